@@ -1,0 +1,1 @@
+"""Machine checks of the claims in the paper and the spec."""

@@ -1,0 +1,1 @@
+"""The exact, machine-checked reference decoder for graph-GKP codes."""

@@ -1,0 +1,1 @@
+"""Audits, sweeps, the reproduction of the paper and the HTML report."""

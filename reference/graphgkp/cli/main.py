@@ -1,0 +1,64 @@
+"""The `graphgkp` command. It loads a command's module only to run it, so that help and usage errors are instant."""
+
+import sys
+from importlib import import_module
+
+import click
+
+from graphgkp.errors import InputError
+
+_COMMANDS = {
+    "report": "Check the fast path and audit both rules on a graph, as one HTML page.",
+    "code": "Print a graph's code, lattice and reliability polynomials.",
+    "decode": "Turn a file of records into posteriors.",
+    "simulate": "Sample a task and count its failures by cause.",
+    "serve": "Answer JSON lines on standard input, with either engine.",
+    "prove": "Machine-check the paper's claims.",
+    "vectors": "Write golden test vectors, or check the committed ones.",
+    "verify": "Grade an implementation against the golden vectors.",
+    "audit": "Compare closest coset, or your own decoder, with the exact rule.",
+    "sweep": "Run a resumable grid of simulations into a CSV file.",
+    "plot": "Plot a sweep and find its crossings.",
+    "reproduce": "Rerun the paper's four studies beside its figures.",
+}
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        from importlib.metadata import entry_points
+
+        added = list(entry_points(group="graphgkp.commands", name=cmd_name))
+        command: click.Command = added[0].load() if added else import_module(f"graphgkp.cli.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="graphgkp", prog_name="graphgkp")
+def graphgkp() -> None:
+    """The exact, machine-checked reference decoder for graph-GKP codes.
+
+    Exit status: 0 on success, 1 if a check failed, 2 for bad input or usage.
+    """
+
+
+def main() -> None:
+    try:
+        graphgkp(prog_name="graphgkp")
+    except InputError as error:
+        _refuse(str(error))
+    except OSError as error:
+        _refuse(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+
+
+def _refuse(message: str) -> None:
+    click.echo(f"Error: {message}", err=True)
+    sys.exit(2)

@@ -1,0 +1,1 @@
+"""The JSON-lines protocol, the golden vectors and the runner that grades them."""

@@ -1,0 +1,198 @@
+"""The controller: Pauli frames through a chain of modules, and the measurement A(theta) under an uncertain frame.
+
+A frame X^a Z^b is the letter a + 2b, in the labelling of the block that holds the qubit.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import sympy
+from flint import arb
+
+from graphgkp.errors import InputError
+from graphgkp.exact import pauli, scalars
+from graphgkp.exact.balls import DEFAULT_DIGITS, ball, certify, narrow_or_zero, total
+from graphgkp.exact.decoder import Decoding
+from graphgkp.exact.distribution import Decision, Distribution
+from graphgkp.exact.pauli import LETTERS, X, Z, letter_pairing, letter_product
+from graphgkp.exact.scalars import Number, Real, Vector, exact
+
+Weights = Mapping[int, Number | arb]
+"""A weight for each frame letter, exact or a ball. A letter left out has none."""
+
+
+def transformed(x_image: int, z_image: int, frame: int) -> int:
+    """The frame after a Clifford action that takes X and Z to these letters."""
+    return letter_product(x_image if frame % 2 else 0, z_image if frame // 2 else 0)
+
+
+def next_frame(x_image: int, z_image: int, frame: int, byproduct: int, error: int) -> int:
+    """T f + d + g (CONTROL-1)."""
+    return letter_product(letter_product(transformed(x_image, z_image, frame), byproduct), error)
+
+
+def angle_sign(frame: int) -> int:
+    """An X frame reverses the angle (CONTROL-4)."""
+    return 1 - 2 * (frame % 2)
+
+
+def corrected_bit(frame: int, raw: int) -> int:
+    """A Z frame flips the reported bit (CONTROL-4)."""
+    return (raw + frame // 2) % 2
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Step:
+    """One module, as the controller sees it. The byproduct and the error are in the output's labelling."""
+
+    posterior: Weights
+    clifford: tuple[int, int] = (X, Z)
+    """The images of X and Z."""
+    byproduct: int = pauli.I
+
+    def __post_init__(self) -> None:
+        if not (set(self.clifford) <= set(LETTERS) and len(self.clifford) == 2 and letter_pairing(*self.clifford)):
+            raise InputError("invalid_value", "A Clifford action takes X and Z to two different letters, neither I.")
+        if self.byproduct not in LETTERS:
+            raise InputError("invalid_value", f"The byproduct {self.byproduct!r:.60} is not a letter.")
+
+    def advance(self, frame: int, error: int) -> int:
+        return next_frame(*self.clifford, frame, self.byproduct, error)
+
+
+def step_of(decoding: Decoding) -> Step:
+    """A decoded transport as a step, moved from the logical labelling to the output block's."""
+    if decoding.branch.task.letter:
+        raise InputError("invalid_value", "A Pauli measurement leaves no qubit, so it is no step of a chain.")
+    clifford = decoding.branch.orientation
+    return Step(
+        posterior={transformed(*clifford, letter): chance for letter, chance in decoding.posterior.items()},
+        clifford=clifford,
+        byproduct=transformed(*clifford, decoding.characters.raw),
+    )
+
+
+def _ball(weight: Number | arb) -> arb:
+    value = weight if isinstance(weight, arb) else ball(exact(weight))
+    if value < 0:
+        raise InputError("invalid_prior", "A probability cannot be negative.")
+    return value
+
+
+def _normalised(weights: Weights) -> dict[int, arb]:
+    if set(weights) - set(LETTERS):
+        raise InputError("invalid_prior", "A frame distribution is over the letters I, X, Y and Z.")
+    return dict(Distribution({letter: _ball(weights.get(letter, 0)) for letter in LETTERS}))
+
+
+@dataclass(frozen=True)
+class FrameState:
+    """The controller after one step."""
+
+    hard: int
+    """The frame that follows from each module's own likeliest error (CONTROL-1)."""
+    soft: Distribution[int]
+    """The frame's posterior (CONTROL-2)."""
+    decision: Decision[int]
+
+
+def track_frames(
+    steps: Sequence[Step], incoming: Weights | None = None, *, digits: int = DEFAULT_DIGITS
+) -> list[FrameState]:
+    """The hard and soft frame after each of a chain of independent modules (CONTROL-1, CONTROL-2).
+
+    Posteriors that are balls must hold a few more digits than are asked for here.
+    """
+
+    def compute() -> list[FrameState]:
+        soft = Distribution(_normalised({pauli.I: 1} if incoming is None else incoming))
+        hard, states = soft.winners()[0], []
+        for step in steps:
+            errors = Distribution(_normalised(step.posterior))
+            joint = Distribution({(f, g): p * q for f, p in soft.items() for g, q in errors.items()})
+            soft = joint.pushforward(lambda both, step=step: step.advance(*both), LETTERS)  # type: ignore[misc]
+            hard = step.advance(hard, errors.winners()[0])
+            states.append(FrameState(hard, soft, soft.decide()))
+        return states
+
+    return certify(compute, digits)
+
+
+def joint_frame(
+    steps: Sequence[Step], joint: Mapping[str, Number | arb], *, digits: int = DEFAULT_DIGITS
+) -> Distribution[int]:
+    """The final frame of correlated modules (CONTROL-3).
+
+    Each key of `joint` is a word: the incoming frame, then each step's error. The steps' own posteriors are not used.
+    """
+
+    def final(word: str) -> int:
+        label = pauli.label_of(word, len(steps) + 1)
+        frame = pauli.letter_at(label, 0)
+        for k, step in enumerate(steps, 1):
+            frame = step.advance(frame, pauli.letter_at(label, k))
+        return frame
+
+    return certify(lambda: Distribution({w: _ball(p) for w, p in joint.items()}).pushforward(final, LETTERS), digits)
+
+
+@dataclass(frozen=True)
+class Effect:
+    """The POVM element (bias I + axis . (X, Y, Z)) / 2 of outcome 0."""
+
+    bias: Real
+    axis: Vector
+
+
+def effect(bias: Number, axis: Sequence[Number]) -> Effect:
+    made = Effect(exact(bias), scalars.vector(axis, 3, "The POVM's axis"))
+    room = min(made.bias, 2 - made.bias)
+    if room < 0 or float(sum(x**2 for x in made.axis) - room**2) > 1e-12:
+        raise InputError("invalid_povm", "A POVM element lies between 0 and I: |axis| <= min(bias, 2 - bias).")
+    return made
+
+
+@dataclass(frozen=True)
+class Equatorial:
+    angle: Real
+    """The angle to set, given the hard frame."""
+    raw: dict[int, arb]
+    corrected: dict[int, arb]
+
+
+def measure_equatorial(
+    bloch: Sequence[Number],
+    theta: Number,
+    frames: Weights,
+    *,
+    estimate: int | None = None,
+    povm: Effect | Mapping[int, Effect] | None = None,
+    digits: int = DEFAULT_DIGITS,
+) -> Equatorial:
+    """The outcome of A(theta) = X cos(theta) + Y sin(theta) on a state that carries an uncertain frame (CONTROL-5).
+
+    `bloch` is the state without its frame. The angle and the bit are adapted to `estimate`, by default the likeliest
+    frame. `povm` is the terminal measurement at the adapted angle, for every true frame or for each; ideal by default.
+    """
+    state = scalars.vector(bloch, 3, "The Bloch vector")
+    if float(sum(x**2 for x in state)) > 1 + 1e-12:
+        raise InputError("invalid_value", "A Bloch vector is no longer than 1.")
+    if isinstance(povm, Mapping) and set(povm) != set(LETTERS):
+        raise InputError("invalid_povm", "Give one POVM element for all frames, or one for each of I, X, Y and Z.")
+
+    def compute() -> Equatorial:
+        chances = _normalised(frames)
+        hard = Distribution(chances).winners()[0] if estimate is None else estimate
+        angle = angle_sign(hard) * exact(theta)
+        ideal = Effect(sympy.S.One, (sympy.cos(angle), sympy.sin(angle), sympy.S.Zero))
+
+        def chance(frame: int, bit: int) -> arb:
+            element = povm[frame] if isinstance(povm, Mapping) else povm or ideal
+            signs = (1 - 2 * letter_pairing(frame, basis) for basis in pauli.BASES)
+            zero = (element.bias + sum(s * x * a for s, x, a in zip(signs, state, element.axis, strict=True))) / 2
+            return ball(sympy.expand(1 - zero if bit else zero))
+
+        raw = {bit: narrow_or_zero(total(p * chance(frame, bit) for frame, p in chances.items())) for bit in (0, 1)}
+        return Equatorial(angle, raw, {bit: raw[corrected_bit(hard, bit)] for bit in (0, 1)})
+
+    return certify(compute, digits)

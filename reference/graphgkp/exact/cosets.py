@@ -1,0 +1,138 @@
+"""The one lattice-level engine: a coset under a Gaussian, by its closest point or its whole sum."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from itertools import accumulate
+
+from flint import arb, arb_mat, ctx
+
+from graphgkp import limits
+from graphgkp.errors import require_at_most
+from graphgkp.exact.balls import Precision, TooWide, ball_matrix, nearest_integer, precision, total, undecided
+from graphgkp.exact.enumeration import TOO_MUCH_WORK, Bound, Form, decompose, reduced_form
+from graphgkp.exact.integer_basis import integer_matrix
+from graphgkp.exact.scalars import Matrix
+from graphgkp.exact.strategy import Rule
+
+
+def _inverse(balls: arb_mat) -> arb_mat:
+    try:
+        return balls.inv()
+    except ZeroDivisionError:
+        raise TooWide from None
+
+
+def _margin(form: Form) -> arb:
+    """How far beyond the least energy a walk must go for its tail to be negligible."""
+    return 2 * (precision().tail_bits * arb.const_log2() + form.line_bound().log() + len(form.diagonal) + 2)
+
+
+class GaussianLattice:
+    """The rows of `basis` under the energy x^T covariance^-1 x. Build one with `gaussian_lattice`.
+
+    The rows are independent, and may be fewer than the columns.
+    """
+
+    def __init__(self, basis: Matrix, covariance: Matrix) -> None:
+        rows = ball_matrix(basis)
+        self._metric = _inverse(ball_matrix(covariance))
+        self.form, self.change = reduced_form(rows * self._metric * rows.transpose())
+        self._rows = arb_mat(integer_matrix(self.change)) * rows
+        self._gram = self._rows * self._metric * self._rows.transpose()
+        self._to_coordinates = _inverse(self._gram) * self._rows * self._metric
+        self._margin = _margin(self.form)
+        widths = [float((2 * arb.pi() / d).log()) for d in self.form.diagonal]
+        volumes = list(accumulate(widths, initial=0.0))
+        self._wide_levels = volumes.index(max(volumes))
+        self._wide_sum: Callable[[list[arb]], arb] | None = None
+
+    def _locate(self, offset: Sequence[arb]) -> tuple[list[arb], list[int], arb]:
+        """The offset as small shifts plus a lattice point, and the energy of its part outside the rows' span."""
+        column = arb_mat([[entry] for entry in offset])
+        coordinates = self._to_coordinates * column
+        outside = arb(0)
+        if self._rows.nrows() < self._rows.ncols():
+            rest = column - self._rows.transpose() * coordinates
+            outside = (rest.transpose() * self._metric * rest)[0, 0]
+        point = [nearest_integer(entry) for entry in coordinates.entries()]
+        return self.form.shifts([x - k for x, k in zip(coordinates.entries(), point, strict=True)]), point, outside
+
+    def least_energy(self, offset: Sequence[arb]) -> arb:
+        """The minimum over the lattice of the energy of offset + point (COSET-1)."""
+        shifts, _, outside = self._locate(offset)
+        return self.form.closest(shifts)[0] + outside
+
+    def closest_points(self, offset: Sequence[arb]) -> list[tuple[int, ...]]:
+        """The coefficients, on `basis`, of every point that may attain `least_energy`, in ascending order."""
+        shifts, base, _ = self._locate(offset)
+        _, found = self.form.closest(shifts, keep=True)
+        if len(found) > 1:
+            undecided()
+        steps = integer_matrix([[k - b for k, b in zip(point, base, strict=True)] for _, point in found])
+        return sorted(tuple(map(int, row)) for row in (steps * integer_matrix(self.change)).tolist())
+
+    def wrapped_sum(self, offset: Sequence[arb], *, repeats: int = 1) -> arb:
+        """The sum over the lattice of exp(-energy / 2), with its tail inside the ball (COSET-2, COSET-3).
+
+        Directions in which the noise is wide are summed by Poisson's formula (COSET-4). `repeats` says how many
+        sums like this one the caller needs, so that too much work is refused before it starts.
+        """
+        shifts, _, outside = self._locate(offset)
+        radius = (self.form.closest(shifts)[0] + self._margin).upper()
+        work = repeats * self.form.expected_points(self._margin, self._wide_levels)
+        require_at_most("The number of lattice points", work, limits.SEARCH_POINTS, TOO_MUCH_WORK)
+        if self._wide_levels and self._wide_sum is None:
+            self._wide_sum = self._poisson_sum(self._wide_levels)
+        wide_sum, result = self._wide_sum, arb(0)
+
+        def add(energy: arb, _: list[int], below: list[arb]) -> None:
+            nonlocal result
+            term = (energy / -2).exp()
+            result += term * wide_sum(below) if wide_sum else term
+
+        cuts = self.form.walk(shifts, Bound(radius), add, self._wide_levels)
+        return (result + self.form.tail(cuts, radius)) * (outside / -2).exp()
+
+    def weight(self, offset: Sequence[arb], rule: Rule, *, repeats: int = 1) -> arb:
+        """The coset's weight under the rule: its wrapped sum, or that sum's largest term."""
+        if rule is Rule.EXACT:
+            return self.wrapped_sum(offset, repeats=repeats)
+        return (self.least_energy(offset) / -2).exp()
+
+    def _poisson_sum(self, levels: int) -> Callable[[list[arb]], arb]:
+        """The sum over the first `levels` coordinates, as a function of their shifts, by the dual series."""
+        gram = arb_mat([[self._gram[i, j] for j in range(levels)] for i in range(levels)])
+        inner = decompose(gram)
+        dual, change = reduced_form(4 * arb.pi() ** 2 * _inverse(gram))
+        radius = _margin(dual).upper()
+        require_at_most(
+            "The number of lattice points", dual.expected_points(radius), limits.SEARCH_POINTS / 10, TOO_MUCH_WORK
+        )
+        weights: list[arb] = []
+        points: list[list[int]] = []
+
+        def keep(energy: arb, point: list[int], _: list[arb]) -> None:
+            weights.append((energy / -2).exp())
+            points.append(list(point))
+
+        tail = dual.tail(dual.walk([arb(0)] * levels, Bound(radius), keep), radius)
+        unit_lower = arb_mat([[*row, arb(1)] + [arb(0)] * (levels - len(row) - 1) for row in inner.lower])
+        waves = 2 * arb_mat(integer_matrix(points) * integer_matrix(change)) * _inverse(unit_lower).transpose()
+        scale = ((2 * arb.pi()) ** levels / gram.det()).sqrt()
+
+        def evaluate(shifts: list[arb]) -> arb:
+            angles = (waves * arb_mat([[shift] for shift in shifts])).entries()
+            series = total(weight * angle.cos_pi() for weight, angle in zip(weights, angles, strict=True))
+            return scale * (series + tail.union(-tail))
+
+        return evaluate
+
+
+def gaussian_lattice(basis: Matrix, covariance: Matrix) -> GaussianLattice:
+    """The engine for this lattice and covariance at the precision in force."""
+    return _cached(basis, covariance, precision(), ctx.prec)
+
+
+@lru_cache(maxsize=256)
+def _cached(basis: Matrix, covariance: Matrix, level: Precision, bits: int) -> GaussianLattice:
+    return GaussianLattice(basis, covariance)

@@ -1,0 +1,62 @@
+"""Sources of measurement outcomes. An adaptive decoder asks a device, so it cannot use an outcome early."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import TypeAlias
+
+from graphgkp.errors import InputError
+from graphgkp.exact import gf2, pauli
+from graphgkp.exact.pauli import SignedPauli
+from graphgkp.exact.scalars import is_sequence
+
+Device: TypeAlias = Callable[[int], int]
+"""Measures the Hermitian Pauli with this label, and returns the eigenvalue bit."""
+
+
+def remembering(device: Device) -> Device:
+    """Measure each operator once, however often a computation is rerun at higher precision."""
+
+    @cache
+    def measure(label: int) -> int:
+        if (bit := device(label)) not in (0, 1):
+            raise InputError("invalid_record", f"An outcome is 0 or 1, not {bit!r:.60}.")
+        return int(bit)
+
+    return measure
+
+
+def recorded(outcomes: Sequence[int | None], blocks: int) -> Device:
+    """The bit that each block shows when it is measured on its own, whatever the basis."""
+    if not is_sequence(outcomes) or len(outcomes) != blocks:
+        raise InputError("wrong_shape", f"The outcomes must be a list with one entry for each of {blocks} blocks.")
+
+    def measure(label: int) -> int:
+        block, *others = pauli.support(label)
+        if others:
+            raise InputError(
+                "invalid_record", "Single-block outcomes cannot answer a joint measurement. Give the error."
+            )
+        if (bit := outcomes[block]) is None:
+            raise InputError("missing_outcome", f"Block {block + 1} is measured, but has no outcome.")
+        return bit
+
+    return measure
+
+
+def faulty_state(stabilizers: Sequence[SignedPauli], error: int, coin: Callable[[], int] = lambda: 0) -> Device:
+    """A state with these stabilizers, hit by a Pauli error. An ideal outcome that is open is taken from `coin`."""
+    group = list(stabilizers)
+
+    def measure(label: int) -> int:
+        nonlocal group
+        clashing = [member for member in group if pauli.pairing(member.label, label)]
+        chosen = None if clashing else gf2.solve([member.label for member in group], label)
+        if chosen is None:
+            ideal = coin()
+            group = [member for member in group if not pauli.pairing(member.label, label)]
+            group += [member * clashing[0] for member in clashing[1:]] + [SignedPauli(label, ideal)]
+        else:
+            ideal = pauli.product(member for k, member in enumerate(group) if chosen >> k & 1).sign
+        return ideal ^ pauli.pairing(label, error)
+
+    return measure

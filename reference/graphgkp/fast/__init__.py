@@ -1,0 +1,1 @@
+"""The same pipeline in float64, batched and compiled."""

@@ -1,0 +1,1 @@
+"""Files and numbers in, exports out."""
