@@ -1,0 +1,49 @@
+"""One self-contained HTML page from sections. It holds no script, fetches nothing, and escapes all text."""
+
+import re
+from base64 import b64encode
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from graphgkp.audit.section import Image, Section, Table
+
+FOLDED_ROWS = 25
+"""A table with more rows than this starts folded."""
+
+_NUMERIC = re.compile(r"[-+<>≤≥≈±%e\d\s.,/\[\]()]*\d[-+%e\d\s.,/\[\]()±]*|no data|none|-|")
+
+
+def render_page(
+    title: str, sections: Sequence[Section], *, subtitle: str = "", headlines: Sequence[tuple[str, str]] = ()
+) -> str:
+    """The page's text. Each headline is a (label, value) card above the sections."""
+    environment = Environment(
+        loader=PackageLoader("graphgkp.audit"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.tests.update(table=lambda part: isinstance(part, Table), image=lambda part: isinstance(part, Image))
+    environment.filters.update(base64=lambda data: b64encode(data).decode(), numeric_columns=numeric_columns)
+    page = environment.get_template("page.html").render(
+        title=title,
+        subtitle=subtitle,
+        headlines=headlines,
+        sections=sections,
+        folded_rows=FOLDED_ROWS,
+        version=version("graphgkp"),
+    )
+    return printable(page)
+
+
+def numeric_columns(table: Table) -> list[bool]:
+    """Which columns hold only figures, and so are set flush right."""
+    return [all(_NUMERIC.fullmatch(row[k]) for row in table.rows if k < len(row)) for k in range(len(table.columns))]
+
+
+def printable(text: str) -> str:
+    """The text with control characters, and the bytes of a file name that is not UTF-8, replaced."""
+    return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", text)
