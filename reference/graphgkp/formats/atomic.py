@@ -1,0 +1,50 @@
+"""Writing a file so that a reader, or a crash, sees the old contents or the new and never a part."""
+
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+from graphgkp.errors import InputError
+
+
+def require_writable(path: str | os.PathLike[str]) -> None:
+    """Refuse a place that cannot be written. Call it before long work, so that the work is not lost."""
+    target = Path(path)
+    if target.is_dir():
+        raise InputError("unwritable", f"{target} is a folder. Name a file in it.")
+    if _is_stream(target):
+        return
+    folder = Path(os.path.realpath(target)).parent
+    if not folder.is_dir():
+        raise InputError("unwritable", f"{target} cannot be written: the folder {target.parent} does not exist.")
+    if not os.access(folder, os.W_OK | os.X_OK) or (target.exists() and not os.access(target, os.W_OK)):
+        raise InputError("unwritable", f"{target} cannot be written: permission is denied.")
+
+
+def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
+    """Replace a file in one step, keeping its permissions and any link to it. Text is UTF-8, line ends as given."""
+    require_writable(path)
+    data = content.encode() if isinstance(content, str) else content
+    if _is_stream(Path(path)):
+        Path(path).write_bytes(data)
+        return
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError("unwritable", f"{path} cannot be written: {error.strerror}.") from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _is_stream(path: Path) -> bool:
+    """True for a pipe or a device, which must be written to and not replaced."""
+    return path.exists() and not path.is_file()

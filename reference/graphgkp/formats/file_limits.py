@@ -1,0 +1,21 @@
+"""Sizes past which a file or a written value is refused, before it is parsed. `docs/files.md` lists them."""
+
+GRAPH_BYTES = 1 << 20
+MATRIX_BYTES = 16 << 20
+RECORD_BYTES = 256 << 20
+"""A file of records or answers, and the arrays of an `.npz` file once unpacked."""
+
+NESTING = 32
+"""Levels of JSON lists and objects, or of brackets in a number."""
+
+FORMULA_CHARACTERS = 400
+"""A number written with operators, such as sqrt(2)/2."""
+
+ROOT_INDEX = 12
+"""The denominator of an exponent."""
+
+FORMULA_TERMS = 64
+"""Terms of a formula once it is multiplied out."""
+
+NAME_CHARACTERS = 100
+"""The name of a vertex."""
