@@ -1,0 +1,79 @@
+"""Ops on whole lattices."""
+
+import math
+
+from graphgkp import limits
+from graphgkp.conformance.discrete_ops import independent_lattice
+from graphgkp.conformance.request import Request
+from graphgkp.conformance.shapes import Json
+from graphgkp.errors import InputError, require_at_most
+from graphgkp.exact import pauli
+from graphgkp.exact.bell import BellPair
+from graphgkp.exact.branch import checks_within
+from graphgkp.exact.compilation import ProductCode, compile_levels
+from graphgkp.exact.distance import lattice_distance
+from graphgkp.exact.lattice import Lattice
+from graphgkp.exact.observation import ObservedLattice, analyse_coset, observe
+from graphgkp.exact.strategy import Rule
+
+
+def _signed_basis(lattice: Lattice) -> Json:
+    return {"dimension": lattice.dimension, "generator": lattice.generator.tolist(), "phases": list(lattice.phases)}
+
+
+def lattice_info(request: Request) -> Json:
+    """LATTICE-3, LATTICE-10."""
+    lattice = request.lattice
+    distance = lattice_distance(lattice, request.digits)
+    return {"dimension": lattice.dimension, "distance": distance and distance.length, "exact": lattice.exact}
+
+
+def lattice_syndrome(request: Request) -> Json:
+    """LATTICE-6."""
+    lattice = independent_lattice(request)
+    syndrome = lattice.syndrome(request.reals("displacement"))
+    return {"syndrome": syndrome, "pure_error": lattice.pure_error(syndrome)}
+
+
+def compile_graphs(request: Request) -> Json:
+    """COMPILE-3, COMPILE-5, RECUR-2."""
+    leaves = math.prod(code.blocks for code in request.codes)
+    require_at_most("The number of modes", leaves, limits.LATTICE_MODES)
+    try:
+        blocks = request.blocks(request.codes[-1].blocks)
+    except InputError as error:
+        if error.code != "wrong_shape":
+            raise
+        blocks = request.blocks(leaves)
+    compiled = compile_levels(request.codes, blocks)
+    logical_x, logical_z = map(compiled.logical_displacement, (pauli.X, pauli.Z))
+    return _signed_basis(compiled.lattice) | {"logical_x": logical_x, "logical_z": logical_z}
+
+
+def branch_lattice(request: Request) -> Json:
+    """COMPILE-6."""
+    code = request.code
+    checks = [code.signed(check) for check in checks_within(code, request.label("word"))]
+    return _signed_basis(ProductCode(request.blocks(code.blocks)).adjoin(checks)[0])
+
+
+def bell_lattice(request: Request) -> Json:
+    """FUSION-2."""
+    return _signed_basis(BellPair(*request.blocks(2)).lattice)
+
+
+def observed_lattice(request: Request) -> ObservedLattice:
+    observation = request.reals("observation") if "observation" in request else None
+    return observe(request.lattice, request.reals("covariance"), observation, request.reals("detector", 0))
+
+
+def closest_point(request: Request) -> Json:
+    """COSET-1."""
+    found = analyse_coset(observed_lattice(request), request.reals("offset"), Rule.CLOSEST_COSET, digits=request.digits)
+    ties = sorted(found.closest, key=lambda point: [round(float(entry), 12) for entry in point])
+    return {"energy": found.least_energy, "closest": ties[0], "ties": ties}
+
+
+def wrapped_sum(request: Request) -> Json:
+    """COSET-2."""
+    return {"sum": analyse_coset(observed_lattice(request), request.reals("offset"), digits=request.digits).weight}

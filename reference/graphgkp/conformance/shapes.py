@@ -1,0 +1,158 @@
+"""The JSON shape of every request field and every kind of answer (PROTOCOL-3, PROTOCOL-4).
+
+A request field means the same in every op that takes it.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any, TypeAlias
+
+Json: TypeAlias = dict[str, Any]
+Schema: TypeAlias = dict[str, Any]
+
+
+def list_of(item: Schema, length: int | None = None) -> Schema:
+    return {"type": "array", "items": item} | ({} if length is None else {"minItems": length, "maxItems": length})
+
+
+def object_of(required: Mapping[str, Schema], optional: Mapping[str, Schema] | None = None) -> Schema:
+    properties = {**required, **(optional or {})}
+    return {"type": "object", "properties": properties, "required": list(required), "additionalProperties": False}
+
+
+def map_of(value: Schema) -> Schema:
+    return {"type": "object", "additionalProperties": value}
+
+
+def one_of(*values: object) -> Schema:
+    return {"enum": list(values)}
+
+
+def either(*schemas: Schema) -> Schema:
+    return {"anyOf": list(schemas)}
+
+
+def nullable(schema: Schema) -> Schema:
+    return either(schema, {"type": "null"})
+
+
+def keyed(keys: Iterable[str], value: Schema) -> Schema:
+    return object_of(dict.fromkeys(keys, value))
+
+
+TEXT: Schema = {"type": "string"}
+INTEGER: Schema = {"type": "integer"}
+BOOLEAN: Schema = {"type": "boolean"}
+REAL: Schema = {"type": ["number", "string"]}
+BIT = one_of(0, 1)
+LETTER = one_of(*"IXYZ")
+WORD: Schema = {"type": "string", "pattern": "^[IXYZ]+$"}
+SIGNED_WORD: Schema = {"type": "string", "pattern": "^[+-][IXYZ]+$"}
+FLAGS: Schema = {"type": "string", "pattern": "^W?X?Y?Z?$"}
+REALS = list_of(REAL)
+MATRIX = list_of(REALS)
+COVARIANCE = either(REAL, MATRIX)
+LETTER_WEIGHTS = object_of({}, dict.fromkeys("IXYZ", REAL))
+
+_ORDER = one_of("qpqp", "qqpp")
+_GRAPH = either(
+    TEXT,
+    object_of({"edges": list_of(list_of(INTEGER, 2))}, {"input": INTEGER, "vertices": list_of(INTEGER), "name": TEXT}),
+)
+_BLOCK = either(
+    TEXT,
+    MATRIX,
+    object_of({"generator": MATRIX}, {"order": _ORDER, "phases": list_of(BIT), "logicals": MATRIX, "name": TEXT}),
+)
+_EFFECT = object_of({"bias": REAL, "axis": list_of(REAL, 3)})
+_TERMS = dict.fromkeys(("preparation", "gate", "ancilla", "feedforward", "detector"), COVARIANCE)
+
+FIELDS: dict[str, Schema] = {
+    "amplification": one_of("after", "before"),
+    "analyzer_failures": list_of(INTEGER),
+    "available": list_of(FLAGS),
+    "bell_outcomes": list_of(list_of(nullable(BIT), 2)),
+    "bloch": list_of(REAL, 3),
+    "blocks": INTEGER,
+    "boosts": INTEGER,
+    "checks": list_of(WORD),
+    "children": one_of("on-demand", "teleport"),
+    "covariance": COVARIANCE,
+    "detector": COVARIANCE,
+    "displacement": REALS,
+    "erasures": either(REAL, REALS),
+    "error": WORD,
+    "estimate": LETTER,
+    "finish": one_of("minimal", "checks"),
+    "frames": LETTER_WEIGHTS,
+    "gamma": REAL,
+    "generator": MATRIX,
+    "graph": _GRAPH,
+    "graphs": list_of(_GRAPH) | {"minItems": 1},
+    "incoming_frame": WORD,
+    "interface": one_of("basis", "block"),
+    "joint": map_of(REAL),
+    "lattice": either(_BLOCK, list_of(_BLOCK)),
+    "left": WORD,
+    "loss": REAL,
+    "margin": REAL,
+    "masks": map_of(REAL),
+    "missing": one_of("q", "p"),
+    "noise": object_of(
+        {}, {"sigma": REAL, "loss": either(REAL, REALS), "amplification": one_of("after", "before"), **_TERMS}
+    ),
+    "observation": MATRIX,
+    "offset": REALS,
+    "operators": list_of(WORD),
+    "order": _ORDER,
+    "outcomes": list_of(nullable(BIT)),
+    "pair": list_of(WORD, 2),
+    "parity_prior": list_of(REAL, 4),
+    "phases": list_of(BIT),
+    "point": list_of(INTEGER),
+    "policy": one_of("minimal", "checks", "reliable", "complete-syndrome"),
+    "posteriors": list_of(LETTER_WEIGHTS),
+    "povm": either(_EFFECT, keyed("IXYZ", _EFFECT)),
+    "prior": LETTER_WEIGHTS,
+    "readings": list_of(nullable(REAL)),
+    "readout_variance": REAL,
+    "record": REALS,
+    "rejected": one_of("retained", "integrated", "ignored"),
+    "residual": REALS,
+    "residuals": list_of(nullable(REALS)),
+    "right": WORD,
+    "rule": one_of("exact", "closest-coset"),
+    "schedule": one_of("transversal", "adaptive"),
+    "section": either(one_of("paper"), list_of(WORD)),
+    "sector_priors": list_of(object_of({"error": WORD}, {"weight": REAL, "normalizer": REAL})),
+    "sigma": REAL,
+    "steps": list_of(object_of({}, {"posterior": LETTER_WEIGHTS, "clifford": list_of(LETTER, 2), "byproduct": LETTER})),
+    "syndrome": list_of(BIT),
+    "task": one_of("X", "Y", "Z", "transport", "memory"),
+    "theta": REAL,
+    "thresholds": object_of({}, {"local": REAL, "frame": REAL, "module": REAL, "by_basis": list_of(REAL, 3)}),
+    "word": WORD,
+}
+
+
+class Graded(Enum):
+    """How an output field is compared with the expected one (VERIFY-4)."""
+
+    EQUAL = auto()
+    RELATIVE = auto()
+    """A positive quantity that keeps its digits however small, such as a probability."""
+    ABSOLUTE = auto()
+    """A quantity that may cancel to zero, such as a coordinate or a log-odds."""
+    PREDICATE = auto()
+    """Several answers are right, and the op's predicate accepts each of them."""
+    NEVER = auto()
+    """Given for the reader and the predicates. An adapter may leave it out."""
+
+
+@dataclass(frozen=True)
+class Output:
+    schema: Schema
+    graded: Graded
+    optional: bool = False
+    """Whether the field belongs to some inputs only."""
