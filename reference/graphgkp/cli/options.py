@@ -12,9 +12,11 @@ from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import click
+from click.core import ParameterSource
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
+from graphgkp.formats.defaults import DEFAULT_SIGMA
 
 if TYPE_CHECKING:
     from graphgkp.exact.block import Block
@@ -26,11 +28,15 @@ if TYPE_CHECKING:
 Command: TypeAlias = Callable[..., Any]
 Decorator: TypeAlias = Callable[[Command], Command]
 
-DEFAULT_SIGMA = "0.15"
-
 _TERMS = ("preparation", "gate", "ancilla", "feedforward", "detector")
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+
+def typed_options(*names: str) -> list[str]:
+    """Those of the running command's options that were typed, and so do not merely have their default."""
+    context = click.get_current_context()
+    return [name for name in names if context.get_parameter_source(name) is ParameterSource.COMMANDLINE]
 
 
 def _group(keyword: str, kind: type[Any], options: Mapping[str, Decorator], without: Sequence[str] = ()) -> Decorator:

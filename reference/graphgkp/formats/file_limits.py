@@ -2,8 +2,15 @@
 
 GRAPH_BYTES = 1 << 20
 MATRIX_BYTES = 16 << 20
-RECORD_BYTES = 256 << 20
+RECORD_BYTES = 64 << 20
 """A file of records or answers, and the arrays of an `.npz` file once unpacked."""
+
+RECORDS = 500_000
+"""Records or answers in one file."""
+
+COLUMNS = 100_000
+
+ARRAY_DIMENSIONS = 8
 
 NESTING = 32
 """Levels of JSON lists and objects, or of brackets in a number."""

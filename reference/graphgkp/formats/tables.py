@@ -1,0 +1,252 @@
+"""Files of records or answers, as rows of named fields: JSON, JSON lines, CSV and `.npz`."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import islice
+from typing import Any, overload
+
+from graphgkp.errors import InputError, require_at_most
+from graphgkp.formats import file_limits
+from graphgkp.formats.arrays import Array, is_archive, is_array, parse_archive
+from graphgkp.formats.cells import Cells, is_comment, require_decoded, unquoted, with_decimal_points
+from graphgkp.formats.csv_text import from_text
+from graphgkp.formats.keys import plain_key, with_plain_keys
+from graphgkp.formats.numbers import DECIMAL
+from graphgkp.formats.text import Source, decode_text, located, read_bytes, source_name
+from graphgkp.formats.values import checked_list, load_json
+
+_LISTS = ("records", "answers", "cases", "rows", "shots")
+_MOST_TITLES = 10
+_HEAD = 1 << 16
+
+
+@dataclass(frozen=True)
+class Row:
+    place: str
+    """Where the row stands, like "line 7" or "record 3"."""
+    fields: Mapping[str, Any]
+    """Keys are in lower case, joined by underscores. A CSV cell is text, or None where it is empty."""
+
+    def get(self, name: str, default: Any = None) -> Any:
+        """A field, or the columns that spell it out: name_0, name_1 as a list, name_I, name_X as an object.
+
+        >>> Row("line 2", {"frame_i": "0.9", "frame_x": "0.1"}).get("frame")
+        {'I': '0.9', 'X': '0.1'}
+        """
+        if self.fields.get(name) is not None:
+            return self.fields[name]
+        layout = _layout(tuple(self.fields), name)
+        return default if layout is None else _filled(layout, self.fields)
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    rows: Sequence[Row]
+    shared: Mapping[str, Any] = field(default_factory=dict)
+    """What the file gives once, for all its rows."""
+    notes: tuple[str, ...] = ()
+
+
+@lru_cache(maxsize=256)
+def _layout(keys: tuple[str, ...], name: str) -> Any:
+    """The keys that spell out `name`, nested as its value is; None if there are none."""
+    parts = {match[1] for key in keys if (match := re.fullmatch(rf"{name}_([0-9]{{1,6}}|[ixyz])(?:_\d+)*", key))}
+    if not parts:
+        return None
+    if not all(map(str.isdigit, parts)):
+        return {part.upper(): f"{name}_{part}" for part in sorted(parts) if f"{name}_{part}" in keys}
+    numbered = sorted(parts, key=int)
+    require_consecutive(list(map(int, numbered)), f"{name}_")
+    require_at_most("The number of indices in a column's name", name.count("_"), file_limits.ARRAY_DIMENSIONS)
+    return [f"{name}_{part}" if f"{name}_{part}" in keys else _layout(keys, f"{name}_{part}") for part in numbered]
+
+
+def require_consecutive(numbers: Sequence[int], prefix: str) -> None:
+    if list(numbers) not in (list(range(len(numbers))), list(range(1, len(numbers) + 1))):
+        raise InputError(
+            "wrong_shape",
+            f"The columns {prefix}N must be numbered from 0 or 1 with no gap or repeat, not {list(numbers)!s:.80}.",
+        )
+
+
+def _filled(layout: Any, fields: Mapping[str, Any]) -> Any:
+    if isinstance(layout, dict):
+        return {key: fields[column] for key, column in layout.items()}
+    return [_filled(part, fields) for part in layout] if isinstance(layout, list) else fields.get(layout)
+
+
+def read_arrays(source: Source) -> dict[str, Array]:
+    """The arrays of an `.npz` file. They are read-only, finite, and never unpickled."""
+    with located(source_name(source)):
+        return parse_archive(read_bytes(source, file_limits.RECORD_BYTES), file_limits.RECORD_BYTES)
+
+
+def read_table(source: Source, *, shared_ranks: Mapping[str, int] | None = None) -> Table:
+    """The rows of a file, whichever of the four forms it has.
+
+    In an `.npz` file the first axis counts the rows. An array with no axis is shared by all rows, as is one with
+    the number of axes that `shared_ranks` gives for its name.
+    """
+    name = source_name(source)
+    with located(name):
+        data = read_bytes(source, file_limits.RECORD_BYTES)
+        if is_array(data):
+            raise InputError("invalid_file", "One array has no names. Save each field by name, with numpy.savez.")
+        if is_archive(data):
+            table = _from_arrays(name, parse_archive(data, file_limits.RECORD_BYTES), shared_ranks or {})
+        else:
+            text = decode_text(data)
+            first = next((line for _, line in _lines(text)), "")
+            table = _from_json(name, text) if first.startswith(("{", "[")) else _from_csv(name, text)
+        if not table.rows:
+            raise InputError("invalid_file", "The file holds no rows.")
+        require_at_most("The number of rows", len(table.rows), file_limits.RECORDS, "Split the file.")
+        return table
+
+
+class _ArrayRows(Sequence[Row]):
+    def __init__(self, arrays: Mapping[str, Array], count: int) -> None:
+        self._arrays, self._indices = arrays, range(count)
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    @overload
+    def __getitem__(self, index: int) -> Row: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Row]: ...
+    def __getitem__(self, index: int | slice) -> Row | list[Row]:
+        if isinstance(index, slice):
+            return [self[i] for i in self._indices[index]]
+        place = f"record {self._indices[index] + 1}"
+        return Row(place, {name: array[index].tolist() for name, array in self._arrays.items()})
+
+
+def _from_arrays(name: str, named: Mapping[str, Array], shared_ranks: Mapping[str, int]) -> Table:
+    arrays = with_plain_keys(named)
+    shared = {key: array.tolist() for key, array in arrays.items() if array.ndim in (0, shared_ranks.get(key))}
+    columns = {key: array for key, array in arrays.items() if key not in shared}
+    if len(counts := {len(array) for array in columns.values()}) > 1:
+        lengths = ", ".join(f"{key} has {len(array)}" for key, array in columns.items())
+        raise InputError("wrong_shape", f"Each array's first axis must count the rows, but {lengths:.200}.")
+    return Table(name, _ArrayRows(columns, max(counts, default=0)), shared)
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(io.StringIO(text), 1):
+        if line.strip() and not is_comment(line):
+            yield number, line.strip()
+
+
+def _json_row(place: str, value: Any) -> Row:
+    with located(place):
+        if not isinstance(value, dict):
+            raise InputError("invalid_file", f"Each row must be a JSON object with named fields, not {value!r:.60}.")
+        return Row(place, with_plain_keys(value))
+
+
+def _from_json(name: str, text: str) -> Table:
+    lines = _lines(text)
+    (_, first), second = next(lines), next(lines, None)
+    if (
+        second
+        and first.startswith("{")
+        and (first.rstrip(",").endswith("}") or second[1].startswith("{"))
+        and not first.endswith("[")
+    ):
+        require_at_most("The number of rows", sum(1 for _ in _lines(text)), file_limits.RECORDS, "Split the file.")
+        return Table(name, [_json_row(f"line {n}", load_json(line, first_line=n)) for n, line in _lines(text)])
+    value, shared = load_json(text), {}
+    if isinstance(value, dict):
+        shared = with_plain_keys(value)
+        key = next((key for key in _LISTS if isinstance(shared.get(key), list)), None)
+        value, shared = ([shared], {}) if key is None else (shared.pop(key), shared)
+    rows = checked_list(value, "The rows")
+    require_at_most("The number of rows", len(rows), file_limits.RECORDS, "Split the file.")
+    return Table(name, [_json_row(f"record {i}", row) for i, row in enumerate(rows, 1)], shared)
+
+
+def _separator(text: str) -> str:
+    """The mark that divides the first rows. A semicolon or a tab wins over what may be decimal commas."""
+    sample = [re.sub(r'"[^"]*"', "", line) for _, line in islice(_lines(text), 50)]
+    counts = {mark: sum(mark in line.strip(mark) for line in sample) for mark in ";\t|,"}
+    most = max(counts.values())
+    if not most:
+        return " "
+    return next(mark for mark, count in counts.items() if count >= min(most, max(2, most - _MOST_TITLES)))
+
+
+def _csv_rows(text: str, separator: str) -> Iterator[Cells]:
+    lines = ("\n" if is_comment(line) else line.strip(" \n") + "\n" for line in io.StringIO(text))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    try:
+        for cells in reader:
+            if any(stripped := tuple(from_text(unquoted(cell)) for cell in cells)):
+                yield Cells(f"line {reader.line_num}", stripped, separator)
+    except csv.Error as error:
+        raise InputError("invalid_file", f"line {reader.line_num}: The row cannot be split: {error}.") from None
+
+
+def _with_header_uncommented(text: str) -> str:
+    """The text with the # taken from a header that numpy.savetxt wrote above a row of numbers."""
+    found = re.match(r"(?:[ \t]*(?:#.*)?\n)*?(# ?)[^\W\d].*\n(?=[-+]?\d)", text[:_HEAD])
+    return text[: found.start(1)] + text[found.end(1) :] if found else text
+
+
+def _from_csv(name: str, given: str) -> Table:
+    require_at_most("The number of lines", given.count("\n"), 2 * file_limits.RECORDS, "Split the file.")
+    text = _with_header_uncommented(given)
+    separator = _separator(text)
+    if not (rows := list(_csv_rows(text, separator))):
+        return Table(name, [])
+    start = _header_index(rows[: _MOST_TITLES + 2])
+    header, keys = rows[start], [plain_key(cell) for cell in rows[start].cells]
+    with located(header.place):
+        if any(map(DECIMAL.fullmatch, header.cells)) or not any(keys):
+            raise InputError("invalid_file", "A header must name the columns, but this row does not.")
+        require_at_most("The number of columns", len(keys), file_limits.COLUMNS)
+        if twice := [key for key, times in Counter(filter(None, keys)).items() if times > 1]:
+            raise InputError("invalid_file", f"The column {twice[0]!r:.60} is given twice. Keep one.")
+    while not keys[-1]:
+        keys.pop()
+    body = with_decimal_points([row for row in rows[start + 1 :] if row.cells != header.cells])
+    notes = [row.passed_over for row in rows[:start]]
+    commented = (
+        n for n, line in enumerate(io.StringIO(text), 1) if is_comment(line) and line.count(separator) + 1 == len(keys)
+    )
+    notes += [f"line {number} is taken as a comment" for number in islice(commented, 5)]
+    return Table(name, [_csv_row(row, keys) for row in body], notes=tuple(notes))
+
+
+def _header_index(rows: Sequence[Cells]) -> int:
+    """The first row that fills most of the columns. Those above it are titles."""
+    filled = [sum(map(bool, row.cells)) for row in rows]
+    wide = [i for i, count in enumerate(filled) if 2 * count > max(filled)]
+    return next((i for i in wide if len(rows[i].cells) == len(rows[-1].cells)), wide[0])
+
+
+def _csv_row(row: Cells, keys: Sequence[str]) -> Row:
+    if any(row.cells[len(keys) :]) or len(row.cells) < len(keys):
+        split = len(row.cells) > len(keys) and row.separator == ","
+        raise InputError(
+            "wrong_shape",
+            f"{row.place}: This row has {len(row.cells)} cells, but the header has {len(keys)}."
+            + " If its commas are decimal marks, write points." * split,
+        )
+    return Row(row.place, {key: _cell(cell) for key, cell in zip(keys, row.cells, strict=False) if key})
+
+
+def _cell(cell: str) -> Any:
+    """A cell's text, or the value of a list or object written in it as JSON or Python writes one."""
+    if not cell.startswith(("[", "{")):
+        return cell or None
+    try:
+        return load_json(re.sub(r"\bNone\b", "null", require_decoded(cell).replace("'", '"')))
+    except InputError:
+        return cell
