@@ -49,7 +49,10 @@ def _group(keyword: str, kind: type[Any], options: Mapping[str, Decorator], with
             group = kind(**{name: values.pop(name) for name in kept})
             return command(*arguments, **values, **{keyword: group})
 
-        return functools.reduce(lambda inner, option: option(inner), reversed(kept.values()), gathered)
+        decorated: Command = gathered
+        for option in reversed(kept.values()):
+            decorated = option(decorated)
+        return decorated
 
     return decorate
 

@@ -13,6 +13,7 @@ from graphgkp.exact.decoder import Record
 from graphgkp.exact.noise import NoisyBlocks
 from graphgkp.exact.readout import Readout
 from graphgkp.exact.scalars import Number
+from graphgkp.exact.strategy import Task
 from graphgkp.formats.numbers import DECIMAL, parse_real
 from graphgkp.formats.tables import Row, require_consecutive
 from graphgkp.formats.values import checked_list
@@ -62,6 +63,10 @@ def read_record(row: Row, shared: Mapping[str, Any], branch: Branch, noisy: Nois
     found = {key: value for key in DATA_KEYS if _holds_data(value := row.get(key, shared.get(key)))}
     if "residuals" not in found:
         raise InputError("missing_field", 'The residuals are missing. Give "residuals", or the columns q1, p1, q2, ...')
+    if branch.word is None and found.keys() & {"outcomes", "readings"}:
+        if branch.task is Task.MEMORY:
+            raise InputError("invalid_record", 'The memory task reads a "syndrome", not single-block outcomes.')
+        raise InputError("missing_field", 'Outcomes need their measurement word. Add the field "word", or give --word.')
     readout = None
     if "readings" in found:
         if "readout_variance" not in found:

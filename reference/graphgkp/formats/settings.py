@@ -132,16 +132,16 @@ def read_channel(settings: Mapping[str, Any], sizes: Sequence[int]) -> Noise:
 def read_strategy(settings: Mapping[str, Any]) -> Strategy:
     """The strategy that its options describe."""
     thresholds: dict[str, Any] = {}
+    checked = Thresholds()
     for name in ("local", "frame", "module", "basis"):
         if (text := settings.get(f"gamma_{name}")) is not None:
             with located(f"--gamma-{name}"):
-                key, value = ("by_basis", _numbers(text)) if name == "basis" else (name, parse_real(text))
-                Thresholds(**{key: value})
-                thresholds[key] = value
+                thresholds |= {"by_basis": _numbers(text)} if name == "basis" else {name: parse_real(text)}
+                checked = Thresholds(**thresholds)
     word = settings.get("word")
     return Strategy(
         word=None if word is None else word.strip().upper(),
-        thresholds=Thresholds(**thresholds),
+        thresholds=checked,
         **{
             key: settings[key]
             for key in ("task", "rule", "policy", "interface", "rejected", "children")

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, takewhile
 from typing import Any, overload
 
 from graphgkp.errors import InputError, require_at_most
@@ -221,19 +221,21 @@ def _from_csv(name: str, given: str) -> Table:
         n for n, line in enumerate(io.StringIO(text), 1) if is_comment(line) and line.count(separator) + 1 == len(keys)
     )
     notes += [f"line {number} is taken as a comment" for number in islice(commented, 5)]
-    return Table(name, [_csv_row(row, keys) for row in body], notes=tuple(notes))
+    return Table(name, [_csv_row(row, keys, len(header.cells)) for row in body], notes=tuple(notes))
 
 
 def _header_index(rows: Sequence[Cells]) -> int:
-    """The first row that fills most of the columns. Those above it are titles."""
+    """The first row of names that fills the columns, or else most of them. Those above it are titles."""
     filled = [sum(map(bool, row.cells)) for row in rows]
     wide = [i for i, count in enumerate(filled) if 2 * count > max(filled)]
-    return next((i for i in wide if len(rows[i].cells) == len(rows[-1].cells)), wide[0])
+    names = takewhile(lambda i: not any(map(DECIMAL.fullmatch, rows[i].cells)), wide)
+    return next((i for i in names if filled[i] + (not rows[i].cells[0]) >= max(filled)), wide[0])
 
 
-def _csv_row(row: Cells, keys: Sequence[str]) -> Row:
-    if any(row.cells[len(keys) :]) or len(row.cells) < len(keys):
-        split = len(row.cells) > len(keys) and row.separator == ","
+def _csv_row(row: Cells, keys: Sequence[str], width: int) -> Row:
+    """`width` counts the header's cells, with any empty ones at its end."""
+    split = len(row.cells) > width and row.separator == "," and not any("." in cell for cell in row.cells)
+    if split or any(row.cells[len(keys) :]) or len(row.cells) < len(keys):
         raise InputError(
             "wrong_shape",
             f"{row.place}: This row has {len(row.cells)} cells, but the header has {len(keys)}."

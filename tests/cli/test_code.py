@@ -1,0 +1,81 @@
+"""`graphgkp code` (CODE-2, CODE-6, RELY-2, RELY-4, LATTICE-10)."""
+
+import json
+from pathlib import Path
+
+import pytest
+import stim
+import sympy
+from click.testing import CliRunner
+from hypothesis import given
+from hypothesis import strategies as st
+
+from graphgkp import limits
+from graphgkp.cli.code import command
+from graphgkp.exact.block import blocks_for
+from graphgkp.exact.compilation import compile_code
+from graphgkp.exact.distance import lattice_distance
+from graphgkp.formats.code_summary import squared_lattice_distance
+from graphgkp.formats.values import lattice_from_json
+from support.graphs import graph_codes
+
+
+def run(*arguments):
+    return CliRunner().invoke(command, list(map(str, arguments)), catch_exceptions=False)
+
+
+def summary(*arguments):
+    return json.loads(run(*arguments, "--json").stdout)
+
+
+def test_the_cube():
+    found = summary("cube", "--lattice", "hex")
+    assert (found["blocks"], found["distance"], found["accessibility"]["Y"]) == (7, 3, [1, 7, 21, 28, 7, 0, 0, 0])
+    assert [point["exact"] for point in found["fixed_points"]["X"]] == ["0", "1/2", "1"]
+    assert found["lattice"]["squared_distance"] == "sqrt(3)"
+    assert lattice_from_json(found["lattice"]["generator"]).dimension == 2
+    point = sympy.Rational(found["fixed_points"]["transport"][1]["value"])
+    assert abs(sum(x * point**k for k, x in enumerate(found["polynomials"]["transport"])) - 1 + point) < 1e-30
+
+
+def test_version_1_keeps_its_fields():
+    frozen = json.loads((Path(__file__).parents[1] / "formats" / "samples" / "code-v1.json").read_text())
+    found = summary("triangle")
+    assert found.pop("lattice").items() >= frozen.pop("lattice").items()
+    assert found.items() >= frozen.items()
+
+
+@given(graph_codes(max_blocks=3), st.data())
+def test_the_lattice_distance_is_that_of_a_search(code, data):
+    names = [data.draw(st.sampled_from(["square", "hex", "d4", "rectangular:3"])) for _ in range(code.blocks)]
+    blocks = blocks_for(names, code.blocks)
+    searched = lattice_distance(compile_code(code, blocks).lattice).squared
+    assert sympy.expand(squared_lattice_distance(code, blocks) - searched) == 0
+
+
+def test_the_text_maps_vertices_to_blocks(tmp_path):
+    (tmp_path / "g.csv").write_text("Star\nb,in\nin,a\n")
+    result = run(tmp_path / "g.csv", "--input", "in")
+    assert "edges: in-a, in-b" in result.stdout and "blocks 1 to 2 are vertices a, b" in result.stdout
+    assert "1 - 2 e + e^2" in result.stdout and "line 1 is taken as a heading" in result.stderr
+    assert "fixed points: every e" in run("single-block").stdout
+
+
+def test_a_transport_past_its_limit_is_left_out(monkeypatch):
+    monkeypatch.setattr(limits, "TRANSPORT_BLOCKS", 8)
+    assert list(summary("family-10")["accessibility"]) == ["X", "Y", "Z"]
+    assert "only for up to 8 blocks" in run("family-10").stdout
+
+
+def test_stim_reads_the_exports():
+    checks, logicals = (run("cube", "--stim", part).stdout.split() for part in ("stabilizers", "logicals"))
+    assert len(stim.Tableau.from_stabilizers(list(map(stim.PauliString, [*checks, logicals[0]])))) == 7
+    circuit = stim.Circuit(run("cube", "--stim", "circuit", "--word", "ZXZXZXZ").stdout)
+    assert (circuit.num_detectors, circuit.detector_error_model().num_observables) == (3, 1)
+
+
+@pytest.mark.parametrize(
+    "arguments", ["cube --task Y", "cube --stim circuit --json", "cube --stim logicals --lattice hex"]
+)
+def test_an_option_with_no_effect_is_refused(arguments):
+    assert run(*arguments.split()).exit_code == 2

@@ -1,0 +1,100 @@
+"""`graphgkp decode` against the independent cases, and its engines against each other (FRAME-2 to FRAME-4)."""
+
+import json
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from graphgkp.cli.decode import command
+from graphgkp.formats.tables import read_table
+from support.records import close, refused
+
+TESTS = Path(__file__).parents[1]
+SAMPLES = TESTS / "formats" / "samples"
+RECORD = {
+    "graph": "triangle",
+    "covariance": 0.04,
+    "word": "ZZ",
+    "residuals": [[0.1, 0.2], [-0.3, 0]],
+    "outcomes": [0, 1],
+}
+
+
+def run(*arguments, stdin=None):
+    return CliRunner().invoke(command, list(map(str, arguments)), input=stdin, catch_exceptions=False)
+
+
+def decoded(records, *arguments):
+    return json.loads(run(*arguments, "-", "--json", stdin=json.dumps(records)).stdout)["records"]
+
+
+def posterior(result):
+    return [float(x) for x in result.get("outcome") or map(result["frame"].get, "IXYZ")]
+
+
+@pytest.mark.parametrize("engine", ["exact", "fast"])
+@pytest.mark.parametrize("name", ["decode.jsonl", "decode_correlated.jsonl"])
+def test_the_cases(name, engine):
+    path = TESTS / "exact" / "cases" / name
+    results = json.loads(run(path, "--json", "--engine", engine).stdout)["records"]
+    for result, line in zip(results, path.read_text().splitlines(), strict=True):
+        assert posterior(result) == close(posterior(json.loads(line)["expected"]))
+
+
+def test_the_engines_agree_on_every_kind_of_record():
+    lost = {"task": "Y", "word": "YI", "outcomes": [1, None], "residuals": [[0.1, 0.2], None], "gamma_local": 1}
+    changes = [
+        {"incoming_frame": "XI", "gamma_frame": 5},
+        {"task": "transport", "word": "ZI", "outcomes": [1, None], "lattice": ["hex", "square"]},
+        {"task": "memory", "word": None, "outcomes": None, "syndrome": [1], "rule": "closest-coset"},
+        {"task": "Y", "word": None, "outcomes": None, "syndrome": "1"},
+        {"outcomes": None, "readings": [0.3, 1.2], "readout_variance": 0.02},
+        {"outcomes": None, "readings": [0.3, 1.2], "readout_variance": 0.05},
+        lost | {"rejected": "ignored"},
+        lost | {"rejected": "integrated"},
+        {"lattice": "d4", "residuals": [[0.1, 0.2, 0, 0.1]] * 2},
+    ]
+    records = [RECORD | change for change in changes]
+    exact, fast = decoded(records), decoded(records, "--engine", "fast")
+    for ours, theirs in zip(exact, fast, strict=True):
+        assert posterior(theirs) == close(posterior(ours))
+        assert all(ours.get(key) == theirs.get(key) for key in ("id", "winners", "status", "byproduct", "output_block"))
+    assert (exact[0]["status"], exact[7]["certified"]) == ("low_confidence", False)
+
+
+def test_options_stand_in_for_fields():
+    data = {key: RECORD[key] for key in ("residuals", "outcomes")}
+    assert decoded(data, "--covariance", "1/25", "--word", "zz", "0-1,0-2,1-2") == decoded(RECORD)
+    assert decoded(RECORD, "--rule", "closest-coset") == decoded(RECORD | {"rule": "closest-coset"}) != decoded(RECORD)
+
+
+def test_digits_ties_and_tiny_values_are_shown():
+    assert len(decoded(RECORD, "--digits", 100)[0]["outcome"][0]) > 100
+    records = [RECORD | {"residuals": [["sqrt(2)/4", 0], [0, 0]]}, RECORD | {"covariance": "1e-5", "id": "\x1b[2J"}]
+    shown = run("-", stdin=json.dumps(records)).stdout
+    assert "outcome 0 or 1 (a tie)" in shown and "e-1645" in shown and "'\\x1b[2J'" in shown
+
+
+@pytest.mark.parametrize("suffix", ["json", "jsonl", "csv"])
+def test_version_1_is_still_read_and_written(tmp_path, suffix):
+    out = tmp_path / f"out.{suffix}"
+    run(SAMPLES / "records-v1.json", "--digits", 12, "--out", out)
+    written, frozen = read_table(out), read_table(SAMPLES / f"posteriors-v1.{suffix}")
+    for new, old in zip(written.rows, frozen.rows, strict=True):
+        assert new.fields.items() >= old.fields.items()
+    assert written.shared == frozen.shared
+    assert written.rows[1].get("id") == "=1+1" and ",=1+1" not in out.read_text()
+
+
+def test_a_bad_record_loses_nothing(tmp_path):
+    (out := tmp_path / "out.json").write_text("old")
+    with refused("wrong_shape", "standard input, record 2"):
+        run("-", "--out", out, stdin=json.dumps([RECORD, RECORD | {"outcomes": [0]}]))
+    assert "overwrite" in run(out, "--out", out).stderr
+    assert out.read_text() == "old"
+
+
+@pytest.mark.parametrize("arguments", ["a b c", "a --input 1", "a --engine fast --digits 5", "a --out b.xlsx", ""])
+def test_usage_errors(arguments):
+    assert run(*arguments.split()).exit_code == 2
