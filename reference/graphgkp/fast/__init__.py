@@ -3,30 +3,48 @@
 Arrays are shots first. A letter's index is x + 2z, so four weights are in the order I, X, Z, Y.
 """
 
+from graphgkp.fast.bell import BellExperiment, bell_posteriors
+from graphgkp.fast.chain import ChainExperiment
+from graphgkp.fast.controller import joint_frames, measure_equatorial, track_frames
 from graphgkp.fast.cosets import GaussianLattice
 from graphgkp.fast.decoder import decode_records, decode_weights, log_multiplicities, read_outcomes, sector_log_weights
 from graphgkp.fast.experiment import Counts, Experiment
+from graphgkp.fast.fusion import FusionExperiment, Fusions, run_fusions
 from graphgkp.fast.local import LocalPosteriors, Posteriors, local_posteriors
+from graphgkp.fast.masks import MaskCounts, MaskExperiment
+from graphgkp.fast.parities import FusionCounts
 from graphgkp.fast.shots import STATUSES, Shots, run_shots, sample_displacements
 from graphgkp.fast.simulation import batch_shots, run_batch, simulate
 
 __all__ = [
     "STATUSES",
+    "BellExperiment",
+    "ChainExperiment",
     "Counts",
     "Experiment",
+    "FusionCounts",
+    "FusionExperiment",
+    "Fusions",
     "GaussianLattice",
     "LocalPosteriors",
+    "MaskCounts",
+    "MaskExperiment",
     "Posteriors",
     "Shots",
     "batch_shots",
+    "bell_posteriors",
     "decode_records",
     "decode_weights",
+    "joint_frames",
     "local_posteriors",
     "log_multiplicities",
+    "measure_equatorial",
     "read_outcomes",
     "run_batch",
+    "run_fusions",
     "run_shots",
     "sample_displacements",
     "sector_log_weights",
     "simulate",
+    "track_frames",
 ]

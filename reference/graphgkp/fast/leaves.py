@@ -17,14 +17,11 @@ from graphgkp.exact.strategy import Rejected, Rule, Strategy, Thresholds
 from graphgkp.fast.arrays import letters_of, shots_first, shots_last
 from graphgkp.fast.decisions import availability
 from graphgkp.fast.jit import Booleans, Floats, Integers
-from graphgkp.fast.likelihood import Records, infer_flips
+from graphgkp.fast.likelihood import SAMPLING_TOLERANCE, Records, infer_flips
 from graphgkp.fast.module import ModuleModel, module_model
 from graphgkp.fast.patterns import NO_PATTERN, sector_rows
 from graphgkp.fast.readout import read_out
 from graphgkp.fast.trellis import push_forward
-
-SAMPLING_TOLERANCE = 1e-4
-"""In a simulation, the share of a joint wrapped sum of correlated blocks that may be left out."""
 
 
 class LeafNoise:

@@ -21,6 +21,11 @@ from graphgkp.fast.rejection import integrated_group, rejected_logs
 from graphgkp.fast.tables import Factor, convolve, push_tables_forward
 from graphgkp.fast.trellis import every_sector, push_forward
 
+SAMPLING_TOLERANCE = 1e-4
+"""In a simulation, the share of a joint wrapped sum of correlated blocks that may be left out."""
+
+_MERGE: dict[Rule, np.ufunc] = {Rule.EXACT: np.logaddexp, Rule.CLOSEST_COSET: np.maximum}
+
 
 @dataclass(frozen=True, eq=False)
 class Records:
@@ -108,9 +113,6 @@ def _group_factor(
         else:
             logs[shots, 0] = 0.0
     return Factor(sectors, logs)
-
-
-_MERGE: dict[Rule, np.ufunc] = {Rule.EXACT: np.logaddexp, Rule.CLOSEST_COSET: np.maximum}
 
 
 @lru_cache(maxsize=256)

@@ -13,7 +13,7 @@ from graphgkp.exact.noise import noisy_blocks
 from graphgkp.exact.pauli import X, Y, Z
 from graphgkp.exact.scalars import Matrix
 from graphgkp.exact.strategy import Interface, Rule, Thresholds
-from graphgkp.fast.arrays import float_array, log_weight_array, normalised, shots_first, shots_last
+from graphgkp.fast.arrays import Shape, float_array, log_weight_array, normalised, shots_first, shots_last
 from graphgkp.fast.cosets import GaussianLattice
 from graphgkp.fast.decisions import availability, decide
 from graphgkp.fast.jit import Bytes, Floats, Integers
@@ -127,9 +127,13 @@ def local_posteriors(
     return LocalPosteriors(**vars(posteriors_of(logs)), flags=flags[0, : len(given)])
 
 
-def log_prior(prior: ArrayLike, shape: tuple[int | None, ...]) -> Floats:
-    weights = float_array(prior, shape, "The prior")
+def checked_weights(prior: ArrayLike, shape: Shape) -> Floats:
+    weights = float_array(prior, shape, "The weights")
     if (weights < 0).any() or not weights.any(axis=-1).all():
-        raise InputError("invalid_prior", "A prior needs weights that are not negative, and not all zero.")
+        raise InputError("invalid_prior", "A distribution needs weights that are not negative, and not all zero.")
+    return weights
+
+
+def log_prior(prior: ArrayLike, shape: Shape) -> Floats:
     with np.errstate(divide="ignore"):
-        return np.log(weights)
+        return np.log(checked_weights(prior, shape))

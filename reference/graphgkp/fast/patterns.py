@@ -48,8 +48,8 @@ def sector_rows(code: StabilizerCode) -> Integers:
 def resolve(rows: Integers, pattern: int, labels: Integers, misfits: Integers) -> tuple[int, int]:
     """Fill `labels` with a basis of the normalizer: the asked observables, the seen checks, and the hidden rest.
 
-    Returns the numbers of asked and of seen labels; none is asked if the pattern does not perform its task. The seen
-    ones are in reduced echelon form. `misfits` is scratch space.
+    Returns the numbers of asked and of seen labels; none is asked if the pattern does not perform its task. The asked
+    ones are those of the exact engine's branch, and the seen ones are in reduced echelon form. `misfits` is scratch.
     """
     size = len(rows)
     if pattern & EVERY_SECTOR:
@@ -82,7 +82,7 @@ def resolve(rows: Integers, pattern: int, labels: Integers, misfits: Integers) -
         elif misfit:
             return 0, 0
         else:
-            labels[step - size + 2] = remainder(label, labels, asked, seen_end)
+            labels[step - size + 2] = label if pattern & COMPLETE else remainder(label, labels, asked, seen_end)
     if letter:
         labels[seen_end] = rows[0] if letter & 1 else rows[1]
     return asked, seen_end - asked

@@ -1,0 +1,51 @@
+"""The distribution of masks, sampled from the displacements under any noise (NOISE-5)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from graphgkp.errors import require_at_most
+from graphgkp.exact.noise import NoisyBlocks
+from graphgkp.exact.scalars import Number
+from graphgkp.exact.strategy import Interface, Rule, Thresholds
+from graphgkp.fast.decisions import availability
+from graphgkp.fast.experiment import CHUNK_MODULES
+from graphgkp.fast.jit import Floats
+from graphgkp.fast.module import module_model
+from graphgkp.fast.simulation import Simulated, Tally
+
+_MOST_BLOCKS = 16
+
+
+@dataclass(frozen=True, kw_only=True)
+class MaskCounts(Tally):
+    masks: tuple[int, ...] = ()
+    """Entry m counts the shots in which the accepted blocks are the set bits of m, first block lowest."""
+
+
+@dataclass(frozen=True)
+class MaskExperiment(Simulated[MaskCounts]):
+    """Which blocks reach the block confidence `gamma`."""
+
+    noisy: NoisyBlocks
+    gamma: Number
+    rule: Rule = Rule.EXACT
+
+    def __post_init__(self) -> None:
+        require_at_most("The number of blocks", len(self.noisy.blocks), _MOST_BLOCKS)
+
+    @property
+    def normals(self) -> int:
+        return sum(block.size for block in self.noisy.blocks)
+
+    @property
+    def chunk_shots(self) -> int:
+        return CHUNK_MODULES
+
+    def count(self, normals: Floats) -> MaskCounts:
+        module = module_model(self.noisy, Rule(self.rule))
+        flags = availability(
+            module.recover(module.displace(normals)).logs, Thresholds(local=self.gamma), Interface.BLOCK
+        )
+        masks = 2 ** np.arange(len(flags)) @ (flags[:, : len(normals)] > 0)
+        return MaskCounts(shots=len(normals), masks=tuple(np.bincount(masks, minlength=2 ** len(flags)).tolist()))
