@@ -66,7 +66,8 @@ def plot_intervals(axes: Axes, xs: Sequence[float], intervals: Sequence[Interval
     values = [math.nan if logarithmic and not point.value > 0 else point.value for point in intervals]
     below = [max(point.value - point.low, 0.0) for point in intervals]
     above = [max(point.high - point.value, 0.0) for point in intervals]
-    axes.errorbar(xs, values, yerr=[below, above], **({"marker": "o", "elinewidth": 1} | style))
+    style = {"marker": "o", "elinewidth": 1} | style
+    axes.errorbar(xs, values, yerr=[below, above], **style)
 
 
 def figure_bytes(drawn: Figure, file_format: str = "png", *, dpi: int = 144) -> bytes:
@@ -87,6 +88,10 @@ def inline_image(drawn: Figure, alt: str, caption: str = "") -> Image:
     return Image(figure_bytes(drawn), alt, caption)
 
 
+def superscript(power: int) -> str:
+    return str(power).translate(_SUPERSCRIPTS)
+
+
 class _PlainPowers(LogFormatter):
     """Labels a logarithmic axis in Unicode, where matplotlib would use mathtext."""
 
@@ -97,4 +102,4 @@ class _PlainPowers(LogFormatter):
             return f"{x:g}"
         mantissa, _, exponent = f"{x:.1e}".partition("e")
         factor = {"1.0": "", "-1.0": "-"}.get(mantissa, f"{float(mantissa):g}\N{MULTIPLICATION SIGN}")
-        return f"{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+        return f"{factor}10{superscript(int(exponent))}"

@@ -2,7 +2,7 @@
 
 import re
 from base64 import b64encode
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -42,6 +42,15 @@ def render_page(
 def numeric_columns(table: Table) -> list[bool]:
     """Which columns hold only figures, and so are set flush right."""
     return [all(_NUMERIC.fullmatch(row[k]) for row in table.rows if k < len(row)) for k in range(len(table.columns))]
+
+
+def settings_text(settings: Mapping[str, object]) -> str:
+    """Settings under the names of their options.
+
+    >>> settings_text({"task": "X", "gamma_local": 0})
+    'task X, gamma-local 0'
+    """
+    return ", ".join(f"{name.replace('_', '-')} {value}" for name, value in settings.items())
 
 
 def printable(text: str) -> str:

@@ -1,0 +1,116 @@
+"""Several decoders on the same shots as the exact rule."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+
+from graphgkp.audit.answers import Answers, distances
+from graphgkp.audit.tally import Contrast, Score
+from graphgkp.exact.strategy import Rule
+from graphgkp.fast import Experiment, Shots, run_shots
+from graphgkp.fast.jit import Floats
+from graphgkp.fast.simulation import Simulated, Tally, require_count
+
+REFERENCE = str(Rule.EXACT)
+CLOSEST = str(Rule.CLOSEST_COSET)
+
+LARGEST_SEED = 2**64 - 1
+
+Decoder: TypeAlias = Callable[[Floats, Shots], Answers]
+"""Answers a batch, given its displacements and what the exact rule made of them."""
+
+Progress: TypeAlias = Callable[[float], object]
+"""Called with each fraction of the work as it is finished."""
+
+
+def stream_seed(seed: int, stream: int) -> int:
+    """Stream 0 holds the shots of `simulate`. No other shares a sample with it, under any seed (SIM-2)."""
+    require_count(seed, "The seed", 0, LARGEST_SEED)
+    return seed + stream * (LARGEST_SEED + 1)
+
+
+def share(progress: Progress | None, factor: float) -> Progress:
+    """Progress for one part of the work, whose units are each `factor` of the whole."""
+    return lambda amount: progress(amount * factor) if progress else None
+
+
+def varied(experiment: Experiment, **changes: Any) -> Experiment:
+    """The same code and noise under a changed strategy."""
+    return Experiment(experiment.levels, experiment.noisy, replace(experiment.strategy, **changes))
+
+
+def pipeline(experiment: Experiment) -> Decoder:
+    """The fast engine under another strategy, with its own flags and branches."""
+    return lambda displacements, _: Answers.of(run_shots(experiment, displacements))
+
+
+@dataclass(frozen=True, eq=False)
+class Worst:
+    """The shots on which a decoder's posterior is furthest from the exact one, furthest first."""
+
+    kept: int
+    variations: Floats
+    displacements: Floats
+
+    @classmethod
+    def among(cls, kept: int, variations: Floats, displacements: Floats) -> Self:
+        order = np.argsort(-variations, kind="stable")[:kept]
+        return cls(kept, variations[order], displacements[order])
+
+    def __add__(self, other: Self) -> Self:
+        variations = np.concatenate([self.variations, other.variations])
+        return self.among(self.kept, variations, np.vstack([self.displacements, other.displacements]))
+
+
+class ByName(dict[str, Any]):
+    """Tallies that add name by name."""
+
+    def __add__(self, other: Self) -> Self:
+        return type(self)({name: tally + other[name] for name, tally in self.items()})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Compared(Tally):
+    scores: Mapping[str, Score]
+    """By decoder, with `REFERENCE` first."""
+    contrasts: Mapping[str, Contrast]
+    """Each other decoder against the reference."""
+    worst: Mapping[str, Worst]
+
+
+@dataclass(frozen=True)
+class Comparison(Simulated[Compared]):
+    """Sample it with `simulate`. `reference` is an experiment under the exact rule."""
+
+    reference: Experiment
+    decoders: Mapping[str, Decoder]
+    kept: int = field(default=0, kw_only=True)
+    """How many of each decoder's worst shots to keep."""
+
+    @property
+    def normals(self) -> int:
+        return self.reference.normals
+
+    @property
+    def chunk_shots(self) -> int:
+        return self.reference.chunk_shots
+
+    def count(self, normals: Floats) -> Compared:
+        displacements = self.reference.displace(normals)
+        shots = run_shots(self.reference, displacements)
+        exact = Answers.of(shots)
+        scores, contrasts, worst = ByName({REFERENCE: Score.of(exact)}), ByName(), ByName()
+        for name, decoder in self.decoders.items():
+            answers = decoder(displacements, shots)
+            gaps = distances(answers, exact)
+            scores[name], contrasts[name] = Score.of(answers), Contrast.of(answers, exact, gaps)
+            worst[name] = Worst.among(self.kept, gaps.variation, displacements[gaps.comparable])
+        return Compared(shots=len(normals), scores=scores, contrasts=contrasts, worst=worst)
+
+
+def both_rules(experiment: Experiment, others: Mapping[str, Decoder] | None = None, *, kept: int = 0) -> Comparison:
+    """Closest coset, and any other decoders, against the exact rule."""
+    decoders = {CLOSEST: pipeline(varied(experiment, rule=Rule.CLOSEST_COSET)), **(others or {})}
+    return Comparison(varied(experiment, rule=Rule.EXACT), decoders, kept=kept)

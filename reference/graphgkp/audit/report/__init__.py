@@ -1,0 +1,1 @@
+"""`graphgkp report`: one graph, the fast path checked against the exact one, and both rules audited."""

@@ -1,0 +1,129 @@
+"""The whole audit: closest coset, and a user's decoder, against the exact rule."""
+
+import os
+from dataclasses import dataclass
+
+from graphgkp.audit.ablations import AblationStudy, ablate
+from graphgkp.audit.calibration import CalibratedThreshold, calibrate
+from graphgkp.audit.comparison import Compared, Progress, both_rules, share, stream_seed
+from graphgkp.audit.multiplicity import Multiplicities, MultiplicitySampler
+from graphgkp.audit.records import Json, Requests
+from graphgkp.audit.user_decoder import USER, UserDecoder
+from graphgkp.conformance.adapter import Adapter
+from graphgkp.conformance.vectors import save_vectors
+from graphgkp.errors import InputError
+from graphgkp.exact.strategy import Rule
+from graphgkp.fast import Experiment, run_shots, simulate
+from graphgkp.fast.simulation import require_count
+
+MOST_WORST = 1000
+
+_SHOTS, _SHOTS_WITH_ADAPTER, _ABLATION_SHOTS, _MULTIPLICITY_SHOTS = 200_000, 1000, 10_000, 4000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """What to audit. A size left as None is chosen from the size of the code, to take a few seconds."""
+
+    shots: int | None = None
+    seed: int = 0
+    workers: int = 1
+    target_error: float = 0.01
+    worst: int | None = None
+    ablation_shots: int | None = None
+    """0 leaves the ablations out."""
+    correlation: float = 0.8
+
+    def __post_init__(self) -> None:
+        if not 0 < self.target_error < 1:
+            raise InputError("invalid_value", f"The target error is {self.target_error:g}. Use one between 0 and 1.")
+        if not abs(self.correlation) <= 0.99:
+            raise InputError("invalid_value", f"The correlation is {self.correlation:g}. Use one from -0.99 to 0.99.")
+        require_count(self.worst or 0, "The number of worst records", 0, MOST_WORST)
+        require_count(self.ablation_shots or 0, "The number of ablation shots", 0)
+
+
+@dataclass(frozen=True)
+class WorstRecord:
+    decoder: str
+    total_variation: float
+    op: str
+    input: Json
+
+
+@dataclass(frozen=True)
+class Audit:
+    experiment: Experiment
+    compared: Compared
+    thresholds: dict[str, CalibratedThreshold]
+    multiplicities: Multiplicities | str
+    """Or why they could not be computed."""
+    worst: tuple[WorstRecord, ...]
+    ablations: tuple[AblationStudy, ...]
+
+
+def affordable(experiment: Experiment, chunks: int, most: int) -> int:
+    """A round number of shots that shrinks as they get dearer. It depends on no clock, so a seed repeats."""
+    return min(most, int(float(f"{chunks * experiment.chunk_shots:.0e}")))
+
+
+def run_audit(
+    experiment: Experiment,
+    plan: Plan | None = None,
+    *,
+    decoder: Adapter | None = None,
+    decoder_rule: Rule = Rule.EXACT,
+    progress: Progress | None = None,
+) -> Audit:
+    """Audit on the shots that `simulate` draws for the same seed (SIM-1). The experiment's own rule has no effect.
+
+    The calibrated thresholds are tested on as many fresh shots. A `decoder` is asked from one thread only.
+    """
+    if experiment.readout_variance:
+        raise InputError("unsupported", "The audit takes noiseless outer readout. Leave the readout variance out.")
+    plan, requests = plan or Plan(), Requests(experiment)
+    yours = {USER: UserDecoder(decoder, requests, Rule(decoder_rule))} if decoder else {}
+    kept = (5 if experiment.chunk_shots > 500 else 1) if plan.worst is None else plan.worst
+    comparison = both_rules(experiment, yours, kept=kept)
+    exact, workers = comparison.reference, 1 if decoder else plan.workers
+    shots = affordable(exact, 100, _SHOTS_WITH_ADAPTER if decoder else _SHOTS) if plan.shots is None else plan.shots
+    require_count(shots, "The number of shots", 1)
+    compared, fresh = (
+        simulate(comparison, shots, stream_seed(plan.seed, stream), workers, share(progress, 0.3 / shots))
+        for stream in (0, 1)
+    )
+    thresholds = {name: calibrate(own, fresh.scores[name], plan.target_error) for name, own in compared.scores.items()}
+    worst = []
+    for name, found in compared.worst.items():
+        again = run_shots(exact, found.displacements)
+        for index, variation in enumerate(found.variations.tolist()):
+            worst.append(WorstRecord(name, variation, requests.op, requests.ask(again, index, Rule.EXACT).input))
+    multiplicities = _multiplicities(exact, shots, plan, share(progress, 0.1))
+    count = min(shots, affordable(exact, 3, _ABLATION_SHOTS)) if plan.ablation_shots is None else plan.ablation_shots
+    ablations: tuple[AblationStudy, ...] = ()
+    if count:
+        advance = share(progress, 0.3)
+        ablations = ablate(
+            exact, count, plan.seed, correlation=plan.correlation, workers=plan.workers, progress=advance
+        )
+    return Audit(exact, compared, thresholds, multiplicities, tuple(worst), ablations)
+
+
+def _multiplicities(exact: Experiment, shots: int, plan: Plan, progress: Progress) -> Multiplicities | str:
+    sampler = MultiplicitySampler(exact)
+    count = min(shots, affordable(sampler.module, 1, _MULTIPLICITY_SHOTS))
+    try:
+        return simulate(sampler, count, plan.seed, plan.workers, share(progress, 1 / count))
+    except InputError as error:
+        return str(error)
+
+
+def save_worst(audit: Audit, path: str | os.PathLike[str]) -> None:
+    """Write each worst record under both rules, with the exact engine's answers, as golden vectors (VERIFY-1)."""
+    cases = [(record, rule) for record in audit.worst for rule in Rule]
+    save_vectors(
+        path,
+        Requests(audit.experiment).op,
+        [record.input | {"rule": str(rule)} for record, rule in cases],
+        comments=[f"Total variation {x.total_variation:.3g} between {x.decoder} and exact." for x, _ in cases],
+    )

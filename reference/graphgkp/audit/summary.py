@@ -1,0 +1,103 @@
+"""An audit as one JSON object."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from graphgkp.audit.ablations import AblationStudy
+from graphgkp.audit.answers import EVENTS
+from graphgkp.audit.calibration import calibration_curve
+from graphgkp.audit.comparison import CLOSEST, REFERENCE, Compared
+from graphgkp.audit.records import Json
+from graphgkp.audit.run import Audit
+from graphgkp.audit.statistics import CONFIDENCE
+from graphgkp.audit.tally import Contrast, Score, Spread
+from graphgkp.audit.user_decoder import USER
+
+FORMAT, VERSION = "graphgkp-audit", 1
+
+
+def audit_json(audit: Audit, settings: Mapping[str, Any]) -> Json:
+    """Strict JSON: a figure with no data is null, and an infinite one is the text "inf"."""
+    decoders = _decoders(audit.compared)
+    for name, threshold in audit.thresholds.items():
+        decoders[name]["calibration"] = list(map(asdict, calibration_curve(audit.compared.scores[name])))
+        decoders[name]["calibrated_threshold"] = asdict(threshold) | {"verdict": threshold.verdict}
+    found = audit.multiplicities
+    multiplicity: Json = {"left_out": found}
+    if not isinstance(found, str):
+        multiplicity = {name: _spread(getattr(found, name)) for name in ("likeliest", "deviation", "range")}
+    whole = {
+        "format": FORMAT,
+        "version": VERSION,
+        "settings": dict(settings),
+        "confidence": CONFIDENCE,
+        "shots": audit.compared.shots,
+        "rules": {name: decoders[name] for name in (REFERENCE, CLOSEST)},
+        "decoder": decoders.get(USER),
+        "log_multiplicity": multiplicity,
+        "worst_records": list(map(asdict, audit.worst)),
+        "ablations": {study.noise: _study(study) for study in audit.ablations},
+    }
+    return dict(strict(whole))
+
+
+def strict(value: Any) -> Any:
+    """The value with NaN as None and infinities as text, at any depth."""
+    if isinstance(value, dict):
+        return {key: strict(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(strict, value))
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
+
+
+def _decoders(compared: Compared) -> dict[str, Json]:
+    decoders = {name: score_json(score) for name, score in compared.scores.items()}
+    for name, contrast in compared.contrasts.items():
+        decoders[name]["against_exact"] = _contrast(contrast)
+    return decoders
+
+
+def score_json(score: Score) -> Json:
+    rates = {"error_rate": score.error_rate, "claimed_error_rate": score.claimed_error_rate}
+    intervals = {event: score.rate(event) for event in EVENTS} | rates
+    return {
+        "shots": score.shots,
+        **{event: score.count(event) for event in EVENTS},
+        "failure_rate": score.rate("failures").value,
+        **{name: rate.value for name, rate in rates.items()},
+        "intervals": {name: asdict(interval) for name, interval in intervals.items()},
+    }
+
+
+def _contrast(contrast: Contrast) -> Json:
+    counts = ("flags_differ", "words_differ", "statuses_differ", "both_decided", "decisions_differ")
+    return {
+        "differences": {event: asdict(contrast.difference(event)) for event in EVENTS},
+        **{name: getattr(contrast, name) for name in counts},
+        "total_variation": _spread(contrast.total_variation),
+        "log_odds_error": _spread(contrast.log_odds_error),
+    }
+
+
+def _spread(spread: Spread) -> Json:
+    return {
+        "shots": spread.count,
+        "infinite": spread.count - spread.finite.shots,
+        "mean": spread.finite.interval.value,
+        "median": spread.quantile(0.5),
+        "percentile_99": spread.quantile(0.99),
+        "largest": spread.quantile(1),
+    }
+
+
+def _study(study: AblationStudy) -> Json:
+    return {
+        "description": study.description,
+        "gamma_local": study.local_threshold,
+        "decoders": _decoders(study.compared) if study.compared else {},
+        "left_out": study.left_out,
+    }
