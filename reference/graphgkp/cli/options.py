@@ -39,9 +39,11 @@ def typed_options(*names: str) -> list[str]:
     return [name for name in names if context.get_parameter_source(name) is ParameterSource.COMMANDLINE]
 
 
-def _group(keyword: str, kind: type[Any], options: Mapping[str, Decorator], without: Sequence[str] = ()) -> Decorator:
+def option_group(
+    keyword: str, kind: type[Any], options: Mapping[str, Decorator], without: Sequence[str] = ()
+) -> Decorator:
     """Add the options, and pass their values to the command as one `kind`, under `keyword`."""
-    kept = {name: option for name, option in options.items() if name not in without}
+    kept = {name: add for name, add in options.items() if name not in without}
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
@@ -50,20 +52,21 @@ def _group(keyword: str, kind: type[Any], options: Mapping[str, Decorator], with
             return command(*arguments, **values, **{keyword: group})
 
         decorated: Command = gathered
-        for option in reversed(kept.values()):
-            decorated = option(decorated)
+        for add in reversed(kept.values()):
+            decorated = add(decorated)
         return decorated
 
     return decorate
 
 
-def _option(name: str, metavar: str, text: str, **settings: Any) -> dict[str, Decorator]:
+def option(name: str, metavar: str, text: str, **settings: Any) -> dict[str, Decorator]:
+    """One entry of an option group."""
     return {name: click.option(f"--{name.replace('_', '-')}", metavar=metavar, help=text, **settings)}
 
 
 def _choice(name: str, values: Sequence[str], text: str) -> dict[str, Decorator]:
     kind = click.Choice(values, case_sensitive=False)
-    return _option(name, f"[{'|'.join(values)}]", text, type=kind, default=values[0], show_default=True)
+    return option(name, f"[{'|'.join(values)}]", text, type=kind, default=values[0], show_default=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,12 +122,12 @@ def graph_options(*, default: str | None = None, levels: bool = True) -> Decorat
     optional: dict[str, Any] = {"default": default, "metavar": "[GRAPH]"} if default else {"metavar": "GRAPH"}
     options: dict[str, Decorator] = {
         "source": click.argument("source", **optional),
-        **_option("input", "VERTEX", "The input vertex. By default the one the file names, or else vertex 0."),
-        **_option("depth", "N", "Levels of concatenation.  [default: 1]", type=click.IntRange(min=1)),
-        **_option("inner", "GRAPH", "The graph of the next level inwards. Repeat it for more.", multiple=True),
-        **_option("inner_input", "VERTEX", "The input vertex of each --inner.", multiple=True),
+        **option("input", "VERTEX", "The input vertex. By default the one the file names, or else vertex 0."),
+        **option("depth", "N", "Levels of concatenation.  [default: 1]", type=click.IntRange(min=1)),
+        **option("inner", "GRAPH", "The graph of the next level inwards. Repeat it for more.", multiple=True),
+        **option("inner_input", "VERTEX", "The input vertex of each --inner.", multiple=True),
     }
-    return _group("graph", GraphOptions, options, () if levels else ("depth", "inner", "inner_input"))
+    return option_group("graph", GraphOptions, options, () if levels else ("depth", "inner", "inner_input"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -171,46 +174,52 @@ class NoiseOptions:
         return read_channel(self.describe(), [code.blocks for code in levels])
 
     def build(self, levels: Sequence[StabilizerCode]) -> NoisyBlocks:
-        blocks = self.blocks(levels)
-        return self.channel(levels).on(blocks, len(blocks))
+        return self.build_for([code.blocks for code in levels])
+
+    def build_for(self, sizes: Sequence[int]) -> NoisyBlocks:
+        """The noisy blocks of levels with these numbers of blocks."""
+        from graphgkp.formats.settings import read_blocks, read_channel
+
+        blocks = read_blocks(self.lattice or ("square",), sizes, order=self.order)
+        return read_channel(self.describe(), sizes).on(blocks, len(blocks))
 
 
 def noise_options(*, without: Sequence[str] = ()) -> Decorator:
     """The blocks and their noise, less the fields named in `without`. The command gets `noise: NoiseOptions`."""
     each = "One value, a list a,b,... with one for each block, or a file."
     options = {
-        **_option(
+        **option(
             "lattice",
             "NAME|FILE",
             "square, hex, d4, rectangular:ASPECT or a generator's file. One for all blocks, or a list a,b,... with "
             "one for each.  [default: square]",
             multiple=True,
         ),
-        **_option(
+        **option(
             "order",
             "[qpqp|qqpp]",
             "The quadrature order in lattice and covariance files.  [default: qpqp]",
             type=click.Choice(["qpqp", "qqpp"], case_sensitive=False),
         ),
-        **_option("sigma", "X", f"Preparation width of each physical quadrature. {each}  [default: {DEFAULT_SIGMA}]"),
-        **_option("squeezing_db", "DB", "In place of --sigma: -10 log10(2 sigma^2)."),
-        **_option("loss", "X", f"The lost fraction, 1 - eta. {each}  [default: 0]"),
-        **_option("loss_db", "DB", "In place of --loss: -10 log10(eta)."),
-        **_option(
+        **option("sigma", "X", f"Preparation width of each physical quadrature. {each}  [default: {DEFAULT_SIGMA}]"),
+        **option("squeezing_db", "DB", "In place of --sigma: -10 log10(2 sigma^2)."),
+        **option("loss", "X", f"The lost fraction, 1 - eta. {each}  [default: 0]"),
+        **option("loss_db", "DB", "In place of --loss: -10 log10(eta)."),
+        **option(
             "amplification",
             "[after|before]",
             "Amplify after the loss, or before it.  [default: after]",
             type=click.Choice(["after", "before"], case_sensitive=False),
         ),
-        **_option(
+        **option(
             "covariance",
             "X|FILE",
             "All the noise at once, in displacement coordinates: a variance, one block's matrix or the joint matrix.",
         ),
     }
     for term in _TERMS:
-        options |= _option(term, "X|FILE", f"An added {term} covariance, given like --covariance.")
-    return _group("noise", NoiseOptions, options, without)
+        options |= option(term, "X|FILE", f"An added {term} covariance, given like --covariance.")
+    return option_group("noise", NoiseOptions, options, without)
 
 
 lattice_options = noise_options(without=[field.name for field in fields(NoiseOptions)][2:])
@@ -250,13 +259,13 @@ def strategy_options(*, without: Sequence[str] = ()) -> Decorator:
         **_choice("task", ["X", "Y", "Z", "transport", "memory"], "A logical measurement, or a task that keeps it."),
         **_choice("rule", ["exact", "closest-coset"], "Sum each coset, or keep its closest point."),
         **_choice("policy", ["checks", "minimal", "reliable", "complete-syndrome"], "How the word is chosen."),
-        **_option("word", "WORD", "A fixed word over IXYZ, first block first, in place of --policy."),
-        **_option("gamma_local", "X", "Least accepted log-odds of a block.", **zero),
-        **_option("gamma_basis", "X,Y,Z", "Local thresholds for the three bases.  [default: --gamma-local]"),
-        **_option("gamma_frame", "X", "Least accepted log-odds of the outcome or frame.", **zero),
-        **_option("gamma_module", "X", "Least accepted log-odds of a child module.  [default: --gamma-frame]"),
+        **option("word", "WORD", "A fixed word over IXYZ, first block first, in place of --policy."),
+        **option("gamma_local", "X", "Least accepted log-odds of a block.", **zero),
+        **option("gamma_basis", "X,Y,Z", "Local thresholds for the three bases.  [default: --gamma-local]"),
+        **option("gamma_frame", "X", "Least accepted log-odds of the outcome or frame.", **zero),
+        **option("gamma_module", "X", "Least accepted log-odds of a child module.  [default: --gamma-frame]"),
         **_choice("interface", ["basis", "block"], "Which local confidence lets a block be measured."),
         **_choice("rejected", ["retained", "integrated", "ignored"], "What is kept of a rejected block's record."),
         **_choice("children", ["on-demand", "teleport"], "What a child module does for its parent."),
     }
-    return _group("strategy", StrategyOptions, options, without)
+    return option_group("strategy", StrategyOptions, options, without)

@@ -10,6 +10,7 @@ from graphgkp.formats.numbers import DECIMAL
 from graphgkp.formats.text import UNDECODED, located
 
 _COMMENT = re.compile(r'"?(?:#|%|//|```|sep=.?"?$)')
+_MARKED_LINE = re.compile(r"^[ \t]*(?:#|%|//|```).*", re.M)
 _QUOTED_OR_REMARK = re.compile(r'"[^"]*"|(?<=[\s\d\])])(#(?![A-Z/0]+[!?]|N/A)|//|(?<=\s)%)')
 _COMMA_DECIMAL = re.compile(r"[+-]?\d+,\d+(?:[eE][+-]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}", re.ASCII)
@@ -65,6 +66,11 @@ def is_comment(line: str) -> bool:
     return bool(_COMMENT.match(line.strip())) and not is_missing(re.split(r"[,;\s]", line.strip(), maxsplit=1)[0])
 
 
+def without_comments(text: str) -> str:
+    """The text with each comment line left blank."""
+    return _MARKED_LINE.sub(lambda line: "" if is_comment(line[0]) else line[0], text)
+
+
 def is_missing(cell: str) -> bool:
     """Whether a cell is some program's way to write that there is no number."""
     return bool(_NOT_A_NUMBER.fullmatch(cell))
@@ -84,7 +90,7 @@ def split_line(line: Line) -> Cells:
     """The cells of one line. A semicolon separates before a bar, a tab, a comma, and last of all spaces."""
     text = line.text.rstrip(",;\t ")
     text = text.strip("| ") if text.startswith("|") else text
-    bare = re.sub(r'"[^"]*"', "", line.text)
+    bare = re.sub(r'"[^"]*"', "x", line.text)
     words = text.split()
     if len(words) > 1 and all(DECIMAL.fullmatch(word) or _COMMA_DECIMAL.fullmatch(word) for word in words):
         return Cells(line.place, tuple(words), "\t" if "\t" in text else " ")

@@ -71,18 +71,21 @@ def _rectangle(rows: Sequence[Cells]) -> tuple[Cells, ...]:
 def _labels_rows(row: Cells, last: Cells, following: Cells) -> bool:
     """Whether the row names columns that the first cell of each later row names again, or has an empty corner."""
     width = len(last.cells)
-    if width < 3 or len(row.cells) not in (width, width - 1):
+    names = row.cells[1 - width :]
+    if width < 3 or len(row.cells) not in (width, width - 1) or len(set(names)) < len(names):
         return False
-    repeats = (row.cells[1 - width], row.cells[-1]) == (following.cells[0], last.cells[0])
+    if any(looks_numeric(name) and not name.isdigit() for name in names):
+        return False
+    repeats = [x.casefold() for x in (names[0], names[-1])] == [x.cells[0].casefold() for x in (following, last)]
     if len(row.cells) < width:
         return repeats
     return not row.cells[0] or (repeats and not looks_numeric(row.cells[0]))
 
 
 def _is_heading(row: Cells, width: int) -> bool:
-    numbers = sum(map(looks_numeric, row.cells))
+    numbers = sum(looks_numeric(cell) or bool(re.search(r"\d\.\d", cell)) for cell in row.cells)
     words = (cell for cell in row.cells if not is_missing(cell))
     worded = any(re.search(r"[a-z]{4}", cell.lower().replace("sqrt", "")) for cell in words)
     if len(row.cells) == width:
         return not numbers or (worded and 2 * numbers < width - 1)
-    return not numbers or worded
+    return not numbers or (worded and not (width == 1 and "." in row.cells[-1]))

@@ -21,6 +21,7 @@ from graphgkp.formats.cells import (
     content_lines,
     require_decoded,
     split_line,
+    without_comments,
     without_empty_column,
 )
 from graphgkp.formats.grid import Grid, grid_of
@@ -94,7 +95,8 @@ def load_vector(source: Source) -> list[Real]:
 
 
 def _size(grid: Grid) -> str:
-    hint = " (if its commas are decimal marks, write points)" if grid.rows[0].separator == "," else ""
+    splits = grid.rows[0].separator == "," and not any("." in cell for row in grid.rows for cell in row.cells)
+    hint = " (if its commas are decimal marks, write points)" if splits else ""
     return f"{grid.shape[0]} x {grid.shape[1]}{hint}"
 
 
@@ -118,7 +120,7 @@ def _lattice_fields(source: Source, order: str | None) -> dict[str, Any]:
 def _order(contents: _Contents, asked: str | None) -> str:
     """The quadrature order that the file states, by a key or by its columns' names, or else the one asked for."""
     stated = contents.fields.get("order")
-    names = [re.fullmatch(r"([qxp])[_ ]?(\d+)", name.lower()) for name in contents.grid.header or ()]
+    names = [re.fullmatch(r"([qxp])[_ ]?(\d*)", name.lower()) for name in contents.grid.header or ()]
     if columns := [(name[1] == "p", name[2]) for name in names if name and all(names)]:
         modes = sorted({mode for _, mode in columns}, key=lambda mode: (len(mode), mode))
         orders = {
@@ -166,7 +168,7 @@ def _read(source: Source, key: str, others: tuple[str, ...] = ()) -> _Contents:
             raise InputError("wrong_shape", f"A matrix is needed, but the array's shape is {array.shape}.")
         require_at_most("The number of entries", array.size, 8 * limits.LATTICE_MODES**2)
         return _Contents(_nested_grid(array.tolist()))
-    text = decode_text(data)
+    text = without_comments(decode_text(data))
     if re.match(r"\s*\{\s*[\"'}\w]", text) and ":" in text:
         return _from_object(load_json(text), key, others)
     lines = content_lines(text)

@@ -23,6 +23,7 @@ from graphgkp.formats import file_limits
 DECIMAL = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 
 _RATIO = re.compile(rf"{DECIMAL.pattern}(?:\s*/\s*{DECIMAL.pattern})?", re.ASCII)
+_IN_BRACKETS = re.compile(r"\(\s*[\d.]+(?:e[+-]?\d+)?\s*\)")
 _TOKEN = re.compile(r"(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|[a-z]+|\*\*|\S", re.ASCII)
 _LIBRARY = re.compile(r"\b(?:np|numpy|math|sp|sympy)\.(?=[a-z])")
 _SPELLINGS = str.maketrans(
@@ -44,6 +45,10 @@ def parse_real(value: Number) -> Real:
     text = value.translate(_SPELLINGS).strip().lower()
     if _RATIO.fullmatch(text):
         return exact(text)
+    if _IN_BRACKETS.fullmatch(text):
+        raise InputError(
+            "invalid_number", f"{value!r:.60} may be a spreadsheet's negative number. Write it with no brackets."
+        )
     require_at_most(f"The length of the formula {value!r:.30}", len(text), file_limits.FORMULA_CHARACTERS)
     return _Formula(value.strip(), text).value()
 

@@ -14,6 +14,7 @@ from graphgkp.exact.noise import NoisyBlocks
 from graphgkp.exact.readout import Readout
 from graphgkp.exact.scalars import Number
 from graphgkp.exact.strategy import Task
+from graphgkp.formats.cells import require_decoded
 from graphgkp.formats.numbers import DECIMAL, parse_real
 from graphgkp.formats.tables import Row, require_consecutive
 from graphgkp.formats.values import checked_list
@@ -55,7 +56,7 @@ def is_absent(value: Any) -> bool:
 
 def word_text(value: Any) -> Any:
     """A Pauli word in any case, with any spaces, and with _ for I as Stim writes it."""
-    return "".join(value.split()).upper().replace("_", "I") if isinstance(value, str) else value
+    return "".join(require_decoded(value).split()).upper().replace("_", "I") if isinstance(value, str) else value
 
 
 def read_record(row: Row, shared: Mapping[str, Any], branch: Branch, noisy: NoisyBlocks) -> Record:

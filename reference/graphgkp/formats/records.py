@@ -189,6 +189,10 @@ class _Reader:
                 "invalid_value", 'Give the noise in one way: "covariance", "noise", or "sigma" and "loss".'
             )
         options = [name for name in typed if name not in ("lattice", "order")]
+        if not options and not own.keys() & set(_NOISE):
+            raise InputError(
+                "missing_field", 'No noise is given. Add the field "covariance", or give --sigma and --loss.'
+            )
         if "covariance" in typed or (options and "covariance" in own):
             for key in _NOISE:
                 self._replacing(own, key, f"--{options[0].replace('_', '-')}")

@@ -13,7 +13,7 @@ from typing import Any, overload
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.formats import file_limits
 from graphgkp.formats.arrays import Array, is_archive, is_array, parse_archive
-from graphgkp.formats.cells import Cells, is_comment, require_decoded, unquoted, with_decimal_points
+from graphgkp.formats.cells import Cells, is_comment, require_decoded, unquoted, with_decimal_points, without_comments
 from graphgkp.formats.csv_text import from_text
 from graphgkp.formats.keys import plain_key, with_plain_keys
 from graphgkp.formats.numbers import DECIMAL
@@ -162,7 +162,7 @@ def _from_json(name: str, text: str) -> Table:
     ):
         require_at_most("The number of rows", sum(1 for _ in _lines(text)), file_limits.RECORDS, "Split the file.")
         return Table(name, [_json_row(f"line {n}", load_json(line, first_line=n)) for n, line in _lines(text)])
-    value, shared = load_json(text), {}
+    value, shared = load_json(without_comments(text)), {}
     if isinstance(value, dict):
         shared = with_plain_keys(value)
         key = next((key for key in _LISTS if isinstance(shared.get(key), list)), None)
@@ -174,7 +174,7 @@ def _from_json(name: str, text: str) -> Table:
 
 def _separator(text: str) -> str:
     """The mark that divides the first rows. A semicolon or a tab wins over what may be decimal commas."""
-    sample = [re.sub(r'"[^"]*"', "", line) for _, line in islice(_lines(text), 50)]
+    sample = [re.sub(r'"[^"]*"', "x", line) for _, line in islice(_lines(text), 50)]
     counts = {mark: sum(mark in line.strip(mark) for line in sample) for mark in ";\t|,"}
     most = max(counts.values())
     if not most:

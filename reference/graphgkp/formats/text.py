@@ -31,6 +31,10 @@ _FOREIGN = {
     (b"MATLAB 5", b"MATLAB 7", b"\x89HDF"): "a MATLAB or HDF5 file. Save it as CSV or as NumPy arrays",
 }
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("0"), ord("z") + 1) if chr(code).isalnum()} | {
+    0xFF0E: ord("."),
+    0xFF0D: ord("-"),
+}
 _WIDE_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u3000]")
 
 
@@ -85,7 +89,7 @@ def decode_text(data: bytes) -> str:
         raise InputError("invalid_file", f"line {line}: A zero byte shows that this is not text. Save it as UTF-8.")
     if text.isascii():
         return text
-    return unicodedata.normalize("NFC", _WIDE_SPACE.sub(" ", _INVISIBLE.sub("", text)))
+    return unicodedata.normalize("NFC", _WIDE_SPACE.sub(" ", _INVISIBLE.sub("", text.translate(_FULL_WIDTH))))
 
 
 def _encoding(data: bytes) -> str:

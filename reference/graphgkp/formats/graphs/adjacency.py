@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import combinations_with_replacement
 
 from graphgkp.errors import InputError
-from graphgkp.formats.cells import Cells, looks_numeric
+from graphgkp.formats.cells import Cells, looks_numeric, require_decoded
 from graphgkp.formats.graphs.sketch import Edge, Sketch, vertex_of
 from graphgkp.formats.grid import Grid
 from graphgkp.formats.numbers import DECIMAL
@@ -57,9 +57,15 @@ def parse_adjacency(given: Grid) -> Sketch:
             f"There are {size} rows of {width} numbers. An adjacency matrix is square, and an edge list has two "
             "vertices in each row.",
         )
-    if grid.header and grid.labels and grid.header != grid.labels:
-        raise InputError("invalid_graph", "The rows and the columns must name the same vertices, in the same order.")
-    vertices = [vertex_of(name) for name in grid.header or grid.labels or range(size)]
+    named = zip(grid.rows, grid.labels or (), grid.header or (), strict=False)
+    for row, label, name in (parts for parts in named if parts[1].casefold() != parts[2].casefold()):
+        with located(row.place):
+            raise InputError(
+                "invalid_graph",
+                f"This row is {require_decoded(label)!r:.60}, but its column is {require_decoded(name)!r:.60}. "
+                "Name the same vertices in the same order.",
+            )
+    vertices = [vertex_of(name) for name in grid.labels or grid.header or range(size)]
     if len(set(vertices)) != size:
         raise InputError("invalid_graph", "Two rows or columns have the same name. Give each vertex its own.")
     bits = [list(map(_bit, row.cells)) for row in grid.rows]

@@ -9,7 +9,7 @@ from typing import NoReturn
 from graphgkp.errors import InputError
 from graphgkp.formats.cells import Cells, Line, looks_numeric, split_line, with_decimal_points
 from graphgkp.formats.graphs.sketch import Edge, Sketch, Vertex, require_unit_weight, vertex_of
-from graphgkp.formats.keys import plain_key
+from graphgkp.formats.keys import plain_key, unused_keys
 from graphgkp.formats.text import located
 
 _MOST_HEADINGS = 20
@@ -21,6 +21,7 @@ _NUMBER_PAIR = re.compile(r"(\d+)(?: ?, ?| )(\d+)")
 _ATTRIBUTES = re.compile(r"\s\{[^{}]*\}$")
 _WEIGHT = re.compile(r"""["']weight["']: ?([^,}]*)""")
 _END_NAMES = (("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("source", "destination"))
+_WEIGHT_NAMES = ("weight", "w", "wt", "value", "strength")
 _COLUMN_NAME = re.compile(r"[uvij]|(?:node|vertex|qubit|end|endpoint|col|column)_?[12abuvij]|start|end|head|tail")
 
 
@@ -40,6 +41,8 @@ def edge_rows(lines: Sequence[Line]) -> list[Cells]:
 
 def _plain_row(line: Line) -> Cells:
     """A row, with the weight from any attributes that networkx wrote after it."""
+    if line.text.count('"') % 2:
+        raise InputError("invalid_file", f"{line.place}: A quotation mark is not closed on this line.")
     if not (attributes := _ATTRIBUTES.search(line.text)):
         return split_line(line)
     row = split_line(replace(line, text=line.text[: attributes.start()]))
@@ -80,32 +83,46 @@ def _names_ends(row: Cells) -> tuple[int, int] | None:
     return next(((keys.index(a), keys.index(b)) for a, b in _END_NAMES if a in keys and b in keys), None)
 
 
+def _header(rows: Sequence[Cells]) -> tuple[int, tuple[int, int]] | None:
+    """The header's position and the columns of the two ends. Names like u, v count only if no later row uses them."""
+    for i, row in enumerate(rows[:_MOST_HEADINGS]):
+        if ends := _names_ends(row):
+            return i, ends
+        if len(row.cells) > 1 and all(_COLUMN_NAME.fullmatch(plain_key(cell)) for cell in row.cells[:2]):
+            others = (other for other in rows if other.cells != row.cells)
+            if row.separator != "[" and not any({*row.cells[:2]} & {*other.cells} for other in others):
+                return i, (0, 1)
+    return None
+
+
 def has_header(rows: Sequence[Cells]) -> bool:
+    """Whether a header says beyond doubt that the rows are edges."""
     return any(map(_names_ends, rows[:_MOST_HEADINGS]))
 
 
 def parse_edge_list(rows: Sequence[Cells], input: Vertex | None, notes: Sequence[str] = ()) -> Sketch:
     """The edges below any title and header. `input` is the vertex that the user named, which is never a heading."""
-    if has_header(rows):
-        titles, body = _under_header(rows)
+    if header := _header(rows):
+        body, passed_over = _under_header(rows, *header)
     else:
-        titles, body = _under_titles(_without_index(rows), input)
-    edges = [_edge(row) for row in with_decimal_points(body)]
-    if not has_header(rows) and body and body[0].separator not in "[-":
+        body, passed_over = _under_titles(_without_index(rows), input)
+    usual = Counter(row.separator for row in body).most_common(1)
+    edges = [_edge(row, usual[0][0]) for row in with_decimal_points(body)]
+    if not header and body and body[0].separator not in "[-":
         _require_no_counts(body[0], edges)
     _require_consistent_names(edges, input)
-    return Sketch(edges, notes=(*notes, *(title.passed_over for title in titles)))
+    return Sketch(edges, notes=(*notes, *passed_over))
 
 
-def _under_header(rows: Sequence[Cells]) -> tuple[Sequence[Cells], list[Cells]]:
-    start, ends = next((i, ends) for i, row in enumerate(rows) if (ends := _names_ends(row)))
+def _under_header(rows: Sequence[Cells], start: int, ends: tuple[int, int]) -> tuple[list[Cells], list[str]]:
     header, titles = rows[start], rows[:start]
+    used = {cell for row in rows[start + 1 :] for cell in row.cells}
     for title in titles:
-        if len(title.cells) > 1 and all(map(looks_numeric, title.cells)):
+        if len(title.cells) > 1 and all(looks_numeric(cell) or cell in used for cell in title.cells):
             raise InputError(
-                "ambiguous_graph", f"{title.place}: These numbers stand above the header. Move or remove them."
+                "ambiguous_graph", f"{title.place}: This may be an edge above the header. Move it, or put # before it."
             )
-    columns = [*ends, *(i for i, cell in enumerate(header.cells) if plain_key(cell) == "weight")]
+    columns = [*ends, *(i for i, cell in enumerate(header.cells) if plain_key(cell) in _WEIGHT_NAMES)]
     body = []
     for row in rows[start + 1 :]:
         if len(row.cells) <= max(ends) or len(row.cells) > len(header.cells):
@@ -122,7 +139,8 @@ def _under_header(rows: Sequence[Cells]) -> tuple[Sequence[Cells], list[Cells]]:
             f"{header.place}: This may be a header or an edge, since {again.place} uses one of its words as a vertex. "
             "Rename that vertex.",
         )
-    return titles, body
+    unused = [cell for i, cell in enumerate(header.cells) if cell and i not in columns]
+    return body, [*(title.passed_over for title in titles), *unused_keys(unused, ())]
 
 
 def _without_index(rows: Sequence[Cells]) -> Sequence[Cells]:
@@ -132,12 +150,12 @@ def _without_index(rows: Sequence[Cells]) -> Sequence[Cells]:
     return rows
 
 
-def _under_titles(rows: Sequence[Cells], input: Vertex | None) -> tuple[Sequence[Cells], list[Cells]]:
+def _under_titles(rows: Sequence[Cells], input: Vertex | None) -> tuple[list[Cells], list[str]]:
     start = 0
     while start < min(len(rows) - 1, _MOST_HEADINGS) and _is_heading(rows[start], rows[start + 1 :], input):
         start += 1
     titles = {row.cells for row in rows[:start]}
-    return rows[:start], [row for row in rows[start:] if row.cells not in titles]
+    return [row for row in rows[start:] if row.cells not in titles], [row.passed_over for row in rows[:start]]
 
 
 def _is_heading(row: Cells, below: Sequence[Cells], input: Vertex | None) -> bool:
@@ -146,7 +164,7 @@ def _is_heading(row: Cells, below: Sequence[Cells], input: Vertex | None) -> boo
         return False
     used = {cell.casefold() for other in later for cell in other.cells[:2]} | {str(input).casefold()}
     known = [cell.casefold() in used or (looks_numeric(cell) and not re.search("[a-z]{4}", cell)) for cell in row.cells]
-    if all(known[:2]):
+    if all(known[:2]) or sum(word in used for word in re.split(r"[,;\t]", "\t".join(row.cells).casefold())[:2]) == 2:
         return False
     ends = [other for other in later if len(other.cells) > 1] or later
     if row.separator not in {other.separator for other in ends[-3:]} and not (row.separator == "-" and known[0]):
@@ -155,14 +173,18 @@ def _is_heading(row: Cells, below: Sequence[Cells], input: Vertex | None) -> boo
         return True
     if any(known[:2]):
         return False
-    numbered = all(map(looks_numeric, later[-1].cells[:2]))
-    if numbered or all(_COLUMN_NAME.fullmatch(plain_key(cell)) for cell in row.cells[:2]):
+    if all(map(looks_numeric, later[-1].cells[:2])):
         return True
     _ambiguous(row, f"{' '.join(row.cells)!r:.60} may be a heading, or an edge apart from the rest", "Put # before it")
 
 
-def _edge(row: Cells) -> Edge:
+def _edge(row: Cells, usual_separator: str) -> Edge:
     with located(row.place):
+        if row.separator != usual_separator in ",;" and usual_separator in "".join(row.cells):
+            raise InputError(
+                "ambiguous_graph",
+                f"This row has both {row.separator!r} and {usual_separator!r} between its cells. Use one.",
+            )
         if len(row.cells) not in (2, 3) or (len(row.cells) == 3 and not looks_numeric(row.cells[2])):
             raise InputError(
                 "invalid_graph",
@@ -187,7 +209,7 @@ def _require_consistent_names(edges: Sequence[Edge], input: Vertex | None) -> No
     names = [vertex for vertex in uses if isinstance(vertex, str)]
     spellings: dict[str, str] = {}
     for name in names:
-        other = spellings.setdefault(name.casefold(), name)
+        other = spellings.setdefault(name.casefold().rstrip(".,;:"), name)
         stray = (
             len(names) <= 2 < len(uses) - len(names) and uses[name] == 1 and name.casefold() != str(input).casefold()
         )
@@ -195,7 +217,7 @@ def _require_consistent_names(edges: Sequence[Edge], input: Vertex | None) -> No
             with located(next(edge.place for edge in edges if name in edge[:2])):
                 raise InputError(
                     "ambiguous_graph",
-                    f"{other!r} and {name!r} differ only in case. Spell one vertex one way, or rename one of two."
+                    f"{other!r} and {name!r} differ only in case or punctuation. Spell them alike, or rename one."
                     if other != name
                     else f"{name!r} stands once among numbered vertices. If it is the input, name it with --input. "
                     "If it is a block, number it. If the line is no edge, put # before it.",

@@ -13,7 +13,7 @@ from graphgkp.exact.catalogue import NAMES, catalogue_graph
 from graphgkp.exact.graph import RootedGraph
 from graphgkp.formats import file_limits
 from graphgkp.formats.arrays import only_array
-from graphgkp.formats.cells import Cells, Line, bracketed_rows, content_lines, without_empty_column
+from graphgkp.formats.cells import Cells, Line, bracketed_rows, content_lines, without_comments, without_empty_column
 from graphgkp.formats.graphs import adjacency, graph6, structured
 from graphgkp.formats.graphs.edge_list import edge_rows, has_header, parse_edge_list
 from graphgkp.formats.graphs.sketch import Edge, LoadedGraph, Sketch, Vertex, root
@@ -83,10 +83,11 @@ def _from_bytes(data: bytes, suffix: str, input: Vertex | None) -> Sketch:
 def _from_text(text: str, suffix: str, input: Vertex | None) -> Sketch:
     if re.match(r"\s*<(?:[?!]|graphml|gexf)", text) or suffix in (".graphml", ".xml"):
         return structured.parse_graphml(text)
-    if re.match(r"\s*\{", text) and (":" in text or suffix == ".json"):
-        return structured.from_json_object(load_json(text))
-    if re.match(r"\s*\[\s*\{\s*\"", text):
-        return structured.from_json_object({"edges": load_json(text)})
+    bare = without_comments(text)
+    if re.match(r"\s*\{", bare) and (":" in bare or suffix == ".json"):
+        return structured.from_json_object(load_json(bare))
+    if re.match(r"\s*\[\s*\{\s*\"", bare):
+        return structured.from_json_object({"edges": load_json(bare)})
     if _OTHER_FORMATS.match(text):
         raise InputError(
             "invalid_graph", "DOT, GML, Pajek and Matrix Market are not read. Export GraphML or an edge list."
