@@ -9,6 +9,9 @@ TRANSPORT_BLOCKS = 18
 FUSION_BLOCKS = 12
 """Blocks of each module in a fusion."""
 
+MASK_BLOCKS = 16
+"""Blocks whose distribution of masks is listed."""
+
 LEAVES = 20_000
 """Physical blocks of a concatenated code."""
 
@@ -17,11 +20,23 @@ DEPTH = 8
 LATTICE_MODES = 400
 """Modes of a lattice that is built, with its phases."""
 
+GENERATOR_MODES = 64
+"""Modes of a supplied generator."""
+
+EXTRA_ROWS = 100
+"""Rows of a supplied generator beyond the number of its columns."""
+
 SEARCH_MODES = 24
 """Modes of a lattice that is searched for a distance, a closest point or a wrapped sum."""
 
 SEARCH_POINTS = 30_000_000
 """Lattice points that one certified computation may visit."""
+
+TIED_POINTS = 70_000
+"""Points of one coset that may tie for closest."""
+
+JOINT_SECTORS = 2**13
+"""Sectors that one group of correlated blocks can reach, each needing its own lattice search."""
 
 DIGITS = 2_000
 

@@ -7,7 +7,7 @@ computation whenever it raises `TooWide` (a ball has too few digits) or `Undecid
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import Context, ContextVar
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import mul
@@ -27,6 +27,7 @@ TIE_DOUBLINGS = 2
 """Values that still overlap after the digits are doubled this many times are reported as tied."""
 
 _MOST_BITS = 1 << 16
+_LEAST_HELD_BITS = 128
 
 
 class TooWide(ArithmeticError):
@@ -96,6 +97,28 @@ def certify(compute: Callable[[], T], digits: int = DEFAULT_DIGITS) -> T:
             if error.code != "too_large" or affordable is None:
                 raise
             level, affordable = replace(affordable, final=True), None
+
+
+def certify_apart(compute: Callable[[], T], digits: int = DEFAULT_DIGITS) -> T:
+    """`certify` at its own precision even inside another, for a result that is cached."""
+    return Context().run(certify, compute, digits)
+
+
+@contextmanager
+def at_held_precision(balls: Iterable[arb]) -> Iterator[None]:
+    """Work on balls that were computed earlier, and so cannot be narrowed (NUM-3).
+
+    Results keep the digits that the balls allow, and any overlap is a tie. Inside `certify` this changes nothing.
+    """
+    if _PRECISION.get() is not None:
+        yield
+        return
+    bits = max([_LEAST_HELD_BITS, *(value.bits() for value in balls)])
+    try:
+        with _working_at(Precision(wanted_bits=1, tail_bits=bits, final=True)):
+            yield
+    except TooWide:
+        raise InputError("invalid_number", "A given ball is too wide to yield one digit. Give more digits.") from None
 
 
 def narrow(value: arb) -> arb:

@@ -1,6 +1,6 @@
 """From a binary code on blocks to its signed GKP lattice."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -10,6 +10,7 @@ from flint import fmpq_mat
 from graphgkp.errors import InputError
 from graphgkp.exact import pauli
 from graphgkp.exact.block import Block, block_from_lattice, blocks_for
+from graphgkp.exact.branch import checks_within
 from graphgkp.exact.code import StabilizerCode
 from graphgkp.exact.integer_basis import Coordinates, IntegerRows, identity, integer_matrix
 from graphgkp.exact.lattice import Lattice, direct_sum, refined_phase, superlattice
@@ -70,6 +71,10 @@ class CompiledCode:
     def logical_displacement(self, letter: int) -> Vector:
         """Phi of the logical's label (COMPILE-5)."""
         return self.product.displacement(self.code.logical(letter).label)
+
+    def branch_lattice(self, word: int, free: Collection[int] = ()) -> Lattice:
+        """The blocks with the checks that a word and its `free` blocks are compatible with (COMPILE-6)."""
+        return self.product.adjoin([self.code.signed(check) for check in checks_within(self.code, word, free)])[0]
 
     @cached_property
     def _from_product(self) -> list[list[Fraction]]:

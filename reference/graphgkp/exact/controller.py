@@ -1,21 +1,25 @@
 """The controller: Pauli frames through a chain of modules, and the measurement A(theta) under an uncertain frame.
 
-A frame X^a Z^b is the letter a + 2b, in the labelling of the block that holds the qubit.
+A frame X^a Z^b is the letter a + 2b, in the labelling of the block that holds the qubit. Exact weights
+give the digits asked for. Weights that are balls, such as a decoder's posterior, give the digits that they hold.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import sympy
 from flint import arb
 
 from graphgkp.errors import InputError
 from graphgkp.exact import pauli, scalars
-from graphgkp.exact.balls import DEFAULT_DIGITS, ball, certify, narrow_or_zero, total
+from graphgkp.exact.balls import DEFAULT_DIGITS, at_held_precision, ball, certify, narrow_or_zero, total
 from graphgkp.exact.decoder import Decoding
 from graphgkp.exact.distribution import Decision, Distribution
 from graphgkp.exact.pauli import LETTERS, X, Z, letter_pairing, letter_product
 from graphgkp.exact.scalars import Number, Real, Vector, exact
+
+T = TypeVar("T")
 
 Weights = Mapping[int, Number | arb]
 """A weight for each frame letter, exact or a ball. A letter left out has none."""
@@ -79,10 +83,17 @@ def _ball(weight: Number | arb) -> arb:
     return value
 
 
-def _normalised(weights: Weights) -> dict[int, arb]:
+def _computed(compute: Callable[[], T], weights: Iterable[Number | arb], digits: int) -> T:
+    if balls := [weight for weight in weights if isinstance(weight, arb) and not weight.is_exact()]:
+        with at_held_precision(balls):
+            return compute()
+    return certify(compute, digits)
+
+
+def _normalised(weights: Weights) -> Distribution[int]:
     if set(weights) - set(LETTERS):
         raise InputError("invalid_prior", "A frame distribution is over the letters I, X, Y and Z.")
-    return dict(Distribution({letter: _ball(weights.get(letter, 0)) for letter in LETTERS}))
+    return Distribution({letter: _ball(weights.get(letter, 0)) for letter in LETTERS})
 
 
 @dataclass(frozen=True)
@@ -99,23 +110,21 @@ class FrameState:
 def track_frames(
     steps: Sequence[Step], incoming: Weights | None = None, *, digits: int = DEFAULT_DIGITS
 ) -> list[FrameState]:
-    """The hard and soft frame after each of a chain of independent modules (CONTROL-1, CONTROL-2).
-
-    Posteriors that are balls must hold a few more digits than are asked for here.
-    """
+    """The hard and soft frame after each of a chain of independent modules (CONTROL-1, CONTROL-2)."""
+    start: Weights = {pauli.I: 1} if incoming is None else incoming
 
     def compute() -> list[FrameState]:
-        soft = Distribution(_normalised({pauli.I: 1} if incoming is None else incoming))
-        hard, states = soft.winners()[0], []
+        soft = _normalised(start)
+        hard, chances, states = soft.winners()[0], dict(soft), []
         for step in steps:
-            errors = Distribution(_normalised(step.posterior))
-            joint = Distribution({(f, g): p * q for f, p in soft.items() for g, q in errors.items()})
-            soft = joint.pushforward(lambda both, step=step: step.advance(*both), LETTERS)  # type: ignore[misc]
-            hard = step.advance(hard, errors.winners()[0])
+            errors = _normalised(step.posterior)
+            terms = [(step.advance(f, g), p * q) for f, p in chances.items() for g, q in errors.items()]
+            chances = {letter: total(term for frame, term in terms if frame == letter) for letter in LETTERS}
+            hard, soft = step.advance(hard, errors.winners()[0]), Distribution(chances)
             states.append(FrameState(hard, soft, soft.decide()))
         return states
 
-    return certify(compute, digits)
+    return _computed(compute, [*start.values(), *(p for step in steps for p in step.posterior.values())], digits)
 
 
 def joint_frame(
@@ -133,7 +142,10 @@ def joint_frame(
             frame = step.advance(frame, pauli.letter_at(label, k))
         return frame
 
-    return certify(lambda: Distribution({w: _ball(p) for w, p in joint.items()}).pushforward(final, LETTERS), digits)
+    def compute() -> Distribution[int]:
+        return Distribution({word: _ball(chance) for word, chance in joint.items()}).pushforward(final, LETTERS)
+
+    return _computed(compute, joint.values(), digits)
 
 
 @dataclass(frozen=True)
@@ -179,10 +191,12 @@ def measure_equatorial(
         raise InputError("invalid_value", "A Bloch vector is no longer than 1.")
     if isinstance(povm, Mapping) and set(povm) != set(LETTERS):
         raise InputError("invalid_povm", "Give one POVM element for all frames, or one for each of I, X, Y and Z.")
+    if estimate is not None and estimate not in LETTERS:
+        raise InputError("invalid_value", f"The estimated frame {estimate!r:.60} is not a letter.")
 
     def compute() -> Equatorial:
         chances = _normalised(frames)
-        hard = Distribution(chances).winners()[0] if estimate is None else estimate
+        hard = chances.winners()[0] if estimate is None else estimate
         angle = angle_sign(hard) * exact(theta)
         ideal = Effect(sympy.S.One, (sympy.cos(angle), sympy.sin(angle), sympy.S.Zero))
 
@@ -195,4 +209,4 @@ def measure_equatorial(
         raw = {bit: narrow_or_zero(total(p * chance(frame, bit) for frame, p in chances.items())) for bit in (0, 1)}
         return Equatorial(angle, raw, {bit: raw[corrected_bit(hard, bit)] for bit in (0, 1)})
 
-    return certify(compute, digits)
+    return _computed(compute, frames.values(), digits)

@@ -6,13 +6,14 @@ from itertools import accumulate
 
 from flint import arb, arb_mat, ctx
 
-from graphgkp import limits
-from graphgkp.errors import require_at_most
 from graphgkp.exact.balls import Precision, TooWide, ball_matrix, nearest_integer, precision, total, undecided
-from graphgkp.exact.enumeration import TOO_MUCH_WORK, Bound, Form, decompose, reduced_form
+from graphgkp.exact.enumeration import Bound, Form, reduced_form, require_points
 from graphgkp.exact.integer_basis import integer_matrix
 from graphgkp.exact.scalars import Matrix
 from graphgkp.exact.strategy import Rule
+
+_STORED_COST = 10
+"""A term of the dual series is kept in memory, and counts as this many points."""
 
 
 def _inverse(balls: arb_mat) -> arb_mat:
@@ -65,10 +66,10 @@ class GaussianLattice:
     def closest_points(self, offset: Sequence[arb]) -> list[tuple[int, ...]]:
         """The coefficients, on `basis`, of every point that may attain `least_energy`, in ascending order."""
         shifts, base, _ = self._locate(offset)
-        _, found = self.form.closest(shifts, keep=True)
+        _, found = self.form.closest(shifts)
         if len(found) > 1:
             undecided()
-        steps = integer_matrix([[k - b for k, b in zip(point, base, strict=True)] for _, point in found])
+        steps = integer_matrix([[k - b for k, b in zip(point, base, strict=True)] for point in found])
         return sorted(tuple(map(int, row)) for row in (steps * integer_matrix(self.change)).tolist())
 
     def wrapped_sum(self, offset: Sequence[arb], *, repeats: int = 1) -> arb:
@@ -78,11 +79,10 @@ class GaussianLattice:
         sums like this one the caller needs, so that too much work is refused before it starts.
         """
         shifts, _, outside = self._locate(offset)
-        radius = (self.form.closest(shifts)[0] + self._margin).upper()
-        work = repeats * self.form.expected_points(self._margin, self._wide_levels)
-        require_at_most("The number of lattice points", work, limits.SEARCH_POINTS, TOO_MUCH_WORK)
+        require_points(repeats * self.form.expected_points(self._margin, self._wide_levels))
         if self._wide_levels and self._wide_sum is None:
             self._wide_sum = self._poisson_sum(self._wide_levels)
+        radius = (self._least_above_wide(shifts) + self._margin).upper()
         wide_sum, result = self._wide_sum, arb(0)
 
         def add(energy: arb, _: list[int], below: list[arb]) -> None:
@@ -99,15 +99,18 @@ class GaussianLattice:
             return self.wrapped_sum(offset, repeats=repeats)
         return (self.least_energy(offset) / -2).exp()
 
+    def _least_above_wide(self, shifts: list[arb]) -> arb:
+        """The least energy of the levels that are walked. The wide ones add little, and may hold many ties."""
+        wide = self._wide_levels
+        return Form([row[wide:] for row in self.form.lower[wide:]], self.form.diagonal[wide:]).closest(shifts[wide:])[0]
+
     def _poisson_sum(self, levels: int) -> Callable[[list[arb]], arb]:
         """The sum over the first `levels` coordinates, as a function of their shifts, by the dual series."""
         gram = arb_mat([[self._gram[i, j] for j in range(levels)] for i in range(levels)])
-        inner = decompose(gram)
+        inner = self.form.leading(levels)
         dual, change = reduced_form(4 * arb.pi() ** 2 * _inverse(gram))
         radius = _margin(dual).upper()
-        require_at_most(
-            "The number of lattice points", dual.expected_points(radius), limits.SEARCH_POINTS / 10, TOO_MUCH_WORK
-        )
+        require_points(_STORED_COST * dual.expected_points(radius))
         weights: list[arb] = []
         points: list[list[int]] = []
 

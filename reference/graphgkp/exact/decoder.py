@@ -46,6 +46,11 @@ class Decoding:
     certified: bool
     """False where a rejected record was integrated, by quadrature."""
 
+    @property
+    def sector_decision(self) -> Decision[Sector]:
+        """The likeliest sector and its own confidence. Sectors tie where their balls overlap (SECTOR-9)."""
+        return self.sectors.decide()
+
 
 def record_characters(branch: Branch, record: Record) -> Characters:
     """The observed checks and the raw bits of a record (BRANCH-6)."""
@@ -103,6 +108,8 @@ def decode(
     rule, limits, named = Rule(rule), thresholds or Thresholds(), section or pure_error_section(branch.code)
     evidence = record_evidence(branch, noisy, record, limits, Rejected(rejected))
     observed = record_characters(branch, record)
+    if named.code != branch.code:
+        raise InputError("invalid_section", "The section belongs to another code than the branch.")
     if prior:
         prior.require_within(branch.code)
 

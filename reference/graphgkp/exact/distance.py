@@ -7,11 +7,14 @@ from functools import lru_cache
 import sympy
 from flint import arb, arb_mat, fmpq_mat
 
-from graphgkp.exact.balls import DEFAULT_DIGITS, ball_matrix, certify, narrow
+from graphgkp.exact.balls import DEFAULT_DIGITS, ball_matrix, certify_apart, narrow
+from graphgkp.exact.block import Block
 from graphgkp.exact.enumeration import Bound, reduced_form
 from graphgkp.exact.integer_basis import integer_matrix, rows_of
 from graphgkp.exact.lattice import Lattice
+from graphgkp.exact.observation import analyse_coset, observe
 from graphgkp.exact.scalars import Real, Vector
+from graphgkp.exact.strategy import Rule
 
 
 @dataclass(frozen=True)
@@ -31,10 +34,19 @@ def lattice_distance(lattice: Lattice, digits: int = DEFAULT_DIGITS) -> Distance
     >>> lattice_distance(named_block("hex").lattice).squared
     sqrt(3)/3
     """
-    return None if lattice.dimension == 1 else certify(lambda: _search(lattice), digits)
+    return None if lattice.dimension == 1 else certify_apart(lambda: _search(lattice), digits)
+
+
+@lru_cache(maxsize=256)
+def squared_logical_length(block: Block, letter: int) -> Real:
+    """The squared length of the shortest displacement that acts as this logical."""
+    observed, shift = observe(block.lattice, 1), block.shifts.row(letter)
+    shortest = certify_apart(lambda: analyse_coset(observed, shift, Rule.CLOSEST_COSET)).closest[0]
+    return sympy.expand(sum(entry**2 for entry in shortest))
 
 
 def _search(lattice: Lattice) -> Distance:
+    """Walk the reduced dual. Its first rows may be stabilizers, which are searched only under a logical vector."""
     dual = ball_matrix(lattice.dual_generator)
     form, change = reduced_form(dual * dual.transpose())
     numerators, denominator = (
@@ -49,17 +61,22 @@ def _search(lattice: Lattice) -> Distance:
     lengths = reduced * reduced.transpose()
     logical_rows = [i for i, row in enumerate(rows_of(numerators)) if any(entry % modulus for entry in row)]
     start = min(logical_rows, key=lambda i: lengths[i, i].mid())
-    bound, best = Bound(lengths[start, start]), [int(i == start) for i in range(len(columns))]
+    bound, best = Bound(lengths[start, start], shrinking=True), [int(i == start) for i in range(len(columns))]
     least = bound.energy.mid()
     form.require_resolution(bound.energy)
+    floor = logical_rows[0]
+    stabilizers = form.leading(floor)
 
-    def visit(energy: arb, point: list[int], _: list[arb]) -> None:
-        nonlocal best, least
-        if any(entry % modulus for entry in scaled_coordinates(point)):
+    def shorten(spent: arb, point: list[int], below: list[arb]) -> None:
+        def visit(energy: arb, first: list[int], _: list[arb]) -> None:
+            nonlocal best, least
             bound.energy = bound.energy.min(energy)
             if energy.mid() < least:
-                best, least = list(point), energy.mid()
+                best, least = first + point[floor:], energy.mid()
 
-    form.walk([arb(0)] * len(columns), bound, visit)
+        if any(entry % modulus for entry in scaled_coordinates(point)):
+            stabilizers.walk(below, bound, visit, spent=spent)
+
+    form.walk([arb(0)] * len(columns), bound, shorten, floor)
     vector = lattice.vector([Fraction(entry, modulus) for entry in scaled_coordinates(best)])
     return Distance(narrow(bound.energy.sqrt()), sympy.expand(sum(entry**2 for entry in vector)), vector)

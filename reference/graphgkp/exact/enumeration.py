@@ -18,10 +18,16 @@ from graphgkp.errors import require_at_most
 from graphgkp.exact.balls import TooWide, nearest_integer, total
 from graphgkp.exact.integer_basis import IntegerRows, integer_matrix, rows_of
 
-TOO_MUCH_WORK = "Ask for fewer digits, use the closest-coset rule, or use the fast engine."
+_STEPS_BETWEEN_CHECKS = 200_000
+_FORECAST_SLACK = 10
 
 Visitor = Callable[[arb, list[int], list[arb]], None]
 """Takes a point's energy, its coordinates, and the shifts of the levels not walked."""
+
+
+def require_points(count: float) -> None:
+    mend = "Use fewer correlated modes, or the fast engine. A sum costs less at fewer digits, and closest coset least."
+    require_at_most("The number of lattice points", count, limits.SEARCH_POINTS, mend)
 
 
 @dataclass
@@ -29,6 +35,10 @@ class Bound:
     """The energy past which branches are cut. A visitor may lower it."""
 
     energy: arb
+    shrinking: bool = False
+    """Whether a minimum is sought. That work can be forecast only once the bound has settled."""
+    steps: int = 0
+    """The points visited so far, by every walk under this bound."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +51,10 @@ class Form:
         """The shifts under which the energy of k is that of the vector k + centre."""
         size = len(centre)
         return [centre[j] + total(self.lower[i][j] * centre[i] for i in range(j + 1, size)) for j in range(size)]
+
+    def leading(self, levels: int) -> "Form":
+        """The form of the first coordinates, which a walk down to that floor leaves open."""
+        return Form(self.lower[:levels], self.diagonal[:levels])
 
     def line_bound(self) -> arb:
         """The product over levels of 1 + sqrt(2 pi / d): a bound on any cut branch, relative to its first term."""
@@ -58,16 +72,17 @@ class Form:
             most = max(most, volume - math.lgamma(count / 2 + 1))
         return math.exp(min(most, 700))
 
-    def walk(self, shifts: list[arb], bound: Bound, visit: Visitor, floor: int = 0) -> int:
+    def walk(self, shifts: list[arb], bound: Bound, visit: Visitor, floor: int = 0, spent: arb | int = 0) -> int:
         """Visit every point of the levels from `floor` up whose energy may be within the bound, nearest first.
 
-        Returns how many half-lines were cut. Each begins at an energy certainly above the bound.
+        `spent` is added to every energy. Returns how many half-lines were cut. Each begins at an energy certainly
+        above the bound.
         """
         point = [0] * len(self.diagonal)
-        cuts = steps = 0
+        cuts = 0
 
         def descend(level: int, shifts: list[arb], energy: arb) -> None:
-            nonlocal cuts, steps
+            nonlocal cuts
             centre, scale, row = shifts[level], self.diagonal[level], self.lower[level]
             middle = -float(centre)
             up = math.ceil(middle)
@@ -83,20 +98,22 @@ class Form:
                     continue
                 up, down = (up + 1, down) if upwards else (up, down - 1)
                 point[level] = k
+                bound.steps += 1
+                if bound.steps % _STEPS_BETWEEN_CHECKS == 0:
+                    forecast = self.expected_points(bound.energy) / _FORECAST_SLACK if bound.shrinking else 0
+                    require_points(max(bound.steps, forecast))
                 below = [shift + entry * k for shift, entry in zip(shifts, row, strict=False)] if k else shifts[:level]
                 if level == floor:
                     visit(reached, point, below)
                 else:
                     descend(level - 1, below, reached)
-            steps += up - down - 1
-            require_at_most("The number of lattice points", steps, limits.SEARCH_POINTS, TOO_MUCH_WORK)
 
         if any(not shift.rad() < 2**-20 for shift in shifts):
             raise TooWide
         if floor == len(point):
-            visit(arb(0), point, shifts)
+            visit(arb(spent), point, shifts)
         else:
-            descend(len(point) - 1, shifts, arb(0))
+            descend(len(point) - 1, shifts, arb(spent))
         return cuts
 
     def require_resolution(self, energy: arb) -> None:
@@ -104,9 +121,9 @@ class Form:
         if not all(energy.rad() * 2**20 < d for d in self.diagonal):
             raise TooWide
 
-    def closest(self, shifts: list[arb], *, keep: bool = False) -> tuple[arb, list[tuple[arb, tuple[int, ...]]]]:
-        """The least energy and, with `keep`, every point that may have it."""
-        bound = Bound(arb.pos_inf())
+    def closest(self, shifts: list[arb]) -> tuple[arb, list[tuple[int, ...]]]:
+        """The least energy, and every point that may have it."""
+        bound = Bound(arb.pos_inf(), shrinking=True)
         found: list[tuple[arb, tuple[int, ...]]] = []
 
         def visit(energy: arb, point: list[int], _: list[arb]) -> None:
@@ -114,11 +131,11 @@ class Form:
                 self.require_resolution(energy)
                 bound.energy = energy
             bound.energy = bound.energy.min(energy)
-            if keep:
-                found.append((energy, tuple(point)))
+            found.append((energy, tuple(point)))
+            require_at_most("The number of tied closest points", len(found), limits.TIED_POINTS, "Move off the tie.")
 
         self.walk(shifts, bound, visit)
-        return bound.energy, [(energy, point) for energy, point in found if not energy > bound.energy]
+        return bound.energy, [point for energy, point in found if not energy > bound.energy]
 
 
 def decompose(gram: arb_mat) -> Form:

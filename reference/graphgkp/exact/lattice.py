@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import sympy
-from flint import arb, ctx, fmpq_mat
+from flint import arb, arb_mat, ctx, fmpq_mat
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
@@ -26,7 +26,7 @@ from graphgkp.exact.integer_basis import (
 )
 from graphgkp.exact.scalars import Matrix, Number, Vector, block_diagonal, combine_rows
 
-_GRAM_BITS = 2400
+_GRAM_BITS = 256
 
 
 def symplectic_form(modes: int) -> Matrix:
@@ -162,10 +162,11 @@ def blockwise(rows: Matrix, order: str) -> Matrix:
     return rows if order == "qpqp" else rows[:, [mode + half * modes for mode in range(modes) for half in (0, 1)]]
 
 
-def _rounded_gram(rows: Matrix) -> tuple[IntegerRows, arb]:
-    """The nearest integer matrix to M J M^T, and the largest distance from it."""
-    with ctx.workprec(2 * _GRAM_BITS):
-        balls = ball_matrix(rows)
+def _rounded_gram(rows: Matrix, change: IntegerRows = ()) -> tuple[IntegerRows, arb]:
+    """The nearest integer matrix to M J M^T, in another basis if one is given, and the largest distance from it."""
+    largest = max([1, *(abs(nearest_integer(entry)) for entry in ball_matrix(rows).entries())])
+    with ctx.workprec(2 * _GRAM_BITS + 4 * largest.bit_length()):
+        balls = arb_mat(integer_matrix(change)) * ball_matrix(rows) if change else ball_matrix(rows)
         products = (balls * ball_matrix(symplectic_form(rows.cols // 2)) * balls.transpose()).tolist()
         gram = tuple(tuple(map(nearest_integer, row)) for row in products)
         gaps = [
@@ -187,7 +188,7 @@ def _integral_gram(rows: Matrix) -> tuple[IntegerRows, bool] | None:
     relations, basis = split_relations(rows, rounded=True)
     if not basis:
         return None
-    reduced, gap = _rounded_gram(combine_rows(basis, rows))
+    reduced, gap = _rounded_gram(rows, basis)
     if len(basis) > rows.cols or not gap <= TOLERANCE:
         return None
     undo = [row[: len(basis)] for row in rows_of(integer_matrix(basis + relations).inv(True))]
@@ -208,7 +209,8 @@ def _not_integral(given: Matrix, order: str) -> InputError:
             blockwise(given.T, order) if given.is_square else None
         ),
     }
-    hint = next((mend for mend, rows in mends.items() if rows is not None and _integral_gram(rows)), None)
+    tried = mends.items() if given.cols <= 2 * limits.SEARCH_MODES else ()
+    hint = next((mend for mend, rows in tried if rows is not None and _integral_gram(rows)), None)
     return InputError(
         "not_integral",
         f"The generators' symplectic products are not integers, even to {TOLERANCE:g}, so they do not commute. "
@@ -226,7 +228,8 @@ def lattice_from_rows(rows: Any, *, order: str = "qpqp", phases: Sequence[int] |
     2
     """
     given = scalars.matrix(rows, "The generator")
-    require_at_most("The number of modes of a supplied generator", given.cols // 2, 4 * limits.SEARCH_MODES)
+    require_at_most("The number of modes of a supplied generator", given.cols // 2, limits.GENERATOR_MODES)
+    require_at_most("The number of rows beyond a basis", given.rows - given.cols, limits.EXTRA_ROWS)
     generator = blockwise(given, order)
     signs = (0,) * generator.rows if phases is None else tuple(phases)
     if len(signs) != generator.rows or any(sign not in (0, 1) for sign in signs):

@@ -6,15 +6,15 @@ from functools import lru_cache
 
 from flint import arb
 
-from graphgkp.errors import InputError
+from graphgkp import limits
+from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact import gf2, pauli, scalars
-from graphgkp.exact.balls import ball
 from graphgkp.exact.branch import Branch
 from graphgkp.exact.code import StabilizerCode
 from graphgkp.exact.compilation import ProductCode
 from graphgkp.exact.convolution import Factor
 from graphgkp.exact.cosets import gaussian_lattice
-from graphgkp.exact.local import class_weights
+from graphgkp.exact.local import class_offsets, class_weights
 from graphgkp.exact.noise import NoisyBlocks
 from graphgkp.exact.rejection import integrated_factor
 from graphgkp.exact.scalars import Matrix, Number, Real, Vector, is_sequence
@@ -100,15 +100,21 @@ def _joint_factor(
     """One joint wrapped likelihood for each sector that the group can reach."""
     members = tuple(kept)
     basis, generators = group_lattice(code, noisy, members)
+    require_at_most(
+        "The number of sectors under correlated noise",
+        1 << len(generators),
+        limits.JOINT_SECTORS,
+        "Correlate fewer blocks.",
+    )
     labels = list(gf2.Coset(0, generators))
     if seen:
         branch, syndrome = seen
         others = gf2.echelon(map(branch.observed_syndrome, unit_labels(set(range(code.blocks)) - set(members))))
         labels = [u for u in labels if not gf2.remainder(branch.observed_syndrome(u) ^ syndrome, others)]
     engine = gaussian_lattice(basis, noisy.covariance_of(members))
+    offsets = {i: class_offsets(noisy.blocks[i], residual) for i, residual in kept.items()}
 
     def offset(label: int) -> list[arb]:
-        shifts = {i: noisy.blocks[i].shifts.row(pauli.letter_at(label, i)) for i in members}
-        return [ball(x) + ball(shift) for i in members for x, shift in zip(kept[i], shifts[i], strict=True)]
+        return [x for i in members for x in offsets[i][pauli.letter_at(label, i)]]
 
     return {label: engine.weight(offset(label), rule, repeats=len(labels)) for label in labels}

@@ -17,14 +17,15 @@ from graphgkp.exact.scalars import Matrix, Number, Real, Vector
 from graphgkp.exact.strategy import AVAILABLE, WHOLE, Interface, Rule, Thresholds
 
 
+def class_offsets(block: Block, residual: Vector) -> dict[int, list[arb]]:
+    """residual + Phi(u) for each letter u."""
+    return {u: [ball(x) + ball(block.shifts[u, j]) for j, x in enumerate(residual)] for u in pauli.LETTERS}
+
+
 def class_weights(block: Block, covariance: Matrix, residual: Vector, rule: Rule) -> dict[int, arb]:
     """The weight of "displacement = residual + Phi(u) + a stabilizer" for each letter u (LOCAL-1, LOCAL-2)."""
     engine = gaussian_lattice(block.lattice.generator, covariance)
-    start = [ball(entry) for entry in residual]
-    return {
-        letter: engine.weight([x + ball(block.shifts[letter, j]) for j, x in enumerate(start)], rule)
-        for letter in pauli.LETTERS
-    }
+    return {letter: engine.weight(offset, rule) for letter, offset in class_offsets(block, residual).items()}
 
 
 def flip_distribution(posterior: Distribution[int], basis: int) -> Distribution[int]:

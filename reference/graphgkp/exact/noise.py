@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import accumulate
 from typing import Any
 
 import sympy
 from flint import arb, ctx
 
-from graphgkp.errors import InputError
+from graphgkp import limits
+from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact import scalars
 from graphgkp.exact.balls import ball_matrix, total
 from graphgkp.exact.block import Block, blocks_for
-from graphgkp.exact.scalars import Matrix, Number, Real, block_diagonal, exact, is_sequence
+from graphgkp.exact.scalars import Matrix, Number, Real, Vector, block_diagonal, exact, is_sequence
 from graphgkp.exact.strategy import Choice
 
 _DEFINITE_BITS = 4096
@@ -60,11 +61,19 @@ def squeezing_decibels(sigma: Number) -> Real:
 
 
 def loss_from_decibels(decibels: Number) -> Real:
-    return 1 - 10 ** (-exact(decibels) / 10)
+    """The inverse of `loss_decibels` (NOISE-4)."""
+    return checked_loss(1 - _power_ratio(decibels))
 
 
 def sigma_from_decibels(decibels: Number) -> Real:
-    return sympy.sqrt(10 ** (-exact(decibels) / 10) / 2)
+    """The inverse of `squeezing_decibels` (NOISE-4)."""
+    return sympy.sqrt(_power_ratio(decibels) / 2)
+
+
+def _power_ratio(decibels: Number) -> Real:
+    level = exact(decibels)
+    require_at_most("The size of a level in decibels", float(abs(level)), 10 * limits.EXPONENT)
+    return 10 ** (-level / 10)
 
 
 def covariance_matrix(covariance: Any, size: int, what: str = "") -> Matrix:
@@ -206,15 +215,19 @@ def noisy_blocks(lattice: str | Block | Sequence[str | Block], covariance: Any, 
     return _assemble(blocks, [_term(covariance, blocks)])
 
 
+def _for_each(value: Number | Sequence[Number], count: int, what: str) -> Vector:
+    return scalars.vector(value, count, f"The list of {what}") if is_sequence(value) else (exact(value),) * count
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Noise:
     """The physical channel (NOISE-3).
 
-    `sigma` is per physical quadrature, and `loss` is 1 - eta, for all blocks or for each. The other terms are in
+    `sigma` is per physical quadrature and `loss` is 1 - eta, each for all blocks or for each. The other terms are in
     displacement coordinates: each is a variance, one block's matrix, or the joint matrix.
     """
 
-    sigma: Number = 0
+    sigma: Number | Sequence[Number] = 0
     loss: Number | Sequence[Number] = 0
     amplification: Amplification = Amplification.AFTER
     preparation: Any = 0
@@ -227,14 +240,14 @@ class Noise:
     def on(self, lattice: str | Block | Sequence[str | Block], count: int) -> NoisyBlocks:
         """`count` blocks under this channel."""
         blocks = blocks_for(lattice, count)
-        losses = (
-            scalars.vector(self.loss, count, "The list of losses") if is_sequence(self.loss) else [self.loss] * count
-        )
-        width = preparation_variance(self.sigma)
-        isotropic = lru_cache(maxsize=None)(
-            lambda size, loss: sympy.ImmutableMatrix.eye(size) * (width + loss_variance(loss, self.amplification))
-        )
+        sigmas, losses = _for_each(self.sigma, count, "sigmas"), _for_each(self.loss, count, "losses")
+
+        @cache
+        def isotropic(size: int, sigma: Real, loss: Real) -> Matrix:
+            variance = preparation_variance(sigma) + loss_variance(loss, self.amplification)
+            return sympy.ImmutableMatrix.eye(size) * variance
+
         names = ("preparation", "gate", "ancilla", "feedforward", "detector")
         others = [_term(getattr(self, name), blocks, name) for name in names]
-        benchmark = [isotropic(block.size, exact(loss)) for block, loss in zip(blocks, losses, strict=True)]
+        benchmark = list(map(isotropic, (block.size for block in blocks), sigmas, losses))
         return _assemble(blocks, [benchmark, *others])

@@ -12,11 +12,14 @@ from graphgkp.errors import InputError
 from graphgkp.exact import scalars
 from graphgkp.exact.balls import DEFAULT_DIGITS, ball, certify, narrow, narrow_or_zero
 from graphgkp.exact.cosets import gaussian_lattice
-from graphgkp.exact.integer_basis import IntegerRows, are_independent, split_relations
+from graphgkp.exact.integer_basis import TOLERANCE, IntegerRows, are_independent, split_relations
 from graphgkp.exact.lattice import Lattice
 from graphgkp.exact.noise import covariance_matrix, require_positive_definite
 from graphgkp.exact.scalars import Matrix, Number, Vector, combine_rows
 from graphgkp.exact.strategy import Rule
+
+_CLEAR_STEP = 1000 * TOLERANCE
+"""On a rounded lattice, a shorter step of the image cannot be told from a dense one."""
 
 
 @dataclass(frozen=True)
@@ -45,11 +48,13 @@ class ObservedLattice:
 @lru_cache(maxsize=64)
 def _split(lattice: Lattice, observation: Matrix) -> tuple[Matrix, IntegerRows]:
     images = (lattice.generator * observation.T).expand()
-    invisible, rest = split_relations(images, rounded=not lattice.exact)
-    if not rest:
+    if observation.is_zero_matrix:
         raise InputError("invalid_value", "The observation map is zero, so nothing is observed.")
+    scale = sympy.Rational(max(abs(float(entry)) for entry in observation))
+    invisible, rest = split_relations(images / scale, rounded=not lattice.exact)
     visible = combine_rows(rest, images)
-    if not are_independent(visible):
+    blurred = not lattice.exact and any(max(map(abs, row)) < _CLEAR_STEP * scale for row in visible.tolist())
+    if not rest or blurred or not are_independent(visible):
         raise InputError(
             "divergent_sum",
             "The lattice does not span the kernel of the observation map, so its image is dense and the wrapped sum "

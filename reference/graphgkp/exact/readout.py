@@ -5,7 +5,6 @@ A reading is in units of the peak spacing: even integers are outcome 0 and odd o
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import sympy
 from flint import arb
@@ -17,8 +16,8 @@ from graphgkp.exact.block import Block
 from graphgkp.exact.branch import Branch
 from graphgkp.exact.convolution import convolve
 from graphgkp.exact.cosets import gaussian_lattice
-from graphgkp.exact.observation import analyse_coset, observe
-from graphgkp.exact.scalars import Number, Real, exact
+from graphgkp.exact.distance import squared_logical_length
+from graphgkp.exact.scalars import Number, Real, exact, is_sequence
 from graphgkp.exact.strategy import Rule
 
 
@@ -30,6 +29,8 @@ class Readout:
     variance: Number
 
     def __post_init__(self) -> None:
+        if not is_sequence(self.readings):
+            raise InputError("wrong_shape", "The readings must be a list, with one entry for each block.")
         object.__setattr__(self, "readings", tuple(None if x is None else exact(x) for x in self.readings))
         object.__setattr__(self, "variance", exact(self.variance))
         if self.variance <= 0:
@@ -41,11 +42,9 @@ class Readout:
         return tuple(None if x is None else int(sympy.floor(x + sympy.S.Half)) % 2 for x in self.readings)
 
 
-@lru_cache(maxsize=64)
 def reading_gain(block: Block, letter: int) -> Real:
     """A reading's variance over the detector's: 4 |v|^2, for the shortest displacement v of the measured logical."""
-    shortest = analyse_coset(observe(block.lattice, 1), block.shifts.row(letter), Rule.CLOSEST_COSET).closest[0]
-    return sympy.expand(4 * sum(entry**2 for entry in shortest))
+    return 4 * squared_logical_length(block, letter)
 
 
 def misread_label(branch: Branch, block: int) -> int:

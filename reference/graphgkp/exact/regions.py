@@ -2,38 +2,49 @@
 
 These are the only values in `exact` that carry an error estimate in place of a bound. Coordinates are whitened, and
 centred on the decided class. Along each ray the boundary is found by bisection and the Gaussians are integrated in
-closed form; the angle is integrated adaptively. The regions are taken to be star-shaped, and the total mass is
-checked to be 1.
+closed form, or under wide noise by their Fourier series; the angle is integrated adaptively. The regions are taken to
+be star-shaped, and the total mass is checked to be 1.
 """
 
-import heapq
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb, ctx
-from numpy.typing import NDArray
-from scipy.optimize import brentq
 
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact import pauli
 from graphgkp.exact.balls import total
 from graphgkp.exact.block import Block
 from graphgkp.exact.noise import noisy_blocks
+from graphgkp.exact.quadrature import Floats, Integers, fourier_series, gauss_nodes, integrate
 from graphgkp.exact.scalars import Matrix, Number, exact
 from graphgkp.exact.strategy import Rule
 
-Floats = NDArray[np.float64]
-
 _NEGLIGIBLE_ENERGY = 72.0
 _MOST_POINTS = 3000
-_MOST_PANELS = 2000
-_LONGEST_ENERGY = 3e5
+_LONGEST_ENERGY = 2e5
 """The squared whitened length past which a float64 boundary no longer gives 10 digits."""
+_WIDE_ENERGY = 10.0
+"""The squared whitened length of the cell below which no class's density is small, so that a series gives it well."""
+_LEVEL = 1e-9
+"""Two log-weights this close are level."""
+_THIN = 1e-3
+"""A confidence this close to the threshold on the decision boundary leaves only a sliver to reject."""
+_SHORT = 1e-12
+_UNDERFLOW = 1e-150
+
+
+class Ray(NamedTuple):
+    direction: Floats
+    decided: float
+    """Where the ray leaves the decision region."""
+    width: float
+    """How much of it, at the far end, is rejected."""
 
 
 class BlockRegions:
@@ -45,17 +56,37 @@ class BlockRegions:
         self.gamma, self.rule = gamma, rule
         self.colour = np.linalg.cholesky(np.array(covariance, dtype=float))
         logicals = np.array(block.shifts[1:3, :], dtype=float) @ np.linalg.inv(self.colour).T
-        self.points, self.letters, self.neighbours = _dual_points(logicals)
+        change = _reducing_change(logicals)
+        a, b = change @ logicals
+        third = a - b if a @ b > 0 else a + b
+        self.neighbours = np.array([a, b, third, -a, -b, -third])
+        self.rounding = 1e-12 + 3e-16 * float(b @ b)
+        """The relative error that a float64 boundary leaves, whatever the quadrature's own estimate."""
+        self.wide = bool(b @ b < _WIDE_ENERGY)
+        self.points, self.letters = _dual_points(logicals, change, 0 if self.wide else _NEGLIGIBLE_ENERGY)
+        self.starts = np.searchsorted(self.letters, range(4))
+        if self.wide:
+            steps, self.waves, amplitudes = fourier_series(2 * logicals, np.eye(2), _NEGLIGIBLE_ENERGY)
+            self.amplitudes = amplitudes[:, None] * (1 - 2 * (steps @ [[0, 1, 0, 1], [0, 0, 1, 1]] % 2))
 
-    def class_logs(self, position: Floats) -> Floats:
-        """The log-weight of each letter at a position, less that of the origin's own term."""
-        terms = -(self.points @ position) - (self.points**2).sum(axis=1) / 2
-        combine = np.logaddexp if self.rule is Rule.EXACT else np.maximum
-        logs: Floats = combine.reduceat(terms, np.searchsorted(self.letters, range(4)))
+    def _densities(self, positions: Floats) -> Floats:
+        """Each letter's density under wide noise."""
+        densities: Floats = np.cos(2 * np.pi * positions @ self.waves.T) @ self.amplitudes
+        return densities
+
+    def _peak_logs(self, position: Floats) -> Floats:
+        logs: Floats = -(self.points @ position) - (self.points**2).sum(axis=1) / 2
         return logs
 
-    def edges(self, angle: float) -> tuple[Floats, float, float]:
-        """A ray's direction, and where it leaves the acceptance region and the decision region."""
+    def class_logs(self, position: Floats) -> Floats:
+        """The log-weight of each letter at a position, up to a common constant."""
+        if self.wide and self.rule is Rule.EXACT:
+            return np.log(self._densities(position))
+        combine = np.logaddexp if self.rule is Rule.EXACT else np.maximum
+        logs: Floats = combine.reduceat(self._peak_logs(position), self.starts)
+        return logs
+
+    def ray(self, angle: float) -> Ray:
         direction = np.array([math.cos(angle), math.sin(angle)])
         reach = self.neighbours @ direction
         decided = float(np.min((self.neighbours**2).sum(axis=1)[reach > 0] / (2 * reach[reach > 0])))
@@ -65,25 +96,54 @@ class BlockRegions:
             return float(logs[0] - logs[1:].max())
 
         def excess(length: float) -> float:
-            logs = self.class_logs(length * direction)
-            return float(logs[0] - np.logaddexp.reduce(logs[1:])) - self.gamma
+            return self._excess(self.class_logs(length * direction))
 
-        if self.rule is Rule.EXACT and lead(decided / 2) > 1e-9 and lead(1.5 * decided) < -1e-9:
-            decided = brentq(lead, decided / 2, 1.5 * decided, xtol=1e-300, rtol=1e-15)
-        if excess(0) <= 0 or excess(decided) >= 0:
-            return direction, decided * (excess(0) > 0), decided
-        return direction, brentq(excess, 0, decided, xtol=1e-300, rtol=1e-15), decided
+        if self.rule is Rule.EXACT and lead(decided / 2) > _LEVEL and lead(1.5 * decided) < -_LEVEL:
+            decided = _root(lead, decided / 2, 1.5 * decided)
+        if excess(0) <= 0:
+            return Ray(direction, decided, decided)
+        if not self.wide and abs(excess(decided)) < _THIN and abs(lead(decided)) < _LEVEL:
+            return Ray(direction, decided, self._thin_width(direction, decided))
+        return Ray(direction, decided, 0 if excess(decided) >= 0 else decided - _root(excess, 0, decided))
+
+    def _excess(self, logs: Floats) -> float:
+        """The block confidence of letter I, less the threshold."""
+        return float(logs[0] - np.logaddexp.reduce(logs[1:])) - self.gamma
+
+    def _thin_width(self, direction: Floats, decided: float) -> float:
+        """The width of a sliver that rounding would swamp, from the changes of the logs since the boundary's tie."""
+        logs, along = self.class_logs(decided * direction), self.points @ direction
+        shares = self._peak_logs(decided * direction) - logs[self.letters]
+        tied = np.concatenate([[0], logs[1:] - logs[1:].max()])
+
+        def excess(width: float) -> float:
+            if self.rule is Rule.EXACT:
+                changes = np.log1p(np.add.reduceat(np.exp(shares) * np.expm1(width * along), self.starts))
+            else:
+                changes = np.maximum.reduceat(shares + width * along, self.starts)
+            return self._excess(tied + changes)
+
+        if (width := -excess(0) * decided) < _UNDERFLOW:
+            return 0
+        width /= 1 + decided**2
+        while width < decided and excess(width) < 0:
+            width *= 2
+        return _root(excess, 0, width) if width < decided else decided
 
     def masses(self, angle: float) -> list[arb]:
         """Per unit angle, each letter's mass where the block is accepted, then each letter's where it is not."""
-        direction, accepted, decided = self.edges(angle)
+        direction, decided, width = self.ray(angle)
+        spans = ((0.0, decided - width), (decided - width, width))
+        if self.wide:
+            rules = (gauss_nodes(start, start + length, 24) for start, length in spans)
+            return [arb(mass) for t, w in rules for mass in (w * t) @ self._densities(np.outer(t, direction))]
         masses = [arb(0)] * 8
         along, across = self.points @ direction, self.points @ np.array([direction[1], -direction[0]])
-        for first, (start, stop) in ((0, (0.0, accepted)), (4, (accepted, decided))):
-            energies = across**2 + (np.clip(-along, start, stop) + along) ** 2
-            floor = np.minimum.reduceat(energies, np.searchsorted(self.letters, range(4)))[self.letters]
-            for k in np.flatnonzero(energies < floor + _NEGLIGIBLE_ENERGY) if stop > start else ():
-                masses[first + self.letters[k]] += _ray_mass(along[k], across[k], start, stop)
+        for first, (start, length) in zip((0, 4), spans, strict=True):
+            energies = across**2 + (np.clip(-along, start, start + length) + along) ** 2
+            floor = np.minimum.reduceat(energies, self.starts)[self.letters]
+            for k in np.flatnonzero(energies < floor + _NEGLIGIBLE_ENERGY) if length else ():
+                masses[first + self.letters[k]] += _ray_mass(along[k], across[k], start, length)
         return masses
 
     def corners(self) -> list[float]:
@@ -92,92 +152,80 @@ class BlockRegions:
         ring = self.neighbours[np.argsort(angles)]
         facets = [np.array(pair) for pair in pairwise([*ring, ring[0]])]
         vertices = [np.linalg.solve(pair, (pair**2).sum(axis=1) / 2) for pair in facets]
-        found = sorted(angle % math.pi for angle in [*angles, *(math.atan2(y, x) for x, y in vertices)])
+        # At a threshold near 0 or below, only a small patch at each vertex is rejected: close in on it.
+        nearby = [0.0, *(side * 8.0**-k for side in (1, -1) for k in range(1, 7) if self.gamma < _THIN)]
+        turns = [math.atan2(y, x) + step for x, y in vertices for step in nearby]
+        found = sorted(angle % math.pi for angle in [*angles, *turns])
         spread = [0.0, *(angle for angle in found if 1e-9 < angle < math.pi - 1e-9), math.pi]
         return [0.0] + [b for a, b in pairwise(spread) if b - a > 1e-9]
 
-    def cubature(self, tolerance: float = 1e-11) -> tuple[Floats, Floats]:
-        """Nodes, in displacement coordinates, and weights that integrate smooth functions over the rejection region."""
+    def cubature(self, frequency: float) -> tuple[Floats, Floats]:
+        """Nodes and weights that integrate waves up to this whitened frequency over half of the rejection region.
+
+        The nodes are in displacement coordinates, and the other half is their mirror image.
+        """
 
         def areas(angle: float) -> list[arb]:
-            _, accepted, decided = self.edges(angle)
-            return [arb(decided**2 - accepted**2), arb(decided**2)]
+            _, decided, width = self.ray(angle)
+            return [arb(width * (2 * decided - width)), arb(decided**2)]
+
+        def order(span: float) -> int:
+            return 14 + math.ceil(math.pi * frequency * span)
 
         nodes, weights = [], []
-        radial, angular = np.polynomial.legendre.leggauss(24), np.polynomial.legendre.leggauss(16)
-        for start, stop in _adapt(areas, self.corners(), tolerance, [[0], [1]])[2]:
-            for x, angle_weight in zip(*angular, strict=True):
-                direction, accepted, decided = self.edges((start + stop + x * (stop - start)) / 2)
-                lengths = (accepted + decided + radial[0] * (decided - accepted)) / 2
+        for start, stop in integrate(areas, self.corners(), 1e-11, [[0], [1]])[2]:
+            first, last = (direction * decided for direction, decided, _ in map(self.ray, (start, stop)))
+            for angle, angle_weight in zip(*gauss_nodes(start, stop, order(math.dist(first, last))), strict=True):
+                direction, decided, width = self.ray(angle)
+                lengths, radial_weights = gauss_nodes(decided - width, decided, order(width))
                 nodes.append(np.outer(lengths, self.colour @ direction))
-                weights.append(angle_weight * (stop - start) * radial[1] * (decided - accepted) * lengths / 4)
-        half, sizes = np.concatenate(nodes), np.concatenate(weights) * np.linalg.det(self.colour)
-        return np.concatenate([half, -half]), np.concatenate([sizes, sizes])
+                weights.append(angle_weight * radial_weights * lengths)
+        return np.concatenate(nodes), np.concatenate(weights) * np.linalg.det(self.colour)
 
 
-def _dual_points(logicals: Floats) -> tuple[Floats, NDArray[np.int64], Floats]:
-    """The dual points that matter in the central cell, sorted by letter; their letters; the cell's neighbours."""
+def _root(function: Callable[[float], float], start: float, stop: float) -> float:
+    from scipy.optimize import brentq  # SciPy is slow to import, and only quadratures need it.
+
+    return float(brentq(function, start, stop, xtol=1e-16 * stop, rtol=1e-15, maxiter=500))
+
+
+def _reducing_change(logicals: Floats) -> Integers:
+    """The change to a basis of two shortest vectors, the shorter first."""
     change = np.eye(2, dtype=np.int64)
     while True:
         change = change[np.argsort(((change @ logicals) ** 2).sum(axis=1), kind="stable")]
         a, b = change @ logicals
         if abs(a @ b) <= (a @ a) * (0.5 + 1e-12):
-            break
-        change[1] -= round(a @ b / (a @ a)) * change[0]
+            return change
+        multiple = round(a @ b / (a @ a))
+        require_at_most("The skew of the cell under this noise", abs(multiple), _MOST_POINTS, "Use rounder noise.")
+        change[1] -= multiple * change[0]
+
+
+def _dual_points(logicals: Floats, change: Integers, margin: float) -> tuple[Floats, Integers]:
+    """The dual points within `margin` in energy of a class's nearest, in the central cell; and their letters."""
+    a, b = change @ logicals
     require_at_most("1 / variance, in units of the cell,", float(b @ b), _LONGEST_ENERGY, "Use wider noise.")
-    radius = math.sqrt(4 * (a @ a + b @ b) + _NEGLIGIBLE_ENERGY) + math.sqrt(a @ a + b @ b)
+    radius = math.sqrt(4 * (a @ a + b @ b) + margin) + math.sqrt(a @ a + b @ b)
     spans = [math.ceil(radius * math.sqrt(v @ v) / abs(np.linalg.det([a, b]))) for v in (b, a)]
-    require_at_most("The number of peaks to integrate", 3 * spans[0] * spans[1], _MOST_POINTS, "Use narrower noise.")
+    require_at_most("The number of peaks to integrate", 3 * spans[0] * spans[1], _MOST_POINTS, "Use rounder noise.")
     steps = np.array([(i, j) for i in range(-spans[0], spans[0] + 1) for j in range(-spans[1], spans[1] + 1)]) @ change
     steps = steps[((steps @ logicals) ** 2).sum(axis=1) <= radius**2]
     letters = steps[:, 0] % 2 + 2 * (steps[:, 1] % 2)
     order = np.argsort(letters, kind="stable")
-    third = a - b if a @ b > 0 else a + b
-    return steps[order] @ logicals, letters[order], np.array([a, b, third, -a, -b, -third])
+    return steps[order] @ logicals, letters[order]
 
 
-def _ray_mass(along: float, across: float, start: float, stop: float) -> arb:
-    """The integral of t N(t direction + point) from start to stop, for the standard normal N of the plane."""
-    low, high = arb(start) + along, arb(stop) + along
-    sign = 1 if start + stop + 2 * along > 0 else -1
-    between = sign * ((sign * low / arb(2).sqrt()).erfc() - (sign * high / arb(2).sqrt()).erfc())
-    line = (low * low / -2).exp() - (high * high / -2).exp() - along * (arb.pi() / 2).sqrt() * between
+def _ray_mass(along: float, across: float, start: float, length: float) -> arb:
+    """The integral of t N(t direction + point) over a stretch of a ray, for the standard normal N of the plane."""
+    low, high = arb(start) + along, arb(start) + along + length
+    if length < _SHORT:
+        line = length * (start + length / 2) * ((low + high) * (low + high) / -8).exp()
+    else:
+        sign = 1 if 2 * (start + along) + length > 0 else -1
+        between = sign * ((sign * low / arb(2).sqrt()).erfc() - (sign * high / arb(2).sqrt()).erfc())
+        line = (low * low / -2).exp() - (high * high / -2).exp() - along * (arb.pi() / 2).sqrt() * between
     return (line * (arb(across) ** 2 / -2).exp() / (2 * arb.pi())).mid()
-
-
-def _adapt(
-    integrand: Callable[[float], list[arb]],
-    corners: Sequence[float],
-    tolerance: float,
-    watched: Sequence[Sequence[int]],
-) -> tuple[list[arb], list[arb], list[tuple[float, float]]]:
-    """Adaptive Gauss-Legendre: the integrals, the error estimate of each `watched` sum of them, and the panels."""
-    rule = list(zip(*np.polynomial.legendre.leggauss(10), strict=True))
-
-    @lru_cache(maxsize=None)  # noqa: UP033
-    def panel(start: float, stop: float) -> list[arb]:
-        rows = [
-            [value * (w * (stop - start) / 2) for value in integrand((start + stop + x * (stop - start)) / 2)]
-            for x, w in rule
-        ]
-        return [total(column) for column in zip(*rows, strict=True)]
-
-    def halved(start: float, stop: float) -> tuple[list[arb], list[arb]]:
-        middle = (start + stop) / 2
-        fine = [a + b for a, b in zip(panel(start, middle), panel(middle, stop), strict=True)]
-        return fine, [abs(total(fine[k] - panel(start, stop)[k] for k in group)).mid() for group in watched]
-
-    panels = {span: halved(*span) for span in pairwise(corners)}
-    while True:
-        integrals = [total(column).mid() for column in zip(*(fine for fine, _ in panels.values()), strict=True)]
-        errors = [total(column).mid() for column in zip(*(error for _, error in panels.values()), strict=True)]
-        sizes = [total(integrals[k] for k in group).mid() for group in watched]
-        failing = [k for k, size in enumerate(sizes) if errors[k] > tolerance * size]
-        if not failing or len(panels) >= _MOST_PANELS:
-            return integrals, errors, sorted(panels)
-        for start, stop in heapq.nlargest(2, panels, key=lambda span: panels[span][1][failing[0]]):
-            del panels[start, stop]
-            panels.update({span: halved(*span) for span in ((start, (start + stop) / 2), ((start + stop) / 2, stop))})
 
 
 @dataclass(frozen=True)
@@ -208,12 +256,16 @@ def local_rates(lattice: str | Block, covariance: Any, gamma: Number, rule: Rule
 def _rates(block: Block, covariance: Matrix, gamma: float, rule: Rule) -> LocalRates:
     regions = BlockRegions(block, covariance, gamma, rule)
     with ctx.workprec(192):
-        halves, errors, _ = _adapt(regions.masses, regions.corners(), 3e-12, [[4, 5, 6, 7], [1, 2, 3], range(8)])
-        masses = [(2 * half).mid() for half in halves]
-        if not abs(total(masses) - 1) < 1e-9:
+        watched = [range(4, 8), range(1, 4), range(8)]
+        halves, errors, _ = integrate(regions.masses, regions.corners(), 3 * regions.rounding, watched)
+        if not abs(2 * total(halves) - 1) < 1e-9:
             raise InputError(
                 "unsupported", "This block's regions are not star-shaped, so the quadrature does not apply."
             )
+        masses = [(half / total(halves)).mid() for half in halves]
         accepted, rejected = ({letter: masses[first + letter] for letter in pauli.LETTERS} for first in (0, 4))
         erasure, error = total(masses[4:]).mid(), total(masses[1:4]).mid()
-        return LocalRates(erasure, error, (2 * errors[0]).mid(), (2 * errors[1]).mid(), accepted, rejected)
+        estimates = [
+            (2 * gap + regions.rounding * rate).mid() for gap, rate in zip(errors, (erasure, error), strict=False)
+        ]
+        return LocalRates(erasure, error, estimates[0], estimates[1], accepted, rejected)
