@@ -1,0 +1,1 @@
+"""What the claims are checked with and against."""

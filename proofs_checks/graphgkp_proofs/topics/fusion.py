@@ -1,0 +1,161 @@
+"""Bell sectors, the homodyne record, and the parity posterior."""
+
+from itertools import product
+from typing import Any
+
+import sympy
+
+from graphgkp.exact import pauli
+from graphgkp.exact.bell import (
+    DUAL_SHIFTS,
+    PARITIES,
+    SECTORS,
+    BellPair,
+    Quadrature,
+    bell_posterior,
+    parity_action,
+    sector_label,
+)
+from graphgkp.exact.block import named_block
+from graphgkp.exact.code import graph_code
+from graphgkp.exact.devices import faulty_state
+from graphgkp.exact.fusion import fuse
+from graphgkp.exact.fusion_plan import FusionPolicy, FusionStrategy
+from graphgkp.exact.lattice import symplectic_form
+from graphgkp.exact.noise import noisy_blocks
+from graphgkp.exact.pauli import SignedPauli
+from graphgkp.exact.strategy import Rule
+from graphgkp_proofs.claim import Evidence, claim, needs, require
+from graphgkp_proofs.tools.algebra import identical
+from graphgkp_proofs.tools.definition import (
+    RESIDUALS,
+    STATED_RECORD,
+    VARIANCE,
+    comb,
+    label_weights,
+    number,
+    pushed,
+    same_distribution,
+    score,
+    working_precision,
+)
+from graphgkp_proofs.tools.domains import FIVE_BLOCKS, five_blocks
+from graphgkp_proofs.tools.labels import span
+from graphgkp_proofs.tools.points import doubled_lifts, in_row_span, quadrupled_product
+
+_ANY_BLOCK = "For any other blocks, only `lift-pairing` and `lift-is-faithful` are used."
+
+
+def _action(pair: BellPair, label: int) -> int:
+    """The paper's parity map, from symplectic products of displacements."""
+    lift, gram = doubled_lifts(pair.product.blocks), pair.product.lattice.gram
+    return sum(quadrupled_product(gram, lift(parity), lift(label)) // 2 % 2 << k for k, parity in enumerate(PARITIES))
+
+
+@claim(Evidence.EXHAUSTIVE, f"Every two of {FIVE_BLOCKS}.", argued=_ANY_BLOCK)
+def dual_shifts() -> None:
+    """The two parities commute, so neither flips anything. Each dual shift flips its own parity alone (FUSION-1)."""
+    for pair in (BellPair(*blocks) for blocks in product(five_blocks(), repeat=2)):
+        require([_action(pair, parity) for parity in PARITIES] == [0, 0], "the parities commute")
+        require([_action(pair, shift) for shift in DUAL_SHIFTS] == [1, 2], "the shifts are dual to the parities")
+
+
+@claim(Evidence.EXHAUSTIVE, f"All 16 classes, against all 4 sectors, on every two of {FIVE_BLOCKS}.", argued=_ANY_BLOCK)
+def fusion_partition() -> None:
+    """The parity map is onto, with the parities as its kernel. Each class is one sum of dual shifts plus one parity,
+    and lies in exactly one of the four cosets of the Bell lattice (FUSION-1, FUSION-2).
+    """
+    kernel = span(PARITIES)
+    for pair in (BellPair(*blocks) for blocks in product(five_blocks(), repeat=2)):
+        lift = doubled_lifts(pair.product.blocks)
+        lattice, hermite = pair.product.adjoin([SignedPauli(parity) for parity in PARITIES])
+        require(lattice == pair.lattice and lattice.dimension == 1, "the Bell lattice is its own dual")
+        require({u for u in range(16) if not _action(pair, u)} == set(kernel), "the kernel is the parities' span")
+        for label in range(16):
+            sector = _action(pair, label)
+            require(parity_action(label % 4, label // 4) == sector, "the package's action is the map", label=label)
+            ways = [E for E in SECTORS for h in kernel if sector_label(E) ^ h == label]
+            moved = ([a - b for a, b in zip(lift(label), lift(sector_label(E)), strict=True)] for E in SECTORS)
+            cosets = [E for E, point in zip(SECTORS, moved, strict=True) if in_row_span(hermite, point)]
+            require(ways == cosets == [sector], "it decomposes once, into its own coset", label=label)
+
+
+def _literal_rows() -> Any:
+    return sympy.Matrix([[1, 0, -1, 0], [0, 1, 0, 1]]) / sympy.sqrt(2)
+
+
+def _literal_record_on_hexagons() -> str:
+    pair = BellPair(named_block("hex"), named_block("hex"))
+    hidden = sympy.Matrix(pair.product.displacement(pauli.label_of("ZY"))).T
+    hidden -= sympy.Matrix(pair.product.lattice.vector((0, 0, 0, 1))).T
+    identical(_literal_rows() * hidden.T, [0, 0], "the displacement moves neither quadrature")
+    require(parity_action(pauli.Z, pauli.Y) == 2, "the displacement flips ZZ")
+    return (
+        "On hexagonal blocks the displacement (f, e - f) moves neither q- nor p+, yet it is the error ZY and flips ZZ."
+    )
+
+
+@claim(
+    Evidence.SYMBOLIC,
+    "Every real displacement of two square, and of two hexagonal, blocks.",
+    correction=needs(
+        "The blocks are square. In general, measure along the blocks' own logicals, (f, -f) and (e, e).",
+        _literal_record_on_hexagons,
+    ),
+)
+def bell_homodyne() -> None:
+    """A beam splitter and homodyne measurements of q- and p+ read the parities ZZ and XX (FUSION-3)."""
+    square, error = named_block("square"), sympy.Matrix(sympy.symbols("x:4", real=True))
+    identical(BellPair(square, square).homodyne_map, _literal_rows(), "on square blocks the rows are q- and p+")
+    for block in (square, named_block("hex")):
+        rows, (e, f) = BellPair(block, block).homodyne_map, (block.shifts.row(a) for a in (pauli.X, pauli.Z))
+        identical(rows * symplectic_form(2) * rows.T, sympy.zeros(2), "the two quadratures commute")
+        for reading, parity in zip(rows * error, (-f.row_join(-f), e.row_join(e)), strict=True):
+            syndrome = (parity * symplectic_form(2) * error)[0]
+            identical(reading * parity.norm(), syndrome, "each reading is its parity's syndrome", block=block.name)
+
+
+@claim(
+    Evidence.CERTIFIED,
+    "Two square blocks of variance 0.04 with detector variance 0.01, at one record, under both rules, to 25 digits.",
+)
+def bell_likelihood() -> None:
+    """The parity posterior of a Bell record is a product of two combs. With one quadrature missing, its parity is
+    uniform (FUSION-3).
+    """
+    noisy, record = noisy_blocks("square", VARIANCE, 2), ("0.21", "-0.08")
+    for rule, missing in product(Rule, (None, *Quadrature)):
+        kept = [x for x, quadrature in zip(record, Quadrature, strict=True) if quadrature is not missing]
+        found = bell_posterior(noisy, kept, rule, detector="0.01", missing=missing)
+        with working_precision():
+            zz, xx = (
+                [
+                    number(1) if quadrature is missing else comb(number(x) + bit / 2, number(1), number("0.05"), rule)
+                    for bit in (0, 1)
+                ]
+                for x, quadrature in zip(record, Quadrature, strict=True)
+            )
+            wanted = pushed({sector: xx[sector % 2] * zz[sector // 2] for sector in SECTORS}, int)
+            same_distribution(found, wanted, "it is the combs'", rule=rule, missing=missing)
+
+
+@claim(Evidence.CERTIFIED, f"Both rules at {STATED_RECORD}: the transversal fusion of two triangles, under 4 errors.")
+def fusion_posterior() -> None:
+    """The parity posterior of two modules is formed on pairs of their sectors, and then pushed through the parity map
+    (FUSION-4).
+    """
+    code, noisy = graph_code("triangle"), noisy_blocks("square", VARIANCE, 4)
+    state = [SignedPauli(pauli.label_of(word)) for word in ("YYII", "IIYY", "ZZZZ", "XZXZ")]
+    check, xx, zz = (pauli.label_of(word) for word in ("YYYY", "ZZZZ", "XZXZ"))
+    for rule, word in product(Rule, ("IIII", "XIII", "IZYI", "ZZII")):
+        error, strategy = pauli.label_of(word), FusionStrategy(policy=FusionPolicy.TRANSVERSAL, rule=rule)
+        found = fuse((code, code), noisy, RESIDUALS[:4], strategy, faulty_state(state, error))
+        with working_precision():
+            weights, stabilizers = label_weights(4, rule), span(operator.label for operator in state[:2])
+            kept = {
+                u ^ error: score([weights[u ^ s] for s in stabilizers], rule)
+                for u in range(256)
+                if not pauli.pairing(check, u ^ error)
+            }
+            wanted = pushed(kept, lambda u: pauli.pairing(xx, u) + 2 * pauli.pairing(zz, u))
+            same_distribution(found.posterior, wanted, "it is the definition's", rule=rule, error=word)
