@@ -10,9 +10,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.fast_inputs import assert_logs_match, branches, correlated_covariance, covariances, rules, variances
-from support.graphs import generators, graph_codes
-from support.records import random_residuals
 
 from graphgkp import fast
 from graphgkp.exact import gf2, pauli
@@ -27,6 +24,9 @@ from graphgkp.exact.readout import Readout
 from graphgkp.exact.section import Sector, pure_error_section
 from graphgkp.exact.sectors import SectorPrior
 from graphgkp.exact.strategy import Interface, Rejected, Rule, Task, Thresholds
+from support.fast_inputs import assert_logs_match, branches, correlated_covariance, covariances, rules, variances
+from support.graphs import generators, graph_codes
+from support.records import random_residuals
 
 lattices = st.sampled_from(["square", "hex", "rectangular:3", "d4"])
 planar = st.sampled_from(["square", "hex", "rectangular:1/5"])

@@ -8,8 +8,6 @@ import pytest
 from flint import arb
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.fast_inputs import assert_logs_match, correlated_covariance, rules
-from support.graphs import generators, graph_codes
 
 from graphgkp import fast
 from graphgkp.exact import pauli
@@ -24,6 +22,8 @@ from graphgkp.exact.policy import Pattern, select_pattern
 from graphgkp.exact.recursion import TASK_OF_FLAG, run_protocol
 from graphgkp.exact.reliable import expected_error, most_reliable_pattern
 from graphgkp.exact.strategy import AVAILABLE, ChildMode, Interface, Policy, Status, Strategy, Task, Thresholds
+from support.fast_inputs import assert_logs_match, correlated_covariance, rules
+from support.graphs import generators, graph_codes
 
 
 def label(letters):

@@ -75,7 +75,7 @@ def _parity_logs(
 
 @inline
 def _measured(found: Integers) -> int:
-    return (found[0] != 0) + 2 * (found[1] != 0)
+    return (1 if found[0] else 0) + (2 if found[1] else 0)
 
 
 @inline

@@ -1,0 +1,127 @@
+"""Time graphgkp beside each baseline in one run: `python tests/benchmarks/speed.py [NAME...]`.
+
+Each figure is the best of several alternating repeats, after a first call that compiles. Needs the `benchmark` extra.
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from graphgkp import fast
+from graphgkp.exact.code import graph_code
+from graphgkp.exact.compilation import compile_code
+from graphgkp.exact.noise import Noise
+from graphgkp.exact.strategy import Strategy
+
+PEER_LATTICES = Path(__file__).resolve().parents[3] / "shared" / "peers" / "lattices.json"
+SHOTS = 261_120
+
+
+def best_times(*jobs, repeats=7):
+    times = [[] for _ in jobs]
+    for _ in range(1 + repeats):
+        for own, job in zip(times, jobs, strict=True):
+            started = time.perf_counter()
+            job()
+            own.append(time.perf_counter() - started)
+    return [min(own[1:]) for own in times]
+
+
+def row(name, ours, baseline, unit, target, faster=False):
+    ratio = baseline / ours if faster else ours / baseline
+    verdict = "met" if (ratio >= target if faster else ratio <= target) else "MISSED"
+    relation = f"{ratio:.2f} times faster, target {target}" if faster else f"{ratio:.2f} times, target {target}"
+    print(f"{name:<44}{ours:>9.3f} {unit} beside {baseline:>8.3f}: {relation}, {verdict}", flush=True)
+
+
+def experiment(name, lattice="square", depth=1, **strategy):
+    code = graph_code(name)
+    return fast.Experiment([code] * depth, Noise(sigma=0.15, loss=0.2).on(lattice, code.blocks), Strategy(**strategy))
+
+
+def beside_normals(name, subject, target):
+    """The baseline fills a buffer that stays in cache, which is its fastest use."""
+    random, buffer = np.random.default_rng(0), np.empty((SHOTS // 64, subject.normals))
+    ours, draws = best_times(
+        lambda: fast.simulate(subject, SHOTS), lambda: [random.standard_normal(out=buffer) for _ in range(64)]
+    )
+    row(name, 1e6 * ours / SHOTS, 1e6 * draws / SHOTS, "us", target)
+
+
+def shots():
+    for rule, target in (("closest-coset", 5), ("exact", 4)):
+        for lattice in ("square", "hex"):
+            beside_normals(f"cube X, {rule}, {lattice}", experiment("cube", lattice, task="X", rule=rule), target)
+    transport = experiment("family-11", task="transport", rule="closest-coset")
+    beside_normals("family-11 transport, closest-coset", transport, 30)
+
+
+def depth():
+    for rule in ("closest-coset", "exact"):
+        deep, flat = (experiment("cube", depth=levels, task="X", rule=rule) for levels in (4, 1))
+        ours, baseline = best_times(lambda e=deep: fast.simulate(e, 650), lambda e=flat: fast.simulate(e, 400 * 650))
+        row(f"cube X at depth 4, {rule}", 1e6 * ours / 650, 1e6 * baseline / 650, "us", 1.5)
+
+
+def beside_fpylll(name, basis, target):
+    """Targets are uniform over the lattice's cell. fpylll gets an LLL basis, and keeps its Gram-Schmidt data."""
+    from fpylll import GSO, LLL, Enumeration, IntegerMatrix
+
+    scale, size = 2**30, len(basis)
+    integers = LLL.reduction(IntegerMatrix.from_matrix(np.rint(basis * scale).astype(int).tolist()))
+    gso, reduced = GSO.Mat(integers), np.array([list(own) for own in integers]) / scale
+    gso.update_gso()
+    targets = np.random.default_rng(0).random((20_000, size)) @ basis
+    listed, radius = (targets[:2000] * scale).tolist(), sum(gso.r()) / 4
+
+    def theirs():
+        found = (Enumeration(gso).enumerate(0, size, radius, 0, gso.from_canonical(own)) for own in listed)
+        return [solutions[0][1] for solutions in found]
+
+    lattice = fast.GaussianLattice(basis)
+    distances = [
+        np.linalg.norm(points - targets[:2000], axis=1)
+        for points in (lattice.closest_points(targets[:2000]) @ basis, np.array(theirs()) @ reduced)
+    ]
+    assert np.allclose(*distances, atol=1e-5)
+    ours, baseline = best_times(lambda: lattice.closest_points(targets), theirs, repeats=3)
+    row(name, 1e6 * ours / len(targets), 1e6 * baseline / len(listed), "us", target, faster=True)
+
+
+def closest():
+    for lattice in ("square", "hex"):
+        basis = np.array(compile_code(graph_code("cube"), lattice).lattice.generator, dtype=float)
+        beside_fpylll(f"closest point, cube lattice, {lattice}", basis, 10)
+    if not PEER_LATTICES.exists():
+        print("The optimised lattices are not beside this checkout.")
+        return
+    generators = {own["name"]: own["generator"] for own in json.loads(PEER_LATTICES.read_text())["lattices"]}
+    for modes in range(5, 11):
+        beside_fpylll(f"closest point, optimised, {modes} modes", np.array(generators[f"optimized_{modes}"]), 2)
+
+
+def workers():
+    cube, count = experiment("cube", task="X", rule="closest-coset"), 8 * SHOTS
+    two, one = best_times(lambda: fast.simulate(cube, count, workers=2), lambda: fast.simulate(cube, count))
+    row("two workers beside one", two, one, "s ", 1.8, faster=True)
+
+
+def start_up():
+    for arguments, limit in (("--help", 0.3), ("simulate cube --loss 0.2 --shots 1000", 4)):
+        command = [sys.executable, "-m", "graphgkp", *arguments.split()]
+        [seconds] = best_times(lambda c=command: subprocess.run(c, check=True, capture_output=True), repeats=3)
+        row(f"graphgkp {arguments[:34]}", seconds, limit, "s ", 1)
+
+
+if __name__ == "__main__":
+    for benchmark in (shots, depth, closest, workers, start_up):
+        if benchmark.__name__ in (sys.argv[1:] or [benchmark.__name__]):
+            benchmark()
