@@ -1,0 +1,1 @@
+"""The four numerical studies of the paper, rerun beside the figures that it quotes."""

@@ -1,0 +1,65 @@
+"""What is declared before any sampling: the thresholds tried, the losses, and the shots."""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+SIGMAS = (0.10, 0.15, 0.20)
+LATTICES = ("square", "hex")
+TASKS = ("X", "transport")
+"""The paper does not say which Pauli it measures. X is the one that it works out."""
+WORKED = {"X": "cube", "transport": "decorated-pentagon"}
+FAMILY = tuple(f"family-{vertices}" for vertices in range(5, 12))
+FUSED = FAMILY[:6]
+"""The paper does not give its fusion graphs of sizes 4 to 9. These have 4 to 9 blocks."""
+MARGIN = 0.5
+
+
+class Setting(NamedTuple):
+    """One guess at what the paper leaves out."""
+
+    policy: str
+    gamma_local: float
+    gamma_frame: float
+
+    def __str__(self) -> str:
+        return f"{self.policy} ({self.gamma_local:g}, {self.gamma_frame:g})"
+
+
+PLOTTED = Setting("checks", 0, 0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    name: str
+    policies: tuple[str, ...] = ("checks", "minimal")
+    """`minimal` is the paper's algorithm read literally. Its worked cube branch also measures checks."""
+    gamma_local: tuple[float, ...]
+    gamma_frame: tuple[float, ...]
+    gamma_fusion: tuple[float, ...]
+    """The local thresholds of a fusion, whose margin the paper does give."""
+    depths: tuple[int, ...] = (1, 2, 3, 4)
+    step: float
+    """Between the losses of the first pass. The second pass halves it around each crossing."""
+    shots: int
+    """At a point of the first pass, for a single small graph. Each study scales it to its own cost."""
+    relative_error: float
+    """Of the importance-sampled points."""
+
+    @property
+    def settings(self) -> tuple[Setting, ...]:
+        return tuple(Setting(*values) for values in product(self.policies, self.gamma_local, self.gamma_frame))
+
+
+FULL = Design(
+    name="full",
+    gamma_local=(0, 1, 2, 4),
+    gamma_frame=(0, 1),
+    gamma_fusion=(0, 1, 2, 4),
+    step=0.04,
+    shots=5000,
+    relative_error=0.1,
+)
+QUICK = Design(
+    name="quick", gamma_local=(0, 2), gamma_frame=(0, 1), gamma_fusion=(0, 2), step=0.06, shots=2000, relative_error=0.2
+)

@@ -1,0 +1,63 @@
+"""What the studies share: reading crossings off a lab's curves, and comparing two systems."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TypeAlias
+
+from graphgkp.audit.studies.design import SIGMAS
+from graphgkp.audit.studies.lab import Lab, System
+from graphgkp.audit.studies.verdicts import Reading
+from graphgkp.audit.sweep.crossings import Crossing, Curve, Direction
+from graphgkp.audit.sweep.markers import break_even_gap, half_success_gap, reference_gap
+
+Gap: TypeAlias = Callable[[Lab, System, float], Curve | None]
+
+SIGMA = "\N{GREEK SMALL LETTER SIGMA}"
+
+
+def reference(lab: Lab, each: System, sigma: float) -> Curve | None:
+    return reference_gap(lab.failure(each, sigma))
+
+
+def break_even(lab: Lab, each: System, sigma: float) -> Curve | None:
+    return break_even_gap(lab.failure(each, sigma), lab.failure(each.bare, sigma))
+
+
+def half_success(lab: Lab, each: System, sigma: float) -> Curve:
+    return half_success_gap(lab.failure(each, sigma))
+
+
+def read(lab: Lab, gap: Gap, systems: Mapping[str, System], sigmas: Sequence[float] = SIGMAS) -> list[Reading]:
+    """A reading for each named system and each sigma."""
+    return [
+        Reading.of(f"{name}, {SIGMA} {sigma:.2f}", gap(lab, each, sigma))
+        for name, each in systems.items()
+        for sigma in sigmas
+    ]
+
+
+def places(lab: Lab, gap: Gap, each: System) -> list[tuple[float, Crossing]]:
+    """Where to sample more: every crossing at every sigma."""
+    return [(sigma, crossing) for sigma in SIGMAS for crossing in Reading.of("", gap(lab, each, sigma)).crossings]
+
+
+def rising_places(lab: Lab, gap: Gap, each: System) -> list[tuple[float, Crossing]]:
+    """The first rising crossing at every sigma, and a resolved one before any other."""
+    readings = {sigma: Reading.of("", gap(lab, each, sigma)) for sigma in SIGMAS}
+    found = {
+        sigma: own.threshold or next((c for c in own.crossings if c.direction is Direction.RISING), None)
+        for sigma, own in readings.items()
+    }
+    return [(sigma, crossing) for sigma, crossing in found.items() if crossing]
+
+
+def votes(gaps: Iterable[Curve | None]) -> tuple[int, int]:
+    """At how many points the differences are below zero, and above it, beyond their intervals."""
+    found = [gap for gap in gaps if gap]
+    return sum(int((gap.high < 0).sum()) for gap in found), sum(int((gap.low > 0).sum()) for gap in found)
+
+
+def level(reading: Reading) -> float:
+    """The threshold's loss, and for a curve with none, the end of the range that it stays on."""
+    if reading.threshold:
+        return reading.threshold.at
+    return 0.0 if reading.ever_above else 1.0

@@ -1,0 +1,1 @@
+"""Resumable grids of simulations, and the crossings of their curves."""
