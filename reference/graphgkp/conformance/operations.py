@@ -14,7 +14,6 @@ from graphgkp.conformance.shapes import (
     REAL,
     REALS,
     SIGNED_WORD,
-    TEXT,
     WORD,
     Graded,
     Output,
@@ -105,7 +104,10 @@ _RUN = {
     "status": _equal(_STATUS),
     "word": _equal(WORD),
     **_POSTERIOR,
-    **_sometimes(output=_equal(nullable(INTEGER))),
+    **_sometimes(output=_equal(INTEGER)),
+    "rejected_blocks": _equal(INTEGER),
+    "inaccessible_modules": _equal(list_of(INTEGER)),
+    "low_confidence_modules": _equal(list_of(INTEGER)),
 }
 _FUSING = f"{_NOISE} rule schedule margin thresholds interface finish analyzer_failures"
 _FUSED = {
@@ -135,7 +137,7 @@ _op("lattice", "carry", "COMPILE-1 COMPILE-2", "left right | lattice", carry=_eq
 _op("lattice", "stabilizer_phase", "COMPILE-7", "graph word point | lattice", phase=_equal(BIT))
 _op("lattice", "compile", "COMPILE-3 COMPILE-4 COMPILE-5 RECUR-2", "graphs | lattice",
     **_LATTICE, logical_x=_choice(REALS), logical_z=_choice(REALS))
-_op("lattice", "branch_lattice", "COMPILE-6", "graph word | lattice", **_LATTICE)
+_op("lattice", "branch_lattice", "COMPILE-6", "graph word | lattice available", **_LATTICE)
 
 _op("accessibility", "accessibility", "RELY-1 RELY-2", "graph task", counts=_equal(list_of(INTEGER)))
 _op("accessibility", "reliability", "RELY-2 RELY-3", "graph task | erasures masks", probability=_relative())
@@ -164,7 +166,7 @@ _op("local", "local_decision", "LOCAL-3 LOCAL-4 LOCAL-5 NUM-4", f"residual | {_N
     posterior=_relative(_CLASSES), decision=_choice(LETTER), winners=_extra(list_of(LETTER)), confidence=_absolute(),
     basis_confidence=_absolute(keyed("XYZ", REAL)), available=_choice(FLAGS))
 _op("local", "local_rates", "LOCAL-6", f"gamma | {_NOISE} rule",
-    erasure=_relative(), accepted_error=_relative(), error_estimate=_extra(keyed(("erasure", "accepted_error"), TEXT)))
+    erasure=_relative(), accepted_error=_relative())
 _op("local", "mask_distribution", "NOISE-5", f"blocks gamma | {_NOISE} rule", masks=_relative(map_of(REAL)))
 _op("local", "reliable_branch", "POLICY-4", "graph task posteriors | available",
     expected_error=_relative(nullable(REAL)), **_PATTERN)
@@ -187,8 +189,9 @@ _op("controller", "joint_frame", "CONTROL-3", "steps joint", frame=_relative(_CL
 _op("controller", "equatorial", "CONTROL-4 CONTROL-5", "bloch theta frames | estimate povm",
     angle=_absolute(), raw=_absolute(_BITS), corrected=_absolute(_BITS))
 
-_op("recursion", "recursion", "RECUR-3 RECUR-4 RECUR-5", f"graphs task residuals outcomes | {_STRATEGY}", **_RUN)
-_op("recursion", "shot", "RECUR-3 RECUR-4 RECUR-5", f"graphs task residuals error | {_STRATEGY}", **_RUN)
+_op("recursion", "recursion", "RECUR-3 RECUR-4 RECUR-5 RECUR-6", f"graphs task residuals outcomes | {_STRATEGY}", **_RUN)
+_op("recursion", "shot", "RECUR-3 RECUR-4 RECUR-5 RECUR-6", f"graphs task residuals error | {_STRATEGY}",
+    **_RUN | {"word": _extra(WORD)})
 
 _op("fusion", "parity_action", "FUSION-1", "error", xx=_equal(BIT), zz=_equal(BIT))
 _op("fusion", "bell_lattice", "FUSION-2", "| lattice", **_LATTICE)

@@ -22,6 +22,7 @@ from graphgkp.exact.decoder import Record
 from graphgkp.exact.fusion_plan import FusionStrategy
 from graphgkp.exact.lattice import Lattice
 from graphgkp.exact.noise import NoisyBlocks
+from graphgkp.exact.observation import ObservedLattice, observe
 from graphgkp.exact.policy import Flags
 from graphgkp.exact.readout import Readout
 from graphgkp.exact.section import pure_error_section
@@ -125,6 +126,12 @@ class Request:
         return Thresholds(**self.reals("thresholds", {}))
 
     @property
+    def every_residual(self) -> Any:
+        if None in self["residuals"]:
+            raise InputError("invalid_record", "This op needs the residual of every block.")
+        return self.reals("residuals")
+
+    @property
     def block_count(self) -> int:
         if (count := int(self["blocks"])) < 1:
             raise InputError("invalid_value", f"The number of blocks must be at least 1, not {count}.")
@@ -139,6 +146,11 @@ class Request:
             return values.lattice_from_json(self.get("lattice", "square"))
         self.refuse("beside a generator", "lattice")
         return values.lattice_from_json(self.given("generator", "order", "phases"))
+
+    @property
+    def observed(self) -> ObservedLattice:
+        observation = self.reals("observation") if "observation" in self else None
+        return observe(self.lattice, self.reals("covariance"), observation, self.reals("detector", 0))
 
     def blocks(self, count: int) -> tuple[Block, ...]:
         return values.blocks_from_json(self.get("lattice", "square"), count)

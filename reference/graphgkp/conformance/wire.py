@@ -10,7 +10,10 @@ from graphgkp.conformance.request import FLAG_NAMES
 from graphgkp.conformance.shapes import Json
 from graphgkp.exact import pauli
 from graphgkp.exact.balls import ball, certify, decimal_text, narrow_or_zero
+from graphgkp.exact.branch import Branch
+from graphgkp.exact.code import StabilizerCode
 from graphgkp.exact.scalars import Real
+from graphgkp.exact.section import Sector, pure_error_section
 
 
 def digits_of(value: arb | Real, digits: int) -> str:
@@ -44,3 +47,15 @@ def flag_text(flags: int) -> str:
 
 def signed_words(operators: Iterable[pauli.SignedPauli], blocks: int) -> list[str]:
     return [operator.text(blocks) for operator in operators]
+
+
+def sector_rows(code: StabilizerCode, table: Mapping[Sector, Any], name: str = "probability") -> Json:
+    """A table under the default section, with each sector named by an error in it."""
+    section = pure_error_section(code)
+    return {"sectors": [{"error": pauli.word_of(section.error_in(s), code.blocks), name: x} for s, x in table.items()]}
+
+
+def pair_field(branch: Branch) -> Json:
+    """The pair that a frame refers to."""
+    words = [pauli.word_of(observable.label, branch.code.blocks) for observable in branch.observables]
+    return {} if branch.task.letter else {"pair": words}

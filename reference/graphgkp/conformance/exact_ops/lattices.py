@@ -13,7 +13,7 @@ from graphgkp.exact.branch import checks_within
 from graphgkp.exact.compilation import ProductCode, compile_levels
 from graphgkp.exact.distance import lattice_distance
 from graphgkp.exact.lattice import Lattice
-from graphgkp.exact.observation import ObservedLattice, analyse_coset, observe
+from graphgkp.exact.observation import analyse_coset
 from graphgkp.exact.strategy import Rule
 
 
@@ -52,8 +52,9 @@ def compile_graphs(request: Request) -> Json:
 
 def branch_lattice(request: Request) -> Json:
     """COMPILE-6."""
-    code = request.code
-    checks = [code.signed(check) for check in checks_within(code, request.label("word"))]
+    code, word = request.code, request.label("word")
+    free = [block for block, flags in enumerate(request.flags) if flags and not pauli.letter_at(word, block)]
+    checks = [code.signed(check) for check in checks_within(code, word, free)]
     return _signed_basis(ProductCode(request.blocks(code.blocks)).adjoin(checks)[0])
 
 
@@ -62,18 +63,13 @@ def bell_lattice(request: Request) -> Json:
     return _signed_basis(BellPair(*request.blocks(2)).lattice)
 
 
-def observed_lattice(request: Request) -> ObservedLattice:
-    observation = request.reals("observation") if "observation" in request else None
-    return observe(request.lattice, request.reals("covariance"), observation, request.reals("detector", 0))
-
-
 def closest_point(request: Request) -> Json:
     """COSET-1."""
-    found = analyse_coset(observed_lattice(request), request.reals("offset"), Rule.CLOSEST_COSET, digits=request.digits)
+    found = analyse_coset(request.observed, request.reals("offset"), Rule.CLOSEST_COSET, digits=request.digits)
     ties = sorted(found.closest, key=lambda point: [round(float(entry), 12) for entry in point])
     return {"energy": found.least_energy, "closest": ties[0], "ties": ties}
 
 
 def wrapped_sum(request: Request) -> Json:
     """COSET-2."""
-    return {"sum": analyse_coset(observed_lattice(request), request.reals("offset"), digits=request.digits).weight}
+    return {"sum": analyse_coset(request.observed, request.reals("offset"), digits=request.digits).weight}

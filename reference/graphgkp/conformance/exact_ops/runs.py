@@ -1,6 +1,6 @@
 """Ops that choose their own measurements: the protocol at any depth, and fusion."""
 
-from graphgkp.conformance.exact_ops.records import every_residual, quadrature_mark
+from graphgkp.conformance.exact_ops.records import quadrature_mark
 from graphgkp.conformance.request import Request
 from graphgkp.conformance.shapes import Json
 from graphgkp.conformance.wire import posterior_field
@@ -15,7 +15,7 @@ from graphgkp.exact.recursion import ProtocolRun, leaf_count, run_protocol
 
 
 def _run(request: Request, device: Device) -> ProtocolRun:
-    residuals = every_residual(request)
+    residuals = request.every_residual
     return run_protocol(request.codes, request.module_noise, residuals, request.strategy, device, digits=request.digits)
 
 
@@ -28,7 +28,12 @@ def _run_fields(request: Request, run: ProtocolRun, shift: int) -> Json:
         fields |= posterior_field({key ^ shift: chance for key, chance in run.posterior.items()})
         if not request.task.letter and not request.strategy.sees_every_check:
             fields["output"] = run.output
-    return fields | quadrature_mark(run.certified)
+    origins = {
+        "rejected_blocks": run.rejected_blocks,
+        "inaccessible_modules": run.inaccessible_modules,
+        "low_confidence_modules": run.low_confidence_modules,
+    }
+    return fields | origins | quadrature_mark(run.certified)
 
 
 def recursion(request: Request) -> Json:
@@ -73,7 +78,7 @@ def _fused(request: Request, device: Device) -> Json:
     found = fuse(
         request.fused_codes,
         request.noisy(blocks),
-        every_residual(request),
+        request.every_residual,
         request.fusion_strategy,
         device,
         analyzer_failures=request.analyzer_failures,

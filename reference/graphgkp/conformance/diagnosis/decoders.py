@@ -1,0 +1,132 @@
+"""Local posteriors and decodes with one step done wrong on purpose (VERIFY-11)."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from flint import arb
+
+from graphgkp.conformance.protocol import to_json
+from graphgkp.conformance.request import Request
+from graphgkp.conformance.shapes import Json
+from graphgkp.conformance.wire import by_letter, posterior_field
+from graphgkp.exact import pauli
+from graphgkp.exact.balls import certify, total
+from graphgkp.exact.block import Block
+from graphgkp.exact.branch import Branch
+from graphgkp.exact.decoder import record_characters
+from graphgkp.exact.distribution import Distribution
+from graphgkp.exact.likelihood import checked_residuals
+from graphgkp.exact.local import class_weights
+from graphgkp.exact.scalars import Matrix, Vector
+from graphgkp.exact.section import Sector, pure_error_section
+from graphgkp.exact.sectors import sector_weights
+from graphgkp.exact.strategy import Rule
+
+DIGITS = 10
+_MOST_CHECKS = 6
+_MOST_BLOCKS = 10
+
+Weigh = Callable[[Block, Matrix, Vector, Rule], dict[int, arb]]
+
+
+def windowed(radius: int, *, centred: bool) -> Weigh:
+    """Only the lattice points within `radius` steps of the origin, or of the point that rounding gives."""
+
+    def weigh(block: Block, covariance: Matrix, residual: Vector, rule: Rule) -> dict[int, arb]:
+        rows, metric = np.array(block.lattice.generator, dtype=float), np.linalg.inv(np.array(covariance, dtype=float))
+        steps = np.array(list(product(range(-radius, radius + 1), repeat=block.size)))
+        weights = {}
+        for letter, offset in enumerate(np.array(residual, dtype=float) + np.array(block.shifts, dtype=float)):
+            points = offset + (steps - centred * np.rint(offset @ np.linalg.inv(rows))) @ rows
+            logs = -((points @ metric) * points).sum(axis=1) / 2
+            weights[letter] = arb(float(np.logaddexp.reduce(logs) if rule is Rule.EXACT else logs.max())).exp()
+        return weights
+
+    return weigh
+
+
+def swapped(block: Block, covariance: Matrix, residual: Vector, rule: Rule) -> dict[int, arb]:
+    weights = class_weights(block, covariance, residual, rule)
+    return weights | {pauli.X: weights[pauli.Z], pauli.Z: weights[pauli.X]}
+
+
+@dataclass(frozen=True)
+class _Seen:
+    branch: Branch
+    syndrome: int
+    raw: int
+
+
+Push = Callable[[_Seen, dict[Sector, arb]], Iterator[list[arb]]]
+"""From the sector weights to each table of flips or frames that the mistake can give."""
+
+
+def _rows(seen: _Seen, weights: dict[Sector, arb], syndrome: int | None, *, by_class: bool = False) -> list[list[arb]]:
+    """For each flip or frame, the weights of its sectors that show this syndrome, or of all."""
+    branch, section = seen.branch, pure_error_section(seen.branch.code)
+    rows: list[list[arb]] = [[] for _ in range(1 << len(branch.observables))]
+    for sector, weight in weights.items():
+        error = section.error_in(sector)
+        if syndrome is None or branch.observed_syndrome(error) == syndrome:
+            rows[branch.transfer(branch.code.logical(sector.letter).label if by_class else error)].append(weight)
+    return rows
+
+
+def rightly(seen: _Seen, weights: dict[Sector, arb]) -> Iterator[list[arb]]:
+    yield list(map(total, _rows(seen, weights, seen.syndrome)))
+
+
+def by_class_alone(seen: _Seen, weights: dict[Sector, arb]) -> Iterator[list[arb]]:
+    yield list(map(total, _rows(seen, weights, seen.syndrome, by_class=True)))
+
+
+def without_checks(seen: _Seen, weights: dict[Sector, arb]) -> Iterator[list[arb]]:
+    yield list(map(total, _rows(seen, weights, None)))
+
+
+def by_largest(seen: _Seen, weights: dict[Sector, arb]) -> Iterator[list[arb]]:
+    yield [max(row, key=arb.mid) for row in _rows(seen, weights, seen.syndrome)]
+
+
+def with_any_signs(seen: _Seen, weights: dict[Sector, arb]) -> Iterator[list[arb]]:
+    """Which signs are lost depends on the adapter's basis of checks, so every pattern of them is tried."""
+    checks = len(seen.branch.checks)
+    for syndrome in range(1 << checks) if checks <= _MOST_CHECKS else ():
+        sums = list(map(total, _rows(seen, weights, syndrome)))
+        yield from (sums, sums[::-1]) if seen.branch.task.letter else (sums,)
+
+
+def altered(
+    weigh: Weigh = class_weights, push: Push = rightly, *, only: Rule | None = None
+) -> Callable[[str, Json], list[Json]]:
+    """A model of `local_posterior` and `decode` on independent single-mode blocks, under `only` one rule or both."""
+
+    def model(op: str, fields: Json) -> list[Json]:
+        request, local = Request(fields), op == "local_posterior" and push is rightly
+        if not (local or op == "decode") or request.given("prior", "sector_priors", "readings"):
+            return []
+        residuals = [request.reals("residual")] if local else request.reals("residuals")
+        noisy = request.noisy(len(residuals))
+        plain = noisy.independent and None not in residuals and all(block.size == 2 for block in noisy.blocks)
+        if not plain or len(residuals) > _MOST_BLOCKS or only not in (None, request.rule):
+            return []
+        records = list(zip(noisy.blocks, noisy.marginals, checked_residuals(noisy, residuals), strict=True))
+
+        def compute() -> list[Json]:
+            weights = [
+                weigh(block, covariance, residual or (), request.rule) for block, covariance, residual in records
+            ]
+            if local:
+                return [{"posterior": by_letter(Distribution(weights[0]))}]
+            factors = [{pauli.single(u, i): w for u, w in own.items()} for i, own in enumerate(weights)]
+            observed = record_characters(request.branch, request.record)
+            seen = _Seen(request.branch, observed.syndrome, observed.raw if request.task.letter else 0)
+            tables = push(seen, sector_weights(pure_error_section(request.code), factors, request.rule))
+            return [posterior_field(Distribution({k ^ seen.raw: w for k, w in enumerate(table)})) for table in tables]
+
+        outputs: list[Json] = to_json(certify(compute, DIGITS), DIGITS)
+        return outputs
+
+    return model

@@ -1,0 +1,47 @@
+"""What a case is there for: the mistakes that it hunts, and the hard places that it visits (VERIFY-3)."""
+
+MISTAKES = {
+    "missing-2pi": "A factor 2 pi is missing or doubled. A physical variance V is V / (2 pi) in displacement "
+    "coordinates, and `covariance` and `residuals` are in those already.",
+    "sigma-for-variance": "A width and a variance are confused. `covariance` is a variance, and `sigma` a width.",
+    "missing-half": "The Gaussian's exponent is off by a factor 2. A term is exp(-x^T S^-1 x / 2).",
+    "quadrature-order": "Quadratures are read in the order qqpp for qpqp, or the reverse. Blocks go q1, p1, q2, p2.",
+    "xz-swapped": "X and Z are swapped. X shifts by half the first generator row, and f_X = [q_Z, u].",
+    "signs-dropped": "Stabilizer signs are dropped or wrong. A product of checks can be minus its word.",
+    "logical-y-sign": "Logical Y has the wrong sign. It is iXZ, which is minus the progenitor's code part.",
+    "carry-dropped": "The carry or the phase of a sum is dropped. Phases add with the symplectic product.",
+    "rule-swapped": "One rule is used for the other. `exact` sums a coset, and `closest-coset` keeps its largest term.",
+    "truncated-sum": "The lattice sum or search is cut too early. Its window must grow with the noise, and follow "
+    "the residual.",
+    "hex-rounding": "The closest point is found by rounding coordinates. That fails on a hexagonal lattice, and under "
+    "any skew metric: search the neighbours too.",
+    "syndrome-summed-early": "The syndrome is summed out too early. Keep the sectors that agree with the measured "
+    "checks, map each to its frame, and only then sum.",
+    "erased-factor-one": "An unmeasured block's factor is set to one. Every block's record enters the sector weights.",
+    "correlations-dropped": "Correlations in the covariance are dropped.",
+    "frames-maximised": "Sectors are maximised into frames. Both rules sum them.",
+    "residual-sign": "The residual has the wrong sign, or was centred without renaming the classes. Class u means "
+    "displacement = residual + Phi(u) + a stabilizer.",
+    "low-precision": "The answers are slightly off, as from single precision, few printed digits or a rounded "
+    "constant. If single precision is intended, use --profile float32.",
+}
+
+PLACES = {
+    "random": "Drawn at random, from a seed that depends on the case's id alone.",
+    "invalid": "The input must be refused with the stated code.",
+    "odd-y": "A word has an odd number of Y.",
+    "cell-boundary": "A point on the boundary of a cell, or just beside it.",
+    "tie": "Several answers are exactly as good.",
+    "near-tie": "The best two answers differ by very little.",
+    "threshold": "A confidence just meets, equals or just misses its threshold.",
+    "underflow": "A plain exp underflows in float64.",
+    "wide-noise": "The noise is wider than the cell.",
+    "uncentred": "The residual lies several cells from the origin.",
+    "overcomplete": "The generator is unreduced, or has more rows than columns.",
+    "multimode": "A block has several modes, or blocks differ.",
+    "erasure": "Blocks or modules are erased.",
+    "double-precision": "Rounding the constants to single precision moves the answer too far. float32 skips it.",
+    "quadrature": "The value is a quadrature, so its bound is an estimate.",
+}
+
+FLAGS = MISTAKES | PLACES

@@ -1,0 +1,137 @@
+"""Searching fresh inputs for a disagreement with the exact engine, and shrinking it (VERIFY-14)."""
+
+import time
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
+
+from graphgkp.conformance.cases import Case, vector_text
+from graphgkp.conformance.generation.custom import prepare_folder
+from graphgkp.conformance.generation.draws import Draws
+from graphgkp.conformance.generation.inputs import INPUTS
+from graphgkp.conformance.generation.parts import Parts
+from graphgkp.conformance.generation.setting import Setting
+from graphgkp.conformance.grading import Outcome, Result, grade
+from graphgkp.conformance.operations import OPERATIONS
+from graphgkp.conformance.results import Verification
+from graphgkp.conformance.runner import Progress, Session
+from graphgkp.conformance.selection import RULES, Selection
+from graphgkp.conformance.vectors import Draft, digest, golden_case
+from graphgkp.errors import InputError
+from graphgkp.formats.atomic import write_atomically
+
+SHRINK_SECONDS = 10.0
+_VARIANCES = (2**-4, 2**-5, 3 * 2**-5, 3 * 2**-7, 2**-7, 2**-9, 2**-11, 3 * 2**-4, 0.5, 1.5, 4)
+_NAMED = {"square": "square", "hex": "hex", "d4": "d4", "rectangular": "rectangular:2"}
+_DECLINED = 25
+"""Cases of an op that are declined, with none answered, before the search leaves it."""
+
+
+@dataclass(frozen=True)
+class _Search:
+    session: Session
+    selection: Selection
+
+    @property
+    def setting(self) -> Setting:
+        """Square and hexagonal blocks, unless others are asked for or declared."""
+        support = self.session.support
+        kinds = [kind for kind in _NAMED if kind in (self.selection.lattices or support.lattices or ("square", "hex"))]
+        rules = [rule for rule in RULES if rule in (self.selection.rules or support.rules or RULES)]
+        return Setting(
+            lattices=[_NAMED[kind] for kind in kinds] or ["square"], rules=rules or RULES, variances=_VARIANCES
+        )
+
+    def trial(self, op: str, draws: Draws) -> Result | None:
+        """None where the input is not selected, or is past a limit of the exact engine."""
+        fields = INPUTS[op](Parts(draws, self.setting))
+        draft = Draft(op, f"fuzz-{digest(fields)}", fields, "Found by fuzzing.", ("random",))
+        unanswered = Case(id=f"{op}/{draft.name}", op=op, input=fields)
+        if not self.selection.has(unanswered):
+            return None
+        reply = self.session.ask(unanswered)
+        if isinstance(reply, Result):
+            return reply
+        try:
+            return grade(golden_case(draft), reply, self.session.tolerance)
+        except InputError:
+            return None
+
+    def shrink(self, failure: Result, choices: list[int], seconds: float) -> Result:
+        """The same kind of failure from the simplest choices found, in the order shortest then smallest."""
+        deadline, op, start = time.monotonic() + seconds, failure.case.op, 0
+        while time.monotonic() < deadline:
+            for position, script in _simpler(choices, start):
+                if time.monotonic() >= deadline:
+                    break
+                self.session.crashes.clear()
+                result = self.trial(op, draws := Draws(script=script))
+                if (
+                    result
+                    and result.outcome is failure.outcome
+                    and (len(draws.made), draws.made) < (len(choices), choices)
+                ):
+                    failure, choices, start = result, draws.made, position
+                    break
+            else:
+                if not start:
+                    break
+                start = 0
+        return failure
+
+
+def _simpler(choices: Sequence[int], start: int) -> Iterator[tuple[int, list[int]]]:
+    """Scripts with one choice lowered, from `start` on. Each comes with that position."""
+    for position in range(start, len(choices)):
+        head, choice, tail = list(choices[:position]), choices[position], list(choices[position + 1 :])
+        if any(choices[position:]):
+            yield position, head
+        for lower in sorted({0, choice // 2, choice - 1 if choice < 8 else 0} if choice else ()):
+            yield position, [*head, lower, *tail]
+            if position < 2:  # An early choice is often a size, and the later ones then move up.
+                yield from ((position, [*head, lower, *tail[cut:]]) for cut in range(1, min(len(tail), 12)))
+
+
+def fuzz(
+    session: Session,
+    selection: Selection,
+    seconds: float,
+    *,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Verification:
+    """Stop at the first failure, which is shrunk, or after `seconds`. Each op gets an equal share of the time."""
+    search, declared = _Search(session, selection), session.support.ops
+    spent = {op: 0.0 for op in OPERATIONS if selection.has_op(op) and (declared is None or op in declared)}
+    results: list[Result] = []
+    tried, answered, started = Counter[str](), set[str](), time.monotonic()
+    for number in count():
+        if not spent or (number and time.monotonic() - started >= seconds):
+            break
+        op, before = min(spent, key=spent.__getitem__), time.monotonic()
+        result = search.trial(op, draws := Draws(f"fuzz/{op}/{seed}/{tried[op]}"))
+        tried[op] += 1
+        spent[op] += (elapsed := time.monotonic() - before)
+        if progress:
+            progress(elapsed / seconds)
+        if result and result.outcome.is_failure:
+            slow = result.outcome is Outcome.TIMED_OUT
+            results.append(result if slow else search.shrink(result, draws.made, SHRINK_SECONDS))
+            break
+        if result:
+            results.append(replace(result, reply=None, case=replace(result.case, input={}, expected=None)))
+            answered.update([op] if result.outcome is Outcome.PASS else [])
+        if op not in answered and tried[op] >= _DECLINED:
+            del spent[op]
+    order = list(OPERATIONS)
+    return session.verification(sorted(results, key=lambda result: order.index(result.case.op)))
+
+
+def save_find(folder: Path, case: Case, seed: int) -> Path:
+    """Write a failing case as a vector file of its own, named after its input."""
+    prepare_folder(folder)
+    path = folder / f"{case.id.replace('/', '-')}.json"
+    write_atomically(path, vector_text([case], f"graphgkp verify --fuzz with --seed {seed}"))
+    return path

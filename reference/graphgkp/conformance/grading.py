@@ -1,0 +1,73 @@
+"""Grading one reply against its case (VERIFY-4, VERIFY-7)."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import StrEnum
+from typing import Any
+
+from graphgkp.conformance.cases import Case
+from graphgkp.conformance.comparison import ABSENT, Comparison, Mismatch, shown
+from graphgkp.conformance.predicates import PREDICATES
+from graphgkp.conformance.replies import Reply, ReplyKind
+from graphgkp.conformance.shapes import Graded, Json
+from graphgkp.conformance.tolerance import Tolerance
+
+
+class Outcome(StrEnum):
+    PASS = "pass"
+    WRONG = "wrong"
+    REJECTED = "rejected"
+    """A valid input was refused."""
+    UNSUPPORTED = "unsupported"
+    CRASHED = "crashed"
+    TIMED_OUT = "timed_out"
+    NOT_RUN = "not_run"
+    """Left out after repeated crashes or timeouts."""
+
+    @property
+    def is_failure(self) -> bool:
+        return self not in (Outcome.PASS, Outcome.UNSUPPORTED, Outcome.NOT_RUN)
+
+
+@dataclass(frozen=True)
+class Result:
+    case: Case
+    outcome: Outcome
+    message: str = ""
+    reply: Reply | None = None
+    mismatch: Mismatch | None = None
+    error: Decimal = Decimal(0)
+    """The largest relative error among the real numbers compared."""
+
+
+def compare_output(case: Case, expected: Json, actual: Any, comparison: Comparison) -> None:
+    """Raise `Mismatch` unless `actual` is as right as `expected`. Fields that are not expected are ignored."""
+    if not isinstance(actual, dict):
+        raise Mismatch("output", expected, actual, "an object is needed")
+    for name, output in case.operation.outputs.items():
+        if name in expected and output.graded not in (Graded.PREDICATE, Graded.NEVER):
+            comparison.check(name, expected[name], actual.get(name, ABSENT), output.graded)
+    if predicate := PREDICATES.get(case.op):
+        predicate(case, expected, actual, comparison)
+
+
+def grade(case: Case, reply: Reply, tolerance: Tolerance) -> Result:
+    if reply.is_fault or reply.kind is ReplyKind.UNSUPPORTED:
+        return Result(case, Outcome(reply.kind.value), reply.message, reply)
+    if tolerance.single and "double-precision" in case.flags:
+        return Result(case, Outcome.UNSUPPORTED, "the case needs more than single precision", reply)
+    if reply.kind is ReplyKind.ERROR and case.expected is not None:
+        return Result(case, Outcome.REJECTED, f"refused with {shown(reply.code)}: {shown(reply.message)}", reply)
+    comparison = Comparison(tolerance.widened(*case.bound.amounts))
+    try:
+        if case.expected is not None:
+            compare_output(case, case.expected, reply.output, comparison)
+        elif reply.kind is ReplyKind.OUTPUT:
+            raise Mismatch("error.code", case.error, reply.output, "this input is invalid, and must be refused")
+        elif reply.code != case.error:
+            raise Mismatch("error.code", case.error, reply.code)
+    except Mismatch as found:
+        message = f"{found.field}: expected {found.expected}, got {found.actual}"
+        message += f" ({found.reason})" if found.reason else ""
+        return Result(case, Outcome.WRONG, message, reply, found.with_traceback(None), comparison.worst)
+    return Result(case, Outcome.PASS, reply=reply, error=comparison.worst if case.bound.certified else Decimal(0))

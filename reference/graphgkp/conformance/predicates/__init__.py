@@ -1,0 +1,28 @@
+"""The checks for fields that have several right answers (VERIFY-6).
+
+A predicate takes the case, the expected output, the answer and the comparison in force, and raises `Mismatch`.
+"""
+
+from collections.abc import Callable
+
+from graphgkp.conformance.cases import Case
+from graphgkp.conformance.comparison import Comparison
+from graphgkp.conformance.predicates import decisions, lattices, paulis
+from graphgkp.conformance.shapes import Json
+
+PREDICATES: dict[str, Callable[[Case, Json, Json, Comparison], None]] = {
+    "graph_code": paulis.same_code,
+    "compile": lattices.same_module,
+    "branch_lattice": lattices.same_lattice,
+    "branch": paulis.same_branch,
+    "select_branch": paulis.equally_good_pattern,
+    "closest_point": lattices.equally_close,
+    "local_decision": decisions.same_local_decision,
+    "reliable_branch": paulis.equally_reliable_pattern,
+    "sector_table": paulis.same_sectors,
+    "multiplicity": paulis.same_sectors,
+    "sector_posterior": paulis.same_sectors,
+    "decide": decisions.same_decision,
+    "track_frames": decisions.possible_hard_frames,
+    "bell_lattice": lattices.same_lattice,
+}

@@ -1,0 +1,141 @@
+"""Predicates on bases, representatives and measurement words (VERIFY-6)."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from graphgkp.conformance.cases import Case
+from graphgkp.conformance.comparison import ABSENT, Comparison, Mismatch, same
+from graphgkp.conformance.exact_ops.blocks import block_posteriors
+from graphgkp.conformance.request import Request
+from graphgkp.conformance.shapes import Graded, Json
+from graphgkp.exact import gf2, pauli
+from graphgkp.exact.balls import certify, decimal_text, narrow
+from graphgkp.exact.branch import Branch, checks_within
+from graphgkp.exact.likelihood import sector_signature
+from graphgkp.exact.pairs import Pair
+from graphgkp.exact.pauli import SignedPauli
+from graphgkp.exact.policy import Pattern, is_allowed, lightest_pattern, with_most_checks
+from graphgkp.exact.reliable import expected_error
+
+
+def _is_word(text: Any, blocks: int, sign: str = "") -> bool:
+    return isinstance(text, str) and re.fullmatch(f"{sign}[IXYZ]{{{blocks}}}", text) is not None
+
+
+def _signed(text: str) -> SignedPauli:
+    return SignedPauli(pauli.label_of(text[1:]), "+-".index(text[0]))
+
+
+def _require_member(field: str, actual: Any, offset: str, checks: Sequence[str], expected: Any) -> int:
+    """Require a signed word that is `offset` times a product of the checks, and return its label."""
+    if not _is_word(actual, len(offset) - 1, "[+-]"):
+        raise Mismatch(field, expected, actual, f"a sign and {len(offset) - 1} letters are needed")
+    operator, start, rows = _signed(actual), _signed(offset), list(map(_signed, checks))
+    chosen = gf2.solve([row.label for row in rows], operator.label ^ start.label)
+    if chosen is None:
+        raise Mismatch(field, expected, actual, "no product with the expected checks gives this word")
+    right = start * pauli.product(row for k, row in enumerate(rows) if chosen >> k & 1)
+    if right != operator:
+        raise Mismatch(field, right.text(len(offset) - 1), actual, "the word is right, and its sign is wrong")
+    return operator.label
+
+
+def _require_basis(expected: Sequence[str], actual: Any, blocks: int) -> None:
+    if not isinstance(actual, list) or len(actual) != len(expected):
+        raise Mismatch("checks", expected, actual, f"a basis of {len(expected)} signed words is needed")
+    labels = [_require_member(f"checks[{k}]", x, "+" + "I" * blocks, expected, expected) for k, x in enumerate(actual)]
+    if len(gf2.echelon(labels)) != len(labels):
+        raise Mismatch("checks", expected, actual, "the checks are not independent")
+
+
+def same_code(case: Case, expected: Json, actual: Json, comparison: Comparison) -> None:
+    _require_basis(expected["checks"], actual.get("checks", ABSENT), expected["blocks"])
+    for name in ("logical_x", "logical_z"):
+        _require_member(name, actual.get(name, ABSENT), expected[name], expected["checks"], expected[name])
+
+
+def same_branch(case: Case, expected: Json, actual: Json, comparison: Comparison) -> None:
+    _require_basis(expected["checks"], actual.get("checks", ABSENT), len(case.input["word"]))
+    if wanted := expected.get("observables"):
+        found = actual.get("observables", ABSENT)
+        if not isinstance(found, list) or len(found) != len(wanted):
+            raise Mismatch("observables", wanted, found, f"a list of {len(wanted)} signed words is needed")
+        for k, (right, text) in enumerate(zip(wanted, found, strict=True)):
+            _require_member(f"observables[{k}]", text, right, expected["checks"], right)
+
+
+def _other_branch(request: Request, expected: Json, actual: Json) -> tuple[Pattern, Branch] | None:
+    """The answer's pattern, which must be allowed and perform the task; None if it is the expected one."""
+    word, output, blocks = actual.get("word", ABSENT), actual.get("output"), request.code.blocks
+    if word == expected["word"] and same(expected["output"], output):
+        return None
+    if expected["word"] is None:
+        raise Mismatch("word", None, word, "no allowed word performs the task")
+    if not _is_word(word, blocks):
+        raise Mismatch("word", expected["word"], word, "an allowed word performs the task")
+    outputs: Sequence[int | None] = [None] if request.task.letter else range(blocks)
+    if not any(same(block, output) for block in outputs):
+        raise Mismatch("output", expected["output"], output)
+    pattern = Pattern(pauli.label_of(word), None if output is None else int(output))
+    if not is_allowed(request.flags, pattern):
+        raise Mismatch("word", expected["word"], word, "it uses a block that is not available for that")
+    if (branch := pattern.branch(request.code, request.task)) is None:
+        raise Mismatch("word", expected["word"], word, "it does not perform the task with that output")
+    return pattern, branch
+
+
+def _patterns_within(branch: Branch) -> Iterator[Pattern]:
+    """Every representative or pair that the branch measures."""
+    checks = tuple(check.label for check in branch.checks)
+    first, last = (gf2.Coset(branch.observables[k].label, checks) for k in (0, -1))
+    if branch.output is None:
+        return map(Pattern, first)
+    output = branch.output
+    return (Pattern(Pair(x, z, output).word, output) for x in first for z in last)
+
+
+def equally_good_pattern(case: Case, expected: Json, actual: Json, comparison: Comparison) -> None:
+    """Any lightest pattern, and under `checks` any best extension of one."""
+    request = Request(case.input)
+    if (other := _other_branch(request, expected, actual)) is None:
+        return
+    (pattern, branch), code = other, request.code
+    if "word" in request:
+        raise Mismatch("word", expected["word"], actual["word"], "a fixed word leaves no choice")
+    fewest = pauli.weight((lightest_pattern(code, request.task, request.flags) or pattern).word)
+    if request.get("policy") == "minimal":
+        if pauli.weight(pattern.word) != fewest:
+            raise Mismatch("word", expected["word"], actual["word"], f"{fewest} measured blocks are enough")
+        return
+    starts = (start for start in _patterns_within(branch) if pauli.weight(start.word) == fewest)
+    best = (len(checks_within(code, with_most_checks(code, start, request.flags).word)) for start in starts)
+    if len(branch.checks) not in best:
+        reason = "it is no extension of a lightest pattern that reveals the most checks"
+        raise Mismatch("word", expected["word"], actual["word"], reason)
+
+
+def equally_reliable_pattern(case: Case, expected: Json, actual: Json, comparison: Comparison) -> None:
+    request = Request(case.input)
+    if other := _other_branch(request, expected, actual):
+        error = certify(lambda: narrow(expected_error(other[1], block_posteriors(request))))
+        comparison.check("word: its expected error", expected["expected_error"], decimal_text(error), Graded.RELATIVE)
+
+
+def same_sectors(case: Case, expected: Json, actual: Json, comparison: Comparison) -> None:
+    """Sectors in any order, each named by any error in it. One that is left out has the value 0."""
+    code, rows = Request(case.input).code, actual.get("sectors", ABSENT)
+    name = "factor" if case.op == "multiplicity" else "probability"
+    if not isinstance(rows, list) or not all(
+        isinstance(row, dict) and _is_word(row.get("error"), code.blocks) for row in rows
+    ):
+        raise Mismatch("sectors", expected["sectors"], rows, f"a list of objects with an error and a {name} is needed")
+    wanted, found = (
+        {sector_signature(code, pauli.label_of(row["error"])): row for row in table}
+        for table in (expected["sectors"], rows)
+    )
+    if len(found) != len(rows):
+        raise Mismatch("sectors", expected["sectors"], rows, "two of the errors lie in one sector")
+    for key, row in (found | wanted).items():
+        right, given = (table[key].get(name, ABSENT) if key in table else 0 for table in (wanted, found))
+        comparison.check(f"sectors[{row['error']}].{name}", right, given, Graded.RELATIVE)

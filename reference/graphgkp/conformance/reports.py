@@ -1,0 +1,166 @@
+"""A verification as text, as JSON and as JUnit XML (VERIFY-12)."""
+
+import json
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from xml.etree import ElementTree
+
+from graphgkp.conformance.cases import Case
+from graphgkp.conformance.diagnosis import Diagnosis
+from graphgkp.conformance.grading import Outcome, Result
+from graphgkp.conformance.results import Tally, Verification
+from graphgkp.conformance.shapes import Json
+
+REPORT_VERSION = 1
+_FAULTS = (Outcome.CRASHED, Outcome.TIMED_OUT)
+_STDERR_LINES = 12
+_INPUT_CHARACTERS = 600
+
+
+def printable(text: str) -> str:
+    """An adapter's text with nothing that a terminal would obey or XML would refuse."""
+    return "".join(x if x.isprintable() or x == "\n" else x.encode("unicode_escape").decode() for x in text)
+
+
+def _counts(tally: Tally) -> Json:
+    apart = {str(outcome): tally.counts[outcome] for outcome in Outcome if outcome is not Outcome.PASS}
+    return {"passed": tally.passed, "failed": tally.failed, **apart, "worst_error": tally.worst_error}
+
+
+def _field(name: str, text: str, *, wrap: bool = True) -> str:
+    lines = textwrap.wrap(text, 106, break_on_hyphens=False) if wrap else text.splitlines()
+    return f"  {name:<10}" + ("\n" + " " * 12).join(lines)
+
+
+@dataclass(frozen=True)
+class Report:
+    verification: Verification
+    diagnoses: Sequence[Diagnosis]
+    replay: Callable[[Case], str]
+    """The shell command that runs one case again."""
+
+    def _failure_json(self, result: Result) -> Json:
+        case, mismatch = result.case, result.mismatch
+        fields: Json = {"id": case.id, "op": case.op, "stage": case.operation.stage, "outcome": str(result.outcome)}
+        fields |= {"clauses": list(case.clauses), "flags": list(case.flags), "message": result.message}
+        if mismatch:
+            fields |= {"field": mismatch.field, "expected": mismatch.expected, "actual": mismatch.actual}
+        if result.reply and result.reply.stderr:
+            fields["stderr"] = result.reply.stderr
+        return fields | {"replay": self.replay(case)}
+
+    def to_json(self) -> Json:
+        found, tolerance = self.verification, self.verification.tolerance
+        return {
+            "format": "graphgkp-verification",
+            "version": REPORT_VERSION,
+            "ok": found.ok,
+            **_counts(found),
+            "adapter": found.name,
+            "tolerance": {
+                "profile": tolerance.name,
+                "relative": f"{tolerance.relative:e}",
+                "floor": f"{tolerance.floor:e}",
+            },
+            "earliest_stage": found.failures[0].case.operation.stage if found.failures else None,
+            "ops": {summary.op: {"stage": summary.stage, **_counts(summary)} for summary in found.ops},
+            "diagnoses": [vars(diagnosis) | {"advice": diagnosis.advice} for diagnosis in self.diagnoses],
+            "failures": list(map(self._failure_json, found.failures)),
+            "notes": list(found.notes),
+        }
+
+    def failure_text(self, result: Result) -> str:
+        """Where one case went wrong, probably why, and how to see it again."""
+        case, mismatch = result.case, result.mismatch
+        lines = [f"{case.id}: {result.outcome.replace('_', ' ')}", _field("clauses", ", ".join(case.clauses))]
+        lines += [_field("case", case.comment)] if case.comment else []
+        given = json.dumps(case.input)
+        lines.append(_field("input", given if len(given) <= _INPUT_CHARACTERS else given[:_INPUT_CHARACTERS] + " ..."))
+        if mismatch:
+            place = mismatch.field + (f": {mismatch.reason}" if mismatch.reason else "")
+            lines += [_field("field", place), _field("expected", mismatch.expected), _field("actual", mismatch.actual)]
+        else:
+            lines.append(_field("adapter", result.message))
+        if result.outcome is Outcome.REJECTED:
+            lines.append(
+                _field("hint", 'To decline a case that is not implemented, reply with the code "unsupported".')
+            )
+        if result.reply and result.reply.stderr.strip():
+            lines.append(_field("stderr", "\n".join(result.reply.stderr.splitlines()[-_STDERR_LINES:]), wrap=False))
+        for diagnosis in self.diagnoses:
+            if diagnosis.op == case.op:
+                evidence = diagnosis.evidence[0].upper() + diagnosis.evidence[1:]
+                lines.append(_field("likely", f"{diagnosis.mistake}. {diagnosis.advice} {evidence}."))
+        return printable("\n".join([*lines, _field("replay", self.replay(case), wrap=False)]))
+
+    def _table(self) -> Iterator[str]:
+        found = self.verification
+        ran = [summary for summary in found.ops if summary.passed or summary.failed]
+        columns = [outcome for outcome in Outcome if outcome is not Outcome.NOT_RUN or found.counts[outcome]]
+        if ran:
+            yield (
+                f"{'stage':<14}{'op':<23}" + "  ".join(x.replace("_", " ").rjust(4) for x in columns) + "  worst error"
+            )
+        for summary in ran:
+            cells = "  ".join(str(summary.counts[x] or ".").rjust(max(4, len(x))) for x in columns)
+            worst = f"{summary.worst_error:.0e}" if summary.worst_error else ""
+            yield f"{summary.stage:<14}{summary.op:<23}{cells}  {worst:>11}".rstrip()
+        for outcome, heading in ((Outcome.UNSUPPORTED, "Unsupported"), (Outcome.NOT_RUN, "Not run")):
+            idle = [
+                x.op
+                for x in found.ops
+                if not (x.passed or x.failed) and bool(x.counts[Outcome.NOT_RUN]) == (outcome is Outcome.NOT_RUN)
+            ]
+            if idle:
+                yield textwrap.fill(f"{heading}: {', '.join(idle)}.", 118, subsequent_indent="  ")
+
+    def verdict(self) -> str:
+        found = self.verification
+        kinds = [f"{found.counts[x]} {x.replace('_', ' ')}" for x in Outcome if x.is_failure and found.counts[x]]
+        text = f"{found.passed} passed, {found.failed} failed" + (f" ({', '.join(kinds)})" if kinds else "")
+        text += f", {found.unsupported} unsupported"
+        text += f", {found.counts[Outcome.NOT_RUN]} not run" if found.counts[Outcome.NOT_RUN] else ""
+        if not found.passed and not found.failed:
+            why = found.results[0].message if found.results else "the selection is empty"
+            return printable(f"FAIL: {text}. No case was run: {why:.200}")
+        return f"{'PASS' if found.ok else 'FAIL'}: {text}"
+
+    def to_text(self, shown: int = 3) -> str:
+        """The table, then the first failure of each of the first `shown` failing ops."""
+        found = self.verification
+        title = f"{found.name or 'The implementation'}, under the tolerance {found.tolerance.describe()}"
+        parts = [printable("\n".join([title, *found.notes])), "\n".join(self._table())]
+        failing = [summary for summary in found.ops if summary.failed]
+        if failing:
+            parts.append(f"The earliest stage that differs is {failing[0].stage}. Later failures may follow from it.")
+        parts += [self.failure_text(summary.failures[0]) for summary in failing[:shown]]
+        return "\n\n".join(filter(None, [*parts, self.verdict()]))
+
+    def to_junit(self) -> str:
+        def element(tag: str, name: str, tally: Tally) -> ElementTree.Element:
+            errors = sum(tally.counts[outcome] for outcome in _FAULTS)
+            counts = {"tests": len(tally.results), "failures": tally.failed - errors, "errors": errors}
+            counts["skipped"] = len(tally.results) - tally.passed - tally.failed
+            return ElementTree.Element(tag, {"name": name} | {key: str(count) for key, count in counts.items()})
+
+        root = element("testsuites", "graphgkp verify", self.verification)
+        for summary in self.verification.ops:
+            root.append(suite := element("testsuite", summary.op, summary))
+            for result in summary.results:
+                names = {"classname": f"{summary.stage}.{summary.op}", "name": result.case.id}
+                case, message = ElementTree.SubElement(suite, "testcase", names), printable(result.message)
+                if result.outcome.is_failure:
+                    tag = "error" if result.outcome in _FAULTS else "failure"
+                    ElementTree.SubElement(
+                        case, tag, type=result.outcome.value, message=message
+                    ).text = self.failure_text(result)
+                elif result.outcome is not Outcome.PASS:
+                    ElementTree.SubElement(case, "skipped", message=message)
+        if not self.verification.passed and not self.verification.failed:
+            suite = ElementTree.SubElement(root, "testsuite", name="verify", tests="1", failures="1")
+            case = ElementTree.SubElement(suite, "testcase", classname="verify", name="at least one case is run")
+            ElementTree.SubElement(case, "failure", message=self.verdict())
+            root.attrib.update(tests=str(len(self.verification.results) + 1), failures="1")
+        ElementTree.indent(root)
+        return ElementTree.tostring(root, encoding="unicode", xml_declaration=True) + "\n"

@@ -1,0 +1,97 @@
+"""Running cases against an implementation (VERIFY-7, VERIFY-8)."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from graphgkp.conformance.cases import Case, load_cases
+from graphgkp.conformance.comparison import shown
+from graphgkp.conformance.grading import Outcome, Result, grade
+from graphgkp.conformance.in_process import PythonAdapter
+from graphgkp.conformance.operations import OPERATIONS
+from graphgkp.conformance.protocol import answer
+from graphgkp.conformance.replies import Adapter, Reply, ReplyKind
+from graphgkp.conformance.results import Verification
+from graphgkp.conformance.selection import LATTICE_KINDS, RULES, Support, support_of
+from graphgkp.conformance.tolerance import PROFILES, Tolerance
+
+CRASHES_IN_A_ROW = 3
+TIMEOUTS_OF_AN_OP = 2
+"""After either, the rest of that op is not run."""
+TIMEOUTS = 4
+"""Timeouts after which nothing more is run."""
+
+Progress = Callable[[float], None]
+
+
+@dataclass
+class Session:
+    """An adapter, what it supports, and how patient the runner still is with it."""
+
+    adapter: Adapter
+    tolerance: Tolerance
+    support: Support
+    notes: list[str]
+    mute: bool = False
+    """Whether `hello` timed out and nothing has been answered since."""
+    timeouts: Counter[str] = field(default_factory=Counter)
+    crashes: Counter[str] = field(default_factory=Counter)
+
+    def given_up(self, op: str) -> bool:
+        hung = self.timeouts.total() >= (1 if self.mute else TIMEOUTS)
+        return hung or self.crashes[op] >= CRASHES_IN_A_ROW or self.timeouts[op] >= TIMEOUTS_OF_AN_OP
+
+    def ask(self, case: Case) -> Reply | Result:
+        """The adapter's reply, or the result itself where there is nothing to grade."""
+        if reason := self.support.lacks(case):
+            return Result(case, Outcome.UNSUPPORTED, reason)
+        if self.given_up(case.op):
+            return Result(case, Outcome.NOT_RUN, "left out after repeated crashes or timeouts")
+        reply = self.adapter.ask(case.op, case.input)
+        self.mute &= reply.is_fault
+        self.timeouts[case.op] += reply.kind is ReplyKind.TIMED_OUT
+        self.crashes[case.op] = self.crashes[case.op] + 1 if reply.kind is ReplyKind.CRASHED else 0
+        return grade(case, reply, self.tolerance) if reply.kind is ReplyKind.UNSUPPORTED else reply
+
+    def run(self, case: Case) -> Result:
+        reply = self.ask(case)
+        return reply if isinstance(reply, Result) else grade(case, reply, self.tolerance)
+
+    def verification(self, results: Sequence[Result]) -> Verification:
+        return Verification(tuple(results), self.tolerance, self.support.name, tuple(self.notes))
+
+    def run_all(self, cases: Sequence[Case], progress: Progress | None = None) -> Verification:
+        results = []
+        for case in cases:
+            results.append(self.run(case))
+            if progress:
+                progress(1 / len(cases))
+        return self.verification(results)
+
+
+def greet(adapter: Adapter, tolerance: Tolerance = PROFILES["float64"], *, invalid: bool | None = None) -> Session:
+    """Ask `hello`, which is optional. `invalid` overrides what it says about refusing bad input."""
+    reply = adapter.ask("hello", {})
+    support = support_of(reply.output)
+    notes = [f"On hello, which is optional, the adapter {reply.message}."] if reply.is_fault else []
+    declared = (("op", support.ops, ("hello", *OPERATIONS)), ("rule", support.rules, RULES))
+    for what, names, known in (*declared, ("lattice", support.lattices, LATTICE_KINDS)):
+        notes += [
+            f"hello lists the unknown {what} {shown(name)}." for name in sorted((names or set()) - set(known))[:5]
+        ]
+    if invalid is not None:
+        support = replace(support, validates=invalid)
+    return Session(adapter, tolerance, support, notes, mute=reply.kind is ReplyKind.TIMED_OUT)
+
+
+def grade_answers(answers: Mapping[str, Reply], cases: Sequence[Case], tolerance: Tolerance) -> Verification:
+    """Grade answers that were computed elsewhere. A case with no answer counts as unsupported."""
+    missing = Reply(ReplyKind.UNSUPPORTED, message="the file has no answer to this case")
+    return Verification(tuple(grade(case, answers.get(case.id, missing), tolerance) for case in cases), tolerance)
+
+
+def verify_engine(engine: str = "fast", progress: Progress | None = None) -> Verification:
+    """Grade one of graphgkp's own engines against the committed vectors, in this process."""
+    adapter = PythonAdapter(partial(answer, engine=engine))
+    return greet(adapter, PROFILES["exact" if engine == "exact" else "float64"]).run_all(load_cases(), progress)

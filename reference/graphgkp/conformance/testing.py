@@ -1,0 +1,56 @@
+"""The golden vectors in your own pytest suite (VERIFY-15).
+
+```python
+from graphgkp.conformance.testing import check, golden
+
+
+@golden("local_posterior", lattices=["square"])
+def test_local_posterior(case):
+    check(case, {"posterior": my_posterior(**case.input)})
+```
+"""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import pytest
+
+from graphgkp.conformance.cases import Case, load_cases
+from graphgkp.conformance.diagnosis import diagnose
+from graphgkp.conformance.grading import grade
+from graphgkp.conformance.in_process import as_reply
+from graphgkp.conformance.reports import Report
+from graphgkp.conformance.results import Verification
+from graphgkp.conformance.selection import Selection
+from graphgkp.conformance.tolerance import tolerance_of
+from graphgkp.errors import InputError
+
+
+def golden(
+    *ops: str,
+    rules: Sequence[str] = (),
+    lattices: Sequence[str] = (),
+    without_flags: Sequence[str] = (),
+    vectors: Sequence[str | os.PathLike[str]] = (),
+) -> pytest.MarkDecorator:
+    """Parametrize a test's argument `case` over the valid cases of these ops, from the committed set or `vectors`."""
+    selection = Selection(ops=ops, rules=rules, lattices=lattices, without_flags=(*without_flags, "invalid"))
+    if not (cases := selection.of(load_cases(vectors))):
+        raise InputError("invalid_value", "No case is selected, so the test would check nothing.")
+    return pytest.mark.parametrize("case", cases, ids=[case.id for case in cases])
+
+
+def check(
+    case: Case, output: Any, profile: str = "float64", *, relative: float | None = None, floor: float | None = None
+) -> None:
+    """Fail the test unless `output` is a right answer to the case. The message names a likely mistake."""
+    __tracebackhide__ = True
+    tolerance = tolerance_of(profile, relative=relative, floor=floor)
+    result = grade(case, as_reply(output), tolerance)
+    if result.outcome.is_failure:
+        verification = Verification((result,), tolerance)
+        report = Report(verification, diagnose(verification), lambda case: f"pytest -k {case.id.partition('/')[2]}")
+        raise AssertionError(report.failure_text(result))
+    if result.message:
+        pytest.skip(result.message)
