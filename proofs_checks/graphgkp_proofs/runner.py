@@ -80,9 +80,8 @@ def run_claims(chosen: Sequence[Claim], *, vertices: int = DEFAULT_VERTICES, wor
     context, end_on_interrupt = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_DFL)
     pool = ProcessPoolExecutor(workers, context, initializer=signal.signal, initargs=end_on_interrupt)
     try:
-        futures = [
-            pool.submit(_run_named, claim.id, vertices) for claim in sorted(chosen, key=lambda c: not c.on_graphs)
-        ]
+        ordered = sorted(chosen, key=lambda claim: not claim.on_graphs)
+        futures = [pool.submit(_run_named, claim.id, vertices) for claim in ordered]
         yield from (future.result() for future in as_completed(futures))
     finally:
         pool.shutdown(cancel_futures=True)
