@@ -48,6 +48,7 @@ def file(tmp_path):
         [RECORD | {"residuals": ["1/10", "-0.2", "sqrt(1/16)", 0], "outcomes": "1-"}] * 2,
         CSV,
         CSV.encode("utf-8-sig"),
+        CSV.replace(",1,\n", ",1.000e+00,-1.000e+00\n"),
         "".join('"' + line.replace(",", '","') + '"\n' for line in CSV.splitlines()),
         CSV.lower().replace(",", " , "),
         CSV.replace(",", "\t"),

@@ -12,7 +12,7 @@ from graphgkp.exact.balls import DEFAULT_DIGITS, ball, certify, decimal_text, na
 from graphgkp.exact.block import Block
 from graphgkp.exact.code import StabilizerCode, graph_code
 from graphgkp.exact.compilation import compile_code
-from graphgkp.exact.readout import reading_gain
+from graphgkp.exact.distance import squared_logical_length
 from graphgkp.exact.reliability import accessibility_counts, fixed_points, reliability_polynomial
 from graphgkp.exact.scalars import Real
 from graphgkp.exact.strategy import Task
@@ -89,7 +89,9 @@ def squared_lattice_distance(code: StabilizerCode, blocks: Sequence[Block]) -> R
     A logical displacement is Phi(u) plus a stabilizer of each block, so the blocks are shortened one by one. Floats
     only pick the labels u near the least; those are compared to 100 digits.
     """
-    lengths = [[reading_gain(block, letter) / 4 if letter else sympy.S.Zero for letter in range(4)] for block in blocks]
+    lengths = [
+        [squared_logical_length(block, letter) if letter else sympy.S.Zero for letter in range(4)] for block in blocks
+    ]
     labels = np.array([code.logical(letter).label for letter in pauli.BASES])
     for check in code.check_labels:
         labels = np.concatenate([labels, labels ^ check])

@@ -1,14 +1,19 @@
 """Sizes past which a file or a written value is refused, before it is parsed. `docs/files.md` lists them."""
 
 GRAPH_BYTES = 1 << 20
-MATRIX_BYTES = 16 << 20
+MATRIX_BYTES = 4 << 20
 RECORD_BYTES = 64 << 20
 """A file of records or answers, and the arrays of an `.npz` file once unpacked."""
+
+GRAPH_WORDS = 20_000
+"""Lines, and words or numbers, in a graph's file other than GraphML."""
+
+MATRIX_ENTRIES = 80_000
 
 RECORDS = 500_000
 """Records or answers in one file."""
 
-COLUMNS = 100_000
+COLUMNS = 20_000
 
 ARRAY_DIMENSIONS = 8
 

@@ -27,7 +27,7 @@ from graphgkp.formats.cells import (
 from graphgkp.formats.grid import Grid, grid_of
 from graphgkp.formats.keys import unused_keys, with_plain_keys
 from graphgkp.formats.numbers import parse_real
-from graphgkp.formats.text import Source, decode_text, located, read_bytes, source_name
+from graphgkp.formats.text import Source, decode_text, located, read_bytes, require_few_words, source_name
 from graphgkp.formats.values import block_from_json, checked_list, lattice_from_json, load_json
 
 _LATTICE_KEYS = ("order", "phases", "logicals", "name")
@@ -43,13 +43,13 @@ class _Contents:
 def load_lattice(source: Source, *, order: str | None = None) -> Lattice:
     """Any GKP lattice, from a file with its generator's rows."""
     with located(source_name(source)):
-        return lattice_from_json(_lattice_fields(source, order))
+        return lattice_from_json(_lattice_fields(source, order, limits.GENERATOR_MODES))
 
 
 def load_block(source: Source, *, order: str | None = None) -> Block:
     """A one-qubit lattice from a file. One that would be valid in the other order or unit gets that hint."""
     with located(source_name(source)):
-        fields = {"name": source_name(source)} | _lattice_fields(source, order)
+        fields = {"name": source_name(source)} | _lattice_fields(source, order, limits.SEARCH_MODES)
         try:
             return block_from_json(fields)
         except InputError as error:
@@ -100,7 +100,7 @@ def _size(grid: Grid) -> str:
     return f"{grid.shape[0]} x {grid.shape[1]}{hint}"
 
 
-def _lattice_fields(source: Source, order: str | None) -> dict[str, Any]:
+def _lattice_fields(source: Source, order: str | None, most_modes: int) -> dict[str, Any]:
     contents = _read(source, "generator", _LATTICE_KEYS)
     grid = contents.grid
     if grid.starts_with_column_numbers and grid.rows[0].separator in ",;\t":
@@ -113,7 +113,7 @@ def _lattice_fields(source: Source, order: str | None) -> dict[str, Any]:
         raise InputError(
             "wrong_shape", f"A generator of n modes has 2n columns and at least 2n rows, but this is {_size(grid)}."
         )
-    require_at_most("The number of modes of a supplied generator", grid.shape[1] // 2, 4 * limits.SEARCH_MODES)
+    require_at_most("The number of modes", grid.shape[1] // 2, most_modes)
     return contents.fields | {"generator": _matrix(grid).tolist(), "order": _order(contents, order)}
 
 
@@ -137,13 +137,8 @@ def _order(contents: _Contents, asked: str | None) -> str:
 
 
 def _matrix(grid: Grid) -> Matrix:
-    _require_shape(*grid.shape)
+    require_at_most("The number of entries", grid.shape[0] * grid.shape[1], file_limits.MATRIX_ENTRIES)
     return sympy.ImmutableMatrix(_entries(grid))
-
-
-def _require_shape(rows: int, columns: int) -> None:
-    require_at_most("The number of rows", rows, 4 * limits.LATTICE_MODES)
-    require_at_most("The number of columns", columns, 2 * limits.LATTICE_MODES)
 
 
 def _entries(grid: Grid) -> list[list[Real]]:
@@ -166,9 +161,13 @@ def _read(source: Source, key: str, others: tuple[str, ...] = ()) -> _Contents:
     if (array := only_array(data, file_limits.MATRIX_BYTES)) is not None:
         if array.ndim > 2:
             raise InputError("wrong_shape", f"A matrix is needed, but the array's shape is {array.shape}.")
-        require_at_most("The number of entries", array.size, 8 * limits.LATTICE_MODES**2)
+        require_at_most("The number of entries", array.size, file_limits.MATRIX_ENTRIES)
         return _Contents(_nested_grid(array.tolist()))
-    text = without_comments(decode_text(data))
+    text = decode_text(data)
+    require_few_words(
+        text, 3 * file_limits.MATRIX_ENTRIES, f"A matrix has at most {file_limits.MATRIX_ENTRIES:,} entries."
+    )
+    text = without_comments(text)
     if re.match(r"\s*\{\s*[\"'}\w]", text) and ":" in text:
         return _from_object(load_json(text), key, others)
     lines = content_lines(text)

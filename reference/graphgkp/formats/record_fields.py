@@ -25,7 +25,7 @@ _QUADRATURE = re.compile(r"(?:residuals?_)?([qp])_?([0-9]{1,6})")
 _SINGULAR = re.compile(r"(residual|outcome|reading|syndrome)s?_?(?=[0-9]|$)")
 _PLURAL = {"residual": "residuals", "outcome": "outcomes", "reading": "readings", "syndrome": "syndrome"}
 _ABSENT = (None, "", "-", "_", ".", "null", "none", "na", "n/a")
-_BITS = {"0": 0, "1": 1, "0.0": 0, "1.0": 1, "false": 0, "true": 1}
+_TRUTH = {"false": 0, "true": 1}
 
 
 @lru_cache(maxsize=256)
@@ -129,14 +129,21 @@ def _bits(value: Any, what: str) -> list[Any]:
         value = (
             re.split(r"\s*[,;]\s*|\s+", value.strip()) if re.search(r"[,;\s]", value.strip()) else list(value.strip())
         )
-    return [None if is_absent(x) else _BITS.get(str(x).strip().lower(), x) for x in checked_list(value, what)]
+    return [_bit(str(x)) for x in checked_list(value, what)]
+
+
+@lru_cache(maxsize=64)
+def _bit(text: str) -> int | str | None:
+    if DECIMAL.fullmatch(text.strip()) and float(text) in (-1, 0, 1):
+        return int(float(text))
+    return None if is_absent(text) else _TRUTH.get(text.strip().lower(), text[:60])
 
 
 def _outcomes(value: Any, branch: Branch) -> list[Any]:
     """The bits, where -1 also marks a block that the word leaves unmeasured."""
     bits = _bits(value, "The outcomes")
     for block, bit in enumerate(bits):
-        if bit in (-1, "-1", "-1.0"):
+        if bit == -1:
             if pauli.letter_at(branch.word or 0, block):
                 raise InputError(
                     "invalid_record",

@@ -21,7 +21,9 @@ from graphgkp.formats.text import Source, decode_text, located, read_bytes, sour
 from graphgkp.formats.values import checked_list, load_json
 
 _LISTS = ("records", "answers", "cases", "rows", "shots")
+_INDICES = re.compile(r"_([0-9]{1,6}|[ixyz])(?:_[0-9]{1,6}){0,7}")
 _MOST_TITLES = 10
+_JSON_DOCUMENT = re.compile(r"\s{0,100}[\[{] *\n")
 _HEAD = 1 << 16
 
 
@@ -56,15 +58,16 @@ class Table:
 @lru_cache(maxsize=256)
 def _layout(keys: tuple[str, ...], name: str) -> Any:
     """The keys that spell out `name`, nested as its value is; None if there are none."""
-    parts = {match[1] for key in keys if (match := re.fullmatch(rf"{name}_([0-9]{{1,6}}|[ixyz])(?:_\d+)*", key))}
-    if not parts:
-        return None
-    if not all(map(str.isdigit, parts)):
-        return {part.upper(): f"{name}_{part}" for part in sorted(parts) if f"{name}_{part}" in keys}
-    numbered = sorted(parts, key=int)
+    below: dict[str, list[str]] = {}
+    for key in keys:
+        if key.startswith(name) and (match := _INDICES.fullmatch(key, len(name))):
+            below.setdefault(match[1], []).append(key)
+    if not all(map(str.isdigit, below)):
+        return {part.upper(): f"{name}_{part}" for part in sorted(below) if f"{name}_{part}" in below[part]}
+    numbered = sorted(below, key=int)
     require_consecutive(list(map(int, numbered)), f"{name}_")
-    require_at_most("The number of indices in a column's name", name.count("_"), file_limits.ARRAY_DIMENSIONS)
-    return [f"{name}_{part}" if f"{name}_{part}" in keys else _layout(keys, f"{name}_{part}") for part in numbered]
+    columns = ((f"{name}_{part}", tuple(below[part])) for part in numbered)
+    return [column if column in own else _layout(own, column) for column, own in columns] or None
 
 
 def require_consecutive(numbers: Sequence[int], prefix: str) -> None:
@@ -102,6 +105,8 @@ def read_table(source: Source, *, shared_ranks: Mapping[str, int] | None = None)
             table = _from_arrays(name, parse_archive(data, file_limits.RECORD_BYTES), shared_ranks or {})
         else:
             text = decode_text(data)
+            if not _JSON_DOCUMENT.match(text):
+                require_at_most("The number of lines", text.count("\n"), 2 * file_limits.RECORDS, "Split the file.")
             first = next((line for _, line in _lines(text)), "")
             table = _from_json(name, text) if first.startswith(("{", "[")) else _from_csv(name, text)
         if not table.rows:
@@ -183,8 +188,13 @@ def _separator(text: str) -> str:
 
 
 def _csv_rows(text: str, separator: str) -> Iterator[Cells]:
-    lines = ("\n" if is_comment(line) else line.strip(" \n") + "\n" for line in io.StringIO(text))
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    def lines() -> Iterator[str]:
+        for number, line in enumerate(io.StringIO(text), 1):
+            if (columns := line.count(separator) + 1) > file_limits.COLUMNS:
+                require_at_most(f"line {number}: The number of columns", columns, file_limits.COLUMNS)
+            yield "\n" if is_comment(line) else line.strip(" \n") + "\n"
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:
             if any(stripped := tuple(from_text(unquoted(cell)) for cell in cells)):
@@ -200,7 +210,6 @@ def _with_header_uncommented(text: str) -> str:
 
 
 def _from_csv(name: str, given: str) -> Table:
-    require_at_most("The number of lines", given.count("\n"), 2 * file_limits.RECORDS, "Split the file.")
     text = _with_header_uncommented(given)
     separator = _separator(text)
     if not (rows := list(_csv_rows(text, separator))):
@@ -210,7 +219,6 @@ def _from_csv(name: str, given: str) -> Table:
     with located(header.place):
         if any(map(DECIMAL.fullmatch, header.cells)) or not any(keys):
             raise InputError("invalid_file", "A header must name the columns, but this row does not.")
-        require_at_most("The number of columns", len(keys), file_limits.COLUMNS)
         if twice := [key for key, times in Counter(filter(None, keys)).items() if times > 1]:
             raise InputError("invalid_file", f"The column {twice[0]!r:.60} is given twice. Keep one.")
     while not keys[-1]:

@@ -7,6 +7,7 @@ import sys
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import TypeAlias
 
@@ -35,6 +36,7 @@ _FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("0"), ord("z") + 1) if 
     0xFF0E: ord("."),
     0xFF0D: ord("-"),
 }
+_WORD = re.compile(r"[\w.]+")
 _WIDE_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u3000]")
 
 
@@ -101,6 +103,12 @@ def _encoding(data: bytes) -> str:
         if len(data) % 2 == 0 and 2 * high_bytes.count(0) > len(high_bytes):
             return encoding
     return "utf-8"
+
+
+def require_few_words(text: str, limit: int, mend: str) -> None:
+    """Refuse a text with too many words, numbers or lines, by a count that is much faster than parsing it."""
+    if next(islice(_WORD.finditer(text), limit, None), None) or text.count("\n") > limit:
+        raise InputError("too_large", f"The file holds more than {limit:,} words, numbers or lines. {mend}")
 
 
 def read_text(source: Source, limit: int) -> str:

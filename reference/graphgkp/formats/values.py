@@ -22,6 +22,7 @@ from graphgkp.formats.text import decode_text
 
 NOISE_TERMS = ("preparation", "gate", "ancilla", "feedforward", "detector")
 
+_MAY_BE_OUT_OF_RANGE = re.compile(r"[eE][+-]?[0-9]{3}|[0-9]{100}")
 _STRING_OR_CONSTANT = re.compile(r'"(?:[^"\\]|\\.)*+"|(NaN|Infinity)')
 
 
@@ -37,10 +38,11 @@ def load_json(text: str | bytes, *, first_line: int = 1) -> Any:
         line = first_line + source.count("\n", 0, place)
         raise InputError("invalid_number", f"line {line}: {name} is not a finite number.")
 
+    ranges: dict[str, Any] = (
+        {"parse_float": _float, "parse_int": _integer} if _MAY_BE_OUT_OF_RANGE.search(source) else {}
+    )
     try:
-        value = json.loads(
-            source, parse_float=_float, parse_int=_integer, parse_constant=constant, object_pairs_hook=_object
-        )
+        value = json.loads(source, parse_constant=constant, object_pairs_hook=_object, **ranges)
     except json.JSONDecodeError as error:
         place = f"line {first_line + error.lineno - 1}, column {error.colno}"
         raise InputError("invalid_json", f"{place}: This is not JSON. {error.msg.removesuffix(' at')}.") from None
@@ -125,8 +127,7 @@ def graph_to_json(graph: RootedGraph) -> dict[str, Any]:
 def matrix_from_json(value: Any, what: str = "The matrix") -> Matrix:
     """An exact matrix from a list of rows, whose entries may be texts like "sqrt(2)/2"."""
     rows = [checked_list(row, f"{what}: each row") for row in checked_list(value, what)]
-    require_at_most(f"{what}'s number of rows", len(rows), 4 * limits.LATTICE_MODES)
-    require_at_most(f"{what}'s number of columns", max(map(len, rows), default=0), 2 * limits.LATTICE_MODES)
+    require_at_most(f"{what}'s number of entries", sum(map(len, rows)), file_limits.MATRIX_ENTRIES)
     return scalars.matrix([[parse_real(entry) for entry in row] for row in rows], what)
 
 

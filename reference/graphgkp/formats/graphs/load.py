@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.catalogue import NAMES, catalogue_graph
 from graphgkp.exact.graph import RootedGraph
@@ -18,14 +19,13 @@ from graphgkp.formats.graphs import adjacency, graph6, structured
 from graphgkp.formats.graphs.edge_list import edge_rows, has_header, parse_edge_list
 from graphgkp.formats.graphs.sketch import Edge, LoadedGraph, Sketch, Vertex, root
 from graphgkp.formats.grid import grid_of
-from graphgkp.formats.text import decode_text, is_file, located, read_bytes, source_name
+from graphgkp.formats.text import decode_text, is_file, located, read_bytes, require_few_words, source_name
 from graphgkp.formats.values import load_json
 
 _TYPED_EDGES = re.compile(r"\s*(?:[\[({].*[\])}]|\d+ ?- ?\d+|\w+ ?- ?\w+(?:[,; ]+\w+ ?- ?\w+)+)\s*", re.S)
 _OTHER_FORMATS = re.compile(
     r"\s*(?:(?:strict\s+)?(?:di)?graph\b[^\n{\[]*\s*[{\[]\s*[a-z\"\d]|\*vertices|%%matrixmarket)", re.I
 )
-_MOST_ENTRIES = 100_000
 
 
 def load_graph(source: Any, *, input: Any = None) -> LoadedGraph:
@@ -76,19 +76,20 @@ def _from_bytes(data: bytes, suffix: str, input: Vertex | None) -> Sketch:
         return _from_text(decode_text(data), suffix, input)
     if array.ndim != 2:
         raise InputError("invalid_graph", f"The array's shape is {array.shape}, but a graph's is (n, n) or (edges, 2).")
-    require_at_most("The number of entries", array.size, _MOST_ENTRIES)
+    require_at_most("The number of entries", array.size, file_limits.GRAPH_WORDS)
     return _from_rows([Cells(f"row {i}", tuple(map(str, row)), "[") for i, row in enumerate(array.tolist(), 1)], input)
 
 
 def _from_text(text: str, suffix: str, input: Vertex | None) -> Sketch:
     if re.match(r"\s*<(?:[?!]|graphml|gexf)", text) or suffix in (".graphml", ".xml"):
         return structured.parse_graphml(text)
+    require_few_words(text, file_limits.GRAPH_WORDS, f"A graph has at most {limits.GRAPH_BLOCKS} blocks.")
     bare = without_comments(text)
     if re.match(r"\s*\{", bare) and (":" in bare or suffix == ".json"):
         return structured.from_json_object(load_json(bare))
     if re.match(r"\s*\[\s*\{\s*\"", bare):
         return structured.from_json_object({"edges": load_json(bare)})
-    if _OTHER_FORMATS.match(text):
+    if _OTHER_FORMATS.match(text[:500]):
         raise InputError(
             "invalid_graph", "DOT, GML, Pajek and Matrix Market are not read. Export GraphML or an edge list."
         )
