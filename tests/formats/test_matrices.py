@@ -123,7 +123,7 @@ def test_hints(file):
         (saved(np.eye(2)).replace(b"(2, 2), }" + b" " * 18, b"(1000000000, 1000000000), }"), "invalid_file", "shape"),
         (saved(np.array([[1, None]])), "pickle_refused", "never loaded"),
         (pickle.dumps([[1, 0], [0, 2]]), "invalid_file", "pickle"),
-        (saved(np.eye(300)), "too_large", "modes"),
+        (saved(np.eye(100)), "too_large", "modes"),
     ],
     ids=lambda value: repr(value)[:30],
 )
