@@ -52,7 +52,7 @@ def command(
         for result in run_claims(chosen, vertices=vertices, workers=workers or min(_cores(), 8)):
             results.append(result)
             advance(1)
-    rows = outcome.records(results, vertices)
+    rows = outcome.records(chosen, results, vertices)
     if as_json:
         click.echo(json.dumps(outcome.document(rows, vertices), indent=2))
     elif names:

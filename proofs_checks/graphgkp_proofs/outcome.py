@@ -20,7 +20,7 @@ Record = dict[str, Any]
 
 def select(names: Sequence[str]) -> list[Claim]:
     """The claims with these ids, or that cover these labels or cite these clauses. With no name, all."""
-    known, chosen = claims(), set[str]()
+    known, chosen = claims(), list[str]()
     groups = {label: entry.claims for label, entry in spec.paper_map().items()} | {name: (name,) for name in known}
     groups |= {id: tuple(c.id for c in known.values() if id in spec.cited(c.statement)) for id in spec.clauses()}
     for name in names:
@@ -31,12 +31,12 @@ def select(names: Sequence[str]) -> list[Claim]:
                 "unknown_claim",
                 f"No claim, paper label or clause is named {name!r:.80}. {hint}For the claims: graphgkp prove --list",
             )
-        chosen.update(groups[name])
-    return [claim for claim in known.values() if claim.id in chosen or not names]
+        chosen += groups[name]
+    return [known[name] for name in dict.fromkeys(chosen if names else known)]
 
 
-def records(results: Iterable[Result], vertices: int) -> list[Record]:
-    """One for each result, in the order of the specification."""
+def records(chosen: Sequence[Claim], results: Iterable[Result], vertices: int) -> list[Record]:
+    """One for each chosen claim, in that order."""
     expected, entries, found = spec.expected_verdicts(), spec.paper_map(), {result.id: result for result in results}
     return [
         {
@@ -56,8 +56,7 @@ def records(results: Iterable[Result], vertices: int) -> list[Record]:
             "checks": result.checks,
             "seconds": round(result.seconds, 3),
         }
-        for claim in claims().values()
-        if (result := found.get(claim.id))
+        for claim, result in ((claim, found[claim.id]) for claim in chosen)
     ]
 
 

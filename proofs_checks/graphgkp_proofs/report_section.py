@@ -9,7 +9,8 @@ from graphgkp_proofs.runner import run_claims
 
 def section() -> Section:
     """Run the quick claims now, and name the others."""
-    rows = outcome.records(run_claims([claim for claim in claims().values() if claim.quick]), DEFAULT_VERTICES)
+    quick = [claim for claim in claims().values() if claim.quick]
+    rows = outcome.records(quick, run_claims(quick), DEFAULT_VERTICES)
     left_out = [claim.id for claim in claims().values() if not claim.quick]
     notable = tuple(
         (

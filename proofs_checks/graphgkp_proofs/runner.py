@@ -1,7 +1,9 @@
 """Run claims, and turn what happens into verdicts."""
 
 import multiprocessing
+import os
 import signal
+import threading
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
@@ -71,17 +73,30 @@ def _run_named(name: str, vertices: int) -> Result:
     return run_claim(claims()[name], vertices)
 
 
+def _follow_parent() -> None:
+    """A worker ends quietly on an interrupt, and never outlives the command."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    threading.Thread(target=watch, daemon=True).start()
+
+
 def run_claims(chosen: Sequence[Claim], *, vertices: int = DEFAULT_VERTICES, workers: int = 1) -> Iterator[Result]:
     """Each result as it is finished. Only claims over graphs are worth a process, and workers take those first."""
     workers = min(workers, sum(claim.on_graphs for claim in chosen))
     if workers <= 1:
         yield from (run_claim(claim, vertices) for claim in chosen)
         return
-    context, end_on_interrupt = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_DFL)
-    pool = ProcessPoolExecutor(workers, context, initializer=signal.signal, initargs=end_on_interrupt)
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), initializer=_follow_parent)
     try:
         ordered = sorted(chosen, key=lambda claim: not claim.on_graphs)
-        futures = [pool.submit(_run_named, claim.id, vertices) for claim in ordered]
-        yield from (future.result() for future in as_completed(futures))
+        names = {pool.submit(_run_named, claim.id, vertices): claim.id for claim in ordered}
+        for future in as_completed(names):
+            lost = Result(names[future], Verdict.UNDECIDED, "", "A worker process died. Try --workers 1.", 0, 0.0)
+            yield lost if future.exception() else future.result()
     finally:
         pool.shutdown(cancel_futures=True)

@@ -1,9 +1,12 @@
 """A verdict is earned: how each way that a check can end is judged."""
 
+import multiprocessing
+
 import pytest
 
 from graphgkp_proofs.claim import Evidence, Inconclusive, Verdict, claim, graph_claim, needs, repaired, require
-from graphgkp_proofs.runner import run_claim
+from graphgkp_proofs.registry import claims
+from graphgkp_proofs.runner import run_claim, run_claims
 
 
 def true():
@@ -62,3 +65,13 @@ def test_a_claim_over_graphs_names_the_first_graph_that_breaks_it():
 def test_a_claim_over_graphs_sees_each_one():
     every = graph_claim()(lambda code: true())
     assert run_claim(every).checks == 480
+
+
+def test_a_dead_worker_leaves_its_claims_undecided():
+    before = set(multiprocessing.active_children())
+    chosen = [claims()[name] for name in ("pair-set", "branch-fibers", "recursive-lattice")]
+    results = run_claims(chosen, workers=2)
+    assert next(results).verdict is Verdict.HOLDS
+    for worker in set(multiprocessing.active_children()) - before:
+        worker.kill()
+    assert [(r.verdict, r.problem[:21]) for r in results] == [(Verdict.UNDECIDED, "A worker process died")] * 2

@@ -5,7 +5,7 @@ first tensor factor.
 """
 
 from collections.abc import Sequence
-from functools import cache, lru_cache
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -19,23 +19,36 @@ from graphgkp_proofs.claim import Inconclusive
 Array = NDArray[np.complex64]
 
 POWERS_OF_I = (1, 1j, -1, -1j)
-PAULIS = {"I": [[1, 0], [0, 1]], "X": [[0, 1], [1, 0]], "Y": [[0, -1j], [1j, 0]], "Z": [[1, 0], [0, -1]]}
+_PAULIS = {"I": [[1, 0], [0, 1]], "X": [[0, 1], [1, 0]], "Y": [[0, -1j], [1j, 0]], "Z": [[1, 0], [0, -1]]}
 _EIGENBRAS = {"I": [[1, 0], [0, 1]], "X": [[1, 1], [1, -1]], "Y": [[1, -1j], [1, 1j]], "Z": [[1, 0], [0, 1]]}
 
 
-@lru_cache(maxsize=2048)
+@cache
 def _tensor(word: str, bras: bool) -> Array:
-    first = np.array((_EIGENBRAS if bras else PAULIS)[word[0]], dtype=np.complex64)
-    return np.kron(first, _tensor(word[1:], bras)).astype(np.complex64) if word[1:] else first
+    if not word:
+        return np.ones((1, 1), dtype=np.complex64)
+    return np.kron(np.array((_EIGENBRAS if bras else _PAULIS)[word[0]]), _tensor(word[1:], bras)).astype(np.complex64)
+
+
+def _applied(word: str, bras: bool, states: Array) -> Array:
+    """The word's tensor product times the states, one half of the blocks at a time."""
+    first, second = _tensor(word[: len(word) // 2], bras), _tensor(word[len(word) // 2 :], bras)
+    inner = second @ states.reshape(len(first), len(second), -1)
+    return (first @ inner.reshape(len(first), -1)).reshape(states.shape)
 
 
 def matrix(label: int, blocks: int = 1) -> Array:
     return _tensor(pauli.word_of(label, blocks), False)
 
 
-def measurement(word: int, blocks: int) -> Array:
-    """Row b is the bra of the outcomes b, not normalised. An unmeasured block keeps its own index."""
-    return _tensor(pauli.word_of(word, blocks), True)
+def acted(label: int, states: Array) -> Array:
+    """The Pauli matrix times the states, which are columns."""
+    return _applied(pauli.word_of(label, len(states).bit_length() - 1), False, states)
+
+
+def measured(word: int, states: Array) -> Array:
+    """Row b has the amplitudes of the outcomes b, not normalised. An unmeasured block keeps its own index."""
+    return _applied(pauli.word_of(word, len(states).bit_length() - 1), True, states)
 
 
 def equal(left: Array, right: Array) -> bool:
@@ -58,8 +71,8 @@ def encoder(code: StabilizerCode) -> Array:
     return signs.reshape(-1, 2)
 
 
-def comb_displacement(steps: Sequence[int]) -> Array:
+def displaced_combs(steps: Sequence[int], states: Array) -> Array:
     """D(a_1 e_1 + b_1 f_1 + ...) on ideal square combs, for any integers: i^(ab) X^a Z^b on each block."""
     pairs = list(zip(steps[::2], steps[1::2], strict=True))
     word = "".join("IXZY"[a % 2 + 2 * (b % 2)] for a, b in pairs)
-    return _tensor(word, False) * np.complex64(POWERS_OF_I[sum(a * b - a * b % 2 for a, b in pairs) % 4])
+    return _applied(word, False, states) * np.complex64(POWERS_OF_I[sum(a * b - a * b % 2 for a, b in pairs) % 4])

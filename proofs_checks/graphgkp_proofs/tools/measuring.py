@@ -18,7 +18,7 @@ def require_true_records(branch: Branch, error: int = 0, known_frame: int = 0) -
     """
     n, word = branch.code.blocks, branch.word or 0
     case = {"task": branch.task, "word": pauli.word_of(word, n), "error": error, "frame": known_frame}
-    state = dense.measurement(word, n) @ (dense.matrix(error ^ known_frame, n) @ dense.encoder(branch.code))
+    state = dense.measured(word, dense.acted(error ^ known_frame, dense.encoder(branch.code)))
     columns = [(0, 1) if pauli.letter_at(word, block) else (None, None) for block in range(n)]
     records = list(product(*columns))
     possible = {records[row] for row in np.nonzero(state)[0].tolist()}
@@ -32,4 +32,4 @@ def require_true_records(branch: Branch, error: int = 0, known_frame: int = 0) -
         relations = [(pauli.Z, z), (pauli.X, x)]
     for bit, (logical, on_output) in enumerate(relations):
         before = (1 - 2 * (flips[:, None] >> bit & 1)) * (state @ dense.matrix(logical))
-        require(dense.equal(dense.matrix(on_output, n) @ state, before), "the logical passes with that sign", **case)
+        require(dense.equal(dense.acted(on_output, state), before), "the logical passes with that sign", **case)

@@ -50,7 +50,7 @@ def progenitor_signs(code: StabilizerCode) -> None:
     for letter in pauli.LETTERS:
         logical = encoder @ dense.matrix(letter)
         for label in code.fiber(letter):
-            acted = (-1) ** code.signed(label).sign * (dense.matrix(label, code.blocks) @ encoder)
+            acted = (-1) ** code.signed(label).sign * dense.acted(label, encoder)
             require(dense.equal(acted, logical), "the signed label acts as its class", label=label)
 
 

@@ -58,12 +58,12 @@ def carry_intertwining() -> None:
 
 @claim(
     Evidence.EXHAUSTIVE,
-    f"{FIVE_BLOCKS}, each under every choice of its rows' signs and with f of either sign; every two letters. "
+    f"Each of {FIVE_BLOCKS}, under every choice of its rows' signs and with f of either sign; every two letters. "
     "Additivity: every two labels on each two neighbours in that list.",
     quick=False,
 )
 def blocks_are_oriented() -> None:
-    """Every block that the package builds obeys the carry identity, whatever it is built from (LATTICE-9)."""
+    """Orienting a block makes the carry identity hold, whichever signs it starts with (LATTICE-9)."""
     blocks = five_blocks()
     for block, sign in product(blocks, (1, -1)):
         for phases in product((0, 1), repeat=block.size):
@@ -100,6 +100,7 @@ def _cube_with_one_reversed_block() -> str:
     reversed_block = replace(square, f=tuple(-x for x in square.f))
     failures = _closure_failures(graph_code("cube"), (reversed_block, *[square] * 6))
     require(failures, "the refinement law fails somewhere")
+    require(not _closure_failures(graph_code("cube"), (reversed_block,) * 7), "reversing every block is harmless")
     return f"On the cube with f negated on block 1 alone, the refinement law fails for {failures} of the 4096 pairs."
 
 
@@ -144,7 +145,7 @@ def compiled_stabilizers(code: StabilizerCode) -> None:
     """
     compiled, encoder = on_squares(code), dense.encoder(code)
     for row, phase in zip(square_steps(compiled.lattice.generator), compiled.lattice.phases, strict=True):
-        acted = (-1) ** phase * (dense.comb_displacement(row) @ encoder)
+        acted = (-1) ** phase * dense.displaced_combs(row, encoder)
         require(dense.equal(acted, encoder), "the signed displacement fixes the code", row=row)
         check = sum(x % 2 << bit for bit, x in enumerate(row))
         require(compiled.phase([x // 2 for x in row], check) == phase, "the closed formula agrees", row=row)

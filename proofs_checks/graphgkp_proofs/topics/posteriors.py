@@ -192,7 +192,7 @@ def rejected_record_under_correlation() -> None:
 @claim(
     Evidence.SMT,
     "Every joint distribution of two records and four frames. That discarding only merges records is checked for every "
-    "two nested words of the decorated pentagon's X task.",
+    "word of the decorated pentagon's X task, less each block.",
     argued="Merging records two at a time, and an inaccessible shot counts as a failure.",
 )
 def discarding_never_helps() -> None:

@@ -135,5 +135,5 @@ def comb_action() -> None:
         start, end = (sqrt(pi) * (2 * peak + bit + moved) for moved in (0, a))
         landed = _displaced(a * e + b * f, _WAVE).subs(_POSITION, end).expand()
         factor = sympy.simplify(landed / _WAVE.subs(_POSITION, start).expand())
-        entry = dense.comb_displacement((a, b))[(bit + a) % 2, bit]
+        entry = dense.displaced_combs((a, b), dense.matrix(pauli.I))[(bit + a) % 2, bit]
         require(factor == int(entry.real) + I * int(entry.imag), "each peak moves with that phase", a=a, b=b, bit=bit)
