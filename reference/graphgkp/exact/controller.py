@@ -11,15 +11,18 @@ from typing import TypeVar
 import sympy
 from flint import arb
 
+from graphgkp import limits
 from graphgkp.errors import InputError
 from graphgkp.exact import pauli, scalars
-from graphgkp.exact.balls import DEFAULT_DIGITS, at_held_precision, ball, certify, narrow_or_zero, total
+from graphgkp.exact.balls import DEFAULT_DIGITS, at_held_precision, ball, certify, certify_apart, narrow, total
 from graphgkp.exact.decoder import Decoding
 from graphgkp.exact.distribution import Decision, Distribution
 from graphgkp.exact.pauli import LETTERS, X, Z, letter_pairing, letter_product
 from graphgkp.exact.scalars import Number, Real, Vector, exact
 
 T = TypeVar("T")
+
+_ROUNDING = 1e-12
 
 Weights = Mapping[int, Number | arb]
 """A weight for each frame letter, exact or a ball. A letter left out has none."""
@@ -157,11 +160,27 @@ class Effect:
 
 
 def effect(bias: Number, axis: Sequence[Number]) -> Effect:
-    made = Effect(exact(bias), scalars.vector(axis, 3, "The POVM's axis"))
-    room = min(made.bias, 2 - made.bias)
-    if room < 0 or float(sum(x**2 for x in made.axis) - room**2) > 1e-12:
+    level = exact(bias)
+    within = _within(scalars.vector(axis, 3, "The POVM's axis"), min(level, 2 - level))
+    if within is None:
         raise InputError("invalid_povm", "A POVM element lies between 0 and I: |axis| <= min(bias, 2 - bias).")
-    return made
+    return Effect(level, within)
+
+
+def _within(vector: Vector, radius: Real) -> Vector | None:
+    """The vector, scaled back if rounding took it past the radius. None if it is further out than that."""
+    squared = sum(x**2 for x in vector)
+    excess = float(squared - radius**2)
+    if radius < 0 or excess > _ROUNDING:
+        return None
+    return vector if excess <= 0 else tuple(x * radius / sympy.sqrt(squared) for x in vector)
+
+
+def _chance(value: Real, digits: int) -> arb:
+    """An exact probability as a ball with digits to spare, however small it is."""
+    if ball(value).contains(0) and scalars.is_zero(value):
+        return arb(0)
+    return certify_apart(lambda: narrow(ball(value)), min(digits + 3, limits.DIGITS))
 
 
 @dataclass(frozen=True)
@@ -186,8 +205,8 @@ def measure_equatorial(
     `bloch` is the state without its frame. The angle and the bit are adapted to `estimate`, by default the likeliest
     frame. `povm` is the terminal measurement at the adapted angle, for every true frame or for each; ideal by default.
     """
-    state = scalars.vector(bloch, 3, "The Bloch vector")
-    if float(sum(x**2 for x in state)) > 1 + 1e-12:
+    state = _within(scalars.vector(bloch, 3, "The Bloch vector"), 1)
+    if state is None:
         raise InputError("invalid_value", "A Bloch vector is no longer than 1.")
     if isinstance(povm, Mapping) and set(povm) != set(LETTERS):
         raise InputError("invalid_povm", "Give one POVM element for all frames, or one for each of I, X, Y and Z.")
@@ -204,9 +223,9 @@ def measure_equatorial(
             element = povm[frame] if isinstance(povm, Mapping) else povm or ideal
             signs = (1 - 2 * letter_pairing(frame, basis) for basis in pauli.BASES)
             zero = (element.bias + sum(s * x * a for s, x, a in zip(signs, state, element.axis, strict=True))) / 2
-            return ball(sympy.expand(1 - zero if bit else zero))
+            return _chance(sympy.expand(1 - zero if bit else zero), digits)
 
-        raw = {bit: narrow_or_zero(total(p * chance(frame, bit) for frame, p in chances.items())) for bit in (0, 1)}
+        raw = {bit: narrow(total(p * chance(frame, bit) for frame, p in chances.items())) for bit in (0, 1)}
         return Equatorial(angle, raw, {bit: raw[corrected_bit(hard, bit)] for bit in (0, 1)})
 
     return _computed(compute, frames.values(), digits)

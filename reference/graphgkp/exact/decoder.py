@@ -42,6 +42,7 @@ class Decoding:
     posterior: Distribution[int]
     """The logical outcome bit of a Pauli task. Otherwise the frame letter that the error adds to the byproduct."""
     decision: Decision[int]
+    """Its error is the claimed one, which is the true chance of a wrong decision under the exact rule (FRAME-3)."""
     status: Status
     certified: bool
     """False where a rejected record was integrated, by quadrature."""

@@ -10,7 +10,7 @@ from flint import arb
 
 from graphgkp.errors import InputError
 from graphgkp.exact import scalars
-from graphgkp.exact.balls import DEFAULT_DIGITS, ball, certify, narrow, narrow_or_zero
+from graphgkp.exact.balls import DEFAULT_DIGITS, ball, certify, narrow
 from graphgkp.exact.cosets import gaussian_lattice
 from graphgkp.exact.integer_basis import TOLERANCE, IntegerRows, are_independent, split_relations
 from graphgkp.exact.lattice import Lattice
@@ -96,7 +96,8 @@ def analyse_coset(
         engine, balls = gaussian_lattice(observed.visible, observed.covariance), [*map(ball, start)]
         points = combine_rows(engine.closest_points(balls), observed.visible).tolist()
         closest = tuple(tuple(a + b for a, b in zip(start, point, strict=True)) for point in points)
-        energy = arb(0) if all(entry == 0 for entry in closest[0]) else narrow_or_zero(engine.least_energy(balls))
+        energy = engine.least_energy(balls)
+        energy = arb(0) if energy.contains(0) and all(map(scalars.is_zero, closest[0])) else narrow(energy)
         return CosetAnalysis(energy, closest, narrow(engine.weight(balls, Rule(rule))))
 
     return certify(compute, digits)
