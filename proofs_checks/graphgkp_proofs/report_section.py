@@ -16,6 +16,7 @@ def section() -> Section:
         (
             row["id"],
             row["verdict"] + ("" if row["verdict"] == row["expected"] else f" (expected: {row['expected']})"),
+            row["statement"],
             row["counterexample"] or row["problem"] or "",
             row["hypothesis"] or row["repair"] or "",
         )
@@ -25,9 +26,11 @@ def section() -> Section:
     stated = tuple((row["id"], row["verdict"], row["evidence"], row["statement"]) for row in rows)
     return Section(
         title="The paper's claims",
-        summary=f"{outcome.summary(rows)} Left to `graphgkp prove`: {len(left_out)} slower ones.",
+        summary=f"{outcome.summary(rows)} The command graphgkp prove runs {len(left_out)} slower ones too.",
         parts=(
-            Table(("Claim", "Verdict", "Counterexample", "Hypothesis or repair"), notable, "Not true as printed"),
+            Table(
+                ("Claim", "Verdict", "Statement", "Counterexample", "Mend"), notable, "Claims that do not simply hold"
+            ),
             Table(("Claim", "Verdict", "Evidence", "Statement"), stated, "Every claim run for this page"),
         ),
         notes=(f"Not run for this page: {', '.join(left_out)}.",),
