@@ -98,7 +98,10 @@ def cases_of(document: Any) -> list[Case]:
     """The cases of a vector file that is known to be well formed."""
 
     def case(fields: Json) -> Case:
-        parts = {"bound": Bound(**fields.get("bound", {})), **{key: tuple(fields[key]) for key in ("clauses", "flags")}}
+        parts: Json = {
+            "bound": Bound(**fields.get("bound", {})),
+            **{key: tuple(fields[key]) for key in ("clauses", "flags")},
+        }
         return Case(op=document["op"], **fields | parts)
 
     return list(map(case, document["cases"]))

@@ -9,7 +9,8 @@ MISTAKES = {
     "xz-swapped": "X and Z are swapped. X shifts by half the first generator row, and f_X = [q_Z, u].",
     "signs-dropped": "Stabilizer signs are dropped or wrong. A product of checks can be minus its word.",
     "logical-y-sign": "Logical Y has the wrong sign. It is iXZ, which is minus the progenitor's code part.",
-    "carry-dropped": "The carry or the phase of a sum is dropped. Phases add with the symplectic product.",
+    "carry-dropped": "The carry or the phase of a sum is dropped. Phases add with the symplectic product, "
+    "follow every change of basis, and assume oriented blocks.",
     "rule-swapped": "One rule is used for the other. `exact` sums a coset, and `closest-coset` keeps its largest term.",
     "truncated-sum": "The lattice sum or search is cut too early. Its window must grow with the noise, and follow "
     "the residual.",
@@ -20,7 +21,7 @@ MISTAKES = {
     "erased-factor-one": "An unmeasured block's factor is set to one. Every block's record enters the sector weights.",
     "correlations-dropped": "Correlations in the covariance are dropped.",
     "frames-maximised": "Sectors are maximised into frames. Both rules sum them.",
-    "residual-sign": "The residual has the wrong sign, or was centred without renaming the classes. Class u means "
+    "residual-centred": "The residual is moved into the central cell without renaming the classes. Class u means "
     "displacement = residual + Phi(u) + a stabilizer.",
     "low-precision": "The answers are slightly off, as from single precision, few printed digits or a rounded "
     "constant. If single precision is intended, use --profile float32.",

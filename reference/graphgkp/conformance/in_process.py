@@ -83,10 +83,9 @@ class PythonAdapter:
     """
 
     def __init__(self, implementation: Any, *, timeout: float | None = None) -> None:
-        find = (
-            implementation.get if isinstance(implementation, Mapping) else lambda op: getattr(implementation, op, None)
-        )
-        self._functions = {op: function for op in ("hello", *OPERATIONS) if callable(function := find(op))}
+        named = implementation if isinstance(implementation, Mapping) else {}
+        found = {op: named.get(op, getattr(implementation, op, None)) for op in ("hello", *OPERATIONS)}
+        self._functions = {op: function for op, function in found.items() if callable(function)}
         if not self._functions and not callable(implementation):
             raise InputError(
                 "invalid_adapter",

@@ -189,7 +189,8 @@ _op("controller", "joint_frame", "CONTROL-3", "steps joint", frame=_relative(_CL
 _op("controller", "equatorial", "CONTROL-4 CONTROL-5", "bloch theta frames | estimate povm",
     angle=_absolute(), raw=_absolute(_BITS), corrected=_absolute(_BITS))
 
-_op("recursion", "recursion", "RECUR-3 RECUR-4 RECUR-5 RECUR-6", f"graphs task residuals outcomes | {_STRATEGY}", **_RUN)
+_op("recursion", "recursion", "RECUR-3 RECUR-4 RECUR-5 RECUR-6", f"graphs task residuals outcomes | {_STRATEGY}",
+    **_RUN)
 _op("recursion", "shot", "RECUR-3 RECUR-4 RECUR-5 RECUR-6", f"graphs task residuals error | {_STRATEGY}",
     **_RUN | {"word": _extra(WORD)})
 

@@ -15,6 +15,7 @@ from graphgkp.conformance.shapes import Json
 REPORT_VERSION = 1
 _FAULTS = (Outcome.CRASHED, Outcome.TIMED_OUT)
 _STDERR_LINES = 12
+_NAMED_OPS = 16
 _INPUT_CHARACTERS = 600
 
 
@@ -112,7 +113,9 @@ class Report:
                 for x in found.ops
                 if not (x.passed or x.failed) and bool(x.counts[Outcome.NOT_RUN]) == (outcome is Outcome.NOT_RUN)
             ]
-            if idle:
+            if len(idle) > _NAMED_OPS:
+                yield f"{heading}: {len(idle)} other ops."
+            elif idle:
                 yield textwrap.fill(f"{heading}: {', '.join(idle)}.", 118, subsequent_indent="  ")
 
     def verdict(self) -> str:

@@ -37,7 +37,7 @@ def vector_schema(operation: Operation) -> Schema:
     graded = {
         name: out.graded.name.lower() for name, out in operation.outputs.items() if out.graded is not Graded.NEVER
     }
-    document = {
+    document: dict[str, Schema] = {
         "format": {"const": FORMAT},
         "version": {"const": FORMAT_VERSION},
         "op": {"const": operation.name},

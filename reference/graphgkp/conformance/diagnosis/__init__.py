@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from graphgkp.conformance import discrete_ops
 from graphgkp.conformance.comparison import Comparison, Mismatch
 from graphgkp.conformance.diagnosis.models import MODELS, Model
 from graphgkp.conformance.diagnosis.symptoms import SYMPTOMS
@@ -14,6 +15,7 @@ from graphgkp.conformance.tolerance import Tolerance
 from graphgkp.errors import InputError
 
 _SAMPLE = 8
+_TO_TELL_APART = 48
 _OPS = 6
 _SLACK = Decimal("1e-7"), Decimal("1e-300")
 
@@ -57,6 +59,33 @@ def _score(model: Model, sample: Sequence[Result], tolerance: Tolerance) -> int:
     return hits if hits >= 3 * misses and 3 * hits >= len(sample) else 0
 
 
+def _spread(results: Sequence[Result], most: int) -> list[Result]:
+    count = min(most, len(results)) if results[0].case.bound.certified else 1
+    return [results[k * len(results) // count] for k in range(count)]
+
+
+def _reproduced(summary: OpSummary, failures: Sequence[Result], tolerance: Tolerance) -> list[Diagnosis]:
+    sample = _spread(failures, _SAMPLE)
+    fits = [(name, model, _score(model, sample, tolerance)) for name, models in MODELS.items() for model in models]
+    if len({name for name, _, score in fits if score}) > 1:
+        sample = _spread(failures, _TO_TELL_APART)
+        fits = [(name, model, _score(model, sample, tolerance)) for name, model, score in fits if score]
+    if summary.op in discrete_ops.HANDLERS:
+        # A wrong bit fits any mistake that flips it, so the answers that are right must not speak against it.
+        right = [result for result in summary.results if result.outcome is Outcome.PASS and not result.case.error]
+        fits = [
+            (name, model, score)
+            for name, model, score in fits
+            if score and sum(_reproduces(model, result, tolerance) is False for result in right) < len(failures)
+        ]
+    best = max((score for *_, score in fits), default=0)
+    names = list(dict.fromkeys(name for name, _, score in fits if score == best > 0))
+    if "logical-y-sign" in names and "signs-dropped" in names:  # The first is one way to make the second.
+        names.remove("signs-dropped")
+    evidence = f"making this mistake gives the adapter's answer in {best} of {len(sample)} failures tried"
+    return [Diagnosis(summary.op, name, evidence) for name in names]
+
+
 def _diagnose_op(summary: OpSummary, tolerance: Tolerance) -> list[Diagnosis]:
     answered = (Outcome.WRONG, Outcome.REJECTED)
     failures = [result for result in summary.results if result.outcome in answered and not result.case.error]
@@ -64,15 +93,8 @@ def _diagnose_op(summary: OpSummary, tolerance: Tolerance) -> list[Diagnosis]:
         return []
     if evidence := SYMPTOMS["low-precision"](summary, failures, tolerance):
         return [Diagnosis(summary.op, "low-precision", evidence)]
-    count = min(_SAMPLE, len(failures)) if failures[0].case.bound.certified else 1
-    sample = [failures[k * len(failures) // count] for k in range(count)]
-    scores = {
-        name: max(_score(model, sample, tolerance.widened(*_SLACK)) for model in models)
-        for name, models in MODELS.items()
-    }
-    if best := max(scores.values()):
-        evidence = f"making this mistake gives the adapter's answer in {best} of {count} failures tried"
-        return [Diagnosis(summary.op, name, evidence) for name, score in scores.items() if score == best]
+    if found := _reproduced(summary, failures, tolerance.widened(*_SLACK)):
+        return found
     signs = ((name, symptom(summary, failures, tolerance)) for name, symptom in SYMPTOMS.items())
     return [Diagnosis(summary.op, name, evidence) for name, evidence in signs if evidence][:1]
 

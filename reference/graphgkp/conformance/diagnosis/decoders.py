@@ -11,7 +11,7 @@ from graphgkp.conformance.protocol import to_json
 from graphgkp.conformance.request import Request
 from graphgkp.conformance.shapes import Json
 from graphgkp.conformance.wire import by_letter, posterior_field
-from graphgkp.exact import pauli
+from graphgkp.exact import gf2, pauli
 from graphgkp.exact.balls import certify, total
 from graphgkp.exact.block import Block
 from graphgkp.exact.branch import Branch
@@ -83,7 +83,14 @@ def by_class_alone(seen: _Seen, weights: dict[Sector, arb]) -> Iterator[list[arb
 
 
 def without_checks(seen: _Seen, weights: dict[Sector, arb]) -> Iterator[list[arb]]:
-    yield list(map(total, _rows(seen, weights, None)))
+    """The outcome then depends on the adapter's representative, so each is tried."""
+    checks = len(seen.branch.checks)
+    if not seen.branch.task.letter or checks > _MOST_CHECKS:
+        yield list(map(total, _rows(seen, weights, None)))
+        return
+    sums = [list(map(total, _rows(seen, weights, seen.syndrome ^ change))) for change in range(1 << checks)]
+    for chosen in range(1 << checks):
+        yield [total(row[flip ^ gf2.dot(chosen, change)] for change, row in enumerate(sums)) for flip in (0, 1)]
 
 
 def by_largest(seen: _Seen, weights: dict[Sector, arb]) -> Iterator[list[arb]]:

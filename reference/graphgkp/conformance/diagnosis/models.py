@@ -17,6 +17,7 @@ from graphgkp.conformance.protocol import answer
 from graphgkp.conformance.request import Request, exact_numbers
 from graphgkp.conformance.shapes import Json
 from graphgkp.exact import pauli
+from graphgkp.exact.block import named_block
 from graphgkp.exact.strategy import Rule
 
 Model = Callable[[str, Json], Sequence[Json]]
@@ -155,6 +156,14 @@ def _rounded_point(op: str, fields: Json) -> list[Json]:
     return [{"energy": str(energy), "closest": point.tolist(), "ties": [point.tolist()]}]
 
 
+def _centred(op: str, fields: Json) -> list[Json]:
+    if fields.get("lattice") not in ("square", "hex"):
+        return []
+    logicals = np.array(named_block(fields["lattice"]).shifts[1:3, :], dtype=float)
+    models = _residuals(lambda rows: rows - np.rint(rows @ np.linalg.inv(logicals)) @ logicals)
+    return [output for model in models for output in model(op, fields)]
+
+
 def _variance_times(factor: float) -> Model:
     return _writing(lambda _, output: {"variance": str(float(output["variance"]) * factor)}, "noise_variance")
 
@@ -166,9 +175,12 @@ def _unsquared(fields: Json, _: Json) -> Json:
 _LETTERED = ("graph_code", "signed_operator", "sector_of", "local_posterior", "local_decision", "decode", "joint_frame")
 
 MODELS: dict[str, list[Model]] = {
-    "missing-2pi": [*_scaled(_TWO_PI, 1 / _TWO_PI), _variance_times(_TWO_PI), _variance_times(1 / _TWO_PI)]
-    + _residuals(lambda x: x * math.sqrt(_TWO_PI))
-    + _residuals(lambda x: x / math.sqrt(_TWO_PI)),
+    "missing-2pi": [
+        *_scaled(_TWO_PI, 1 / _TWO_PI),
+        *map(_variance_times, (_TWO_PI, 1 / _TWO_PI)),
+        *_residuals(lambda x: x * math.sqrt(_TWO_PI)),
+        *_residuals(lambda x: x / math.sqrt(_TWO_PI)),
+    ],
     "sigma-for-variance": [
         _covariance(np.sqrt, rank=0),
         _covariance(np.square, rank=0),
@@ -214,5 +226,5 @@ MODELS: dict[str, list[Model]] = {
         _covariance(lambda matrix: matrix * np.kron(np.eye(len(matrix) // 2), np.ones((2, 2))), rank=2),
     ],
     "frames-maximised": [altered(push=decoders.by_largest)],
-    "residual-sign": _residuals(np.negative),
+    "residual-centred": [_centred],
 }

@@ -91,7 +91,7 @@ def lattices() -> Iterator[Draft]:
         8, where=carries
     )
     yield from random_cases(op, 10)
-    edge = ([0.25, 0.5], [-0.25, -0.5], [0.25 - 2**-12, 0.5 + 2**-12], [5.25, -3.5])
+    edge = ([0.5, 0.25], [-0.5, -0.25], [0.5 - 2**-12, 0.25 + 2**-12], [5.5, -3.25])
     yield from Family("lattice_syndrome", "boundary", "The cell is half open.", "cell-boundary").of(
         {"generator": [[2, 0], [0, 1]], "displacement": point} for point in edge
     )
@@ -123,8 +123,12 @@ def lattices() -> Iterator[Draft]:
     yield from Family(op, "mixed", "Blocks that differ, or have two modes.", "multimode", "LATTICE-9").of(
         {"graphs": list(map(edges, names)), "lattice": lattice} for names, lattice in mixed
     )
+    turned = ["square", {"generator": [[0, 1], [2, 0]]}]
+    yield from Family(op, "turned", "The second block's f must be negated.", clauses="LATTICE-9").of(
+        [{"graphs": [edges("triangle")], "lattice": turned}]
+    )
     nested = [["triangle", "triangle"], ["decorated-pentagon", "triangle"], ["triangle"] * 3]
-    yield from Family(op, "nested", "A module must be oriented to serve as a block.", "carry-dropped", "RECUR-1").of(
+    yield from Family(op, "nested", "A module serves as a block.", "carry-dropped", "RECUR-1").of(
         {"graphs": list(map(edges, names)), "lattice": "square"} for names in nested
     )
     yield from random_cases(op, 8)

@@ -45,7 +45,7 @@ def cosets() -> Iterator[Draft]:
         {"lattice": "rectangular:2", "covariance": 0.25, "offset": [1 + step, 0.125]} for step in (2**-14, -(2**-14))
     )
     poor = {"generator": [[10, 7], [14, 10]], "covariance": 0.125, "offset": [0.75, -3.375]}
-    seen = [
+    seen: list[Json] = [
         {"lattice": "square", "covariance": _SKEW, "observation": [[1, 0]], "offset": [0.875]},
         {"lattice": "square", "covariance": 0.0625, "observation": [[1, 1]], "detector": 0.03125, "offset": [-1]},
         {"lattice": "d4", "covariance": 0.0625, "observation": [[1, 0, 0, 0], [0, 0, 1, 0]], "offset": [0.375, 1.75]},
@@ -69,7 +69,7 @@ def cosets() -> Iterator[Draft]:
 def local_posteriors() -> Iterator[Draft]:
     """Only the fields of the fixed interface, on its two lattices."""
     op, both = "local_posterior", list(product(_LATTICES, RULES))
-    yield from Family(op, "plain", "Moderate noise.", f"{SCALE_MISTAKES} xz-swapped residual-sign").of(
+    yield from Family(op, "plain", "Moderate noise.", f"{SCALE_MISTAKES} xz-swapped").of(
         _local(lattice, 0.046875, residual, rule)
         for residual in ([0.25, -0.0625], [-0.125, 0.3125])
         for lattice, rule in both
@@ -96,13 +96,13 @@ def local_posteriors() -> Iterator[Draft]:
         for lattice, rule in both
     )
     yield from Family(
-        op, "uncentred", "The residual is not in the central cell.", "uncentred truncated-sum residual-sign"
+        op, "uncentred", "The residual is not in the central cell.", "uncentred truncated-sum residual-centred"
     ).of(
         _local(lattice, 0.046875, residual, rule)
         for residual in ([0.90625, -0.625], [-4.75, 3.0625])
         for lattice, rule in both
     )
-    yield from Family(op, "underflow", "Every weight is below the smallest float.", "underflow").of(
+    yield from Family(op, "underflow", "The weights lie near or below the smallest float.", "underflow").of(
         _local(lattice, variance, [0.3125, -0.328125], rule) for variance in (2**-11, 2**-13) for lattice, rule in both
     )
     yield from Family(

@@ -97,9 +97,9 @@ def decodes() -> Iterator[Draft]:
     """Only the fields of the fixed interface, on its two lattices."""
     op, moderate = "decode", Setting(variances=_MODERATE)
     for name in ("triangle", "cube", "decorated-pentagon"):
-        yield from Family(
-            op, name, "A graph of the paper.", f"{SCALE_MISTAKES} xz-swapped rule-swapped residual-sign"
-        ).drawn(8, on(name, variances=_MODERATE), make=_independent)
+        yield from Family(op, name, "A graph of the paper.", f"{SCALE_MISTAKES} xz-swapped rule-swapped").drawn(
+            8, on(name, variances=_MODERATE), make=_independent
+        )
     yield from Family(op, "negative", "A check or an observable has a minus sign.", "signs-dropped", "BRANCH-6").drawn(
         12, moderate, make=_independent, where=_has_minus_sign
     )
@@ -110,9 +110,12 @@ def decodes() -> Iterator[Draft]:
         12, moderate, make=_independent, where=_frame_depends_on_syndrome
     )
     yield from Family(
-        op, "unmeasured", "Under closest coset, an unused block's record moves the posterior.",
-        "erased-factor-one erasure frames-maximised", "SECTOR-4",
-    ).drawn(10, _CLOSEST, make=_independent, where=lambda x: x["word"].count("I") > (x["task"] == "transport"))  # fmt: skip
+        op,
+        "unmeasured",
+        "Under closest coset, an unused block's record moves the posterior.",
+        "erased-factor-one erasure frames-maximised",
+        "SECTOR-4",
+    ).drawn(10, _CLOSEST, make=_independent, where=lambda x: x["word"].count("I") > (x["task"] == "transport"))
 
     def rules_disagree(fields: Json) -> bool:
         exact, closest = (answer("decide", fields | {"rule": rule}, digits=6)["winners"] for rule in RULES)
@@ -132,7 +135,9 @@ def decodes() -> Iterator[Draft]:
     yield from Family(op, "underflow", "Products of weights underflow.", "underflow").drawn(
         6, on("cube", variances=(2**-9, 2**-11)), make=_independent
     )
-    yield from Family(op, "uncentred", "Residuals outside the central cell.", "uncentred residual-sign", "LOCAL-1").of(
+    yield from Family(
+        op, "uncentred", "Residuals outside the central cell.", "uncentred residual-centred", "LOCAL-1"
+    ).of(
         _TRIANGLE | {"residuals": [[0.96875, -2.125], [-0.625, 0.3125]], "lattice": lattice, "rule": rule}
         for lattice, rule in product(("square", "hex"), RULES)
     )
@@ -214,7 +219,7 @@ def controller() -> Iterator[Draft]:
 def recursion() -> Iterator[Draft]:
     for op in ("recursion", "shot"):
         for mode in ("on-demand", "teleport"):
-            open_run = {"children": mode, "thresholds": {}}
+            open_run: Json = {"children": mode, "thresholds": {}}
             yield from Family(op, mode, "Depth 2 with no threshold.", clauses="RECUR-1").drawn(
                 4, on("family-5", "triangle", choices=open_run, variances=_MODERATE)
             )

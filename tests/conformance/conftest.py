@@ -1,0 +1,31 @@
+import pytest
+
+from graphgkp.conformance.cases import load_cases
+
+
+@pytest.fixture(scope="session")
+def cases():
+    return load_cases()
+
+
+@pytest.fixture(scope="session")
+def case(cases):
+    """A committed case by its id."""
+    return {case.id: case for case in cases}.__getitem__
+
+
+@pytest.fixture
+def run(monkeypatch, capsys, tmp_path):
+    """Run `graphgkp ARGUMENTS` in this process, in an empty folder. Gives the status, stdout and stderr."""
+    from graphgkp.cli.main import main
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr("sys.argv", ["graphgkp", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return (ending.value.code, *capsys.readouterr())
+
+    return run
