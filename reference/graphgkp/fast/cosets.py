@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.strategy import Rule
-from graphgkp.fast.arrays import float_array
+from graphgkp.fast.arrays import float_array, shots_last
 from graphgkp.fast.enumeration import search
 from graphgkp.fast.jit import Floats, Integers
 
@@ -80,7 +80,7 @@ class GaussianLattice:
         self._change = reducing_change(rows @ self._whiten)
         self._axes, self._root = np.linalg.qr((self._change @ rows @ self._whiten).T)
         self._diagonal = self._root.diagonal() ** 2
-        self._upper = np.ascontiguousarray(self._root / self._root.diagonal()[:, None])
+        self._columns = shots_last(self._root / self._root.diagonal()[:, None])
         self._to_shifts = self._whiten @ self._axes / self._root.diagonal()
         self._margin = energy_margin(len(rows), tolerance)
         self._wide = int(np.cumsum([0, *np.log(2 * np.pi / self._diagonal)]).argmax())
@@ -88,7 +88,7 @@ class GaussianLattice:
     def _search(self, offsets: Floats, summed: bool, points: Floats) -> Floats:
         waves, amplitudes = self._waves if summed else (np.empty((0, 0)), np.empty(0))
         margin, shifts = self._margin if summed else -1.0, offsets @ self._to_shifts
-        return search(shifts, self._diagonal, self._upper, margin, waves, amplitudes, points)
+        return search(shifts, self._diagonal, self._columns, margin, waves, amplitudes, points)
 
     def closest_points(self, targets: ArrayLike) -> Integers:
         """The coefficients, on `basis`, of a lattice point closest to each target. Of tied points it gives any."""

@@ -7,113 +7,105 @@ import math
 
 import numpy as np
 
-from graphgkp.fast.jit import Floats, Integers, inline, inner, kernel
+from graphgkp.fast.jit import Floats, inline, inner, kernel
+from graphgkp.fast.lanes import WIDTH, load, store
 
-_CENTRE, _POINT, _STEP, _ABOVE, _BEST = range(5)
+_POINT, _STEP, _ABOVE, _BEST = range(4)
 _STRICTLY = 1 - 1e-14
 """A rival must beat the best point by this factor, so that exact ties end a search instead of prolonging it."""
 
 
 @inner
-def _wide_sum(shifts: Floats, upper: Floats, point: Floats, waves: Floats, amplitudes: Floats, spare: Floats) -> float:
-    """The sum over the lowest levels by Poisson's formula, for fixed coordinates above them."""
-    wide = waves.shape[1]
-    for i in range(wide):
-        spare[i] = shifts[i]
-        for j in range(wide, len(shifts)):
-            spare[i] += upper[i, j] * point[j]
+def _wide_sum(shifts: Floats, waves: Floats, amplitudes: Floats) -> float:
+    """The sum over the lowest levels by Poisson's formula, for their shifts under the coordinates above them."""
     total = 0.0
     for k in range(len(waves)):
         angle = 0.0
-        for i in range(wide):
-            angle += waves[k, i] * spare[i]
+        for i in range(waves.shape[1]):
+            angle += waves[k, i] * shifts[i]
         total += amplitudes[k] * math.cos(angle)
     return total
 
 
 @inline
-def _start(state: Floats, level: np.uint64, shift: float) -> None:
-    point = np.rint(-shift)
-    state[_CENTRE, level], state[_POINT, level] = shift, point
-    state[_STEP, level] = math.copysign(1.0, -shift - point)
+def _fix(shifts: Floats, columns: Floats, level: np.uint64, point: float) -> None:
+    """Add this level's coordinate to the shifts of the levels below it. The lanes run over those levels."""
+    start, stride = np.int64(level) * shifts.shape[1], shifts.shape[1]
+    for lane in range(start, start + stride, WIDTH):
+        store(shifts, lane, load(shifts, lane + stride) + load(columns, lane) * point)
 
 
-@inner
+@inline
 def _walk(
-    shifts: Floats,
-    diagonal: Floats,
-    upper: Floats,
+    summing: bool,
     least: float,
-    margin: float,
+    bound: float,
+    diagonal: Floats,
+    columns: Floats,
     waves: Floats,
     amplitudes: Floats,
+    shifts: Floats,
     state: Floats,
-    sums: Floats,
-    stale: Integers,
 ) -> float:
-    """With a negative margin, the least energy, leaving its point in `state`. Otherwise the sum of
-    exp((least - energy) / 2) over the points within the margin of `least`.
+    """The sum of exp((least - energy) / 2) below `bound`; or else the least energy, leaving its point in `state`.
 
-    `sums[i, j]` holds level i's shift with the levels from j up included, and is valid above `stale[i + 1]`.
+    Row j of `shifts` holds the shifts with the coordinates from level j up added in, so its last row is the target's.
     """
-    size, summing = len(diagonal), margin >= 0
-    floor, bound, total = (waves.shape[1], least + margin, 0.0) if summing else (0, math.inf, 0.0)
-    if floor == size:
-        return _wide_sum(shifts, upper, state[_POINT], waves, amplitudes, state[_BEST])
-    for i in range(size):
-        sums[i, size], stale[i] = shifts[i], size - 1
-    one, level = np.uint64(1), np.uint64(size - 1)
-    state[_ABOVE, level] = 0.0
-    _start(state, level, shifts[level])
+    size, one = np.uint64(len(diagonal)), np.uint64(1)
+    floor, level, above, total = np.uint64(waves.shape[1] if summing else 0), size - one, 0.0, 0.0
+    shift = shifts[size, level]
+    point = np.rint(-shift)
+    step = math.copysign(1.0, -shift - point)
     while True:
-        gap = state[_POINT, level] + state[_CENTRE, level]
-        energy = state[_ABOVE, level] + diagonal[level] * gap * gap
+        energy = above + diagonal[level] * (point + shift) ** 2
         if energy < bound and level > floor:
-            below, top = level - one, np.uint64(stale[level])
-            shift = sums[below, top + one]
-            while top >= level:
-                shift += upper[below, top] * state[_POINT, top]
-                sums[below, top] = shift
-                top -= one
-            stale[below], stale[level] = max(stale[below], stale[level]), level
-            level = below
-            state[_ABOVE, level] = energy
-            _start(state, level, shift)
+            state[_POINT, level], state[_STEP, level], state[_ABOVE, level] = point, step, above
+            shift = shifts[level + one, level - one] + columns[level, level - one] * point
+            _fix(shifts, columns, level, point)
+            level, above, point = level - one, energy, np.rint(-shift)
+            step = math.copysign(1.0, -shift - point)
             continue
         if energy < bound and summing:
             term = math.exp((least - energy) / 2)
-            total += term * _wide_sum(shifts, upper, state[_POINT], waves, amplitudes, state[_BEST]) if floor else term
+            if floor:
+                _fix(shifts, columns, level, point)
+                term *= _wide_sum(shifts[level], waves, amplitudes)
+            total += term
         else:
             if energy < bound:
-                total, bound = energy, energy * _STRICTLY
-                for i in range(size):
+                total, bound, state[_POINT, level] = energy, energy * _STRICTLY, point
+                for i in range(len(diagonal)):
                     state[_BEST, i] = state[_POINT, i]
             level += one
             if level == size:
                 return total
-        step = state[_STEP, level]
-        state[_POINT, level] += step
-        state[_STEP, level] = -step - math.copysign(1.0, step)
+            point, step, above = state[_POINT, level], state[_STEP, level], state[_ABOVE, level]
+            shift = shifts[level + one, level]
+        point, step = point + step, -step - math.copysign(1.0, step)
 
 
 @kernel
 def search(
-    shifts: Floats, diagonal: Floats, upper: Floats, margin: float, waves: Floats, amplitudes: Floats, points: Floats
+    targets: Floats, diagonal: Floats, columns: Floats, margin: float, waves: Floats, amplitudes: Floats, points: Floats
 ) -> Floats:
     """For each row of shifts, the log of its wrapped sum within `margin`, or with a negative one of its largest term.
 
-    Each closest point goes to `points`, if that has rows. The lowest `waves.shape[1]` levels are summed by their waves.
+    `columns[j, i]` is u_ij, padded to whole lanes. Each closest point goes to `points`, if that has rows. The lowest
+    `waves.shape[1]` levels are summed by their waves.
     """
-    size, logs = len(diagonal), np.empty(len(shifts))
-    state, sums, stale = np.zeros((5, size)), np.zeros((size, size + 1)), np.zeros(size, np.int64)
-    for row in range(len(shifts)):
-        least = _walk(shifts[row], diagonal, upper, 0.0, -1.0, waves, amplitudes, state, sums, stale)
+    size, logs = len(diagonal), np.empty(len(targets))
+    state, shifts = np.zeros((4, size)), np.zeros((size + 1, columns.shape[1]))
+    for row in range(len(targets)):
+        for i in range(size):
+            shifts[size, i] = targets[row, i]
+        if waves.shape[1] == size:
+            logs[row] = math.log(_wide_sum(shifts[size], waves, amplitudes))
+            continue
+        least = _walk(False, 0.0, math.inf, diagonal, columns, waves, amplitudes, shifts, state)
         logs[row] = least / -2
-        if len(points):
-            for i in range(size):
-                points[row, i] = state[_BEST, i]
+        for i in range(size if len(points) else 0):
+            points[row, i] = state[_BEST, i]
         if margin >= 0:
-            slack = margin + 1e-13 * least
-            total = _walk(shifts[row], diagonal, upper, least, slack, waves, amplitudes, state, sums, stale)
-            logs[row] = math.log(total) + (0.0 if waves.shape[1] == size else logs[row])
+            bound = least * (1 + 1e-13) + margin
+            logs[row] += math.log(_walk(True, least, bound, diagonal, columns, waves, amplitudes, shifts, state))
     return logs

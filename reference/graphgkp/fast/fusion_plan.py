@@ -7,7 +7,7 @@ import numpy as np
 
 from graphgkp.exact.pauli import X, Z
 from graphgkp.fast.bits import adjoin, clashes, occupied, ones, precedes, remainder, signature
-from graphgkp.fast.jit import Integers, inline, inner
+from graphgkp.fast.jit import Integers, inline, inner, inner_allocating
 from graphgkp.fast.policy import Masks, most_checks, refused
 
 NO_WORD = -1
@@ -20,7 +20,7 @@ def _lighter(word: int, other: int) -> bool:
     return gap < 0 or (gap == 0 and precedes(word, other))
 
 
-@inner
+@inner_allocating
 def _halves(fibers: Integers, first: int, last: int, masks: Masks, fused: int, failed: int) -> dict[int, int]:
     """One module's first word for each way that its representatives can look on the attempted pairs."""
     attempted, usable, counts = 3 * (fused | failed), np.empty((2, fibers.shape[1]), np.int64), np.zeros(2, np.int64)
@@ -40,7 +40,7 @@ def _halves(fibers: Integers, first: int, last: int, masks: Masks, fused: int, f
     return best
 
 
-@inner
+@inner_allocating
 def completion(
     rows: tuple[Integers, Integers],
     fibers: tuple[Integers, Integers],

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from graphgkp import limits
 from graphgkp.errors import require_at_most
 from graphgkp.exact.noise import NoisyBlocks
 from graphgkp.exact.scalars import Number
@@ -13,8 +14,6 @@ from graphgkp.fast.experiment import CHUNK_MODULES
 from graphgkp.fast.jit import Floats
 from graphgkp.fast.module import module_model
 from graphgkp.fast.simulation import Simulated, Tally
-
-_MOST_BLOCKS = 16
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +31,7 @@ class MaskExperiment(Simulated[MaskCounts]):
     rule: Rule = Rule.EXACT
 
     def __post_init__(self) -> None:
-        require_at_most("The number of blocks", len(self.noisy.blocks), _MOST_BLOCKS)
+        require_at_most("The number of blocks", len(self.noisy.blocks), limits.MASK_BLOCKS)
 
     @property
     def normals(self) -> int:

@@ -4,8 +4,6 @@ bit   59            58         57 56          53 ... 48     47 ... 0
       every sector  complete   task's letter  output + 1    word
 """
 
-from functools import lru_cache
-
 import numpy as np
 
 from graphgkp import limits
@@ -37,7 +35,6 @@ def pattern_of(branch: Branch) -> int:
     return packed(branch.task.letter, branch.word, branch.output)
 
 
-@lru_cache(maxsize=64)
 def sector_rows(code: StabilizerCode) -> Integers:
     """Logical Z, logical X and the checks: an error's pairings with them are the bits of 4 syndrome + class."""
     require_at_most("The number of blocks", code.blocks, limits.GRAPH_BLOCKS)

@@ -13,24 +13,28 @@ from graphgkp.errors import require_at_most
 from graphgkp.exact.code import StabilizerCode
 from graphgkp.exact.pauli import BASES, X, Z
 from graphgkp.fast.bits import X_BITS, clashes, lowest_block, occupied, ones, pairing, precedes
-from graphgkp.fast.jit import Bytes, Integers, inline, inner, kernel
+from graphgkp.fast.jit import Bytes, Integers, inline, inner, inner_allocating, kernel
 from graphgkp.fast.patterns import NO_PATTERN, OUTPUT_SHIFT, TASK_SHIFT, WORD, resolve, sector_rows
 
 Masks = tuple[int, int, int, int]
 
 NO_TASK = -1
-MEMORY_SLOTS = 1024
+_MEMORY_SLOTS = 1024
+
+
+def sorted_fibers(code: StabilizerCode) -> Integers:
+    """Row `letter` lists that logical's labels, lightest first and then in alphabetical order (POLICY-1)."""
+    return _sorted_fibers(code.logical_x.label, code.logical_z.label, code.check_labels)
 
 
 @lru_cache(maxsize=16)
-def sorted_fibers(code: StabilizerCode) -> Integers:
-    """Row `letter` lists that logical's labels, lightest first and then in alphabetical order (POLICY-1)."""
+def _sorted_fibers(x: int, z: int, checks: tuple[int, ...]) -> Integers:
     stabilizers = np.zeros(1, dtype=np.int64)
-    for check in sector_rows(code)[2:]:
+    for check in checks:
         stabilizers = np.concatenate([stabilizers, stabilizers ^ check])
-    fibers = stabilizers ^ np.array([[code.logical(letter).label] for letter in range(4)])
+    fibers = stabilizers ^ np.array([[0], [x], [z], [x ^ z]])
     ranks, key = fibers ^ fibers >> 1 & X_BITS, np.bitwise_count((fibers | fibers >> 1) & X_BITS).astype(np.int64)
-    for block in range(code.blocks):
+    for block in range(len(checks) + 1):
         key = key << 2 | ranks >> 2 * block & 3
     return np.take_along_axis(fibers, key.argsort(axis=1), axis=1)
 
@@ -56,12 +60,12 @@ def is_allowed(pattern: int, masks: Masks) -> bool:
 
 
 @inline
-def memory_slot(first: int, second: int) -> int:
+def _memory_slot(first: int, second: int) -> int:
     """Where a small direct-mapped memory keeps the answer for this key."""
-    return (first * 0x2545F4914F6CDD1D + second) * 0x1E3779B97F4A7C15 >> 40 & MEMORY_SLOTS - 1
+    return (first * 0x2545F4914F6CDD1D + second) * 0x1E3779B97F4A7C15 >> 54 & _MEMORY_SLOTS - 1
 
 
-@inner
+@inner_allocating
 def _lightest_pair(fibers: Integers, masks: Masks, usable: Integers) -> int:
     """The first allowed teleportation pair in the order of POLICY-1. Its weight counts the output."""
     counts = [0, 0]
@@ -141,7 +145,7 @@ def _commuting(stack: Integers, source: int, target: int, count: int, measured: 
 
 @kernel
 def _select(rows: Integers, fibers: Integers, flags: Bytes, tasks: Integers, extend: bool) -> Integers:
-    patterns, memory = np.full(len(tasks), NO_PATTERN), np.full((MEMORY_SLOTS, 3), -1)
+    patterns, memory = np.full(len(tasks), NO_PATTERN), np.full((_MEMORY_SLOTS, 3), -1)
     usable, stack = np.empty((2, fibers.shape[1]), np.int64), np.empty((len(rows), len(rows) + 2), np.int64)
     for shot in range(len(tasks)):
         letter = tasks[shot]
@@ -149,7 +153,7 @@ def _select(rows: Integers, fibers: Integers, flags: Bytes, tasks: Integers, ext
             continue
         masks = masks_of(flags, shot)
         low, high = masks[0] | masks[1] << 1, masks[2] | masks[3] << 1 | letter << TASK_SHIFT
-        slot = memory_slot(low, high)
+        slot = _memory_slot(low, high)
         if memory[slot, 0] != low or memory[slot, 1] != high:
             pattern = NO_PATTERN
             if letter:

@@ -22,6 +22,7 @@ from graphgkp.fast.module import ModuleModel
 
 _NODES, _TURNS = 317_811, 196_418
 _TOLERANCE = 1e-6
+_MOST_REACH = 100
 
 
 def _logicals(*blocks: BlockModel) -> Floats:
@@ -54,11 +55,13 @@ def rejected_logs(block: BlockModel, gamma: Real) -> Floats:
     return np.asarray(logs - logs.max())
 
 
-@lru_cache(maxsize=4096)
-def _coefficient(block: BlockModel, gamma: Real, first: int, second: int) -> float:
-    """The region's Fourier coefficient at these steps of the stabilizers' reciprocal lattice."""
-    wave = np.linalg.solve(2 * _logicals(block), (first, second))
-    return float(np.cos(2 * np.pi * (_region(block, gamma) @ wave)).mean())
+@lru_cache(maxsize=64)
+def _coefficients(block: BlockModel, gamma: Real, reach: int) -> Floats:
+    """The region's Fourier coefficients, at up to `reach` steps each way of the stabilizers' reciprocal lattice."""
+    require_at_most("The order of the rejection region's Fourier series", reach, _MOST_REACH, "Widen the noise.")
+    phases = np.pi * _region(block, gamma) @ np.linalg.inv(_logicals(block))
+    parts = (np.exp(1j * part[..., None] * np.arange(-reach, reach + 1)) for part in np.array_split(phases, 64))
+    return np.asarray(sum((waves[:, 0].T @ waves[:, 1]).real for waves in parts)) / len(phases)
 
 
 class IntegratedGroup:
@@ -76,9 +79,9 @@ class IntegratedGroup:
         decay = frequencies @ spread @ frequencies.T
         steps = points_within(decay, np.zeros(len(theirs)), energy_margin(len(theirs), _TOLERANCE))
         amplitudes = np.exp((steps @ decay * steps).sum(axis=1) / -2)
+        reach = int(np.abs(steps).max()) // 4 * 4 + 4
         for k, i in enumerate(lost):
-            distinct, where = np.unique(steps[:, 2 * k : 2 * k + 2], axis=0, return_inverse=True)
-            amplitudes *= np.array([_coefficient(module.blocks[i], gamma, *pair) for pair in distinct])[where.ravel()]
+            amplitudes *= _coefficients(module.blocks[i], gamma, reach)[tuple(steps[:, 2 * k : 2 * k + 2].T + reach)]
         classes = letters_of(np.arange(4 ** len(lost)), len(lost))
         bits = np.stack([classes & 1, classes >> 1], axis=2).reshape(len(classes), -1)
         require_at_most("The number of terms in the quadrature", len(steps) * len(bits), limits.SEARCH_POINTS)

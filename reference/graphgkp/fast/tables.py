@@ -15,7 +15,7 @@ from graphgkp.exact.pauli import X, Z
 from graphgkp.exact.strategy import Rule
 from graphgkp.fast.arrays import shots_first, shots_last
 from graphgkp.fast.bits import ones, signature
-from graphgkp.fast.jit import Floats, Integers, inline, inner, kernel
+from graphgkp.fast.jit import Floats, Integers, inline, inner_allocating, kernel
 from graphgkp.fast.lanes import NEVER, WIDTH, exp, filled, larger, load, log, padded, store
 from graphgkp.fast.patterns import NO_PATTERN, resolve, sector_rows
 
@@ -66,7 +66,7 @@ def log_add(a: float, b: float) -> float:
     return max(a, b) + math.log1p(math.exp(-abs(a - b)))
 
 
-@inner
+@inner_allocating
 def marginal(table: Floats, units: Integers, labels: Integers, count: int, out: Floats, sums: Floats) -> None:
     """Sum one shot's sectors by their pairings with the first `count` labels, which are in the normalizer."""
     steps = np.empty(len(units), np.int64)

@@ -10,7 +10,7 @@ import numpy as np
 
 from graphgkp.exact.strategy import Rule
 from graphgkp.fast.bits import adjoin, ones, remainder, signature, swapped
-from graphgkp.fast.jit import Floats, Integers, inline, inner, kernel
+from graphgkp.fast.jit import Floats, Integers, inline, inner, inner_allocating, kernel
 from graphgkp.fast.lanes import NEVER, WIDTH, Lanes, exp, filled, larger, load, log, log_sum, store
 from graphgkp.fast.patterns import EVERY_SECTOR, NO_PATTERN, resolve
 
@@ -25,11 +25,12 @@ def _plus(semiring: int, a: Lanes, b: Lanes) -> Lanes:
     return larger(a, b) if semiring == _MAX_PLUS else log_sum(a, b)
 
 
-@inner
+@inner_allocating
 def _build(shifts: Integers, kept_bits: int, slots: Integers, states: Integers, layers: Integers) -> Integers:
     """The edges, as 4 source + letter, state by state. Row i of `layers` gets block i's states and in-degree.
 
-    Letters with the same shift share the edge of the first. In the last layer a state's index is its value.
+    Letters with the same shift share the edge of the first. Four edges are in the letters' order. In the last layer a
+    state's index is its value.
     """
     blocks = len(shifts)
     later, ranks = np.empty((blocks + 1, blocks + 2), np.int64), np.zeros(blocks + 1, np.int64)
@@ -53,8 +54,8 @@ def _build(shifts: Integers, kept_bits: int, slots: Integers, states: Integers, 
                     if remainder(target >> kept_bits, reachable, 0, ranks[i + 1]):
                         continue
                     if filling:
-                        edges[slots[target]] = 4 * source + letter
-                        slots[target] += 1
+                        edges[slots[target] + (letter if degree == 4 else 0)] = 4 * source + letter
+                        slots[target] += degree < 4
                         continue
                     degree += target == 0
                     if slots[target] < 0:
@@ -129,6 +130,15 @@ def _advance(
     target: int,
 ) -> None:
     """One layer. Called with a constant semiring, it compiles to a loop with no test in it."""
+    if degree == 4 and semiring == _MAX_PLUS:  # Most of closest coset's work, so its weights stay in registers.
+        own = load(weights, 0), load(weights, WIDTH), load(weights, 2 * WIDTH), load(weights, 3 * WIDTH)
+        for state in range(states):
+            total = filled(-np.inf)
+            for letter in range(4):
+                so_far = load(work, source + (edges[np.uint64(first + 4 * state + letter)] >> 2) * WIDTH)
+                total = larger(total, so_far + own[letter])
+            store(work, target + state * WIDTH, total)
+        return
     for state in range(states):
         edge = np.uint64(first + state * degree)
         total = _along(semiring, edges[edge], weights, work, source)
@@ -160,7 +170,7 @@ def _finish(semiring: int, work: Floats, start: int, asked: int, hidden: int) ->
     return True
 
 
-@inline
+@inner_allocating
 def _aligned(size: int) -> Floats:
     """Scratch space that starts on a cache line."""
     space = np.empty(size + 8)
