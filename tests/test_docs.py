@@ -1,0 +1,43 @@
+"""The manual's examples run, its links lead somewhere, and its API listing is today's."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from support import api_listing
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = sorted((ROOT / "docs").glob("*.md"))
+EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda page: page.name
+)
+def test_examples_run_in_order_in_an_empty_folder(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    monkeypatch.syspath_prepend(tmp_path)
+    names = {"__name__": "example"}
+    for language, source in EXAMPLE.findall(page.read_text()):
+        if language == "python":
+            exec(compile(source, page.name, "exec"), names)
+        else:
+            ran = subprocess.run(["bash", "-eo", "pipefail", "-c", source], capture_output=True, text=True)
+            assert ran.returncode == 0, f"{source}\n{ran.stdout[-2000:]}\n{ran.stderr[-2000:]}"
+
+
+def test_links_lead_to_files_and_the_readme_lists_every_page():
+    for page in [ROOT / "README.md", *PAGES, *(ROOT / "specs").glob("*.md")]:
+        for target in re.findall(r"\]\(([\w./-]+[./][\w./-]*)(?:#[^)]*)?\)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+    assert [page.name for page in PAGES if f"(docs/{page.name})" not in (ROOT / "README.md").read_text()] == []
+
+
+def test_the_api_listing_is_current():
+    """A line that leaves this listing breaks someone's program. To add one, run tests/support/api_listing.py."""
+    assert api_listing.PAGE.read_text() == api_listing.updated_page()
