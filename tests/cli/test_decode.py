@@ -91,7 +91,8 @@ def test_a_bad_record_loses_nothing(tmp_path):
     (out := tmp_path / "out.json").write_text("old")
     with refused("wrong_shape", "standard input, record 2"):
         run("-", "--out", out, stdin=json.dumps([RECORD, RECORD | {"outcomes": [0]}]))
-    assert "overwrite" in run(out, "--out", out).stderr
+    with refused("unwritable", "being read"):
+        run(out, "--out", out)
     assert out.read_text() == "old"
 
 

@@ -7,7 +7,7 @@ import click
 import pytest
 import sympy
 
-from graphgkp.cli.options import graph_options, noise_options, strategy_options
+from graphgkp.cli.options import Count, graph_options, noise_options, strategy_options
 from graphgkp.exact import noise as channel
 from graphgkp.exact import strategy as choices
 from support.records import close, refused
@@ -62,6 +62,22 @@ def test_files(tmp_path, monkeypatch):
     assert built("--gate joint.csv")[1].independent and not built("--gate joint.csv --order qqpp")[1].independent
 
 
+def test_one_modules_covariance_serves_every_module(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    joint = sympy.eye(4) + sympy.ones(4)
+    (tmp_path / "joint.txt").write_text(str(joint.tolist()))
+    assert built("--covariance joint.txt --depth 2")[1] == channel.noisy_blocks("square", sympy.diag(joint, joint), 4)
+    with refused("wrong_shape", "--covariance: The matrix is 4 x 4. Give 2 x 2 for each block, or 14 x 14 for all"):
+        built("cube --covariance joint.txt")
+
+
+def test_counts():
+    assert {Count(min=1).convert(text, None, None) for text in ("2500", "2.5e3", "2,500", "2_500", 2500)} == {2500}
+    for text in ("2.5", "2,5", "0", "1e999", "nan"):
+        with pytest.raises(click.BadParameter):
+            Count(min=1).convert(text, None, None)
+
+
 def test_levels():
     assert [code.blocks for code in built("cube --inner 1-2,2-3,3-4 --inner-input 2 --depth 3")[0]] == [7, 3, 3]
 
@@ -83,6 +99,8 @@ def test_every_choice_of_the_model_is_offered():
     ("line", "code", "cause"),
     [
         ("--loss 1", "invalid_noise", "--loss: A loss of 1"),
+        ("--sigma 0", "not_positive_definite", "no noise at all"),
+        ("--word ZZ --policy complete-syndrome", "invalid_value", "no use"),
         ("--loss 20%", "invalid_number", "percentage"),
         ("--sigma 0,15", "invalid_number", "write 0.15"),
         ("--sigma nan", "invalid_number", "--sigma"),

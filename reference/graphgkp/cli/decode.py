@@ -6,6 +6,7 @@ import click
 
 from graphgkp import limits
 from graphgkp.cli.options import (
+    Count,
     GraphOptions,
     NoiseOptions,
     StrategyOptions,
@@ -33,10 +34,12 @@ _CHOICES = ("task", "rule", "word", "gamma_local", "gamma_frame", "rejected")
     help="Certified digits, or float64 for many records.",
 )
 @click.option(
-    "--digits", type=click.IntRange(1, limits.DIGITS), default=30, show_default=True, help="For the exact engine."
+    "--digits", type=Count(1, limits.DIGITS), metavar="N", default=30, show_default=True, help="For the exact engine."
 )
 @json_option
-@click.option("--out", type=click.Path(path_type=Path), help="Write a .json, .jsonl or .csv file instead of printing.")
+@click.option(
+    "-o", "--out", type=click.Path(path_type=Path), help="Write a .json, .jsonl or .csv file instead of printing."
+)
 def command(
     sources: tuple[str, ...],
     input_vertex: str | None,
@@ -69,9 +72,7 @@ def command(
     if out:
         if out.suffix.lower() not in posteriors.WRITERS:
             raise click.UsageError(f"--out must end in one of {', '.join(posteriors.WRITERS)}.")
-        if out.exists() and any(Path(source).exists() and out.samefile(source) for source in sources):
-            raise click.UsageError(f"--out would overwrite {out}, which is being read. Name another file.")
-        require_writable(out)
+        require_writable(out, inputs=[*sources, *noise.sources])
     graph = GraphOptions(source=graphs[0], input=input_vertex) if graphs else None
     if graph:
         graph.announce()

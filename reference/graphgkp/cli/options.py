@@ -7,8 +7,10 @@ from __future__ import annotations
 
 import functools
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import click
@@ -31,6 +33,20 @@ Decorator: TypeAlias = Callable[[Command], Command]
 _TERMS = ("preparation", "gate", "ancilla", "feedforward", "detector")
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+
+class Count(click.IntRange):
+    """A whole number in a range, which may be written like 1e6, 1_000_000 or 1,000,000."""
+
+    name = "whole number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        text = str(value).strip()
+        if re.fullmatch(r"[1-9][0-9]{0,2}(,[0-9]{3})+", text):
+            value = text.replace(",", "")
+        elif re.fullmatch(r"[0-9]{1,20}(\.[0-9]{1,20})?([eE]\+?[0-9]{1,2})?", text) and Fraction(text).denominator == 1:
+            value = int(Fraction(text))
+        return super().convert(value, param, ctx)
 
 
 def typed_options(*names: str) -> list[str]:
@@ -110,6 +126,11 @@ class GraphOptions:
 
         return tuple(graph_code(level.graph) for level in self.graphs)
 
+    @property
+    def sources(self) -> list[str]:
+        """Every text that may name a file, for `require_writable`."""
+        return [self.source, *self.inner]
+
     def announce(self) -> None:
         """Say on standard error how a file's vertices became blocks, and which of its lines were passed over."""
         for level in dict.fromkeys(self.graphs):
@@ -123,7 +144,7 @@ def graph_options(*, default: str | None = None, levels: bool = True) -> Decorat
     options: dict[str, Decorator] = {
         "source": click.argument("source", **optional),
         **option("input", "VERTEX", "The input vertex. By default the one the file names, or else vertex 0."),
-        **option("depth", "N", "Levels of concatenation.  [default: 1]", type=click.IntRange(min=1)),
+        **option("depth", "N", "Levels of concatenation.  [default: 1]", type=Count(min=1)),
         **option("inner", "GRAPH", "The graph of the next level inwards. Repeat it for more.", multiple=True),
         **option("inner_input", "VERTEX", "The input vertex of each --inner.", multiple=True),
     }
@@ -153,6 +174,12 @@ class NoiseOptions:
         """The options that were typed, by name."""
         return {field.name: value for field in fields(self) if (value := getattr(self, field.name)) not in (None, ())}
 
+    @property
+    def sources(self) -> list[str]:
+        """Every text that may name a file, for `require_writable`."""
+        names = (name for text in self.lattice for name in (text, *text.split(",")))
+        return [*names, *(value for value in self.given.values() if isinstance(value, str))]
+
     def describe(self) -> dict[str, Any]:
         """The settings with their defaults, as text, to print beside a result."""
         shown = self.given | {"lattice": ",".join(self.lattice) or "square"}
@@ -178,10 +205,10 @@ class NoiseOptions:
 
     def build_for(self, sizes: Sequence[int]) -> NoisyBlocks:
         """The noisy blocks of levels with these numbers of blocks."""
-        from graphgkp.formats.settings import read_blocks, read_channel
+        from graphgkp.formats.settings import read_blocks, read_noisy_blocks
 
         blocks = read_blocks(self.lattice or ("square",), sizes, order=self.order)
-        return read_channel(self.describe(), sizes).on(blocks, len(blocks))
+        return read_noisy_blocks(self.describe(), sizes, blocks)
 
 
 def noise_options(*, without: Sequence[str] = ()) -> Decorator:
@@ -249,7 +276,7 @@ class StrategyOptions:
         """The strategy, under `rule` if one is given."""
         from graphgkp.formats.settings import read_strategy
 
-        return read_strategy(replace(self, rule=rule or self.rule).describe())
+        return read_strategy(self.describe() | {"rule": rule or self.rule, "policy": self.policy})
 
 
 def strategy_options(*, without: Sequence[str] = ()) -> Decorator:

@@ -3,14 +3,17 @@
 import os
 import secrets
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
 
 from graphgkp.errors import InputError
 
 
-def require_writable(path: str | os.PathLike[str]) -> None:
-    """Refuse a place that cannot be written. Call it before long work, so that the work is not lost."""
+def require_writable(path: str | os.PathLike[str], *, inputs: Iterable[str | os.PathLike[str]] = ()) -> None:
+    """Refuse a place that cannot be written, or that is one of the `inputs`. Call it before long work."""
     target = Path(path)
+    if target.is_file() and any(os.path.isfile(source) and target.samefile(source) for source in inputs):
+        raise InputError("unwritable", f"Writing {target} would overwrite a file that is being read. Name another.")
     if target.is_dir():
         raise InputError("unwritable", f"{target} is a folder. Name a file in it.")
     if _is_stream(target):

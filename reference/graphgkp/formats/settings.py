@@ -9,13 +9,15 @@ from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.block import BLOCK_NAMES, Block
 from graphgkp.exact.noise import (
     Amplification,
+    Group,
     Noise,
+    NoisyBlocks,
     checked_loss,
     loss_from_decibels,
     preparation_variance,
     sigma_from_decibels,
 )
-from graphgkp.exact.scalars import Real
+from graphgkp.exact.scalars import Real, is_sequence
 from graphgkp.exact.strategy import Strategy, Thresholds
 from graphgkp.formats.matrices import load_block, load_covariance, load_vector
 from graphgkp.formats.numbers import DECIMAL, parse_real
@@ -127,6 +129,40 @@ def read_channel(settings: Mapping[str, Any], sizes: Sequence[int]) -> Noise:
         amplification=Amplification(settings.get("amplification", Amplification.AFTER)),
         **terms,
     )
+
+
+def read_noisy_blocks(settings: Mapping[str, Any], sizes: Sequence[int], blocks: Sequence[Block]) -> NoisyBlocks:
+    """The blocks under `read_channel`. A joint matrix covers them all, or each innermost module alike."""
+    channel, module = read_channel(settings, sizes), blocks[: sizes[-1]]
+    if not any(map(_is_noise, (channel.sigma, channel.loss, *(getattr(channel, term) for term in NOISE_TERMS)))):
+        raise InputError(
+            "not_positive_definite",
+            "There is no noise at all, so the covariance is not positive definite. Give --sigma or --loss above 0.",
+        )
+    whole, own = (sum(block.size for block in part) for part in (blocks, module))
+    fitting = dict.fromkeys([whole], "all blocks") | dict.fromkeys({own} - {whole}, "each innermost module")
+    if len({block.size for block in blocks}) == 1:
+        fitting[blocks[0].size] = "each block"
+    given = {term: rows for term in NOISE_TERMS if (rows := getattr(getattr(channel, term), "rows", 0))}
+    for term, rows in given.items():
+        if rows not in fitting:
+            choices = ", or ".join(f"{size} x {size} for {part}" for size, part in sorted(fitting.items()))
+            name = "covariance" if "covariance" in settings else term
+            raise InputError("wrong_shape", f"{_flag(name)}: The matrix is {rows} x {rows}. Give {choices}.")
+    if not any(fitting[rows] == "each innermost module" for rows in given.values()):
+        return channel.on(blocks, len(blocks))
+    if list(blocks) != _spread(module, sizes):
+        raise InputError("wrong_shape", "One module's covariance needs the same lattices in every module.")
+    one = read_channel(settings, sizes[-1:]).on(module, len(module))
+    starts = range(0, len(blocks), len(module))
+    groups = (
+        Group(tuple(start + i for i in group.members), group.covariance) for start in starts for group in one.groups
+    )
+    return NoisyBlocks(tuple(blocks), tuple(groups))
+
+
+def _is_noise(term: Any) -> bool:
+    return any(x != 0 for x in term) if is_sequence(term) else bool(term != 0)
 
 
 def read_strategy(settings: Mapping[str, Any]) -> Strategy:
