@@ -26,7 +26,7 @@ from support.records import assert_encloses, refused
 
 SQUARE, HEX = named_block("square").lattice, named_block("hex").lattice
 WIDTHS = ["1e-12", "1e-7", "0.003", "0.05", "0.159", "0.16", "1", "30", "1000"]
-"""0.159 and 0.16 lie on either side of the switch to the Poisson series."""
+"""0.159 and 0.16 are where the direct and the Poisson series cost the same."""
 
 
 @pytest.fixture(autouse=True)
@@ -128,7 +128,7 @@ def test_a_tiny_energy_keeps_its_digits_and_zero_is_exact():
 
 
 def test_a_search_that_cannot_end_is_refused(monkeypatch):
-    """Too many ties, too many points near a tie, and too long a sum."""
+    """Too many ties, too many points near a tie, and too long a sum, even one that is narrow in half its directions."""
     monkeypatch.setattr(limits, "TIED_POINTS", 1000)
     monkeypatch.setattr(enumeration, "_STEPS_BETWEEN_CHECKS", 5000)
     cubic, rng = observe(lattice_from_rows(sympy.eye(48)), "0.05"), random.Random(0)
@@ -138,6 +138,8 @@ def test_a_search_that_cannot_end_is_refused(monkeypatch):
         analyse_coset(cubic, [rng.uniform(0.45, 0.47) for _ in range(48)], Rule.CLOSEST_COSET)
     with refused("too_large", "lattice points"):
         analyse_coset(cubic, [0] * 48)
+    with refused("too_large", "lattice points"):
+        analyse_coset(observe(cubic.lattice, np.diag([0.1, 1e-12] * 24)), [0] * 48)
 
 
 @pytest.mark.parametrize("rounded", [False, True])

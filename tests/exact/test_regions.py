@@ -22,7 +22,7 @@ STEP = math.sqrt(0.5)
 
 def local_decisions(lattice, covariance, positions, rule):
     """The likeliest class of each displacement, as x + 2z, and its block confidence."""
-    steps = np.indices((7, 7)).reshape(2, -1).T - 3
+    steps = np.indices((9, 9)).reshape(2, -1).T - 4
     points = positions[:, None] + steps @ brute_force.GENERATORS[lattice] / 2
     terms, letters = np.exp(-((points @ np.linalg.inv(covariance)) * points).sum(axis=2) / 2), steps % 2 @ [1, 2]
     weights = np.stack([(np.sum if rule == "exact" else np.max)(terms[:, letters == u], axis=1) for u in range(4)], 1)

@@ -1,13 +1,13 @@
 """The one lattice-level engine: a coset under a Gaussian, by its closest point or its whole sum."""
 
+import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache
-from itertools import accumulate
+from functools import cached_property, lru_cache
 
 from flint import arb, arb_mat, ctx
 
 from graphgkp.exact.balls import Precision, TooWide, ball_matrix, nearest_integer, precision, total, undecided
-from graphgkp.exact.enumeration import Bound, Form, reduced_form, require_points
+from graphgkp.exact.enumeration import Bound, Form, expected_points, reduced_form, require_points
 from graphgkp.exact.integer_basis import integer_matrix
 from graphgkp.exact.scalars import Matrix
 from graphgkp.exact.strategy import Rule
@@ -42,10 +42,16 @@ class GaussianLattice:
         self._gram = self._rows * self._metric * self._rows.transpose()
         self._to_coordinates = _inverse(self._gram) * self._rows * self._metric
         self._margin = _margin(self.form)
-        widths = [float((2 * arb.pi() / d).log()) for d in self.form.diagonal]
-        volumes = list(accumulate(widths, initial=0.0))
-        self._wide_levels = volumes.index(max(volumes))
-        self._wide_sum: Callable[[list[arb]], arb] | None = None
+
+    def _work(self, wide: int) -> tuple[float, float]:
+        """The points to walk, and the terms of the series under each, if the first `wide` levels go by Poisson."""
+        dual = [4 * arb.pi() ** 2 / d for d in self.form.diagonal[:wide]]
+        return expected_points(self.form.diagonal[wide:], self._margin), expected_points(dual, self._margin)
+
+    @cached_property
+    def _wide_levels(self) -> int:
+        """The split that needs the least work. It affects speed alone."""
+        return min(range(len(self.form.diagonal) + 1), key=lambda wide: math.prod(self._work(wide)))
 
     def _locate(self, offset: Sequence[arb]) -> tuple[list[arb], list[int], arb]:
         """The offset as small shifts plus a lattice point, and the energy of its part outside the rows' span."""
@@ -79,11 +85,10 @@ class GaussianLattice:
         sums like this one the caller needs, so that too much work is refused before it starts.
         """
         shifts, _, outside = self._locate(offset)
-        require_points(repeats * self.form.expected_points(self._margin, self._wide_levels))
-        if self._wide_levels and self._wide_sum is None:
-            self._wide_sum = self._poisson_sum(self._wide_levels)
+        walked, series = self._work(self._wide_levels)
+        require_points(series * max(repeats * walked, _STORED_COST))
         radius = (self._least_above_wide(shifts) + self._margin).upper()
-        wide_sum, result = self._wide_sum, arb(0)
+        wide_sum, result = self._poisson_sum if self._wide_levels else None, arb(0)
 
         def add(energy: arb, _: list[int], below: list[arb]) -> None:
             nonlocal result
@@ -104,24 +109,25 @@ class GaussianLattice:
         wide = self._wide_levels
         return Form([row[wide:] for row in self.form.lower[wide:]], self.form.diagonal[wide:]).closest(shifts[wide:])[0]
 
-    def _poisson_sum(self, levels: int) -> Callable[[list[arb]], arb]:
-        """The sum over the first `levels` coordinates, as a function of their shifts, by the dual series."""
+    @cached_property
+    def _poisson_sum(self) -> Callable[[list[arb]], arb]:
+        """The sum over the wide levels, as a function of their shifts, by the dual series."""
+        levels = self._wide_levels
         gram = arb_mat([[self._gram[i, j] for j in range(levels)] for i in range(levels)])
-        inner = self.form.leading(levels)
         dual, change = reduced_form(4 * arb.pi() ** 2 * _inverse(gram))
-        radius = _margin(dual).upper()
-        require_points(_STORED_COST * dual.expected_points(radius))
+        inner, radius = self.form.leading(levels), _margin(dual).upper()
         weights: list[arb] = []
         points: list[list[int]] = []
 
         def keep(energy: arb, point: list[int], _: list[arb]) -> None:
-            weights.append((energy / -2).exp())
-            points.append(list(point))
+            if point >= [0] * levels:  # Opposite points have equal terms, so one stands for both.
+                weights.append((energy / -2).exp() * (2 if any(point) else 1))
+                points.append(list(point))
 
         tail = dual.tail(dual.walk([arb(0)] * levels, Bound(radius), keep), radius)
         unit_lower = arb_mat([[*row, arb(1)] + [arb(0)] * (levels - len(row) - 1) for row in inner.lower])
         waves = 2 * arb_mat(integer_matrix(points) * integer_matrix(change)) * _inverse(unit_lower).transpose()
-        scale = ((2 * arb.pi()) ** levels / gram.det()).sqrt()
+        scale = math.prod((2 * arb.pi() / d for d in inner.diagonal), start=arb(1)).sqrt()
 
         def evaluate(shifts: list[arb]) -> arb:
             angles = (waves * arb_mat([[shift] for shift in shifts])).entries()

@@ -45,18 +45,27 @@ def recorded(outcomes: Sequence[int | None], blocks: int) -> Device:
 
 def faulty_state(stabilizers: Sequence[SignedPauli], error: int, coin: Callable[[], int] = lambda: 0) -> Device:
     """A state with these stabilizers, hit by a Pauli error. An ideal outcome that is open is taken from `coin`."""
-    group = list(stabilizers)
+    group: dict[int, SignedPauli] = {}
+    """An echelon basis, by each member's highest bit."""
+
+    def reduced(operator: SignedPauli) -> SignedPauli:
+        while member := group.get(operator.label.bit_length()):
+            operator = member * operator
+        return operator
+
+    for stabilizer in stabilizers:
+        if (rest := reduced(stabilizer)).label:
+            group[rest.label.bit_length()] = rest
 
     def measure(label: int) -> int:
-        nonlocal group
-        clashing = [member for member in group if pauli.pairing(member.label, label)]
-        chosen = None if clashing else gf2.solve([member.label for member in group], label)
-        if chosen is None:
-            ideal = coin()
-            group = [member for member in group if not pauli.pairing(member.label, label)]
-            group += [member * clashing[0] for member in clashing[1:]] + [SignedPauli(label, ideal)]
-        else:
-            ideal = pauli.product(member for k, member in enumerate(group) if chosen >> k & 1).sign
-        return ideal ^ pauli.pairing(label, error)
+        functional = pauli.functional(label)
+        if clashing := sorted(top for top, member in group.items() if gf2.dot(member.label, functional)):
+            lowest = group.pop(clashing[0])
+            group.update({top: lowest * group[top] for top in clashing[1:]})
+        rest = reduced(SignedPauli(label))
+        ideal = coin() if rest.label else rest.sign
+        if rest.label:
+            group[rest.label.bit_length()] = SignedPauli(rest.label, rest.sign ^ ideal)
+        return ideal ^ gf2.dot(error, functional)
 
     return measure

@@ -30,6 +30,15 @@ def require_points(count: float) -> None:
     require_at_most("The number of lattice points", count, limits.SEARCH_POINTS, mend)
 
 
+def expected_points(diagonal: Sequence[arb], radius: arb) -> float:
+    """A volume estimate of a walk's points. A narrow level counts as one point, however small its volume."""
+    most = volume = 0.0
+    for count, span in enumerate(sorted((float((arb.pi() * radius / d).log()) for d in diagonal), reverse=True), 1):
+        volume += span / 2
+        most = max(most, volume - math.lgamma(count / 2 + 1))
+    return math.exp(min(most, 300))
+
+
 @dataclass
 class Bound:
     """The energy past which branches are cut. A visitor may lower it."""
@@ -64,14 +73,6 @@ class Form:
         """A ball from 0 to the most that `cuts` branches beyond `radius` can add to the sum of exp(-energy / 2)."""
         return (cuts * (-radius / 2).exp() * self.line_bound()).union(0)
 
-    def expected_points(self, radius: arb, floor: int = 0) -> float:
-        """A volume estimate of the points at the widest level of a walk."""
-        most = volume = 0.0
-        for count, d in enumerate(reversed(self.diagonal[floor:]), 1):
-            volume += float((arb.pi() * radius / d).log()) / 2
-            most = max(most, volume - math.lgamma(count / 2 + 1))
-        return math.exp(min(most, 700))
-
     def walk(self, shifts: list[arb], bound: Bound, visit: Visitor, floor: int = 0, spent: arb | int = 0) -> int:
         """Visit every point of the levels from `floor` up whose energy may be within the bound, nearest first.
 
@@ -100,7 +101,7 @@ class Form:
                 point[level] = k
                 bound.steps += 1
                 if bound.steps % _STEPS_BETWEEN_CHECKS == 0:
-                    forecast = self.expected_points(bound.energy) / _FORECAST_SLACK if bound.shrinking else 0
+                    forecast = expected_points(self.diagonal, bound.energy) / _FORECAST_SLACK if bound.shrinking else 0
                     require_points(max(bound.steps, forecast))
                 below = [shift + entry * k for shift, entry in zip(shifts, row, strict=False)] if k else shifts[:level]
                 if level == floor:

@@ -6,14 +6,14 @@ Labels cover both modules, the first one's blocks first. Block i of one meets bl
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import product
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact import gf2, pauli
+from graphgkp.exact.branch import checks_within, representatives
 from graphgkp.exact.code import StabilizerCode
 from graphgkp.exact.pauli import SignedPauli, X, Y, Z
-from graphgkp.exact.policy import Flags, allows, reveal_most_checks
+from graphgkp.exact.policy import Flags, Pattern, is_allowed, reveal_most_checks
 from graphgkp.exact.scalars import Number, exact
 from graphgkp.exact.strategy import Choice, Interface, Policy, Rule, Thresholds
 
@@ -115,11 +115,17 @@ class ModulePair:
         """
         codes = (self.first, self.second)
         spare = [tuple(0 if (fused | failed) >> i & 1 else flag for i, flag in enumerate(own)) for own in flags]
-        ours, theirs = (_halves(code, own, fused, failed, letters) for code, own in zip(codes, spare, strict=True))
+        shared = gf2.echelon(check for code in codes for check in _inner_checks(code, fused, failed))
+        ours, theirs = (
+            _halves(code, own, fused, failed, letters, shared) for code, own in zip(codes, spare, strict=True)
+        )
         words = [self.join(word, theirs[key]) for key, word in ours.items() if key in theirs]
         if not words:
             return None
-        word = min(words, key=lambda word: _order(word, sum(self.sizes)))
+        fewest = min(map(pauli.weight, words))
+        word = min(
+            (word for word in words if pauli.weight(word) == fewest), key=lambda word: _order(word, sum(self.sizes))
+        )
         if finish is Policy.MINIMAL:
             return word
         return self.join(*map(reveal_most_checks, codes, self.parts(word), spare))
@@ -129,23 +135,44 @@ def _order(word: int, blocks: int) -> tuple[int, str]:
     return pauli.weight(word), pauli.word_of(word, blocks)
 
 
+def _blocks_in(mask: int) -> list[int]:
+    return [block for block in range(mask.bit_length()) if mask >> block & 1]
+
+
+def _inner_checks(code: StabilizerCode, fused: int, failed: int) -> tuple[int, ...]:
+    """The checks that lie on the attempted pairs, and have only Z on the failed ones."""
+    return checks_within(code, sum(pauli.single(Z, i) for i in _blocks_in(failed)), _blocks_in(fused))
+
+
 @lru_cache(maxsize=4096)
 def _halves(
-    code: StabilizerCode, flags: Flags, fused: int, failed: int, letters: tuple[int, ...]
+    code: StabilizerCode, flags: Flags, fused: int, failed: int, letters: tuple[int, ...], shared: tuple[int, ...]
 ) -> dict[tuple[int, ...], int]:
-    """One module's first word for each way that its representatives can look on the attempted pairs."""
-    attempted = sum(pauli.single(Y, i) for i in range(code.blocks) if (fused | failed) >> i & 1)
+    """One module's first word for each way that its representatives can look on the attempted pairs.
 
-    def usable(letter: int) -> Iterator[int]:
-        for label in code.fiber(letter):
-            needs = ((i, pauli.letter_at(label, i)) for i in pauli.support(label) if not fused >> i & 1)
-            if all(need == Z if failed >> i & 1 else allows(flags[i], need) for i, need in needs):
-                yield label
+    Looks that differ by `shared`, the inner checks of either module, count as one.
+    """
+    attempted = sum(pauli.single(Y, i) for i in _blocks_in(fused | failed))
+    failed_word = sum(pauli.single(Z, i) for i in _blocks_in(failed))
+    free = _blocks_in(fused) + [i for i, flag in enumerate(flags) if flag]
+    inner, fibers = _inner_checks(code, fused, failed), []
+    for letter in letters:
+        if (fiber := representatives(code, letter, failed_word, free)) is None:
+            return {}
+        fibers.append(gf2.Coset(fiber.offset, gf2.echelon(gf2.remainder(row, inner) for row in fiber.basis)))
+
+    def compatible() -> Iterator[tuple[int, ...]]:
+        for first in fibers[0]:
+            if len(fibers) == 1:
+                yield (first,)
+            else:
+                singles = (first & pauli.single(Y, i) for i in pauli.support(first & ~attempted))
+                yield from ((first, last) for last in fibers[1].orthogonal_to(map(pauli.functional, singles)) or ())
 
     best: dict[tuple[int, ...], int] = {}
-    for labels in product(*(list(usable(letter)) for letter in letters)):
-        first, last = labels[0] & ~attempted, labels[-1] & ~attempted
-        if not (first ^ last) & (pauli.occupied(first) & pauli.occupied(last)) * Y:
-            key, word = tuple(label & attempted for label in labels), first | last
-            best[key] = min(word, best.get(key, word), key=lambda word: _order(word, code.blocks))
+    for labels in compatible():
+        word = (labels[0] | labels[-1]) & ~attempted
+        key = tuple(gf2.remainder(label & attempted, shared) for label in labels)
+        if (key not in best or pauli.weight(word) <= pauli.weight(best[key])) and is_allowed(flags, Pattern(word)):
+            best[key] = min(word, best[key], key=lambda word: _order(word, code.blocks)) if key in best else word
     return best
