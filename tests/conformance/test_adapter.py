@@ -110,6 +110,15 @@ def test_no_process_is_left_when_verify_is_ended(witness, ending):
     assert verify.returncode != 0
 
 
+def test_hello_may_ask_for_more_time_unless_the_user_has_chosen(monkeypatch):
+    slow = 'read x; echo \'{"id": 1, "output": {"timeout": 99}}\'; read x; sleep 1.5; echo \'{"id": 2, "output": {}}\''
+    monkeypatch.setattr("graphgkp.conformance.adapter.DEFAULT_TIMEOUT", 1)
+    for timeout, kind in ((None, ReplyKind.OUTPUT), (1, ReplyKind.TIMED_OUT)):
+        with AdapterProcess(["sh", "-c", slow], timeout=timeout) as adapter:
+            adapter.ask("hello", {})
+            assert adapter.ask("decode", {}).kind is kind
+
+
 def test_a_command_that_cannot_start_is_bad_input():
     with pytest.raises(InputError, match="cannot be started"):
         AdapterProcess(["./no such program"]).ask("hello", {})

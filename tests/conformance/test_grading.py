@@ -114,12 +114,13 @@ def test_sectors_are_neither_repeated_nor_left_out(case):
     assert outcome(table, sectors=[first, *rest, first | {"error": "YY"}]) is Outcome.WRONG
 
 
-def test_a_less_reliable_word_is_wrong(case):
-    chosen = case("reliable_branch/pentagon-1")
-    fields = {name: chosen.input[name] for name in ("graph", "task", "available")}
-    lightest = answer("select_branch", fields | {"policy": "minimal"})
-    result = grade(chosen, as_reply(chosen.expected | lightest), PROFILES["float64"])
-    assert "its expected error" in result.message
+def test_a_less_reliable_word_is_wrong():
+    messages = []
+    for chosen in (case for case in VALID if case.op == "reliable_branch"):
+        fields = {name: chosen.input[name] for name in ("graph", "task", "available")}
+        lightest = answer("select_branch", fields | {"policy": "minimal"})
+        messages.append(grade(chosen, as_reply(chosen.expected | lightest), PROFILES["float64"]).message)
+    assert {message.partition(": expected")[0] for message in messages} == {"", "word: its expected error"}
 
 
 @settings(max_examples=600)

@@ -64,7 +64,7 @@ def test_the_command_answers_each_line_before_the_next_is_sent():
         server.stdin.close()
         assert server.wait() == 0
     assert reply["id"] == "a"
-    assert re.fullmatch(r"8\.423585794\d{42}e-1", reply["output"]["posterior"]["I"])
+    assert re.fullmatch(r"8\.42358579354\d{40}e-1", reply["output"]["posterior"]["I"])
 
 
 @pytest.mark.parametrize(

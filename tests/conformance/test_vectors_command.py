@@ -10,9 +10,12 @@ import numpy as np
 import pytest
 from jsonschema import validate
 
+from graphgkp.conformance.answers import read_answers
 from graphgkp.conformance.cases import load_cases, read_vector_file
 from graphgkp.conformance.generation.draws import Draws
 from graphgkp.conformance.operations import OPERATIONS
+from graphgkp.conformance.runner import grade_answers
+from graphgkp.conformance.tolerance import PROFILES
 from graphgkp.conformance.vectors import save_vectors
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -83,13 +86,19 @@ def test_typed_choices_are_kept_and_tables_hold_the_same_cases(run):
 def test_the_committed_tables_read_back_as_right_answers(run, cases):
     assert run("vectors", "--committed", "--out", "set", "--format", "csv", "--format", "npz")[0] == 0
     for op in OPERATIONS:
-        count = sum(case.op == op and not case.error for case in cases)
-        assert len(np.load(f"set/{op}.npz")["id"]) == count
+        valid = [case for case in cases if case.op == op and not case.error]
+        assert len(np.load(f"set/{op}.npz")["id"]) == len(valid)
         header, rows = Path(f"set/{op}.csv").read_text().split("\n", 1)
         Path("answers.csv").write_text(header.replace("expected.", "output.") + "\n" + rows)
-        status, out, err = run("verify", "--answers", "answers.csv", "--op", op, "--json")
-        assert status == 0, (op, out[:2000], err)
-        assert json.loads(out)["passed"] == count
+        assert grade_answers(read_answers("answers.csv", valid), valid, PROFILES["exact"]).passed == len(valid)
+
+
+def test_only_earlier_vector_files_are_replaced(run):
+    again = ("vectors", "triangle", "--op", "carry", "--count", "1", "--out", ".")
+    assert [run(*again)[0], run(*again)[0]] == [0, 0]
+    Path("carry.csv").write_text("my own data")
+    assert run(*again)[0] == 2
+    assert Path("carry.csv").read_text() == "my own data"
 
 
 def test_frozen_tables_are_still_what_is_written(run):

@@ -76,6 +76,7 @@ def test_running_no_case_is_a_failure(run):
     assert ElementTree.parse("out.xml").find("*/testcase/failure") is not None
 
 
+@pytest.mark.filterwarnings("ignore:divide by zero")
 def test_tolerances_and_invalid_cases_on_request(run):
     single = ("verify", "--python", "conformance.outside:SinglePrecision", "--op", "noise_variance")
     options = ((), ("--rtol", "1e-2"), ("--profile", "float32"), ("--rtol", "1e-2", "--invalid"))

@@ -176,15 +176,16 @@ def _setting(graph: GraphOptions, noise: NoiseOptions, options: StrategyOptions,
 def _new(out: Path, ops: list[str], setting: Setting, count: int, seed: int) -> dict[str, list[Case]]:
     from graphgkp.conformance.generation.custom import DEFAULT_OPS, NESTED_OPS, random_cases
 
-    _require_folder(out)
     ops = ops or [*DEFAULT_OPS, *(NESTED_OPS if len(setting.graphs) > 1 else ())]
+    _require_folder(out, ops)
     with progress_bar("Answering", count * len(ops)) as advance:
         return {op: random_cases(op, setting, count, seed, advance) for op in ops}
 
 
-def _require_folder(out: Path) -> None:
+def _require_folder(out: Path, ops: list[str]) -> None:
     """Refuse before long work, and make no folder until there is something to put in it."""
     from graphgkp.conformance.cases import committed_folder
+    from graphgkp.conformance.generation.custom import require_replaceable
     from graphgkp.formats.atomic import require_writable
 
     if out.resolve() == committed_folder().resolve():
@@ -193,12 +194,13 @@ def _require_folder(out: Path) -> None:
     if not existing.is_dir():
         raise InputError("unwritable", f"{existing} is a file, and --out needs a folder.")
     require_writable(existing / "vectors.json")
+    require_replaceable(out, ops)
 
 
 def _write(out: Path, cases: dict[str, list[Case]], origin: str, formats: tuple[str, ...], as_json: bool) -> None:
     from graphgkp.conformance.generation.custom import write_set
 
-    _require_folder(out)
+    _require_folder(out, list(cases))
     write_set(out, cases, origin, formats or _FORMATS)
     counts = {op: len(own) for op, own in cases.items()}
     lines = [f"{count:>6}  {op}" for op, count in counts.items()]

@@ -45,7 +45,7 @@ class _Options:
     profile: str
     rtol: str | None
     atol: str | None
-    timeout: float
+    timeout: float | None
     fuzz: float | None
     seed: int | None
     save: str
@@ -78,7 +78,7 @@ class _Options:
     def replay(self, case: Case) -> str:
         words = ["graphgkp", "verify", *(f"--vectors={path}" for path in self.vectors), "--case", case.id]
         given = {"profile": self.profile != "float64" and self.profile, "rtol": self.rtol, "atol": self.atol}
-        given |= {"timeout": self.timeout != 30 and f"{self.timeout:g}", "python": self.python, "answers": self.answers}
+        given |= {"timeout": self.timeout and f"{self.timeout:g}", "python": self.python, "answers": self.answers}
         words += [f"--{name}={value}" for name, value in given.items() if value] + ["--invalid"] * bool(case.error)
         return shlex.join(words + (["--", *self.command] if self.command else []))
 
@@ -115,7 +115,7 @@ def _split(values: Sequence[str]) -> list[str]:
 )
 @click.option("--rtol", metavar="X", help="A relative tolerance in place of the profile's.")
 @click.option("--atol", metavar="X", help="An absolute floor in place of the profile's.")
-@click.option("--timeout", type=_SECONDS, metavar="SECONDS", default=30, show_default=True, help="For each reply.")
+@click.option("--timeout", type=_SECONDS, metavar="SECONDS", help="For each reply.  [default: 30, or what hello asks]")
 @click.option("--fuzz", type=_SECONDS, metavar="SECONDS", help="Search fresh inputs, in place of the vectors.")
 @click.option("--seed", type=click.IntRange(min=0), metavar="N", help="For --fuzz.  [default: a new one, printed]")
 @click.option("--save", metavar="DIR", default="fuzz-vectors", show_default=True, help="Where --fuzz saves its find.")
@@ -178,10 +178,10 @@ def _write_requests(options: _Options, path: str) -> None:
 @contextmanager
 def _adapter(options: _Options) -> Iterator[Adapter]:
     """The adapter. It is ended even if this process is told to end."""
-    from graphgkp.conformance.adapter import AdapterProcess, python_adapter
+    from graphgkp.conformance.adapter import DEFAULT_TIMEOUT, AdapterProcess, python_adapter
 
     if options.python:
-        yield python_adapter(options.python, timeout=options.timeout)
+        yield python_adapter(options.python, timeout=options.timeout or DEFAULT_TIMEOUT)
         return
     endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
     before = {ending: signal.signal(ending, lambda number, _: sys.exit(128 + number)) for ending in endings}

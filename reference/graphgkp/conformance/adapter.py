@@ -10,22 +10,28 @@ from graphgkp.conformance.comparison import same, shown
 from graphgkp.conformance.in_process import PythonAdapter, python_adapter
 from graphgkp.conformance.process import Flooded, LineProcess
 from graphgkp.conformance.protocol import LINE_BYTES
+from graphgkp.conformance.reals import read_real
 from graphgkp.conformance.replies import Adapter, Reply, ReplyKind, parse_reply, reply_of
 from graphgkp.conformance.shapes import Json
 from graphgkp.errors import InputError
 
-__all__ = ["Adapter", "AdapterProcess", "PythonAdapter", "Reply", "ReplyKind", "python_adapter"]
+__all__ = ["DEFAULT_TIMEOUT", "Adapter", "AdapterProcess", "PythonAdapter", "Reply", "ReplyKind", "python_adapter"]
 
+DEFAULT_TIMEOUT = 30
+_LONGEST_TIMEOUT = 600
 _GRACE = 1.0
 
 
 class AdapterProcess:
-    """A long-lived adapter. After a crash, a timeout or a broken reply it is ended, and started again when needed."""
+    """A long-lived adapter. After a crash, a timeout or a broken reply it is ended, and started again when needed.
 
-    def __init__(self, command: Sequence[str], *, timeout: float = 30.0) -> None:
+    Without a `timeout`, a reply may take `DEFAULT_TIMEOUT` seconds, or as long as the adapter's `hello` asks for.
+    """
+
+    def __init__(self, command: Sequence[str], *, timeout: float | None = None) -> None:
         if not command:
             raise InputError("cannot_start", "The adapter's command is empty.")
-        self._command, self._timeout = list(command), timeout
+        self._command, self._timeout, self._negotiable = list(command), timeout or DEFAULT_TIMEOUT, timeout is None
         self._process: LineProcess | None = None
         self._asked = 0
 
@@ -55,6 +61,9 @@ class AdapterProcess:
             if _answers_at_the_end(process):
                 late = "but replied once its input was closed. Flush after every reply, and end each with a newline"
                 reply = Reply(ReplyKind.TIMED_OUT, message=f"{reply.message}, {late}")
+        if op == "hello" and self._negotiable and isinstance(reply.output, dict):
+            wanted = read_real(reply.output.get("timeout")) or 0
+            self._timeout = float(min(wanted, _LONGEST_TIMEOUT)) if wanted > DEFAULT_TIMEOUT else DEFAULT_TIMEOUT
         return self._fault(process, reply, 0.05) if reply.is_fault else reply
 
     def _read(self, line: bytes) -> Reply:

@@ -14,7 +14,7 @@ from jsonschema.exceptions import best_match
 from graphgkp.conformance.flags import FLAGS
 from graphgkp.conformance.operations import OPERATIONS, Operation, operation_named
 from graphgkp.conformance.schemas import FORMAT, FORMAT_VERSION, vector_schema
-from graphgkp.conformance.shapes import Json
+from graphgkp.conformance.shapes import Graded, Json
 from graphgkp.errors import InputError
 from graphgkp.formats import file_limits
 from graphgkp.formats.text import located, read_bytes
@@ -122,7 +122,13 @@ def read_vector_file(path: Path) -> list[Case]:
         if error := best_match(Draft202012Validator(schema).iter_errors(document)):
             message = error.message.replace(repr(error.instance), f"{error.instance!r:.60}")
             raise InputError("invalid_file", f"{error.json_path}: {message:.200}.")
-        return cases_of(document)
+        cases = cases_of(document)
+        for case in cases:
+            if case.expected is not None and all(
+                case.operation.outputs[x].graded is Graded.NEVER for x in case.expected
+            ):
+                raise InputError("invalid_file", f"The case {case.id} expects nothing, so it could not fail.")
+        return cases
 
 
 def load_cases(paths: Iterable[str | os.PathLike[str]] = ()) -> list[Case]:

@@ -39,7 +39,7 @@ class LineProcess:
         self._requests: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._chunks: queue.Queue[bytes] = queue.Queue(maxsize=16)
         self._pending, self._searched, self._stderr = bytearray(), 0, b""
-        self._ended, self._stopped = False, threading.Event()
+        self._ended, self._stopped, self._killed = False, threading.Event(), threading.Event()
         self._stderr_thread = _start(self._keep_stderr)
         _start(self._write)
         _start(self._read)
@@ -59,7 +59,7 @@ class LineProcess:
                     with contextlib.suppress(queue.Full):
                         self._chunks.put(chunk, timeout=0.1)
                         break
-                if not chunk or self._stopped.is_set():
+                if not chunk or self._killed.is_set():
                     return
 
     def _keep_stderr(self) -> None:
@@ -104,7 +104,7 @@ class LineProcess:
         try:
             self._stderr_thread.join(grace)
             if not self._stderr_thread.is_alive():
-                time.sleep(0.02)
+                time.sleep(0.02)  # Its pipes close just before its status is set.
         finally:
             # The leader is not reaped before this, so its id cannot have passed to another process.
             with contextlib.suppress(ProcessLookupError, PermissionError):
@@ -114,6 +114,7 @@ class LineProcess:
                     os.killpg(self._process.pid, signal.SIGKILL)
             self._process.kill()
             status = self._process.wait()
+            self._killed.set()
         self._stderr_thread.join(1)
         return None if status == -9 else status
 

@@ -20,6 +20,8 @@ from graphgkp.formats.values import load_json
 
 PROTOCOL_VERSION = 1
 ENGINES = ("exact", "fast")
+_COMPILE_SECONDS = 180
+"""How long the fast engine asks a runner to wait, since its first replies compile kernels."""
 LINE_BYTES = 32 << 20
 """The longest request or reply."""
 
@@ -40,6 +42,7 @@ def hello(engine: str = "exact") -> Json:
         "name": f"graphgkp {version('graphgkp')} ({engine})",
         "ops": [name for name in OPERATIONS if name in supported],
         "validates": True,
+        **({"timeout": _COMPILE_SECONDS} if engine == "fast" else {}),
     }
 
 

@@ -1,5 +1,6 @@
 """Naming the likely mistake, by making each known one on purpose and comparing the answers (VERIFY-11)."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -17,6 +18,8 @@ from graphgkp.errors import InputError
 _SAMPLE = 8
 _TO_TELL_APART = 48
 _OPS = 6
+_CPU_SECONDS = 30
+"""For one op. Only large vectors of a user come near it."""
 _SLACK = Decimal("1e-7"), Decimal("1e-300")
 
 
@@ -48,10 +51,12 @@ def _reproduces(model: Model, result: Result, tolerance: Tolerance) -> bool | No
     return False if outputs else None
 
 
-def _score(model: Model, sample: Sequence[Result], tolerance: Tolerance) -> int:
+def _score(model: Model, sample: Sequence[Result], tolerance: Tolerance, deadline: float) -> int:
     """How many failures the model reproduces, or 0 if it misses more than a quarter of those it applies to."""
     hits = misses = 0
     for result in sample:
+        if time.process_time() > deadline:
+            return 0
         verdict = _reproduces(model, result, tolerance)
         hits, misses = hits + (verdict is True), misses + (verdict is False)
         if 4 * misses > len(sample):
@@ -65,11 +70,13 @@ def _spread(results: Sequence[Result], most: int) -> list[Result]:
 
 
 def _reproduced(summary: OpSummary, failures: Sequence[Result], tolerance: Tolerance) -> list[Diagnosis]:
-    sample = _spread(failures, _SAMPLE)
-    fits = [(name, model, _score(model, sample, tolerance)) for name, models in MODELS.items() for model in models]
+    sample, deadline = _spread(failures, _SAMPLE), time.process_time() + _CPU_SECONDS
+    fits = [
+        (name, model, _score(model, sample, tolerance, deadline)) for name, models in MODELS.items() for model in models
+    ]
     if len({name for name, _, score in fits if score}) > 1:
         sample = _spread(failures, _TO_TELL_APART)
-        fits = [(name, model, _score(model, sample, tolerance)) for name, model, score in fits if score]
+        fits = [(name, model, _score(model, sample, tolerance, deadline)) for name, model, score in fits if score]
     if summary.op in discrete_ops.HANDLERS:
         # A wrong bit fits any mistake that flips it, so the answers that are right must not speak against it.
         right = [result for result in summary.results if result.outcome is Outcome.PASS and not result.case.error]

@@ -124,7 +124,7 @@ def lattices() -> Iterator[Draft]:
         {"graphs": list(map(edges, names)), "lattice": lattice} for names, lattice in mixed
     )
     turned = ["square", {"generator": [[0, 1], [2, 0]]}]
-    yield from Family(op, "turned", "The second block's f must be negated.", clauses="LATTICE-9").of(
+    yield from Family(op, "turned", "The second block's f must be negated.", "carry-dropped", "LATTICE-9").of(
         [{"graphs": [edges("triangle")], "lattice": turned}]
     )
     nested = [["triangle", "triangle"], ["decorated-pentagon", "triangle"], ["triangle"] * 3]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import product
 
-from graphgkp.conformance.generation.families import RULES, Family, around, on, random_cases, refused
+from graphgkp.conformance.generation.families import RULES, Family, answered, around, on, random_cases, refused
 from graphgkp.conformance.generation.setting import Setting
 from graphgkp.conformance.protocol import answer
 from graphgkp.conformance.shapes import Json
@@ -84,7 +84,14 @@ def local_posteriors() -> Iterator[Draft]:
         for residual in ([-0.353515625, 0.125], [0.3536376953125, 0.125], [0.353515625, -0.3536376953125])
         for rule in RULES
     )
-    far = ([0.34375, 0.3125], [-0.375, 0.265625], [0.0625, -0.375], [0.546875, 0.3125], [-0.21875, -0.328125])
+    far = (
+        [0.34375, 0.3125],
+        [-0.375, 0.265625],
+        [0.0625, -0.375],
+        [0.546875, 0.3125],
+        [-0.21875, -0.328125],
+        [0.03125, 0.59375],
+    )
     yield from Family(op, "hex-corner", "Rounding the coordinates does not give the closest point.", "hex-rounding").of(
         _local("hex", 0.0390625, residual, "closest-coset") for residual in far
     )
@@ -168,6 +175,6 @@ def local_rates() -> Iterator[Draft]:
     )
     yield from random_cases("mask_distribution", 2, "erasure")
     yield from Family("reliable_branch", "pentagon", "The posteriors decide the word.").drawn(
-        4, on("decorated-pentagon")
+        4, on("decorated-pentagon"), where=answered("reliable_branch", lambda out: out["word"])
     )
     yield from random_cases("reliable_branch", 10)

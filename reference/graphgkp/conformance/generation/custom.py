@@ -1,6 +1,7 @@
 """A set of vectors for the user's own graph, lattice and noise, and writing a set to a folder (VERIFY-10)."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from itertools import product
 from pathlib import Path
 
 from graphgkp.conformance.cases import Case, vector_text
@@ -9,7 +10,7 @@ from graphgkp.conformance.generation.inputs import INPUTS
 from graphgkp.conformance.generation.parts import Parts
 from graphgkp.conformance.generation.setting import Setting
 from graphgkp.conformance.operations import OPERATIONS, operation_named
-from graphgkp.conformance.schemas import schema_text
+from graphgkp.conformance.schemas import FORMAT, schema_text
 from graphgkp.conformance.tables import csv_table, npz_table
 from graphgkp.conformance.vectors import Draft, digest, golden_case
 from graphgkp.errors import InputError, require_at_most
@@ -22,6 +23,7 @@ NESTED_OPS = ("recursion", "shot")
 """Added to the default where there are several levels."""
 
 _REPEATS = 60
+_MARKS = {".json": FORMAT.encode(), ".csv": b"version,id,", ".npz": b"version.npy"}
 
 
 def random_cases(
@@ -50,6 +52,15 @@ def prepare_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError("unwritable", f"The folder {folder} cannot be made: {error.strerror}.") from None
+
+
+def require_replaceable(folder: Path, ops: Collection[str]) -> None:
+    """Refuse to overwrite a file that only shares its name with a vector file, such as a user's own decode.csv."""
+    for op, (ending, mark) in product(ops, _MARKS.items()):
+        if (path := folder / f"{op}{ending}").is_file():
+            with path.open("rb") as file:
+                if mark not in file.read(200):
+                    raise InputError("unwritable", f"{path} is no vector file, and would be lost. Use another folder.")
 
 
 def _files(op: str, cases: Sequence[Case], origin: str, formats: Collection[str]) -> Iterator[tuple[str, str | bytes]]:
