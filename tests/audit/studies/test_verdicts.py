@@ -18,7 +18,7 @@ QUOTE = Quote(("0.30", "0.32"), ("1.5", "1.7"))
 def reading(rising, falling=None, resolved=True):
     places = {Direction.RISING: rising, Direction.FALLING: falling}
     found = (Crossing(at, at - 0.002, at + 0.002, way, resolved) for way, at in places.items() if at)
-    return Reading("curve", tuple(found), True, True)
+    return Reading("curve", tuple(found), rising is not None)
 
 
 def judged(*settings, **more):
@@ -38,7 +38,7 @@ def judged(*settings, **more):
         ([[reading(0.2)]], {"bound": [reading(None)]}, Verdict.OFF_THE_GRID, "Nearest"),
         ([[reading(0.2, 0.31)]], {"bound": [reading(0.25)]}, Verdict.AT_SOME, "falling.*bound"),
         ([[reading(0.2)]], {"contradiction": "It cannot be."}, Verdict.OUT_OF_REACH, "cannot be"),
-        ([[Reading("curve", (), False, True)]], {}, Verdict.OFF_THE_GRID, "no crossing"),
+        ([[Reading("curve", (), True)]], {}, Verdict.OFF_THE_GRID, "No setting"),
     ],
 )
 def test_the_verdict(settings, more, verdict, words):

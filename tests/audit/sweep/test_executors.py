@@ -8,13 +8,13 @@ import sys
 
 import psutil
 import pytest
-from support.records import refused
 
 from graphgkp.audit.sweep.counting import Stop, count
 from graphgkp.audit.sweep.executors import DaskCluster, InProcess, open_executor, run_jobs
 from graphgkp.audit.sweep.journal import open_journal
 from graphgkp.audit.sweep.point import Points
 from graphgkp.audit.sweep.store import COUNT_FILE
+from support.records import refused
 
 pytestmark = pytest.mark.usefixtures("small_batches")
 

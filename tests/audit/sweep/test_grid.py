@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 
 import pytest
-from support.records import refused
 
 from graphgkp.audit.sweep.grid import axis_values
 from graphgkp.audit.sweep.point import Points
+from support.records import refused
 
 SAMPLES = Path(__file__).parent / "samples"
 

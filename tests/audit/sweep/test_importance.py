@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy.special import log_ndtr
-from support.records import refused
 
 from graphgkp.audit.sweep.importance import Target, estimate
 from graphgkp.audit.sweep.point import Points, experiment_of
 from graphgkp.audit.sweep.proposal import first_proposal
 from graphgkp.audit.sweep.results import read_results
 from graphgkp.fast import simulate
+from support.records import refused
 
 SAMPLES = Path(__file__).parent / "samples"
 

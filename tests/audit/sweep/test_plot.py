@@ -8,10 +8,10 @@ from pathlib import Path
 import pytest
 from scipy.optimize import brentq
 from scipy.special import ndtr
-from support.records import refused
 
 from graphgkp.audit.sweep.analysis import Analysis
 from graphgkp.audit.sweep.plots import plot_series
+from support.records import refused
 
 COUNTS = Path(__file__).parent / "samples" / "counts-v1.csv"
 

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import pytest
 import sinter
-from support.records import refused
 
 from graphgkp.audit.sweep.journal import open_journal
 from graphgkp.audit.sweep.point import Points, experiment_of
 from graphgkp.audit.sweep.results import read_results
 from graphgkp.audit.sweep.store import COUNT_FILE
 from graphgkp.fast import batch_shots, simulate
+from support.records import refused
 
 SAMPLES = Path(__file__).parent / "samples"
 SWEEP = "sweep triangle --loss 0.2,0.3 --gamma-local 1 --gamma-frame 0.5 --shots 450"

@@ -23,7 +23,7 @@ class Setting(NamedTuple):
     gamma_frame: float
 
     def __str__(self) -> str:
-        return f"{self.policy} ({self.gamma_local:g}, {self.gamma_frame:g})"
+        return f"{self.policy} ({self.gamma_local:g},{self.gamma_frame:g})"
 
 
 PLOTTED = Setting("checks", 0, 0)

@@ -8,7 +8,7 @@ from graphgkp.audit.studies import quotes
 from graphgkp.audit.studies.design import FAMILY, LATTICES, PLOTTED, SIGMAS, TASKS, Setting
 from graphgkp.audit.studies.drawing import excess_panels
 from graphgkp.audit.studies.lab import SWEPT_SIGMA, Lab, System, bound, system
-from graphgkp.audit.studies.readings import level, places, read, reference, rising_places, votes
+from graphgkp.audit.studies.readings import places, read, reference, rising_places, votes
 from graphgkp.audit.studies.verdicts import Comparison, Line, Reading, Study, summary, trend
 from graphgkp.audit.sweep.crossings import Crossing
 
@@ -34,7 +34,10 @@ def run(lab: Lab) -> Study:
             quote=quote,
             ours={str(setting): _best(lab, _members(lattice, task, setting)) for setting in lab.design.settings},
             latest={str(each): _latest(lab, _members(lattice, task, each)) for each in lab.design.settings},
-            bound=[max(read(lab, reference, _members(lattice, task, None), [s]), key=level) for s in SIGMAS],
+            bound=[
+                max(read(lab, reference, _members(lattice, task, None), [s]), key=lambda reading: reading.level)
+                for s in SIGMAS
+            ],
             remark=_never_crossing(lab, _members(lattice, task, PLOTTED)),
         )
         for (lattice, task), quote in quotes.FAMILY_REFERENCE.items()
@@ -100,7 +103,7 @@ def _trends(lab: Lab) -> list[Line]:
     spreads, ordered, lower = {}, {}, {task: dict[str, tuple[int, int]]() for task in TASKS}
     for setting in lab.design.settings:
         members = [_members("hex", task, setting) for task in TASKS]
-        tables = [[list(map(level, read(lab, reference, own, [sigma]))) for sigma in SIGMAS] for own in members]
+        tables = [[[each.level for each in read(lab, reference, own, [sigma])] for sigma in SIGMAS] for own in members]
         by_graph = min(max(row) - min(row) for table in tables for row in table)
         by_sigma = max(abs(a - b) for table in tables for a, b in zip(table[0], table[-1], strict=True))
         spreads[str(setting)] = by_graph, by_sigma
@@ -113,7 +116,7 @@ def _trends(lab: Lab) -> list[Line]:
         trend(
             "Hex family: the graph moves the crossing more than squeezing does",
             {name: by_graph > by_sigma for name, (by_graph, by_sigma) in spreads.items()},
-            "at least {:.2f}, against at most {:.2f}".format(*spreads[shown]),
+            "at least {:.3f}, against at most {:.3f}".format(*spreads[shown]),
         ),
         trend(
             "Hex family: the crossing does not grow steadily with size",

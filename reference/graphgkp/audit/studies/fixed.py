@@ -11,7 +11,7 @@ from graphgkp.audit.studies.algebra import erasure_remark
 from graphgkp.audit.studies.design import PLOTTED, SIGMAS, WORKED, Setting
 from graphgkp.audit.studies.drawing import CAPTION, draw_excess, draw_heat_maps, excess_axes, shade
 from graphgkp.audit.studies.lab import HIGHEST_LOSS, Lab, bound, system
-from graphgkp.audit.studies.readings import SIGMA, break_even, level, places, read, reference, rising_places
+from graphgkp.audit.studies.readings import SIGMA, break_even, later, places, read, reference, rising_places
 from graphgkp.audit.studies.verdicts import Comparison, Line, Study, summary, trend
 from graphgkp.audit.sweep.plots import AXIS_TITLES, draw_curve, legend_below
 
@@ -67,7 +67,7 @@ def _compare(lab: Lab, task: str) -> list[Comparison]:
 
 def _trends(lab: Lab, task: str, break_evens: Comparison) -> list[Line]:
     name = NAMES[task]
-    narrower = {setting: level(own[-1]) < level(own[0]) for setting, own in break_evens.ours.items()}
+    narrower = {setting: later(own[:1], own[-1:]) for setting, own in break_evens.ours.items()}
     first = break_evens.ours[str(PLOTTED)]
     evidence = f"break-even {summary(first[:1])} at 17.0 dB, {summary(first[-1:])} at 11.0 dB"
     raised = {str(setting): _raised(lab, task, setting) for setting in lab.design.settings}

@@ -11,8 +11,8 @@ from graphgkp.audit.studies import quotes
 from graphgkp.audit.studies.design import FUSED, LATTICES, MARGIN, SIGMAS
 from graphgkp.audit.studies.drawing import shade
 from graphgkp.audit.studies.lab import Lab, System, system, variance
-from graphgkp.audit.studies.readings import SIGMA, half_success, level, places, read
-from graphgkp.audit.studies.verdicts import Comparison, Line, Study, trend
+from graphgkp.audit.studies.readings import SIGMA, half_success, later, mean_level, places, read
+from graphgkp.audit.studies.verdicts import Comparison, Line, Reading, Study, trend
 from graphgkp.audit.sweep.axes import FUSION
 from graphgkp.audit.sweep.plots import AXIS_TITLES, draw_curve, legend_below
 from graphgkp.exact.bell import boosted_fusion_success
@@ -64,8 +64,8 @@ def run(lab: Lab) -> Study:
     }
     return Study(
         title="Fusion",
-        summary=f"The half-success point at margin {MARGIN}, over six graphs. The paper does not give its fusion "
-        f"graphs, so these are {FUSED[0]} to {FUSED[-1]}, which have 4 to 9 blocks.",
+        summary=f"The half-success point at margin {MARGIN}, over every graph. The paper does not give its fusion "
+        f"graphs of sizes 4 to 9, so these are {FUSED[0]} to {FUSED[-1]}, which have that many blocks.",
         comparisons=list(comparisons.values()),
         trends=_trends(comparisons, [_named(gamma) for gamma in gammas]),
         images={f"fusion-{lattice}": _image(lab, lattice) for lattice in LATTICES},
@@ -73,18 +73,17 @@ def run(lab: Lab) -> Study:
 
 
 def _trends(comparisons: dict[tuple[str, str, float], Comparison], settings: list[str]) -> list[Line]:
-    def mean(setting: str, *fixed: object) -> float:
-        chosen = [each for case, each in comparisons.items() if set(fixed) <= set(case)]
-        return float(np.mean([level(reading) for each in chosen for reading in each.ours[setting]]))
+    def among(setting: str, value: object) -> list[Reading]:
+        return [reading for case, each in comparisons.items() if value in case for reading in each.ours[setting]]
 
     def evidence(*values: object) -> str:
-        return "mean " + " against ".join(f"{mean(settings[0], value):.3f}" for value in values)
+        return "mean " + " against ".join(f"{mean_level(among(settings[0], value)):.3f}" for value in values)
 
-    later = {s: all(mean(s, "adaptive", x) > mean(s, "transversal", x) for x in (*SIGMAS, *LATTICES)) for s in settings}
-    narrower = {s: mean(s, SIGMAS[0]) > mean(s, SIGMAS[1]) > mean(s, SIGMAS[2]) for s in settings}
-    close = {s: abs(mean(s, "hex") - mean(s, "square")) < 0.1 * mean(s, "square") for s in settings}
+    adaptive = {s: later(among(s, "adaptive"), among(s, "transversal")) for s in settings}
+    narrower = {s: later(among(s, SIGMAS[0]), among(s, SIGMAS[2])) for s in settings}
+    close = {s: abs(mean_level(among(s, "hex")) / mean_level(among(s, "square")) - 1) < 0.1 for s in settings}
     return [
-        trend("Adaptive fusion reaches half success later than transversal", later, evidence(*POLICIES)),
+        trend("Adaptive fusion reaches half success later than transversal", adaptive, evidence(*POLICIES)),
         trend("Less squeezing narrows the fusion window", narrower, evidence(SIGMAS[0], SIGMAS[2])),
         trend("The two lattices' half-success points are close (within 10%)", close, evidence(*LATTICES)),
     ]

@@ -42,6 +42,10 @@ def _contestants(task: str) -> dict[str, System]:
     return named | {"bare block": named["checks"].bare, "bound": bound(*place)}
 
 
+def _short(failure: Interval) -> str:
+    return f"{failure.value:.4f} ± {max(failure.high - failure.value, failure.value - failure.low):.4f}"
+
+
 def run(lab: Lab) -> PolicyStudy:
     everyone = [each for task in WORKED for each in _contestants(task).values()]
     shots = {(each, SIGMA, loss): SHOTS if loss == LOSS else _CURVE for each in everyone for loss in _LOSSES}
@@ -50,7 +54,7 @@ def run(lab: Lab) -> PolicyStudy:
         (
             NAMES[task],
             f"{loss:g}",
-            *(lab.tally(each, SIGMA, loss).failure.text() for each in _contestants(task).values()),
+            *(_short(lab.tally(each, SIGMA, loss).failure) for each in _contestants(task).values()),
         )
         for task in WORKED
         for loss in (0.1, LOSS, 0.3)
@@ -99,4 +103,5 @@ def _image(lab: Lab) -> Image:
         grid[0].set_ylabel(AXIS_TITLES["failure"])
         legend_below(drawn, legend)
     caption = f"The exact rule on square blocks, at sigma {SIGMA} and thresholds 0. Bands are 95% intervals."
+    caption += " A curve that seems to be missing lies under the bound."
     return inline_image(drawn, "Failure of each policy, a bare block and the bound", caption)

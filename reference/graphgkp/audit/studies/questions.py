@@ -52,7 +52,7 @@ def _cube_crossing(lab: Lab) -> list[Answer]:
         Answer(
             "The quoted value is where the cube's curve crosses back, as its failure saturates at one half.",
             any(quote.meets(crossing.low, crossing.high) for crossing in back.values()),
-            "; ".join(f"At {name}: {crossing}" for name, crossing in back.items()) + "." if back else "It never does.",
+            "; ".join(f"{name}: {crossing}" for name, crossing in back.items()) + "." if back else "It never does.",
         ),
     ]
 
@@ -92,7 +92,7 @@ def _lattices(lab: Lab) -> list[Answer]:
         Answer(
             "For an X or Z measurement, hexagonal blocks are worse than square ones once the loss is high.",
             all(square.high < hexagonal.low for square, hexagonal in (pair(flips, 0.2), pair(cubes, 0.2))),
-            f"One block flips: {told(flips, 0.05)}; {told(flips, 0.2)}. They change places at {summary([swap])}. "
+            f"One block flips: {told(flips, 0.05)}; {told(flips, 0.2)}. They change places at: {swap}. "
             f"The cube with the word {WORD} fails: {told(cubes, 0.2)}.",
         ),
         Answer(

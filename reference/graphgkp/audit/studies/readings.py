@@ -1,12 +1,13 @@
 """What the studies share: reading crossings off a lab's curves, and comparing two systems."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from statistics import fmean, median
 from typing import TypeAlias
 
 from graphgkp.audit.studies.design import SIGMAS
 from graphgkp.audit.studies.lab import Lab, System
-from graphgkp.audit.studies.verdicts import Reading
-from graphgkp.audit.sweep.crossings import Crossing, Curve, Direction
+from graphgkp.audit.studies.verdicts import Reading, thresholds_of
+from graphgkp.audit.sweep.crossings import Crossing, Curve
 from graphgkp.audit.sweep.markers import break_even_gap, half_success_gap, reference_gap
 
 Gap: TypeAlias = Callable[[Lab, System, float], Curve | None]
@@ -42,11 +43,7 @@ def places(lab: Lab, gap: Gap, each: System) -> list[tuple[float, Crossing]]:
 
 def rising_places(lab: Lab, gap: Gap, each: System) -> list[tuple[float, Crossing]]:
     """The first rising crossing at every sigma, and a resolved one before any other."""
-    readings = {sigma: Reading.of("", gap(lab, each, sigma)) for sigma in SIGMAS}
-    found = {
-        sigma: own.threshold or next((c for c in own.crossings if c.direction is Direction.RISING), None)
-        for sigma, own in readings.items()
-    }
+    found = {sigma: Reading.of("", gap(lab, each, sigma)).rising for sigma in SIGMAS}
     return [(sigma, crossing) for sigma, crossing in found.items() if crossing]
 
 
@@ -56,8 +53,11 @@ def votes(gaps: Iterable[Curve | None]) -> tuple[int, int]:
     return sum(int((gap.high < 0).sum()) for gap in found), sum(int((gap.low > 0).sum()) for gap in found)
 
 
-def level(reading: Reading) -> float:
-    """The threshold's loss, and for a curve with none, the end of the range that it stays on."""
-    if reading.threshold:
-        return reading.threshold.at
-    return 0.0 if reading.ever_above else 1.0
+def mean_level(readings: Sequence[Reading]) -> float:
+    return fmean(reading.level for reading in readings)
+
+
+def later(first: Sequence[Reading], second: Sequence[Reading]) -> bool:
+    """Whether the first curves cross later on average, by more than a typical crossing's uncertainty."""
+    widths = [crossing.high - crossing.low for crossing in thresholds_of((*first, *second))]
+    return bool(widths) and mean_level(first) - mean_level(second) > median(widths) / 2

@@ -9,7 +9,7 @@ from graphgkp.audit.studies.design import LATTICES, PLOTTED, SIGMAS, TASKS, WORK
 from graphgkp.audit.studies.drawing import excess_panels
 from graphgkp.audit.studies.fixed import NAMES
 from graphgkp.audit.studies.lab import SWEPT_SIGMA, Lab, System, bound, system
-from graphgkp.audit.studies.readings import SIGMA, level, read, reference, rising_places, votes
+from graphgkp.audit.studies.readings import SIGMA, later, read, reference, rising_places, votes
 from graphgkp.audit.studies.verdicts import Comparison, Line, Reading, Study, summary, trend
 from graphgkp.audit.sweep.crossings import Curve
 
@@ -108,7 +108,7 @@ def _trends(lab: Lab, comparisons: dict[tuple[str, str], Comparison]) -> list[Li
             trend(f"{NAMES[task]}: more levels fail less at some low losses", holds, f"at {sum(lower[shown])} points")
         )
         square, hexagonal = (comparisons[lattice, task].ours for lattice in LATTICES)
-        earlier = {name: sum(map(level, square[name])) < sum(map(level, hexagonal[name])) for name in square}
+        earlier = {name: later(hexagonal[name], square[name]) for name in square}
         evidence = f"square {summary(square[shown])}, hex {summary(hexagonal[shown])}"
         lines.append(trend(f"{NAMES[task]}: square blocks cross earlier than hex, on average", earlier, evidence))
     return lines

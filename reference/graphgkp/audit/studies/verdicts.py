@@ -25,7 +25,6 @@ class Reading:
 
     name: str
     crossings: tuple[Crossing, ...]
-    ever_below: bool = False
     ever_above: bool = False
     """Whether at some point the failure is above what it is compared with, beyond its interval."""
 
@@ -33,15 +32,25 @@ class Reading:
     def of(cls, name: str, gap: Curve | None) -> "Reading":
         if gap is None:
             return cls(name, ())
-        return cls(name, zero_crossings(gap), bool((gap.high < 0).any()), bool((gap.low > 0).any()))
+        return cls(name, zero_crossings(gap), bool((gap.low > 0).any()))
 
     @property
     def threshold(self) -> Crossing | None:
         """Where the failure first rises above what it is compared with, beyond doubt."""
         return next((c for c in self.crossings if c.resolved and c.direction is Direction.RISING), None)
 
+    @property
+    def rising(self) -> Crossing | None:
+        """The threshold, or failing that the first rising crossing that is not resolved."""
+        return self.threshold or next((c for c in self.crossings if c.direction is Direction.RISING), None)
+
+    @property
+    def level(self) -> float:
+        """The loss up to which the failure stays below: 1 if it is never shown above, and 0 if it starts above."""
+        return 1.0 if not self.ever_above else self.rising.at if self.rising else 0.0
+
     def __str__(self) -> str:
-        return "; ".join(map(str, self.crossings)) or f"none, {'never below' if self.ever_above else 'never above'}"
+        return "; ".join(map(str, self.crossings)) or f"none, never shown {'below' if self.ever_above else 'above'}"
 
 
 def thresholds_of(readings: Iterable[Reading]) -> list[Crossing]:
@@ -53,7 +62,9 @@ def summary(readings: Sequence[Reading]) -> str:
     if not (found := thresholds_of(readings)):
         return "none"
     places, error = [each.at for each in found], max(max(each.at - each.low, each.high - each.at) for each in found)
-    missing = f" (none on {len(readings) - len(found)} of {len(readings)})" if len(found) < len(readings) else ""
+    doubtful = sum(reading.rising is not None for reading in readings) - len(found)
+    counts = {"unresolved": doubtful, "none": len(readings) - len(found) - doubtful}
+    missing = "".join(f" ({what} on {count} of {len(readings)})" for what, count in counts.items() if count)
     return f"{span_text(f'{min(places):.3f}', f'{max(places):.3f}')} ± {max(error, 0.001):.3f}{missing}"
 
 
@@ -111,14 +122,12 @@ class Comparison:
     def _nearest(self) -> str:
         low, high = self.quote.span
         misses = {
-            name: max(max(low - t.at, t.at - high) for t in thresholds_of(readings))
+            name: sum(max(low - reading.level, reading.level - high, 0) for reading in readings)
             for name, readings in self.ours.items()
-            if len(thresholds_of(readings)) == len(readings)
+            if thresholds_of(readings)
         }
         if not misses:
-            if not any(reading.ever_below for readings in self.ours.values() for reading in readings):
-                return "There is no crossing: at no setting and no loss is the code shown to be the better."
-            return "No setting gives every curve a rising crossing."
+            return "No setting gives a rising crossing."
         nearest = min(misses, key=misses.__getitem__)
         readings = self.ours[nearest]
         inside = sum(self._inside(reading.threshold) for reading in readings)
@@ -184,7 +193,7 @@ class Study:
             rows.append(("bound", *(summary(each.bound) if each.bound else "" for each in self.comparisons)))
         columns = ("setting", *(each.figure for each in self.comparisons))
         if len(columns) > len(rows) + 1:
-            columns, *rows = zip(columns, *rows, strict=True)
+            columns, *rows = zip(("figure", *columns[1:]), *rows, strict=True)
         return Table(columns, tuple(rows), "The first rising crossing at each setting")
 
     def every_crossing(self) -> Table:

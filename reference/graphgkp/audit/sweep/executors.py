@@ -3,6 +3,7 @@
 A job is a pure function of its argument, so every executor gives the same results, and a lost job is just run again.
 """
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -147,6 +148,8 @@ class DaskCluster:
         self._address, self._version = address, version("graphgkp")
         self._futures = distributed.as_completed(loop=self._client.loop)
         self._threads = self._count_threads()
+        if not self._threads:
+            logging.getLogger(__name__).warning("Waiting for a worker. Start one with: dask worker %s", address)
 
     def _count_threads(self) -> int:
         return sum(self._client.nthreads().values())

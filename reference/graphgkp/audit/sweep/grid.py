@@ -64,8 +64,8 @@ def read_plan(path: str) -> Plan:
             document = tomllib.loads(read_text(path, _FILE_BYTES))
         except (ValueError, RecursionError) as error:
             raise InputError("invalid_file", f"This is not TOML: {error}.") from None
-        if (version := document.pop("version", VERSION)) != VERSION:
-            raise InputError("newer_version", f"The file has version {version!r:.20}, and this graphgkp reads 1.")
+        if str(version := document.pop("version", VERSION)) != str(VERSION):
+            raise InputError("newer_version", f"It has version {version!r:.20}, and this graphgkp reads {VERSION}.")
         tables = document.pop("grid", [{}])
         tables = [tables] if isinstance(tables, dict) else tables
         if not isinstance(tables, list) or not tables or not all(isinstance(table, dict) for table in tables):

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from graphgkp.audit.statistics import Interval, binomial_interval
+from graphgkp.audit.sweep.axes import AXES
 from graphgkp.audit.sweep.journal import LineFormat, Unreadable
 from graphgkp.audit.sweep.point import VERSION, VERSION_KEY
 from graphgkp.errors import InputError
@@ -72,9 +73,15 @@ def checked_metadata(metadata: Any) -> dict[str, Any]:
         raise Unreadable("the metadata has no version")
     if version > VERSION:
         raise InputError("newer_version", f"It has version {version}, and this graphgkp reads {VERSION}. Upgrade it.")
-    if not {"graph", "task"} <= set(metadata) or not all(isinstance(v, str | int | float) for v in metadata.values()):
+    if not {"graph", "task"} <= set(metadata) or not all(map(_is_setting, metadata, metadata.values())):
         raise Unreadable("the metadata does not describe a point")
     return metadata
+
+
+def _is_setting(name: str, value: Any) -> bool:
+    if isinstance(value, str):
+        return name not in AXES or AXES[name].kind not in ("real", "whole")
+    return isinstance(value, int | float) and abs(value) < 1e308
 
 
 def _cells(line: str) -> list[str]:
