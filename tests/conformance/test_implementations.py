@@ -63,7 +63,7 @@ def test_the_library_covers_every_stage_and_mistake():
 @pytest.mark.parametrize("wrong", LIBRARY, ids=lambda wrong: f"{wrong.name}: {wrong.op}")
 def test_a_wrong_implementation_is_caught_and_named(wrong, cases):
     """A slip that is no known mistake must get no diagnosis."""
-    own = [case for case in cases if case.op == wrong.op][: 1 if wrong.op == "local_rates" else None]
+    own = [case for case in cases if case.op == wrong.op][: 2 if wrong.op == "local_rates" else None]
     found = greet(PythonAdapter(wrong.implementation)).run_all(own)
     assert found.failed == found.counts[Outcome.WRONG] + found.counts[Outcome.REJECTED] > 0
     assert [diagnosis.mistake for diagnosis in diagnose(found)] == [wrong.diagnosis] * bool(wrong.diagnosis)

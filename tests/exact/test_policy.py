@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from graphgkp.exact import pauli
 from graphgkp.exact.balls import certify
+from graphgkp.exact.branch import branch_of_pair, complete_branch, require_branch
 from graphgkp.exact.code import graph_code
 from graphgkp.exact.distribution import Distribution
 from graphgkp.exact.policy import Pattern, is_allowed, select_pattern, surviving_pattern
@@ -124,3 +125,29 @@ def test_a_bad_strategy_names_its_cause():
         Strategy(task="X", rejected="integrated")
     with refused("invalid_value", "-1 is negative"):
         Thresholds(by_basis=(0, -1, 0))
+
+
+@pytest.mark.parametrize("task", [Task.X, Task.TRANSPORT])
+@pytest.mark.parametrize("policy", [Policy.MINIMAL, Policy.CHECKS])
+def test_choices_and_words_may_be_text(task, policy):
+    code = graph_code("cube")
+    pattern = select_pattern(code, task, (AVAILABLE,) * 7, policy)
+    branch, word = pattern.branch(code, task), pauli.word_of(pattern.word, 7)
+    assert select_pattern(code, task.value, [15] * 7, policy.value) == pattern
+    assert pattern.branch(code, task.value) == require_branch(code, task.value, word) == branch
+    assert complete_branch(code, task.value).task is task
+    if task is Task.TRANSPORT:
+        assert branch_of_pair(code, word, [pauli.word_of(q.label, 7) for q in branch.observables]) == branch
+
+
+def test_a_choice_that_flags_cannot_make_is_refused():
+    code = graph_code("triangle")
+    for flags in ([15], [15, 16], [15, "1"]):
+        with refused("invalid_value", "Give 2 flags"):
+            select_pattern(code, "X", flags, "checks")
+    with refused("invalid_value", "policy reliable"):
+        select_pattern(code, "X", [15, 15], "reliable")
+    with refused("invalid_value", "memory task"):
+        select_pattern(code, "memory", [15, 15], "checks")
+    with refused("invalid_word", "does not fit 2 blocks"):
+        require_branch(code, "X", 16)

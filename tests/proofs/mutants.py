@@ -102,7 +102,7 @@ MUTANTS = {
     "tail-bound": ("enumeration", "Form.line_bound", "2 * arb.pi()", "arb.pi()"),
     "tail-encloses": ("enumeration", "Form.tail", "(-radius / 2)", "(-radius)"),
     "coset-weights": ("cosets", "GaussianLattice._poisson_sum", "angle.cos_pi()", "angle.cos()"),
-    "poisson-limit": ("cosets", "GaussianLattice._poisson_sum", "** levels", "** (levels + 1)"),
+    "poisson-limit": ("cosets", "GaussianLattice._poisson_sum", "start=arb(1)", "start=arb(2)"),
     "quotient-sum": ("observation", "observe", "+ covariance_matrix(detector", "+ 0 * covariance_matrix(detector"),
     "comb-normalisation": _SWAPPED_LIFT,
     "square-posterior": ("local", "decode_block", "ball(priors[letter]) * weight", "weight"),

@@ -1,8 +1,8 @@
 """What the analog records are worth: the exact rule again on the same shots, from less information (STUDY-5)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import accumulate
 
 import numpy as np
@@ -29,6 +29,7 @@ REJECTED_FRACTION = 0.1
 
 _WIDTHS = 2.0 ** np.arange(6)
 _PILOT_SHOTS = 20_000
+_LEAST_VARIANCE = 0.002
 
 
 @dataclass(frozen=True)
@@ -63,29 +64,44 @@ def ablate(
         text = f"In each module, blocks 1 and 2, 3 and 4, and so on have correlation {correlation:g}."
         noises["correlated"] = (text, paired)
     strategy = _with_rejection(experiment.strategy, blocks[0], alone[0].covariance)
-    studies = []
+    studies, chunk = [], experiment.chunk_shots
     for name, (description, noisy) in noises.items():
         full, advance = Experiment(experiment.levels, noisy, strategy), share(progress, 1 / shots / len(noises))
-        compared, left_out = _compare(full, shots, seed, workers, advance)
+        sample = partial(simulate, shots=shots, seed=seed, workers=workers, progress=advance)
+        compared, left_out = _compare(Comparison(full, ablated_decoders(full), chunk=chunk), sample)
         studies.append(AblationStudy(name, description, float(strategy.thresholds.local), compared, left_out))
     return tuple(studies)
 
 
 def _compare(
-    full: Experiment, shots: int, seed: int, workers: int, advance: Progress
+    comparison: Comparison, sample: Callable[[Comparison], Compared]
 ) -> tuple[Compared | None, dict[str, str]]:
     """Integrating over rejected records has limits of its own. Past them, the other ablations still run."""
-    decoders, left_out = ablated_decoders(full), {}
-    if DROPPED in decoders:
+    left_out = {}
+    if DROPPED in comparison.decoders:
         try:
-            return simulate(Comparison(full, decoders), shots, seed, workers, advance), {}
+            _require_integrable(comparison.reference.noisy)
+            return sample(comparison), {}
         except InputError as error:
-            del decoders[DROPPED]
             left_out[DROPPED] = str(error)
+    others = {name: decoder for name, decoder in comparison.decoders.items() if name != DROPPED}
     try:
-        return simulate(Comparison(full, decoders), shots, seed, workers, advance), left_out
+        return sample(replace(comparison, decoders=others)), left_out
     except InputError as error:
         return None, {"all": str(error)}
+
+
+def _require_integrable(noisy: NoisyBlocks) -> None:
+    """Under correlated noise the integral is a Fourier series, which grows with the group and as the noise narrows."""
+    for group in (group for group in noisy.groups if len(group.members) > 1):
+        if len(group.members) > 2:
+            raise InputError("too_large", "Rejected records are integrated only in correlated groups of two blocks.")
+        if (least := np.linalg.eigvalsh(np.array(group.covariance, dtype=float))[0]) < _LEAST_VARIANCE:
+            raise InputError(
+                "too_large",
+                f"The narrowest direction has variance {least:.2g}, and the integral needs {_LEAST_VARIANCE}. "
+                "Raise the loss, or lower the correlation.",
+            )
 
 
 def ablated_decoders(full: Experiment) -> dict[str, Decoder]:

@@ -38,7 +38,7 @@ class Answers:
 
     @cached_property
     def wrong(self) -> Booleans:
-        return self.accessible & (self.decision != self.truth)
+        return self.accessible & np.not_equal(self.decision, self.truth)
 
     @cached_property
     def confidence(self) -> Floats:

@@ -128,7 +128,8 @@ def _ablation_plot(studies: Sequence[AblationStudy], names: list[str]) -> Image:
 def _worst(records: Sequence[WorstRecord], saved: str) -> Section:
     def seen(record: WorstRecord) -> tuple[str, ...]:
         fields = record.input
-        bits = "".join("-" if bit is None else str(bit) for bit in fields.get("outcomes", fields.get("syndrome", ())))
+        read = fields.get("outcomes") or fields.get("syndrome") or ()
+        bits = "".join("-" if bit is None else str(bit) for bit in read)
         return fields.get("word", "-"), bits or "-"
 
     return Section(

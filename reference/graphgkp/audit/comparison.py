@@ -88,6 +88,8 @@ class Comparison(Simulated[Compared]):
     decoders: Mapping[str, Decoder]
     kept: int = field(default=0, kw_only=True)
     """How many of each decoder's worst shots to keep."""
+    chunk: int | None = field(default=None, kw_only=True)
+    """Shots to hold at once, in place of the reference's number."""
 
     @property
     def normals(self) -> int:
@@ -95,7 +97,7 @@ class Comparison(Simulated[Compared]):
 
     @property
     def chunk_shots(self) -> int:
-        return self.reference.chunk_shots
+        return self.chunk or self.reference.chunk_shots
 
     def count(self, normals: Floats) -> Compared:
         displacements = self.reference.displace(normals)

@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import LogFormatter, LogFormatterMathtext
 
 from graphgkp.audit.section import Image
@@ -21,7 +22,7 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
 GREY = "#7a8494"
 
 _STYLE: Any = {
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.axisbelow": True,
     "axes.edgecolor": GREY,
     "axes.grid": True,
@@ -66,7 +67,7 @@ def plot_intervals(axes: Axes, xs: Sequence[float], intervals: Sequence[Interval
     values = [math.nan if logarithmic and not point.value > 0 else point.value for point in intervals]
     below = [max(point.value - point.low, 0.0) for point in intervals]
     above = [max(point.high - point.value, 0.0) for point in intervals]
-    style = {"marker": "o", "elinewidth": 1} | style
+    style = {"marker": "o", "elinewidth": 1, **style}
     axes.errorbar(xs, values, yerr=[below, above], **style)
 
 

@@ -12,7 +12,10 @@ from graphgkp.audit.section import Image, Section, Table
 FOLDED_ROWS = 25
 """A table with more rows than this starts folded."""
 
-_NUMERIC = re.compile(r"[-+<>≤≥≈±%e\d\s.,/\[\]()]*\d[-+%e\d\s.,/\[\]()±]*|no data|none|-|")
+_KINDS = {
+    "number": re.compile(r"(?=.*\d)[-+<>≤≥≈±%e\d\s.,/\[\]()]+|no data|none|inf|-|"),
+    "word": re.compile("[-+]?[IXYZ]*"),
+}
 
 
 def render_page(
@@ -27,7 +30,7 @@ def render_page(
         lstrip_blocks=True,
     )
     environment.tests.update(table=lambda part: isinstance(part, Table), image=lambda part: isinstance(part, Image))
-    environment.filters.update(base64=lambda data: b64encode(data).decode(), numeric_columns=numeric_columns)
+    environment.filters.update(base64=lambda data: b64encode(data).decode(), column_kinds=column_kinds)
     page = environment.get_template("page.html").render(
         title=title,
         subtitle=subtitle,
@@ -39,9 +42,13 @@ def render_page(
     return printable(page)
 
 
-def numeric_columns(table: Table) -> list[bool]:
-    """Which columns hold only figures, and so are set flush right."""
-    return [all(_NUMERIC.fullmatch(row[k]) for row in table.rows if k < len(row)) for k in range(len(table.columns))]
+def column_kinds(table: Table) -> list[str]:
+    """For each column, `number` if it holds only figures, `word` if only Pauli words, and otherwise `text`."""
+
+    def kind(cells: list[str]) -> str:
+        return next((name for name, pattern in _KINDS.items() if all(map(pattern.fullmatch, cells))), "text")
+
+    return [kind([row[k] for row in table.rows if k < len(row)]) for k in range(len(table.columns))]
 
 
 def settings_text(settings: Mapping[str, object]) -> str:

@@ -1,6 +1,7 @@
 """The plots that the audit and the report share."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,7 +14,7 @@ _FEWEST_ERRORS = 3
 """A point that rests on fewer errors would show only its error bar."""
 
 
-def style_of(index: int) -> dict[str, object]:
+def style_of(index: int) -> dict[str, Any]:
     """The look of the decoder in this place. Hollow markers and dashes keep a curve visible on top of the first."""
     hollow = {"markerfacecolor": "none", "markersize": 7, "linestyle": "--"} if index else {}
     return {"color": COLOURS[index], "marker": MARKERS[index], **hollow}
@@ -42,7 +43,7 @@ def plot_calibration(axes: Axes, scores: Mapping[str, Score]) -> None:
 def plot_tradeoff(axes: Axes, scores: Mapping[str, Score], target: float) -> None:
     """Accepted error against the frame threshold."""
     axes.set(yscale="log", xlabel="frame threshold (log-odds)", ylabel="error among accepted shots")
-    shown = False
+    lowest = []
     for index, (name, score) in enumerate(scores.items()):
         errors = score.wrong[::-1].cumsum()[::-1]
         points = [
@@ -52,22 +53,24 @@ def plot_tradeoff(axes: Axes, scores: Mapping[str, Score], target: float) -> Non
         axes.plot(thresholds, [point.error.value for point in points], color=colour, label=name)
         lows, highs = [point.error.low for point in points], [point.error.high for point in points]
         axes.fill_between(thresholds, lows, highs, color=colour, alpha=0.2, linewidth=0)
-        shown |= bool(points)
+        lowest += lows
+    axes.set_ylim(min([target, *lowest]) / 2, 1)
     axes.axhline(target, color=GREY, linewidth=1, label="target")
     axes.legend(loc="lower left")
-    say_if_empty(axes, "too few errors to show", empty=not shown)
+    say_if_empty(axes, "too few errors to show", empty=not lowest)
 
 
 def plot_tails(axes: Axes, spreads: Mapping[str, Spread], label: str, colours: Sequence[str] = COLOURS[1:]) -> None:
     """For each quantity, the fraction of shots in which it is at least a given size."""
     axes.set(xscale="log", yscale="log", xlabel=label, ylabel="fraction of shots with at least that")
+    axes.set_ylim(0.5 / max(1, *(spread.count for spread in spreads.values())), 1.5)
     tails = {name: spread.histogram[::-1].cumsum()[::-1] / max(spread.count, 1) for name, spread in spreads.items()}
     for (name, tail), colour in zip(tails.items(), colours, strict=False):
         if tail[1]:
             axes.plot(SIZES[1:], np.where(tail[1:] > 0, tail[1:], np.nan), color=colour, label=name)
     drawn = [tail for tail in tails.values() if tail[1]]
     if drawn:
-        start = min(SIZES[max(1, np.count_nonzero(tail > 0.9) - 1)] for tail in drawn)
+        start = min(SIZES[max(1, int(np.count_nonzero(tail > 0.9)) - 1)] for tail in drawn)
         stop = max(SIZES[np.count_nonzero(tail) - 1] for tail in drawn)
         axes.set_xlim(start / 2, stop * 2)
         axes.legend(loc="lower left")

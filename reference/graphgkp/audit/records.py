@@ -1,32 +1,29 @@
 """A simulated shot as a request of the protocol, and a reply to it as a posterior."""
 
-import math
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from decimal import Decimal
 from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 
-from graphgkp.conformance.reals import read_real
+from graphgkp.conformance.generation.setting import covariance_json, lattice_json, thresholds_json
+from graphgkp.conformance.reals import CONTEXT, read_real
+from graphgkp.conformance.shapes import Json
 from graphgkp.errors import InputError
 from graphgkp.exact import gf2, pauli
-from graphgkp.exact.block import BLOCK_NAMES, Block, named_block
 from graphgkp.exact.branch import Branch, characters, complete_branch
 from graphgkp.exact.code import StabilizerCode
 from graphgkp.exact.devices import faulty_state
 from graphgkp.exact.noise import NoisyBlocks
 from graphgkp.exact.policy import Pattern
 from graphgkp.exact.recursion import leaf_count, module_noise
-from graphgkp.exact.strategy import Rejected, Rule, Task, Thresholds
+from graphgkp.exact.strategy import Rejected, Rule, Task
 from graphgkp.fast import Experiment, Shots
 from graphgkp.fast.jit import Floats, Integers
 from graphgkp.formats.values import graph_to_json
-
-Json = dict[str, Any]
 
 _SUM_TOLERANCE = 1e-3
 
@@ -84,7 +81,7 @@ class Requests:
         fields = {"graph": self._graphs[0], **self._noise, "task": str(strategy.task), "rule": str(rule)}
         if strategy.rejected is not Rejected.RETAINED:
             residuals = [own if flag else None for own, flag in zip(residuals, shots.flags[index], strict=True)]
-            fields |= {"rejected": str(strategy.rejected), "thresholds": _thresholds_json(strategy.thresholds)}
+            fields |= {"rejected": str(strategy.rejected), "thresholds": thresholds_json(strategy.thresholds)}
         fields["residuals"] = residuals
         if branch.word is None:
             return Question(fields | {"syndrome": list(gf2.unpack(code.syndrome(error), len(code.checks)))}, 0)
@@ -105,7 +102,7 @@ class Requests:
             **self._noise,
             **{name: str(getattr(strategy, name)) for name in choices},
             "rule": str(rule),
-            "thresholds": _thresholds_json(strategy.thresholds),
+            "thresholds": thresholds_json(strategy.thresholds),
             "residuals": self._residuals(shots, index),
             "error": "".join(pauli.NAMES[letter] for letter in classes),
         }
@@ -130,31 +127,7 @@ class Requests:
     def _noise(self) -> Json:
         first, *others = module_noises(self.experiment)
         noisy = first if all(other == first for other in others) else self.experiment.noisy
-        lattices = list(map(_block_json, noisy.blocks))
-        alike = noisy.independent and len(set(noisy.marginals)) == 1
-        matrix = np.array(noisy.marginals[0] if alike else noisy.covariance_of(range(len(lattices))), dtype=float)
-        isotropic = np.array_equal(matrix, matrix[0, 0] * np.eye(len(matrix)))
-        return {
-            "lattice": lattices[0] if len(set(noisy.blocks)) == 1 else lattices,
-            "covariance": float(matrix[0, 0]) if isotropic else matrix.tolist(),
-        }
-
-
-def _texts(rows: Sequence[Sequence[object]]) -> list[list[str]]:
-    return [[str(entry).replace("**", "^") for entry in row] for row in rows]
-
-
-def _block_json(block: Block) -> str | Json:
-    if block.name in BLOCK_NAMES and block == named_block(block.name):
-        return block.name
-    generator, phases = _texts(block.lattice.generator.tolist()), list(block.lattice.phases)
-    return {"generator": generator, "phases": phases, "logicals": _texts([block.e, block.f])}
-
-
-def _thresholds_json(thresholds: Thresholds) -> Json:
-    fields = {"local": thresholds.local, "frame": thresholds.frame, "module": thresholds.for_children}
-    by_basis = {"by_basis": list(map(float, thresholds.by_basis))} if thresholds.by_basis else {}
-    return {name: float(value) for name, value in fields.items()} | by_basis
+        return {"lattice": lattice_json(noisy.blocks), "covariance": covariance_json(noisy, range(len(noisy.blocks)))}
 
 
 def reply_logs(output: Any, task: Task) -> Floats:
@@ -170,15 +143,5 @@ def reply_logs(output: Any, task: Task) -> Floats:
         raise InputError("invalid_reply", f'The reply is {output!r:.200}, but it must be {{"{key}": {shape}}}.')
     if min(chances) < 0 or not abs(sum(map(float, chances)) - 1) <= _SUM_TOLERANCE:
         raise InputError("invalid_reply", f"The reply's {key} is {given!r:.200}: no probabilities that sum to 1.")
-    logs = np.array([_log(chance) for chance in chances])
+    logs = np.array([float(CONTEXT.ln(chance)) for chance in chances])
     return np.asarray(logs - np.logaddexp.reduce(logs))
-
-
-def _log(chance: Decimal) -> float:
-    if not chance:
-        return -math.inf
-    if float(chance) > 1e-300:
-        return math.log(chance)
-    return math.log(
-        Decimal((0, chance.as_tuple().digits, 1 - len(chance.as_tuple().digits)))
-    ) + chance.adjusted() * math.log(10)

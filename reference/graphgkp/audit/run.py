@@ -7,11 +7,13 @@ from graphgkp.audit.ablations import AblationStudy, ablate
 from graphgkp.audit.calibration import CalibratedThreshold, calibrate
 from graphgkp.audit.comparison import Compared, Progress, both_rules, share, stream_seed
 from graphgkp.audit.multiplicity import Multiplicities, MultiplicitySampler
-from graphgkp.audit.records import Json, Requests
+from graphgkp.audit.records import Requests
 from graphgkp.audit.user_decoder import USER, UserDecoder
 from graphgkp.conformance.adapter import Adapter
+from graphgkp.conformance.shapes import Json
 from graphgkp.conformance.vectors import save_vectors
-from graphgkp.errors import InputError
+from graphgkp.errors import InputError, require_at_most
+from graphgkp.exact.recursion import leaf_count
 from graphgkp.exact.strategy import Rule
 from graphgkp.fast import Experiment, run_shots, simulate
 from graphgkp.fast.simulation import require_count
@@ -19,6 +21,7 @@ from graphgkp.fast.simulation import require_count
 MOST_WORST = 1000
 
 _SHOTS, _SHOTS_WITH_ADAPTER, _ABLATION_SHOTS, _MULTIPLICITY_SHOTS = 200_000, 1000, 10_000, 4000
+_SAVED_BLOCKS, _SAVED_JOINT_BLOCKS = 400, 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,8 +122,14 @@ def _multiplicities(exact: Experiment, shots: int, plan: Plan, progress: Progres
 
 
 def save_worst(audit: Audit, path: str | os.PathLike[str]) -> None:
-    """Write each worst record under both rules, with the exact engine's answers, as golden vectors (VERIFY-1)."""
-    cases = [(record, rule) for record in audit.worst for rule in Rule]
+    """Write each worst record under both rules, with the exact engine's answers, as golden vectors (VERIFY-1).
+
+    The exact rule is left out where more blocks are correlated than its certified sum covers within seconds.
+    """
+    require_at_most("The number of physical blocks", leaf_count(audit.experiment.levels), _SAVED_BLOCKS)
+    joint = max(len(group.members) for group in audit.experiment.noisy.groups)
+    rules = list(Rule) if joint <= _SAVED_JOINT_BLOCKS else [Rule.CLOSEST_COSET]
+    cases = [(record, rule) for record in audit.worst for rule in rules]
     save_vectors(
         path,
         Requests(audit.experiment).op,

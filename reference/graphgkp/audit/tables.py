@@ -8,7 +8,7 @@ from graphgkp.audit.answers import EVENTS
 from graphgkp.audit.calibration import CalibratedThreshold, OperatingPoint
 from graphgkp.audit.comparison import REFERENCE, Compared
 from graphgkp.audit.multiplicity import Multiplicities
-from graphgkp.audit.page import numeric_columns, printable
+from graphgkp.audit.page import column_kinds, printable
 from graphgkp.audit.run import Audit
 from graphgkp.audit.section import Table
 from graphgkp.audit.statistics import binomial_interval
@@ -19,11 +19,11 @@ EVENT_NAMES = dict(zip(EVENTS, ("inaccessible", "low confidence", "wrong decisio
 
 def table_text(table: Table) -> str:
     """The table in aligned columns, under its caption."""
-    lines, numeric = [table.columns, *table.rows], numeric_columns(table)
+    lines, kinds = [table.columns, *table.rows], column_kinds(table)
     widths = [max(len(line[k]) for line in lines) for k in range(len(table.columns))]
 
     def aligned(line: tuple[str, ...]) -> str:
-        cells = (cell.rjust(widths[k]) if numeric[k] else cell.ljust(widths[k]) for k, cell in enumerate(line))
+        cells = ((cell.rjust if kinds[k] == "number" else cell.ljust)(widths[k]) for k, cell in enumerate(line))
         return f"  {'  '.join(cells)}".rstrip()
 
     return printable("\n".join([table.caption, *map(aligned, lines)]))

@@ -45,7 +45,9 @@ class UserDecoder:
                     word[index] = [pauli.letter_at(label, block) for block in range(word.shape[1])]
             if accessible[index]:
                 logs[index] = reply_logs(output, strategy.task)[values ^ question.shift]
-                decisions[index] = max((v for v in pauli.LETTERS if v < len(values)), key=logs[index].__getitem__)
+                # A tie goes by labels that say nothing of the truth: a whole shot's reply has the right answer first.
+                order = [v ^ (0 if whole else question.shift) for v in pauli.LETTERS if v < len(values)]
+                decisions[index] = max(order, key=logs[index].__getitem__)
         answers = replace(exact, word=word, accessible=accessible, log_posterior=logs, decision=decisions)
         threshold = float(strategy.thresholds.frame) or -np.inf
         return replace(answers, accepted=accessible & (answers.confidence >= threshold))

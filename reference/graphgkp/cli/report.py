@@ -29,7 +29,7 @@ _SECOND = "for the curves that show all three causes. Those with thresholds 0 ar
 @click.option("--gamma-local", metavar="X", default="1", show_default=True, help=f"A block's least log-odds, {_SECOND}")
 @click.option("--gamma-frame", metavar="X", default="2", show_default=True, help="The same for the outcome or frame.")
 @noise_options(without=["loss", "loss_db", "covariance"])
-@click.option("--shots", type=click.IntRange(min=1), help="At each loss.  [default: 100000; fewer for large codes]")
+@click.option("--shots", type=click.IntRange(min=1), help="At each loss.  [default: 40000; fewer for large codes]")
 @click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
 @click.option("--workers", type=click.IntRange(min=1), default=1, show_default=True, help="The result is the same.")
 @click.option("-o", "--output", type=click.Path(path_type=Path), default="graphgkp-report.html", show_default=True)

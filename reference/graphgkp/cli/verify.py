@@ -77,7 +77,8 @@ class _Options:
 
     def replay(self, case: Case) -> str:
         words = ["graphgkp", "verify", *(f"--vectors={path}" for path in self.vectors), "--case", case.id]
-        given = {"profile": self.profile != "float64" and self.profile, "rtol": self.rtol, "atol": self.atol}
+        given: dict[str, object] = {"profile": self.profile != "float64" and self.profile}
+        given |= {"rtol": self.rtol, "atol": self.atol}
         given |= {"timeout": self.timeout and f"{self.timeout:g}", "python": self.python, "answers": self.answers}
         words += [f"--{name}={value}" for name, value in given.items() if value] + ["--invalid"] * bool(case.error)
         return shlex.join(words + (["--", *self.command] if self.command else []))

@@ -22,7 +22,7 @@ TIMEOUTS_OF_AN_OP = 2
 TIMEOUTS = 4
 """Timeouts after which nothing more is run."""
 
-Progress = Callable[[float], None]
+Progress = Callable[[float], object]
 
 
 @dataclass

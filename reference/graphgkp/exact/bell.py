@@ -49,6 +49,8 @@ def sector_label(sector: int) -> int:
 
 @dataclass(frozen=True)
 class BellPair:
+    """Two blocks that meet in a Bell measurement: their parities, lattice and sectors (FUSION-1, FUSION-2)."""
+
     first: Block
     second: Block
 

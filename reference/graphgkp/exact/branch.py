@@ -35,7 +35,7 @@ def representatives(code: StabilizerCode, letter: int, word: int, free: Collecti
 
 @dataclass(frozen=True)
 class Branch:
-    """Build one with `branch_of`, `complete_branch` or a policy."""
+    """Build one with `require_branch`, `complete_branch` or `select_pattern`."""
 
     code: StabilizerCode
     task: Task
@@ -68,8 +68,9 @@ class Branch:
         return gf2.pack(pauli.pairing(observable.label, error) for observable in reversed(self.observables))
 
 
-def complete_branch(code: StabilizerCode, task: Task) -> Branch:
+def complete_branch(code: StabilizerCode, task: Task | str) -> Branch:
     """The branch that sees every check (BRANCH-7)."""
+    task = Task(task)
     letters = (task.letter,) if task.letter else (X, Z)
     return Branch(code, task, None, code.checks, tuple(map(code.logical, letters)))
 
@@ -93,19 +94,20 @@ def branch_of(code: StabilizerCode, task: Task, word: int, outputs: Collection[i
     return None
 
 
-def branch_of_pair(code: StabilizerCode, word: int, pair: Sequence[int]) -> Branch:
+def branch_of_pair(code: StabilizerCode, word: int | str, pair: Sequence[int | str]) -> Branch:
     """The transport branch of a word, with a given teleportation pair (BRANCH-4)."""
     if len(pair) != 2:
         raise InputError("invalid_pair", f"A teleportation pair has two words, not {len(pair)}.")
-    observables = tuple(map(code.signed, pair))
-    for name, label, letter in zip(("q_X", "q_Z"), pair, (X, Z), strict=True):
+    word, *labels = (pauli.as_label(given, code.blocks) for given in (word, *pair))
+    observables = tuple(map(code.signed, labels))
+    for name, label, letter in zip(("q_X", "q_Z"), labels, (X, Z), strict=True):
         if (found := code.logical_class(label)) != letter:
             raise InputError(
                 "invalid_pair",
                 f"{name} = {pauli.word_of(label, code.blocks)} acts as logical {pauli.NAMES[found]}, "
                 f"not {pauli.NAMES[letter]}.",
             )
-    letters = [[pauli.letter_at(label, block) for label in pair] for block in range(code.blocks)]
+    letters = [[pauli.letter_at(label, block) for label in labels] for block in range(code.blocks)]
     outputs = [block for block, (a, b) in enumerate(letters) if pauli.letter_pairing(a, b)]
     if len(outputs) != 1:
         raise InputError("invalid_pair", f"The pair anticommutes on {len(outputs)} blocks. It must on one only.")
@@ -120,8 +122,9 @@ def branch_of_pair(code: StabilizerCode, word: int, pair: Sequence[int]) -> Bran
     return Branch(code, Task.TRANSPORT, word, checks, observables, outputs[0])
 
 
-def require_branch(code: StabilizerCode, task: Task, word: int) -> Branch:
-    """`branch_of`, refusing a word that does not perform the task."""
+def require_branch(code: StabilizerCode, task: Task | str, word: int | str) -> Branch:
+    """The branch of a measurement word, which must perform the task (BRANCH-3, BRANCH-4)."""
+    task, word = Task(task), pauli.as_label(word, code.blocks)
     if (branch := branch_of(code, task, word)) is None:
         missing = f"no representative of logical {task}" if task.letter else "no teleportation pair"
         raise InputError("inaccessible", f"The word {pauli.word_of(word, code.blocks)} measures {missing}.")

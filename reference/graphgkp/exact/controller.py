@@ -160,6 +160,7 @@ class Effect:
 
 
 def effect(bias: Number, axis: Sequence[Number]) -> Effect:
+    """The POVM element (bias I + axis . (X, Y, Z)) / 2, for `measure_equatorial`."""
     level = exact(bias)
     within = _within(scalars.vector(axis, 3, "The POVM's axis"), min(level, 2 - level))
     if within is None:

@@ -36,6 +36,8 @@ class Record:
 
 @dataclass(frozen=True)
 class Decoding:
+    """What `decode` returns."""
+
     branch: Branch
     characters: Characters
     sectors: Distribution[Sector]

@@ -33,6 +33,8 @@ class FusionStatus(Choice):
 
 @dataclass(frozen=True, kw_only=True)
 class FusionStrategy:
+    """How two modules are fused and decoded. Each choice may be given as its text."""
+
     policy: FusionPolicy = FusionPolicy.ADAPTIVE
     rule: Rule = Rule.EXACT
     margin: Number = 0

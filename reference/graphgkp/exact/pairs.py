@@ -44,6 +44,7 @@ def partners(code: StabilizerCode, x: int) -> Iterator[tuple[int, gf2.Coset]]:
 
 
 def teleportation_pairs(code: StabilizerCode) -> Iterator[Pair]:
+    """Every pair, as the labels `x` and `z` and the block `output` (BRANCH-4)."""
     for x in x_representatives(code):
         for output, fiber in partners(code, x):
             for z in fiber:

@@ -8,6 +8,7 @@ A *letter* is x + 2z, so I, X, Z, Y are 0, 1, 2, 3. A *label* packs one letter f
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from numbers import Integral
 
 from graphgkp.errors import InputError
 
@@ -98,7 +99,17 @@ def label_of(word: str, blocks: int | None = None) -> int:
     return sum(single(NAMES.index(name), block) for block, name in enumerate(word))
 
 
+def as_label(given: int | str, blocks: int) -> int:
+    """A word or a label on this many blocks, as a label."""
+    if not isinstance(given, Integral):
+        return label_of(str(given), blocks)
+    if not 0 <= int(given) < 4**blocks:
+        raise InputError("invalid_word", f"The label {given} does not fit {blocks} blocks, at two bits a block.")
+    return int(given)
+
+
 def word_of(label: int, blocks: int) -> str:
+    """The inverse of `label_of`."""
     return "".join(NAMES[letter_at(label, block)] for block in range(blocks))
 
 

@@ -8,12 +8,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from graphgkp import limits
-from graphgkp.errors import require_at_most
+from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact import gf2, pauli
 from graphgkp.exact.branch import Branch, branch_of, constraints
 from graphgkp.exact.code import StabilizerCode
 from graphgkp.exact.pairs import Pair, partners, x_representatives
-from graphgkp.exact.strategy import WHOLE, Policy, Task
+from graphgkp.exact.strategy import AVAILABLE, WHOLE, Policy, Task
 
 Flags = tuple[int, ...]
 
@@ -24,8 +24,8 @@ class Pattern(NamedTuple):
     word: int
     output: int | None = None
 
-    def branch(self, code: StabilizerCode, task: Task) -> Branch | None:
-        return branch_of(code, task, self.word, () if self.output is None else (self.output,))
+    def branch(self, code: StabilizerCode, task: Task | str) -> Branch | None:
+        return branch_of(code, Task(task), self.word, () if self.output is None else (self.output,))
 
 
 def allows(flags: int, letter: int) -> bool:
@@ -99,8 +99,18 @@ def with_most_checks(code: StabilizerCode, pattern: Pattern, flags: Flags) -> Pa
     return Pattern(reveal_most_checks(code, pattern.word, spare_flags), pattern.output)
 
 
-def select_pattern(code: StabilizerCode, task: Task, flags: Flags, policy: Policy) -> Pattern | None:
-    """The choice of the `minimal` policy, or else of `checks`."""
+def select_pattern(
+    code: StabilizerCode, task: Task | str, flags: Sequence[int], policy: Policy | str
+) -> Pattern | None:
+    """The word that `minimal` or `checks` measures, given each block's flags; None if the task is inaccessible."""
+    task, policy = Task(task), Policy(policy)
+    if task is Task.MEMORY:
+        raise InputError("invalid_value", "The memory task reads the complete syndrome, and measures no word.")
+    if policy not in (Policy.MINIMAL, Policy.CHECKS):
+        raise InputError("invalid_value", f"Flags alone do not decide the policy {policy}. Use minimal or checks.")
+    if len(flags) != code.blocks or any(flag not in range(AVAILABLE + 1) for flag in flags):
+        raise InputError("invalid_value", f"Give {code.blocks} flags, each from 0 (erased) to {AVAILABLE} (available).")
+    flags = tuple(map(int, flags))
     pattern = lightest_pattern(code, task, flags)
     return pattern if pattern is None or policy is Policy.MINIMAL else with_most_checks(code, pattern, flags)
 

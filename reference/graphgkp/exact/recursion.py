@@ -151,7 +151,7 @@ class _Protocol:
             return surviving_pattern(code, task, fixed, flags)
         if policy is Policy.RELIABLE and wires is not None:
             return most_reliable_pattern(code, task, flags, [Distribution(wire.weights) for wire in wires])
-        return select_pattern(code, task, flags, policy)
+        return select_pattern(code, task, flags, policy if policy is Policy.MINIMAL else Policy.CHECKS)
 
     def prepare(self, level: int, index: int, task: Task) -> tuple[Branch | None, list[_Wire], Flags]:
         """Choose the branch, and have each child do its part (RECUR-4, RECUR-5)."""

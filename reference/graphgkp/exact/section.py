@@ -11,6 +11,8 @@ from graphgkp.exact.code import StabilizerCode, graph_code
 
 
 class Sector(NamedTuple):
+    """A syndrome and a logical class, relative to a pure-error section."""
+
     syndrome: int
     """Bit k belongs to check k."""
     letter: int

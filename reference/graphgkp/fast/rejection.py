@@ -61,7 +61,7 @@ def _coefficients(block: BlockModel, gamma: Real, reach: int) -> Floats:
     require_at_most("The order of the rejection region's Fourier series", reach, _MOST_REACH, "Widen the noise.")
     phases = np.pi * _region(block, gamma) @ np.linalg.inv(_logicals(block))
     parts = (np.exp(1j * part[..., None] * np.arange(-reach, reach + 1)) for part in np.array_split(phases, 64))
-    return np.asarray(sum((waves[:, 0].T @ waves[:, 1]).real for waves in parts)) / len(phases)
+    return np.asarray(sum((waves[:, 0].T @ waves[:, 1]).real for waves in parts) / len(phases), dtype=np.float64)
 
 
 class IntegratedGroup:

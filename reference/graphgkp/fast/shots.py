@@ -27,7 +27,7 @@ STATUSES = (Status.ACCEPTED, Status.INACCESSIBLE, Status.LOW_CONFIDENCE)
 
 @dataclass(frozen=True, eq=False)
 class Shots(Posteriors):
-    """The posterior is that of the flip or frame, for the observables of `branch_of`; uniform if inaccessible."""
+    """The posterior is that of the flip or frame, for the observables of `require_branch`; uniform if inaccessible."""
 
     status: Integers
     """An index into `STATUSES`."""

@@ -30,8 +30,8 @@ def is_archive(data: bytes) -> bool:
     return data.startswith(b"PK\3\4") and data[30 : 30 + name_length].endswith(b".npy")
 
 
-def parse_array(data: bytes) -> Array:
-    """The array of an `.npy` file: finite real numbers, booleans or text."""
+def parse_array(data: bytes, *, finite: bool = True) -> Array:
+    """The array of an `.npy` file: real numbers, booleans or text. With `finite`, NaN and infinities are refused."""
     file = io.BytesIO(data)
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -52,10 +52,10 @@ def parse_array(data: bytes) -> Array:
     if math.prod(shape) * kind.itemsize != len(data) - file.tell():
         raise InputError("invalid_file", f"The array's data do not fit its shape {shape!s:.60}. Is the file cut short?")
     array = np.frombuffer(data, kind, offset=file.tell()).reshape(shape, order="F" if fortran_order else "C")
-    return _plain(array)
+    return _plain(array, finite)
 
 
-def _plain(array: Array) -> Array:
+def _plain(array: Array, finite: bool) -> Array:
     if array.dtype.kind == "S":
         return np.char.decode(array, "utf-8", "replace")
     if array.dtype.kind == "U" and np.frombuffer(array.tobytes(), array.dtype.byteorder + "u4").max() > 0x10FFFF:
@@ -64,13 +64,13 @@ def _plain(array: Array) -> Array:
         return array
     with np.errstate(all="ignore"):
         array = array.astype(float, copy=False)
-    if not (finite := np.isfinite(array)).all():
-        index = tuple(map(int, np.unravel_index(int(finite.argmin()), array.shape)))
+    if finite and not (good := np.isfinite(array)).all():
+        index = tuple(map(int, np.unravel_index(int(good.argmin()), array.shape)))
         raise InputError("invalid_number", f"The entry at {list(index)} is {array[index]}, not a finite number.")
     return array
 
 
-def parse_archive(data: bytes, limit: int) -> dict[str, Array]:
+def parse_archive(data: bytes, limit: int, *, finite: bool = True) -> dict[str, Array]:
     """The arrays of an `.npz` file, by name. `limit` bounds their bytes once unpacked."""
     arrays = {}
     try:
@@ -83,7 +83,7 @@ def parse_archive(data: bytes, limit: int) -> dict[str, Array]:
                     if name in arrays or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                         raise InputError("invalid_file", "It was not written by numpy.savez.")
                     with archive.open(member) as file:
-                        arrays[name] = parse_array(file.read(member.file_size))
+                        arrays[name] = parse_array(file.read(member.file_size), finite=finite)
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError):

@@ -35,7 +35,8 @@ RECORDS_VERSION = 1
 _CHOICES = ("task", "word", "pair", "rule", "rejected", "gamma_local", "gamma_frame")
 _NOISE = ("covariance", "noise", "sigma", "loss")
 _SETTINGS = ("graph", "lattice", "thresholds", *_NOISE, *_CHOICES)
-_LABELS = ("id", "op", "version", "format", "expected", "comment")
+_LABELS = ("id", "op", "version", "format", "expected", "comment", "stage", "origin", "flags")
+_FLATTENED = re.compile(r"input_|graph_(?:edges|input)|lattice_(?!name)|noise_|thresholds_")
 _ONLY_SERVED = ("checks", "sector_priors")
 _OPTIONS_OF = {
     "sigma": ("sigma", "squeezing_db"),
@@ -86,7 +87,7 @@ class RecordFile:
 
 def load_records(source: Source, overrides: Overrides | None = None) -> RecordFile:
     """The records of a JSON, JSON lines, CSV or `.npz` file. A record has the fields of the `decode` op."""
-    table = read_table(source, shared_ranks={"covariance": 2, "pair": 1})
+    table = read_table(source, shared_ranks={"covariance": 2, "pair": 1}, finite=False)
     reader = _Reader(overrides or Overrides(), dict.fromkeys(table.notes))
     with located(table.name):
         if "version" in table.shared:
@@ -124,6 +125,12 @@ class _Reader:
         if keys not in self._checked_keys:
             self._checked_keys.add(keys)
             stems = dict.fromkeys(re.sub(r"(?:_[0-9]+)+$", "", key) for key in keys)
+            if flattened := next(filter(_FLATTENED.match, stems), None):
+                raise InputError(
+                    "unknown_field",
+                    f"{flattened!r:.60} spells out part of an object, which cannot be used here. "
+                    "Decode the JSON form of this file, or give the setting as an option.",
+                )
             for key in stems.keys() & {*_ONLY_SERVED, *NOISE_TERMS, "amplification", "order", "input"}:
                 mend = "Send the record to graphgkp serve" if key in _ONLY_SERVED else "Give it as an option"
                 raise InputError("unknown_field", f"The field {key!r} cannot be used here. {mend}.")

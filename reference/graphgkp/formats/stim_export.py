@@ -25,7 +25,7 @@ def lossless_branch(code: StabilizerCode, strategy: Strategy) -> Branch:
     if strategy.sees_every_check:
         return complete_branch(code, strategy.task)
     if strategy.word is not None:
-        return require_branch(code, strategy.task, pauli.label_of(strategy.word, code.blocks))
+        return require_branch(code, strategy.task, strategy.word)
     if strategy.policy is Policy.RELIABLE:
         raise InputError("invalid_value", "The reliable policy picks a word for each shot. Give that word with --word.")
     pattern = select_pattern(code, strategy.task, (AVAILABLE,) * code.blocks, strategy.policy)

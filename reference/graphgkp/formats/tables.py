@@ -90,11 +90,11 @@ def read_arrays(source: Source) -> dict[str, Array]:
         return parse_archive(read_bytes(source, file_limits.RECORD_BYTES), file_limits.RECORD_BYTES)
 
 
-def read_table(source: Source, *, shared_ranks: Mapping[str, int] | None = None) -> Table:
+def read_table(source: Source, *, shared_ranks: Mapping[str, int] | None = None, finite: bool = True) -> Table:
     """The rows of a file, whichever of the four forms it has.
 
     In an `.npz` file the first axis counts the rows. An array with no axis is shared by all rows, as is one with
-    the number of axes that `shared_ranks` gives for its name.
+    the number of axes that `shared_ranks` gives for its name. Without `finite`, its NaNs are left for the caller.
     """
     name = source_name(source)
     with located(name):
@@ -102,7 +102,7 @@ def read_table(source: Source, *, shared_ranks: Mapping[str, int] | None = None)
         if is_array(data):
             raise InputError("invalid_file", "One array has no names. Save each field by name, with numpy.savez.")
         if is_archive(data):
-            table = _from_arrays(name, parse_archive(data, file_limits.RECORD_BYTES), shared_ranks or {})
+            table = _from_arrays(name, parse_archive(data, file_limits.RECORD_BYTES, finite=finite), shared_ranks or {})
         else:
             text = decode_text(data)
             if not _JSON_DOCUMENT.match(text):

@@ -8,7 +8,6 @@ from typing import Any
 
 from graphgkp.audit.comparison import CLOSEST, Progress, share
 from graphgkp.audit.page import printable
-from graphgkp.audit.records import Json
 from graphgkp.audit.report.agreement import agreement_section, conformance_section, random_differences
 from graphgkp.audit.report.curves import Point, claims_section, failure_section, sample_curves
 from graphgkp.audit.report.structure import code_section, reliability_section
@@ -16,6 +15,7 @@ from graphgkp.audit.section import Section, Table
 from graphgkp.audit.summary import score_json, strict
 from graphgkp.audit.tables import number, table_text
 from graphgkp.conformance.runner import verify_engine
+from graphgkp.conformance.shapes import Json
 from graphgkp.exact.block import Block
 from graphgkp.exact.code import StabilizerCode, graph_code
 from graphgkp.exact.graph import RootedGraph
@@ -51,8 +51,8 @@ class Report:
             ("Checks", f"{sum(bool(section.passed) for section in self.checks)} of {len(self.checks)} passed"),
             ("Fast against exact, at worst", f"{self.worst_difference:.1e}"),
             (
-                f"Closest coset at loss {point.loss:g}",
-                f"errs {number(score.error_rate.value)}, claims {number(score.claimed_error_rate.value)}",
+                f"Closest coset's error at loss {point.loss:g}",
+                f"{number(score.error_rate.value)}, claims {number(score.claimed_error_rate.value)}",
             ),
         ]
 

@@ -15,6 +15,7 @@ from graphgkp.audit.run import affordable
 from graphgkp.audit.section import Section, Table
 from graphgkp.audit.statistics import Interval, binomial_interval
 from graphgkp.audit.tables import EVENT_NAMES
+from graphgkp.errors import InputError
 from graphgkp.exact.block import Block
 from graphgkp.exact.code import StabilizerCode, graph_code
 from graphgkp.exact.noise import Group, Noise, NoisyBlocks
@@ -23,7 +24,7 @@ from graphgkp.fast import Experiment, simulate
 
 LOSSES = (0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4)
 
-_MOST_SHOTS = 100_000
+_MOST_SHOTS = 40_000
 _RULES = (REFERENCE, CLOSEST)
 
 
@@ -51,11 +52,11 @@ def sample_curves(
     progress: Progress,
 ) -> list[Point]:
     """A point at each of `LOSSES`, each on shots of its own. With no other noise, a loss of 0 is left out (SIM-1)."""
-    losses, points = [loss for loss in LOSSES if loss or channel.sigma], []
+    losses, points = LOSSES if _is_noisy(replace(channel, loss=0), blocks) else LOSSES[1:], []
     plain = replace(strategy, rule=Rule.EXACT, thresholds=Thresholds())
     for index, loss in enumerate(losses):
         noisy, own = replace(channel, loss=loss).on(blocks, code.blocks), stream_seed(seed, 3 + index)
-        count = shots or affordable(Experiment(code, noisy, plain), 25, _MOST_SHOTS)
+        count = shots or affordable(Experiment(code, noisy, plain), 10, _MOST_SHOTS)
         advance = share(progress, 1 / (2 * count * len(losses)))
         runs = (both_rules(Experiment(code, noisy, each)) for each in (plain, strategy))
         without, guarded = (simulate(run, count, own, workers, advance) for run in runs)
@@ -63,6 +64,16 @@ def sample_curves(
         bare = simulate(Experiment(graph_code("single-block"), alone, replace(plain, word=None)), _MOST_SHOTS, own)
         points.append(Point(loss, without, guarded, binomial_interval(bare.failures, bare.shots)))
     return points
+
+
+def _is_noisy(channel: Noise, blocks: Sequence[Block]) -> bool:
+    try:
+        channel.on(blocks, len(blocks))
+    except InputError as error:
+        if error.code != "not_positive_definite":
+            raise
+        return False
+    return True
 
 
 def failure_section(points: Sequence[Point], strategy: Strategy) -> Section:
@@ -141,5 +152,6 @@ def _plot_event(axes: Axes, losses: Sequence[float], runs: Sequence[Compared], e
         plot_intervals(axes, losses, rates, label=rule, **style)
         unseen = [(loss, rate.high) for loss, rate in zip(losses, rates, strict=True) if not rate.value]
         if unseen:
-            axes.plot(*zip(*unseen, strict=True), **(style | {"marker": "v", "linestyle": "none"}))
+            style.update(marker="v", linestyle="none")
+            axes.plot(*zip(*unseen, strict=True), **style)
     say_if_empty(axes, "never seen", empty=not any(run.scores[rule].count(event) for run in runs for rule in _RULES))

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 
-import networkx as nx
 import numpy as np
-from matplotlib.axes import Axes
 
 from graphgkp import limits
-from graphgkp.audit.figures import COLOURS, GREY, figure, inline_image, superscript
-from graphgkp.audit.section import Image, Section, Table
+from graphgkp.audit.figures import GREY, figure, inline_image, superscript
+from graphgkp.audit.report.drawing import graph_image
+from graphgkp.audit.section import Section, Table
 from graphgkp.exact import pauli
 from graphgkp.exact.block import Block
 from graphgkp.exact.code import StabilizerCode, graph_code
@@ -51,7 +50,7 @@ def code_section(graph: RootedGraph, blocks: Sequence[Block]) -> Section:
         "Graph, code and lattice",
         f"Vertex {graph.input} is the input, and each other vertex is a GKP block. Everything here is exact.",
         parts=(
-            _drawing(graph, lattice.gram),
+            graph_image(graph, lattice.gram),
             Table(("Quantity", "Value"), facts),
             Table(("Operator", "Signed word", "Pure error"), tuple(operators), "Logicals and checks"),
         ),
@@ -116,37 +115,3 @@ def _distance_text(lattice: Lattice) -> str:
     assert distance is not None, "The lattice encodes a qubit."
     square = str(distance.squared)
     return distance.length.str(8, radius=False) + f", whose square is {square}" * (len(square) < 40)
-
-
-def _drawing(graph: RootedGraph, gram: tuple[tuple[int, ...], ...]) -> Image:
-    with figure(2, size=(9.5, 3.8), width_ratios=(3, 2)) as (drawn, (left, right)):
-        _draw_graph(left, graph)
-        largest = max(abs(entry) for row in gram for entry in row)
-        edges = (0.5, len(gram) + 0.5, len(gram) + 0.5, 0.5)
-        cells = right.imshow(np.array(gram), cmap="RdBu", vmin=-largest, vmax=largest, extent=edges)
-        right.set(title="Symplectic Gram matrix", xlabel="generator", ylabel="generator")
-        right.locator_params(integer=True)
-        right.grid(visible=False)
-        drawn.colorbar(cells, shrink=0.8, ticks=sorted({-largest, 0, largest}))
-    listed = ", ".join(f"{a}-{b}" for a, b in graph.edges)
-    return inline_image(
-        drawn, f"The graph with input {graph.input} and edges {listed}, and its lattice's symplectic Gram matrix."
-    )
-
-
-def _draw_graph(axes: Axes, graph: RootedGraph) -> None:
-    network = nx.Graph()
-    network.add_nodes_from((graph.input, *graph.block_vertices))
-    network.add_edges_from(graph.edges)
-    sparse = nx.is_connected(network) and len(graph.edges) <= 2 * len(network)
-    places = nx.kamada_kawai_layout(network) if sparse else nx.circular_layout(network)
-    if min(np.linalg.norm(places[a] - places[b]) for a in places for b in places if a < b) < 0.2:
-        places = nx.circular_layout(network)
-    for a, b in graph.edges:
-        axes.plot(*np.transpose([places[a], places[b]]), color=GREY)
-    for vertex, place in places.items():
-        shape, colour = ("square", COLOURS[1]) if vertex == graph.input else ("circle", COLOURS[0])
-        box = {"boxstyle": f"{shape},pad=0.4", "facecolor": colour, "edgecolor": "white"}
-        axes.text(place[0], place[1], str(vertex), color="white", weight="bold", ha="center", va="center", bbox=box)
-    axes.set(title="Progenitor graph (the square is the input)", xlim=(-1.2, 1.2), ylim=(-1.2, 1.2))
-    axes.set_axis_off()
