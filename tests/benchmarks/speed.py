@@ -92,7 +92,7 @@ def beside_fpylll(name, basis, target):
         for points in (lattice.closest_points(targets[:2000]) @ basis, np.array(theirs()) @ reduced)
     ]
     assert np.allclose(*distances, atol=1e-5)
-    ours, baseline = best_times(lambda: lattice.closest_points(targets), theirs, repeats=3)
+    ours, baseline = best_times(lambda: lattice.closest_points(targets), theirs)
     row(name, 1e6 * ours / len(targets), 1e6 * baseline / len(listed), "us", target, faster=True)
 
 
@@ -110,7 +110,7 @@ def closest():
 
 def workers():
     cube, count = experiment("cube", task="X", rule="closest-coset"), 8 * SHOTS
-    two, one = best_times(lambda: fast.simulate(cube, count, workers=2), lambda: fast.simulate(cube, count))
+    two, one = best_times(lambda: fast.simulate(cube, count, workers=2), lambda: fast.simulate(cube, count), repeats=15)
     row("two workers beside one", two, one, "s ", 1.8, faster=True)
 
 

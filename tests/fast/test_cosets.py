@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.linalg import block_diag
 
 from graphgkp import fast
 from graphgkp.exact.bell import Quadrature, bell_posterior
@@ -17,7 +18,7 @@ from graphgkp.exact.observation import analyse_coset, observe
 from graphgkp.fast import lanes
 from graphgkp.fast.jit import kernel
 from support.fast_inputs import covariances, rules
-from support.graphs import generators
+from support.graphs import generators, graph_codes
 from support.records import refused
 
 
@@ -45,9 +46,37 @@ def test_weights_are_the_exact_ones(name, data, rule, rng):
     assert found[0] == pytest.approx(float(expected), rel=1e-11, abs=1e-11)
 
 
+@settings(max_examples=40)
+@given(graph_codes(1, 6), st.integers(0, 999))
+def test_glue_words_find_what_the_search_finds(code, seed):
+    """On compiled lattices with unlike blocks and noise, in a skew basis, near the origin and far from it."""
+    random = np.random.default_rng(seed)
+    blocks = random.choice(["square", "hex", "rectangular:3"], code.blocks).tolist()
+    size, rows = 2 * code.blocks, np.array(compile_code(code, blocks).lattice.generator, dtype=float)
+    basis = (np.triu(random.integers(-1, 2, (size, size)), 1) + np.eye(size)) @ rows
+    root = block_diag(*(np.eye(2) + 0.2 * random.standard_normal((2, 2)) for _ in blocks))
+    lattice = fast.GaussianLattice(basis, root @ root.T)
+    targets = random.standard_normal((99, size)) * np.repeat([0.1, 2, 1000], 33)[:, None]
+    energies = ((lattice.closest_points(targets) @ basis - targets) @ np.linalg.inv(root).T) ** 2
+    assert lattice._glued is not None
+    assert energies.sum(axis=1) == pytest.approx(-2 * lattice.log_weights(-targets, "closest-coset"), abs=1e-8)
+
+
+@given(st.integers(0, 999), st.sampled_from([0, 1e-9, 1e-3]))
+def test_other_glue_and_lattices_that_only_nearly_have_it(seed, flaw):
+    random = np.random.default_rng(seed)
+    basis = np.triu(random.integers(-2, 3, (6, 6)), 1) + np.diag(random.integers(1, 4, 6))
+    lattice = fast.GaussianLattice(basis := basis + flaw * random.standard_normal((6, 6)))
+    targets = random.uniform(-9, 9, (40, 6))
+    energies = ((lattice.closest_points(targets) @ basis - targets) ** 2).sum(axis=1)
+    assert energies == pytest.approx(-2 * lattice.log_weights(-targets, "closest-coset"), abs=1e-11)
+    assert lattice.closest_points(np.empty((0, 6))).shape == (0, 6)
+
+
 def test_a_million_tied_points_end_the_search():
-    [point] = fast.GaussianLattice(np.eye(20)).closest_points(np.full((1, 20), 0.5))
-    assert set(point) <= {0, 1}
+    lattice, centre = fast.GaussianLattice(np.eye(20)), np.full((1, 20), 0.5)
+    assert set(lattice.closest_points(centre)[0]) <= {0, 1}
+    assert lattice.log_weights(centre, "closest-coset") == pytest.approx([-2.5])
 
 
 @given(st.sampled_from(["square", "hex"]), covariances(4), rules, st.sampled_from([None, *Quadrature]), generators)

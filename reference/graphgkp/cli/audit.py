@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from graphgkp.cli.options import (
+    Count,
     GraphOptions,
     NoiseOptions,
     StrategyOptions,
@@ -33,13 +34,13 @@ _BY_SIZE = "fewer for large codes]"
 @graph_options()
 @strategy_options(without=["rule"])
 @noise_options()
-@click.option("--shots", type=click.IntRange(min=1), help=f"[default: 200000, or 1000 with your decoder; {_BY_SIZE}")
-@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
-@click.option("--workers", type=click.IntRange(min=1), default=1, show_default=True, help="The result is the same.")
+@click.option("--shots", type=Count(min=1), help=f"[default: 200000, or 1000 with your decoder; {_BY_SIZE}")
+@click.option("--seed", type=Count(min=0), default=0, show_default=True)
+@click.option("--workers", type=Count(min=1), default=1, show_default=True, help="The result is the same.")
 @click.option("--target-error", default=0.01, show_default=True, help="The accepted error to calibrate a threshold to.")
-@click.option("--ablation-shots", type=click.IntRange(min=0), help=f"0 leaves them out.  [default: 10000; {_BY_SIZE}")
+@click.option("--ablation-shots", type=Count(min=0), help=f"0 leaves them out.  [default: 10000; {_BY_SIZE}")
 @click.option("--correlation", default=0.8, show_default=True, help="Of paired blocks, in the correlated ablations.")
-@click.option("--worst", type=click.IntRange(min=0), help=f"Records to keep of each decoder.  [default: 5; {_BY_SIZE}")
+@click.option("--worst", type=Count(min=0), help=f"Records to keep of each decoder.  [default: 5; {_BY_SIZE}")
 @click.option("--python", metavar="FILE.py[:NAME]|MODULE[:NAME]", help="Audit your own decoder, written in Python.")
 @click.option("--adapter", metavar="COMMAND", help="Audit your own decoder: a command that speaks the protocol.")
 @click.option(
@@ -54,7 +55,8 @@ _BY_SIZE = "fewer for large codes]"
 )
 @click.option(
     "-o",
-    "--output",
+    "--out",
+    "output",
     type=click.Path(path_type=Path),
     default="graphgkp-audit.html",
     show_default=True,
@@ -90,7 +92,7 @@ def command(
     plan, experiment = Plan(**sizes), Experiment(graph.levels, noise.build(graph.levels), strategy.build())
     graph.announce()
     if not no_files:
-        require_writable(output)
+        require_writable(output, inputs=[*graph.sources, *noise.sources, (python or "").partition(":")[0]])
     with ExitStack() as stack:
         decoder = _decoder(stack, python, adapter, timeout)
         progress = stack.enter_context(progress_bar("Auditing", 1))

@@ -33,9 +33,7 @@ _CHOICES = ("task", "rule", "word", "gamma_local", "gamma_frame", "rejected")
     show_default=True,
     help="Certified digits, or float64 for many records.",
 )
-@click.option(
-    "--digits", type=Count(1, limits.DIGITS), metavar="N", default=30, show_default=True, help="For the exact engine."
-)
+@click.option("--digits", type=Count(1, limits.DIGITS), default=30, show_default=True, help="For the exact engine.")
 @json_option
 @click.option(
     "-o", "--out", type=click.Path(path_type=Path), help="Write a .json, .jsonl or .csv file instead of printing."

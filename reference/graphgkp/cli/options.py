@@ -40,6 +40,9 @@ class Count(click.IntRange):
 
     name = "whole number"
 
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
+        return "N"
+
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         text = str(value).strip()
         if re.fullmatch(r"[1-9][0-9]{0,2}(,[0-9]{3})+", text):

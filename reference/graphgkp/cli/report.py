@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from graphgkp.cli.options import (
+    Count,
     GraphOptions,
     NoiseOptions,
     StrategyOptions,
@@ -29,10 +30,12 @@ _SECOND = "for the curves that show all three causes. Those with thresholds 0 ar
 @click.option("--gamma-local", metavar="X", default="1", show_default=True, help=f"A block's least log-odds, {_SECOND}")
 @click.option("--gamma-frame", metavar="X", default="2", show_default=True, help="The same for the outcome or frame.")
 @noise_options(without=["loss", "loss_db", "covariance"])
-@click.option("--shots", type=click.IntRange(min=1), help="At each loss.  [default: 40000; fewer for large codes]")
-@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
-@click.option("--workers", type=click.IntRange(min=1), default=1, show_default=True, help="The result is the same.")
-@click.option("-o", "--output", type=click.Path(path_type=Path), default="graphgkp-report.html", show_default=True)
+@click.option("--shots", type=Count(min=1), help="At each loss.  [default: 40000; fewer for large codes]")
+@click.option("--seed", type=Count(min=0), default=0, show_default=True)
+@click.option("--workers", type=Count(min=1), default=1, show_default=True, help="The result is the same.")
+@click.option(
+    "-o", "--out", "output", type=click.Path(path_type=Path), default="graphgkp-report.html", show_default=True
+)
 @json_option
 def command(
     graph: GraphOptions,
@@ -52,7 +55,7 @@ def command(
 
     guarded = replace(strategy, gamma_local=gamma_local, gamma_frame=gamma_frame)
     model = graph.loaded.graph, noise.blocks(graph.levels), noise.channel(graph.levels), guarded.build()
-    require_writable(output)
+    require_writable(output, inputs=[*graph.sources, *noise.sources])
     graph.announce()
     settings = {
         name: value for name, value in guarded.describe().items() if name not in ("rule", "rejected", "children")

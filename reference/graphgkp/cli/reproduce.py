@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from graphgkp.cli.options import json_option
+from graphgkp.cli.options import Count, json_option
 from graphgkp.cli.progress import progress_bar
 from graphgkp.cli.sweep import executor_options
 
@@ -30,7 +30,7 @@ def _stage(title: str, points: float) -> Iterator[Callable[[float], None]]:
     metavar="FOLDER",
     help="For the page, its plots and the samples.",
 )
-@click.option("--seed", type=click.IntRange(0, 10**12), default=0, show_default=True, metavar="N", help="The seed.")
+@click.option("--seed", type=Count(0, 10**12), default=0, show_default=True, help="The seed.")
 @executor_options
 @json_option
 def command(quick: bool, out: Path, seed: int, workers: int | None, scheduler: str | None, as_json: bool) -> None:

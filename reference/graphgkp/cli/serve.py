@@ -6,6 +6,7 @@ import sys
 import click
 
 from graphgkp import limits
+from graphgkp.cli.options import Count
 
 
 @click.command("serve")
@@ -18,7 +19,7 @@ from graphgkp import limits
 )
 @click.option(
     "--digits",
-    type=click.IntRange(1, limits.DIGITS),
+    type=Count(1, limits.DIGITS),
     default=30,
     show_default=True,
     help="Significant digits that the exact engine certifies.",

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from graphgkp.cli.options import (
+    Count,
     GraphOptions,
     NoiseOptions,
     StrategyOptions,
@@ -41,11 +42,11 @@ FORMAT_VERSION = 1
 @strategy_options(without=["task"])
 @noise_options()
 @task_options
-@click.option("--shots", type=click.IntRange(min=1), default=100_000, show_default=True, metavar="N")
-@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True, metavar="N")
+@click.option("--shots", type=Count(min=1), default=100_000, show_default=True)
+@click.option("--seed", type=Count(min=0), default=0, show_default=True)
 @click.option(
     "--workers",
-    type=click.IntRange(min=1),
+    type=Count(min=1),
     default=1,
     show_default=True,
     metavar="N",

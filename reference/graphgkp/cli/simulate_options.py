@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from graphgkp.cli.options import GraphOptions, NoiseOptions, StrategyOptions, option, option_group
+from graphgkp.cli.options import Count, GraphOptions, NoiseOptions, StrategyOptions, option, option_group
 from graphgkp.errors import InputError
 
 if TYPE_CHECKING:
@@ -123,7 +123,7 @@ def _options() -> dict[str, Any]:
 
     return {
         **with_default("readout", "X", "The outer homodyne detectors' variance, in displacement coordinates."),
-        **with_default("chain", "N", "Carry the qubit through N modules in a row.", type=click.IntRange(min=1)),
+        **with_default("chain", "N", "Carry the qubit through N modules in a row.", type=Count(min=1)),
         **among("frame_update", ["soft", "hard"], "How the controller tracks the frame along a chain."),
         **with_default("partner", "GRAPH", "The second module of a fusion.  [default: GRAPH]"),
         **with_default("partner_input", "VERTEX", "Its input vertex."),

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from graphgkp.audit.sweep.axes import AXES, setting_text
-from graphgkp.cli.options import json_option
+from graphgkp.cli.options import Count, json_option
 from graphgkp.cli.progress import progress_bar
 from graphgkp.errors import InputError
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 def executor_options(command: Callable[..., Any]) -> Callable[..., Any]:
     workers = click.option(
         "--workers",
-        type=click.IntRange(1, 1024),
+        type=Count(1, 1024),
         metavar="N",
         help="Local processes. They change no count.  [default: one a core]",
     )

@@ -11,6 +11,7 @@ import click
 from click.core import ParameterSource
 
 from graphgkp.cli.options import (
+    Count,
     GraphOptions,
     NoiseOptions,
     StrategyOptions,
@@ -35,8 +36,8 @@ _ALWAYS = {"out", "check", "update", "listing", "committed", "ops", "as_json"}
 @click.option("--graph", "named_graph", metavar="GRAPH", help="The same as the argument GRAPH.")
 @click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Write a set of vectors to this folder.")
 @click.option("--op", "ops", metavar="NAME", multiple=True, help="An op, or `all`. Repeat it for more.")
-@click.option("--count", type=click.IntRange(min=1), default=20, metavar="N", show_default=True, help="Cases an op.")
-@click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", show_default=True, help="Picks the cases.")
+@click.option("--count", type=Count(min=1), default=20, show_default=True, help="Cases an op.")
+@click.option("--seed", type=Count(min=0), default=0, show_default=True, help="Picks the cases.")
 @click.option(
     "--format",
     "formats",

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from graphgkp.cli.options import json_option
+from graphgkp.cli.options import Count, json_option
 from graphgkp.cli.progress import progress_bar
 from graphgkp.errors import InputError
 
@@ -118,7 +118,7 @@ def _split(values: Sequence[str]) -> list[str]:
 @click.option("--atol", metavar="X", help="An absolute floor in place of the profile's.")
 @click.option("--timeout", type=_SECONDS, metavar="SECONDS", help="For each reply.  [default: 30, or what hello asks]")
 @click.option("--fuzz", type=_SECONDS, metavar="SECONDS", help="Search fresh inputs, in place of the vectors.")
-@click.option("--seed", type=click.IntRange(min=0), metavar="N", help="For --fuzz.  [default: a new one, printed]")
+@click.option("--seed", type=Count(min=0), help="For --fuzz.  [default: a new one, printed]")
 @click.option("--save", metavar="DIR", default="fuzz-vectors", show_default=True, help="Where --fuzz saves its find.")
 @click.option("--junit", metavar="FILE", help="Also write JUnit XML.")
 @click.option("--report", metavar="FILE", help="Also write the JSON report.")

@@ -12,6 +12,7 @@ from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.strategy import Rule
 from graphgkp.fast.arrays import float_array, shots_last
 from graphgkp.fast.enumeration import search
+from graphgkp.fast.glued import GluedLattice, glued_lattice
 from graphgkp.fast.jit import Floats, Integers
 
 FULL_PRECISION = 1e-15
@@ -78,7 +79,8 @@ class GaussianLattice:
             raise InputError("invalid_value", "The basis needs independent rows. Reduce it with lattice_from_rows.")
         self._whiten = np.linalg.inv(covariance_root(covariance, rows.shape[1])).T
         self._change = reducing_change(rows @ self._whiten)
-        self._axes, self._root = np.linalg.qr((self._change @ rows @ self._whiten).T)
+        self._reduced = self._change @ rows @ self._whiten
+        self._axes, self._root = np.linalg.qr(self._reduced.T)
         self._diagonal = self._root.diagonal() ** 2
         self._columns = shots_last(self._root / self._root.diagonal()[:, None])
         self._to_shifts = self._whiten @ self._axes / self._root.diagonal()
@@ -92,10 +94,17 @@ class GaussianLattice:
 
     def closest_points(self, targets: ArrayLike) -> Integers:
         """The coefficients, on `basis`, of a lattice point closest to each target. Of tied points it gives any."""
-        offsets = -float_array(targets, (None, len(self._whiten)), "The targets")
-        points = np.empty((len(offsets), len(self._diagonal)))
-        self._search(offsets, False, points)
+        given = float_array(targets, (None, len(self._whiten)), "The targets")
+        if self._glued:
+            points = self._glued.closest_points(given @ (self._whiten @ np.linalg.inv(self._reduced)))
+        else:
+            points = np.empty((len(given), len(self._diagonal)))
+            self._search(-given, False, points)
         return np.asarray(points @ self._change, dtype=np.int64)
+
+    @cached_property
+    def _glued(self) -> GluedLattice | None:
+        return glued_lattice(self._reduced, reducing_change)
 
     def log_weights(self, offsets: ArrayLike, rule: Rule = Rule.EXACT) -> Floats:
         """For each offset, the log of the sum of exp(-energy / 2) over offset + lattice, or of its largest term."""

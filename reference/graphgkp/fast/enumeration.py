@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from graphgkp.fast.jit import Floats, inline, inner, kernel
+from graphgkp.fast.jit import Floats, Integers, inline, inner, kernel
 from graphgkp.fast.lanes import WIDTH, load, store
 
 _POINT, _STEP, _ABOVE, _BEST = range(4)
@@ -46,42 +46,45 @@ def _walk(
     amplitudes: Floats,
     shifts: Floats,
     state: Floats,
+    pending: Integers,
 ) -> float:
     """The sum of exp((least - energy) / 2) below `bound`; or else the least energy, leaving its point in `state`.
 
     Row j of `shifts` holds the shifts with the coordinates from level j up added in, so its last row is the target's.
+    `pending` stacks the levels whose next coordinate was within the bound, so backtracking skips all the others.
     """
     size, one = np.uint64(len(diagonal)), np.uint64(1)
     floor, level, above, total = np.uint64(waves.shape[1] if summing else 0), size - one, 0.0, 0.0
-    shift = shifts[size, level]
+    shift, top = shifts[size, level], np.uint64(0)
     point = np.rint(-shift)
     step = math.copysign(1.0, -shift - point)
     while True:
         energy = above + diagonal[level] * (point + shift) ** 2
-        if energy < bound and level > floor:
-            state[_POINT, level], state[_STEP, level], state[_ABOVE, level] = point, step, above
-            shift = shifts[level + one, level - one] + columns[level, level - one] * point
-            _fix(shifts, columns, level, point)
-            level, above, point = level - one, energy, np.rint(-shift)
-            step = math.copysign(1.0, -shift - point)
-            continue
-        if energy < bound and summing:
-            term = math.exp((least - energy) / 2)
-            if floor:
+        if energy < bound:
+            state[_POINT, level], state[_STEP, level], state[_ABOVE, level], pending[top] = point, step, above, level
+            top += np.uint64(above + diagonal[level] * (point + step + shift) ** 2 < bound)
+            if level > floor:
+                shift = shifts[level + one, level - one] + columns[level, level - one] * point
                 _fix(shifts, columns, level, point)
-                term *= _wide_sum(shifts[level], waves, amplitudes)
-            total += term
-        else:
-            if energy < bound:
-                total, bound, state[_POINT, level] = energy, energy * _STRICTLY, point
+                level, above, point = level - one, energy, np.rint(-shift)
+                step = math.copysign(1.0, -shift - point)
+                continue
+            if summing:
+                term = math.exp((least - energy) / 2)
+                if floor:
+                    _fix(shifts, columns, level, point)
+                    term *= _wide_sum(shifts[level], waves, amplitudes)
+                total += term
+            else:
+                total, bound = energy, energy * _STRICTLY
                 for i in range(len(diagonal)):
                     state[_BEST, i] = state[_POINT, i]
-            level += one
-            if level == size:
-                return total
-            point, step, above = state[_POINT, level], state[_STEP, level], state[_ABOVE, level]
-            shift = shifts[level + one, level]
-        point, step = point + step, -step - math.copysign(1.0, step)
+        if not top:
+            return total
+        top -= one
+        level = np.uint64(pending[top])
+        step, above, shift = state[_STEP, level], state[_ABOVE, level], shifts[level + one, level]
+        point, step = state[_POINT, level] + step, -step - math.copysign(1.0, step)
 
 
 @kernel
@@ -95,17 +98,20 @@ def search(
     """
     size, logs = len(diagonal), np.empty(len(targets))
     state, shifts = np.zeros((4, size)), np.zeros((size + 1, columns.shape[1]))
+    pending = np.zeros(size, dtype=np.int64)
     for row in range(len(targets)):
         for i in range(size):
             shifts[size, i] = targets[row, i]
         if waves.shape[1] == size:
             logs[row] = math.log(_wide_sum(shifts[size], waves, amplitudes))
             continue
-        least = _walk(False, 0.0, math.inf, diagonal, columns, waves, amplitudes, shifts, state)
+        least = _walk(False, 0.0, math.inf, diagonal, columns, waves, amplitudes, shifts, state, pending)
         logs[row] = least / -2
         for i in range(size if len(points) else 0):
             points[row, i] = state[_BEST, i]
         if margin >= 0:
             bound = least * (1 + 1e-13) + margin
-            logs[row] += math.log(_walk(True, least, bound, diagonal, columns, waves, amplitudes, shifts, state))
+            logs[row] += math.log(
+                _walk(True, least, bound, diagonal, columns, waves, amplitudes, shifts, state, pending)
+            )
     return logs

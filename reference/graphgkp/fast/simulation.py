@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, fields
-from functools import partial, reduce
+from functools import cache, partial, reduce
 from itertools import zip_longest
 from numbers import Integral
 from operator import add
@@ -59,6 +59,15 @@ def require_count(value: Any, what: str, least: int, most: int = 2**63 - 1) -> N
         raise InputError("invalid_value", f"{what} is {value!r:.40}. Use a whole number from {least} to {most:,}.")
 
 
+@cache
+def _keep_freed_memory() -> None:
+    """Glibc hands freed memory back to the system until it has seen one large block freed.
+
+    Each chunk would then fault its arrays' pages in again, which takes as long as decoding it.
+    """
+    np.empty(30 * 2**20, dtype=np.uint8)
+
+
 def batch_shots(experiment: Simulated[T]) -> int:
     """The size of every batch of `simulate` but the last."""
     return _CHUNKS_A_BATCH * experiment.chunk_shots
@@ -69,6 +78,7 @@ def run_batch(experiment: Simulated[T], seed: int, index: int, shots: int) -> T:
     require_count(shots, "The number of shots", 1)
     require_count(seed, "The seed", 0, 2**128 - 1)
     require_count(index, "The batch index", 0)
+    _keep_freed_memory()
     random, chunk = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index,))), experiment.chunk_shots
     normals = np.empty((min(chunk, shots), experiment.normals))
     rows = (normals[: min(chunk, shots - done)] for done in range(0, shots, chunk))
