@@ -54,8 +54,8 @@ class Design:
 FULL = Design(
     name="full",
     gamma_local=(0, 1, 2, 4),
-    gamma_frame=(0, 1),
-    gamma_fusion=(0, 1, 2, 4),
+    gamma_frame=(0, 1, 2),
+    gamma_fusion=(0, 1, 2, 4, 8, 12),
     step=0.04,
     shots=5000,
     relative_error=0.1,
