@@ -94,7 +94,7 @@ def test_tolerances_and_invalid_cases_on_request(run):
         ("--python missing:thing", "cannot be loaded"),
         ("--python os:sep", "must be a function"),
         ("--answers missing.jsonl", "missing.jsonl"),
-        ("--answers a.json --report a.json", "also read"),
+        ("--junit a --report a -- cat", "different files"),
         ("--fuzz 1 --answers a", "--fuzz makes its own"),
         ("--fuzz nan -- cat", "NaN"),
         ("--vectors . -- cat", "no vector file"),
@@ -199,3 +199,16 @@ def test_the_pytest_helper_can_fail(cases):
         check(wide, Outside().local_posterior(wide.input | {"rule": "closest-coset"}))
     with pytest.raises(InputError, match="check nothing"):
         golden("local_posterior", lattices=["d4"])
+
+
+def test_one_wrong_answer_at_one_variance_is_no_truncated_sum(run):
+    run("vectors", "triangle", "--op", "decode", "--task", "X", "--rule", "exact", "--count", "9", "-o", "set")
+    answers = [{"id": case.id, "output": case.expected} for case in read_vector_file(Path("set/decode.json"))]
+    answers[4]["output"] = {"outcome": [0.5, 0.5]}
+    Path("answers.jsonl").write_text("\n".join(map(json.dumps, answers)))
+    status, out, _ = run("verify", "--vectors", "set", "--answers", "answers.jsonl")
+    assert (status, "1 failed" in out, "truncated-sum" in out) == (1, True, False)
+
+
+def test_a_program_that_never_replies_is_soon_given_up(run):
+    assert json.loads(run("verify", "--json", "--", "true")[1])["crashed"] == 12

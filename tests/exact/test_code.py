@@ -4,6 +4,7 @@ import networkx as nx
 import pytest
 from hypothesis import given, settings
 
+from graphgkp import load_graph
 from graphgkp.exact import catalogue, pauli
 from graphgkp.exact.code import concatenate, flatten, graph_code
 from graphgkp.exact.graph import rooted_graph
@@ -130,3 +131,11 @@ def test_other_bad_input_names_its_cause():
     for words in ("paper", ["YI"], ["YY", "XI"], ["XI"] * 3):
         with refused("invalid_section"):
             pure_error_section(triangle, words)
+
+
+def test_every_form_of_a_graph_gives_its_code():
+    given = {"edges": [[0, 1], [1, 2], [2, 3]], "input": 1}
+    codes = [graph_code(form) for form in (given, load_graph(given), rooted_graph(**given))]
+    assert len({(code.checks, code.logical_x, code.logical_z) for code in codes}) == 1
+    with refused("invalid_graph", "load_graph"):
+        graph_code([[0, 1]])

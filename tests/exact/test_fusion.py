@@ -1,6 +1,7 @@
 """Fusing two modules, against Stim and against the sum over all errors."""
 
 import itertools
+import math
 import random
 from collections import defaultdict
 
@@ -62,7 +63,8 @@ def test_the_posterior_matches_the_sum_over_all_errors(code, policy, rule, rng):
     """FUSION-4, FUSION-6: every product of the measured operators is searched for checks and parities."""
     n = code.blocks
     error, residuals = random_word(rng, 2 * n), random_residuals(rng, 2 * n)
-    strategy = FusionStrategy(policy=policy, rule=rule, margin=rng.choice(["0", "0.5"]))
+    joint = Thresholds(frame=rng.choice([0, 0, 1]))
+    strategy = FusionStrategy(policy=policy, rule=rule, margin=rng.choice(["0", "0.5"]), thresholds=joint)
     fusion, state, asked = fuse_in_stim((code, code), 0.04, residuals, strategy, error, rng.getrandbits(16))
     known = {"I" * 2 * n}
     for word in asked:
@@ -79,7 +81,8 @@ def test_the_posterior_matches_the_sum_over_all_errors(code, policy, rule, rng):
     assert floats(fusion.posterior) == close(expected)
     margins = [abs(sum(chance * (-1) ** (key >> k & 1) for key, chance in expected.items())) for k in (0, 1)]
     assert [*map(float, fusion.margins)] == pytest.approx(margins, abs=1e-9)
-    assert [bit is not None for bit in fusion.parities] == [margin >= strategy.margin for margin in margins]
+    sure = not joint.frame or max(expected.values()) >= math.e / (1 + math.e)
+    assert [bit is not None for bit in fusion.parities] == [sure and margin >= strategy.margin for margin in margins]
 
 
 @given(graph_codes(2, 3), generators)
@@ -124,6 +127,15 @@ def test_adaptive_goes_on_while_a_margin_fails():
     fusion, state, _ = fuse_in_stim((CUBE, CUBE), "0.02", [UNSURE] + [SURE] * 13, FusionStrategy(margin="0.5"))
     assert len(fusion.attempts) > 1
     assert fusion.parities == (state.logical_outcome("X"), state.logical_outcome("Z"))
+
+
+def test_the_joint_rule_erases_both_parities_or_neither():
+    """FUSION-6, FUSION-7."""
+    strategy = FusionStrategy(thresholds=Thresholds(frame=2))
+    bare, _, _ = fuse_in_stim((BLOCK, BLOCK), "0.02", [UNSURE, SURE], strategy)
+    assert (bare.status, bare.decision.confidence < 2) == (FusionStatus.FULL_ERASURE, True)
+    coded, _, _ = fuse_in_stim((CUBE, CUBE), "0.02", [UNSURE] + [SURE] * 13, strategy)
+    assert (coded.status, len(coded.attempts) > 1) == (FusionStatus.ACCEPTED, True)
 
 
 def test_a_failed_analyzer_leaves_one_parity():

@@ -106,6 +106,16 @@ def test_every_block_is_oriented(name, rng):
     assert [weyl_phase(block.lattice, [int(2 * x) for x in logical]) for logical in (block.e, block.f)] == [0, 0]
 
 
+@pytest.mark.parametrize(
+    "rows", [[[1.414214, 0], [0, 1.414214]], [[1.4142135623730952e-07, 0], [0, 14142135.62373095]]]
+)
+def test_six_decimals_and_very_short_rows_are_accepted(rows):
+    """LATTICE-7."""
+    assert (lattice_from_rows(rows).dimension, lattice_from_rows(rows).exact) == (2, False)
+    with refused("not_integral"):
+        lattice_from_rows(np.multiply(rows, 1.00001))
+
+
 def test_a_bad_block_names_its_cause():
     with refused("not_one_qubit", "dimension 3"):
         block_from_lattice(lattice_from_rows(ODD))

@@ -29,7 +29,7 @@ def local_decisions(lattice, covariance, positions, rule):
     return weights.argmax(axis=1), np.log(weights.max(axis=1) / np.sort(weights)[:, :3].sum(axis=1))
 
 
-@pytest.mark.parametrize("variance", ["1e-5", "0.02", "0.3", "1000"])
+@pytest.mark.parametrize("variance", ["1e-5", "0.02", "0.3", "1.5", "3", "1000"])
 def test_with_nothing_rejected_the_error_is_that_of_two_combs(variance):
     """LOCAL-6."""
     with mpmath.workdps(40):
@@ -38,6 +38,19 @@ def test_with_nothing_rejected_the_error_is_that_of_two_combs(variance):
         rates = local_rates("square", variance, -2)
         assert rates.erasure == 0
         assert abs(mpmath.mpf(rates.accepted_error.str(20, radius=False)) / (2 * flip - flip**2) - 1) < 1e-10
+
+
+def test_one_quadrature_so_wide_that_two_classes_are_nearly_level():
+    """LOCAL-6: X differs from I by a ripple of 5e-9 in q, and a block is rejected where Z's odds in p exceed it."""
+    ripple, peaks = 2 * math.exp(-2 * math.pi**2), np.arange(-4, 5) * STEP
+
+    def rejected_at(p):
+        terms = np.exp(-((peaks + p) ** 2) / 0.02) / math.sqrt(0.02 * math.pi)
+        return 2 * terms.sum() * math.asin(min(1, terms[1::2].sum() / terms[::2].sum() / ripple)) * 2 / math.pi
+
+    kink = STEP / 2 + 0.01 * math.log(ripple) / STEP
+    erasure = quad(rejected_at, 0, STEP / 2, points=[kink], epsabs=0, epsrel=1e-11, limit=200)[0]
+    assert float(local_rates("square", [[2, 0], [0, "0.01"]], 0).erasure) == close(erasure, 1e-8)
 
 
 @pytest.mark.parametrize(("variance", "gamma"), [(0.002, 0), (0.002, 3), (0.02, -0.5), (0.08, 0.5)])

@@ -49,7 +49,7 @@ def both_decoders(branch, noisy, residuals, rule, rng, exact_options=None, **fas
             fast_options["readings"] = [[x or 0 for x in readout.readings]]
         else:
             record = Record(residuals=residuals, outcomes=(outcomes := outcomes_of(branch, rng)))
-        syndromes, raw = fast.read_outcomes(branch, [[bit or 0 for bit in outcomes]])
+        syndromes, raw = fast.read_outcomes(branch, [outcomes])
     expected = decode(branch, noisy, record, rule, digits=15, **(exact_options or {}))
     assert (gf2.pack(syndromes[0]), raw[0]) == (expected.characters.syndrome, expected.characters.raw)
     found = fast.decode_records(branch, noisy, flat, syndromes, rule, **fast_options)

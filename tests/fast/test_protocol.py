@@ -153,7 +153,7 @@ def test_fusions_follow_the_exact_policies(first, second, policy, rule, rng):
         policy=policy,
         rule=rule,
         margin=rng.choice([0, 0.5, 0.9]),
-        thresholds=Thresholds(local=rng.choice([0, 0.4, 1.5])),
+        thresholds=Thresholds(local=rng.choice([0, 0.4, 1.5]), frame=rng.choice([0, 0, 0.5, 3])),
         finish=rng.choice(["minimal", "checks"]),
     )
     experiment, random = fast.FusionExperiment(codes, noisy, strategy), np.random.default_rng(rng.randrange(999))
@@ -169,4 +169,5 @@ def test_fusions_follow_the_exact_policies(first, second, policy, rule, rng):
         assert label(fusions.word[k]) == expected.word
         assert_logs_match(fusions.log_posterior[k, np.arange(4) ^ fusions.truth[k] @ (1, 2)], expected.posterior)
         assert list(fusions.accepted[k]) == [parity is not None for parity in expected.parities]
+        assert fusions.confidence[k] == pytest.approx(float(expected.decision.confidence), abs=1e-9)
         assert list(fusions.margins[k]) == pytest.approx([float(margin) for margin in expected.margins], abs=1e-9)

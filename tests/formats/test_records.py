@@ -158,6 +158,25 @@ def test_options_replace_only_what_they_name(file, own, typed, variance):
     assert entry.setup.noisy.marginals[0][0, 0] == variance
 
 
+def test_a_term_is_not_added_to_a_covariance(file):
+    with refused("invalid_value", "--gate cannot add"):
+        load_records(file(RECORD), Overrides(noise={"gate": "0.01"}))
+
+
+@pytest.mark.parametrize("blank", ["", "n/a"])
+@pytest.mark.parametrize(("column", "value"), [("loss", "0.2"), ("lattice", "hex"), ("rule", "closest-coset")])
+def test_a_blank_among_filled_settings_is_not_the_default(file, column, value, blank):
+    header, row = HEADER.replace("covariance", "sigma"), ROW
+    with refused("missing_field", f"line 2.*{column} is blank"):
+        load_records(file(f"{header},{column}\n{row},{blank}\n{row},{value}\n"))
+    assert len(load_records(file(f"{header},{column}\n{row},{blank}\n{row},{blank}\n")).entries) == 2
+
+
+def test_an_id_in_a_legacy_code_page_is_refused(file):
+    with refused("invalid_file", "not UTF-8"):
+        load_records(file(f"id,{HEADER}\nVo\N{LATIN SMALL LETTER E WITH ACUTE},{ROW}\n".encode("cp1252")))
+
+
 @pytest.mark.parametrize(
     ("content", "posterior"),
     [

@@ -139,8 +139,10 @@ def square_rates() -> None:
 def _a_quarter_of_the_erasures() -> str:
     with ctx.workprec(64):
         erasure = 1 - _accepted_masses(number(VARIANCE), 2)[0]
-        require(erasure / 4 < erasure, "the two formulas differ")
-        general, true = (value.str(5, radius=False) for value in (erasure / 4, erasure))
+        masses = local_rates("square", VARIANCE, 2, Rule.CLOSEST_COSET).rejected
+        with_prior = sum((mass / 4 for mass in masses.values()), arb(0))
+        require(abs(with_prior / erasure - 1) > 1e-9, "the two formulas differ")
+        general, true = (value.str(5, radius=False) for value in (with_prior, erasure))
     return (
         f"With W the joint density and a uniform prior, at variance 0.04 and gamma 2, it gives {general}. "
         f"The square-lattice formula gives the true {true}."
@@ -149,8 +151,8 @@ def _a_quarter_of_the_erasures() -> str:
 
 @claim(
     Evidence.SYMBOLIC,
-    "Every prior, and every mass of each class in the rejection region. The package's rate is compared with the sum of "
-    "its four masses at one point.",
+    "Every prior, and every mass of each class in the rejection region. The identity is only a cancellation. At one "
+    "point, the package's four masses are summed and compared with the square-lattice integral.",
     correction=needs(
         "W is conditional on the class: the joint density divided by the class's prior.", _a_quarter_of_the_erasures
     ),
@@ -163,5 +165,6 @@ def erasure_prior() -> None:
     conditional = sympy.diag(*priors).inv() * masses
     identical(priors.dot(conditional), sum(masses), "the prior cancels")
     rates = local_rates("square", VARIANCE, 2, Rule.CLOSEST_COSET)
-    whole = sum([*rates.accepted.values(), rates.erasure], arb(0))
-    require(abs(whole - 1) < 1e-9, "the package's rate has no further prior", total=whole)
+    with ctx.workprec(64):
+        general, square = sum(rates.rejected.values(), arb(0)), 1 - _accepted_masses(number(VARIANCE), 2)[0]
+        require(abs(general / square - 1) < 1e-9, "the masses sum to the square-lattice rate", found=general)

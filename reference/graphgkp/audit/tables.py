@@ -99,7 +99,8 @@ def ablation_table(study: AblationStudy, compared: Compared) -> Table:
             number(against.total_variation.finite.interval.value) if against else "-",
         )
 
-    caption = f"Ablations, {study.noise} noise: {compared.shots:,} shots, gamma-local {study.local_threshold:g}"
+    settings = f"interface block, gamma-local {study.local_threshold:g}"
+    caption = f"Ablations, {study.noise} noise: {compared.shots:,} shots, {settings}"
     columns = ("", "failure", "less the full decoder's", "error", "claimed", "variation")
     return Table(columns, tuple(row(*named) for named in compared.scores.items()), caption)
 

@@ -56,6 +56,6 @@ class UserDecoder:
         reply = self.adapter.ask(op := self.requests.op, question.input)
         if reply.kind is ReplyKind.OUTPUT:
             return reply.output
-        what = reply.message if reply.is_fault else f"answered {reply.code}: {reply.message}"
+        what = reply.message if reply.is_fault else f"answered {reply.code}: {reply.message}".rstrip(": ")
         trace = f"\n{reply.stderr.rstrip()}" if reply.stderr.strip() else ""
         raise InputError("decoder_failed", f"Asked for the op {op}, your decoder {what.rstrip('.')}.{trace}")

@@ -16,8 +16,10 @@ from graphgkp.cli.options import (
     NoiseOptions,
     StrategyOptions,
     graph_options,
+    implementation_files,
     json_option,
     noise_options,
+    refuse_typed,
     strategy_options,
 )
 from graphgkp.cli.progress import progress_bar
@@ -79,7 +81,8 @@ def command(
 ) -> None:
     """Compare closest coset, or your own decoder, with the exact rule on the same shots.
 
-    Also calibrates a frame threshold and runs the ablations. GRAPH is a catalogue name or a file.
+    Also calibrates a frame threshold and runs the ablations. GRAPH is a catalogue name or a file. Name your decoder
+    with --python or --adapter.
     """
     from graphgkp.audit.page import printable, settings_text
     from graphgkp.audit.run import Plan, run_audit
@@ -89,10 +92,14 @@ def command(
     from graphgkp.fast import Experiment
     from graphgkp.formats.atomic import require_writable
 
+    if python is None and adapter is None:
+        refuse_typed(["decoder_rule", "timeout"], "without --python or --adapter")
+    strategy.refuse_unused(len(graph.levels))
     plan, experiment = Plan(**sizes), Experiment(graph.levels, noise.build(graph.levels), strategy.build())
     graph.announce()
     if not no_files:
-        require_writable(output, inputs=[*graph.sources, *noise.sources, (python or "").partition(":")[0]])
+        yours = implementation_files(python, (adapter or "").split())
+        require_writable(output, inputs=[*graph.sources, *noise.sources, *yours])
     with ExitStack() as stack:
         decoder = _decoder(stack, python, adapter, timeout)
         progress = stack.enter_context(progress_bar("Auditing", 1))
@@ -108,7 +115,7 @@ def command(
         heading = printable(f"Audit of {name}: {settings_text(settings)}")
         click.echo(f"{heading}\nAll figures are sampled, and brackets are 95% intervals.\n\n{audit_text(audit)}\n")
     if not no_files:
-        click.echo(printable(_write(audit, output, name, settings_text(settings))), err=as_json)
+        click.echo(printable(_write(audit, output, name, settings_text(settings), decoder_rule)), err=as_json)
 
 
 def _decoder(stack: ExitStack, python: str | None, adapter: str | None, timeout: float) -> Adapter | None:
@@ -125,7 +132,7 @@ def _decoder(stack: ExitStack, python: str | None, adapter: str | None, timeout:
     return stack.enter_context(AdapterProcess(words, timeout=timeout))
 
 
-def _write(audit: Audit, output: Path, name: str, settings: str) -> str:
+def _write(audit: Audit, output: Path, name: str, settings: str, rule: str) -> str:
     """Write the worst records and the page, and say where."""
     from graphgkp.audit.audit_page import audit_page
     from graphgkp.audit.run import save_worst
@@ -135,7 +142,8 @@ def _write(audit: Audit, output: Path, name: str, settings: str) -> str:
     if audit.worst:
         try:
             save_worst(audit, vectors)
-            saved = f"Run the worst records with: graphgkp verify --vectors {shlex.quote(str(vectors))} -- COMMAND"
+            replay = f"graphgkp verify --vectors {shlex.quote(str(vectors))} --rule {rule} -- COMMAND"
+            saved = f"Run the worst records with: {replay}"
         except InputError as error:
             saved = f"The worst records are not saved as vectors, but --json lists them. {error}"
     write_atomically(output, audit_page(audit, name, settings, saved))

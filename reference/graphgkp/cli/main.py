@@ -1,7 +1,10 @@
 """The `graphgkp` command. It loads a command's module only to run it, so that help and usage errors are instant."""
 
+import io
+import os
 import sys
 from importlib import import_module
+from typing import Any
 
 import click
 
@@ -36,6 +39,17 @@ class _LazyGroup(click.Group):
         command: click.Command = added[0].load() if added else import_module(f"graphgkp.cli.{cmd_name}").command
         return command
 
+    def invoke(self, ctx: click.Context) -> Any:
+        """Click would exit with 1 on these, which here means that a check failed."""
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:
+            click.echo("\nInterrupted.", err=True)
+            ctx.exit(130)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(141)
+
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
             formatter.write_dl(list(_COMMANDS.items()))
@@ -46,11 +60,13 @@ class _LazyGroup(click.Group):
 def graphgkp() -> None:
     """The exact, machine-checked reference decoder for graph-GKP codes.
 
-    Exit status: 0 on success, 1 if a check failed, 2 for bad input or usage.
+    Exit status: 0 on success, 1 if a check failed, 2 for bad input or usage, 130 if interrupted.
     """
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         graphgkp(prog_name="graphgkp")
     except InputError as error:

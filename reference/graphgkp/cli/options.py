@@ -58,6 +58,19 @@ def typed_options(*names: str) -> list[str]:
     return [name for name in names if context.get_parameter_source(name) is ParameterSource.COMMANDLINE]
 
 
+def refuse_typed(names: Sequence[str], reason: str) -> None:
+    """Refuse any of these options that was typed, since it would have no effect."""
+    flags = {each.name: max(each.opts, key=len) for each in click.get_current_context().command.params}
+    for name in typed_options(*names):
+        raise click.UsageError(f"{flags[name]} has no effect {reason}.")
+
+
+def implementation_files(python: str | None, command: Sequence[str]) -> list[str]:
+    """The files that may hold a user's implementation, for `require_writable`."""
+    place = (python or "").rpartition(":")[0] or python or ""
+    return [*command, python or "", place, place.replace(".", "/") + ".py"]
+
+
 def option_group(
     keyword: str, kind: type[Any], options: Mapping[str, Decorator], without: Sequence[str] = ()
 ) -> Decorator:
@@ -275,6 +288,12 @@ class StrategyOptions:
         shown = {field.name: value for field in fields(self) if (value := getattr(self, field.name)) is not None}
         return {name: value for name, value in shown.items() if name != "policy" or self.word is None}
 
+    def refuse_unused(self, depth: int) -> None:
+        """At one level a word leaves the policy nothing to choose, and there are no children."""
+        if depth == 1:
+            refuse_typed(["children", "gamma_module"], "at depth 1")
+            refuse_typed(["policy"] if self.word else [], "beside --word at depth 1")
+
     def build(self, *, rule: str | None = None) -> Strategy:
         """The strategy, under `rule` if one is given."""
         from graphgkp.formats.settings import read_strategy
@@ -289,7 +308,7 @@ def strategy_options(*, without: Sequence[str] = ()) -> Decorator:
         **_choice("task", ["X", "Y", "Z", "transport", "memory"], "A logical measurement, or a task that keeps it."),
         **_choice("rule", ["exact", "closest-coset"], "Sum each coset, or keep its closest point."),
         **_choice("policy", ["checks", "minimal", "reliable", "complete-syndrome"], "How the word is chosen."),
-        **option("word", "WORD", "A fixed word over IXYZ, first block first, in place of --policy."),
+        **option("word", "WORD", "A fixed word over IXYZ, first block first, in place of a policy."),
         **option("gamma_local", "X", "Least accepted log-odds of a block.", **zero),
         **option("gamma_basis", "X,Y,Z", "Local thresholds for the three bases.  [default: --gamma-local]"),
         **option("gamma_frame", "X", "Least accepted log-odds of the outcome or frame.", **zero),

@@ -6,7 +6,7 @@ import sys
 import click
 
 from graphgkp import limits
-from graphgkp.cli.options import Count
+from graphgkp.cli.options import Count, refuse_typed
 
 
 @click.command("serve")
@@ -33,6 +33,8 @@ def command(engine: str, digits: int) -> None:
     Example:
       echo '{"id": 1, "op": "accessibility", "input": {"graph": "cube", "task": "X"}}' | graphgkp serve
     """
+    refuse_typed(["digits"] if engine == "fast" else [], "on the fast engine")
+
     from graphgkp.conformance.protocol import serve
 
     if sys.stdin.isatty():

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from graphgkp.cli.options import Count, GraphOptions, NoiseOptions, StrategyOptions, option, option_group
+from graphgkp.cli.options import Count, GraphOptions, NoiseOptions, StrategyOptions, option, option_group, refuse_typed
 from graphgkp.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ TASKS = ("X", "Y", "Z", "transport", "memory", "fusion", "bell", "mask")
 
 _USED_BY = {
     "fusion": (
-        *("rule", "policy", "gamma_local", "gamma_basis", "interface"),
+        *("rule", "policy", "gamma_local", "gamma_basis", "gamma_frame", "interface"),
         *("partner", "partner_input", "fusion_policy", "margin", "analyzer"),
     ),
     "bell": ("rule", "margin", "readout", "missing"),
@@ -47,6 +47,9 @@ class TaskOptions:
         used = _USED_BY.get(task, _USED_OTHERWISE)
         for group in (strategy, self):
             _refuse_unused(group, used, task)
+        strategy.refuse_unused(len(graph.graphs))
+        refuse_typed(["frame_update"] if self.chain == 1 else [], "without --chain")
+        refuse_typed([] if self.partner else ["partner_input"], "without --partner")
         if task in _USED_BY and len(graph.graphs) > 1:
             raise InputError("invalid_value", f"--task {task} has one level. Leave out --depth and --inner.")
         shown = strategy.describe() | {name: value for name, value in vars(self).items() if value is not None}

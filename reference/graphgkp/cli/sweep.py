@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from graphgkp.audit.sweep.point import Point
     from graphgkp.audit.sweep.store import Tally
 
+_AS_IN_SIMULATE = {"readout_variance": ["--readout"], "analyzer_success": ["--analyzer"]}
+
 
 def executor_options(command: Callable[..., Any]) -> Callable[..., Any]:
     workers = click.option(
@@ -34,8 +36,8 @@ def _axis_options(command: Callable[..., Any]) -> Callable[..., Any]:
     for name, axis in reversed(AXES.items()):
         default = "" if axis.default is None else f"  [default: {setting_text(axis.default)}]"
         metavar = f"[{'|'.join(axis.choices)}]" if axis.choices else "LIST"
-        flag = f"--{name.replace('_', '-')}"
-        command = click.option(flag, multiple=True, metavar=metavar, help=axis.help + default)(command)
+        flags = [f"--{name.replace('_', '-')}", *_AS_IN_SIMULATE.get(name, ())]
+        command = click.option(*flags, name, multiple=True, metavar=metavar, help=axis.help + default)(command)
     return command
 
 
@@ -66,7 +68,7 @@ def command(
     """
     from graphgkp.audit.sweep.executors import open_executor
     from graphgkp.audit.sweep.grid import Plan, read_plan
-    from graphgkp.audit.sweep.point import Points
+    from graphgkp.audit.sweep.point import Points, experiment_of
     from graphgkp.audit.sweep.run import Run
 
     files = [source for source in sources if source.lower().endswith(".toml")]
@@ -79,7 +81,10 @@ def command(
     run = Run.of(plan.options)
     points = plan.points(Points(lambda note: click.echo(note, err=True)))
     results: Mapping[Point, Tally | Estimate | None] = dict.fromkeys(points)
-    if not dry_run:
+    if dry_run:
+        for point in points:
+            experiment_of(point)
+    else:
         with (
             open_executor(workers=workers, scheduler=scheduler) as executor,
             progress_bar(f"{len(points)} points", len(points)) as advance,

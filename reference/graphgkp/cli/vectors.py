@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -34,7 +35,9 @@ _ALWAYS = {"out", "check", "update", "listing", "committed", "ops", "as_json"}
 @click.command("vectors")
 @graph_options(default="cube")
 @click.option("--graph", "named_graph", metavar="GRAPH", help="The same as the argument GRAPH.")
-@click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Write a set of vectors to this folder.")
+@click.option(
+    "-o", "--out", type=click.Path(path_type=Path), metavar="DIR", help="Write a set of vectors to this folder."
+)
 @click.option("--op", "ops", metavar="NAME", multiple=True, help="An op, or `all`. Repeat it for more.")
 @click.option("--count", type=Count(min=1), default=20, show_default=True, help="Cases an op.")
 @click.option("--seed", type=Count(min=0), default=0, show_default=True, help="Picks the cases.")
@@ -110,7 +113,8 @@ def command(
         shown = {"graph": " > ".join(level.name for level in graph.graphs), **noise.describe(), "seed": seed}
         shown |= {name: value for name, value in strategy.describe().items() if name in typed}
         origin = ", ".join(f"{name} {value}" for name, value in shown.items())
-        _write(out, _new(out, chosen, _setting(graph, noise, strategy, typed), count, seed), origin, formats, as_json)
+        cases = _new(out, chosen, formats, _setting(graph, noise, strategy, typed), count, seed)
+        _write(out, cases, origin, formats, as_json)
 
 
 def _committed(ops: list[str]) -> dict[str, list[Case]]:
@@ -174,34 +178,36 @@ def _setting(graph: GraphOptions, noise: NoiseOptions, options: StrategyOptions,
     )
 
 
-def _new(out: Path, ops: list[str], setting: Setting, count: int, seed: int) -> dict[str, list[Case]]:
+def _new(
+    out: Path, ops: list[str], formats: tuple[str, ...], setting: Setting, count: int, seed: int
+) -> dict[str, list[Case]]:
     from graphgkp.conformance.generation.custom import DEFAULT_OPS, NESTED_OPS, random_cases
 
     ops = ops or [*DEFAULT_OPS, *(NESTED_OPS if len(setting.graphs) > 1 else ())]
-    _require_folder(out, ops)
+    _require_folder(out, ops, formats)
     with progress_bar("Answering", count * len(ops)) as advance:
         return {op: random_cases(op, setting, count, seed, advance) for op in ops}
 
 
-def _require_folder(out: Path, ops: list[str]) -> None:
+def _require_folder(out: Path, ops: list[str], formats: tuple[str, ...]) -> None:
     """Refuse before long work, and make no folder until there is something to put in it."""
     from graphgkp.conformance.cases import committed_folder
     from graphgkp.conformance.generation.custom import require_replaceable
-    from graphgkp.formats.atomic import require_writable
 
     if out.resolve() == committed_folder().resolve():
         raise InputError("unwritable", f"{out} holds the committed set. Choose another folder.")
     existing = next(folder for folder in (out.absolute(), *out.absolute().parents) if folder.exists())
     if not existing.is_dir():
         raise InputError("unwritable", f"{existing} is a file, and --out needs a folder.")
-    require_writable(existing / "vectors.json")
-    require_replaceable(out, ops)
+    if not os.access(existing, os.W_OK | os.X_OK):
+        raise InputError("unwritable", f"{out} cannot be written: permission is denied.")
+    require_replaceable(out, ops, formats or _FORMATS)
 
 
 def _write(out: Path, cases: dict[str, list[Case]], origin: str, formats: tuple[str, ...], as_json: bool) -> None:
     from graphgkp.conformance.generation.custom import write_set
 
-    _require_folder(out, list(cases))
+    _require_folder(out, list(cases), formats)
     write_set(out, cases, origin, formats or _FORMATS)
     counts = {op: len(own) for op, own in cases.items()}
     lines = [f"{count:>6}  {op}" for op, count in counts.items()]

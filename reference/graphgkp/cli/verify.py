@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from graphgkp.cli.options import Count, json_option
+from graphgkp.cli.options import Count, implementation_files, json_option, refuse_typed
 from graphgkp.cli.progress import progress_bar
 from graphgkp.errors import InputError
 
@@ -60,8 +60,23 @@ class _Options:
             raise click.UsageError("--fuzz makes its own cases, and needs -- COMMAND or --python to answer them.")
         if self.seed is not None and not self.fuzz:
             raise click.UsageError("--seed belongs to --fuzz.")
+        refuse_typed([] if self.fuzz else ["save"], "without --fuzz")
+        grading = ["junit", "report", "as_json", "profile", "rtol", "atol", "timeout"]
+        refuse_typed(grading if self.requests else [], "beside --requests, which grades nothing")
+        if "-" in (self.junit, self.report):
+            raise click.UsageError("--junit and --report need a file. --json prints the report.")
+        if self.junit and self.report and Path(self.junit).resolve() == Path(self.report).resolve():
+            raise click.UsageError("--junit and --report need different files.")
         if any(seconds != seconds for seconds in (self.timeout, self.fuzz)):
             raise click.UsageError("A number of seconds cannot be NaN.")
+
+    @property
+    def inputs(self) -> list[str | Path]:
+        """Every file that may be read."""
+        from graphgkp.conformance.cases import files_in
+
+        vectors = (file for path in self.vectors for file in files_in(Path(path)))
+        return [*vectors, self.answers or "", *implementation_files(self.python, self.command)]
 
     def selection(self) -> Selection:
         from graphgkp.conformance.selection import Selection
@@ -143,11 +158,7 @@ def command(**given: Any) -> None:
     from graphgkp.formats.atomic import require_writable, write_atomically
 
     for path in filter(None, (options.junit, options.report, options.requests)):
-        require_writable(path)
-        if any(
-            Path(path).resolve() == Path(read).resolve() for read in filter(None, (options.answers, *options.vectors))
-        ):
-            raise InputError("unwritable", f"{path} is also read by this command. Write to another file.")
+        require_writable(path, inputs=options.inputs)
     if options.requests:
         _write_requests(options, options.requests)
         return

@@ -110,6 +110,8 @@ def cases_of(document: Any) -> list[Case]:
 def read_vector_file(path: Path) -> list[Case]:
     """A user's vector file, checked against its op's schema."""
     with located(str(path)):
+        if path.suffix.lower() in (".csv", ".npz"):
+            raise InputError("invalid_file", f"Tables are not read back. Name {path.stem}.json, or its folder.")
         document = load_json(read_bytes(path, file_limits.RECORD_BYTES))
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise InputError("invalid_file", "This is not a vector file. Make one with `graphgkp vectors --out`.")
@@ -138,7 +140,7 @@ def load_cases(paths: Iterable[str | os.PathLike[str]] = ()) -> list[Case]:
         files = sorted(committed_folder().glob("*.json"))
         cases = [case for file in files for case in cases_of(json.loads(file.read_bytes()))]
     else:
-        cases = [case for path in given for file in _files_in(path) for case in read_vector_file(file)]
+        cases = [case for path in given for file in files_in(path) for case in read_vector_file(file)]
     unique: dict[str, Case] = {}
     for case in cases:
         if unique.setdefault(case.id, case) != case:
@@ -147,7 +149,7 @@ def load_cases(paths: Iterable[str | os.PathLike[str]] = ()) -> list[Case]:
     return sorted(unique.values(), key=lambda case: order.index(case.op))
 
 
-def _files_in(path: Path) -> list[Path]:
+def files_in(path: Path) -> list[Path]:
     """A file itself, or a folder's files that are named after an op. Reports and answers may lie beside them."""
     if not path.is_dir():
         return [path]

@@ -19,6 +19,8 @@ from graphgkp.conformance.tolerance import PROFILES, Tolerance
 CRASHES_IN_A_ROW = 3
 TIMEOUTS_OF_AN_OP = 2
 """After either, the rest of that op is not run."""
+CRASHES_FROM_THE_START = 12
+"""Crashes after which nothing more is run, if there has been no reply at all."""
 TIMEOUTS = 4
 """Timeouts after which nothing more is run."""
 
@@ -35,12 +37,15 @@ class Session:
     notes: list[str]
     mute: bool = False
     """Whether `hello` timed out and nothing has been answered since."""
+    answered: bool = False
+    """Whether any request has had a reply."""
     timeouts: Counter[str] = field(default_factory=Counter)
     crashes: Counter[str] = field(default_factory=Counter)
 
     def given_up(self, op: str) -> bool:
         hung = self.timeouts.total() >= (1 if self.mute else TIMEOUTS)
-        return hung or self.crashes[op] >= CRASHES_IN_A_ROW or self.timeouts[op] >= TIMEOUTS_OF_AN_OP
+        dead = not self.answered and self.crashes.total() >= CRASHES_FROM_THE_START
+        return hung or dead or self.crashes[op] >= CRASHES_IN_A_ROW or self.timeouts[op] >= TIMEOUTS_OF_AN_OP
 
     def ask(self, case: Case) -> Reply | Result:
         """The adapter's reply, or the result itself where there is nothing to grade."""
@@ -50,6 +55,7 @@ class Session:
             return Result(case, Outcome.NOT_RUN, "left out after repeated crashes or timeouts")
         reply = self.adapter.ask(case.op, case.input)
         self.mute &= reply.is_fault
+        self.answered |= not reply.is_fault
         self.timeouts[case.op] += reply.kind is ReplyKind.TIMED_OUT
         self.crashes[case.op] = self.crashes[case.op] + 1 if reply.kind is ReplyKind.CRASHED else 0
         return grade(case, reply, self.tolerance) if reply.kind is ReplyKind.UNSUPPORTED else reply
@@ -82,7 +88,9 @@ def greet(adapter: Adapter, tolerance: Tolerance = PROFILES["float64"], *, inval
         ]
     if invalid is not None:
         support = replace(support, validates=invalid)
-    return Session(adapter, tolerance, support, notes, mute=reply.kind is ReplyKind.TIMED_OUT)
+    return Session(
+        adapter, tolerance, support, notes, mute=reply.kind is ReplyKind.TIMED_OUT, answered=not reply.is_fault
+    )
 
 
 def grade_answers(answers: Mapping[str, Reply], cases: Sequence[Case], tolerance: Tolerance) -> Verification:

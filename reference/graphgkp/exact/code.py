@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import accumulate
+from typing import Any
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact import gf2, pauli
 from graphgkp.exact.catalogue import catalogue_graph
-from graphgkp.exact.graph import RootedGraph
+from graphgkp.exact.graph import RootedGraph, rooted_graph
 from graphgkp.exact.pauli import SignedPauli, X, Y, Z
 
 
@@ -71,8 +72,20 @@ class StabilizerCode:
         return min(min(map(pauli.weight, self.fiber(letter))) for letter in pauli.BASES)
 
 
-def graph_code(graph: RootedGraph | str) -> StabilizerCode:
-    """The code of a progenitor graph or catalogue name, with the progenitor's signs (CODE-2, CODE-3).
+def _rooted(given: Any) -> RootedGraph:
+    if isinstance(given, str):
+        return catalogue_graph(given)
+    if isinstance(given, dict) and {"edges"} <= given.keys() <= {"edges", "input", "vertices", "name"}:
+        return rooted_graph(**given)
+    if not isinstance(graph := getattr(given, "graph", given), RootedGraph):
+        raise InputError(
+            "invalid_graph", f"{given!r:.60} is no rooted graph or catalogue name. Read it with load_graph."
+        )
+    return graph
+
+
+def graph_code(graph: Any) -> StabilizerCode:
+    """The code of a catalogue name, a rooted or loaded graph, or a request's `graph` (CODE-2, CODE-3).
 
     The pivot is the input's lowest neighbour. The checks are K_v for each v that is no neighbour of the input, then
     K_pivot K_v for each other neighbour. Logical X comes from K_input and logical Z from K_pivot.
@@ -81,7 +94,7 @@ def graph_code(graph: RootedGraph | str) -> StabilizerCode:
     >>> code.checks[0].text(2), code.logical_x.text(2), code.logical_z.text(2)
     ('+YY', '+ZZ', '+XZ')
     """
-    graph = catalogue_graph(graph) if isinstance(graph, str) else graph
+    graph = _rooted(graph)
     block_of = {vertex: block for block, vertex in enumerate(graph.block_vertices)}
 
     def on(letter: int, vertex: int) -> int:

@@ -8,11 +8,11 @@ from flint import arb
 
 from graphgkp.errors import InputError
 from graphgkp.exact import gf2, pauli
-from graphgkp.exact.balls import DEFAULT_DIGITS, at_least, ball, certify, narrow_or_zero
+from graphgkp.exact.balls import DEFAULT_DIGITS, at_least, ball, certify, narrow_or_zero, total
 from graphgkp.exact.bell import SECTORS
 from graphgkp.exact.code import StabilizerCode
 from graphgkp.exact.devices import Device, remembering
-from graphgkp.exact.distribution import Distribution
+from graphgkp.exact.distribution import Decision, Distribution
 from graphgkp.exact.fusion_plan import FusionPolicy, FusionStatus, FusionStrategy, ModulePair, Revealed
 from graphgkp.exact.likelihood import Evidence, checked_residuals, factors
 from graphgkp.exact.local import availability, class_weights
@@ -37,6 +37,11 @@ class Fusion:
     """The pairs on which a Bell measurement was attempted."""
     word: int
     """The single-block measurements, over both modules."""
+
+    @property
+    def decision(self) -> Decision[int]:
+        """The likeliest sector, with the joint confidence Gamma_fus."""
+        return self.posterior.decide()
 
     @property
     def blocks_used(self) -> int:
@@ -107,10 +112,18 @@ class _Fuser:
     def passes(self, margin: arb) -> bool:
         return self.strategy.margin == 0 or at_least(abs(margin), ball(self.strategy.margin))
 
+    def passes_jointly(self, posterior: Distribution[int]) -> bool:
+        least = self.strategy.thresholds.frame
+        odds = (p / total(posterior[other] for other in SECTORS if other != sector) for sector, p in posterior.items())
+        return least == 0 or any(at_least(ratio.log(), ball(least)) for ratio in odds)
+
     def could_stop(self, word: int) -> bool:
         """Whether the parities that `word` would complete pass already, on the checks measured so far."""
+        if self.strategy.margin == self.strategy.thresholds.frame == 0:
+            return True
         ahead = Revealed(self.revealed().checks, self.revealed(word).parities)
-        return self.strategy.margin == 0 or all(map(self.passes, _margins(self.flips(ahead), ahead)))
+        flips = self.flips(ahead)
+        return all(map(self.passes, _margins(flips, ahead))) and self.passes_jointly(flips)
 
     def run(self, failures: Collection[int]) -> Fusion:
         pair, adaptive = self.pair, self.strategy.policy is FusionPolicy.ADAPTIVE
@@ -134,9 +147,8 @@ class _Fuser:
         raw = gf2.pack(self.bit(parity) if parity else 0 for parity in seen.parities)
         posterior = self.flips(seen).pushforward(lambda flip: flip ^ raw, SECTORS)
         leads = [narrow_or_zero(lead) for lead in _margins(posterior, seen)]
-        xx, zz = (
-            int(lead < 0) if p and self.passes(lead) else None for p, lead in zip(seen.parities, leads, strict=True)
-        )
+        offered = seen.parities if self.passes_jointly(posterior) else (None, None)
+        xx, zz = (int(lead < 0) if p and self.passes(lead) else None for p, lead in zip(offered, leads, strict=True))
         status = list(FusionStatus)[(xx is not None) + (zz is not None)]
         return Fusion(status, posterior, (abs(leads[0]), abs(leads[1])), (xx, zz), tuple(attempts), word)
 

@@ -40,7 +40,7 @@ class FusionStrategy:
     margin: Number = 0
     """The least accepted |P(0) - P(1)| of a parity."""
     thresholds: Thresholds = Thresholds()  # noqa: RUF009
-    """Only the local ones are used."""
+    """Besides the local ones, `frame` is the least accepted log-odds of both parities together."""
     interface: Interface = Interface.BASIS
     finish: Policy = Policy.CHECKS
     """Whether the adaptive policy ends with the fewest measurements (`minimal`), or also reveals `checks`."""

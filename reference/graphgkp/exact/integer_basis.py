@@ -13,7 +13,7 @@ IntegerRows: TypeAlias = tuple[tuple[int, ...], ...]
 Coordinates: TypeAlias = tuple[Fraction, ...]
 """A vector as rational multiples of a lattice's generator rows."""
 
-TOLERANCE = 1e-6
+TOLERANCE = 1e-5
 """How far from an integer the Gram matrix of a reduced basis may be, when the entries are rounded (LATTICE-7)."""
 
 _EXACT_BITS = 2400

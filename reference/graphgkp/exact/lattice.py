@@ -185,11 +185,14 @@ def _integral_gram(rows: Matrix) -> tuple[IntegerRows, bool] | None:
         difference = rows * symplectic_form(rows.cols // 2) * rows.T - sympy.Matrix(gram)
         if all(map(scalars.is_zero, difference.values())):
             return gram, True
+    full = rows.is_square and integer_matrix(gram).det() != 0
+    if full and gap <= TOLERANCE:
+        return gram, False
     relations, basis = split_relations(rows, rounded=True)
     if not basis:
         return None
     reduced, gap = _rounded_gram(rows, basis)
-    if len(basis) > rows.cols or not gap <= TOLERANCE:
+    if len(basis) > rows.cols or not gap <= TOLERANCE or (relations and full):
         return None
     undo = [row[: len(basis)] for row in rows_of(integer_matrix(basis + relations).inv(True))]
     return rows_of(integer_matrix(undo) * integer_matrix(reduced) * integer_matrix(undo).transpose()), False

@@ -219,6 +219,10 @@ def _for_each(value: Number | Sequence[Number], count: int, what: str) -> Vector
     return scalars.vector(value, count, f"The list of {what}") if is_sequence(value) else (exact(value),) * count
 
 
+def _is_nothing(term: Any) -> bool:
+    return isinstance(term, int | float | sympy.Number) and term == 0
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Noise:
     """The physical channel (NOISE-3).
@@ -250,4 +254,9 @@ class Noise:
         names = ("preparation", "gate", "ancilla", "feedforward", "detector")
         others = [_term(getattr(self, name), blocks, name) for name in names]
         benchmark = list(map(isotropic, (block.size for block in blocks), sigmas, losses))
+        if not any(map(any, (sigmas, losses))) and all(_is_nothing(getattr(self, name)) for name in names):
+            raise InputError(
+                "not_positive_definite",
+                "There is no noise at all, so the covariance is not positive definite. Give a sigma or loss above 0.",
+            )
         return _assemble(blocks, [benchmark, *others])

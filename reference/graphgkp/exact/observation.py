@@ -18,7 +18,7 @@ from graphgkp.exact.noise import covariance_matrix, require_positive_definite
 from graphgkp.exact.scalars import Matrix, Number, Vector, combine_rows
 from graphgkp.exact.strategy import Rule
 
-_CLEAR_STEP = 1000 * TOLERANCE
+_CLEAR_STEP = 100 * TOLERANCE
 """On a rounded lattice, a shorter step of the image cannot be told from a dense one."""
 
 

@@ -33,6 +33,8 @@ _WIDE_ENERGY = 10.0
 """The squared whitened length of the cell below which no class's density is small, so that a series gives it well."""
 _LEVEL = 1e-9
 """Two log-weights this close are level."""
+_FAINT_ENERGY = 14.0
+"""Past this energy of the wave along the cell's short side, two classes differ by that wave alone."""
 _THIN = 1e-3
 """A confidence this close to the threshold on the decision boundary leaves only a sliver to reject."""
 _SHORT = 1e-12
@@ -65,9 +67,15 @@ class BlockRegions:
         self.wide = bool(b @ b < _WIDE_ENERGY)
         self.points, self.letters = _dual_points(logicals, change, 0 if self.wide else _NEGLIGIBLE_ENERGY)
         self.starts = np.searchsorted(self.letters, range(4))
+        self.sides, self.twin = (a, b), int(change[0] % 2 @ (1, 2))
+        """`twin` is the letter of the short side, which is the first to become level with I as the noise widens."""
+        self.ripple = math.pi**2 / float(a @ a)
+        self.faint = rule is Rule.EXACT and (self.wide or self.ripple > _FAINT_ENERGY)
         if self.wide:
             steps, self.waves, amplitudes = fourier_series(2 * logicals, np.eye(2), _NEGLIGIBLE_ENERGY)
             self.amplitudes = amplitudes[:, None] * (1 - 2 * (steps @ [[0, 1, 0, 1], [0, 0, 1, 1]] % 2))
+        self.twins_level = self.faint and not self.log_ratios(np.zeros(2))[self.twin]
+        """Whether float64 cannot tell I from its twin, so that any boundary between them serves."""
 
     def _densities(self, positions: Floats) -> Floats:
         """Each letter's density under wide noise."""
@@ -80,10 +88,24 @@ class BlockRegions:
 
     def class_logs(self, position: Floats) -> Floats:
         """The log-weight of each letter at a position, up to a common constant."""
-        if self.wide and self.rule is Rule.EXACT:
-            return np.log(self._densities(position))
         combine = np.logaddexp if self.rule is Rule.EXACT else np.maximum
         logs: Floats = combine.reduceat(self._peak_logs(position), self.starts)
+        return logs
+
+    def log_ratios(self, position: Floats) -> Floats:
+        """Each letter's log-weight less that of I. A small one comes from the waves that tell the two apart."""
+        if self.wide and self.faint:
+            cosines = np.cos(2 * np.pi * self.waves @ position)
+            return np.log1p(cosines @ (self.amplitudes - self.amplitudes[:, :1]) / (cosines @ self.amplitudes[:, 0]))
+        logs = self.class_logs(position)
+        logs -= logs[0]
+        if self.faint:  # Poisson's formula along the short side, for each row of peaks.
+            a, b = self.sides
+            rows = position + 2 * np.arange(-3, 4)[:, None] * b
+            phases, heights = np.pi * rows @ a / (a @ a), (rows @ (a[1], -a[0])) ** 2 / (a @ a)
+            weights, wave = np.exp((heights.min() - heights) / 2), 2 * math.exp(self.ripple / -2)
+            odd, even = weights @ np.cos(phases) * wave, weights @ (1 + wave**4 / 8 * np.cos(2 * phases))
+            logs[self.twin] = np.log1p(-2 * odd / (even + odd))
         return logs
 
     def ray(self, angle: float) -> Ray:
@@ -92,17 +114,20 @@ class BlockRegions:
         decided = float(np.min((self.neighbours**2).sum(axis=1)[reach > 0] / (2 * reach[reach > 0])))
 
         def lead(length: float) -> float:
-            logs = self.class_logs(length * direction)
-            return float(logs[0] - logs[1:].max())
+            logs, short = self.log_ratios(length * direction), self.sides[0]
+            if self.twins_level:
+                logs[self.twin] = abs(length * direction @ short) - short @ short / 2
+            return float(-logs[1:].max())
 
         def excess(length: float) -> float:
-            return self._excess(self.class_logs(length * direction))
+            return self._excess(self.log_ratios(length * direction))
 
-        if self.rule is Rule.EXACT and lead(decided / 2) > _LEVEL and lead(1.5 * decided) < -_LEVEL:
+        level = 0 if self.faint else _LEVEL
+        if self.rule is Rule.EXACT and lead(decided / 2) > level and lead(1.5 * decided) < -level:
             decided = _root(lead, decided / 2, 1.5 * decided)
         if excess(0) <= 0:
             return Ray(direction, decided, decided)
-        if not self.wide and abs(excess(decided)) < _THIN and abs(lead(decided)) < _LEVEL:
+        if not self.wide and not self.faint and abs(excess(decided)) < _THIN and abs(lead(decided)) < _LEVEL:
             return Ray(direction, decided, self._thin_width(direction, decided))
         return Ray(direction, decided, 0 if excess(decided) >= 0 else decided - _root(excess, 0, decided))
 

@@ -14,7 +14,7 @@ Shape = tuple[int | None, ...]
 _LARGEST = 1e12
 
 
-def _shaped(values: Any, shape: Shape, what: str) -> Floats:
+def shaped(values: Any, shape: Shape, what: str) -> Floats:
     try:
         if np.iscomplexobj(values):
             raise TypeError
@@ -31,7 +31,7 @@ def _shaped(values: Any, shape: Shape, what: str) -> Floats:
 
 def float_array(values: Any, shape: Shape, what: str) -> Floats:
     """A finite float64 array of this shape, where None allows any length."""
-    array = _shaped(values, shape, what)
+    array = shaped(values, shape, what)
     if not max(array.max(initial=0.0), -array.min(initial=0.0)) <= _LARGEST:
         raise InputError("invalid_value", f"{what}: an entry is NaN, or larger than {_LARGEST:g} in size.")
     return array
@@ -39,7 +39,7 @@ def float_array(values: Any, shape: Shape, what: str) -> Floats:
 
 def integer_array(values: Any, shape: Shape, below: int, what: str) -> Integers:
     """An array of integers from 0 up to, but not including, `below`."""
-    array = _shaped(values, shape, what)
+    array = shaped(values, shape, what)
     if not ((array >= 0) & (array < below) & (array == np.rint(array))).all():
         raise InputError("invalid_value", f"{what}: every entry must be an integer from 0 to {below - 1}.")
     return array.astype(np.int64)
@@ -47,7 +47,7 @@ def integer_array(values: Any, shape: Shape, below: int, what: str) -> Integers:
 
 def log_weight_array(values: Any, shape: Shape, what: str) -> Floats:
     """Logarithms of weights, where -inf is a weight of zero, shifted so that the largest on the last axis is 0."""
-    array = np.maximum(_shaped(values, shape, what), NEVER)
+    array = np.maximum(shaped(values, shape, what), NEVER)
     if not (array < np.inf).all():
         raise InputError("invalid_value", f"{what}: an entry is NaN or +inf.")
     require_possible(top := array.max(axis=-1, keepdims=True))

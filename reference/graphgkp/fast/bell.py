@@ -78,4 +78,4 @@ class BellExperiment(Simulated[FusionCounts]):
         logs = homodynes.logs(normals[:, :-2] @ homodynes.root.T - homodynes.shifts[sectors], self.rule)
         measured = np.tile([self.missing != Quadrature.P_PLUS, self.missing != Quadrature.Q_MINUS], (shots, 1))
         margin = float(FusionStrategy(margin=self.margin).margin)
-        return Parities(normalised(logs), measured, parity_bits(sectors), margin)._counted(shots, 2 * shots)
+        return Parities(normalised(logs), measured, parity_bits(sectors), margin, 0)._counted(shots, 2 * shots)

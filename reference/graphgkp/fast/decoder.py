@@ -13,9 +13,11 @@ from graphgkp.fast.arrays import (
     float_array,
     integer_array,
     labels_of,
+    letters_of,
     log_weight_array,
     normalised,
     pairings,
+    shaped,
     shots_last,
 )
 from graphgkp.fast.jit import Floats, Integers
@@ -37,11 +39,16 @@ def _labels(operators: tuple[pauli.SignedPauli, ...]) -> Integers:
 def read_outcomes(branch: Branch, outcomes: ArrayLike) -> tuple[Integers, Integers]:
     """From [shots, blocks] outcome bits, the [shots, checks] syndromes and the raw bits or byproducts (BRANCH-6).
 
-    An unmeasured block's entry must be 0.
+    An unmeasured block's entry is 0, -1, None or NaN.
     """
-    bits = integer_array(outcomes, (None, branch.code.blocks), 2, "The outcomes")
     if branch.word is None:
         raise InputError("invalid_record", "This task reads the complete syndrome, not single-block outcomes.")
+    shape = (None, branch.code.blocks)
+    given, unmeasured = (
+        shaped(outcomes, shape, "The outcomes"),
+        letters_of(np.array(branch.word), branch.code.blocks) == 0,
+    )
+    bits = integer_array(np.where(unmeasured & (np.isnan(given) | (given == -1)), 0, given), shape, 2, "The outcomes")
     flipped = labels_of(bits)
     if stray := int(np.bitwise_or.reduce(flipped, initial=0)) & ~pauli.occupied(branch.word):
         raise InputError(

@@ -132,6 +132,7 @@ def run_fusions(
         strategy.policy is FusionPolicy.ADAPTIVE,
         strategy.finish is Policy.CHECKS,
         float(strategy.margin),
+        float(strategy.thresholds.frame),
         logs,
     )
     blocks = sum(code.blocks for code in codes)
@@ -140,6 +141,7 @@ def run_fusions(
         measured=parity_bits(results[:, fusion_run.MEASURED]) > 0,
         truth=parity_bits(results[:, fusion_run.TRUTH]),
         least_margin=float(strategy.margin),
+        least_confidence=float(strategy.thresholds.frame),
         attempts=letters_of(results[:, fusion_run.ATTEMPTED], pairs) > 0,
         word=letters_of(results[:, fusion_run.WORD], blocks),
         residuals=np.hstack([shots_first(part.residuals, shots) for part in found]),

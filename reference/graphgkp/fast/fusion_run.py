@@ -79,8 +79,15 @@ def _measured(found: Integers) -> int:
 
 
 @inline
-def _margins_pass(logs: Floats, margin: float) -> bool:
-    top = max(logs[0], logs[1], logs[2], logs[3])
+def _passes(logs: Floats, margin: float, least_confidence: float) -> bool:
+    best = 0
+    for sector in range(1, 4):
+        best = sector if logs[sector] > logs[best] else best
+    top, rival = logs[best], max(logs[best ^ 1], logs[best ^ 2], logs[best ^ 3])
+    if least_confidence:
+        others = math.exp(logs[best ^ 1] - rival) + math.exp(logs[best ^ 2] - rival) + math.exp(logs[best ^ 3] - rival)
+        if top - rival - math.log(others) < least_confidence:
+            return False
     a, b, c, d = math.exp(logs[0] - top), math.exp(logs[1] - top), math.exp(logs[2] - top), math.exp(logs[3] - top)
     return bool(min(abs(a - b + c - d), abs(a + b - c - d)) >= margin * (a + b + c + d))
 
@@ -106,6 +113,7 @@ def fuse_shots(
     adaptive: bool,
     extend: bool,
     margin: float,
+    least_confidence: float,
     logs: Floats,
 ) -> Integers:
     """Run the policy on each shot, and fill its row of `logs`. A set of pairs has the X bit of each."""
@@ -135,14 +143,14 @@ def fuse_shots(
             if word == NO_WORD:
                 letters = letters if waiting else X if letters == X | Z else Z if letters == X else 0
                 continue
-            if not waiting or margin == 0:
+            if not waiting or margin == least_confidence == 0:
                 break
             reveal(rows, measured, _with_singles(measured, count, word), found, work)
             xx, zz = found[0], found[1]
             end = reveal(rows, measured, count, found, work)
             found[0], found[1] = xx, zz
             _parity_logs(own, units, found, end, errors[shot], work, sums, logs[shot])
-            if _margins_pass(logs[shot], margin):
+            if _passes(logs[shot], margin, least_confidence):
                 break
         word = max(word, 0)
         end = reveal(rows, measured, _with_singles(measured, count, word), found, work)

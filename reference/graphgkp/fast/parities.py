@@ -34,6 +34,7 @@ class Parities:
     truth: Integers
     """[shots, 2]: the flips that really happened."""
     least_margin: float
+    least_confidence: float
 
     @property
     def posterior(self) -> Floats:
@@ -53,8 +54,15 @@ class Parities:
         return (self._leads < 0).astype(np.int64)
 
     @property
+    def confidence(self) -> Floats:
+        """[shots]: the log-odds of the likeliest sector, Gamma_fus."""
+        *others, best = np.sort(self.log_posterior, axis=1).T
+        return np.asarray(best - np.logaddexp.reduce(others, axis=0))
+
+    @property
     def accepted(self) -> Booleans:
-        return self.measured & (self.margins >= self.least_margin)
+        passing = self.measured & (self.margins >= self.least_margin)
+        return passing & (self.confidence >= self.least_confidence)[:, None] if self.least_confidence else passing
 
     def _counted(self, attempts: int, blocks_used: int) -> FusionCounts:
         accepted, decision = self.accepted, self.decision

@@ -33,10 +33,12 @@ from graphgkp.formats.values import (
 RECORDS_VERSION = 1
 
 _CHOICES = ("task", "word", "pair", "rule", "rejected", "gamma_local", "gamma_frame")
+_DEFAULTED = {"sigma", "loss", "lattice", "task", "rule", "rejected", "gamma_local", "gamma_frame"}
 _NOISE = ("covariance", "noise", "sigma", "loss")
 _SETTINGS = ("graph", "lattice", "thresholds", *_NOISE, *_CHOICES)
 _LABELS = ("id", "op", "version", "format", "expected", "comment", "stage", "origin", "flags")
 _FLATTENED = re.compile(r"input_|graph_(?:edges|input)|lattice_(?!name)|noise_|thresholds_")
+_WHOLE_NOISE = ("covariance", "sigma", "squeezing_db", "loss", "loss_db")
 _ONLY_SERVED = ("checks", "sector_priors")
 _OPTIONS_OF = {
     "sigma": ("sigma", "squeezing_db"),
@@ -97,6 +99,7 @@ def load_records(source: Source, overrides: Overrides | None = None) -> RecordFi
         for number, row in enumerate(table.rows, 1):
             with located(row.place):
                 entries.append(reader.entry(Row(row.place, reader.unwrapped(row.fields)), shared, number))
+        reader.refuse_gaps()
     return RecordFile(table.name, tuple(entries), tuple(f"{table.name}: {note}." for note in reader.notes))
 
 
@@ -111,6 +114,9 @@ class _Reader:
     _checked_keys: set[tuple[str, ...]] = field(default_factory=set)
     _setups: dict[str, Setup] = field(default_factory=dict)
     _noise: dict[str, NoisyBlocks] = field(default_factory=dict)
+    _filled: set[str] = field(default_factory=set)
+    _blank: dict[str, str] = field(default_factory=dict)
+    """Where each setting that has a default was first left blank."""
 
     def unwrapped(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The fields under their usual names, also those of a request or vector that holds them under "input"."""
@@ -140,7 +146,11 @@ class _Reader:
     def entry(self, row: Row, shared: Mapping[str, Any], number: int) -> Entry:
         if row.get("version") is not None:
             require_version(row.get("version"), RECORDS_VERSION, "The record")
-        settings = {key: value for key in _SETTINGS if not is_absent(value := row.get(key, shared.get(key)))}
+        settings = {key: own[key] for own in (shared, row.fields) for key in _SETTINGS if not is_absent(own.get(key))}
+        self._filled.update(settings)
+        otherwise = ("sigma", "loss") if settings.keys() & {"covariance", "noise"} else ()
+        for key in (row.fields.keys() & _DEFAULTED).difference(settings, otherwise):
+            self._blank.setdefault(key, row.place)
         if (key := repr(settings)) not in self._setups:
             self._setups[key] = self._setup(settings)
         setup = self._setups[key]
@@ -149,7 +159,17 @@ class _Reader:
             record_evidence(setup.branch, setup.noisy, record, setup.thresholds, setup.rejected)
         name = row.get("id", number)
         label = name if type(name) is int else str(name)
+        if "\N{REPLACEMENT CHARACTER}" in str(label):
+            raise InputError("invalid_file", f"The id {label!r:.60} is not UTF-8. Save the file as UTF-8.")
         return Entry(row.place, label, setup, record, record_characters(setup.branch, record))
+
+    def refuse_gaps(self) -> None:
+        """A blank among filled cells is a missing value, and must not pass for the default."""
+        for key, place in self._blank.items():
+            typed = {*self.overrides.choices, *self.overrides.noise}
+            if key in self._filled and typed.isdisjoint(_OPTIONS_OF.get(key, [key])):
+                with located(place):
+                    raise InputError("missing_field", f"The {key} is blank here, but given elsewhere. Fill it in.")
 
     def _replacing(self, own: Mapping[str, Any], key: str, option: str) -> None:
         if key in own:
@@ -199,6 +219,12 @@ class _Reader:
         if not options and not own.keys() & set(_NOISE):
             raise InputError(
                 "missing_field", 'No noise is given. Add the field "covariance", or give --sigma and --loss.'
+            )
+        if options and "covariance" in own and typed.keys().isdisjoint(_WHOLE_NOISE):
+            raise InputError(
+                "invalid_value",
+                f"The record's covariance is all of its noise, so --{options[0]} cannot add to it. Replace it with "
+                "--covariance, or with --sigma and the other terms.",
             )
         if "covariance" in typed or (options and "covariance" in own):
             for key in _NOISE:

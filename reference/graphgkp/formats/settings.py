@@ -17,7 +17,7 @@ from graphgkp.exact.noise import (
     preparation_variance,
     sigma_from_decibels,
 )
-from graphgkp.exact.scalars import Real, is_sequence
+from graphgkp.exact.scalars import Real
 from graphgkp.exact.strategy import Strategy, Thresholds
 from graphgkp.formats.matrices import load_block, load_covariance, load_vector
 from graphgkp.formats.numbers import DECIMAL, parse_real
@@ -134,11 +134,6 @@ def read_channel(settings: Mapping[str, Any], sizes: Sequence[int]) -> Noise:
 def read_noisy_blocks(settings: Mapping[str, Any], sizes: Sequence[int], blocks: Sequence[Block]) -> NoisyBlocks:
     """The blocks under `read_channel`. A joint matrix covers them all, or each innermost module alike."""
     channel, module = read_channel(settings, sizes), blocks[: sizes[-1]]
-    if not any(map(_is_noise, (channel.sigma, channel.loss, *(getattr(channel, term) for term in NOISE_TERMS)))):
-        raise InputError(
-            "not_positive_definite",
-            "There is no noise at all, so the covariance is not positive definite. Give --sigma or --loss above 0.",
-        )
     whole, own = (sum(block.size for block in part) for part in (blocks, module))
     fitting = dict.fromkeys([whole], "all blocks") | dict.fromkeys({own} - {whole}, "each innermost module")
     if len({block.size for block in blocks}) == 1:
@@ -159,10 +154,6 @@ def read_noisy_blocks(settings: Mapping[str, Any], sizes: Sequence[int], blocks:
         Group(tuple(start + i for i in group.members), group.covariance) for start in starts for group in one.groups
     )
     return NoisyBlocks(tuple(blocks), tuple(groups))
-
-
-def _is_noise(term: Any) -> bool:
-    return any(x != 0 for x in term) if is_sequence(term) else bool(term != 0)
 
 
 def read_strategy(settings: Mapping[str, Any]) -> Strategy:

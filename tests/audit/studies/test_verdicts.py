@@ -38,6 +38,7 @@ def judged(*settings, **more):
         ([[reading(0.2)]], {"bound": [reading(None)]}, Verdict.OFF_THE_GRID, "Nearest"),
         ([[reading(0.2, 0.31)]], {"bound": [reading(0.25)]}, Verdict.AT_SOME, "falling.*bound"),
         ([[reading(0.2)]], {"contradiction": "It cannot be."}, Verdict.OUT_OF_REACH, "cannot be"),
+        ([[reading(0.2)], [reading(0.31)]], {"contradiction": "Not all."}, Verdict.AT_SOME, "setting 1. Not all"),
         ([[Reading("curve", (), True)]], {}, Verdict.OFF_THE_GRID, "No setting"),
     ],
 )

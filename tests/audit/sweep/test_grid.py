@@ -21,6 +21,20 @@ def test_a_range_has_both_ends_and_no_rounding_drift():
     assert axis_values("loss", ["0.1,1/4", 0.1, "0:0.25:0.1"]) == (0.1, 0.25, 0, 0.2)
 
 
+@pytest.mark.parametrize("edges", ["0-1,0-2,0-3", "[(0,1),(0,2),(0,3)]"])
+def test_typed_edges_are_one_graph(cli, edges):
+    [found] = settings(cli(f"sweep {edges} --dry-run --json"))
+    assert (found["graph"], found["edges"]) == (edges, "0-1 0-2 0-3")
+    assert axis_values("graph", "family-5,decorated-pentagon") == ("family-5", "decorated-pentagon")
+
+
+def test_a_dry_run_refuses_what_a_real_one_would(cli):
+    with refused("invalid_word"):
+        cli("sweep cube --word ZZ --dry-run")
+    with refused("not_positive_definite", "no noise at all"):
+        cli("sweep cube --sigma 0 --loss 0,0.1 --dry-run")
+
+
 def test_the_frozen_plan_opens(cli):
     found = settings(cli("sweep --dry-run --json", SAMPLES / "plan-v1.toml"))
     assert [(each["graph"], each["task"], each["loss"]) for each in found] == [

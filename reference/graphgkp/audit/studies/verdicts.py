@@ -93,7 +93,7 @@ class Comparison:
     bound: Sequence[Reading] = ()
     """The same curves for the complete-syndrome exact decoder."""
     contradiction: str = ""
-    """Why the model cannot give the figure at any threshold, if that is known without the bound."""
+    """Why no threshold gives this range together with the others of its plot, if that is known without the bound."""
     remark: str = ""
 
     def _inside(self, crossing: Crossing | None) -> bool:
@@ -137,9 +137,9 @@ class Comparison:
     def judge(self) -> tuple[Verdict, str]:
         if len(self.matched) == len(self.ours):
             return Verdict.REPRODUCED, "At every declared setting."
-        if self.matched and not self.excluded:
+        if self.matched and self.excluded == self.contradiction:
             found = summary([reading for name in self.matched for reading in self.ours[name]])
-            return Verdict.AT_SOME, f"{found} at {', '.join(self.matched)}."
+            return Verdict.AT_SOME, f"{found} at {', '.join(self.matched)}. {self.contradiction}"
         if self.matched_otherwise and not self.contradiction:
             where = ", ".join(self.matched_otherwise)
             return Verdict.AT_SOME, f"Only as a falling crossing, which is no threshold, at {where}. {self.excluded}"

@@ -41,7 +41,7 @@ AXES = {
     "interface": _choice("Which local confidence lets a block be measured.", "basis", "block"),
     "rejected": _choice("What is kept of a rejected record.", "retained", "integrated", "ignored", scope="module"),
     "gamma_local": Axis("real", 0.0, "Least accepted log-odds of a block."),
-    "gamma_frame": Axis("real", 0.0, "Least accepted log-odds of the outcome or frame.", scope="module"),
+    "gamma_frame": Axis("real", 0.0, "Least accepted log-odds of the outcome, the frame or both fused parities."),
     "gamma_module": Axis("real", None, "Least accepted log-odds of a child; else --gamma-frame.", scope="nested"),
     "fusion_policy": _choice("Which pairs a fusion attempts.", "adaptive", "transversal", scope="fusion"),
     "finish": _choice("How an adaptive fusion ends.", "checks", "minimal", scope="fusion"),

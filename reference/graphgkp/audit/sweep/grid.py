@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 from graphgkp.audit.sweep.axes import AXES, NOISE_TERMS, Value
 from graphgkp.audit.sweep.point import Point, Points, bare_twin, effective
 from graphgkp.errors import InputError, require_at_most
+from graphgkp.formats.graphs import is_typed_edges
 from graphgkp.formats.numbers import parse_real, whole_number
 from graphgkp.formats.text import is_file, located, read_text
 
@@ -127,6 +128,9 @@ def axis_values(name: str, given: Any, folder: Path = Path()) -> tuple[Value, ..
         text = str(entry)
         if AXES[name].kind in ("source", "covariance") and is_file(str(folder / text)):
             values.append(str(folder / text))
+            continue
+        if name == "graph" and is_typed_edges(text):
+            values.append(text)
             continue
         if re.search(_DECIMAL_COMMAS[name in _BELOW_ONE], text) and AXES[name].kind in ("real", "covariance"):
             raise InputError("invalid_number", f"{text!r:.60} has a decimal comma. Write it with a point.")

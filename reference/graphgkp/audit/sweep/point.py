@@ -115,6 +115,8 @@ class Points:
         number = {vertex: k for k, vertex in enumerate((graph.input, *graph.block_vertices))}
         edges = " ".join("-".join(map(str, e)) for e in sorted(sorted(map(number.__getitem__, e)) for e in graph.edges))
         described = {"graph": loaded.name, "input": loaded.input, "edges": edges, "blocks": len(graph.block_vertices)}
+        if not loaded.from_catalogue and not is_file(source) and loaded.name == "graph":
+            described["graph"] = source.strip()
         return graph_code(graph), described
 
     def at(self, given: Settings) -> Point:

@@ -56,11 +56,14 @@ def _truncation(summary: OpSummary, failures: Sequence[Result], tolerance: Toler
         given = case.input.get("covariance")
         return given if isinstance(given, int | float) else 0
 
+    if any(result.outcome is Outcome.REJECTED for result in failures):
+        return ""
     failed = [result.case for result in failures]
     centred = [case for case in failed if "uncentred" not in case.flags]
-    narrow_pass = any(sums(case) and variance(case) for case in _passed(summary))
     widest = max((variance(case) for case in failed + _passed(summary) if sums(case)), default=0)
-    if narrow_pass and all(map(sums, centred)) and (not centred or max(map(variance, centred)) == widest > 0):
+    narrowest = min((variance(case) for case in _passed(summary) if sums(case) and variance(case)), default=0)
+    under_wide_noise = all(map(sums, centred)) and max(map(variance, centred), default=0) == widest > narrowest
+    if narrowest and (under_wide_noise or not centred):
         return "sums are right under narrow noise, and wrong under the widest or far from the origin"
     return ""
 

@@ -54,13 +54,15 @@ def prepare_folder(folder: Path) -> None:
         raise InputError("unwritable", f"The folder {folder} cannot be made: {error.strerror}.") from None
 
 
-def require_replaceable(folder: Path, ops: Collection[str]) -> None:
-    """Refuse to overwrite a file that only shares its name with a vector file, such as a user's own decode.csv."""
+def require_replaceable(folder: Path, ops: Collection[str], formats: Collection[str]) -> None:
+    """Refuse to overwrite a user's own decode.csv, or to leave an older set's tables beside the new cases."""
     for op, (ending, mark) in product(ops, _MARKS.items()):
         if (path := folder / f"{op}{ending}").is_file():
             with path.open("rb") as file:
                 if mark not in file.read(200):
                     raise InputError("unwritable", f"{path} is no vector file, and would be lost. Use another folder.")
+            if ending[1:] not in formats:
+                raise InputError("unwritable", f"{path} would be left out of date. Remove it, or write its format too.")
 
 
 def _files(op: str, cases: Sequence[Case], origin: str, formats: Collection[str]) -> Iterator[tuple[str, str | bytes]]:

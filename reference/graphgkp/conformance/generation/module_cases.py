@@ -264,4 +264,10 @@ def fusion() -> Iterator[Draft]:
             3, where=answered(op, lambda out: out["status"] == "partial_erasure")
         )
         yield from random_cases(op, 12)
+        pair = {"graphs": ["triangle"] * 2, "lattice": "hex", "covariance": 0.03125}
+        pair |= {"residuals": [[0.25, -0.125], [0.0625, 0.1875], [-0.1875, 0.0], [0.125, 0.125]]}
+        pair |= {"error": "IXZI"} if op == "fusion_shot" else {"outcomes": [0, 1, 0, 0], "bell_outcomes": [[0, 1]] * 2}
+        yield from Family(op, "joint", "The joint confidence decides, and no margin.", "erasure").of(
+            pair | {"thresholds": {"frame": frame}} for frame in (0.125, 1, 8)
+        )
     yield from random_cases("boosted_fusion", 5)

@@ -31,8 +31,8 @@ _OTHER_FORMATS = re.compile(
 def load_graph(source: Any, *, input: Any = None) -> LoadedGraph:
     """A graph from a catalogue name, a path ("-" is standard input), edges typed like "0-1,0-2", or an object.
 
-    The object is a networkx graph or a `RootedGraph`. `input` names the input vertex; by default it is the one that
-    the source names, or else vertex 0. The blocks are the other vertices: numbers ascending, then names.
+    The object is a networkx graph, a `RootedGraph` or a dict as in a JSON file. `input` names the input vertex; by
+    default it is the source's own, or else vertex 0. The blocks are the other vertices: numbers ascending, then names.
 
     >>> load_graph("in-a, in-b, a-b", input="in").block_map
     'the input is vertex in; blocks 1 to 2 are vertices a, b.'
@@ -42,6 +42,8 @@ def load_graph(source: Any, *, input: Any = None) -> LoadedGraph:
         return root(_sketch_of(source), source.name or "graph", wanted)
     if structured.is_networkx(source):
         return root(structured.from_networkx(source), str(source.graph.get("name") or "graph"), wanted)
+    if isinstance(source, dict):
+        return root(structured.from_json_object(source), "graph", wanted)
     if not isinstance(source, str | os.PathLike):
         raise InputError("invalid_graph", f"{source!r:.60} is no catalogue name, path or networkx graph.")
     if isinstance(source, str) and (source in NAMES or not is_file(source)):
@@ -50,6 +52,12 @@ def load_graph(source: Any, *, input: Any = None) -> LoadedGraph:
         data = read_bytes(source, file_limits.GRAPH_BYTES)
         path = Path(source_name(source))
         return root(_from_bytes(data, path.suffix.lower(), wanted), path.name, wanted)
+
+
+def is_typed_edges(text: str) -> bool:
+    """Whether a text with commas is one graph, like 0-1,0-2, and not a list of names and files."""
+    parts = [part.strip() for part in text.split(",")]
+    return bool(_TYPED_EDGES.fullmatch(text)) and not any(part.lower() in NAMES or is_file(part) for part in parts)
 
 
 def _sketch_of(graph: RootedGraph) -> Sketch:
