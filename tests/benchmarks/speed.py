@@ -8,6 +8,7 @@ import os
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import json
+import multiprocessing
 import subprocess
 import sys
 import time
@@ -108,10 +109,22 @@ def closest():
         beside_fpylll(f"closest point, optimised, {modes} modes", np.array(generators[f"optimized_{modes}"]), 2)
 
 
+def half_the_shots(seed):
+    fast.simulate(experiment("cube", task="X", rule="closest-coset"), 4 * SHOTS, seed)
+
+
 def workers():
+    """Two processes that share nothing show what the machine's second core can give."""
     cube, count = experiment("cube", task="X", rule="closest-coset"), 8 * SHOTS
-    two, one = best_times(lambda: fast.simulate(cube, count, workers=2), lambda: fast.simulate(cube, count), repeats=15)
+    with multiprocessing.get_context("spawn").Pool(2) as pool:
+        two, one, apart = best_times(
+            lambda: fast.simulate(cube, count, workers=2),
+            lambda: fast.simulate(cube, count),
+            lambda: pool.map(half_the_shots, (0, 1), 1),
+            repeats=15,
+        )
     row("two workers beside one", two, one, "s ", 1.8, faster=True)
+    row("two separate processes beside one", apart, one, "s ", 1.8, faster=True)
 
 
 def start_up():

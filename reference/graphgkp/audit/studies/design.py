@@ -57,7 +57,7 @@ FULL = Design(
     gamma_frame=(0, 1, 2),
     gamma_fusion=(0, 1, 2, 4, 8, 12),
     step=0.04,
-    shots=5000,
+    shots=15_000,
     relative_error=0.1,
 )
 QUICK = Design(

@@ -34,7 +34,7 @@ def _level_gaps(lab: Lab, levels: dict[str, System], sigma: float) -> list[Curve
 
 def run(lab: Lab) -> Study:
     factors = {
-        each: factor * (_PLOTTED if case[2] == PLOTTED else 1)
+        each: factor * (_PLOTTED if case[2] in (PLOTTED, None) else 1)
         for case in product(LATTICES, TASKS, (*lab.design.settings, None))
         for each, factor in zip(_levels(lab, *case).values(), _SURVEY, strict=False)
     }
