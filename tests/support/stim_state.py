@@ -9,6 +9,10 @@ from graphgkp.exact.graph import RootedGraph
 from graphgkp.exact.pauli import word_of
 
 
+def _pauli_string(letters: dict[int, str]) -> stim.PauliString:
+    return stim.PauliString("".join(letters.get(qubit, "I") for qubit in range(max(letters, default=0) + 1)))
+
+
 class StimModules:
     """Modules side by side, the logical qubit of each in a Bell pair (+XX, +ZZ) with its own reference qubit.
 
@@ -36,7 +40,7 @@ class StimModules:
         for block in blocks:
             entry, own = self._encode(inner)
             for letter in "XZ":
-                self.simulator.postselect_observable(stim.PauliString({block: letter, entry: letter}))
+                self.simulator.postselect_observable(_pauli_string({block: letter, entry: letter}))
             leaves += own
         return qubit[graph.input], leaves
 
@@ -44,7 +48,7 @@ class StimModules:
         """A word or a label on the blocks, times one letter on each reference qubit."""
         text = word if isinstance(word, str) else word_of(word, len(self.blocks))
         letters = [*zip(self.blocks, text, strict=True), *zip(self.references, reference, strict=False)]
-        return stim.PauliString(dict(letters))
+        return _pauli_string(dict(letters))
 
     def apply(self, error: str | int) -> None:
         self.simulator.do_pauli_string(self.operator(error))
