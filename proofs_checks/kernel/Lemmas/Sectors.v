@@ -1,0 +1,138 @@
+(* The sector recursion equals its definition, in any order and on a trellis. *)
+From Coq Require Import Permutation.
+From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
+From GraphGKP Require Import Model.Sectors.
+Set Implicit Arguments.
+Unset Strict Implicit.
+
+Lemma size_key_add s k : size (key_add s k) = size k.
+Proof. by elim: k s => //= b k IH s; rewrite IH. Qed.
+Lemma key_addK s : involutive (key_add s).
+Proof. by move=> k; elim: k s => //= b k IH s; rewrite IH addKb. Qed.
+Lemma key_addCA s t k : key_add s (key_add t k) = key_add t (key_add s k).
+Proof. by elim: k s t => //= b k IH s t; rewrite IH addbCA. Qed.
+Lemma lookup_absent W (o : operations W) k : lookup o Absent k = w_zero o.
+Proof. by elim: k. Qed.
+Lemma lookup_cons W (o : operations W) t b k : lookup o t (b :: k) = lookup o (subtable t b) k.
+Proof. by []. Qed.
+
+Section Semiring.
+Variables (W : Type) (o : operations W) (laws : commutative_semiring o).
+Variables (m : nat) (L : Type) (key : L -> seq bool) (weight : L -> W).
+Local Notation "a + b" := (w_add o a b).
+Local Notation "a * b" := (w_mul o a b).
+Local Notation sum := (add_all o).
+Local Notation defined := (defined_weight o m key weight).
+
+Let addw0 a : a + w_zero o = a. Proof. by rewrite (w_addC laws) (w_add0 laws). Qed.
+Let mulw0 a : a * w_zero o = w_zero o. Proof. by rewrite (w_mulC laws) (w_mul0 laws). Qed.
+
+Lemma add_all_cat s t : sum (s ++ t) = sum s + sum t.
+Proof. by elim: s => [|a s IH] /=; rewrite ?(w_add0 laws) // IH (w_addA laws). Qed.
+Lemma add_all_scale T a (f : T -> W) s : a * sum (map f s) = sum [seq a * f x | x <- s].
+Proof. by elim: s => //= x s <-; rewrite !(w_mulC laws a) (w_mulD laws). Qed.
+Lemma add_all_swap S T (f : S -> T -> W) s t :
+  sum [seq sum [seq f x y | y <- t] | x <- s] = sum [seq sum [seq f x y | x <- s] | y <- t].
+Proof.
+elim: s => [|x s /= ->]; elim: t => //= y t <-; rewrite (w_add0 laws) || rewrite -!(w_addA laws) //; first by [].
+by congr (_ + _); rewrite !(w_addA laws); congr (_ + _); apply: (w_addC laws).
+Qed.
+
+Lemma lookup_moved s w t k : lookup o (moved o s w t) k = w * lookup o t (key_add s k).
+Proof.
+elim: t s k => [|v|l IHl r IHr] s k; first by rewrite !lookup_absent.
+  by case: k => // b k; rewrite /= !lookup_cons !lookup_absent.
+case: k => [|b k] /=; first by case: (head _ _); rewrite /lookup /=.
+by case: (head _ _); case: b; rewrite !lookup_cons /=.
+Qed.
+
+Lemma lookup_merged t t' k : lookup o (merged o (size k) t t') k = lookup o t k + lookup o t' k.
+Proof.
+elim: k t t' => [|b k IH] t t'.
+  by case: t t' => [|v|l r] [|v'|l' r']; rewrite /lookup /= ?addw0 ?(w_add0 laws).
+case: t t' => [|v|l r] [|v'|l' r']; rewrite ?lookup_absent ?addw0 ?(w_add0 laws) //;
+  by case: b; rewrite !lookup_cons -IH.
+Qed.
+
+Lemma lookup_next f t k : size k = m ->
+  lookup o (next_table o m key weight f t) k = sum [seq weight e * lookup o t (key_add (key e) k) | e <- f].
+Proof. by move=> <-; elim: f => [|e f IH] /=; rewrite ?lookup_absent // lookup_merged lookup_moved IH. Qed.
+
+Lemma defined_cons f fs k : defined (f :: fs) k = sum [seq weight e * defined fs (key_add (key e) k) | e <- f].
+Proof.
+rewrite /defined_weight /=; elim: f => //= e f <-; rewrite filter_cat map_cat add_all_cat; congr (_ + _).
+rewrite add_all_scale filter_map -map_comp; congr (sum (map _ _)); apply: eq_filter => u /=.
+exact: (inv_eq (key_addK _)).
+Qed.
+
+Lemma recursion_is_definition fs k : size k = m -> lookup o (sector_table o m key weight fs) k = defined fs k.
+Proof.
+elim: fs k => [|f fs IH] k Hk.
+  rewrite /defined_weight /= -Hk; elim: k {Hk} => [|[] k IH] /=; first by rewrite addw0.
+    by rewrite lookup_cons lookup_absent.
+  by rewrite lookup_cons IH eqseq_cons /=; case: ifP.
+rewrite /= lookup_next // defined_cons; congr sum; apply: eq_map => e.
+by rewrite IH // size_key_add.
+Qed.
+
+Lemma defined_perm fs fs' : Permutation fs fs' -> defined fs =1 defined fs'.
+Proof.
+elim=> {fs fs'} [//|f fs fs' _ IH|f g fs|a b c _ H _ H'] k; last by rewrite H.
+  by rewrite !defined_cons; congr sum; apply: eq_map => e; rewrite IH.
+rewrite !defined_cons; under eq_map do rewrite defined_cons add_all_scale.
+rewrite add_all_swap; congr sum; apply: eq_map => e; rewrite defined_cons add_all_scale; congr sum.
+by apply: eq_map => e'; rewrite key_addCA !(w_mulA laws) (w_mulC laws (weight e)).
+Qed.
+
+Lemma recursion_perm fs fs' k : Permutation fs fs' -> size k = m ->
+  lookup o (sector_table o m key weight fs) k = lookup o (sector_table o m key weight fs') k.
+Proof. by move=> H Hk; rewrite !recursion_is_definition // (defined_perm H). Qed.
+
+Lemma lookup_pruned (keep : seq bool -> bool) t k : keep k -> lookup o (pruned keep t) k = lookup o t k.
+Proof.
+elim: t keep k => [|v|l IHl r IHr] keep [|b k] /= H; rewrite ?H //; try by case: ifP.
+by case: b H => H; rewrite !lookup_cons /= ?IHl ?IHr.
+Qed.
+
+Lemma key_after_add u s k : key_after key u (key_add s k) = key_add s (key_after key u k).
+Proof. by elim: u => //= e u ->; rewrite key_addCA. Qed.
+
+Lemma trellis_is_recursion (keep : nat -> seq bool -> bool) fs k : size k = m ->
+  (forall left done, fs = left ++ done -> all (fun u => keep (size done) (key_after key u k)) (choices left)) ->
+  lookup o (trellis o m key weight keep fs) k = lookup o (sector_table o m key weight fs) k.
+Proof.
+elim: fs k => //= f fs IH k Hk H; rewrite lookup_pruned ?lookup_next //; last by case/andP: (H [::] _ erefl).
+have {H} := fun left done (E : fs = left ++ done) => H (f :: left) done (congr1 (cons f) E).
+elim: f => //= e f IHf H; rewrite IH ?size_key_add ?IHf // => left done /H; rewrite all_cat => /andP[] //.
+by rewrite all_map => A _; apply: sub_all A => u /=; rewrite key_after_add.
+Qed.
+End Semiring.
+
+(* A relation that the operations respect is respected by the recursion and by the definition. *)
+Section Related.
+Variables (A B : Type) (a : operations A) (b : operations B) (R : A -> B -> Prop).
+Hypotheses (R0 : R (w_zero a) (w_zero b)) (R1 : R (w_one a) (w_one b)).
+Hypothesis Radd : forall x y x' y', R x x' -> R y y' -> R (w_add a x y) (w_add b x' y').
+Hypothesis Rmul : forall x y x' y', R x x' -> R y y' -> R (w_mul a x y) (w_mul b x' y').
+Variables (m : nat) (L : Type) (key : L -> seq bool) (wa : L -> A) (wb : L -> B) (Rw : forall e, R (wa e) (wb e)).
+
+Inductive alike : table A -> table B -> Prop :=
+| alike_absent : alike Absent Absent
+| alike_entry x y : R x y -> alike (Entry x) (Entry y)
+| alike_fork l r l' r' : alike l l' -> alike r r' -> alike (Fork l r) (Fork l' r').
+Local Hint Constructors alike : core.
+
+Lemma related_recursion fs k : R (lookup a (sector_table a m key wa fs) k) (lookup b (sector_table b m key wb fs) k).
+Proof.
+have look t t' : alike t t' -> R (lookup a t k) (lookup b t' k).
+  by elim: k t t' => [|c k IH] t t' [] // *; rewrite !lookup_cons; apply: IH => //=; case: c.
+have merge n t t' s s' : alike t t' -> alike s s' -> alike (merged a n t s) (merged b n t' s').
+  by elim: n t t' s s' => [|n IH] t t' s s' [|? ? ?|? ? ? ? ? ?] [|? ? ?|? ? ? ? ? ?] /=; auto.
+apply: look; elim: fs => [|f fs IH] /=; first by elim: (m) => /=; auto.
+elim: f => //= e f; apply: merge; elim: IH (key e) => /=; auto.
+by move=> l r l' r' _ Hl _ Hr s; case: ifP; auto.
+Qed.
+
+Lemma related_definition fs k : R (defined_weight a m key wa fs k) (defined_weight b m key wb fs k).
+Proof. by rewrite /defined_weight; elim: (filter _ _) => //= u us; apply: Radd; elim: u => //= e u; apply: Rmul. Qed.
+End Related.
