@@ -1,6 +1,9 @@
-"""Property tests draw the same examples on every run, and keep no state between runs."""
+"""Shared fixtures. Property tests draw the same examples on every run, and keep no state between runs."""
 
+import pytest
 from hypothesis import HealthCheck, settings
+
+from graphgkp.vectors.cases import load_cases
 
 settings.register_profile(
     "seeded",
@@ -11,3 +14,31 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def cases():
+    return load_cases()
+
+
+@pytest.fixture(scope="session")
+def case(cases):
+    """A committed case by its id."""
+    return {case.id: case for case in cases}.__getitem__
+
+
+@pytest.fixture
+def run(monkeypatch, capsys, tmp_path):
+    """Run `graphgkp ARGUMENTS` in this process, in an empty folder. Gives the status, stdout and stderr."""
+    from graphgkp.cli.main import main
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr("sys.argv", ["graphgkp", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return (ending.value.code, *capsys.readouterr())
+
+    return run

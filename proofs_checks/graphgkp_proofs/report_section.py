@@ -1,6 +1,6 @@
 """The report's section on the paper's claims."""
 
-from graphgkp.audit.section import Section, Table
+from graphgkp.pages.section import Section, Table
 from graphgkp_proofs import outcome
 from graphgkp_proofs.claim import DEFAULT_VERTICES
 from graphgkp_proofs.registry import claims

@@ -3,11 +3,11 @@
 from . import exact as exact
 from . import fast as fast
 from .errors import InputError as InputError
-from .exact.code import graph_code as graph_code
-from .exact.fusion_plan import FusionStrategy as FusionStrategy
-from .exact.graph import rooted_graph as rooted_graph
-from .exact.noise import Noise as Noise
-from .exact.noise import noisy_blocks as noisy_blocks
+from .exact.codes.code import graph_code as graph_code
+from .exact.codes.graph import rooted_graph as rooted_graph
+from .exact.fusion.plan import FusionStrategy as FusionStrategy
+from .exact.noise.channel import Noise as Noise
+from .exact.noise.channel import noisy_blocks as noisy_blocks
 from .exact.strategy import Rule as Rule
 from .exact.strategy import Strategy as Strategy
 from .exact.strategy import Task as Task

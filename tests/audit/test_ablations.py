@@ -16,9 +16,9 @@ from graphgkp.audit.ablations import (
     in_pairs,
 )
 from graphgkp.audit.comparison import REFERENCE, Comparison
-from graphgkp.exact.code import graph_code
-from graphgkp.exact.noise import Noise, noisy_blocks
-from graphgkp.exact.regions import local_rates
+from graphgkp.exact.codes.code import graph_code
+from graphgkp.exact.noise.channel import Noise, noisy_blocks
+from graphgkp.exact.noise.regions import local_rates
 from graphgkp.exact.strategy import Strategy
 from graphgkp.fast import Experiment, simulate
 

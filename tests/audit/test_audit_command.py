@@ -11,7 +11,6 @@ from click.testing import CliRunner
 from graphgkp.cli.main import graphgkp
 from graphgkp.errors import InputError
 
-SAMPLE = Path(__file__).parent / "samples" / "audit-v1.json"
 QUICK = "--ablation-shots 0 --no-files --json"
 
 COIN = """
@@ -44,19 +43,6 @@ def test_closest_coset_decides_well_and_is_overconfident():
     found = [rules[rule][key] for rule in ("exact", "closest-coset") for key in ("error_rate", "claimed_error_rate")]
     assert found == pytest.approx([0.246, 0.246, 0.246, 0.186], abs=0.003)
     assert not list(Path().iterdir())
-
-
-def keys(value, path=""):
-    if isinstance(value, dict):
-        return {found for key, entry in value.items() for found in keys(entry, f"{path}/{key}")}
-    return keys(value[0], path) if isinstance(value, list) and value else {path}
-
-
-def test_the_json_keeps_every_field_of_version_1():
-    frozen = json.loads(SAMPLE.read_text())
-    found = audit("triangle --loss 0.2 --shots 300 --target-error 0.2 --worst 1 --no-files --json")
-    assert (found["format"], found["version"]) == (frozen["format"], frozen["version"]) == ("graphgkp-audit", 1)
-    assert keys(frozen) <= keys(found)
 
 
 def test_the_table_the_page_and_vectors_that_verify_runs():

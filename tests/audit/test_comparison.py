@@ -9,8 +9,8 @@ from graphgkp.audit.answers import CAUSES, Answers, distances
 from graphgkp.audit.calibration import calibrate, calibration_curve
 from graphgkp.audit.comparison import CLOSEST, REFERENCE, both_rules, stream_seed, varied
 from graphgkp.audit.tally import Contrast, Score, Spread
-from graphgkp.exact.code import graph_code
-from graphgkp.exact.noise import Noise
+from graphgkp.exact.codes.code import graph_code
+from graphgkp.exact.noise.channel import Noise
 from graphgkp.exact.strategy import Strategy, Thresholds
 from graphgkp.fast import Experiment, run_shots, sample_displacements, simulate
 from support.records import refused

@@ -5,8 +5,8 @@ import pytest
 
 from graphgkp.audit.comparison import varied
 from graphgkp.audit.multiplicity import MultiplicitySampler
-from graphgkp.exact.code import graph_code
-from graphgkp.exact.noise import noisy_blocks
+from graphgkp.exact.codes.code import graph_code
+from graphgkp.exact.noise.channel import noisy_blocks
 from graphgkp.exact.strategy import Strategy
 from graphgkp.fast import Experiment, run_shots, sample_displacements
 from support import brute_force

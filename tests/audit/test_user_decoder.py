@@ -8,12 +8,12 @@ import pytest
 from graphgkp.audit.comparison import CLOSEST, both_rules
 from graphgkp.audit.records import Requests, reply_logs
 from graphgkp.audit.user_decoder import USER, UserDecoder
-from graphgkp.conformance.adapter import PythonAdapter
-from graphgkp.conformance.protocol import answer
-from graphgkp.exact.code import graph_code
-from graphgkp.exact.noise import Noise, noisy_blocks
+from graphgkp.conformance.drivers.adapter import PythonAdapter
+from graphgkp.exact.codes.code import graph_code
+from graphgkp.exact.noise.channel import Noise, noisy_blocks
 from graphgkp.exact.strategy import Rule, Strategy, Task, Thresholds
 from graphgkp.fast import Experiment, simulate
+from graphgkp.protocol.server import answer
 from support.records import refused
 
 TRIANGLE, PENTAGON = graph_code("triangle"), graph_code("decorated-pentagon")

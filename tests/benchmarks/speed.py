@@ -17,9 +17,9 @@ from pathlib import Path
 import numpy as np
 
 from graphgkp import fast
-from graphgkp.exact.code import graph_code
-from graphgkp.exact.compilation import compile_code
-from graphgkp.exact.noise import Noise
+from graphgkp.exact.codes.code import graph_code
+from graphgkp.exact.lattices.compilation import compile_code
+from graphgkp.exact.noise.channel import Noise
 from graphgkp.exact.strategy import Strategy
 
 PEER_LATTICES = Path(__file__).resolve().parents[3] / "shared" / "peers" / "lattices.json"

@@ -11,11 +11,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from graphgkp import limits
-from graphgkp.cli.code import command
-from graphgkp.exact.block import blocks_for
-from graphgkp.exact.compilation import compile_code
-from graphgkp.exact.distance import lattice_distance
-from graphgkp.formats.code_summary import squared_lattice_distance
+from graphgkp.cli.decoding.code import command
+from graphgkp.exact.lattices.block import blocks_for
+from graphgkp.exact.lattices.compilation import compile_code
+from graphgkp.exact.lattices.distance import lattice_distance
+from graphgkp.formats.codes.summary import squared_lattice_distance
 from graphgkp.formats.values import lattice_from_json
 from support.graphs import graph_codes
 

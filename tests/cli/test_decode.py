@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from graphgkp.cli.decode import command
+from graphgkp.cli.decoding.decode import command
 from graphgkp.formats.tables import read_table
 from support.records import close, refused
 

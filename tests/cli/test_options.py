@@ -8,8 +8,8 @@ import pytest
 import sympy
 
 from graphgkp.cli.options import Count, graph_options, noise_options, strategy_options
-from graphgkp.exact import noise as channel
 from graphgkp.exact import strategy as choices
+from graphgkp.exact.noise import channel
 from support.records import close, refused
 
 

@@ -10,8 +10,8 @@ from click.testing import CliRunner
 from graphgkp import fast
 from graphgkp.cli.main import graphgkp
 from graphgkp.errors import InputError
-from graphgkp.exact.code import graph_code
-from graphgkp.exact.noise import Noise
+from graphgkp.exact.codes.code import graph_code
+from graphgkp.exact.noise.channel import Noise
 from graphgkp.exact.strategy import Strategy, Thresholds
 
 

@@ -10,11 +10,11 @@ from functools import partial
 
 import pytest
 
-from graphgkp.conformance import process
-from graphgkp.conformance.adapter import AdapterProcess, PythonAdapter, Reply, ReplyKind
-from graphgkp.conformance.protocol import answer
+from graphgkp.conformance.drivers import process
+from graphgkp.conformance.drivers.adapter import AdapterProcess, PythonAdapter, Reply, ReplyKind
 from graphgkp.conformance.runner import greet
 from graphgkp.errors import InputError
+from graphgkp.protocol.server import answer
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Process groups are POSIX.")
 
@@ -112,7 +112,7 @@ def test_no_process_is_left_when_verify_is_ended(witness, ending):
 
 def test_hello_may_ask_for_more_time_unless_the_user_has_chosen(monkeypatch):
     slow = 'read x; echo \'{"id": 1, "output": {"timeout": 99}}\'; read x; sleep 1.5; echo \'{"id": 2, "output": {}}\''
-    monkeypatch.setattr("graphgkp.conformance.adapter.DEFAULT_TIMEOUT", 1)
+    monkeypatch.setattr("graphgkp.conformance.drivers.adapter.DEFAULT_TIMEOUT", 1)
     for timeout, kind in ((None, ReplyKind.OUTPUT), (1, ReplyKind.TIMED_OUT)):
         with AdapterProcess(["sh", "-c", slow], timeout=timeout) as adapter:
             adapter.ask("hello", {})

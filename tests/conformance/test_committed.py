@@ -11,15 +11,15 @@ import numpy as np
 import pytest
 from jsonschema import Draft202012Validator
 
-from graphgkp.conformance.cases import committed_folder, load_cases, read_vector_file
-from graphgkp.conformance.flags import FLAGS
-from graphgkp.conformance.generation.committed import differences
-from graphgkp.conformance.operations import OPERATIONS
-from graphgkp.conformance.protocol import answer
-from graphgkp.conformance.reals import CONTEXT
-from graphgkp.conformance.tables import Place, leaves
+from graphgkp.conformance.committed import differences
 from graphgkp.errors import InputError
+from graphgkp.protocol.operations import OPERATIONS
+from graphgkp.protocol.reals import CONTEXT
+from graphgkp.protocol.server import answer
 from graphgkp.specs_path import specs_path
+from graphgkp.vectors.cases import committed_folder, load_cases, read_vector_file
+from graphgkp.vectors.flags import FLAGS
+from graphgkp.vectors.tables import Place, leaves
 
 SAMPLES = Path(__file__).parent / "samples"
 

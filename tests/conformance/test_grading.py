@@ -7,14 +7,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from conformance.damage import damaged
-from graphgkp.conformance.cases import load_cases
+from graphgkp.conformance.drivers.in_process import as_reply
 from graphgkp.conformance.grading import Outcome, grade
-from graphgkp.conformance.in_process import as_reply
-from graphgkp.conformance.protocol import answer
 from graphgkp.conformance.replies import refusal
-from graphgkp.conformance.shapes import Graded
 from graphgkp.conformance.tolerance import PROFILES, tolerance_of
 from graphgkp.errors import InputError
+from graphgkp.protocol.server import answer
+from graphgkp.protocol.shapes import Graded
+from graphgkp.vectors.cases import load_cases
 
 VALID = [case for case in load_cases() if not case.error]
 

@@ -9,14 +9,14 @@ import pytest
 
 from conformance.outside import Outside, SinglePrecision
 from conformance.wrong import LIBRARY
-from graphgkp.conformance.adapter import PythonAdapter
 from graphgkp.conformance.diagnosis import diagnose
-from graphgkp.conformance.flags import MISTAKES
+from graphgkp.conformance.drivers.adapter import PythonAdapter
 from graphgkp.conformance.grading import Outcome
-from graphgkp.conformance.operations import OPERATIONS, STAGES
 from graphgkp.conformance.runner import greet, verify_engine
 from graphgkp.conformance.tolerance import PROFILES
+from graphgkp.protocol.operations import OPERATIONS, STAGES
 from graphgkp.specs_path import specs_path
+from graphgkp.vectors.flags import MISTAKES
 
 ADAPTERS = specs_path() / "adapters"
 

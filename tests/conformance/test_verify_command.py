@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 
 from conformance.outside import Outside
-from graphgkp.conformance.cases import read_vector_file
-from graphgkp.conformance.tables import Place, leaves
 from graphgkp.conformance.testing import check, golden
 from graphgkp.errors import InputError
+from graphgkp.vectors.cases import read_vector_file
+from graphgkp.vectors.tables import Place, leaves
 
 SAMPLES = Path(__file__).parent / "samples"
 SWAPPED = """

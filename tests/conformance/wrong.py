@@ -10,8 +10,11 @@ import numpy as np
 
 from conformance.outside import Outside
 from conformance.outside_algebra import LETTERS, measures_within, pairing, rows_of
-from graphgkp.conformance.protocol import answer
-from graphgkp.exact import block, fusion, lattice, pauli, recursion
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.fusion import run as fusion
+from graphgkp.exact.lattices import block, lattice
+from graphgkp.exact.recursion import run as recursion
+from graphgkp.protocol.server import answer
 
 
 @dataclass(frozen=True)

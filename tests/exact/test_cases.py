@@ -6,16 +6,16 @@ from pathlib import Path
 
 import pytest
 
-from graphgkp.exact import pauli
-from graphgkp.exact.balls import decimal_text
-from graphgkp.exact.branch import branch_of_pair, require_branch
-from graphgkp.exact.code import graph_code
-from graphgkp.exact.decoder import Record, decode
-from graphgkp.exact.graph import rooted_graph
-from graphgkp.exact.local import decode_block
-from graphgkp.exact.noise import noisy_blocks
-from graphgkp.exact.regions import local_rates
-from graphgkp.exact.reliability import accessibility_counts
+from graphgkp.exact.branches.branch import branch_of_pair, require_branch
+from graphgkp.exact.branches.reliability import accessibility_counts
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.codes.code import graph_code
+from graphgkp.exact.codes.graph import rooted_graph
+from graphgkp.exact.decoding.decoder import Record, decode
+from graphgkp.exact.noise.channel import noisy_blocks
+from graphgkp.exact.noise.local import decode_block
+from graphgkp.exact.noise.regions import local_rates
+from graphgkp.exact.numbers.balls import decimal_text
 from graphgkp.exact.strategy import Task
 
 

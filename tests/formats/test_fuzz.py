@@ -14,8 +14,8 @@ from graphgkp.errors import InputError
 from graphgkp.formats.graphs import load_graph
 from graphgkp.formats.graphs.graph6 import parse_graph6
 from graphgkp.formats.matrices import load_block, load_covariance, load_vector
-from graphgkp.formats.numbers import parse_real
-from graphgkp.formats.records import load_records
+from graphgkp.formats.records.reading import load_records
+from graphgkp.formats.text.numbers import parse_real
 from graphgkp.formats.values import blocks_from_json, graph_from_json, noise_from_json
 
 fuzz = settings(max_examples=int(os.environ.get("GRAPHGKP_FUZZ_EXAMPLES", 150)))

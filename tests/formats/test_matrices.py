@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import sympy
 
-from graphgkp.exact.block import named_block
+from graphgkp.exact.lattices.block import named_block
 from graphgkp.formats.matrices import load_block, load_covariance, load_lattice, load_vector
 from support.records import refused
 

@@ -4,8 +4,8 @@ import pytest
 import sympy
 from hypothesis import given
 
-from graphgkp.exact.block import named_block
-from graphgkp.formats import file_limits
+from graphgkp.exact.lattices.block import named_block
+from graphgkp.formats.text import file_limits
 from graphgkp.formats.values import blocks_from_json, graph_from_json, graph_to_json, load_json, noise_from_json
 from support.graphs import rooted_graphs
 from support.records import refused

@@ -7,8 +7,8 @@ import sys
 import pytest
 from click.testing import CliRunner
 
-from graphgkp.audit.page import render_page
 from graphgkp.cli.main import graphgkp
+from graphgkp.pages.page import render_page
 from graphgkp.specs_path import specs_path
 from graphgkp_proofs import outcome, report_section, runner, spec
 from graphgkp_proofs.registry import claims

@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from graphgkp.conformance.protocol import answer
 from graphgkp.errors import InputError
+from graphgkp.protocol.server import answer
 from graphgkp.specs_path import specs_path
 from graphgkp_proofs.claim import Inconclusive
 from graphgkp_proofs.tools import contracts

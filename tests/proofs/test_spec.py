@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from graphgkp.exact.catalogue import NAMES, catalogue_graph
+from graphgkp.exact.codes.catalogue import NAMES, catalogue_graph
 from graphgkp.specs_path import specs_path
 from graphgkp_proofs import spec
 from graphgkp_proofs.outcome import UNLABELLED

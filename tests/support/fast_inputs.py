@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
-from graphgkp.exact import pauli
-from graphgkp.exact.branch import branch_of, complete_branch
-from graphgkp.exact.pairs import teleportation_pairs
+from graphgkp.exact.branches.branch import branch_of, complete_branch
+from graphgkp.exact.branches.pairs import teleportation_pairs
+from graphgkp.exact.codes import pauli
 from graphgkp.exact.strategy import Rule, Task
 from support.graphs import generators, graph_codes
 

@@ -5,8 +5,8 @@ from itertools import combinations
 
 from hypothesis import strategies as st
 
-from graphgkp.exact.code import StabilizerCode, graph_code
-from graphgkp.exact.graph import RootedGraph, rooted_graph
+from graphgkp.exact.codes.code import StabilizerCode, graph_code
+from graphgkp.exact.codes.graph import RootedGraph, rooted_graph
 
 
 @st.composite

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import stim
 
-from graphgkp.exact.graph import RootedGraph
-from graphgkp.exact.pauli import word_of
+from graphgkp.exact.codes.graph import RootedGraph
+from graphgkp.exact.codes.pauli import word_of
 
 
 def _pauli_string(letters: dict[int, str]) -> stim.PauliString:

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from flint import acb, arb, ctx, fmpq
 
-from graphgkp.exact.code import StabilizerCode
+from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.strategy import Rule
 from graphgkp_proofs.claim import require
 from graphgkp_proofs.tools.labels import span

@@ -11,9 +11,9 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from graphgkp.exact import pauli
-from graphgkp.exact.code import StabilizerCode
-from graphgkp.exact.graph import RootedGraph
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.codes.graph import RootedGraph
 from graphgkp_proofs.claim import Inconclusive
 
 Array = NDArray[np.complex64]

@@ -6,13 +6,13 @@ from itertools import permutations
 
 import networkx
 
-from graphgkp.exact import pauli
-from graphgkp.exact.block import Block, named_block
-from graphgkp.exact.branch import Branch
-from graphgkp.exact.code import StabilizerCode, graph_code
-from graphgkp.exact.compilation import CompiledCode, compile_code
-from graphgkp.exact.graph import rooted_graph
-from graphgkp.exact.policy import select_pattern
+from graphgkp.exact.branches.branch import Branch
+from graphgkp.exact.branches.policy import select_pattern
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.codes.code import StabilizerCode, graph_code
+from graphgkp.exact.codes.graph import rooted_graph
+from graphgkp.exact.lattices.block import Block, named_block
+from graphgkp.exact.lattices.compilation import CompiledCode, compile_code
 from graphgkp.exact.strategy import AVAILABLE, Policy, Task
 
 TASKS = (Task.X, Task.Y, Task.Z, Task.TRANSPORT)

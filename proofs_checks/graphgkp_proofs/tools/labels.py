@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from graphgkp.exact import pauli
+from graphgkp.exact.codes import pauli
 
 
 def sparse(text: str) -> int:

@@ -4,8 +4,8 @@ from itertools import product
 
 import numpy as np
 
-from graphgkp.exact import pauli
-from graphgkp.exact.branch import Branch, characters
+from graphgkp.exact.branches.branch import Branch, characters
+from graphgkp.exact.codes import pauli
 from graphgkp_proofs.claim import require
 from graphgkp_proofs.tools import dense
 

@@ -5,11 +5,11 @@ from functools import cache
 
 import sympy
 
-from graphgkp.exact import pauli
-from graphgkp.exact.block import Block
-from graphgkp.exact.compilation import ProductCode
-from graphgkp.exact.integer_basis import IntegerRows
-from graphgkp.exact.scalars import Matrix, Real
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.lattices.block import Block
+from graphgkp.exact.lattices.compilation import ProductCode
+from graphgkp.exact.lattices.integer_basis import IntegerRows
+from graphgkp.exact.numbers.scalars import Matrix, Real
 from graphgkp_proofs.claim import require
 
 

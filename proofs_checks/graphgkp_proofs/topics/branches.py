@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 from itertools import combinations, product
 
-from graphgkp.exact import gf2, pauli
-from graphgkp.exact.branch import checks_within, constraints, representatives
-from graphgkp.exact.code import StabilizerCode, graph_code
-from graphgkp.exact.compilation import ProductCode
-from graphgkp.exact.pairs import teleportation_pairs
-from graphgkp.exact.pauli import SignedPauli
-from graphgkp.exact.policy import lightest_pattern
+from graphgkp.exact.branches.branch import checks_within, constraints, representatives
+from graphgkp.exact.branches.pairs import teleportation_pairs
+from graphgkp.exact.branches.policy import lightest_pattern
+from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes.code import StabilizerCode, graph_code
+from graphgkp.exact.codes.pauli import SignedPauli
+from graphgkp.exact.lattices.compilation import ProductCode
 from graphgkp.exact.strategy import Task
 from graphgkp_proofs.claim import Evidence, claim, graph_claim, repaired, require
 from graphgkp_proofs.tools.domains import FIVE_BLOCKS, five_blocks, flags_without, on_squares

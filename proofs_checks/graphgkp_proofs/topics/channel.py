@@ -5,8 +5,7 @@ from typing import Any
 import sympy
 from flint import arb
 
-from graphgkp.exact.balls import ball
-from graphgkp.exact.noise import (
+from graphgkp.exact.noise.channel import (
     Amplification,
     Noise,
     loss_decibels,
@@ -14,6 +13,7 @@ from graphgkp.exact.noise import (
     preparation_variance,
     squeezing_decibels,
 )
+from graphgkp.exact.numbers.balls import ball
 from graphgkp_proofs.claim import Evidence, claim, require
 from graphgkp_proofs.tools.algebra import identical, on_symbols
 from graphgkp_proofs.tools.definition import number, working_precision

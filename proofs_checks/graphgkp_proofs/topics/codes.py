@@ -4,9 +4,9 @@ from itertools import product
 
 import networkx
 
-from graphgkp.exact import pauli
-from graphgkp.exact.catalogue import catalogue_graph
-from graphgkp.exact.code import StabilizerCode, graph_code
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.codes.catalogue import catalogue_graph
+from graphgkp.exact.codes.code import StabilizerCode, graph_code
 from graphgkp_proofs.claim import Evidence, claim, graph_claim, needs, require
 from graphgkp_proofs.tools import dense
 from graphgkp_proofs.tools.labels import span

@@ -6,12 +6,12 @@ from itertools import product
 import sympy
 from flint import fmpz_mat
 
-from graphgkp.exact import pauli
-from graphgkp.exact.block import named_block
-from graphgkp.exact.code import StabilizerCode, graph_code
-from graphgkp.exact.compilation import ProductCode, compile_code
-from graphgkp.exact.distance import lattice_distance
-from graphgkp.exact.lattice import symplectic_form
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.codes.code import StabilizerCode, graph_code
+from graphgkp.exact.lattices.block import named_block
+from graphgkp.exact.lattices.compilation import ProductCode, compile_code
+from graphgkp.exact.lattices.distance import lattice_distance
+from graphgkp.exact.lattices.lattice import symplectic_form
 from graphgkp_proofs.claim import Evidence, claim, graph_claim, require
 from graphgkp_proofs.tools.algebra import always_even, identical
 from graphgkp_proofs.tools.domains import FIVE_BLOCKS, five_blocks, on_squares

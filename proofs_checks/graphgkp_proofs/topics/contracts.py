@@ -6,7 +6,11 @@ Each states what its function must do in other terms than the function's own.
 from collections.abc import Callable
 from functools import wraps
 
-from graphgkp.exact import bell, block, compilation, controller, lattice, pauli, policy
+from graphgkp.exact.branches import policy
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.decoding import controller
+from graphgkp.exact.fusion import bell
+from graphgkp.exact.lattices import block, compilation, lattice
 from graphgkp_proofs.claim import Claim, Evidence, claim
 from graphgkp_proofs.tools.contracts import confirm
 

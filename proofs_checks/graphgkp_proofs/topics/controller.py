@@ -5,9 +5,8 @@ from typing import Any
 
 import sympy
 
-from graphgkp.exact import pauli
-from graphgkp.exact.balls import ball
-from graphgkp.exact.controller import (
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.decoding.controller import (
     Step,
     angle_sign,
     corrected_bit,
@@ -16,6 +15,7 @@ from graphgkp.exact.controller import (
     next_frame,
     track_frames,
 )
+from graphgkp.exact.numbers.balls import ball
 from graphgkp_proofs.claim import Evidence, claim, require
 from graphgkp_proofs.tools import dense
 from graphgkp_proofs.tools.algebra import identical

@@ -9,10 +9,10 @@ import z3
 from flint import arb, arb_mat
 
 from graphgkp.errors import InputError
-from graphgkp.exact.balls import ball_matrix
-from graphgkp.exact.block import named_block
-from graphgkp.exact.enumeration import Bound, Form, decompose
-from graphgkp.exact.observation import analyse_coset, observe
+from graphgkp.exact.lattices.block import named_block
+from graphgkp.exact.lattices.enumeration import Bound, Form, decompose
+from graphgkp.exact.noise.observation import analyse_coset, observe
+from graphgkp.exact.numbers.balls import ball_matrix
 from graphgkp.exact.strategy import Rule
 from graphgkp_proofs.claim import Evidence, claim, needs, require
 from graphgkp_proofs.tools.algebra import identical

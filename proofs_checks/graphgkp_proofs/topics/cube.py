@@ -4,14 +4,14 @@ from itertools import product
 
 import sympy
 
-from graphgkp.exact import gf2, pauli
-from graphgkp.exact.branch import Branch, characters, require_branch
-from graphgkp.exact.code import graph_code
-from graphgkp.exact.decoder import Record, decode
-from graphgkp.exact.noise import noisy_blocks
-from graphgkp.exact.pauli import SignedPauli
-from graphgkp.exact.reliability import ERASURE, accessibility_counts, fixed_points, reliability_polynomial
-from graphgkp.exact.section import Sector, pure_error_section
+from graphgkp.exact.branches.branch import Branch, characters, require_branch
+from graphgkp.exact.branches.reliability import ERASURE, accessibility_counts, fixed_points, reliability_polynomial
+from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes.code import graph_code
+from graphgkp.exact.codes.pauli import SignedPauli
+from graphgkp.exact.codes.section import Sector, pure_error_section
+from graphgkp.exact.decoding.decoder import Record, decode
+from graphgkp.exact.noise.channel import noisy_blocks
 from graphgkp.exact.strategy import Rule, Task
 from graphgkp_proofs.claim import Evidence, claim, require
 from graphgkp_proofs.tools.algebra import identical

@@ -3,11 +3,11 @@
 import sympy
 from flint import fmpz_mat
 
-from graphgkp.exact import pauli
-from graphgkp.exact.code import graph_code
-from graphgkp.exact.compilation import compile_code
-from graphgkp.exact.lattice import lattice_from_rows, symplectic_form
-from graphgkp.exact.pauli import SignedPauli
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.codes.code import graph_code
+from graphgkp.exact.codes.pauli import SignedPauli
+from graphgkp.exact.lattices.compilation import compile_code
+from graphgkp.exact.lattices.lattice import lattice_from_rows, symplectic_form
 from graphgkp_proofs.claim import Evidence, claim, require
 from graphgkp_proofs.tools.algebra import identical
 from graphgkp_proofs.tools.labels import binary_row, sparse

@@ -5,8 +5,10 @@ from typing import Any
 
 import sympy
 
-from graphgkp.exact import pauli
-from graphgkp.exact.bell import (
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.codes.code import graph_code
+from graphgkp.exact.codes.pauli import SignedPauli
+from graphgkp.exact.fusion.bell import (
     DUAL_SHIFTS,
     PARITIES,
     SECTORS,
@@ -16,14 +18,12 @@ from graphgkp.exact.bell import (
     parity_action,
     sector_label,
 )
-from graphgkp.exact.block import named_block
-from graphgkp.exact.code import graph_code
-from graphgkp.exact.devices import faulty_state
-from graphgkp.exact.fusion import fuse
-from graphgkp.exact.fusion_plan import FusionPolicy, FusionStrategy
-from graphgkp.exact.lattice import symplectic_form
-from graphgkp.exact.noise import noisy_blocks
-from graphgkp.exact.pauli import SignedPauli
+from graphgkp.exact.fusion.plan import FusionPolicy, FusionStrategy
+from graphgkp.exact.fusion.run import fuse
+from graphgkp.exact.lattices.block import named_block
+from graphgkp.exact.lattices.lattice import symplectic_form
+from graphgkp.exact.noise.channel import noisy_blocks
+from graphgkp.exact.recursion.devices import faulty_state
 from graphgkp.exact.strategy import Rule
 from graphgkp_proofs.claim import Evidence, claim, needs, require
 from graphgkp_proofs.tools.algebra import identical

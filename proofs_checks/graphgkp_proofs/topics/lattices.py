@@ -7,10 +7,10 @@ from typing import Any
 import sympy
 import z3
 
-from graphgkp.exact import pauli
-from graphgkp.exact.block import named_block
-from graphgkp.exact.distance import lattice_distance
-from graphgkp.exact.lattice import Lattice, combination_phase, lattice_from_rows, symplectic_form
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.lattices.block import named_block
+from graphgkp.exact.lattices.distance import lattice_distance
+from graphgkp.exact.lattices.lattice import Lattice, combination_phase, lattice_from_rows, symplectic_form
 from graphgkp_proofs.claim import Evidence, claim, needs, repaired, require
 from graphgkp_proofs.tools.algebra import always_even, antisymmetric, general_symplectic, identical
 from graphgkp_proofs.tools.solver import prove

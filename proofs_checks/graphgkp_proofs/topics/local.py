@@ -5,10 +5,10 @@ from itertools import product
 import sympy
 from flint import acb, arb, ctx
 
-from graphgkp.exact import pauli
-from graphgkp.exact.block import named_block
-from graphgkp.exact.local import decode_block
-from graphgkp.exact.regions import local_rates
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.lattices.block import named_block
+from graphgkp.exact.noise.local import decode_block
+from graphgkp.exact.noise.regions import local_rates
 from graphgkp.exact.strategy import WHOLE, Rule, Thresholds
 from graphgkp_proofs.claim import Evidence, claim, needs, require
 from graphgkp_proofs.tools.algebra import identical

@@ -8,8 +8,8 @@ from typing import Any
 import z3
 
 from graphgkp import limits
-from graphgkp.exact import pauli
-from graphgkp.exact.pauli import SignedPauli
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.codes.pauli import SignedPauli
 from graphgkp_proofs.claim import Evidence, claim, require
 from graphgkp_proofs.tools import dense
 from graphgkp_proofs.tools.solver import Term, prove

@@ -6,21 +6,21 @@ from typing import NamedTuple
 
 import sympy
 
-from graphgkp.exact import gf2, pauli
-from graphgkp.exact.branch import Branch, branch_of_pair, characters
-from graphgkp.exact.code import graph_code
-from graphgkp.exact.controller import angle_sign, corrected_bit, step_of
-from graphgkp.exact.decoder import Record, decode
-from graphgkp.exact.noise import noisy_blocks
-from graphgkp.exact.pairs import Pair, teleportation_pairs
-from graphgkp.exact.reliability import (
+from graphgkp.exact.branches.branch import Branch, branch_of_pair, characters
+from graphgkp.exact.branches.pairs import Pair, teleportation_pairs
+from graphgkp.exact.branches.reliability import (
     ERASURE,
     accessibility_counts,
     accessible_sets,
     fixed_points,
     reliability_polynomial,
 )
-from graphgkp.exact.section import Sector, pure_error_section
+from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes.code import graph_code
+from graphgkp.exact.codes.section import Sector, pure_error_section
+from graphgkp.exact.decoding.controller import angle_sign, corrected_bit, step_of
+from graphgkp.exact.decoding.decoder import Record, decode
+from graphgkp.exact.noise.channel import noisy_blocks
 from graphgkp.exact.strategy import Rule, Task
 from graphgkp_proofs.claim import Evidence, claim, needs, require
 from graphgkp_proofs.tools.algebra import identical

@@ -7,11 +7,11 @@ from typing import Any
 import z3
 from flint import fmpq_mat, fmpz_mat
 
-from graphgkp.exact import pauli
-from graphgkp.exact.block import Block, block_from_lattice, named_block
-from graphgkp.exact.code import StabilizerCode, graph_code
-from graphgkp.exact.compilation import ProductCode, carry_bit
-from graphgkp.exact.lattice import refined_phase
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.codes.code import StabilizerCode, graph_code
+from graphgkp.exact.lattices.block import Block, block_from_lattice, named_block
+from graphgkp.exact.lattices.compilation import ProductCode, carry_bit
+from graphgkp.exact.lattices.lattice import refined_phase
 from graphgkp_proofs.claim import Evidence, claim, graph_claim, needs, require
 from graphgkp_proofs.tools import dense
 from graphgkp_proofs.tools.domains import FIVE_BLOCKS, five_blocks, on_squares

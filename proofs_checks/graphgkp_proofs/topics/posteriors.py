@@ -6,13 +6,13 @@ import sympy
 import z3
 from flint import arb
 
-from graphgkp.exact import gf2, pauli
-from graphgkp.exact.branch import Branch, branch_of, complete_branch, require_branch
-from graphgkp.exact.code import StabilizerCode, graph_code
-from graphgkp.exact.decoder import Decoding, Record, decode, multiplicity_factors
-from graphgkp.exact.graph import rooted_graph
-from graphgkp.exact.noise import NoisyBlocks, noisy_blocks
-from graphgkp.exact.section import pure_error_section
+from graphgkp.exact.branches.branch import Branch, branch_of, complete_branch, require_branch
+from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes.code import StabilizerCode, graph_code
+from graphgkp.exact.codes.graph import rooted_graph
+from graphgkp.exact.codes.section import pure_error_section
+from graphgkp.exact.decoding.decoder import Decoding, Record, decode, multiplicity_factors
+from graphgkp.exact.noise.channel import NoisyBlocks, noisy_blocks
 from graphgkp.exact.strategy import Rejected, Rule, Task
 from graphgkp_proofs.claim import Evidence, claim, graph_claim, repaired, require
 from graphgkp_proofs.tools.algebra import identical

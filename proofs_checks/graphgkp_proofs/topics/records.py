@@ -3,9 +3,9 @@
 from collections import Counter
 from dataclasses import replace
 
-from graphgkp.exact import gf2, pauli
-from graphgkp.exact.branch import characters, representatives
-from graphgkp.exact.code import StabilizerCode
+from graphgkp.exact.branches.branch import characters, representatives
+from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp_proofs.claim import graph_claim, require
 from graphgkp_proofs.tools.domains import POLICY_BRANCHES, policy_branches, unit_errors
 from graphgkp_proofs.tools.labels import span

@@ -4,14 +4,14 @@ from itertools import product
 
 from flint import fmpz_mat
 
-from graphgkp.exact import gf2, pauli
-from graphgkp.exact.branch import require_branch
-from graphgkp.exact.code import StabilizerCode, flatten, graph_code
-from graphgkp.exact.compilation import compile_levels
-from graphgkp.exact.devices import faulty_state
-from graphgkp.exact.graph import rooted_graph
-from graphgkp.exact.noise import noisy_blocks
-from graphgkp.exact.recursion import run_protocol
+from graphgkp.exact.branches.branch import require_branch
+from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes.code import StabilizerCode, flatten, graph_code
+from graphgkp.exact.codes.graph import rooted_graph
+from graphgkp.exact.lattices.compilation import compile_levels
+from graphgkp.exact.noise.channel import noisy_blocks
+from graphgkp.exact.recursion.devices import faulty_state
+from graphgkp.exact.recursion.run import run_protocol
 from graphgkp.exact.strategy import ChildMode, Rule, Strategy, Task
 from graphgkp_proofs.claim import Evidence, claim, graph_claim, require
 from graphgkp_proofs.tools.definition import (

@@ -6,10 +6,8 @@ from itertools import product
 
 import sympy
 
-from graphgkp.exact import pauli
-from graphgkp.exact.code import StabilizerCode, graph_code
-from graphgkp.exact.policy import lightest_pattern
-from graphgkp.exact.reliability import (
+from graphgkp.exact.branches.policy import lightest_pattern
+from graphgkp.exact.branches.reliability import (
     ERASURE,
     accessibility_counts,
     accessible_sets,
@@ -17,6 +15,8 @@ from graphgkp.exact.reliability import (
     reliability_polynomial,
     reliability_under,
 )
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.codes.code import StabilizerCode, graph_code
 from graphgkp.exact.strategy import Task
 from graphgkp_proofs.claim import Evidence, claim, graph_claim, require
 from graphgkp_proofs.tools.algebra import identical

@@ -7,11 +7,11 @@ import sympy
 import z3
 from flint import arb, ctx
 
-from graphgkp.exact import pauli
-from graphgkp.exact.code import StabilizerCode
-from graphgkp.exact.convolution import merge
-from graphgkp.exact.section import Section, Sector, pure_error_section
-from graphgkp.exact.sectors import sector_weights
+from graphgkp.exact.branches.convolution import merge
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.codes.section import Section, Sector, pure_error_section
+from graphgkp.exact.decoding.sectors import sector_weights
 from graphgkp.exact.strategy import Rule
 from graphgkp_proofs.claim import Evidence, claim, graph_claim, require
 from graphgkp_proofs.tools.algebra import identical

@@ -6,9 +6,9 @@ from typing import Any
 import sympy
 from sympy import I, exp, pi, sqrt
 
-from graphgkp.exact import pauli
-from graphgkp.exact.block import named_block
-from graphgkp.exact.lattice import combination_phase, symplectic_form
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.lattices.block import named_block
+from graphgkp.exact.lattices.lattice import combination_phase, symplectic_form
 from graphgkp_proofs.claim import Evidence, claim, require
 from graphgkp_proofs.tools import dense
 from graphgkp_proofs.tools.algebra import always_even, antisymmetric, general_symplectic, identical

@@ -1,1 +1,1 @@
-"""Audits, sweeps, the reproduction of the paper and the HTML report."""
+"""One decoder against the exact rule on the same shots: errors, calibration, ablations and worst records."""

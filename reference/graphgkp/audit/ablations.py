@@ -12,14 +12,14 @@ from graphgkp.audit.answers import Answers
 from graphgkp.audit.comparison import Compared, Comparison, Decoder, Progress, pipeline, share, varied
 from graphgkp.audit.records import module_noises
 from graphgkp.errors import InputError
-from graphgkp.exact import scalars
-from graphgkp.exact.block import Block
-from graphgkp.exact.code import graph_code
-from graphgkp.exact.noise import Group, NoisyBlocks, noisy_blocks
-from graphgkp.exact.scalars import Matrix, Real
+from graphgkp.exact.codes.code import graph_code
+from graphgkp.exact.lattices.block import Block
+from graphgkp.exact.noise.channel import Group, NoisyBlocks, noisy_blocks
+from graphgkp.exact.numbers import scalars
+from graphgkp.exact.numbers.scalars import Matrix, Real
 from graphgkp.exact.strategy import AVAILABLE, Interface, Rejected, Rule, Strategy, Task, Thresholds
 from graphgkp.fast import Experiment, Shots, run_shots, sample_displacements, simulate
-from graphgkp.fast.jit import Floats
+from graphgkp.fast.kernels.jit import Floats
 
 HARD, DROPPED, INDEPENDENT_MASK = "hard-decisions", "rejected-dropped", "independent-mask"
 FOREIGN_MASK, UNCORRELATED = "mask-of-another-shot", "correlations-ignored"

@@ -8,7 +8,7 @@ import numpy as np
 
 from graphgkp.exact.strategy import Status
 from graphgkp.fast import STATUSES, Shots
-from graphgkp.fast.jit import Booleans, Bytes, Floats, Integers
+from graphgkp.fast.kernels.jit import Booleans, Bytes, Floats, Integers
 
 CAUSES = ("inaccessible", "low_confidence", "frame_errors")
 EVENTS = (*CAUSES, "failures")

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from graphgkp.audit.statistics import Interval, binomial_interval
 from graphgkp.audit.tally import THRESHOLDS, Score
+from graphgkp.intervals import Interval, binomial_interval
 
 _EDGES = (0, 0.25, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, np.inf)
 

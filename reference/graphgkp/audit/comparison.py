@@ -10,8 +10,8 @@ from graphgkp.audit.answers import Answers, distances
 from graphgkp.audit.tally import Contrast, Score
 from graphgkp.exact.strategy import Rule
 from graphgkp.fast import Experiment, Shots, run_shots
-from graphgkp.fast.jit import Floats
-from graphgkp.fast.simulation import Simulated, Tally, require_count
+from graphgkp.fast.kernels.jit import Floats
+from graphgkp.fast.simulation.batches import Simulated, Tally, require_count
 
 REFERENCE = str(Rule.EXACT)
 CLOSEST = str(Rule.CLOSEST_COSET)

@@ -13,8 +13,8 @@ from graphgkp.audit.records import branch_of_shot, label_of, module_noises
 from graphgkp.audit.tally import Spread
 from graphgkp.exact.strategy import Rejected, Rule
 from graphgkp.fast import Experiment, Shots, log_multiplicities, run_shots, sector_log_weights
-from graphgkp.fast.jit import Floats
-from graphgkp.fast.simulation import Simulated, Tally
+from graphgkp.fast.kernels.jit import Floats
+from graphgkp.fast.simulation.batches import Simulated, Tally
 
 _TABLE_ENTRIES = 1 << 19
 

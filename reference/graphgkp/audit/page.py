@@ -1,65 +1,140 @@
-"""One self-contained HTML page from sections. It holds no script, fetches nothing, and escapes all text."""
+"""An audit as an HTML page."""
 
-import re
-from base64 import b64encode
-from collections.abc import Mapping, Sequence
-from importlib.metadata import version
+from collections.abc import Sequence
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from graphgkp.audit import tables
+from graphgkp.audit.ablations import DROPPED, FOREIGN_MASK, HARD, INDEPENDENT_MASK, UNCORRELATED, AblationStudy
+from graphgkp.audit.comparison import REFERENCE
+from graphgkp.audit.plots import plot_calibration, plot_tails, plot_tradeoff
+from graphgkp.audit.run import Audit, WorstRecord
+from graphgkp.pages.figures import COLOURS, GREY, figure, inline_image
+from graphgkp.pages.page import render_page
+from graphgkp.pages.section import Image, Section, Table
 
-from graphgkp.audit.section import Image, Section, Table
-
-FOLDED_ROWS = 25
-"""A table with more rows than this starts folded."""
-
-_KINDS = {
-    "number": re.compile(r"(?=.*\d)[-+<>≤≥≈±%e\d\s.,/\[\]()]+|no data|none|inf|-|"),
-    "word": re.compile("[-+]?[IXYZ]*"),
+_MEANINGS = {
+    HARD: "Each block passes on only its likeliest class and its flag.",
+    DROPPED: "Of a rejected block only the flag is kept, and its likelihood is integrated over the rejection region.",
+    INDEPENDENT_MASK: "A rejected block's factor is set to 1, as if the mask said nothing of the noise.",
+    FOREIGN_MASK: "A control: every record is kept, but the flags, and so the branch, come from an unrelated shot.",
+    UNCORRELATED: "A control: every record is kept, but the blocks are decoded as if they were independent.",
 }
 
 
-def render_page(
-    title: str, sections: Sequence[Section], *, subtitle: str = "", headlines: Sequence[tuple[str, str]] = ()
-) -> str:
-    """The page's text. Each headline is a (label, value) card above the sections."""
-    environment = Environment(
-        loader=PackageLoader("graphgkp.audit"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
+def audit_page(audit: Audit, name: str, settings: str, saved: str = "") -> str:
+    """`saved` says where the worst records were written."""
+    sections = [_paired(audit), _calibration(audit), _multiplicity(audit)]
+    sections += [_ablations(audit.ablations)] if audit.ablations else []
+    sections += [_worst(audit.worst, saved)] if audit.worst else []
+    headlines = [
+        (f"{decoder}: error, and what it claims", f"{tables.number(actual)}, claims {tables.number(claimed)}")
+        for decoder, score in audit.compared.scores.items()
+        for actual, claimed in [(score.error_rate.value, score.claimed_error_rate.value)]
+    ]
+    headlines += [
+        (f"{decoder}: failure less exact's", contrast.difference("failures").text(signed=True))
+        for decoder, contrast in audit.compared.contrasts.items()
+    ]
+    return render_page(f"Audit of {name}", sections, subtitle=settings, headlines=headlines)
+
+
+def _paired(audit: Audit) -> Section:
+    contrasts = audit.compared.contrasts
+    with figure(2) as (drawn, (left, right)):
+        plot_tails(left, {name: c.total_variation for name, c in contrasts.items()}, "total variation from exact")
+        plot_tails(right, {name: c.log_odds_error for name, c in contrasts.items()}, "error in the log-odds")
+    return Section(
+        "Failure by cause",
+        "Every decoder sees the same displacements. All figures are sampled, and brackets are 95% intervals.",
+        parts=(
+            tables.rates_table(audit.compared),
+            tables.contrast_table(audit.compared),
+            inline_image(drawn, "How often each decoder's posterior is at least a given distance from the exact one."),
+        ),
+        notes=(
+            "Failure is the sum of its three causes, over all shots. Error and claimed error are over accepted shots. "
+            "Decisions are compared where both decoders reached one, and posteriors where both measured the same word.",
+        ),
     )
-    environment.tests.update(table=lambda part: isinstance(part, Table), image=lambda part: isinstance(part, Image))
-    environment.filters.update(base64=lambda data: b64encode(data).decode(), column_kinds=column_kinds)
-    page = environment.get_template("page.html").render(
-        title=title,
-        subtitle=subtitle,
-        headlines=headlines,
-        sections=sections,
-        folded_rows=FOLDED_ROWS,
-        version=version("graphgkp"),
+
+
+def _calibration(audit: Audit) -> Section:
+    with figure(2) as (drawn, (left, right)):
+        plot_calibration(left, audit.compared.scores)
+        plot_tradeoff(right, audit.compared.scores, audit.thresholds[REFERENCE].target)
+    return Section(
+        "Calibration",
+        "A decoder above the diagonal errs more often than it claims, so its own confidence sets too low a threshold.",
+        parts=(
+            inline_image(drawn, "Actual against claimed error, and accepted error against the frame threshold."),
+            tables.threshold_table(audit.thresholds),
+        ),
+        notes=(
+            "The calibrated threshold is the least whose upper limit on the first shots is within the target. On the "
+            "fresh shots the target is met if the whole interval is below it, missed if it is all above, and "
+            "otherwise consistent. Out of reach means that these shots support no threshold.",
+        ),
     )
-    return printable(page)
 
 
-def column_kinds(table: Table) -> list[str]:
-    """For each column, `number` if it holds only figures, `word` if only Pauli words, and otherwise `text`."""
+def _multiplicity(audit: Audit) -> Section:
+    title, found = "The multiplicity factor", audit.multiplicities
+    if isinstance(found, str):
+        return Section(title, f"It could not be computed. {found}")
+    with figure(size=(7, 3.4)) as (drawn, (axes,)):
+        plot_tails(axes, tables.multiplicity_spreads(found), "log R", COLOURS)
+    return Section(
+        title,
+        "R is a sector's exact weight over its closest-coset weight. A factor common to all sectors cancels, so only "
+        "its spread matters: the range of log R bounds the error in the log-odds.",
+        parts=(
+            tables.multiplicity_table(found),
+            inline_image(drawn, "How often log R and its spread reach each size."),
+        ),
+        notes=("These are of one innermost module, run on its own.",) * (len(audit.experiment.levels) > 1),
+    )
 
-    def kind(cells: list[str]) -> str:
-        return next((name for name, pattern in _KINDS.items() if all(map(pattern.fullmatch, cells))), "text")
 
-    return [kind([row[k] for row in table.rows if k < len(row)]) for k in range(len(table.columns))]
+def _ablations(studies: Sequence[AblationStudy]) -> Section:
+    parts: list[str | Table | Image] = []
+    run = {name: None for study in studies if study.compared for name in study.compared.contrasts}
+    parts += [_ablation_plot(studies, list(run))] if run else []
+    for study in studies:
+        parts += [tables.ablation_table(study, study.compared), study.description] if study.compared else []
+        parts += [f"Left out under {study.noise} noise: {name}. {why}" for name, why in study.left_out.items()]
+    return Section(
+        "Ablations",
+        "The exact rule decodes the same shots again from less information, with one flag a block. With independent "
+        "blocks a rejected record sums out of the posterior, so dropping it can only matter under correlated noise.",
+        parts=tuple(parts),
+        notes=tuple(f"{name}: {_MEANINGS[name]}" for name in run),
+    )
 
 
-def settings_text(settings: Mapping[str, object]) -> str:
-    """Settings under the names of their options.
+def _ablation_plot(studies: Sequence[AblationStudy], names: list[str]) -> Image:
+    with figure(size=(8, 1.2 + 0.45 * len(names))) as (drawn, (axes,)):
+        for k, study in enumerate(studies):
+            contrasts = study.compared.contrasts if study.compared else {}
+            gaps = [contrast.difference("failures") for contrast in contrasts.values()]
+            places = [names.index(name) + 0.25 * (k - (len(studies) - 1) / 2) for name in contrasts]
+            errors = [[gap.value - gap.low for gap in gaps], [gap.high - gap.value for gap in gaps]]
+            axes.errorbar([gap.value for gap in gaps], places, xerr=errors, fmt="os"[k], label=f"{study.noise} noise")
+        axes.axvline(0, color=GREY, linewidth=1)
+        axes.set_yticks(range(len(names)), names)
+        axes.set(xlabel="failure, less the full decoder's", ylim=(len(names) - 0.5, -0.5))
+        drawn.legend(loc="outside upper right", ncols=2)
+    return inline_image(drawn, "The failure that each ablation adds, with paired intervals.")
 
-    >>> settings_text({"task": "X", "gamma_local": 0})
-    'task X, gamma-local 0'
-    """
-    return ", ".join(f"{name.replace('_', '-')} {value}" for name, value in settings.items())
 
+def _worst(records: Sequence[WorstRecord], saved: str) -> Section:
+    def seen(record: WorstRecord) -> tuple[str, ...]:
+        fields = record.input
+        read = fields.get("outcomes") or fields.get("syndrome") or ()
+        bits = "".join("-" if bit is None else str(bit) for bit in read)
+        return fields.get("word", "-"), bits or "-"
 
-def printable(text: str) -> str:
-    """The text with control characters, and the bytes of a file name that is not UTF-8, replaced."""
-    return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", text)
+    return Section(
+        "Worst records",
+        f"The shots on which each decoder is furthest from the exact posterior. {saved}",
+        ("Decoder", "Total variation", "Word", "Outcomes or syndrome"),
+        tuple((record.decoder, tables.number(record.total_variation), *seen(record)) for record in records),
+    )

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from graphgkp.audit.calibration import calibration_curve, operating_points
-from graphgkp.audit.figures import COLOURS, GREY, MARKERS, plot_intervals
 from graphgkp.audit.tally import SIZES, Score, Spread
+from graphgkp.pages.figures import COLOURS, GREY, MARKERS, plot_intervals
 
 _FEWEST_ERRORS = 3
 """A point that rests on fewer errors would show only its error bar."""

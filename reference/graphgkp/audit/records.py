@@ -9,21 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from graphgkp.conformance.generation.setting import covariance_json, lattice_json, thresholds_json
-from graphgkp.conformance.reals import CONTEXT, read_real
-from graphgkp.conformance.shapes import Json
 from graphgkp.errors import InputError
-from graphgkp.exact import gf2, pauli
-from graphgkp.exact.branch import Branch, characters, complete_branch
-from graphgkp.exact.code import StabilizerCode
-from graphgkp.exact.devices import faulty_state
-from graphgkp.exact.noise import NoisyBlocks
-from graphgkp.exact.policy import Pattern
-from graphgkp.exact.recursion import leaf_count, module_noise
+from graphgkp.exact.branches.branch import Branch, characters, complete_branch
+from graphgkp.exact.branches.policy import Pattern
+from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.noise.channel import NoisyBlocks
+from graphgkp.exact.recursion.devices import faulty_state
+from graphgkp.exact.recursion.run import leaf_count, module_noise
 from graphgkp.exact.strategy import Rejected, Rule, Task
 from graphgkp.fast import Experiment, Shots
-from graphgkp.fast.jit import Floats, Integers
+from graphgkp.fast.kernels.jit import Floats, Integers
 from graphgkp.formats.values import graph_to_json
+from graphgkp.protocol.reals import CONTEXT, read_real
+from graphgkp.protocol.shapes import Json
+from graphgkp.vectors.generation.setting import covariance_json, lattice_json, thresholds_json
 
 _SUM_TOLERANCE = 1e-3
 

@@ -9,14 +9,14 @@ from graphgkp.audit.comparison import Compared, Progress, both_rules, share, str
 from graphgkp.audit.multiplicity import Multiplicities, MultiplicitySampler
 from graphgkp.audit.records import Requests
 from graphgkp.audit.user_decoder import USER, UserDecoder
-from graphgkp.conformance.adapter import Adapter
-from graphgkp.conformance.shapes import Json
-from graphgkp.conformance.vectors import save_vectors
+from graphgkp.conformance.drivers.adapter import Adapter
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.recursion import leaf_count
+from graphgkp.exact.recursion.run import leaf_count
 from graphgkp.exact.strategy import Rule
 from graphgkp.fast import Experiment, run_shots, simulate
-from graphgkp.fast.simulation import require_count
+from graphgkp.fast.simulation.batches import require_count
+from graphgkp.protocol.shapes import Json
+from graphgkp.vectors.making import save_vectors
 
 MOST_WORST = 1000
 

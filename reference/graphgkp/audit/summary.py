@@ -10,10 +10,10 @@ from graphgkp.audit.answers import EVENTS
 from graphgkp.audit.calibration import calibration_curve
 from graphgkp.audit.comparison import CLOSEST, REFERENCE, Compared
 from graphgkp.audit.run import Audit
-from graphgkp.audit.statistics import CONFIDENCE
 from graphgkp.audit.tally import Contrast, Score, Spread
 from graphgkp.audit.user_decoder import USER
-from graphgkp.conformance.shapes import Json
+from graphgkp.intervals import CONFIDENCE
+from graphgkp.protocol.shapes import Json
 
 FORMAT, VERSION = "graphgkp-audit", 1
 

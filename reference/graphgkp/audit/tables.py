@@ -8,11 +8,11 @@ from graphgkp.audit.answers import EVENTS
 from graphgkp.audit.calibration import CalibratedThreshold, OperatingPoint
 from graphgkp.audit.comparison import REFERENCE, Compared
 from graphgkp.audit.multiplicity import Multiplicities
-from graphgkp.audit.page import column_kinds, printable
 from graphgkp.audit.run import Audit
-from graphgkp.audit.section import Table
-from graphgkp.audit.statistics import binomial_interval
 from graphgkp.audit.tally import Contrast, Score, Spread
+from graphgkp.intervals import binomial_interval
+from graphgkp.pages.page import column_kinds, printable
+from graphgkp.pages.section import Table
 
 EVENT_NAMES = dict(zip(EVENTS, ("inaccessible", "low confidence", "wrong decision", "failure"), strict=True))
 

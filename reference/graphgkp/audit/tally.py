@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from graphgkp.audit.answers import EVENTS, Answers, Distances
-from graphgkp.audit.statistics import Interval, binomial_interval, mean_interval, paired_interval
-from graphgkp.fast.jit import Floats, Integers
-from graphgkp.fast.simulation import Tally
+from graphgkp.fast.kernels.jit import Floats, Integers
+from graphgkp.fast.simulation.batches import Tally
+from graphgkp.intervals import Interval, binomial_interval, mean_interval, paired_interval
 
 THRESHOLDS = np.arange(801) / 20
 """The frame thresholds at which accepted errors are counted. The first, 0, accepts every decision."""

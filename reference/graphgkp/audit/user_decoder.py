@@ -8,12 +8,12 @@ import numpy as np
 
 from graphgkp.audit.answers import Answers
 from graphgkp.audit.records import Question, Requests, reply_logs
-from graphgkp.conformance.adapter import Adapter, ReplyKind
+from graphgkp.conformance.drivers.adapter import Adapter, ReplyKind
 from graphgkp.errors import InputError
-from graphgkp.exact import pauli
+from graphgkp.exact.codes import pauli
 from graphgkp.exact.strategy import Rule, Status
 from graphgkp.fast import Shots
-from graphgkp.fast.jit import Floats
+from graphgkp.fast.kernels.jit import Floats
 
 USER = "yours"
 

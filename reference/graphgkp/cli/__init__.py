@@ -1,1 +1,1 @@
-"""Arguments and printing, one file a command."""
+"""Arguments and printing only: one file a command, and the option groups that they share."""

@@ -11,19 +11,20 @@ import click
 from graphgkp.errors import InputError
 
 _COMMANDS = {
-    "report": "Check the fast path and audit both rules on a graph, as one HTML page.",
-    "code": "Print a graph's code, lattice and reliability polynomials.",
-    "decode": "Turn a file of records into posteriors.",
-    "simulate": "Sample a task and count its failures by cause.",
-    "serve": "Answer JSON lines on standard input, with either engine.",
-    "prove": "Machine-check the paper's claims.",
-    "vectors": "Write golden test vectors, or check the committed ones.",
-    "verify": "Grade an implementation against the golden vectors.",
-    "audit": "Compare closest coset, or your own decoder, with the exact rule.",
-    "sweep": "Run a resumable grid of simulations into a CSV file.",
-    "plot": "Plot a sweep and find its crossings.",
-    "reproduce": "Rerun the paper's four studies beside its figures.",
+    "report": ("auditing", "Check the fast path and audit both rules on a graph, as one HTML page."),
+    "code": ("decoding", "Print a graph's code, lattice and reliability polynomials."),
+    "decode": ("decoding", "Turn a file of records into posteriors."),
+    "simulate": ("sampling", "Sample a task and count its failures by cause."),
+    "serve": ("checking", "Answer JSON lines on standard input, with either engine."),
+    "prove": ("", "Machine-check the paper's claims."),
+    "vectors": ("checking", "Write golden test vectors, or check the committed ones."),
+    "verify": ("checking", "Grade an implementation against the golden vectors."),
+    "audit": ("auditing", "Compare closest coset, or your own decoder, with the exact rule."),
+    "sweep": ("sampling", "Run a resumable grid of simulations into a CSV file."),
+    "plot": ("sampling", "Plot a sweep and find its crossings."),
+    "reproduce": ("sampling", "Rerun the paper's four studies beside its figures."),
 }
+"""Each command's folder and summary. One with no folder comes from an entry point."""
 
 
 class _LazyGroup(click.Group):
@@ -35,8 +36,11 @@ class _LazyGroup(click.Group):
             return None
         from importlib.metadata import entry_points
 
-        added = list(entry_points(group="graphgkp.commands", name=cmd_name))
-        command: click.Command = added[0].load() if added else import_module(f"graphgkp.cli.{cmd_name}").command
+        command: click.Command = (
+            import_module(f"graphgkp.cli.{folder}.{cmd_name}").command
+            if (folder := _COMMANDS[cmd_name][0])
+            else entry_points(group="graphgkp.commands")[cmd_name].load()
+        )
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -52,7 +56,7 @@ class _LazyGroup(click.Group):
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
-            formatter.write_dl(list(_COMMANDS.items()))
+            formatter.write_dl([(name, summary) for name, (_, summary) in _COMMANDS.items()])
 
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

@@ -21,9 +21,9 @@ from graphgkp.errors import InputError, require_at_most
 from graphgkp.formats.defaults import DEFAULT_SIGMA
 
 if TYPE_CHECKING:
-    from graphgkp.exact.block import Block
-    from graphgkp.exact.code import StabilizerCode
-    from graphgkp.exact.noise import Noise, NoisyBlocks
+    from graphgkp.exact.codes.code import StabilizerCode
+    from graphgkp.exact.lattices.block import Block
+    from graphgkp.exact.noise.channel import Noise, NoisyBlocks
     from graphgkp.exact.strategy import Strategy
     from graphgkp.formats.graphs import LoadedGraph
 
@@ -138,7 +138,7 @@ class GraphOptions:
     @functools.cached_property
     def levels(self) -> tuple[StabilizerCode, ...]:
         """Each level's code, outermost first."""
-        from graphgkp.exact.code import graph_code
+        from graphgkp.exact.codes.code import graph_code
 
         return tuple(graph_code(level.graph) for level in self.graphs)
 

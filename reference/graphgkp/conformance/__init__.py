@@ -1,1 +1,4 @@
-"""The JSON-lines protocol, the golden vectors and the runner that grades them."""
+"""Grading someone else's implementation against the golden vectors (specs/conformance.md).
+
+`drivers` asks it, `grading` and `predicates` judge each reply, and `diagnosis` names the likely mistake.
+"""

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from graphgkp.conformance.reals import read_real
-from graphgkp.conformance.shapes import Graded
 from graphgkp.conformance.tolerance import Tolerance
+from graphgkp.protocol.reals import read_real
+from graphgkp.protocol.shapes import Graded
 
 ABSENT: Any = type("Absent", (), {"__repr__": lambda _: "nothing"})()
 _SHOWN = 200

@@ -7,20 +7,20 @@ from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 
-from graphgkp.conformance.cases import Case, vector_text
-from graphgkp.conformance.generation.custom import prepare_folder
-from graphgkp.conformance.generation.draws import Draws
-from graphgkp.conformance.generation.inputs import INPUTS
-from graphgkp.conformance.generation.parts import Parts
-from graphgkp.conformance.generation.setting import Setting
 from graphgkp.conformance.grading import Outcome, Result, grade
-from graphgkp.conformance.operations import OPERATIONS
 from graphgkp.conformance.results import Verification
 from graphgkp.conformance.runner import Progress, Session
 from graphgkp.conformance.selection import RULES, Selection
-from graphgkp.conformance.vectors import Draft, digest, golden_case
 from graphgkp.errors import InputError
-from graphgkp.formats.atomic import write_atomically
+from graphgkp.formats.text.atomic import write_atomically
+from graphgkp.protocol.operations import OPERATIONS
+from graphgkp.vectors.cases import Case, vector_text
+from graphgkp.vectors.generation.custom import prepare_folder
+from graphgkp.vectors.generation.draws import Draws
+from graphgkp.vectors.generation.inputs import INPUTS
+from graphgkp.vectors.generation.parts import Parts
+from graphgkp.vectors.generation.setting import Setting
+from graphgkp.vectors.making import Draft, digest, golden_case
 
 SHRINK_SECONDS = 10.0
 _VARIANCES = (2**-4, 2**-5, 3 * 2**-5, 3 * 2**-7, 2**-7, 2**-9, 2**-11, 3 * 2**-4, 0.5, 1.5, 4)

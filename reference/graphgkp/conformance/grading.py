@@ -5,12 +5,12 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Any
 
-from graphgkp.conformance.cases import Case
 from graphgkp.conformance.comparison import ABSENT, Comparison, Mismatch, shown
 from graphgkp.conformance.predicates import PREDICATES
 from graphgkp.conformance.replies import Reply, ReplyKind
-from graphgkp.conformance.shapes import Graded, Json
 from graphgkp.conformance.tolerance import Tolerance
+from graphgkp.protocol.shapes import Graded, Json
+from graphgkp.vectors.cases import Case
 
 
 class Outcome(StrEnum):

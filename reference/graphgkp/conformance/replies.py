@@ -6,8 +6,8 @@ from enum import StrEnum
 from typing import Any, Protocol
 
 from graphgkp.conformance.comparison import shown
-from graphgkp.conformance.reals import CONTEXT
-from graphgkp.conformance.shapes import Json
+from graphgkp.protocol.reals import CONTEXT
+from graphgkp.protocol.shapes import Json
 
 UNSUPPORTED_CODES = ("unsupported", "unknown_op")
 

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from xml.etree import ElementTree
 
-from graphgkp.conformance.cases import Case
 from graphgkp.conformance.diagnosis import Diagnosis
 from graphgkp.conformance.grading import Outcome, Result
 from graphgkp.conformance.results import Tally, Verification
-from graphgkp.conformance.shapes import Json
+from graphgkp.protocol.shapes import Json
+from graphgkp.vectors.cases import Case
 
 REPORT_VERSION = 1
 _FAULTS = (Outcome.CRASHED, Outcome.TIMED_OUT)

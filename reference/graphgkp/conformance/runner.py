@@ -5,16 +5,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from graphgkp.conformance.cases import Case, load_cases
 from graphgkp.conformance.comparison import shown
+from graphgkp.conformance.drivers.in_process import PythonAdapter
 from graphgkp.conformance.grading import Outcome, Result, grade
-from graphgkp.conformance.in_process import PythonAdapter
-from graphgkp.conformance.operations import OPERATIONS
-from graphgkp.conformance.protocol import answer
 from graphgkp.conformance.replies import Adapter, Reply, ReplyKind
 from graphgkp.conformance.results import Verification
 from graphgkp.conformance.selection import LATTICE_KINDS, RULES, Support, support_of
 from graphgkp.conformance.tolerance import PROFILES, Tolerance
+from graphgkp.protocol.operations import OPERATIONS
+from graphgkp.protocol.server import answer
+from graphgkp.vectors.cases import Case, load_cases
 
 CRASHES_IN_A_ROW = 3
 TIMEOUTS_OF_AN_OP = 2

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Any
 
-from graphgkp.conformance.cases import Case
 from graphgkp.conformance.comparison import shown
-from graphgkp.conformance.flags import FLAGS
-from graphgkp.conformance.operations import OPERATIONS, STAGES, operation_named
-from graphgkp.conformance.protocol import PROTOCOL_VERSION
 from graphgkp.errors import InputError
+from graphgkp.protocol.operations import OPERATIONS, STAGES, operation_named
+from graphgkp.protocol.server import PROTOCOL_VERSION
+from graphgkp.vectors.cases import Case
+from graphgkp.vectors.flags import FLAGS
 
 RULES = ("exact", "closest-coset")
 LATTICE_KINDS = ("square", "hex", "d4", "rectangular", "custom")

@@ -16,15 +16,15 @@ from typing import Any
 
 import pytest
 
-from graphgkp.conformance.cases import Case, load_cases
 from graphgkp.conformance.diagnosis import diagnose
+from graphgkp.conformance.drivers.in_process import as_reply
 from graphgkp.conformance.grading import grade
-from graphgkp.conformance.in_process import as_reply
 from graphgkp.conformance.reports import Report
 from graphgkp.conformance.results import Verification
 from graphgkp.conformance.selection import Selection
 from graphgkp.conformance.tolerance import tolerance_of
 from graphgkp.errors import InputError
+from graphgkp.vectors.cases import Case, load_cases
 
 
 def golden(

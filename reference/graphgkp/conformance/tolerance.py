@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from decimal import Decimal, localcontext
 
-from graphgkp.conformance.reals import CONTEXT, read_real
 from graphgkp.errors import InputError
+from graphgkp.protocol.reals import CONTEXT, read_real
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from enum import StrEnum
 from typing import NoReturn
 
 from graphgkp.errors import InputError
-from graphgkp.exact import pauli
-from graphgkp.exact.scalars import Number, Real, exact, vector
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.numbers.scalars import Number, Real, exact, vector
 
 
 class Choice(StrEnum):

@@ -3,18 +3,24 @@
 Arrays are shots first. A letter's index is x + 2z, so four weights are in the order I, X, Z, Y.
 """
 
-from graphgkp.fast.bell import BellExperiment, bell_posteriors
-from graphgkp.fast.chain import ChainExperiment
-from graphgkp.fast.controller import joint_frames, measure_equatorial, track_frames
-from graphgkp.fast.cosets import GaussianLattice
-from graphgkp.fast.decoder import decode_records, decode_weights, log_multiplicities, read_outcomes, sector_log_weights
-from graphgkp.fast.experiment import Counts, Experiment
-from graphgkp.fast.fusion import FusionExperiment, Fusions, run_fusions
-from graphgkp.fast.local import LocalPosteriors, Posteriors, local_posteriors
-from graphgkp.fast.masks import MaskCounts, MaskExperiment
-from graphgkp.fast.parities import FusionCounts
-from graphgkp.fast.shots import STATUSES, Shots, run_shots, sample_displacements
-from graphgkp.fast.simulation import batch_shots, run_batch, simulate
+from graphgkp.fast.decoding.controller import joint_frames, measure_equatorial, track_frames
+from graphgkp.fast.decoding.decoder import (
+    decode_records,
+    decode_weights,
+    log_multiplicities,
+    read_outcomes,
+    sector_log_weights,
+)
+from graphgkp.fast.fusion.bell import BellExperiment, bell_posteriors
+from graphgkp.fast.fusion.experiment import FusionExperiment, Fusions, run_fusions
+from graphgkp.fast.fusion.parities import FusionCounts
+from graphgkp.fast.noise.cosets import GaussianLattice
+from graphgkp.fast.noise.local import LocalPosteriors, Posteriors, local_posteriors
+from graphgkp.fast.simulation.batches import batch_shots, run_batch, simulate
+from graphgkp.fast.simulation.chain import ChainExperiment
+from graphgkp.fast.simulation.experiment import Counts, Experiment
+from graphgkp.fast.simulation.masks import MaskCounts, MaskExperiment
+from graphgkp.fast.simulation.shots import STATUSES, Shots, run_shots, sample_displacements
 
 __all__ = [
     "STATUSES",

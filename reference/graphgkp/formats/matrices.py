@@ -9,13 +9,13 @@ import sympy
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.block import Block
-from graphgkp.exact.lattice import Lattice, blockwise
-from graphgkp.exact.noise import covariance_matrix
-from graphgkp.exact.scalars import Matrix, Real
-from graphgkp.formats import file_limits
-from graphgkp.formats.arrays import only_array
-from graphgkp.formats.cells import (
+from graphgkp.exact.lattices.block import Block
+from graphgkp.exact.lattices.lattice import Lattice, blockwise
+from graphgkp.exact.noise.channel import covariance_matrix
+from graphgkp.exact.numbers.scalars import Matrix, Real
+from graphgkp.formats.text import file_limits
+from graphgkp.formats.text.arrays import only_array
+from graphgkp.formats.text.cells import (
     Cells,
     bracketed_rows,
     content_lines,
@@ -24,10 +24,10 @@ from graphgkp.formats.cells import (
     without_comments,
     without_empty_column,
 )
-from graphgkp.formats.grid import Grid, grid_of
-from graphgkp.formats.keys import unused_keys, with_plain_keys
-from graphgkp.formats.numbers import parse_real
-from graphgkp.formats.text import Source, decode_text, located, read_bytes, require_few_words, source_name
+from graphgkp.formats.text.files import Source, decode_text, located, read_bytes, require_few_words, source_name
+from graphgkp.formats.text.grid import Grid, grid_of
+from graphgkp.formats.text.keys import unused_keys, with_plain_keys
+from graphgkp.formats.text.numbers import parse_real
 from graphgkp.formats.values import block_from_json, checked_list, lattice_from_json, load_json
 
 _LATTICE_KEYS = ("order", "phases", "logicals", "name")

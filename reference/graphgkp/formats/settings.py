@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.block import BLOCK_NAMES, Block
-from graphgkp.exact.noise import (
+from graphgkp.exact.lattices.block import BLOCK_NAMES, Block
+from graphgkp.exact.noise.channel import (
     Amplification,
     Group,
     Noise,
@@ -17,11 +17,11 @@ from graphgkp.exact.noise import (
     preparation_variance,
     sigma_from_decibels,
 )
-from graphgkp.exact.scalars import Real
+from graphgkp.exact.numbers.scalars import Real
 from graphgkp.exact.strategy import Strategy, Thresholds
 from graphgkp.formats.matrices import load_block, load_covariance, load_vector
-from graphgkp.formats.numbers import DECIMAL, parse_real
-from graphgkp.formats.text import is_file, located
+from graphgkp.formats.text.files import is_file, located
+from graphgkp.formats.text.numbers import DECIMAL, parse_real
 from graphgkp.formats.values import NOISE_TERMS, block_from_json
 
 T = TypeVar("T")

@@ -11,13 +11,20 @@ from itertools import islice, takewhile
 from typing import Any, overload
 
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.formats import file_limits
-from graphgkp.formats.arrays import Array, is_archive, is_array, parse_archive
-from graphgkp.formats.cells import Cells, is_comment, require_decoded, unquoted, with_decimal_points, without_comments
-from graphgkp.formats.csv_text import from_text
-from graphgkp.formats.keys import plain_key, with_plain_keys
-from graphgkp.formats.numbers import DECIMAL
-from graphgkp.formats.text import Source, decode_text, located, read_bytes, source_name
+from graphgkp.formats.text import file_limits
+from graphgkp.formats.text.arrays import Array, is_archive, is_array, parse_archive
+from graphgkp.formats.text.cells import (
+    Cells,
+    is_comment,
+    require_decoded,
+    unquoted,
+    with_decimal_points,
+    without_comments,
+)
+from graphgkp.formats.text.csv_text import from_text
+from graphgkp.formats.text.files import Source, decode_text, located, read_bytes, source_name
+from graphgkp.formats.text.keys import plain_key, with_plain_keys
+from graphgkp.formats.text.numbers import DECIMAL
 from graphgkp.formats.values import checked_list, load_json
 
 _LISTS = ("records", "answers", "cases", "rows", "shots")

@@ -9,16 +9,16 @@ from typing import Any, NoReturn
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact import scalars
-from graphgkp.exact.block import Block, block_from_lattice, blocks_for, named_block, rectangular_block
-from graphgkp.exact.catalogue import catalogue_graph
-from graphgkp.exact.graph import RootedGraph, rooted_graph
-from graphgkp.exact.lattice import Lattice, lattice_from_rows
-from graphgkp.exact.noise import Amplification, Noise, NoisyBlocks, noisy_blocks
-from graphgkp.exact.scalars import Matrix
-from graphgkp.formats import file_limits
-from graphgkp.formats.numbers import parse_real, parse_reals, whole_number
-from graphgkp.formats.text import decode_text
+from graphgkp.exact.codes.catalogue import catalogue_graph
+from graphgkp.exact.codes.graph import RootedGraph, rooted_graph
+from graphgkp.exact.lattices.block import Block, block_from_lattice, blocks_for, named_block, rectangular_block
+from graphgkp.exact.lattices.lattice import Lattice, lattice_from_rows
+from graphgkp.exact.noise.channel import Amplification, Noise, NoisyBlocks, noisy_blocks
+from graphgkp.exact.numbers import scalars
+from graphgkp.exact.numbers.scalars import Matrix
+from graphgkp.formats.text import file_limits
+from graphgkp.formats.text.files import decode_text
+from graphgkp.formats.text.numbers import parse_real, parse_reals, whole_number
 
 NOISE_TERMS = ("preparation", "gate", "ancilla", "feedforward", "detector")
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from graphgkp.exact.catalogue import catalogue_graph
-from graphgkp.formats import file_limits
+from graphgkp.exact.codes.catalogue import catalogue_graph
 from graphgkp.formats.graphs import load_graph
+from graphgkp.formats.text import file_limits
 from graphgkp.formats.values import graph_to_json
 from support.graphs import rooted_graphs
 from support.records import refused

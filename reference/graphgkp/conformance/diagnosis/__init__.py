@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from graphgkp.conformance import discrete_ops
 from graphgkp.conformance.comparison import Comparison, Mismatch
 from graphgkp.conformance.diagnosis.models import MODELS, Model
 from graphgkp.conformance.diagnosis.symptoms import SYMPTOMS
-from graphgkp.conformance.flags import MISTAKES
 from graphgkp.conformance.grading import Outcome, Result, compare_output
 from graphgkp.conformance.results import OpSummary, Verification
 from graphgkp.conformance.tolerance import Tolerance
 from graphgkp.errors import InputError
+from graphgkp.protocol import discrete_ops
+from graphgkp.vectors.flags import MISTAKES
 
 _SAMPLE = 8
 _TO_TELL_APART = 48

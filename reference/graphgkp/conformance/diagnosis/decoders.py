@@ -7,22 +7,22 @@ from itertools import product
 import numpy as np
 from flint import arb
 
-from graphgkp.conformance.protocol import to_json
-from graphgkp.conformance.request import Request
-from graphgkp.conformance.shapes import Json
-from graphgkp.conformance.wire import by_letter, posterior_field
-from graphgkp.exact import gf2, pauli
-from graphgkp.exact.balls import certify, total
-from graphgkp.exact.block import Block
-from graphgkp.exact.branch import Branch
-from graphgkp.exact.decoder import record_characters
-from graphgkp.exact.distribution import Distribution
-from graphgkp.exact.likelihood import checked_residuals
-from graphgkp.exact.local import class_weights
-from graphgkp.exact.scalars import Matrix, Vector
-from graphgkp.exact.section import Sector, pure_error_section
-from graphgkp.exact.sectors import sector_weights
+from graphgkp.exact.branches.branch import Branch
+from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes.section import Sector, pure_error_section
+from graphgkp.exact.decoding.decoder import record_characters
+from graphgkp.exact.decoding.likelihood import checked_residuals
+from graphgkp.exact.decoding.sectors import sector_weights
+from graphgkp.exact.lattices.block import Block
+from graphgkp.exact.noise.local import class_weights
+from graphgkp.exact.numbers.balls import certify, total
+from graphgkp.exact.numbers.distribution import Distribution
+from graphgkp.exact.numbers.scalars import Matrix, Vector
 from graphgkp.exact.strategy import Rule
+from graphgkp.protocol.request import Request
+from graphgkp.protocol.server import to_json
+from graphgkp.protocol.shapes import Json
+from graphgkp.protocol.wire import by_letter, posterior_field
 
 DIGITS = 10
 _MOST_CHECKS = 6

@@ -12,13 +12,13 @@ import numpy as np
 
 from graphgkp.conformance.diagnosis import decoders
 from graphgkp.conformance.diagnosis.decoders import altered, windowed
-from graphgkp.conformance.operations import OPERATIONS
-from graphgkp.conformance.protocol import answer
-from graphgkp.conformance.request import Request, exact_numbers
-from graphgkp.conformance.shapes import Json
-from graphgkp.exact import pauli
-from graphgkp.exact.block import named_block
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.lattices.block import named_block
 from graphgkp.exact.strategy import Rule
+from graphgkp.protocol.operations import OPERATIONS
+from graphgkp.protocol.request import Request, exact_numbers
+from graphgkp.protocol.server import answer
+from graphgkp.protocol.shapes import Json
 
 Model = Callable[[str, Json], Sequence[Json]]
 

@@ -5,10 +5,10 @@ A symptom takes an op's results, its failures and the tolerance. It returns its 
 
 from collections.abc import Callable, Sequence
 
-from graphgkp.conformance.cases import Case
 from graphgkp.conformance.grading import Outcome, Result, grade
 from graphgkp.conformance.results import OpSummary
 from graphgkp.conformance.tolerance import PROFILES, Tolerance
+from graphgkp.vectors.cases import Case
 
 Symptom = Callable[[OpSummary, Sequence[Result], Tolerance], str]
 

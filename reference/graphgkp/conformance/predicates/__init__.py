@@ -5,10 +5,10 @@ A predicate takes the case, the expected output, the answer and the comparison i
 
 from collections.abc import Callable
 
-from graphgkp.conformance.cases import Case
 from graphgkp.conformance.comparison import Comparison
 from graphgkp.conformance.predicates import decisions, lattices, paulis
-from graphgkp.conformance.shapes import Json
+from graphgkp.protocol.shapes import Json
+from graphgkp.vectors.cases import Case
 
 PREDICATES: dict[str, Callable[[Case, Json, Json, Comparison], None]] = {
     "graph_code": paulis.same_code,

@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-from graphgkp.conformance.cases import Case
 from graphgkp.conformance.comparison import ABSENT, Comparison, Mismatch, same
-from graphgkp.conformance.controller_fields import frames_of, steps_of
-from graphgkp.conformance.request import Request
-from graphgkp.conformance.shapes import Json
 from graphgkp.conformance.tolerance import Tolerance
-from graphgkp.conformance.wire import digits_of
-from graphgkp.exact import pauli
-from graphgkp.exact.scalars import Real, exact
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.numbers.scalars import Real, exact
+from graphgkp.protocol.controller_fields import frames_of, steps_of
+from graphgkp.protocol.request import Request
+from graphgkp.protocol.shapes import Json
+from graphgkp.protocol.wire import digits_of
+from graphgkp.vectors.cases import Case
 
 _FINEST_FLOAT = Decimal("1e-20")
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphgkp.conformance.cases import Case
 from graphgkp.conformance.comparison import ABSENT, Comparison, Mismatch, same
-from graphgkp.conformance.reals import CONTEXT, read_real
-from graphgkp.conformance.request import Request
-from graphgkp.conformance.shapes import Graded, Json
-from graphgkp.exact.integer_basis import integer_matrix
-from graphgkp.exact.lattice import combination_phase
+from graphgkp.exact.lattices.integer_basis import integer_matrix
+from graphgkp.exact.lattices.lattice import combination_phase
+from graphgkp.protocol.reals import CONTEXT, read_real
+from graphgkp.protocol.request import Request
+from graphgkp.protocol.shapes import Graded, Json
+from graphgkp.vectors.cases import Case
 
 _LARGEST = 10**9
 

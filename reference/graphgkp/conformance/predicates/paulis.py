@@ -4,19 +4,19 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from graphgkp.conformance.cases import Case
 from graphgkp.conformance.comparison import ABSENT, Comparison, Mismatch, same
-from graphgkp.conformance.exact_ops.blocks import block_posteriors
-from graphgkp.conformance.request import Request
-from graphgkp.conformance.shapes import Graded, Json
-from graphgkp.exact import gf2, pauli
-from graphgkp.exact.balls import certify, decimal_text, narrow
-from graphgkp.exact.branch import Branch, checks_within
-from graphgkp.exact.likelihood import sector_signature
-from graphgkp.exact.pairs import Pair
-from graphgkp.exact.pauli import SignedPauli
-from graphgkp.exact.policy import Pattern, is_allowed, lightest_pattern, with_most_checks
-from graphgkp.exact.reliable import expected_error
+from graphgkp.exact.branches.branch import Branch, checks_within
+from graphgkp.exact.branches.pairs import Pair
+from graphgkp.exact.branches.policy import Pattern, is_allowed, lightest_pattern, with_most_checks
+from graphgkp.exact.branches.reliable import expected_error
+from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes.pauli import SignedPauli
+from graphgkp.exact.decoding.likelihood import sector_signature
+from graphgkp.exact.numbers.balls import certify, decimal_text, narrow
+from graphgkp.protocol.exact_ops.blocks import block_posteriors
+from graphgkp.protocol.request import Request
+from graphgkp.protocol.shapes import Graded, Json
+from graphgkp.vectors.cases import Case
 
 
 def _is_word(text: Any, blocks: int, sign: str = "") -> bool:

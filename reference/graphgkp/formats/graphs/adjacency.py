@@ -6,11 +6,11 @@ from dataclasses import replace
 from itertools import combinations_with_replacement
 
 from graphgkp.errors import InputError
-from graphgkp.formats.cells import Cells, looks_numeric, require_decoded
 from graphgkp.formats.graphs.sketch import Edge, Sketch, vertex_of
-from graphgkp.formats.grid import Grid
-from graphgkp.formats.numbers import DECIMAL
-from graphgkp.formats.text import located
+from graphgkp.formats.text.cells import Cells, looks_numeric, require_decoded
+from graphgkp.formats.text.files import located
+from graphgkp.formats.text.grid import Grid
+from graphgkp.formats.text.numbers import DECIMAL
 
 _TRUTH = {"true": "1", "false": "0"}
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import NoReturn
 
 from graphgkp.errors import InputError
-from graphgkp.formats.cells import Cells, Line, looks_numeric, split_line, with_decimal_points
 from graphgkp.formats.graphs.sketch import Edge, Sketch, Vertex, require_unit_weight, vertex_of
-from graphgkp.formats.keys import plain_key, unused_keys
-from graphgkp.formats.text import located
+from graphgkp.formats.text.cells import Cells, Line, looks_numeric, split_line, with_decimal_points
+from graphgkp.formats.text.files import located
+from graphgkp.formats.text.keys import plain_key, unused_keys
 
 _MOST_HEADINGS = 20
 _DASH = r" ?(?:<->|--|[-\N{EN DASH}\N{EM DASH}\N{MINUS SIGN}]) ?"

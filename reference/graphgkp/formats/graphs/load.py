@@ -10,16 +10,23 @@ from typing import Any
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.catalogue import NAMES, catalogue_graph
-from graphgkp.exact.graph import RootedGraph
-from graphgkp.formats import file_limits
-from graphgkp.formats.arrays import only_array
-from graphgkp.formats.cells import Cells, Line, bracketed_rows, content_lines, without_comments, without_empty_column
+from graphgkp.exact.codes.catalogue import NAMES, catalogue_graph
+from graphgkp.exact.codes.graph import RootedGraph
 from graphgkp.formats.graphs import adjacency, graph6, structured
 from graphgkp.formats.graphs.edge_list import edge_rows, has_header, parse_edge_list
 from graphgkp.formats.graphs.sketch import Edge, LoadedGraph, Sketch, Vertex, root
-from graphgkp.formats.grid import grid_of
-from graphgkp.formats.text import decode_text, is_file, located, read_bytes, require_few_words, source_name
+from graphgkp.formats.text import file_limits
+from graphgkp.formats.text.arrays import only_array
+from graphgkp.formats.text.cells import (
+    Cells,
+    Line,
+    bracketed_rows,
+    content_lines,
+    without_comments,
+    without_empty_column,
+)
+from graphgkp.formats.text.files import decode_text, is_file, located, read_bytes, require_few_words, source_name
+from graphgkp.formats.text.grid import grid_of
 from graphgkp.formats.values import load_json
 
 _TYPED_EDGES = re.compile(r"\s*(?:[\[({].*[\])}]|\d+ ?- ?\d+|\w+ ?- ?\w+(?:[,; ]+\w+ ?- ?\w+)+)\s*", re.S)

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.graph import RootedGraph, rooted_graph
-from graphgkp.formats import file_limits
-from graphgkp.formats.cells import is_missing, require_decoded
-from graphgkp.formats.numbers import DECIMAL, whole_number
-from graphgkp.formats.text import located
+from graphgkp.exact.codes.graph import RootedGraph, rooted_graph
+from graphgkp.formats.text import file_limits
+from graphgkp.formats.text.cells import is_missing, require_decoded
+from graphgkp.formats.text.files import located
+from graphgkp.formats.text.numbers import DECIMAL, whole_number
 
 Vertex: TypeAlias = int | str
 

@@ -10,12 +10,12 @@ from xml.etree import ElementTree
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.formats.cells import Cells
 from graphgkp.formats.graphs.adjacency import as_digits, parse_adjacency
 from graphgkp.formats.graphs.sketch import Edge, Sketch, Vertex, require_both_directions, require_unit_weight, vertex_of
-from graphgkp.formats.grid import grid_of
-from graphgkp.formats.keys import unused_keys, with_plain_keys
-from graphgkp.formats.text import located
+from graphgkp.formats.text.cells import Cells
+from graphgkp.formats.text.files import located
+from graphgkp.formats.text.grid import grid_of
+from graphgkp.formats.text.keys import unused_keys, with_plain_keys
 from graphgkp.formats.values import checked_list
 
 _ALIASES = {"links": "edges", "nodes": "vertices", "root": "input", "input_vertex": "input", "matrix": "adjacency"}

@@ -1,1 +1,0 @@
-"""The four numerical studies of the paper, rerun beside the figures that it quotes."""

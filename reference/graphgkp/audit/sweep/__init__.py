@@ -1,1 +1,0 @@
-"""Resumable grids of simulations, and the crossings of their curves."""

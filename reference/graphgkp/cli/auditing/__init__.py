@@ -1,0 +1,1 @@
+"""The commands that say what an approximation or a code is worth."""

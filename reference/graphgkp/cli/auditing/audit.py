@@ -1,0 +1,150 @@
+"""`graphgkp audit`."""
+
+from __future__ import annotations
+
+import json
+import shlex
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from graphgkp.cli.options import (
+    Count,
+    GraphOptions,
+    NoiseOptions,
+    StrategyOptions,
+    graph_options,
+    implementation_files,
+    json_option,
+    noise_options,
+    refuse_typed,
+    strategy_options,
+)
+from graphgkp.cli.progress import progress_bar
+from graphgkp.errors import InputError
+
+if TYPE_CHECKING:
+    from graphgkp.audit.run import Audit
+    from graphgkp.conformance.drivers.adapter import Adapter
+
+_BY_SIZE = "fewer for large codes]"
+
+
+@click.command()
+@graph_options()
+@strategy_options(without=["rule"])
+@noise_options()
+@click.option("--shots", type=Count(min=1), help=f"[default: 200000, or 1000 with your decoder; {_BY_SIZE}")
+@click.option("--seed", type=Count(min=0), default=0, show_default=True)
+@click.option("--workers", type=Count(min=1), default=1, show_default=True, help="The result is the same.")
+@click.option("--target-error", default=0.01, show_default=True, help="The accepted error to calibrate a threshold to.")
+@click.option("--ablation-shots", type=Count(min=0), help=f"0 leaves them out.  [default: 10000; {_BY_SIZE}")
+@click.option("--correlation", default=0.8, show_default=True, help="Of paired blocks, in the correlated ablations.")
+@click.option("--worst", type=Count(min=0), help=f"Records to keep of each decoder.  [default: 5; {_BY_SIZE}")
+@click.option("--python", metavar="FILE.py[:NAME]|MODULE[:NAME]", help="Audit your own decoder, written in Python.")
+@click.option("--adapter", metavar="COMMAND", help="Audit your own decoder: a command that speaks the protocol.")
+@click.option(
+    "--decoder-rule",
+    type=click.Choice(["exact", "closest-coset"], case_sensitive=False),
+    default="exact",
+    show_default=True,
+    help="The rule that your decoder is asked for.",
+)
+@click.option(
+    "--timeout", type=click.FloatRange(0, 1e6, min_open=True), default=60.0, help="Seconds a reply.  [default: 60]"
+)
+@click.option(
+    "-o",
+    "--out",
+    "output",
+    type=click.Path(path_type=Path),
+    default="graphgkp-audit.html",
+    show_default=True,
+    help="The page. The worst records go beside it, in a file that ends in .vectors.jsonl.",
+)
+@click.option("--no-files", is_flag=True, help="Write neither the page nor the worst records.")
+@json_option
+def command(
+    graph: GraphOptions,
+    noise: NoiseOptions,
+    strategy: StrategyOptions,
+    python: str | None,
+    adapter: str | None,
+    decoder_rule: str,
+    timeout: float,
+    output: Path,
+    no_files: bool,
+    as_json: bool,
+    **sizes: Any,
+) -> None:
+    """Compare closest coset, or your own decoder, with the exact rule on the same shots.
+
+    Also calibrates a frame threshold and runs the ablations. GRAPH is a catalogue name or a file. Name your decoder
+    with --python or --adapter.
+    """
+    from graphgkp.audit.run import Plan, run_audit
+    from graphgkp.audit.summary import audit_json
+    from graphgkp.audit.tables import audit_text
+    from graphgkp.exact.strategy import Rule
+    from graphgkp.fast import Experiment
+    from graphgkp.formats.text.atomic import require_writable
+    from graphgkp.pages.page import printable, settings_text
+
+    if python is None and adapter is None:
+        refuse_typed(["decoder_rule", "timeout"], "without --python or --adapter")
+    strategy.refuse_unused(len(graph.levels))
+    plan, experiment = Plan(**sizes), Experiment(graph.levels, noise.build(graph.levels), strategy.build())
+    graph.announce()
+    if not no_files:
+        yours = implementation_files(python, (adapter or "").split())
+        require_writable(output, inputs=[*graph.sources, *noise.sources, *yours])
+    with ExitStack() as stack:
+        decoder = _decoder(stack, python, adapter, timeout)
+        progress = stack.enter_context(progress_bar("Auditing", 1))
+        audit = run_audit(experiment, plan, decoder=decoder, decoder_rule=Rule(decoder_rule), progress=progress)
+    name = " of ".join(dict.fromkeys(level.name for level in graph.graphs))
+    settings = {"depth": len(graph.levels), **strategy.describe(), **noise.describe(), "seed": plan.seed}
+    del settings["rule"]
+    settings |= {"decoder": python or adapter, "decoder_rule": decoder_rule} if decoder else {}
+    if as_json:
+        graphs = {"graphs": [level.name for level in graph.graphs]}
+        click.echo(json.dumps(audit_json(audit, graphs | settings), allow_nan=False))
+    else:
+        heading = printable(f"Audit of {name}: {settings_text(settings)}")
+        click.echo(f"{heading}\nAll figures are sampled, and brackets are 95% intervals.\n\n{audit_text(audit)}\n")
+    if not no_files:
+        click.echo(printable(_write(audit, output, name, settings_text(settings), decoder_rule)), err=as_json)
+
+
+def _decoder(stack: ExitStack, python: str | None, adapter: str | None, timeout: float) -> Adapter | None:
+    from graphgkp.conformance.drivers.adapter import AdapterProcess, python_adapter
+
+    if python is not None and adapter is not None:
+        raise click.UsageError("Give --python or --adapter, not both.")
+    if adapter is None:
+        return None if python is None else python_adapter(python, timeout=timeout)
+    try:
+        words = shlex.split(adapter)
+    except ValueError as error:
+        raise click.UsageError(f"--adapter cannot be split into words: {error}.") from None
+    return stack.enter_context(AdapterProcess(words, timeout=timeout))
+
+
+def _write(audit: Audit, output: Path, name: str, settings: str, rule: str) -> str:
+    """Write the worst records and the page, and say where."""
+    from graphgkp.audit.page import audit_page
+    from graphgkp.audit.run import save_worst
+    from graphgkp.formats.text.atomic import write_atomically
+
+    vectors, saved = output.with_suffix(".vectors.jsonl"), ""
+    if audit.worst:
+        try:
+            save_worst(audit, vectors)
+            replay = f"graphgkp verify --vectors {shlex.quote(str(vectors))} --rule {rule} -- COMMAND"
+            saved = f"Run the worst records with: {replay}"
+        except InputError as error:
+            saved = f"The worst records are not saved as vectors, but --json lists them. {error}"
+    write_atomically(output, audit_page(audit, name, settings, saved))
+    return f"Wrote {output}\n{saved}".rstrip()

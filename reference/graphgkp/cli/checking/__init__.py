@@ -1,0 +1,1 @@
+"""The commands that check an implementation: `serve`, `vectors` and `verify`."""

@@ -1,0 +1,1 @@
+"""The commands on one code and its records: `code` and `decode`."""

@@ -1,0 +1,1 @@
+"""The commands that sample failure rates, and plot them."""

@@ -1,0 +1,168 @@
+"""A branch: what one measurement word reveals of a code."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+
+from graphgkp.errors import InputError
+from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.codes.pauli import SignedPauli, X, Z
+from graphgkp.exact.strategy import Task
+
+
+def constraints(word: int, blocks: int, free: Collection[int] = ()) -> Iterator[int]:
+    """Functionals that vanish on a label when it is I or the word's letter on each block outside `free` (BRANCH-1).
+
+    With no free block they cut out the measured space R. With every available unmeasured block free, they cut out
+    the compatibility space C.
+    """
+    for block in range(blocks):
+        if block not in free:
+            letter = pauli.letter_at(word, block)
+            for basis in (letter,) if letter else (X, Z):
+                yield pauli.functional(pauli.single(basis, block))
+
+
+def checks_within(code: StabilizerCode, word: int, free: Collection[int] = ()) -> tuple[int, ...]:
+    """The echelon basis of the measured checks, or with `free` of the compatible ones (BRANCH-2)."""
+    return gf2.echelon(gf2.annihilated(code.check_labels, constraints(word, code.blocks, free)))
+
+
+def representatives(code: StabilizerCode, letter: int, word: int, free: Collection[int] = ()) -> gf2.Coset | None:
+    """The logical's labels that the word measures, apart from the `free` blocks (BRANCH-3)."""
+    return code.fiber(letter).orthogonal_to(constraints(word, code.blocks, free))
+
+
+@dataclass(frozen=True)
+class Branch:
+    """Build one with `require_branch`, `complete_branch` or `select_pattern`."""
+
+    code: StabilizerCode
+    task: Task
+    word: int | None
+    """The measured letters; None where the complete syndrome is seen."""
+    checks: tuple[SignedPauli, ...]
+    observables: tuple[SignedPauli, ...]
+    """The representative of a Pauli task, or the pair (q_X, q_Z)."""
+    output: int | None = None
+
+    @property
+    def restriction(self) -> tuple[int, ...]:
+        """The rows of C_b: each measured check in terms of the code's checks (SECTOR-3)."""
+        return tuple(self.code.check_coefficients(check.label) for check in self.checks)
+
+    @property
+    def orientation(self) -> tuple[int, int]:
+        """The output's letters that carry logical X and Z (BRANCH-5)."""
+        if self.output is None:
+            return X, Z
+        x, z = (pauli.letter_at(observable.label, self.output) for observable in self.observables)
+        return x, z
+
+    def observed_syndrome(self, error: int) -> int:
+        """Bit k is the error's pairing with measured check k."""
+        return gf2.pack(pauli.pairing(check.label, error) for check in self.checks)
+
+    def transfer(self, error: int) -> int:
+        """The error's flip of a Pauli outcome, or its frame letter ([q_Z, u], [q_X, u]) (FRAME-1)."""
+        return gf2.pack(pauli.pairing(observable.label, error) for observable in reversed(self.observables))
+
+
+def complete_branch(code: StabilizerCode, task: Task | str) -> Branch:
+    """The branch that sees every check (BRANCH-7)."""
+    task = Task(task)
+    letters = (task.letter,) if task.letter else (X, Z)
+    return Branch(code, task, None, code.checks, tuple(map(code.logical, letters)))
+
+
+def branch_of(code: StabilizerCode, task: Task, word: int, outputs: Collection[int] | None = None) -> Branch | None:
+    """The branch of a word, or None if the word does not perform the task (BRANCH-3, BRANCH-4).
+
+    Each observable is the smallest label that serves. The output is the one unmeasured block, among `outputs`,
+    that the word teleports to.
+    """
+    if task is Task.MEMORY:
+        raise InputError("invalid_value", "The memory task reads the complete syndrome, and takes no word.")
+    unmeasured = [block for block in range(code.blocks) if not pauli.letter_at(word, block)]
+    candidates: list[int | None] = [block for block in unmeasured if outputs is None or block in outputs]
+    for output in [None] if task.letter else candidates:
+        free = () if output is None else (output,)
+        fibers = [representatives(code, letter, word, free) for letter in ((task.letter,) if task.letter else (X, Z))]
+        observables = tuple(code.signed(fiber.smallest()) for fiber in fibers if fiber is not None)
+        if len(observables) == len(fibers):
+            return Branch(code, task, word, tuple(map(code.signed, checks_within(code, word))), observables, output)
+    return None
+
+
+def branch_of_pair(code: StabilizerCode, word: int | str, pair: Sequence[int | str]) -> Branch:
+    """The transport branch of a word, with a given teleportation pair (BRANCH-4)."""
+    if len(pair) != 2:
+        raise InputError("invalid_pair", f"A teleportation pair has two words, not {len(pair)}.")
+    word, *labels = (pauli.as_label(given, code.blocks) for given in (word, *pair))
+    observables = tuple(map(code.signed, labels))
+    for name, label, letter in zip(("q_X", "q_Z"), labels, (X, Z), strict=True):
+        if (found := code.logical_class(label)) != letter:
+            raise InputError(
+                "invalid_pair",
+                f"{name} = {pauli.word_of(label, code.blocks)} acts as logical {pauli.NAMES[found]}, "
+                f"not {pauli.NAMES[letter]}.",
+            )
+    letters = [[pauli.letter_at(label, block) for label in labels] for block in range(code.blocks)]
+    outputs = [block for block, (a, b) in enumerate(letters) if pauli.letter_pairing(a, b)]
+    if len(outputs) != 1:
+        raise InputError("invalid_pair", f"The pair anticommutes on {len(outputs)} blocks. It must on one only.")
+    for block, needed in enumerate(letters):
+        measured = pauli.letter_at(word, block)
+        if measured if block == outputs[0] else set(needed) - {pauli.I, measured}:
+            need = "unmeasured, as its output" if block == outputs[0] else f"measured in {pauli.NAMES[max(needed)]}"
+            raise InputError(
+                "invalid_pair", f"The pair needs block {block + 1} {need}, but the word has {pauli.NAMES[measured]}."
+            )
+    checks = tuple(map(code.signed, checks_within(code, word)))
+    return Branch(code, Task.TRANSPORT, word, checks, observables, outputs[0])
+
+
+def require_branch(code: StabilizerCode, task: Task | str, word: int | str) -> Branch:
+    """The branch of a measurement word, which must perform the task (BRANCH-3, BRANCH-4)."""
+    task, word = Task(task), pauli.as_label(word, code.blocks)
+    if (branch := branch_of(code, task, word)) is None:
+        missing = f"no representative of logical {task}" if task.letter else "no teleportation pair"
+        raise InputError("inaccessible", f"The word {pauli.word_of(word, code.blocks)} measures {missing}.")
+    return branch
+
+
+@dataclass(frozen=True)
+class Characters:
+    """The signed bits of a record."""
+
+    syndrome: int
+    """Bit k is the observed value of measured check k."""
+    raw: int
+    """The raw outcome of a Pauli task, or the byproduct letter (d_X, d_Z) of a transport."""
+
+
+def characters(branch: Branch, outcomes: Sequence[int | None], incoming_frame: int = 0) -> Characters:
+    """Multiply single-block outcomes into signed checks and observables, undoing a known frame (BRANCH-6)."""
+    blocks = branch.code.blocks
+    if branch.word is None:
+        raise InputError("invalid_record", "This task reads the complete syndrome, not single-block outcomes.")
+    if len(outcomes) != blocks:
+        raise InputError("wrong_shape", f"There are {len(outcomes)} outcomes for {blocks} blocks.")
+    for block, outcome in enumerate(outcomes):
+        measured = pauli.letter_at(branch.word, block)
+        if not measured and outcome is not None:
+            raise InputError(
+                "outcome_on_unmeasured_block",
+                f"Block {block + 1} has an outcome, but the word leaves it unmeasured. Write null there.",
+            )
+        if measured and outcome not in (0, 1):
+            raise InputError(
+                "missing_outcome" if outcome is None else "invalid_record",
+                f"Block {block + 1} is measured in {pauli.NAMES[measured]}, so its outcome is 0 or 1, not {outcome}.",
+            )
+
+    def bit(operator: SignedPauli) -> int:
+        parity = sum(int(outcomes[block] or 0) for block in pauli.support(operator.label))
+        return (operator.sign + parity + pauli.pairing(operator.label, incoming_frame)) % 2
+
+    return Characters(gf2.pack(map(bit, branch.checks)), gf2.pack(map(bit, reversed(branch.observables))))

@@ -1,0 +1,58 @@
+"""Progenitor graphs: a simple graph with one input vertex (CODE-1)."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from numbers import Integral
+
+from graphgkp import limits
+from graphgkp.errors import InputError, require_at_most
+from graphgkp.exact.numbers.scalars import is_sequence
+
+
+@dataclass(frozen=True)
+class RootedGraph:
+    """Build one with `rooted_graph`. The blocks are the vertices other than the input, in ascending order."""
+
+    edges: tuple[tuple[int, int], ...]
+    input: int
+    block_vertices: tuple[int, ...]
+    name: str = field(default="", compare=False)
+
+    def neighbours(self, vertex: int) -> tuple[int, ...]:
+        return tuple(sorted(a + b - vertex for a, b in self.edges if vertex in (a, b)))
+
+
+def rooted_graph(
+    edges: Iterable[Sequence[int]], input: int = 0, *, vertices: Iterable[int] = (), name: str = ""
+) -> RootedGraph:
+    """Check and normalise an edge list. An edge listed twice counts once; `vertices` adds any without an edge.
+
+    >>> rooted_graph([(0, 2), (5, 2)]).block_vertices
+    (2, 5)
+    """
+    simple = set()
+    for edge in edges:
+        if not is_sequence(edge) or len(edge) != 2:
+            raise InputError("invalid_graph", f"{edge!r:.60} is not an edge. An edge is a pair of vertices.")
+        a, b = sorted(map(_vertex, edge))
+        if a == b:
+            raise InputError(
+                "self_loop", f"Edge {a}-{b} is a self-loop. A graph state needs a simple graph: remove that edge."
+            )
+        simple.add((a, b))
+    root = _vertex(input)
+    joined = {vertex for edge in simple for vertex in edge}
+    if root not in joined:
+        raise InputError(
+            "isolated_input",
+            f"The input vertex {root} has no neighbour, so nothing is encoded. Join it to a block, or name another.",
+        )
+    blocks = sorted((joined | set(map(_vertex, vertices))) - {root})
+    require_at_most("The number of blocks", len(blocks), limits.GRAPH_BLOCKS, "Concatenate smaller graphs instead.")
+    return RootedGraph(tuple(sorted(simple)), root, tuple(blocks), name)
+
+
+def _vertex(value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InputError("invalid_graph", f"Vertex {value!r:.60} is not a whole number.")
+    return int(value)

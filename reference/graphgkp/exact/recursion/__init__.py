@@ -1,0 +1,1 @@
+"""The whole protocol at any depth, with the devices that answer its measurements (specs/recursion.md)."""

@@ -1,0 +1,1 @@
+"""Pauli labels inside kernels (specs/codes.md). The codes themselves come from `exact.codes`."""

@@ -1,0 +1,1 @@
+"""The sector recursion, the posteriors of a batch of records, and the controller (specs/decoding.md)."""

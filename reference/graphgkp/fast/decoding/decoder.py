@@ -1,0 +1,199 @@
+"""Decode batches of records of one branch. Arrays are shots first, and a letter's index is x + 2z."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graphgkp.errors import InputError, require_at_most
+from graphgkp.exact.branches.branch import Branch
+from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.noise.channel import NoisyBlocks
+from graphgkp.exact.strategy import Rejected, Rule, Thresholds
+from graphgkp.fast.branches.patterns import pattern_of, sector_rows
+from graphgkp.fast.decoding.likelihood import Records, infer_flips, sector_tables
+from graphgkp.fast.decoding.readout import misread_odds
+from graphgkp.fast.decoding.tables import push_tables_forward
+from graphgkp.fast.decoding.trellis import push_forward
+from graphgkp.fast.kernels.jit import Floats, Integers
+from graphgkp.fast.noise.local import Posteriors, log_prior, posteriors_of
+from graphgkp.fast.noise.module import module_model
+from graphgkp.fast.numbers.arrays import (
+    float_array,
+    integer_array,
+    labels_of,
+    letters_of,
+    log_weight_array,
+    normalised,
+    pairings,
+    shaped,
+    shots_last,
+)
+
+_TABLE_ENTRIES = 1 << 27
+
+
+def _labels(operators: tuple[pauli.SignedPauli, ...]) -> Integers:
+    return np.array([operator.label for operator in operators], dtype=np.int64)
+
+
+def read_outcomes(branch: Branch, outcomes: ArrayLike) -> tuple[Integers, Integers]:
+    """From [shots, blocks] outcome bits, the [shots, checks] syndromes and the raw bits or byproducts (BRANCH-6).
+
+    An unmeasured block's entry is 0, -1, None or NaN.
+    """
+    if branch.word is None:
+        raise InputError("invalid_record", "This task reads the complete syndrome, not single-block outcomes.")
+    shape = (None, branch.code.blocks)
+    given, unmeasured = (
+        shaped(outcomes, shape, "The outcomes"),
+        letters_of(np.array(branch.word), branch.code.blocks) == 0,
+    )
+    bits = integer_array(np.where(unmeasured & (np.isnan(given) | (given == -1)), 0, given), shape, 2, "The outcomes")
+    flipped = labels_of(bits)
+    if stray := int(np.bitwise_or.reduce(flipped, initial=0)) & ~pauli.occupied(branch.word):
+        raise InputError(
+            "outcome_on_unmeasured_block",
+            f"Block {next(pauli.support(stray)) + 1} has an outcome, but the word leaves it unmeasured. Write 0 there.",
+        )
+
+    def values(operators: tuple[pauli.SignedPauli, ...]) -> Integers:
+        supports = np.array([pauli.occupied(operator.label) for operator in operators], dtype=np.int64)
+        signs = np.array([operator.sign for operator in operators], dtype=np.int64)
+        return np.asarray((np.bitwise_count(flipped[:, None] & supports) + signs) & 1)
+
+    return values(branch.checks), values(branch.observables[::-1]) @ 2 ** np.arange(len(branch.observables))
+
+
+def _errors_with(branch: Branch, syndromes: ArrayLike, shots: int) -> Integers:
+    """For each [shots, checks] syndrome, one error that shows it."""
+    bits = integer_array(syndromes, (shots, len(branch.checks)), 2, "The syndromes")
+    images = [branch.observed_syndrome(1 << bit) for bit in range(2 * branch.code.blocks)]
+    pure = np.array([gf2.solve(images, 1 << k) for k in range(len(branch.checks))], dtype=np.int64)
+    return np.asarray(np.bitwise_xor.reduce(bits * pure, axis=1, initial=0))
+
+
+def _in_terms_of(branch: Branch, logs: Floats, truth: Integers, errors: Integers) -> Posteriors:
+    """The kernels use the smallest observables. A branch's own differ from those by seen checks."""
+    offsets = truth ^ pairings(_labels(branch.observables[::-1]), errors)
+    values = np.arange(1 << len(branch.observables))
+    return posteriors_of(np.take_along_axis(logs.T[: len(errors)], values ^ offsets[:, None], axis=1))
+
+
+def decode_weights(branch: Branch, log_weights: ArrayLike, syndromes: ArrayLike, rule: Rule = Rule.EXACT) -> Posteriors:
+    """The posterior of the flip or frame, from [shots, blocks, 4] log-weights of independent blocks (FRAME-2).
+
+    `syndromes` is [shots, checks]: the bits of `branch.checks`.
+    """
+    logs = log_weight_array(log_weights, (None, branch.code.blocks, 4), "The log-weights")
+    errors, patterns = _errors_with(branch, syndromes, len(logs)), np.full(len(logs), pattern_of(branch))
+    pushed = push_forward(shots_last(logs), sector_rows(branch.code), patterns, errors, Rule(rule))
+    return _in_terms_of(branch, *pushed, errors)
+
+
+def _records(
+    code: StabilizerCode,
+    noisy: NoisyBlocks,
+    residuals: ArrayLike,
+    rule: Rule,
+    lost: ArrayLike | None = None,
+    rejected_below: Thresholds | None = None,
+) -> Records:
+    if len(noisy.blocks) != code.blocks:
+        raise InputError("wrong_shape", f"The noise has {len(noisy.blocks)} blocks, the code {code.blocks}.")
+    module = module_model(noisy, Rule(rule))
+    given = float_array(residuals, (None, module.quadratures), "The residuals")
+    missing = None if lost is None else shots_last(integer_array(lost, (len(given), code.blocks), 2, "The lost") > 0)
+    columns, gamma = shots_last(given), None if rejected_below is None else rejected_below.local
+    return Records(module, len(given), columns, module.class_logs(columns), missing, gamma)
+
+
+def _require_room(code: StabilizerCode, shots: int) -> None:
+    entries = max(shots, 16) << len(sector_rows(code))
+    require_at_most("The number of sector weights", entries, _TABLE_ENTRIES, "Decode fewer shots a call.")
+
+
+def decode_records(
+    branch: Branch,
+    noisy: NoisyBlocks,
+    residuals: ArrayLike,
+    syndromes: ArrayLike,
+    rule: Rule = Rule.EXACT,
+    *,
+    lost: ArrayLike | None = None,
+    rejected: Rejected = Rejected.IGNORED,
+    thresholds: Thresholds | None = None,
+    readings: ArrayLike | None = None,
+    readout_variance: float = 0.0,
+    prior: ArrayLike | None = None,
+) -> Posteriors:
+    """The posterior of the flip or frame, from [shots, quadratures] residuals and [shots, checks] syndromes.
+
+    A logical outcome is the flip plus the raw bit from `read_outcomes`. `lost` marks, as [shots, blocks], rejected
+    records that were not kept; `rejected` says whether they are ignored, or integrated under `thresholds`. With
+    [shots, blocks] `readings`, the syndromes are those of the nearest peaks (SECTOR-8). `prior` weighs each sector
+    4 syndrome + class of the default section, normalizer included (SECTOR-9).
+
+    >>> from graphgkp.exact.branches.branch import require_branch
+    >>> from graphgkp.exact.codes.code import graph_code
+    >>> from graphgkp.exact.noise.channel import noisy_blocks
+    >>> from graphgkp.exact.strategy import Task
+    >>> branch = require_branch(graph_code("triangle"), Task.X, pauli.label_of("ZZ"))
+    >>> decode_records(branch, noisy_blocks("square", 0.04, 2), [[0.1, 0, -0.3, 0]], [[]]).posterior.round(4)
+    array([[0.7154, 0.2846]])
+    """
+    code, below = branch.code, (thresholds or Thresholds()) if Rejected(rejected) is Rejected.INTEGRATED else None
+    records = _records(code, noisy, residuals, rule, lost, below)
+    if records.lost is not None:
+        _require_unused(branch, records, Rejected(rejected))
+    errors, patterns = _errors_with(branch, syndromes, records.shots), np.full(records.shots, pattern_of(branch))
+    misreads = None
+    if readings is not None:
+        if branch.word is None or not readout_variance > 0:
+            raise InputError("invalid_record", "Readings need a measurement word, and a positive readout variance.")
+        given = float_array(readings, (records.shots, code.blocks), "The readings")
+        letters = np.array([pauli.letter_at(branch.word, i) for i in range(code.blocks)])
+        misreads = misread_odds(records.module, float(readout_variance), np.broadcast_to(letters, given.shape), given)
+    if prior is not None or misreads is not None or not noisy.independent:
+        _require_room(code, records.shots)
+    if prior is None:
+        return _in_terms_of(branch, *infer_flips(code, records, patterns, errors, misreads), errors)
+    tables = sector_tables(code, records) + log_prior(prior, (2 << code.blocks,))
+    return _in_terms_of(branch, *push_tables_forward(code, tables, patterns, errors, misreads), errors)
+
+
+def _require_unused(branch: Branch, records: Records, rejected: Rejected) -> None:
+    assert records.lost is not None
+    for block in map(int, np.flatnonzero(records.lost.any(axis=1))):
+        if branch.word is None or pauli.letter_at(branch.word, block) or block == branch.output:
+            raise InputError("invalid_record", f"Block {block + 1} has no residual, but the branch uses it.")
+        if rejected is Rejected.RETAINED or records.rejected_below == 0:
+            raise InputError(
+                "invalid_record",
+                f"Block {block + 1} has no residual. Ignore such records, or integrate them with a local threshold.",
+            )
+
+
+def sector_log_weights(
+    code: StabilizerCode, noisy: NoisyBlocks, residuals: ArrayLike, rule: Rule = Rule.EXACT
+) -> Floats:
+    """The [shots, 2^(blocks + 1)] log-probabilities of the sectors 4 syndrome + class, before any outer measurement.
+
+    The classes are those of the default section (SECTOR-5, SECTOR-6).
+    """
+    records = _records(code, noisy, residuals, rule)
+    _require_room(code, records.shots)
+    return normalised(sector_tables(code, records))
+
+
+def log_multiplicities(code: StabilizerCode, noisy: NoisyBlocks, residuals: ArrayLike) -> Floats:
+    """For each sector, the log of its exact weight over its closest-coset weight, which is at least 0 (SECTOR-10)."""
+    tables = []
+    for rule in Rule:
+        records = _records(code, noisy, residuals, rule)
+        _require_room(code, records.shots)
+        tables.append(sector_tables(code, records))
+        if noisy.independent:
+            for i, (block, span) in enumerate(zip(records.module.blocks, records.module.spans, strict=True)):
+                own = block.stabilizers.log_weights(records.residuals[span, : records.shots].T, rule)
+                tables[-1] += (own - records.logs[i, 0, : records.shots])[:, None]
+    return np.maximum(tables[0] - tables[1], 0.0)

@@ -1,0 +1,1 @@
+"""Machinery alone: how kernels are compiled and cached, and the SIMD type that they compute with."""

@@ -1,0 +1,1 @@
+"""Coset weights and the local interface for a batch, and drawing a module's noise (specs/noise.md)."""

@@ -1,0 +1,95 @@
+"""Checks on users' arrays, and the moves between their shots-first layout and the kernels' shots-last one."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphgkp.errors import InputError
+from graphgkp.fast.kernels.jit import Floats, Integers
+from graphgkp.fast.kernels.lanes import NEVER, padded
+
+Shape = tuple[int | None, ...]
+
+_LARGEST = 1e12
+
+
+def shaped(values: Any, shape: Shape, what: str) -> Floats:
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError
+        array = np.array(values, dtype=np.float64, order="C", copy=None)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("wrong_shape", f"{what} must be a rectangular array of real numbers.") from None
+    if array.ndim != len(shape) or any(
+        size not in (None, found) for size, found in zip(shape, array.shape, strict=True)
+    ):
+        wanted = ", ".join("any" if size is None else str(size) for size in shape)
+        raise InputError("wrong_shape", f"{what}: the shape is {array.shape}, but ({wanted}) is needed.")
+    return array
+
+
+def float_array(values: Any, shape: Shape, what: str) -> Floats:
+    """A finite float64 array of this shape, where None allows any length."""
+    array = shaped(values, shape, what)
+    if not max(array.max(initial=0.0), -array.min(initial=0.0)) <= _LARGEST:
+        raise InputError("invalid_value", f"{what}: an entry is NaN, or larger than {_LARGEST:g} in size.")
+    return array
+
+
+def integer_array(values: Any, shape: Shape, below: int, what: str) -> Integers:
+    """An array of integers from 0 up to, but not including, `below`."""
+    array = shaped(values, shape, what)
+    if not ((array >= 0) & (array < below) & (array == np.rint(array))).all():
+        raise InputError("invalid_value", f"{what}: every entry must be an integer from 0 to {below - 1}.")
+    return array.astype(np.int64)
+
+
+def log_weight_array(values: Any, shape: Shape, what: str) -> Floats:
+    """Logarithms of weights, where -inf is a weight of zero, shifted so that the largest on the last axis is 0."""
+    array = np.maximum(shaped(values, shape, what), NEVER)
+    if not (array < np.inf).all():
+        raise InputError("invalid_value", f"{what}: an entry is NaN or +inf.")
+    require_possible(top := array.max(axis=-1, keepdims=True))
+    return np.asarray(array - top)
+
+
+def require_possible(largest_logs: Floats) -> None:
+    if (largest_logs < NEVER / 2).any():
+        raise InputError("impossible_record", "Every hypothesis of a record has probability 0. Check the priors.")
+
+
+def normalised(logs: Floats) -> Floats:
+    """Log-weights as log-probabilities along the last axis, with -inf for a weight of zero."""
+    require_possible(top := logs.max(axis=-1, keepdims=True))
+    shifted = np.where(logs < NEVER / 2, -np.inf, logs - top)
+    return np.asarray(shifted - np.log(np.exp(shifted).sum(axis=-1, keepdims=True)))
+
+
+def shots_last(array: NDArray[Any]) -> NDArray[Any]:
+    """Move the first axis to the end, and pad it with zeros to whole lanes."""
+    moved = np.empty((*array.shape[1:], padded(len(array))), dtype=array.dtype)
+    moved[..., : len(array)] = array.transpose(*range(1, array.ndim), 0)
+    moved[..., len(array) :] = 0
+    return moved
+
+
+def shots_first(array: NDArray[Any], shots: int) -> NDArray[Any]:
+    return np.ascontiguousarray(np.moveaxis(array[..., :shots], -1, 0))
+
+
+def letters_of(labels: Integers, blocks: int) -> Integers:
+    """Packed labels as one letter a block, on a new last axis."""
+    return labels[..., None] >> 2 * np.arange(blocks) & 3
+
+
+def labels_of(letters: Integers) -> Integers:
+    return letters @ 4 ** np.arange(letters.shape[-1])
+
+
+def pairings(labels: Integers, errors: Integers) -> Integers:
+    """For each error, the integer whose bit k is its pairing with label k."""
+    x_bits = 4**31 // 3
+    functionals = (labels & x_bits) << 1 | labels >> 1 & x_bits
+    bits = np.bitwise_count(errors[..., None] & functionals).astype(np.int64) & 1
+    return np.asarray(bits @ 2 ** np.arange(len(labels)), dtype=np.int64)

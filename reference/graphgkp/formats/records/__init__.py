@@ -1,0 +1,1 @@
+"""Files of records to decode, and the posteriors that are written for them."""

@@ -1,0 +1,154 @@
+"""One record's own data, from the fields or columns in which a file holds them (BRANCH-6)."""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from itertools import accumulate, pairwise
+from typing import Any
+
+from graphgkp.errors import InputError
+from graphgkp.exact.branches.branch import Branch
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.decoding.decoder import Record
+from graphgkp.exact.decoding.readout import Readout
+from graphgkp.exact.noise.channel import NoisyBlocks
+from graphgkp.exact.numbers.scalars import Number
+from graphgkp.exact.strategy import Task
+from graphgkp.formats.tables import Row, require_consecutive
+from graphgkp.formats.text.cells import require_decoded
+from graphgkp.formats.text.numbers import DECIMAL, parse_real
+from graphgkp.formats.values import checked_list
+
+DATA_KEYS = ("residuals", "outcomes", "syndrome", "readings", "readout_variance", "incoming_frame")
+
+_QUADRATURE = re.compile(r"(?:residuals?_)?([qp])_?([0-9]{1,6})")
+_SINGULAR = re.compile(r"(residual|outcome|reading|syndrome)s?_?(?=[0-9]|$)")
+_PLURAL = {"residual": "residuals", "outcome": "outcomes", "reading": "readings", "syndrome": "syndrome"}
+_ABSENT = (None, "", "-", "_", ".", "null", "none", "na", "n/a")
+_TRUTH = {"false": 0, "true": 1}
+
+
+@lru_cache(maxsize=256)
+def usual_keys(keys: tuple[str, ...]) -> tuple[str, ...]:
+    """The keys with outcome3 as outcomes_3, and with q1, p1, q2, ... as residuals_0, residuals_1, residuals_2, ..."""
+    quadratures = {key: (int(match[2]), match[1] == "p") for key in keys if (match := _QUADRATURE.fullmatch(key))}
+    modes = sorted({mode for mode, _ in quadratures.values()})
+    for is_p in (False, True):
+        found = sorted(mode for mode, kind in quadratures.values() if kind == is_p)
+        require_consecutive(found, "qp"[is_p])
+        if found != modes:
+            raise InputError("wrong_shape", "Each column like q1 needs its partner, like p1.")
+    renamed = tuple(
+        f"residuals_{2 * (quadratures[key][0] - modes[0]) + quadratures[key][1]}"
+        if key in quadratures
+        else (f"{_PLURAL[match[1]]}_{key[match.end() :]}".rstrip("_") if (match := _SINGULAR.match(key)) else key)
+        for key in keys
+    )
+    if len(set(renamed)) < len(keys):
+        twice = next(key for key in renamed if renamed.count(key) > 1)
+        raise InputError("invalid_record", f"{twice!r:.60} is given twice, under two names. Keep one.")
+    return renamed
+
+
+def is_absent(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and value.strip().lower() in _ABSENT)
+
+
+def word_text(value: Any) -> Any:
+    """A Pauli word in any case, with any spaces, and with _ for I as Stim writes it."""
+    return "".join(require_decoded(value).split()).upper().replace("_", "I") if isinstance(value, str) else value
+
+
+def read_record(row: Row, shared: Mapping[str, Any], branch: Branch, noisy: NoisyBlocks) -> Record:
+    """The record of a row. Its numbers stay floats or decimal texts, which either engine reads."""
+    found = {key: value for key in DATA_KEYS if _holds_data(value := row.get(key, shared.get(key)))}
+    if "residuals" not in found:
+        raise InputError("missing_field", 'The residuals are missing. Give "residuals", or the columns q1, p1, q2, ...')
+    if branch.word is None and found.keys() & {"outcomes", "readings"}:
+        if branch.task is Task.MEMORY:
+            raise InputError("invalid_record", 'The memory task reads a "syndrome", not single-block outcomes.')
+        raise InputError("missing_field", 'Outcomes need their measurement word. Add the field "word", or give --word.')
+    readout = None
+    if "readings" in found:
+        if "readout_variance" not in found:
+            raise InputError("missing_field", 'Readings need "readout_variance", the detector\'s variance.')
+        readings = tuple(None if is_absent(x) else _number(x) for x in checked_list(found["readings"], "The readings"))
+        readout = Readout(readings, parse_real(found["readout_variance"]))
+    if not found.keys() & {"outcomes", "readings", "syndrome"}:
+        blank = [None] * branch.code.blocks if branch.word is not None else []
+        if row.get("outcomes") is None and (branch.word is not None or branch.checks):
+            needed = "syndrome" if branch.word is None else "outcomes"
+            raise InputError("missing_field", f'The record lacks "{needed}".')
+        found["syndrome" if branch.word is None else "outcomes"] = blank
+    return Record(
+        residuals=_residuals(found["residuals"], [block.size for block in noisy.blocks]),
+        outcomes=_outcomes(found["outcomes"], branch) if "outcomes" in found else None,
+        readout=readout,
+        syndrome=_bits(found["syndrome"], "The syndrome") if "syndrome" in found else None,
+        incoming_frame=word_text(found.get("incoming_frame")),
+    )
+
+
+def _holds_data(value: Any) -> bool:
+    return not (all(map(is_absent, value)) if isinstance(value, list) else is_absent(value))
+
+
+def _number(value: Any) -> Number:
+    """A checked number. The usual kinds are left as they are, which is much faster than making them exact."""
+    plain = type(value) is float or (type(value) is str and len(value) < 100 and DECIMAL.fullmatch(value))
+    return value if plain and 1e-100 < abs(float(value)) < 1e100 else parse_real(value)
+
+
+def _residuals(value: Any, sizes: Sequence[int]) -> list[list[Number] | None]:
+    given = checked_list(value.split() if isinstance(value, str) else value, "The residuals")
+    if not any(isinstance(entry, list) for entry in given):
+        if len(given) != sum(sizes):
+            raise InputError(
+                "wrong_shape", f"There are {len(given)} residual entries, but {len(sizes)} blocks have {sum(sizes)}."
+            )
+        given = [given[start:stop] for start, stop in pairwise(accumulate(sizes, initial=0))]
+    if len(given) != len(sizes):
+        raise InputError("wrong_shape", f"There are {len(given)} residuals for {len(sizes)} blocks.")
+    return [_residual(*parts) for parts in zip(given, sizes, range(1, len(sizes) + 1), strict=True)]
+
+
+def _residual(value: Any, size: int, block: int) -> list[Number] | None:
+    if not _holds_data(value):
+        return None
+    if not isinstance(value, list) or len(value) != size or None in value:
+        raise InputError("wrong_shape", f"The residual of block {block} needs {size} numbers, but is {value!r:.80}.")
+    try:
+        return list(map(_number, value))
+    except InputError as error:
+        raise InputError(error.code, f"The residual of block {block}: {error.message}") from None
+
+
+def _bits(value: Any, what: str) -> list[Any]:
+    """Bits from a list, or from a text like "-0110". What is no bit is kept, for the decoder to name."""
+    if isinstance(value, str):
+        value = (
+            re.split(r"\s*[,;]\s*|\s+", value.strip()) if re.search(r"[,;\s]", value.strip()) else list(value.strip())
+        )
+    return [_bit(str(x)) for x in checked_list(value, what)]
+
+
+@lru_cache(maxsize=64)
+def _bit(text: str) -> int | str | None:
+    if DECIMAL.fullmatch(text.strip()) and float(text) in (-1, 0, 1):
+        return int(float(text))
+    return None if is_absent(text) else _TRUTH.get(text.strip().lower(), text[:60])
+
+
+def _outcomes(value: Any, branch: Branch) -> list[Any]:
+    """The bits, where -1 also marks a block that the word leaves unmeasured."""
+    bits = _bits(value, "The outcomes")
+    for block, bit in enumerate(bits):
+        if bit == -1:
+            if pauli.letter_at(branch.word or 0, block):
+                raise InputError(
+                    "invalid_record",
+                    f"Block {block + 1} is measured, and its outcome is -1. An outcome is a bit: "
+                    "write 0 for the eigenvalue +1, and 1 for -1.",
+                )
+            bits[block] = None
+    return bits

@@ -1,0 +1,266 @@
+"""A file of records, each checked against its branch and noise before any is decoded."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from graphgkp.errors import InputError
+from graphgkp.exact.branches.branch import Branch, Characters, branch_of_pair, complete_branch, require_branch
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.codes.code import StabilizerCode, graph_code
+from graphgkp.exact.decoding.decoder import Record, record_characters, record_evidence
+from graphgkp.exact.noise.channel import NoisyBlocks, noisy_blocks
+from graphgkp.exact.strategy import Rejected, Rule, Task, Thresholds
+from graphgkp.formats.defaults import DEFAULT_SIGMA
+from graphgkp.formats.graphs import LoadedGraph, load_graph
+from graphgkp.formats.records.fields import DATA_KEYS, is_absent, read_record, usual_keys, word_text
+from graphgkp.formats.settings import read_blocks, read_channel
+from graphgkp.formats.tables import Row, read_table
+from graphgkp.formats.text.files import Source, located
+from graphgkp.formats.text.keys import require_version, unused_keys, with_plain_keys
+from graphgkp.formats.text.numbers import parse_real
+from graphgkp.formats.values import (
+    NOISE_TERMS,
+    blocks_from_json,
+    channel_from_json,
+    checked_list,
+    checked_object,
+    covariance_from_json,
+    graph_from_json,
+)
+
+RECORDS_VERSION = 1
+
+_CHOICES = ("task", "word", "pair", "rule", "rejected", "gamma_local", "gamma_frame")
+_DEFAULTED = {"sigma", "loss", "lattice", "task", "rule", "rejected", "gamma_local", "gamma_frame"}
+_NOISE = ("covariance", "noise", "sigma", "loss")
+_SETTINGS = ("graph", "lattice", "thresholds", *_NOISE, *_CHOICES)
+_LABELS = ("id", "op", "version", "format", "expected", "comment", "stage", "origin", "flags")
+_FLATTENED = re.compile(r"input_|graph_(?:edges|input)|lattice_(?!name)|noise_|thresholds_")
+_WHOLE_NOISE = ("covariance", "sigma", "squeezing_db", "loss", "loss_db")
+_ONLY_SERVED = ("checks", "sector_priors")
+_OPTIONS_OF = {
+    "sigma": ("sigma", "squeezing_db"),
+    "loss": ("loss", "loss_db"),
+    **{name: (name,) for name in ("amplification", *NOISE_TERMS)},
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Overrides:
+    """Settings typed beside the file. Each replaces the records' own."""
+
+    graph: LoadedGraph | None = None
+    noise: Mapping[str, Any] = field(default_factory=dict)
+    """Noise options as typed, by name."""
+    choices: Mapping[str, Any] = field(default_factory=dict)
+    """Any of task, word, pair, rule, rejected, gamma_local and gamma_frame."""
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """How a record is decoded. Records with the same settings share one."""
+
+    branch: Branch
+    noisy: NoisyBlocks
+    rule: Rule
+    thresholds: Thresholds
+    rejected: Rejected
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    place: str
+    id: str | int
+    """The record's own, or else its number from 1."""
+    setup: Setup
+    record: Record
+    characters: Characters
+
+
+@dataclass(frozen=True)
+class RecordFile:
+    name: str
+    entries: tuple[Entry, ...]
+    notes: tuple[str, ...]
+    """What was passed over, replaced or assumed."""
+
+
+def load_records(source: Source, overrides: Overrides | None = None) -> RecordFile:
+    """The records of a JSON, JSON lines, CSV or `.npz` file. A record has the fields of the `decode` op."""
+    table = read_table(source, shared_ranks={"covariance": 2, "pair": 1}, finite=False)
+    reader = _Reader(overrides or Overrides(), dict.fromkeys(table.notes))
+    with located(table.name):
+        if "version" in table.shared:
+            require_version(table.shared["version"], RECORDS_VERSION, "The file of records")
+        shared = reader.unwrapped(table.shared)
+        entries = []
+        for number, row in enumerate(table.rows, 1):
+            with located(row.place):
+                entries.append(reader.entry(Row(row.place, reader.unwrapped(row.fields)), shared, number))
+        reader.refuse_gaps()
+    return RecordFile(table.name, tuple(entries), tuple(f"{table.name}: {note}." for note in reader.notes))
+
+
+def _plain(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+@dataclass
+class _Reader:
+    overrides: Overrides
+    notes: dict[str, None]
+    _checked_keys: set[tuple[str, ...]] = field(default_factory=set)
+    _setups: dict[str, Setup] = field(default_factory=dict)
+    _noise: dict[str, NoisyBlocks] = field(default_factory=dict)
+    _filled: set[str] = field(default_factory=set)
+    _blank: dict[str, str] = field(default_factory=dict)
+    """Where each setting that has a default was first left blank."""
+
+    def unwrapped(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The fields under their usual names, also those of a request or vector that holds them under "input"."""
+        fields = dict(given)
+        if isinstance(fields.get("input"), dict):
+            fields = {key: fields[key] for key in ("id", "op") if key in fields} | with_plain_keys(fields["input"])
+        if _plain(fields.get("op") or "decode") not in ("decode", "decide"):
+            raise InputError(
+                "invalid_record", f"The op is {fields['op']!r:.60}, not decode. Send it to graphgkp serve."
+            )
+        keys = usual_keys(tuple(fields))
+        if keys not in self._checked_keys:
+            self._checked_keys.add(keys)
+            stems = dict.fromkeys(re.sub(r"(?:_[0-9]+)+$", "", key) for key in keys)
+            if flattened := next(filter(_FLATTENED.match, stems), None):
+                raise InputError(
+                    "unknown_field",
+                    f"{flattened!r:.60} spells out part of an object, which cannot be used here. "
+                    "Decode the JSON form of this file, or give the setting as an option.",
+                )
+            for key in stems.keys() & {*_ONLY_SERVED, *NOISE_TERMS, "amplification", "order", "input"}:
+                mend = "Send the record to graphgkp serve" if key in _ONLY_SERVED else "Give it as an option"
+                raise InputError("unknown_field", f"The field {key!r} cannot be used here. {mend}.")
+            self.notes |= dict.fromkeys(unused_keys(stems, (*DATA_KEYS, *_SETTINGS, *_LABELS)))
+        return dict(zip(keys, fields.values(), strict=True))
+
+    def entry(self, row: Row, shared: Mapping[str, Any], number: int) -> Entry:
+        if row.get("version") is not None:
+            require_version(row.get("version"), RECORDS_VERSION, "The record")
+        settings = {key: own[key] for own in (shared, row.fields) for key in _SETTINGS if not is_absent(own.get(key))}
+        self._filled.update(settings)
+        otherwise = ("sigma", "loss") if settings.keys() & {"covariance", "noise"} else ()
+        for key in (row.fields.keys() & _DEFAULTED).difference(settings, otherwise):
+            self._blank.setdefault(key, row.place)
+        if (key := repr(settings)) not in self._setups:
+            self._setups[key] = self._setup(settings)
+        setup = self._setups[key]
+        record = read_record(row, shared, setup.branch, setup.noisy)
+        if None in record.residuals:
+            record_evidence(setup.branch, setup.noisy, record, setup.thresholds, setup.rejected)
+        name = row.get("id", number)
+        label = name if type(name) is int else str(name)
+        if "\N{REPLACEMENT CHARACTER}" in str(label):
+            raise InputError("invalid_file", f"The id {label!r:.60} is not UTF-8. Save the file as UTF-8.")
+        return Entry(row.place, label, setup, record, record_characters(setup.branch, record))
+
+    def refuse_gaps(self) -> None:
+        """A blank among filled cells is a missing value, and must not pass for the default."""
+        for key, place in self._blank.items():
+            typed = {*self.overrides.choices, *self.overrides.noise}
+            if key in self._filled and typed.isdisjoint(_OPTIONS_OF.get(key, [key])):
+                with located(place):
+                    raise InputError("missing_field", f"The {key} is blank here, but given elsewhere. Fill it in.")
+
+    def _replacing(self, own: Mapping[str, Any], key: str, option: str) -> None:
+        if key in own:
+            self.notes[f"{option} replaces the records' own {key}"] = None
+
+    def _setup(self, own: dict[str, Any]) -> Setup:
+        thresholds = checked_object(own.get("thresholds", {}), "The thresholds", [], ["local", "frame"])
+        own = {f"gamma_{name}": value for name, value in thresholds.items()} | own
+        for key in self.overrides.choices:
+            self._replacing(own, key, f"--{key.replace('_', '-')}")
+        chosen = own | dict(self.overrides.choices)
+        code = self._code(own)
+        if (key := repr([code.blocks, *map(own.get, ("lattice", *_NOISE))])) not in self._noise:
+            self._noise[key] = self._noisy(own, code.blocks)
+        return Setup(
+            _branch(code, chosen),
+            self._noise[key],
+            Rule(_plain(chosen.get("rule", Rule.EXACT))),
+            Thresholds(**{name: parse_real(chosen.get(f"gamma_{name}", 0)) for name in ("local", "frame")}),
+            Rejected(_plain(chosen.get("rejected", Rejected.RETAINED))),
+        )
+
+    def _code(self, own: Mapping[str, Any]) -> StabilizerCode:
+        if self.overrides.graph:
+            self._replacing(own, "graph", "GRAPH")
+            return graph_code(self.overrides.graph.graph)
+        if "graph" not in own:
+            raise InputError("missing_field", 'No graph is given. Add the field "graph", or run: decode GRAPH RECORDS.')
+        graph = own["graph"]
+        if isinstance(graph, str) and re.fullmatch(r"\s*\d+-\d+(?:[,; ]+\d+-\d+)+\s*", graph):
+            return graph_code(load_graph(graph).graph)
+        return graph_code(graph_from_json(with_plain_keys(graph) if isinstance(graph, dict) else _plain(graph)))
+
+    def _noisy(self, own: Mapping[str, Any], count: int) -> NoisyBlocks:
+        typed = self.overrides.noise
+        if "lattice" in typed:
+            self._replacing(own, "lattice", "--lattice")
+            blocks = read_blocks(typed["lattice"], [count], order=typed.get("order"))
+        else:
+            blocks = blocks_from_json(_plain(own.get("lattice", "square")), count)
+        physical = {key: own[key] for key in ("sigma", "loss") if key in own}
+        if ("covariance" in own) + ("noise" in own) + bool(physical) > 1:
+            raise InputError(
+                "invalid_value", 'Give the noise in one way: "covariance", "noise", or "sigma" and "loss".'
+            )
+        options = [name for name in typed if name not in ("lattice", "order")]
+        if not options and not own.keys() & set(_NOISE):
+            raise InputError(
+                "missing_field", 'No noise is given. Add the field "covariance", or give --sigma and --loss.'
+            )
+        if options and "covariance" in own and typed.keys().isdisjoint(_WHOLE_NOISE):
+            raise InputError(
+                "invalid_value",
+                f"The record's covariance is all of its noise, so --{options[0]} cannot add to it. Replace it with "
+                "--covariance, or with --sigma and the other terms.",
+            )
+        if "covariance" in typed or (options and "covariance" in own):
+            for key in _NOISE:
+                self._replacing(own, key, f"--{options[0].replace('_', '-')}")
+            own, physical = {}, {}
+        if "covariance" in own:
+            return noisy_blocks(blocks, covariance_from_json(own["covariance"]), count)
+        if (
+            "noise" not in own
+            and not typed.keys() & {"covariance", "sigma", "squeezing_db"}
+            and "sigma" not in physical
+        ):
+            self.notes[f"no sigma or covariance is given, so sigma is {DEFAULT_SIGMA}"] = None
+            physical["sigma"] = DEFAULT_SIGMA
+        asked = read_channel(typed, [count])
+        if "covariance" in typed:
+            return asked.on(blocks, count)
+        terms = own.get("noise", physical)
+        channel = channel_from_json(with_plain_keys(terms) if isinstance(terms, dict) else terms)
+        names = [name for name, flags in _OPTIONS_OF.items() if typed.keys() & flags]
+        for name in names:
+            self._replacing(terms, name, f"--{name}")
+        return replace(channel, **{name: getattr(asked, name) for name in names}).on(blocks, count)
+
+
+def _branch(code: StabilizerCode, chosen: Mapping[str, Any]) -> Branch:
+    name = _plain(chosen.get("task", Task.TRANSPORT if "pair" in chosen else Task.X.lower()))
+    task = Task(name.upper() if name in ("x", "y", "z") else name)
+    if "pair" in chosen and (task is not Task.TRANSPORT or "word" not in chosen):
+        raise InputError("invalid_pair", "A pair is used only in the transport task, with a word.")
+    if "word" not in chosen:
+        return complete_branch(code, task)
+    word = pauli.label_of(word_text(chosen["word"]), code.blocks)
+    if "pair" not in chosen:
+        return require_branch(code, task, word)
+    pair = re.split(r"[,;\s]+", chosen["pair"].strip()) if isinstance(chosen["pair"], str) else chosen["pair"]
+    return branch_of_pair(
+        code, word, [pauli.label_of(word_text(x), code.blocks) for x in checked_list(pair, "The pair")]
+    )

@@ -1,0 +1,65 @@
+"""One self-contained HTML page from sections. It holds no script, fetches nothing, and escapes all text."""
+
+import re
+from base64 import b64encode
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from graphgkp.pages.section import Image, Section, Table
+
+FOLDED_ROWS = 25
+"""A table with more rows than this starts folded."""
+
+_KINDS = {
+    "number": re.compile(r"(?=.*\d)[-+<>≤≥≈±%e\d\s.,/\[\]()]+|no data|none|inf|-|"),
+    "word": re.compile("[-+]?[IXYZ]*"),
+}
+
+
+def render_page(
+    title: str, sections: Sequence[Section], *, subtitle: str = "", headlines: Sequence[tuple[str, str]] = ()
+) -> str:
+    """The page's text. Each headline is a (label, value) card above the sections."""
+    environment = Environment(
+        loader=PackageLoader("graphgkp.pages"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.tests.update(table=lambda part: isinstance(part, Table), image=lambda part: isinstance(part, Image))
+    environment.filters.update(base64=lambda data: b64encode(data).decode(), column_kinds=column_kinds)
+    page = environment.get_template("page.html").render(
+        title=title,
+        subtitle=subtitle,
+        headlines=headlines,
+        sections=sections,
+        folded_rows=FOLDED_ROWS,
+        version=version("graphgkp"),
+    )
+    return printable(page)
+
+
+def column_kinds(table: Table) -> list[str]:
+    """For each column, `number` if it holds only figures, `word` if only Pauli words, and otherwise `text`."""
+
+    def kind(cells: list[str]) -> str:
+        return next((name for name, pattern in _KINDS.items() if all(map(pattern.fullmatch, cells))), "text")
+
+    return [kind([row[k] for row in table.rows if k < len(row)]) for k in range(len(table.columns))]
+
+
+def settings_text(settings: Mapping[str, object]) -> str:
+    """Settings under the names of their options.
+
+    >>> settings_text({"task": "X", "gamma_local": 0})
+    'task X, gamma-local 0'
+    """
+    return ", ".join(f"{name.replace('_', '-')} {value}" for name, value in settings.items())
+
+
+def printable(text: str) -> str:
+    """The text with control characters, and the bytes of a file name that is not UTF-8, replaced."""
+    return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", text)

@@ -1,0 +1,149 @@
+"""Ops on noise, single blocks and their availability."""
+
+import sympy
+from flint import arb
+
+from graphgkp.errors import InputError
+from graphgkp.exact.branches.reliability import (
+    fixed_points,
+    multivariate_reliability,
+    reliability_polynomial,
+    reliability_under,
+)
+from graphgkp.exact.branches.reliable import expected_error, most_reliable_pattern
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.noise import channel as noise
+from graphgkp.exact.noise.local import LocalDecoding, class_weights, decode_block, letter_weights
+from graphgkp.exact.noise.rejection import mask_distribution
+from graphgkp.exact.numbers.balls import ball, certify, decimal_text, narrow
+from graphgkp.exact.numbers.distribution import Distribution
+from graphgkp.exact.numbers.scalars import Real, vector
+from graphgkp.protocol.discrete_ops import measured_task, pattern_fields
+from graphgkp.protocol.request import Request, exact_numbers
+from graphgkp.protocol.shapes import Json
+from graphgkp.protocol.wire import by_letter, flag_text
+
+QUADRATURE_DIGITS = 10
+
+
+def reliability(request: Request) -> Json:
+    """RELY-3."""
+    if "masks" in request:
+        request.refuse("beside masks", "erasures")
+        return {"probability": reliability_under(request.code, request.task, request.reals("masks"))}
+    erasures = request.reals("erasures")
+    each = erasures if isinstance(erasures, list) else [erasures] * request.code.blocks
+    return {"probability": multivariate_reliability(request.code, request.task, each)}
+
+
+def polynomial(request: Request) -> Json:
+    """RELY-2, RELY-4."""
+    found = [int(c) for c in reversed(reliability_polynomial(request.code, request.task).all_coeffs())]
+    roots = fixed_points(request.code, request.task)
+    return {
+        "coefficients": found + [0] * (request.code.blocks + 1 - len(found)),
+        "fixed_points": roots and [_enclosed(root, request.digits) for root in roots],
+    }
+
+
+def _enclosed(root: Real, digits: int) -> Real:
+    """A root as `ball` can read it: itself, or a rational that isolation puts within its last digits."""
+    width = sympy.Rational(1, 10 ** (digits + 20))
+    return root.replace(lambda part: isinstance(part, sympy.CRootOf), lambda part: part.eval_rational(width))
+
+
+def noise_variance(request: Request) -> Json:
+    """NOISE-1, NOISE-2, NOISE-4."""
+    sigma, loss = request.reals("sigma"), request.reals("loss")
+    return {
+        "variance": noise.preparation_variance(sigma) + noise.loss_variance(loss, **request.given("amplification")),
+        "loss_db": noise.loss_decibels(loss),
+        "squeezing_db": noise.squeezing_decibels(sigma) if sigma else None,
+    }
+
+
+def noise_covariance(request: Request) -> Json:
+    """NOISE-3."""
+    return {"covariance": request.noisy(request.block_count).covariance_of(range(request.block_count)).tolist()}
+
+
+def local_posterior(request: Request) -> Json:
+    """LOCAL-1, LOCAL-2. No decision is taken, so a tie costs no extra digits."""
+    noisy = request.noisy(1)
+    block, covariance = noisy.blocks[0], noisy.marginals[0]
+    residual = vector(request.reals("residual"), block.size, "The residual")
+    prior = letter_weights(request.reals("prior", dict.fromkeys("IXYZ", 1)), "The prior")
+
+    def compute() -> Distribution[int]:
+        weights = class_weights(block, covariance, residual, request.rule)
+        return Distribution({letter: ball(prior[letter]) * weight for letter, weight in weights.items()})
+
+    return {"posterior": by_letter(certify(compute, request.digits))}
+
+
+def local_decision(request: Request) -> Json:
+    """LOCAL-3 to LOCAL-5."""
+    noisy = request.noisy(1)
+    found: LocalDecoding = decode_block(
+        noisy.blocks[0],
+        noisy.marginals[0],
+        request.reals("residual"),
+        request.rule,
+        prior=request.reals("prior") if "prior" in request else None,
+        thresholds=request.thresholds,
+        digits=request.digits,
+        **request.given("interface"),
+    )
+    return {
+        "posterior": by_letter(found.posterior),
+        "decision": pauli.NAMES[found.decision.value],
+        "winners": [pauli.NAMES[letter] for letter in found.decision.winners],
+        "confidence": found.decision.confidence,
+        "basis_confidence": {pauli.NAMES[basis]: found.bases[basis].confidence for basis in pauli.BASES},
+        "available": flag_text(found.flags),
+    }
+
+
+def local_rates(request: Request) -> Json:
+    """LOCAL-6."""
+    from graphgkp.exact.noise import regions  # SciPy is slow to import, and only quadratures need it.
+
+    noisy = request.noisy(1)
+    rates = regions.local_rates(noisy.blocks[0], noisy.marginals[0], request.reals("gamma"), request.rule)
+    return {
+        "erasure": decimal_text(rates.erasure, QUADRATURE_DIGITS),
+        "accepted_error": decimal_text(rates.accepted_error, QUADRATURE_DIGITS),
+        "error_estimate": {
+            "erasure": decimal_text(rates.erasure_estimate, 0),
+            "accepted_error": decimal_text(rates.accepted_error_estimate, 0),
+        },
+        "certified": False,
+    }
+
+
+def masks(request: Request) -> Json:
+    """NOISE-5."""
+    found = mask_distribution(request.noisy(request.block_count), request.reals("gamma"), request.rule)
+    return {"masks": {mask: decimal_text(arb(p), QUADRATURE_DIGITS) for mask, p in found.items()}, "certified": False}
+
+
+def block_posteriors(request: Request) -> list[Distribution[int]]:
+    """The request's `posteriors`, at the precision in force."""
+    if len(request["posteriors"]) != request.code.blocks:
+        raise InputError("wrong_shape", f"'posteriors' needs one entry for each of {request.code.blocks} blocks.")
+    weights = (letter_weights(exact_numbers(entry), "A posterior") for entry in request["posteriors"])
+    return [Distribution({letter: ball(weight) for letter, weight in entry.items()}) for entry in weights]
+
+
+def reliable_branch(request: Request) -> Json:
+    """POLICY-4."""
+    code, task = request.code, measured_task(request)
+
+    def compute() -> Json:
+        posteriors = block_posteriors(request)
+        pattern = most_reliable_pattern(code, task, request.flags, posteriors)
+        branch = pattern and pattern.branch(code, task)
+        error = narrow(expected_error(branch, posteriors)) if branch else None
+        return {"expected_error": error} | pattern_fields(pattern, code.blocks)
+
+    return certify(compute, request.digits)

@@ -1,0 +1,116 @@
+"""Ops that choose their own measurements: the protocol at any depth, and fusion."""
+
+from graphgkp.errors import InputError
+from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes.code import flatten
+from graphgkp.exact.codes.pauli import SignedPauli, X, Z
+from graphgkp.exact.fusion import bell
+from graphgkp.exact.fusion.plan import ModulePair
+from graphgkp.exact.fusion.run import fuse
+from graphgkp.exact.recursion.devices import Device, faulty_state, recorded
+from graphgkp.exact.recursion.run import ProtocolRun, leaf_count, run_protocol
+from graphgkp.protocol.exact_ops.records import quadrature_mark
+from graphgkp.protocol.request import Request
+from graphgkp.protocol.shapes import Json
+from graphgkp.protocol.wire import posterior_field
+
+
+def _run(request: Request, device: Device) -> ProtocolRun:
+    residuals = request.every_residual
+    return run_protocol(request.codes, request.module_noise, residuals, request.strategy, device, digits=request.digits)
+
+
+def _run_fields(request: Request, run: ProtocolRun, shift: int) -> Json:
+    """The answer, with the posterior's keys moved by `shift`."""
+    fields: Json = {"status": str(run.status), "word": pauli.word_of(run.word, leaf_count(request.codes))}
+    if request.strategy.sees_every_check:
+        fields["word"] = "I" * leaf_count(request.codes)
+    if run.posterior is not None:
+        fields |= posterior_field({key ^ shift: chance for key, chance in run.posterior.items()})
+        if not request.task.letter and not request.strategy.sees_every_check:
+            fields["output"] = run.output
+    origins = {
+        "rejected_blocks": run.rejected_blocks,
+        "inaccessible_modules": run.inaccessible_modules,
+        "low_confidence_modules": run.low_confidence_modules,
+    }
+    return fields | origins | quadrature_mark(run.certified)
+
+
+def recursion(request: Request) -> Json:
+    """RECUR-3 to RECUR-5, on recorded outcomes. A frame includes its byproduct."""
+    if request.strategy.sees_every_check:
+        raise InputError("invalid_record", "Single-block outcomes do not give the complete syndrome. Use the op shot.")
+    run = _run(request, recorded(request["outcomes"], leaf_count(request.codes)))
+    return _run_fields(request, run, run.byproduct)
+
+
+def shot(request: Request) -> Json:
+    """RECUR-3 to RECUR-5, on a code state hit by a known error. The posterior is relative to the truth."""
+    leaves, letter = leaf_count(request.codes), request.task.letter
+    code = flatten(request.codes)
+
+    def with_reference(operator: SignedPauli, logical: int) -> SignedPauli:
+        return SignedPauli(operator.label | pauli.single(logical, leaves), operator.sign)
+
+    logicals = [code.logical(letter)] if letter else [with_reference(code.logical(each), each) for each in (X, Z)]
+    device = faulty_state([*code.checks, *logicals], pauli.label_of(request["error"], leaves))
+    run = _run(request, device)
+    probes = map(with_reference, run.operators, (X, Z))
+    return _run_fields(request, run, gf2.pack(reversed([device(probe.label) ^ probe.sign for probe in probes])))
+
+
+def bell_posterior(request: Request) -> Json:
+    """FUSION-3."""
+    posterior = bell.bell_posterior(
+        request.noisy(2),
+        request.reals("record"),
+        request.rule,
+        detector=request.reals("detector", 0),
+        missing=request.get("missing"),
+        prior=dict(enumerate(request.reals("parity_prior", [1] * 4))),
+        digits=request.digits,
+    )
+    return {"posterior": [posterior[sector] for sector in bell.SECTORS]}
+
+
+def _fused(request: Request, device: Device) -> Json:
+    blocks = sum(code.blocks for code in request.fused_codes)
+    found = fuse(
+        request.fused_codes,
+        request.noisy(blocks),
+        request.every_residual,
+        request.fusion_strategy,
+        device,
+        analyzer_failures=request.analyzer_failures,
+        digits=request.digits,
+    )
+    return {
+        "status": str(found.status),
+        "attempts": list(found.attempts),
+        "word": pauli.word_of(found.word, blocks),
+        "posterior": [found.posterior[sector] for sector in bell.SECTORS],
+    }
+
+
+def fusion(request: Request) -> Json:
+    """FUSION-4 to FUSION-7, on recorded outcomes."""
+    pair = ModulePair(*request.fused_codes)
+    singles, bits = recorded(request["outcomes"], sum(pair.sizes)), request["bell_outcomes"]
+    if len(bits) != min(pair.sizes):
+        raise InputError("wrong_shape", f"'bell_outcomes' needs [xx, zz] for each of {min(pair.sizes)} pairs.")
+    joint = {pair.bell_operator(letter, i): both[k] for i, both in enumerate(bits) for k, letter in enumerate((X, Z))}
+    return _fused(request, lambda label: joint[label] if label in joint else singles(label))
+
+
+def fusion_shot(request: Request) -> Json:
+    """FUSION-4 to FUSION-7, on a logical Bell state with XX = ZZ = +1 that is hit by a known error."""
+    pair = ModulePair(*request.fused_codes)
+    parities = [pair.join(pair.first.logical(each).label, pair.second.logical(each).label) for each in (X, Z)]
+    state = [pair.signed(label) for label in (*pair.checks, *parities)]
+    return _fused(request, faulty_state(state, pauli.label_of(request["error"], sum(pair.sizes))))
+
+
+def boosted_fusion(request: Request) -> Json:
+    """FUSION-8."""
+    return {"success": bell.boosted_fusion_success(request.reals("loss"), int(request.get("boosts", 1)))}

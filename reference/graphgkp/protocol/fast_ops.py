@@ -1,0 +1,301 @@
+"""The numerical ops, answered by the fast engine in float64.
+
+Input is read and checked as for the exact engine, and signs come from its discrete code. No number does.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from graphgkp import fast
+from graphgkp.errors import InputError, require_at_most
+from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes.section import Sector
+from graphgkp.exact.decoding.decoder import record_characters, record_evidence
+from graphgkp.exact.decoding.likelihood import checked_residuals
+from graphgkp.exact.fusion.plan import FusionStatus
+from graphgkp.exact.lattices.block import Block
+from graphgkp.exact.noise.channel import NoisyBlocks
+from graphgkp.exact.noise.local import letter_weights
+from graphgkp.exact.numbers.scalars import vector
+from graphgkp.exact.recursion.run import leaf_count
+from graphgkp.exact.strategy import AVAILABLE, Rejected, Rule, Status
+from graphgkp.fast.kernels.jit import Floats
+from graphgkp.protocol.controller_fields import estimate_of, frames_of, povm_of, steps_of
+from graphgkp.protocol.request import Request
+from graphgkp.protocol.shapes import Json
+from graphgkp.protocol.wire import by_letter, flag_text, pair_field, posterior_field, sector_rows
+
+_JOINT_STEPS = 9
+
+
+def _floats(values: Any) -> Floats:
+    return np.array(values, dtype=float)
+
+
+def _four(weights: Mapping[int, Any]) -> Floats:
+    return _floats([weights.get(letter, 0) for letter in range(4)])
+
+
+def _side_by_side(noisy: NoisyBlocks, residuals: Any) -> Floats:
+    """One shot's residuals as a row, with zeros for a record that was not kept."""
+    checked = zip(noisy.blocks, checked_residuals(noisy, residuals), strict=True)
+    return _floats([[x for block, residual in checked for x in residual or [0] * block.size]])
+
+
+def _coset(request: Request) -> tuple[fast.GaussianLattice, Floats, Floats]:
+    observed = request.observed
+    rows, offset = _floats(observed.visible), _floats([observed.offset(request.reals("offset"))])
+    return fast.GaussianLattice(rows, _floats(observed.covariance)), rows, offset
+
+
+def closest_point(request: Request) -> Json:
+    """COSET-1."""
+    lattice, rows, offset = _coset(request)
+    energy = -2 * lattice.log_weights(offset, Rule.CLOSEST_COSET)[0]
+    return {"energy": energy + 0.0, "closest": (offset - lattice.closest_points(offset) @ rows)[0].tolist()}
+
+
+def wrapped_sum(request: Request) -> Json:
+    """COSET-2."""
+    lattice, _, offset = _coset(request)
+    lattice.require_affordable(1)
+    return {"sum": np.exp(lattice.log_weights(offset)[0])}
+
+
+def _local(request: Request) -> fast.LocalPosteriors:
+    noisy = request.noisy(1)
+    return fast.local_posteriors(
+        noisy.blocks[0],
+        noisy.marginals[0],
+        _floats([vector(request.reals("residual"), noisy.blocks[0].size, "The residual")]),
+        request.rule,
+        prior=_four(letter_weights(request.reals("prior"), "The prior")) if "prior" in request else None,
+        thresholds=request.thresholds,
+        **request.given("interface"),
+    )
+
+
+def local_posterior(request: Request) -> Json:
+    """LOCAL-2."""
+    return {"posterior": by_letter(_local(request).posterior[0])}
+
+
+def local_decision(request: Request) -> Json:
+    """LOCAL-3 to LOCAL-5."""
+    found = _local(request)
+    return {
+        "posterior": by_letter(found.posterior[0]),
+        "decision": pauli.NAMES[found.decision[0]],
+        "confidence": found.confidence[0],
+        "basis_confidence": {pauli.NAMES[basis]: found.in_basis(basis).confidence[0] for basis in pauli.BASES},
+        "available": flag_text(int(found.flags[0])),
+    }
+
+
+def _sector_prior(request: Request) -> Floats | None:
+    if (prior := request.sector_prior) is None:
+        return None
+    factors = np.ones(2 << request.code.blocks)
+    for sector in prior.weights:
+        factors[4 * sector.syndrome + sector.letter] = prior.factor(sector)
+    return factors
+
+
+def _sector_table(request: Request, kept: Callable[[int], bool] | None = None) -> Json:
+    """The table with its priors, over the syndromes that are `kept`."""
+    code, noisy = request.code, request.noisy(request.code.blocks)
+    logs = fast.sector_log_weights(code, noisy, _side_by_side(noisy, request.every_residual), request.rule)[0]
+    prior = _sector_prior(request)
+    keys = np.array([key for key in range(len(logs)) if kept is None or kept(key >> 2)])
+    with np.errstate(divide="ignore"):
+        logs = (logs if prior is None else logs + np.log(prior))[keys]
+    if not np.isfinite(logs.max()):
+        raise InputError("impossible_record", "Every hypothesis has probability 0. Check the priors.")
+    weights = np.exp(logs - logs.max())
+    chances = zip(keys.tolist(), (weights / weights.sum()).tolist(), strict=True)
+    return sector_rows(code, {Sector(key >> 2, key & 3): chance for key, chance in chances})
+
+
+def sector_table(request: Request) -> Json:
+    """SECTOR-5, SECTOR-6."""
+    return _sector_table(request)
+
+
+def sector_posterior(request: Request) -> Json:
+    """SECTOR-9."""
+    if "readings" in request or None in request["residuals"]:
+        raise InputError("unsupported", "The fast engine lists sectors only for whole, noiseless records.")
+    rows, observed = request.branch.restriction, record_characters(request.branch, request.record).syndrome
+    return _sector_table(request, lambda syndrome: gf2.pack(gf2.dot(row, syndrome) for row in rows) == observed)
+
+
+def multiplicity(request: Request) -> Json:
+    """SECTOR-10."""
+    code, noisy = request.code, request.noisy(request.code.blocks)
+    factors = np.exp(fast.log_multiplicities(code, noisy, _side_by_side(noisy, request.every_residual))[0])
+    return sector_rows(code, {Sector(key >> 2, key & 3): x for key, x in enumerate(factors.tolist())}, "factor")
+
+
+def _require_closed_form(request: Request) -> None:
+    if request.rejected is Rejected.INTEGRATED:
+        raise InputError("unsupported", "The fast engine integrates rejected records only to sampling accuracy.")
+
+
+def decide(request: Request) -> Json:
+    """FRAME-2 to FRAME-4."""
+    branch, record, noisy = request.branch, request.record, request.noisy(request.code.blocks)
+    record_evidence(branch, noisy, record, request.thresholds, request.rejected)
+    observed, lost, readout = record_characters(branch, record), [x is None for x in record.residuals], record.readout
+    if any(lost):
+        _require_closed_form(request)
+    found = fast.decode_records(
+        branch,
+        noisy,
+        _side_by_side(noisy, record.residuals),
+        [gf2.unpack(observed.syndrome, len(branch.checks))],
+        request.rule,
+        lost=[lost] if any(lost) else None,
+        readings=_floats([[x or 0 for x in readout.readings]]) if readout else None,
+        readout_variance=float(readout.variance) if readout else 0.0,
+        prior=_sector_prior(request),
+    )
+    threshold, decision = float(request.thresholds.frame), int(found.decision[0])
+    status = Status.LOW_CONFIDENCE if threshold and found.confidence[0] < threshold else Status.ACCEPTED
+    if branch.task.letter:
+        fields = posterior_field(_shifted(found.posterior[0], observed.raw)) | {"decision": decision ^ observed.raw}
+    else:
+        fields = posterior_field(found.posterior[0]) | pair_field(branch)
+        fields |= {"byproduct": pauli.NAMES[observed.raw], "decision": pauli.NAMES[decision]}
+    return fields | {"confidence": found.confidence[0], "status": str(status)}
+
+
+def decode(request: Request) -> Json:
+    """FRAME-2."""
+    return {name: value for name, value in decide(request).items() if name in ("outcome", "frame", "pair")}
+
+
+def _shifted(posterior: Floats, shift: int) -> list[float]:
+    return [float(posterior[key ^ shift]) for key in range(len(posterior))]
+
+
+def _moves(request: Request) -> Json:
+    steps = steps_of(request)
+    cliffords = np.array([step.clifford for step in steps]).reshape(1, len(steps), 2)
+    return {"cliffords": cliffords, "byproducts": [[step.byproduct for step in steps]]}
+
+
+def track_frames(request: Request) -> Json:
+    """CONTROL-1, CONTROL-2."""
+    posteriors = _floats([_four(step.posterior) for step in steps_of(request)]).reshape(1, -1, 4)
+    hard, soft = fast.track_frames(posteriors, incoming=[_four(frames_of(request))], **_moves(request))
+    return {"hard": [pauli.NAMES[frame] for frame in hard[0]], "soft": list(map(by_letter, soft[0]))}
+
+
+def joint_frame(request: Request) -> Json:
+    """CONTROL-3."""
+    steps = len(request["steps"])
+    require_at_most("The number of steps in a dense joint table", steps, _JOINT_STEPS, "Use the exact engine.")
+    joint = np.zeros((1, 4 ** (steps + 1)))
+    for word, weight in request.reals("joint").items():
+        joint[0, pauli.label_of(word, steps + 1)] = weight
+    return {"frame": by_letter(fast.joint_frames(joint, **_moves(request))[0])}
+
+
+def equatorial(request: Request) -> Json:
+    """CONTROL-4, CONTROL-5."""
+    povm, estimate = povm_of(request), estimate_of(request)
+    effects = [povm[frame] if isinstance(povm, dict) else povm for frame in range(4)] if povm else []
+    found = fast.measure_equatorial(
+        _floats([request.reals("bloch")]),
+        _floats([request.reals("theta")]),
+        [_four(frames_of(request))],
+        estimate=None if estimate is None else [estimate],
+        povm=_floats([[effect.bias, *effect.axis] for effect in effects]) if effects else None,
+    )
+    return {name: values[0].tolist() for name, values in found._asdict().items()}
+
+
+def _displacements(request: Request, blocks: Sequence[Block]) -> Floats:
+    """The one shot whose blocks have the request's residuals, and the classes of its error."""
+    residuals, error = request.every_residual, pauli.label_of(request["error"], len(blocks))
+    if len(residuals) != len(blocks):
+        raise InputError("wrong_shape", f"The record needs one residual for each of its {len(blocks)} blocks.")
+    parts = [
+        _floats(vector(residual, block.size, f"The residual of block {i + 1}"))
+        + _floats(block.shifts.row(pauli.letter_at(error, i)))[0]
+        for i, (block, residual) in enumerate(zip(blocks, residuals, strict=True))
+    ]
+    return np.concatenate(parts)[None]
+
+
+def shot(request: Request) -> Json:
+    """RECUR-3 to RECUR-6."""
+    _require_closed_form(request)
+    noisy, strategy = request.module_noise, request.strategy
+    blocks = noisy.blocks * (leaf_count(request.codes) // len(noisy.blocks))
+    found = fast.run_shots(fast.Experiment(request.codes, noisy, strategy), _displacements(request, blocks))
+    status = fast.STATUSES[found.status[0]]
+    fields: Json = {"status": str(status)}
+    if status is not Status.INACCESSIBLE:
+        fields |= posterior_field(_shifted(found.posterior[0], int(found.truth[0])))
+        if not strategy.task.letter and not strategy.sees_every_check:
+            fields["output"] = int(found.output[0])
+    return fields | {
+        "rejected_blocks": int((found.flags[0] != AVAILABLE).sum()),
+        "inaccessible_modules": found.inaccessible_modules[0].tolist(),
+        "low_confidence_modules": found.low_confidence_modules[0].tolist(),
+    }
+
+
+def bell_posterior(request: Request) -> Json:
+    """FUSION-3."""
+    found = fast.bell_posteriors(
+        request.noisy(2),
+        _floats([request.reals("record")]),
+        request.rule,
+        detector=request.reals("detector", 0),
+        missing=request.get("missing"),
+        prior=_floats(request.reals("parity_prior", [1] * 4)),
+    )
+    return {"posterior": found[0].tolist()}
+
+
+def fusion_shot(request: Request) -> Json:
+    """FUSION-4 to FUSION-7."""
+    sizes = [code.blocks for code in request.fused_codes]
+    noisy, failing = request.noisy(sum(sizes)), request.analyzer_failures
+    found = fast.run_fusions(
+        fast.FusionExperiment(request.fused_codes, noisy, request.fusion_strategy),
+        _displacements(request, noisy.blocks),
+        analyzer_failures=[[pair in failing for pair in range(min(sizes))]],
+    )
+    return {
+        "status": str(list(FusionStatus)[int(found.accepted[0].sum())]),
+        "attempts": np.flatnonzero(found.attempts[0]).tolist(),
+        "word": "".join(pauli.NAMES[letter] for letter in found.word[0]),
+        "posterior": _shifted(found.posterior[0], gf2.pack(found.truth[0].tolist())),
+    }
+
+
+HANDLERS: dict[str, Callable[[Request], Json]] = {
+    handler.__name__: handler
+    for handler in (
+        closest_point,
+        wrapped_sum,
+        local_posterior,
+        local_decision,
+        sector_table,
+        multiplicity,
+        sector_posterior,
+        decode,
+        decide,
+        track_frames,
+        joint_frame,
+        equatorial,
+        shot,
+        bell_posterior,
+        fusion_shot,
+    )
+}

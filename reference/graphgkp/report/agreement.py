@@ -1,0 +1,129 @@
+"""The fast path against the exact one: on random shots of the user's code, and on the golden vectors."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import cycle, islice
+
+import numpy as np
+
+from graphgkp import limits
+from graphgkp.audit.comparison import Progress, stream_seed
+from graphgkp.audit.records import Requests, label_of, reply_logs
+from graphgkp.conformance.results import Verification
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.lattices.block import Block
+from graphgkp.exact.noise.channel import noisy_blocks
+from graphgkp.exact.strategy import Rule, Status, Strategy, Task, Thresholds
+from graphgkp.fast import STATUSES, Experiment, run_shots
+from graphgkp.pages.section import Section
+from graphgkp.protocol.server import answer
+
+TOLERANCE = 1e-9
+VARIANCES = (1e-4, 1.0)
+
+_DIGITS = 17
+_LEAST_WIDTH = 0.2
+"""Displacements are drawn at least this wide, so that records under narrow noise have errors and near ties too."""
+
+
+@dataclass(frozen=True)
+class Difference:
+    """Between the two engines, on one shot. Both are infinite if the status or the word differs."""
+
+    task: Task
+    rule: Rule
+    decoded: bool
+    absolute: float
+    """The largest in any probability."""
+    logarithmic: float
+    """The largest in any log p, over max(1, |log p|). This sees an error in a probability however small it is."""
+
+    @property
+    def size(self) -> float:
+        return max(self.absolute, self.logarithmic)
+
+
+def random_differences(
+    code: StabilizerCode, blocks: Sequence[Block], seed: int, progress: Progress
+) -> list[Difference]:
+    """Run the whole pipeline in both engines, task by task and rule by rule, on as many shots as take a few seconds."""
+    count = min(60, max(2, 2 ** max(0, 16 - code.blocks) * 3 // 4))
+    tasks = [Task.X, Task.TRANSPORT, Task.Z, Task.MEMORY, Task.Y]
+    tasks = [task for task in tasks if task is not Task.TRANSPORT or code.blocks <= limits.TRANSPORT_BLOCKS]
+    random, differences = np.random.default_rng(stream_seed(seed, 2)), []
+    for index, (task, rule) in enumerate(islice(zip(cycle(tasks), cycle(Rule)), count)):
+        variance = float(f"{math.exp(random.uniform(*np.log(VARIANCES))):.3g}")
+        thresholds = Thresholds(local="0.5", frame=1) if index % 3 == 2 else Thresholds()
+        strategy = Strategy(task=task, rule=rule, thresholds=thresholds)
+        experiment = Experiment(code, noisy_blocks(blocks, variance, code.blocks), strategy)
+        displacement = random.normal(0, max(math.sqrt(variance), _LEAST_WIDTH), experiment.quadratures)
+        differences.append(difference(experiment, displacement))
+        progress(1 / count)
+    return differences
+
+
+def difference(experiment: Experiment, displacement: np.ndarray) -> Difference:
+    """The exact engine starts from the residuals and the true error, and finds its own flags and branch (SIM-1)."""
+    task, rule, shots = experiment.strategy.task, experiment.strategy.rule, run_shots(experiment, [displacement])
+    question = Requests(experiment).shot(shots, 0, rule)
+    exact = answer("shot", question.input, digits=_DIGITS)
+    decoded = exact["status"] != Status.INACCESSIBLE
+    if exact["status"] != STATUSES[shots.status[0]] or pauli.label_of(exact["word"]) != label_of(shots.word[0]):
+        return Difference(task, rule, decoded, math.inf, math.inf)
+    if not decoded:
+        return Difference(task, rule, decoded, 0.0, 0.0)
+    wanted = reply_logs(exact, task)
+    found = shots.log_posterior[0, np.arange(len(wanted)) ^ question.shift]
+    gaps = np.abs([np.exp(found) - np.exp(wanted), (found - wanted) / np.maximum(1, -wanted)]).max(axis=1)
+    return Difference(task, rule, decoded, *np.where(np.isnan(gaps), math.inf, gaps).tolist())
+
+
+def agreement_section(differences: Sequence[Difference]) -> Section:
+    groups = defaultdict(list)
+    for found in differences:
+        groups[list(Task).index(found.task), found.task].append(found)
+    rows = tuple(
+        (
+            str(task),
+            ", ".join(sorted({x.rule for x in group}, reverse=True)),
+            str(len(group)),
+            str(sum(x.decoded for x in group)),
+            f"{max(x.absolute for x in group):.1e}",
+            f"{max(x.logarithmic for x in group):.1e}",
+        )
+        for (_, task), group in sorted(groups.items())
+    )
+    worst = max(found.size for found in differences)
+    return Section(
+        "Fast against exact",
+        f"Both engines ran the whole pipeline on {len(differences)} random records of this code, at variances from "
+        f"{VARIANCES[0]:g} to {VARIANCES[1]:g}. The worst difference is {worst:.1e}, and {TOLERANCE:.0e} is allowed.",
+        ("Task", "Rules", "Records", "Accessible", "Worst in p", "Worst in log p"),
+        rows,
+        (
+            "The difference in log p is divided by max(1, |log p|). The status and the measured word must be equal "
+            "too, or the difference counts as infinite. Another --seed draws other records.",
+        ),
+        passed=worst <= TOLERANCE,
+    )
+
+
+def conformance_section(verification: Verification) -> Section:
+    """The fast engine's grades on the golden vectors (VERIFY-1)."""
+    rows = tuple(
+        (own.op, own.stage, str(own.passed), str(own.failed), f"{own.worst_error:.1e}" if own.worst_error else "-")
+        for own in verification.ops
+        if own.passed or own.failed
+    )
+    return Section(
+        "Golden vectors",
+        f"The fast engine passes {verification.passed:,} of the golden vectors and fails {verification.failed:,}. "
+        f"Another {verification.unsupported:,} ask for what only the exact engine does.",
+        ("Op", "Stage", "Passed", "Failed", "Worst error"),
+        rows,
+        tuple(f"{failure.case.id}: {failure.message}" for failure in verification.failures[:10]),
+        passed=verification.ok,
+    )

@@ -1,0 +1,47 @@
+"""The causes of failure of a module and of a fusion, in the terms that the two files store (SIM-1, FUSION-6)."""
+
+from dataclasses import asdict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphgkp.fast import STATUSES, Counts, Experiment, FusionCounts, FusionExperiment, run_fusions, run_shots
+from graphgkp.sampling.files.store import Tally
+
+_ERRORS = ("frame_errors", "accepted_faults")
+_DISCARDS = ("inaccessible", "low_confidence", "partial_erasures", "full_erasures")
+_MILLION = 10**6
+
+
+def tally_of(counts: Counts | FusionCounts, seconds: float) -> Tally:
+    """sinter's custom counts are whole numbers, so a sum of probabilities is stored in millionths."""
+    custom: dict[str, int] = {}
+    for name, value in asdict(counts).items():
+        if isinstance(value, tuple):
+            custom |= {f"{name}_level_{level}": total for level, total in enumerate(value[1:], 2)}
+        elif isinstance(value, float):
+            custom[f"{name}_millionths"] = round(value * _MILLION)
+        elif name != "shots":
+            custom[name] = value
+    errors, discards = (sum(custom.get(name, 0) for name in names) for names in (_ERRORS, _DISCARDS))
+    return Tally(counts.shots, errors, discards, seconds, custom)
+
+
+def claimed_errors(tally: Tally) -> float:
+    """How many errors a module's decoder expected, by its own posteriors."""
+    return (tally.custom or {})["claimed_errors_millionths"] / _MILLION
+
+
+def failures_by_cause(
+    experiment: Experiment | FusionExperiment, displacements: NDArray[np.float64], rng: np.random.Generator
+) -> dict[str, NDArray[np.bool_]]:
+    """Which of these shots fail, for each of the disjoint causes. `rng` draws any noise besides the displacements."""
+    others = len(displacements), experiment.normals - experiment.quadratures
+    if isinstance(experiment, FusionExperiment):
+        fused = run_fusions(
+            experiment, displacements, analyzer_failures=rng.random(others) >= experiment.analyzer_success
+        )
+        kept, wrong = fused.accepted.sum(axis=1), (fused.decision != fused.truth).any(axis=1)
+        return {"full_erasures": kept == 0, "partial_erasures": kept == 1, "accepted_faults": (kept == 2) & wrong}
+    shots = run_shots(experiment, displacements, readout_normals=rng.standard_normal(others))
+    return {str(status): shots.status == k for k, status in enumerate(STATUSES) if k} | {"frame_errors": shots.wrong}

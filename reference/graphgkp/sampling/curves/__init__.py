@@ -1,0 +1,1 @@
+"""Stored sweeps as curves with confidence bands, their crossings, and their plots."""

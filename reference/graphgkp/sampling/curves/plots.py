@@ -1,0 +1,173 @@
+"""Plots of sweeps: curves with their bands and crossings, and heat maps."""
+
+import math
+import textwrap
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from graphgkp.errors import InputError, require_at_most
+from graphgkp.pages.figures import COLOURS, GREY, MARKERS, figure
+from graphgkp.pages.page import printable
+from graphgkp.sampling.axes import FUSION
+from graphgkp.sampling.curves.crossings import Array, Curve
+from graphgkp.sampling.curves.markers import Kind, Marker
+from graphgkp.sampling.curves.results import Series, label_of, shared_settings, varying
+
+MOST_PANELS = 24
+MOST_CURVES = 32
+"""Different labels in one figure: eight colours in four styles of line."""
+
+AXIS_TITLES = {
+    "loss": "loss 1 \N{MINUS SIGN} η",
+    "sigma": "preparation width \N{GREEK SMALL LETTER SIGMA}",
+    "loss_db": "loss (dB)",
+    "squeezing_db": "squeezing (dB)",
+    "failure": "failure probability",
+    "excess": "excess failure",
+    "success": "success probability",
+}
+_LINES = ("-", "--", ":", "-.")
+
+
+def draw_curve(axes: Axes, curve: Curve, **style: Any) -> Any:
+    """A line inside its 95% band. A logarithmic axis, set beforehand, leaves out estimates that are not positive."""
+    if axes.get_yscale() == "log":
+        curve = curve.where(curve.value > 0)
+    (line,) = axes.plot(curve.x, curve.value, **style)
+    axes.fill_between(curve.x, curve.low, curve.high, color=line.get_color(), alpha=0.18, linewidth=0)
+    return line
+
+
+def draw_reference(axes: Axes, x: Array) -> Any:
+    losses = np.linspace(max(x.min(), x.max() / 100), x.max(), 100)
+    return axes.plot(losses, losses, color=GREY, linestyle="-.", linewidth=1.1)[0]
+
+
+def draw_heat(axes: Axes, x: Array, y: Array, values: Array, title: str, **style: Any) -> None:
+    """Cells coloured on a logarithmic scale, with `values` by y and then x. Cells that are not positive stay blank."""
+    positive = np.ma.masked_where(~(values > 0), values)
+    style.setdefault("norm", LogNorm() if positive.count() else LogNorm(0.1, 1))
+    mesh = axes.pcolormesh(x, y, positive, shading="nearest", **style)
+    axes.grid(False)
+    axes.figure.colorbar(mesh, ax=axes, label=title)
+
+
+def legend_below(drawn: Figure, entries: dict[str, Any]) -> None:
+    """Labels are given apart from their lines, since matplotlib would hide one that begins with an underscore."""
+    labels = [textwrap.fill(printable(label), 80) for label in entries]
+    widest = max(len(line) for label in labels for line in label.splitlines() or [""])
+    width, height = drawn.get_size_inches()
+    columns = max(1, min(len(labels), int(width / (0.75 + 0.072 * widest))))
+    lines = sum(label.count("\n") + 1 for label in labels)
+    drawn.set_size_inches(width, height + 0.21 * math.ceil(lines / columns))
+    drawn.legend(list(entries.values()), labels, loc="outside lower center", ncols=columns)
+
+
+@dataclass(frozen=True, kw_only=True)
+class View:
+    x: str
+    y: str = "failure"
+    """`failure`, `excess` or `success`."""
+    panels: tuple[str, ...] = ()
+    heat: str | None = None
+    """A second setting, which turns the curves into a heat map."""
+    logarithmic: bool = True
+
+    def curve_of(self, series: Series) -> Curve:
+        if self.y != "excess":
+            return series.failure if self.y == "failure" else series.failure.complement()
+        if self.x != "loss" or (excess := series.failure.excess()) is None:
+            raise InputError("no_results", "Excess failure is drawn against the loss, and needs a point at loss 0.")
+        return excess
+
+
+def plot_series(series: Sequence[Series], markers: Sequence[Marker], view: View) -> Figure:
+    names = varying([each.settings for each in series])
+    for name in (*view.panels, *filter(None, [view.heat])):
+        if not any(name in each.settings for each in series):
+            raise InputError("invalid_value", f"No curve has a setting {name!r:.40}. These vary: {', '.join(names)}.")
+    apart = [name for name in names if name != view.heat] if view.heat else list(view.panels)
+    panels = defaultdict(list)
+    for each in series:
+        panels[label_of(each.settings, apart) if apart else ""].append(each)
+    require_at_most("The number of panels", len(panels), MOST_PANELS, "Choose some with --where.")
+    columns = 2 if len(panels) == 4 else min(len(panels), 3)
+    rows = math.ceil(len(panels) / columns)
+    with figure(columns, rows, size=(max(7.5, 3.9 * columns), 1.0 + 3.2 * rows), sharey=not view.heat) as (drawn, grid):
+        legend: dict[str, Any] = {}
+        within = [name for name in names if name not in apart]
+        labels = list(dict.fromkeys(label_of(each.settings, within) for each in series))
+        for axes, (title, members) in zip(grid, panels.items(), strict=False):
+            axes.set_title(textwrap.fill(printable(title), 40))
+            axes.set_xlabel(AXIS_TITLES.get(view.x, view.x))
+            if view.heat:
+                _heat_panel(axes, members, view, view.heat)
+            else:
+                require_at_most("The number of curves", len(labels), MOST_CURVES, "Use --panel, or --where.")
+                styles = [(label := label_of(each.settings, within), labels.index(label)) for each in members]
+                legend |= _curve_panel(axes, members, styles, markers, view)
+        for axes in grid[len(panels) :]:
+            axes.remove()
+        if legend:
+            for axes in grid[::columns]:
+                axes.set_ylabel(AXIS_TITLES[view.y])
+            legend_below(drawn, dict(sorted(legend.items(), key=lambda entry: entry[0] not in labels)))
+        shared = shared_settings([each.settings for each in series], names)
+        drawn.suptitle(textwrap.fill(printable(shared), 12 * int(drawn.get_figwidth())), size=9)
+    return drawn
+
+
+def _curve_panel(
+    axes: Axes, members: Sequence[Series], styles: Sequence[tuple[str, int]], markers: Sequence[Marker], view: View
+) -> dict[str, Any]:
+    curves = [view.curve_of(each) for each in members]
+    if view.logarithmic and any((curve.value > 0).any() for curve in curves):
+        axes.set_yscale("log")
+    legend = {}
+    for curve, (label, k) in zip(curves, styles, strict=True):
+        style = {"color": COLOURS[k % 8], "marker": MARKERS[k % 8], "linestyle": _LINES[k // 8]}
+        legend[label] = draw_curve(axes, curve, **style)
+    fusions = [each.settings["task"] == FUSION for each in members]
+    if any(fusions) and view.y != "excess":
+        legend["one half"] = axes.axhline(0.5, color=GREY, linestyle=":", linewidth=1.1)
+    if not all(fusions) and view.x == "loss" and view.y != "success":
+        legend["the loss itself"] = draw_reference(axes, np.concatenate([each.failure.x for each in members]))
+    for marker in markers:
+        own = [curve for each, curve in zip(members, curves, strict=True) if each.failure is marker.series.failure]
+        for crossing in marker.crossings if own else ():
+            if crossing.resolved:
+                height = _height(axes, own[0], crossing.at)
+                shape = "k" + "osD^"[list(Kind).index(marker.kind)]
+                legend[f"{marker.kind} crossing"] = axes.plot(crossing.at, height, shape, ms=8, fillstyle="none")[0]
+    return legend
+
+
+def _height(axes: Axes, curve: Curve, x: float) -> float:
+    """Where the drawn line is at `x`."""
+    shown = curve.where(curve.value > 0)
+    if axes.get_yscale() == "log" and len(shown.x) and x >= shown.x[0]:
+        return float(np.exp(np.interp(x, shown.x, np.log(shown.value))))
+    return float(np.interp(x, curve.x, curve.value))
+
+
+def _heat_panel(axes: Axes, members: Sequence[Series], view: View, y: str) -> None:
+    if not all(isinstance(each.settings.get(y), int | float) for each in members):
+        raise InputError(
+            "invalid_value", f"A heat map needs a number for {y} on every curve. Choose some with --where."
+        )
+    curves = {each.settings[y]: view.curve_of(each) for each in members}
+    xs, ys = np.unique(np.concatenate([curve.x for curve in curves.values()])), np.array(sorted(curves))
+    if min(len(xs), len(ys)) < 2:
+        raise InputError("no_results", f"A heat map needs at least two values of {view.x} and two of {y}.")
+    values = np.full((len(ys), len(xs)), np.nan)
+    for row, at in zip(values, ys, strict=True):
+        row[np.searchsorted(xs, curves[at].x)] = curves[at].value
+    draw_heat(axes, xs, ys, values, AXIS_TITLES[view.y], **({} if view.logarithmic else {"norm": None}))
+    axes.set_ylabel(AXIS_TITLES.get(y, y))

@@ -1,0 +1,150 @@
+"""What stored sweeps measured, gathered into curves along one setting."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from graphgkp.errors import InputError
+from graphgkp.formats.text.files import located, read_text
+from graphgkp.intervals import Interval
+from graphgkp.sampling.axes import AXES, describe
+from graphgkp.sampling.curves.crossings import Curve
+from graphgkp.sampling.files.estimates import ESTIMATE_FILE, Estimate, largest
+from graphgkp.sampling.files.store import COUNT_FILE, Row, Tally, by_point
+from graphgkp.sampling.grid import axis_values
+from graphgkp.sampling.point import VERSION_KEY
+
+_FILE_BYTES = 1 << 30
+_SELF_EVIDENT = ("graph", "task", "lattice", "rule", "policy", "word", "fusion_policy")
+_ALWAYS_SHOWN = (*_SELF_EVIDENT, "sigma", "loss", "gamma_local", "gamma_frame", "margin")
+
+
+@dataclass(frozen=True)
+class Result:
+    """The failure probability at one point."""
+
+    settings: Mapping[str, Any]
+    failure: Interval
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Results that differ in one setting only, which `settings` leaves out."""
+
+    settings: Mapping[str, Any]
+    failure: Curve
+
+
+def key_of(settings: Mapping[str, Any], without: Iterable[str] = ()) -> frozenset[tuple[str, Any]]:
+    hidden = {VERSION_KEY, *without}
+    return frozenset(item for item in settings.items() if item[0] not in hidden)
+
+
+def read_results(paths: Sequence[str]) -> list[Result]:
+    """The results in count files and estimate files. Reading changes nothing, so a sweep may still be running."""
+    rows: list[Row] = []
+    estimates: list[Estimate] = []
+    for path in paths:
+        with located(path):
+            text = read_text(path, _FILE_BYTES).lstrip()
+        if text.startswith("{"):
+            estimates += ESTIMATE_FILE.records(text, Path(path))[0]
+        else:
+            rows += COUNT_FILE.records(text, Path(path))[0]
+    if not rows and not estimates:
+        raise InputError("no_results", f"There is no result of `graphgkp sweep` in {', '.join(paths)}.")
+    return results_of(rows, estimates)
+
+
+def results_of(rows: Iterable[Row], estimates: Iterable[Estimate] = ()) -> list[Result]:
+    """Counts are pooled over seeds. Of several results for one point, the one with the narrowest interval is kept."""
+    pooled: dict[frozenset[tuple[str, Any]], list[Tally]] = defaultdict(list)
+    for own in by_point(rows).values():
+        pooled[key_of(own[0].metadata, ["seed"])] += [row.tally for row in own]
+    found = {key: Tally.total(tallies).failure for key, tallies in pooled.items()}
+    for estimate in largest(estimates).values():
+        key = key_of(estimate.metadata, ["seed"])
+        found[key] = min(estimate.failure, found.get(key, estimate.failure), key=lambda each: each.high - each.low)
+    return [Result(_in_order(dict(key)), failure) for key, failure in found.items()]
+
+
+def _in_order(settings: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: settings[name] for name in (*AXES, *sorted(settings)) if name in settings}
+
+
+def select(results: Sequence[Result], conditions: Sequence[str]) -> list[Result]:
+    """The results that meet each condition NAME=VALUE,VALUE..."""
+    kept = list(results)
+    for condition in conditions:
+        name, equals, text = condition.partition("=")
+        name = name.strip().replace("-", "_")
+        with located(f"--where {condition:.60}"):
+            present = {result.settings[name] for result in kept if name in result.settings}
+            if not equals or name not in AXES or not present:
+                names = ", ".join(name for name in AXES if any(name in result.settings for result in kept))
+                raise InputError("invalid_value", f"Write NAME=VALUE, with one of these names: {names}.")
+            wanted = [text] if text in present else axis_values(name, text)
+            kept = [result for result in kept if result.settings.get(name) in wanted]
+            if not kept:
+                values = ", ".join(sorted(map(str, present)))
+                raise InputError("no_results", f"No result has that. The values of {name} are: {values:.300}.")
+    return kept
+
+
+def series_along(results: Sequence[Result], x: str) -> list[Series]:
+    """One curve for each combination of the other settings. Results with no number for `x` are left out."""
+    groups: dict[frozenset[tuple[str, Any]], dict[float, Interval]] = defaultdict(dict)
+    for result in results:
+        if isinstance(at := result.settings.get(x), int | float):
+            groups[key_of(result.settings, [x])][at] = result.failure
+    if not groups:
+        raise InputError("invalid_value", f"No result has a number for {x!r:.40}. Use one of: {_numeric(results)}.")
+    found = [Series(_in_order(dict(key)), Curve.of(points)) for key, points in groups.items()]
+    return sorted(found, key=lambda series: [_rank(series.settings.get(name)) for name in ("blocks", *AXES)])
+
+
+def _rank(value: Any) -> tuple[float, str]:
+    return (value, "") if isinstance(value, int | float) else (math.inf, str(value))
+
+
+def _numeric(results: Sequence[Result]) -> str:
+    return ", ".join(name for name in AXES if any(isinstance(r.settings.get(name), int | float) for r in results))
+
+
+def default_axis(results: Sequence[Result]) -> str:
+    """The loss if it varies, and otherwise the numeric setting with the most values."""
+    sizes = {
+        name: len({value for result in results if isinstance(value := result.settings.get(name), int | float)})
+        for name in reversed(AXES)
+    }
+    return "loss" if sizes["loss"] > 1 else max(sizes, key=sizes.__getitem__)
+
+
+def varying(settings: Sequence[Mapping[str, Any]]) -> list[str]:
+    """The settings that tell these apart. The edges or the files' digest are named only where nothing else does."""
+    names = [name for name in AXES if name != "input" and len({each[name] for each in settings if name in each}) > 1]
+    for extra in ("word", "input", "edges", "files", *AXES):
+        with_it, without = (len({_shown(each, chosen) for each in settings}) for chosen in ([*names, extra], names))
+        if with_it > without:
+            names.append(extra)
+    return names
+
+
+def _shown(settings: Mapping[str, Any], names: Sequence[str]) -> str:
+    return describe({name: settings[name] for name in names if name in settings})
+
+
+def label_of(settings: Mapping[str, Any], names: Sequence[str]) -> str:
+    """For example: cube, depth=2. Settings whose values speak for themselves go without their names."""
+    parts = [str(settings[n]) if n in _SELF_EVIDENT else _shown(settings, [n]) for n in names if n in settings]
+    return ", ".join(parts) or str(settings["graph"])
+
+
+def shared_settings(settings: Sequence[Mapping[str, Any]], varied: Sequence[str]) -> str:
+    """What these have in common: the main settings, the thresholds, and any other that is not at its default."""
+    shared = {name: value for each in settings for name, value in each.items()}
+    names = (name for name in AXES if name in shared and name not in (*varied, "input"))
+    return label_of(shared, [name for name in names if name in _ALWAYS_SHOWN or shared[name] != AXES[name].default])

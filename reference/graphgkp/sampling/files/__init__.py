@@ -1,0 +1,1 @@
+"""The files that a sweep appends to. A writer killed at any byte cannot spoil one."""

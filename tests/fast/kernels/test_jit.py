@@ -1,0 +1,31 @@
+"""Kernels are cached where that is possible, and run where it is not."""
+
+import os
+import subprocess
+import sys
+
+PROGRAM = """
+from graphgkp.fast.kernels.jit import kernel
+
+@kernel
+def double(x):
+    return 2 * x
+
+print(double(21), sum(double.stats.cache_hits.values()))
+"""
+
+
+def run(folder):
+    if not (program := folder / "program.py").exists():
+        program.write_text(PROGRAM)
+    nowhere = {"HOME": str(program), "XDG_CACHE_HOME": str(program), "NUMBA_CACHE_DIR": ""}
+    return subprocess.run([sys.executable, program], env=os.environ | nowhere, capture_output=True, text=True).stdout
+
+
+def test_a_second_process_does_not_compile(tmp_path):
+    assert [run(tmp_path), run(tmp_path)] == ["42 0\n", "42 1\n"]
+
+
+def test_kernels_run_where_no_cache_can_be_written(tmp_path):
+    (tmp_path / "__pycache__").touch()
+    assert run(tmp_path) == "42 0\n"

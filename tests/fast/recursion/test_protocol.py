@@ -1,0 +1,173 @@
+"""Whole shots of the fast engine, replayed through the exact protocol on a simulated stabilizer state.
+
+SIM-1, POLICY-1 to POLICY-4, FRAME-1, FRAME-4, RECUR-3 to RECUR-6, FUSION-4 to FUSION-7.
+"""
+
+import numpy as np
+import pytest
+from flint import arb
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from graphgkp import fast
+from graphgkp.exact.branches.policy import Pattern, select_pattern
+from graphgkp.exact.branches.reliable import expected_error, most_reliable_pattern
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.codes.code import flatten, graph_code
+from graphgkp.exact.fusion.plan import FusionPolicy, FusionStrategy, ModulePair
+from graphgkp.exact.fusion.run import fuse
+from graphgkp.exact.noise.channel import noisy_blocks
+from graphgkp.exact.numbers.balls import certify
+from graphgkp.exact.numbers.distribution import Distribution
+from graphgkp.exact.recursion.devices import faulty_state
+from graphgkp.exact.recursion.run import TASK_OF_FLAG, run_protocol
+from graphgkp.exact.strategy import AVAILABLE, ChildMode, Interface, Policy, Status, Strategy, Task, Thresholds
+from support.fast_inputs import assert_logs_match, correlated_covariance, rules
+from support.graphs import generators, graph_codes
+
+
+def label(letters):
+    return sum(pauli.single(int(letter), i) for i, letter in enumerate(letters))
+
+
+def by_block(noisy, row):
+    values = iter(row.tolist())
+    return [[next(values) for _ in range(block.size)] for block in noisy.blocks]
+
+
+def random_noise(rng, modules, size):
+    """Mixed blocks, or single-mode ones that are correlated within each module."""
+    if rng.random() < 0.75:
+        names = [rng.choice(["square", "hex", "hex", "d4"]) for _ in range(rng.choice([1, modules]) * size)]
+        return noisy_blocks(names * (modules * size // len(names)), rng.choice([0.002, 0.03, 0.06]), modules * size)
+    return noisy_blocks("hex", np.kron(np.eye(modules), correlated_covariance(rng, size, 0.03)), modules * size)
+
+
+def random_thresholds(rng):
+    return Thresholds(local=rng.choice([0, 0.4, 1.5]), frame=rng.choice([0, 0.7]), module=rng.choice([None, 0.3]))
+
+
+def replay(experiment, noisy, shots, k):
+    levels, letter = experiment.levels, experiment.strategy.task.letter
+    flat = flatten(levels)
+    device = faulty_state([*flat.checks, flat.logical(letter or pauli.Z)], label(shots.classes[k]))
+    expected = run_protocol(levels, noisy, by_block(noisy, shots.residuals[k]), experiment.strategy, device, digits=12)
+    assert fast.STATUSES[shots.status[k]] is expected.status
+    assert tuple(shots.flags[k]) == expected.flags
+    assert tuple(shots.inaccessible_modules[k]) == expected.inaccessible_modules
+    assert tuple(shots.low_confidence_modules[k]) == expected.low_confidence_modules
+    if not experiment.strategy.sees_every_check and (len(levels) == 1 or experiment.strategy.children == "on-demand"):
+        assert label(shots.word[k]) == expected.word
+    if expected.status is Status.INACCESSIBLE:
+        return
+    tolerance = 1e-9 if noisy.independent else 1e-3
+    if letter:
+        # The state is a +1 eigenstate, so the raw outcome is the true flip.
+        assert_logs_match(shots.log_posterior[k, np.arange(2) ^ shots.truth[k]], expected.posterior, tolerance)
+        return
+    assert_logs_match(shots.log_posterior[k], expected.posterior, tolerance)
+    z = expected.operators[1]
+    assert shots.truth[k] & 1 == device(z.label) ^ z.sign
+    if not experiment.strategy.sees_every_check:
+        assert shots.output[k] == expected.output
+
+
+@settings(max_examples=120)
+@given(st.one_of(st.tuples(graph_codes()), st.lists(graph_codes(1, 3), min_size=2, max_size=3)), rules, generators)
+def test_shots_follow_the_exact_protocol(levels, rule, rng):
+    size, leaves = levels[-1].blocks, flatten(tuple(levels)).blocks
+    noisy, task = random_noise(rng, leaves // size, size), rng.choice(list(Task))
+    policy = rng.choice([Policy.MINIMAL, Policy.CHECKS, Policy.CHECKS, Policy.COMPLETE_SYNDROME])
+    word = None
+    if task is not Task.MEMORY and policy is Policy.CHECKS and rng.random() < 0.4:
+        pattern = select_pattern(levels[0], task, (AVAILABLE,) * levels[0].blocks, policy)
+        word = pauli.word_of(pattern.word, levels[0].blocks)
+    interface = rng.choice(list(Interface))
+    strategy = Strategy(
+        task=task,
+        rule=rule,
+        policy=policy,
+        word=word,
+        thresholds=random_thresholds(rng),
+        interface=interface,
+        rejected=rng.choice(["retained", "ignored"]),
+        children=rng.choice(list(ChildMode)),
+    )
+    experiment = fast.Experiment(levels, noisy, strategy)
+    displacements = fast.sample_displacements(experiment, 19, np.random.default_rng(rng.randrange(999)))
+    shots = fast.run_shots(experiment, displacements)
+    for k in (0, 18):
+        replay(experiment, noisy, shots, k)
+
+
+@given(st.sampled_from(["square", "hex", "d4", "rectangular:7"]), st.sampled_from([0.01, 0.2, 5]), rules)
+def test_a_displacement_is_its_residual_plus_its_class_plus_a_stabilizer(lattice, variance, rule):
+    noisy = noisy_blocks(lattice, variance, 1)
+    experiment = fast.Experiment(graph_code("single-block"), noisy, Strategy(task="memory", rule=rule))
+    displacements = 3 * np.random.default_rng(0).standard_normal((200, experiment.quadratures))
+    shots, block = fast.run_shots(experiment, displacements), noisy.blocks[0]
+    rest = displacements - shots.residuals - np.array(block.shifts, dtype=float)[shots.classes[:, 0]]
+    coordinates = rest @ np.linalg.inv(np.array(block.lattice.generator, dtype=float))
+    assert coordinates == pytest.approx(coordinates.round(), abs=1e-9)
+    moved = fast.run_shots(experiment, displacements + np.array(block.shifts, dtype=float)[pauli.Y])
+    assert moved.residuals == pytest.approx(shots.residuals, abs=1e-9)
+
+
+@settings(max_examples=60)
+@given(graph_codes(1, 8), st.sampled_from(TASK_OF_FLAG), st.sampled_from([Policy.MINIMAL, Policy.CHECKS]), generators)
+def test_policies_pick_the_exact_word_for_any_flags(code, task, policy, rng):
+    flags = [[rng.choice([AVAILABLE, AVAILABLE, rng.randrange(16)]) for _ in range(code.blocks)] for _ in range(20)]
+    experiment = fast.Experiment(code, noisy_blocks("square", 0.03, code.blocks), Strategy(task=task, policy=policy))
+    shots = fast.run_shots(experiment, np.zeros((20, 2 * code.blocks)), flags=flags)
+    for k, own in enumerate(flags):
+        found = Pattern(label(shots.word[k]), None if task.letter else shots.output[k])
+        assert (None if shots.status[k] == 1 else found) == select_pattern(code, task, tuple(own), policy)
+
+
+@settings(max_examples=30)
+@given(st.one_of(graph_codes(1, 5), st.just(graph_code("family-10"))), st.sampled_from(TASK_OF_FLAG), generators)
+def test_the_reliable_word_has_the_least_expected_error(code, task, rng):
+    strategy = Strategy(task=task, policy="reliable", thresholds=Thresholds(local=rng.choice([0, 0.5])))
+    experiment = fast.Experiment(code, noisy_blocks("hex", 0.04, code.blocks), strategy)
+    shots = fast.run_shots(experiment, fast.sample_displacements(experiment, 18, np.random.default_rng(2)))
+
+    def both_errors(k):
+        posteriors = [Distribution(dict(enumerate(arb(x).exp() for x in logs))) for logs in shots.log_weights[k]]
+        best = most_reliable_pattern(code, task, tuple(map(int, shots.flags[k])), posteriors)
+        assert (best is None) == (shots.status[k] == 1)
+        found = Pattern(label(shots.word[k]), None if task.letter else int(shots.output[k]))
+        return [float(expected_error(p.branch(code, task), posteriors)) if best else 0 for p in (found, best)]
+
+    for k in (3, 17):
+        ours, least = certify(lambda k=k: both_errors(k), 12)
+        assert ours == pytest.approx(least, rel=1e-10)
+
+
+@settings(max_examples=80)
+@given(graph_codes(1, 5), graph_codes(1, 5), st.sampled_from(list(FusionPolicy)), rules, generators)
+def test_fusions_follow_the_exact_policies(first, second, policy, rule, rng):
+    pair = ModulePair(first, rng.choice([first, first, second]))
+    codes, blocks = (pair.first, pair.second), sum(pair.sizes)
+    noisy = noisy_blocks([rng.choice(["square", "hex"]) for _ in range(blocks)], rng.choice([1e-4, 0.04]), blocks)
+    strategy = FusionStrategy(
+        policy=policy,
+        rule=rule,
+        margin=rng.choice([0, 0.5, 0.9]),
+        thresholds=Thresholds(local=rng.choice([0, 0.4, 1.5]), frame=rng.choice([0, 0, 0.5, 3])),
+        finish=rng.choice(["minimal", "checks"]),
+    )
+    experiment, random = fast.FusionExperiment(codes, noisy, strategy), np.random.default_rng(rng.randrange(999))
+    failures = random.random((4, min(pair.sizes))) < rng.choice([0, 0.3])
+    fusions = fast.run_fusions(experiment, 0.2 * random.standard_normal((4, 2 * blocks)), analyzer_failures=failures)
+    parities = [pair.join(codes[0].logical(u).label, codes[1].logical(u).label) for u in (pauli.X, pauli.Z)]
+    bell_state = [pair.signed(operator) for operator in (*pair.checks, *parities)]
+    for k in range(4):
+        device, failing = faulty_state(bell_state, label(fusions.classes[k])), np.flatnonzero(failures[k]).tolist()
+        residuals = by_block(noisy, fusions.residuals[k])
+        expected = fuse(codes, noisy, residuals, strategy, device, analyzer_failures=failing, digits=12)
+        assert tuple(np.flatnonzero(fusions.attempts[k])) == expected.attempts
+        assert label(fusions.word[k]) == expected.word
+        assert_logs_match(fusions.log_posterior[k, np.arange(4) ^ fusions.truth[k] @ (1, 2)], expected.posterior)
+        assert list(fusions.accepted[k]) == [parity is not None for parity in expected.parities]
+        assert fusions.confidence[k] == pytest.approx(float(expected.decision.confidence), abs=1e-9)
+        assert list(fusions.margins[k]) == pytest.approx([float(margin) for margin in expected.margins], abs=1e-9)

@@ -1,0 +1,76 @@
+"""The exports, run in Stim (CODE-2, CODE-3, BRANCH-6, FRAME-1)."""
+
+import numpy as np
+import pytest
+import stim
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes.code import flatten, graph_code
+from graphgkp.exact.strategy import Strategy, Task
+from graphgkp.formats.codes.stim_export import branch_circuit, lossless_branch, pauli_strings
+from support.graphs import generators, graph_codes
+from support.records import random_word, refused
+from support.stim_state import StimModules
+
+
+@given(graph_codes())
+def test_the_signed_operators_stabilize_the_encoded_state(code):
+    state = StimModules(code.graph)
+    operators = pauli_strings([*code.checks, code.logical_x, code.logical_z], code.blocks).splitlines()
+    for line, reference in zip(operators, [""] * len(code.checks) + ["X", "Z"], strict=True):
+        assert str(stim.PauliString(line)) == line
+        assert state.peek(line[1:], reference) == (line[0] == "-")
+
+
+def raw_parities(text):
+    """Each detector's and observable's parity in a few shots, with no reference sample taken off."""
+    circuit = stim.Circuit(text)
+    measurements = circuit.compile_sampler(seed=1).sample(8)
+    seen, parities = 0, []
+    for instruction in circuit:
+        seen += instruction.num_measurements
+        if instruction.name in ("DETECTOR", "OBSERVABLE_INCLUDE"):
+            columns = [seen + target.value for target in instruction.targets_copy()]
+            parities.append(measurements[:, columns].sum(axis=1) % 2)
+    return np.array(parities).T.tolist()
+
+
+@settings(max_examples=150)
+@given(graph_codes(), st.sampled_from(Task), st.sampled_from(["minimal", "checks", "complete-syndrome"]), generators)
+def test_the_circuit_shows_an_errors_syndrome_and_frame(code, task, policy, rng):
+    branch = lossless_branch(code, Strategy(task=task, policy=policy))
+    word = random_word(rng, code.blocks)
+    gates = "".join(f"\n{letter} {qubit}" for qubit, letter in enumerate(word))
+    error, checks = pauli.label_of(word), len(branch.checks)
+    flips = branch.observed_syndrome(error) | branch.transfer(error) << checks
+    expected = list(gf2.unpack(flips, checks + len(branch.observables)))
+    assert raw_parities(branch_circuit(branch).replace("TICK", "TICK" + gates)) == [expected] * 8
+
+
+def test_stim_finds_the_codes_distance_from_the_circuit():
+    text = branch_circuit(lossless_branch(graph_code("cube"), Strategy(task="memory")))
+    circuit = stim.Circuit(text.replace("TICK", "DEPOLARIZE1(0.01) 0 1 2 3 4 5 6"))
+    options = {"dont_explore_detection_event_sets_with_size_above": 6, "dont_explore_edges_with_degree_above": 6}
+    assert (
+        len(
+            circuit.search_for_undetectable_logical_errors(
+                **options, dont_explore_edges_increasing_symptom_degree=False
+            )
+        )
+        == 3
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "code"), [({"policy": "reliable"}, "invalid_value"), ({"word": "IIIIIII"}, "inaccessible")]
+)
+def test_a_circuit_needs_one_fixed_branch(options, code):
+    with refused(code):
+        lossless_branch(graph_code("cube"), Strategy(task="X", **options))
+
+
+def test_a_flattened_code_has_no_circuit():
+    with refused("invalid_value", "progenitor"):
+        branch_circuit(lossless_branch(flatten((graph_code("triangle"),) * 2), Strategy(task="memory")))

@@ -1,0 +1,115 @@
+"""`graphgkp report`: its page, and that each of its checks can fail (SIM-1, RELY-2, VERIFY-1)."""
+
+import json
+import shlex
+from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from graphgkp.audit.answers import CAUSES
+from graphgkp.cli.main import graphgkp
+from graphgkp.exact.codes.catalogue import NAMES, catalogue_graph
+from graphgkp.exact.codes.code import graph_code
+from graphgkp.exact.codes.graph import rooted_graph
+from graphgkp.exact.lattices.block import blocks_for
+from graphgkp.exact.noise.channel import Noise
+from graphgkp.exact.strategy import Strategy
+from graphgkp.fast import run_shots
+from graphgkp.pages.section import Section
+from graphgkp.report import agreement, assembly
+from graphgkp.report.curves import sample_curves
+from graphgkp.report.drawing import CLEARANCE, clearance, layout
+from graphgkp.report.structure import code_section, reliability_section
+from releases.fields import lost_fields
+
+
+def report(arguments):
+    return CliRunner().invoke(graphgkp, ["report", *shlex.split(arguments)])
+
+
+def test_the_whole_report_on_a_user_s_graph(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("<script>=1+1$x$.txt").write_text("0 1\n1 2\n2 3\n3 0\n")
+    result = report("'<script>=1+1$x$.txt' --shots 2000 --json")
+    found = json.loads(result.stdout)
+    assert [check for check in found["checks"] if not check["passed"]] == []
+    assert (result.exit_code, len(found["checks"])) == (0, 3)
+    assert 0 < found["worst_difference"] < 1e-9
+    for rule in ("exact", "closest-coset"):
+        assert all(any(point["with_thresholds"][rule][cause] for point in found["curves"]) for cause in CAUSES)
+        assert not any(point["thresholds_zero"][rule][cause] for point in found["curves"] for cause in CAUSES[:2])
+    assert (found["format"], found["version"]) == ("graphgkp-report", 1)
+    assert lost_fields("report.json", found) == []
+    page = Path("graphgkp-report.html").read_text()
+    assert "Report on &lt;script&gt;=1+1$x$" in page
+    assert "<script" not in page
+    assert page.count("<img alt=") >= 5
+
+
+def test_a_failed_check_gives_status_1_and_still_a_page(tmp_path, monkeypatch):
+    nothing_ran = SimpleNamespace(ops=(), passed=0, failed=0, unsupported=0, failures=(), ok=False)
+    monkeypatch.setattr(assembly, "verify_engine", lambda *_: nothing_ran)
+    monkeypatch.setattr(assembly, "entry_points", lambda group: [])
+    result = report(f"single-block --task memory --shots 50 -o {tmp_path / 'page.html'}")
+    assert result.exit_code == 1
+    assert "passed  Fast against exact" in result.stdout
+    assert "FAILED  Golden vectors" in result.stdout
+    assert "1 of 2 passed" in (tmp_path / "page.html").read_text()
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        lambda shots: replace(shots, log_posterior=shots.log_posterior * (1 + 1e-7)),
+        lambda shots: replace(shots, log_posterior=np.maximum(shots.log_posterior, -100)),
+        lambda shots: replace(shots, log_posterior=shots.log_posterior * np.nan),
+        lambda shots: replace(shots, status=0 * shots.status),
+    ],
+    ids=["seventh digit", "underflow", "not a number", "thresholds ignored"],
+)
+def test_a_fault_in_the_fast_path_is_caught(fault, monkeypatch):
+    monkeypatch.setattr(agreement, "run_shots", lambda *arguments: fault(run_shots(*arguments)))
+    differences = agreement.random_differences(graph_code("single-block"), blocks_for("square", 1), 0, lambda _: None)
+    assert agreement.agreement_section(differences).passed is False
+
+
+def test_added_sections_are_shown_and_a_broken_one_fails(monkeypatch):
+    makers = {"good": lambda: Section("Good", "", passed=True), "raises": lambda: 1 / 0, "wrong": lambda: "text"}
+    entries = [SimpleNamespace(name=name, value=name, load=lambda own=own: own) for name, own in makers.items()]
+    monkeypatch.setattr(assembly, "entry_points", lambda group: entries)
+    assert [(x.title, x.passed) for x in assembly.added_sections()] == [
+        ("Good", True),
+        ("raises", False),
+        ("wrong", False),
+    ]
+
+
+def test_the_cube_s_polynomial_is_the_paper_s():
+    assert reliability_section(graph_code("cube")).rows[0] == (
+        "X",
+        "1, 7, 21, 28, 7, 0, 0, 0",
+        "1 - 7ε³ + 21ε⁵ - 21ε⁶ + 6ε⁷",
+        "1/2",
+    )
+
+
+def test_a_graph_in_pieces_is_drawn_with_its_own_labels():
+    section = code_section(rooted_graph([(5, 9), (20, 30)], 9, vertices=[7]), blocks_for("hex", 4))
+    assert ("Vertex of each block", "5, 7, 20, 30") in section.parts[1].rows
+    assert "5-9, 20-30" in section.parts[0].alt
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_no_edge_is_drawn_through_a_vertex(name):
+    assert clearance(catalogue_graph(name), layout(catalogue_graph(name))) >= CLEARANCE
+
+
+def test_with_no_other_noise_the_curves_start_above_loss_0():
+    model = graph_code("single-block"), blocks_for("square", 1), Noise(), Strategy(task="X")
+    points = sample_curves(*model, shots=40_000, seed=0, workers=1, progress=lambda _: None)
+    assert points[0].loss == 0.05
+    assert all(point.bare == point.plain.scores["exact"].rate("failures") for point in points)

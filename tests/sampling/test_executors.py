@@ -1,0 +1,101 @@
+"""Local processes and a dask cluster give the counts of one process, even if a worker is killed (SIM-2)."""
+
+import multiprocessing
+import os
+import signal
+import socket
+import sys
+
+import psutil
+import pytest
+
+from graphgkp.sampling.counting import Stop, count
+from graphgkp.sampling.executors import DaskCluster, InProcess, open_executor, run_jobs
+from graphgkp.sampling.files.journal import open_journal
+from graphgkp.sampling.files.store import COUNT_FILE
+from graphgkp.sampling.point import Points
+from support.records import refused
+
+pytestmark = pytest.mark.usefixtures("small_batches")
+
+
+def rows_from(executor, path, victim=None):
+    """Every row less its timing. With `victim`, the process that it names is killed after the tenth row."""
+    stop = Stop(6000, max_errors=400)
+    stops = {Points().at({"graph": "triangle", "loss": loss}): stop for loss in (0.1, 0.2, 0.3)}
+    with open_journal(path, COUNT_FILE) as journal:
+        killed = []
+
+        def progress(_):
+            if victim and len(journal.records) == 10 and not killed:
+                killed.append(victim())
+                os.kill(killed[0], signal.SIGKILL)
+
+        count(stops, journal, executor, progress)
+    assert bool(killed) == bool(victim)
+    return sorted(
+        (r.strong_id, r.batches.start, r.tally.shots, sorted(r.tally.custom.items())) for r in journal.records
+    )
+
+
+@pytest.fixture
+def expected(tmp_path):
+    rows = rows_from(InProcess(), tmp_path / "one.csv")
+    assert 60 < len(rows) < 180, "some points stop on errors, and some on shots"
+    return rows
+
+
+class LastFirst(InProcess):
+    """Holds many jobs, and hands back the newest one alone."""
+
+    def capacity(self):
+        return 7
+
+    def collect(self):
+        return [self._results.pop()]
+
+
+def test_the_order_of_finishing_changes_nothing(expected, tmp_path):
+    assert rows_from(LastFirst(), tmp_path / "shuffled.csv") == expected
+
+
+def test_local_processes_with_one_killed(expected, tmp_path):
+    others = set(multiprocessing.active_children())
+    with open_executor(workers=2) as executor:
+        found = rows_from(
+            executor, tmp_path / "two.csv", lambda: (set(multiprocessing.active_children()) - others).pop().pid
+        )
+    assert found == expected
+    assert set(multiprocessing.active_children()) <= others
+
+
+def test_a_job_that_always_kills_its_worker_ends_the_run():
+    jobs = iter([1])
+    with open_executor(workers=2) as executor, refused("worker_died"):
+        list(run_jobs(executor, os._exit, lambda: next(jobs, None)))
+
+
+def test_a_loopback_cluster_with_a_worker_killed(expected, tmp_path, cli):
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0, "silence_logs": 50}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
+        pid = next(iter(cluster.workers.values())).pid
+        with open_executor(scheduler=cluster.scheduler_address) as executor:
+            assert rows_from(executor, tmp_path / "dask.csv", lambda: pid) == expected
+            assert not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+        line = "sweep triangle --loss 0.2 --shots 500 --json --out"
+        assert cli(line, "a.csv", "--scheduler", cluster.scheduler_address)["points"] == cli(line, "b.csv")["points"]
+
+
+def test_an_address_where_no_scheduler_listens():
+    pytest.importorskip("distributed")
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        with refused("no_scheduler", "dask scheduler"):
+            DaskCluster(f"tcp://127.0.0.1:{reserved.getsockname()[1]}", timeout=0.3)
+
+
+def test_without_dask_the_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with refused("missing_extra", r"graphgkp\[cluster\]"):
+        DaskCluster("unused")
