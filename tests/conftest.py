@@ -1,5 +1,7 @@
 """Shared fixtures. Property tests draw the same examples on every run, and keep no state between runs."""
 
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -42,3 +44,18 @@ def run(monkeypatch, capsys, tmp_path):
         return (ending.value.code, *capsys.readouterr())
 
     return run
+
+
+def pytest_runtest_setup(item):
+    """A test that runs Coq needs it installed, and a first build takes minutes, so it must be asked for."""
+    if not item.get_closest_marker("kernel"):
+        return
+    from graphgkp_proofs.coq.programs import missing
+
+    reason = missing()
+    if not reason and "kernel" not in item.config.option.markexpr:
+        pytest.skip("Building the proof kernel takes minutes. Run these tests with: pytest -m kernel")
+    if reason and os.environ.get("GRAPHGKP_REQUIRE_TOOLS"):
+        pytest.fail(reason, pytrace=False)
+    if reason:
+        pytest.skip(reason)

@@ -1,0 +1,1 @@
+"""Running Coq: building the kernel's proofs, rechecking them, and writing certificates for vectors."""
