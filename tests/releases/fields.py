@@ -24,7 +24,9 @@ def read(path):
 
 
 def fields(value, path=""):
-    """The path of every field, with list indices left out."""
+    """The path of every field, with list indices left out, and the keys that name a study's settings."""
+    if isinstance(value, dict) and path == ".ranges[].settings":
+        return fields(list(value.values()), path)
     if isinstance(value, dict):
         return {path}.union(*(fields(inner, f"{path}.{key}") for key, inner in value.items()))
     return {path}.union(*(fields(inner, f"{path}[]") for inner in value)) if isinstance(value, list) else {path}

@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 PROGRAM = """
 from graphgkp.fast.kernels.jit import kernel
 
@@ -29,3 +31,11 @@ def test_a_second_process_does_not_compile(tmp_path):
 def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     (tmp_path / "__pycache__").touch()
     assert run(tmp_path) == "42 0\n"
+
+
+@pytest.mark.parametrize(("suffix", "kept"), [("nbi", 0), ("nbi", 0.6), ("nbc", 0.5)])
+def test_an_entry_that_was_cut_short_is_rebuilt(tmp_path, suffix, kept):
+    run(tmp_path)
+    [entry] = tmp_path.glob(f"__pycache__/*.{suffix}")
+    entry.write_bytes(entry.read_bytes()[: int(kept * entry.stat().st_size)])
+    assert [run(tmp_path), run(tmp_path)] == ["42 0\n", "42 1\n"]

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TypeAlias
 
-from flint import arb, arb_mat, ctx, fmpz_mat
+from flint import arb, arb_mat, fmpz_mat
 
-from graphgkp.exact.numbers.balls import ball_matrix, nearest_integer
+from graphgkp.exact.numbers.balls import ball_matrix, nearest_integer, working_bits
 from graphgkp.exact.numbers.scalars import Matrix, combine_rows, is_zero
 
 IntegerRows: TypeAlias = tuple[tuple[int, ...], ...]
@@ -56,7 +56,7 @@ def split_relations(rows: Matrix, *, rounded: bool) -> tuple[IntegerRows, Intege
     For exact rows each relation is verified symbolically. For `rounded` ones it holds to `TOLERANCE`.
     """
     bits = _ROUNDED_BITS if rounded else _EXACT_BITS
-    with ctx.workprec(2 * _EXACT_BITS):
+    with working_bits(2 * _EXACT_BITS):
         balls = ball_matrix(rows)
         change = _reducing_transform([[nearest_integer(x * 2**bits) for x in row] for row in balls.tolist()])
         reduced = (arb_mat(integer_matrix(change)) * balls).tolist()
@@ -81,6 +81,6 @@ def are_independent(rows: Matrix) -> bool:
     """Whether the rows are certifiably independent over the reals."""
     if rows.rows > rows.cols:
         return False
-    with ctx.workprec(4 * _EXACT_BITS):
+    with working_bits(4 * _EXACT_BITS):
         balls = ball_matrix(rows)
         return bool((balls * balls.transpose()).det() > 0)

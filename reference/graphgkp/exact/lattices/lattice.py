@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import sympy
-from flint import arb, arb_mat, ctx, fmpq_mat
+from flint import arb, arb_mat, fmpq_mat
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
@@ -23,7 +23,7 @@ from graphgkp.exact.lattices.integer_basis import (
     split_relations,
 )
 from graphgkp.exact.numbers import scalars
-from graphgkp.exact.numbers.balls import ball_matrix, nearest_integer
+from graphgkp.exact.numbers.balls import ball_matrix, nearest_integer, working_bits
 from graphgkp.exact.numbers.scalars import Matrix, Number, Vector, block_diagonal, combine_rows
 
 _GRAM_BITS = 256
@@ -164,8 +164,9 @@ def blockwise(rows: Matrix, order: str) -> Matrix:
 
 def _rounded_gram(rows: Matrix, change: IntegerRows = ()) -> tuple[IntegerRows, arb]:
     """The nearest integer matrix to M J M^T, in another basis if one is given, and the largest distance from it."""
-    largest = max([1, *(abs(nearest_integer(entry)) for entry in ball_matrix(rows).entries())])
-    with ctx.workprec(2 * _GRAM_BITS + 4 * largest.bit_length()):
+    with working_bits(_GRAM_BITS):
+        largest = max([1, *(abs(nearest_integer(entry)) for entry in ball_matrix(rows).entries())])
+    with working_bits(2 * _GRAM_BITS + 4 * largest.bit_length()):
         balls = arb_mat(integer_matrix(change)) * ball_matrix(rows) if change else ball_matrix(rows)
         products = (balls * ball_matrix(symplectic_form(rows.cols // 2)) * balls.transpose()).tolist()
         gram = tuple(tuple(map(nearest_integer, row)) for row in products)

@@ -7,13 +7,13 @@ from itertools import accumulate
 from typing import Any
 
 import sympy
-from flint import arb, ctx
+from flint import arb
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.lattices.block import Block, blocks_for
 from graphgkp.exact.numbers import scalars
-from graphgkp.exact.numbers.balls import ball_matrix, total
+from graphgkp.exact.numbers.balls import ball_matrix, total, working_bits
 from graphgkp.exact.numbers.scalars import Matrix, Number, Real, Vector, block_diagonal, exact, is_sequence
 from graphgkp.exact.strategy import Choice
 
@@ -103,7 +103,7 @@ def covariance_matrix(covariance: Any, size: int, what: str = "") -> Matrix:
 @lru_cache(maxsize=256)
 def _failed_pivot(symmetric: Matrix) -> int:
     """The order of the first leading minor that is not certifiably positive, or 0."""
-    with ctx.workprec(_DEFINITE_BITS):
+    with working_bits(_DEFINITE_BITS):
         balls = ball_matrix(symmetric)
         root: list[list[arb]] = []
         for i in range(symmetric.rows):

@@ -14,13 +14,13 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import arb, ctx
+from flint import arb
 
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import noisy_blocks
-from graphgkp.exact.numbers.balls import total
+from graphgkp.exact.numbers.balls import total, working_bits
 from graphgkp.exact.numbers.quadrature import Floats, Integers, fourier_series, gauss_nodes, integrate
 from graphgkp.exact.numbers.scalars import Matrix, Number, exact
 from graphgkp.exact.strategy import Rule
@@ -280,7 +280,7 @@ def local_rates(lattice: str | Block, covariance: Any, gamma: Number, rule: Rule
 @lru_cache(maxsize=128)
 def _rates(block: Block, covariance: Matrix, gamma: float, rule: Rule) -> LocalRates:
     regions = BlockRegions(block, covariance, gamma, rule)
-    with ctx.workprec(192):
+    with working_bits(192):
         watched = [range(4, 8), range(1, 4), range(8)]
         halves, errors, _ = integrate(regions.masses, regions.corners(), 3 * regions.rounding, watched)
         if not abs(2 * total(halves) - 1) < 1e-9:

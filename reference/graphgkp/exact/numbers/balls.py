@@ -11,6 +11,7 @@ from contextvars import Context, ContextVar
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import mul
+from threading import RLock
 from typing import TypeVar
 
 import sympy
@@ -50,6 +51,7 @@ class Precision:
 
 
 _PRECISION: ContextVar[Precision | None] = ContextVar("precision", default=None)
+_ARB_TURN = RLock()
 
 
 def precision() -> Precision:
@@ -60,13 +62,23 @@ def precision() -> Precision:
 
 
 @contextmanager
+def working_bits(bits: int) -> Iterator[None]:
+    """Set Arb's precision, and put it back. It is global to the process, so threads take turns (NUM-5)."""
+    with _ARB_TURN:
+        before, ctx.prec = ctx.prec, bits
+        try:
+            yield
+        finally:
+            ctx.prec = before
+
+
+@contextmanager
 def _working_at(level: Precision) -> Iterator[None]:
-    token, bits = _PRECISION.set(level), ctx.prec
-    ctx.prec = level.tail_bits + level.guard_bits
+    token = _PRECISION.set(level)
     try:
-        yield
+        with working_bits(level.tail_bits + level.guard_bits):
+            yield
     finally:
-        ctx.prec = bits
         _PRECISION.reset(token)
 
 

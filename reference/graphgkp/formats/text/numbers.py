@@ -12,11 +12,11 @@ import re
 from typing import Any, NoReturn
 
 import sympy
-from flint import arb, ctx
+from flint import arb
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.numbers.balls import ball
+from graphgkp.exact.numbers.balls import ball, working_bits
 from graphgkp.exact.numbers.scalars import Number, Real, exact, is_sequence
 from graphgkp.formats.text import file_limits
 
@@ -72,7 +72,7 @@ def whole_number(value: Number, what: str) -> int:
 
 
 def _enclosure(value: Real) -> arb:
-    with ctx.workprec(2 * _MOST_BITS):
+    with working_bits(2 * _MOST_BITS):
         return ball(value)
 
 
