@@ -5,7 +5,7 @@ From GraphGKP Require Import Model.Pauli.
 Set Implicit Arguments.
 Unset Strict Implicit.
 
-Ltac letters := repeat match goal with a : (bool * bool)%type |- _ => destruct a as [[] []] end.
+Ltac letters := repeat match goal with a : ?T |- _ => unify T (bool * bool)%type; destruct a as [[] []] end.
 Ltac zlia := zify; Z.to_euclidean_division_equations; lia.
 Notation sized n := (all (fun u : word => size u == n)).
 

@@ -1,0 +1,71 @@
+(* What a measurement word reveals, for every valid code. Definitions: Model/Branch.v and Model/Matrices.v. *)
+From Coq Require Import ZArith.
+From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
+From GraphGKP Require Import Model.Pauli Model.Matrices Model.Code Model.Elimination Model.Branch.
+From GraphGKP Require Lemmas.Matrices Lemmas.Branch.
+
+(* A word is compatible exactly when, on each block that is not free, it commutes with the measured letter, or with
+   both X and Z where none is measured. *)
+Theorem compatibility_constraints w free u : compatible w free u <->
+  forall i a, i < size w -> ~~ free i -> a \in (if nth pI w i == pI then [:: pX; pZ] else [:: nth pI w i]) ->
+  commute (single (size w) i a) u.
+Proof. exact: Lemmas.Branch.compatible_constraints. Qed.
+
+(* The compatible representatives of a logical, if there are any, are one coset of the compatible checks. *)
+Theorem branch_fiber_is_coset c : valid c -> forall w free a q,
+  q \in branch_fiber c w free a -> branch_fiber c w free a =i map (add q) (branch_fiber c w free pI).
+Proof. exact: Lemmas.Branch.branch_fiber_coset. Qed.
+
+(* Elimination gives each compatible representative, or each compatible check, exactly once. *)
+Theorem branch_fiber_by_elimination c : valid c -> forall w free a,
+  perm_eq (members (branch_coset c w free a)) (branch_fiber c w free a) /\ uniq (branch_fiber c w free a).
+Proof. exact: Lemmas.Branch.branch_coset_members. Qed.
+
+(* On the cube, the word IXZXZXZ measures the representative X2 Z5 Z7 of X, and four checks counting the identity. *)
+Example cube_branch :
+  let measured_part := branch_fiber (graph_code cube) [:: pI; pX; pZ; pX; pZ; pX; pZ] (fun _ => false) in
+  [:: pI; pX; pI; pI; pZ; pI; pZ] \in measured_part pX /\ size (measured_part pI) = 4.
+Proof. by vm_compute. Qed.
+
+(* Elimination finds an unmeasured output, with a teleportation pair that the word measures elsewhere, whenever there
+   is one. *)
+Theorem transport_by_elimination c : valid c -> forall w, size w = blocks c ->
+  let performs o x z := [&& o < blocks c, nth pI w o == pI, (x, z) \in teleportation_pairs c o,
+                            compatible w (pred1 o) x & compatible w (pred1 o) z] in
+  if transport_of c w is Some (o, x, z) then is_true (performs o x z) else forall o x z, ~~ performs o x z.
+Proof. exact: Lemmas.Branch.transport_ofP. Qed.
+
+(* Elimination counts the teleportation pairs of each output. *)
+Theorem pair_count_by_elimination c : valid c -> forall o, o < blocks c ->
+  pair_count c o = Z.of_nat (size (teleportation_pairs c o)).
+Proof. exact: Lemmas.Branch.pair_countE. Qed.
+
+(* The computed distance is the least weight of a representative of X, Y or Z. *)
+Theorem code_distance c : valid c ->
+  let logicals := fiber c pX ++ fiber c pY ++ fiber c pZ in
+  distance c \in map weight logicals /\ forall u, u \in logicals -> distance c <= weight u.
+Proof. exact: Lemmas.Branch.distanceP. Qed.
+
+(* After any frame, error and outcomes, a signed operator on the state becomes its unmeasured part, with the sign of
+   the record's bit plus the error's pairing: so a check shows its syndrome, a logical its outcome, and a pair the
+   Pauli on the output. *)
+Theorem signed_records n w outcomes frame error p :
+  size w = n -> size outcomes = n -> size frame = n -> size error = n -> size p.2 = n ->
+  compatible w (fun i => nth pI w i == pI) p.2 ->
+  let seen := product n (projector w outcomes) (pauli_matrix (add frame error)) in
+  product n seen (signed_matrix p)
+  =2 scaled (minus_one_to (signed_bit w outcomes frame p (+) pairing p.2 error))
+            (product n (pauli_matrix (unmeasured_part w p.2)) seen).
+Proof. exact: Lemmas.Matrices.signed_record. Qed.
+
+(* On the decorated pentagon, the word XZIZI teleports to the last block with the printed pair Z4 X5 and X1 Z2 Z5. *)
+Example pentagon_transport :
+  transport_of (graph_code decorated_pentagon) [:: pX; pZ; pI; pZ; pI]
+  = Some (4, [:: pI; pI; pI; pZ; pX], [:: pX; pZ; pI; pI; pZ]).
+Proof. by vm_compute. Qed.
+
+(* Each two-qubit Pauli is the dual shift of its own flips, and of no others, plus a product of the parities XX and
+   ZZ. *)
+Theorem parity_decomposition a b flips :
+  (add (dual_shift flips) [:: a; b] \in span 2 parities) = (parity_action [:: a; b] == flips).
+Proof. by case: a b flips => [[] []] [[] []] [[] []]. Qed.
