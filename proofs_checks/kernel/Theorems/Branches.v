@@ -1,8 +1,9 @@
-(* What a measurement word reveals, for every valid code. Definitions: Model/Branch.v and Model/Matrices.v. *)
+(* What a measurement word reveals, for every valid code. Definitions: Model/Branch.v, Model/Matrices.v and
+   Model/Policy.v. *)
 From Coq Require Import ZArith.
 From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
-From GraphGKP Require Import Model.Pauli Model.Matrices Model.Code Model.Elimination Model.Branch.
-From GraphGKP Require Lemmas.Matrices Lemmas.Branch.
+From GraphGKP Require Import Model.Pauli Model.Matrices Model.Code Model.Elimination Model.Branch Model.Reliability Model.Policy.
+From GraphGKP Require Lemmas.Matrices Lemmas.Branch Lemmas.Policy.
 
 (* A word is compatible exactly when, on each block that is not free, it commutes with the measured letter, or with
    both X and Z where none is measured. *)
@@ -63,6 +64,21 @@ Example pentagon_transport :
   transport_of (graph_code decorated_pentagon) [:: pX; pZ; pI; pZ; pI]
   = Some (4, [:: pI; pI; pI; pZ; pX], [:: pX; pZ; pI; pI; pZ]).
 Proof. by vm_compute. Qed.
+
+(* The policy `minimal` finds an allowed pattern with the fewest blocks, whenever the flags allow any. *)
+Theorem minimal_policy c t flags : valid c ->
+  if lightest c t flags is Some p
+  then [/\ p \in bare_patterns c t, allowed flags p
+         & forall q, q \in bare_patterns c t -> allowed flags q -> weight p.1 <= weight q.1]
+  else is_true (~~ has (allowed flags) (bare_patterns c t)).
+Proof. exact: Lemmas.Policy.lightestP. Qed.
+
+(* The policy `checks` extends a pattern so that it measures the most checks. *)
+Theorem checks_policy c flags p : valid c ->
+  let revealed w := size (branch_fiber c w (fun _ => false) pI) in
+  richest c flags p \in extensions flags p
+  /\ forall w, w \in extensions flags p -> revealed w <= revealed (richest c flags p).
+Proof. exact: Lemmas.Policy.richestP. Qed.
 
 (* Each two-qubit Pauli is the dual shift of its own flips, and of no others, plus a product of the parities XX and
    ZZ. *)
