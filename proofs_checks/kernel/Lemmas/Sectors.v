@@ -1,7 +1,7 @@
-(* The sector recursion equals its definition, in any order and on a trellis. *)
+(* The sector recursion equals its definition, in any order and by any plan. *)
 From Coq Require Import Permutation.
 From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
-From GraphGKP Require Import Model.Sectors.
+From GraphGKP Require Import Model.Pauli Model.Sectors Lemmas.Pauli.
 Set Implicit Arguments.
 Unset Strict Implicit.
 
@@ -11,6 +11,12 @@ Lemma key_addK s : involutive (key_add s).
 Proof. by move=> k; elim: k s => //= b k IH s; rewrite IH addKb. Qed.
 Lemma key_addCA s t k : key_add s (key_add t k) = key_add t (key_add s k).
 Proof. by elim: k s t => //= b k IH s t; rewrite IH addbCA. Qed.
+Lemma key_addA s j k : size j = size k -> key_add (key_add s j) k = key_add j (key_add s k).
+Proof. by elim: k s j => [|b k IH] s [|c j] //= [/IH ->]; rewrite addbCA addbA. Qed.
+Lemma key_addC j k : size j = size k -> key_add j k = key_add k j.
+Proof. by elim: k j => [|b k IH] [|c j] //= [/IH ->]; rewrite addbC. Qed.
+Lemma key_add0 m k : key_add (nseq m false) k = k.
+Proof. by elim: k m => //= b k IH [|m] /=; rewrite ?(IH 0) ?IH. Qed.
 Lemma lookup_absent W (o : operations W) k : lookup o Absent k = w_zero o.
 Proof. by elim: k. Qed.
 Lemma lookup_cons W (o : operations W) t b k : lookup o t (b :: k) = lookup o (subtable t b) k.
@@ -88,24 +94,73 @@ Lemma recursion_perm fs fs' k : Permutation fs fs' -> size k = m ->
   lookup o (sector_table o m key weight fs) k = lookup o (sector_table o m key weight fs') k.
 Proof. by move=> H Hk; rewrite !recursion_is_definition // (defined_perm H). Qed.
 
-Lemma lookup_pruned (keep : seq bool -> bool) t k : keep k -> lookup o (pruned keep t) k = lookup o t k.
+Lemma add_all_filter T (P : pred T) (f : T -> W) s :
+  sum [seq f x | x <- s & P x] = sum [seq if P x then f x else w_zero o | x <- s].
+Proof. by elim: s => //= x s <-; case: (P x); rewrite ?(w_add0 laws). Qed.
+Lemma add_all_perm (T : eqType) (f : T -> W) s t : perm_eq s t -> sum (map f s) = sum (map f t).
 Proof.
-elim: t keep k => [|v|l IHl r IHr] keep [|b k] /= H; rewrite ?H //; try by case: ifP.
-by case: b H => H; rewrite !lookup_cons /= ?IHl ?IHr.
+apply: (catCA_perm_subst (F := fun s => sum (map f s))) => a b c.
+by rewrite !map_cat !add_all_cat !(w_addA laws); congr (_ + _); apply: (w_addC laws).
+Qed.
+Lemma add_all_zero T (s : seq T) : sum [seq w_zero o | _ <- s] = w_zero o.
+Proof. by elim: s => //= _ s ->. Qed.
+Lemma add_all_pick (T : eqType) (f : T -> W) s y : uniq s -> y \in s ->
+  sum [seq if y == x then f x else w_zero o | x <- s] = f y.
+Proof.
+by move=> U H; rewrite -add_all_filter (eq_filter (eq_sym y)) (filter_pred1_uniq U H) /= addw0.
 Qed.
 
-Lemma key_after_add u s k : key_after key u (key_add s k) = key_add s (key_after key u k).
-Proof. by elim: u => //= e u ->; rewrite key_addCA. Qed.
+Lemma defined_nil k : defined [::] k = if nseq m false == k then w_one o else w_zero o.
+Proof. by rewrite /defined_weight /=; case: ifP => //= _. Qed.
 
-Lemma trellis_is_recursion (keep : nat -> seq bool -> bool) fs k : size k = m ->
-  (forall left done, fs = left ++ done -> all (fun u => keep (size done) (key_after key u k)) (choices left)) ->
-  lookup o (trellis o m key weight keep fs) k = lookup o (sector_table o m key weight fs) k.
+Lemma defined_cat fs gs k : size k = m ->
+  defined (fs ++ gs) k = sum [seq defined fs j * defined gs (key_add j k) | j <- bitstrings m].
 Proof.
-elim: fs k => //= f fs IH k Hk H; rewrite lookup_pruned ?lookup_next //; last by case/andP: (H [::] _ erefl).
-have {H} := fun left done (E : fs = left ++ done) => H (f :: left) done (congr1 (cons f) E).
-elim: f => //= e f IHf H; rewrite IH ?size_key_add ?IHf // => left done /H; rewrite all_cat => /andP[] //.
-by rewrite all_map => A _; apply: sub_all A => u /=; rewrite key_after_add.
+elim: fs k => [|f fs IH] k Hk.
+  rewrite -{1}(key_add0 m k) -(@add_all_pick _ (fun j => defined gs (key_add j k)) (bitstrings m));
+    rewrite ?uniq_bitstrings ?mem_bitstrings ?size_nseq //.
+  by congr sum; apply: eq_map => j; rewrite defined_nil; case: ifP; rewrite ?(w_mul1 laws) ?(w_mul0 laws).
+rewrite cat_cons defined_cons; under [in RHS]eq_map do rewrite defined_cons (w_mulC laws) add_all_scale.
+rewrite add_all_swap; congr sum; apply: eq_map => e; rewrite IH ?size_key_add // add_all_scale.
+have /add_all_perm -> : perm_eq (bitstrings m) (map (key_add (key e)) (bitstrings m)).
+  have inj := can_inj (key_addK (key e)); apply: uniq_perm; rewrite ?(map_inj_uniq inj) ?uniq_bitstrings // => j.
+  by rewrite -{2}(key_addK (key e) j) (mem_map inj) !mem_bitstrings size_key_add.
+rewrite -map_comp; congr sum; apply/eq_in_map => j; rewrite mem_bitstrings => /eqP Hj /=.
+by rewrite key_addA ?size_key_add ?Hj // key_addK (w_mulA laws) (w_mulC laws).
 Qed.
+
+Lemma unreached fs k : ~~ reaches m key fs k -> defined fs k = w_zero o.
+Proof.
+elim: fs k => [|f fs IH] k /=; first by rewrite defined_nil eq_sym => /negbTE ->.
+by rewrite defined_cons; elim: f => //= e f IHf /norP[/IH -> /IHf ->]; rewrite mulw0.
+Qed.
+Lemma reaches_cat fs gs j k : size j = size k ->
+  reaches m key fs j -> reaches m key gs (key_add j k) -> reaches m key (fs ++ gs) k.
+Proof.
+elim: fs j k => [|f fs IH] j k E /=; first by move/eqP->; rewrite key_add0.
+move=> + H; apply: sub_has => e /IH; apply; rewrite ?key_addA ?size_key_add ?key_addK //.
+Qed.
+
+Lemma plan_invariant p wanted k : drops_safely m key wanted p -> size k = m ->
+  (reaches m key (factors_of p) k -> wanted k) -> planned_weight o m key weight p k = defined (factors_of p) k.
+Proof.
+elim: p wanted k => [f|p IHp q IHq|keep p IH] wanted k /=.
+- move=> _ _ _; rewrite defined_cons add_all_filter; congr sum; apply: eq_map => e.
+  by rewrite defined_nil eq_sym; case: ifP; rewrite ?mulw0 // (w_mulC laws) (w_mul1 laws).
+- move=> [/IHp {}IHp /IHq {}IHq] Hk H; rewrite defined_cat //; congr sum; apply/eq_in_map => j.
+  rewrite mem_bitstrings => /eqP Hj; have E : size j = size k by rewrite Hk.
+  case P: (reaches m key (factors_of p) j); last by rewrite IHp ?P // unreached ?P // !(w_mul0 laws).
+  case Q: (reaches m key (factors_of q) (key_add j k)); last first.
+    by rewrite IHq ?size_key_add ?Q // (unreached (negbT Q)) !mulw0.
+  have Wk := H (reaches_cat E P Q); rewrite IHp ?IHq ?size_key_add // => _; exists k; split=> //.
+  by rewrite (key_addC E) key_addC ?size_key_add // key_addK.
+- move=> [K /IH {}IH] Hk H; case: ifP => [_|N]; first exact: IH.
+  by rewrite unreached //; apply/negP => R; rewrite (K k Hk (H R) R) in N.
+Qed.
+
+Lemma plan_is_definition p wanted fs k : Permutation (factors_of p) fs -> drops_safely m key wanted p ->
+  size k = m -> wanted k -> planned_weight o m key weight p k = defined fs k.
+Proof. by move=> /defined_perm <- H Hk Wk; apply: plan_invariant H Hk _. Qed.
 End Semiring.
 
 (* A relation that the operations respect is respected by the recursion and by the definition. *)
@@ -132,7 +187,8 @@ apply: look; elim: fs => [|f fs IH] /=; first by elim: (m) => /=; auto.
 elim: f => //= e f; apply: merge; elim: IH (key e) => /=; auto.
 by move=> l r l' r' _ Hl _ Hr s; case: ifP; auto.
 Qed.
-
-Lemma related_definition fs k : R (defined_weight a m key wa fs k) (defined_weight b m key wb fs k).
-Proof. by rewrite /defined_weight; elim: (filter _ _) => //= u us; apply: Radd; elim: u => //= e u; apply: Rmul. Qed.
 End Related.
+
+Lemma plan_instance : let f := [:: [:: false; false]; [:: false; true]] in let g := [:: [:: false; false]; [:: true; true]] in
+  drops_safely 2 id (fun k => head false k) (Merge (Factor f) (Drop (head false) (Factor g))).
+Proof. by split=> //; split=> // -[|[] [|[] [|? ?]]] // _ [[|[] [|[] [|? ?]]] []]. Qed.

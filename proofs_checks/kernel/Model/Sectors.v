@@ -4,6 +4,7 @@
    and a key of m bits: its syndrome and class. Keys add bit by bit. The rule enters only through `add`, which is the
    sum under the exact rule and the maximum under closest coset. *)
 From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
+From GraphGKP Require Import Model.Pauli.
 Set Implicit Arguments.
 Unset Strict Implicit.
 
@@ -70,11 +71,30 @@ Definition next_table (factor : seq L) (old : table W) : table W :=
   foldr (fun e => merged m (moved (key e) (weight e) old)) Absent factor.
 Definition sector_table (factors : seq (seq L)) : table W := foldr next_table first_table factors.
 
-(* A trellis is the same recursion, but after i factors it keeps only the keys that `keep i` accepts. *)
-Fixpoint pruned (keep : seq bool -> bool) (t : table W) : table W :=
-  if t is Fork l r then Fork (pruned (fun k => keep (false :: k)) l) (pruned (fun k => keep (true :: k)) r)
-  else if keep [::] then t else Absent.
-Fixpoint trellis (keep : nat -> seq bool -> bool) (factors : seq (seq L)) : table W :=
-  if factors is factor :: done then pruned (keep (size factors)) (next_table factor (trellis keep done))
-  else first_table.
+(* A plan makes a table in any other way: it merges the tables of disjoint groups of factors, in any order, and drops
+   the keys that a test does not keep. A trellis is a plan that merges one factor at a time. *)
+Inductive plan := Factor of seq L | Merge of plan & plan | Drop of (seq bool -> bool) & plan.
+
+Fixpoint factors_of (p : plan) : seq (seq L) :=
+  match p with Factor f => [:: f] | Merge p q => factors_of p ++ factors_of q | Drop _ p => factors_of p end.
+
+Fixpoint planned_weight (p : plan) (k : seq bool) : W :=
+  match p with
+  | Factor f => add_all [seq weight e | e <- f & key_add (key e) k == nseq m false]
+  | Merge p q => add_all [seq w_mul o (planned_weight p j) (planned_weight q (key_add j k)) | j <- bitstrings m]
+  | Drop keep p => if keep k then planned_weight p k else w_zero o
+  end.
+
+(* Some choice of errors has keys that add up to k. *)
+Fixpoint reaches (factors : seq (seq L)) (k : seq bool) : bool :=
+  if factors is f :: rest then has (fun e => reaches rest (key_add (key e) k)) f else k == nseq m false.
+
+(* A key is dropped only if the factors outside its table can no longer lead from it to a wanted key. *)
+Fixpoint drops_safely (wanted : seq bool -> Prop) (p : plan) : Prop :=
+  let through q j := exists k, [/\ size k = m, wanted k & reaches (factors_of q) (key_add j k)] in
+  match p with
+  | Factor _ => True
+  | Merge p q => drops_safely (through q) p /\ drops_safely (through p) q
+  | Drop keep p => (forall k, size k = m -> wanted k -> reaches (factors_of p) k -> keep k) /\ drops_safely wanted p
+  end.
 End Sectors.

@@ -1,0 +1,145 @@
+(* No decoder beats the exact rule; representatives and rejected records change nothing. *)
+From Coq Require Import Reals Lra.
+From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq zify.
+From GraphGKP Require Import Model.Pauli Model.Code Model.Sectors Model.Gaussian Model.Decoding.
+From GraphGKP Require Import Lemmas.Pauli Lemmas.Code Lemmas.Sectors Lemmas.Decoding.
+Set Implicit Arguments.
+Unset Strict Implicit.
+
+Notation sum := (add_all (rule_operations Exact)).
+Notation mass := (combined (rule_operations Exact)).
+
+Lemma sum_mono (T : eqType) (f g : T -> R) s : (forall x, x \in s -> f x <= g x)%R -> (sum (map f s) <= sum (map g s))%R.
+Proof.
+elim: s => /= [|x s IH] H; first lra.
+by apply: Rplus_le_compat; [|apply: IH => y Hy]; apply: H; rewrite inE ?eqxx ?Hy ?orbT.
+Qed.
+
+Section Optimal.
+Variables (B : Type) (w : B -> letter -> R) (Hw : forall b a, (0 <= w b a)%R) (bs : seq B).
+
+Lemma mass_mono (P Q : pred word) : subpred P Q -> (mass w bs P <= mass w bs Q)%R.
+Proof.
+move=> H; rewrite /combined !(add_all_filter exact_semiring); apply: sum_mono => u _.
+case: ifP => [/H ->|_]; [|case: ifP => _] => /=; try lra.
+by elim: bs u => [|b l IH] [|a u] /=; try lra; apply: Rmult_le_pos.
+Qed.
+
+Lemma success_by_record seen obs D : success w bs seen obs D =
+  sum [seq mass w bs (fun u => (D z == Some (pairings obs u)) && (pairings seen u == z)) | z <- bitstrings (size seen)].
+Proof.
+rewrite /success /combined; under [in RHS]eq_map do rewrite (add_all_filter exact_semiring).
+rewrite (add_all_swap exact_semiring) (add_all_filter exact_semiring); congr sum; apply: eq_map => u.
+set x := error_weight _ _ _ _.
+rewrite -(add_all_pick exact_semiring (fun z => if D z == Some (pairings obs u) then x else 0%R) (uniq_bitstrings (size seen)));
+  last by rewrite mem_bitstrings size_map.
+by congr sum; apply: eq_map => z; rewrite andbC; case: (_ == z).
+Qed.
+
+Variables (c : code) (ok : valid c) (r : seq bool -> word) (Hr : is_section c r).
+
+Lemma exact_is_best seen obs best D : normal_words c (obs ++ seen) -> exact_decision w c r bs seen obs best ->
+  (success w bs seen obs D <= success w bs seen obs (fun z => Some (best z)))%R.
+Proof.
+move=> N H; rewrite !success_by_record; apply: sum_mono => z; rewrite mem_bitstrings => /eqP Hz.
+have S f : size f = size obs -> score w c r Exact uniform bs (zip obs f ++ zip seen z) =
+    mass w bs (fun u => (Some f == Some (pairings obs u)) && (pairings seen u == z)).
+  move=> Hf; rewrite exact_score //; last by rewrite map_cat -!/(unzip1 _) !unzip1_zip ?Hf ?Hz.
+  by apply: combined_ext => u _; rewrite passes_cat !passes_zip // [_ == f]eq_sym.
+have [Hb Hbest] := H z; case: (D z) => [f|]; last exact: mass_mono.
+case: (size f =P size obs) => Hf; first by rewrite -!S //; apply: Hbest.
+by apply: mass_mono => u /andP[/eqP[E] _]; case: Hf; rewrite E size_map.
+Qed.
+
+Lemma fewer_checks seen fewer obs best D : normal_words c (obs ++ seen) -> exact_decision w c r bs seen obs best ->
+  {subset fewer <= seen} -> (success w bs fewer obs D <= success w bs seen obs (fun z => Some (best z)))%R.
+Proof.
+move=> N H sub; apply: Rle_trans (exact_is_best (fun z => D [seq nth false z (index g seen) | g <- fewer]) N H).
+right; apply: combined_ext => u _; congr (D _ == _); apply/eq_in_map => g /sub Hg.
+by rewrite (nth_map [::]) ?index_mem ?nth_index.
+Qed.
+
+Lemma exact_decision_exists seen obs : exists best, exact_decision w c r bs seen obs best.
+Proof.
+pose s z f := score w c r Exact uniform bs (zip obs f ++ zip seen z).
+pose pick z := foldr (fun f g => if Rle_dec (s z f) (s z g) is left _ then g else f) (nseq (size obs) false).
+exists (fun z => pick z (bitstrings (size obs))); rewrite /exact_decision => z; split=> [|f /eqP].
+  have : all (fun f => size f == size obs) (bitstrings (size obs)) by apply/allP => f; rewrite mem_bitstrings.
+  by elim: bitstrings => /= [|f l IH /andP[/eqP ? /IH ?]]; [rewrite size_nseq|case: Rle_dec].
+rewrite -mem_bitstrings -!/(s z _); elim: bitstrings => //= g l IH.
+by rewrite inE => /orP[/eqP->|/IH]; case: Rle_dec => *; lra.
+Qed.
+End Optimal.
+
+(* ---- A block that no test touches ---- *)
+
+Lemma mass_sums_out B (w : B -> letter -> R) before after b b' (P : pred word) :
+  (forall x a y, size x = size before -> P (x ++ a :: y) = P (x ++ pI :: y)) ->
+  (finite_sum (w b') four_letters * mass w (before ++ b :: after) P =
+   finite_sum (w b) four_letters * mass w (before ++ b' :: after) P)%R.
+Proof.
+elim: before P => [|d before IH] P H; rewrite ?cat0s ?cat_cons !(combined_cons exact_semiring).
+  have E a : mass w after (fun u => P (a :: u)) = mass w after (fun u => P (pI :: u)).
+    by apply: combined_ext => u _; apply: (H [::]).
+  by rewrite /= (E pX) (E pZ) (E pY); ring.
+rewrite -[Rmult]/(w_mul (rule_operations Exact)) !(add_all_scale exact_semiring); congr sum; apply: eq_map => a.
+have := IH (fun u => P (a :: u)) (fun x e y E => H (a :: x) e y (congr1 S E)).
+by move=> /(congr1 (Rmult (w d a))) /=; lra.
+Qed.
+
+Lemma rejected_sums_out B (w : B -> letter -> R) c r before after b b' observed event :
+  valid c -> is_section c r -> normal_words c (map fst (event ++ observed)) ->
+  all (fun t => nth pI t.1 (size before) == pI) (event ++ observed) ->
+  finite_sum (w b) four_letters <> 0%R -> finite_sum (w b') four_letters <> 0%R ->
+  posterior w c r Exact uniform (before ++ b :: after) observed event =
+  posterior w c r Exact uniform (before ++ b' :: after) observed event.
+Proof.
+move=> ok Hr N U T T'; rewrite /posterior !exact_score //;
+  try by move: N; rewrite /normal_words map_cat all_cat => /andP[].
+have E tests : all (fun t => nth pI t.1 (size before) == pI) tests -> mass w (before ++ b :: after) (passes tests) =
+    (finite_sum (w b) four_letters / finite_sum (w b') four_letters * mass w (before ++ b' :: after) (passes tests))%R.
+  move=> /allP H; apply: (Rmult_eq_reg_l _ _ _ _ T'); rewrite mass_sums_out; first by field.
+  move=> x a y Hx; apply: eq_in_all => -[g z] /H /eqP /=; rewrite -Hx => G; congr (_ == _).
+  by elim: x g {Hx} G => [|e x IH] [|h g] //= => [->|/IH ->].
+rewrite !E //; last by move: U; rewrite all_cat => /andP[].
+by rewrite /Rdiv !Rinv_mult Rinv_inv; move: (/ mass _ _ _)%R => x; field.
+Qed.
+
+Lemma discarded bases i u : i < size bases ->
+  is_measured (set_nth pI bases i pI) u = is_measured bases u && (nth pI u i == pI).
+Proof.
+elim: bases u i => [|b l IH] [|a u] [|i] //= => [_|/IH ->]; last exact: andbA.
+by case: (is_measured l u); case: a b => -[] [] [[] []].
+Qed.
+
+(* ---- Another representative ---- *)
+
+Lemma measured_product bases results q g : is_compatible bases q -> is_measured bases g ->
+  (cocycle q g mod 4 = 0)%Z /\
+  result_parity bases results (add q g) = result_parity bases results q (+) result_parity bases results g.
+Proof.
+elim: bases results q g => [|b l IH] ms [|a q] [|e g] //= /andP[+ /IH H] /andP[+ /H {}H]; clear IH.
+rewrite -Z.add_mod_idemp_r //; have [-> _] := H [::].
+case: ms => [|m ms]; first by clear H; case: a b e => -[] [] [[] []] [[] []].
+have {H} [_ ->] := H ms; move: (result_parity l ms q) (result_parity l ms g) => x y.
+by case: a b e m x y => -[] [] [[] []] [[] []] // [] [] [].
+Qed.
+
+Lemma representative_free B (w : B -> letter -> R) c r rule prior bs bases results a q g b before after :
+  valid c -> q \in fiber c a -> is_compatible bases q -> g \in check_space c -> is_measured bases g ->
+  let P q := posterior w c r rule prior bs (observed_checks c bases results)
+               (before ++ (q, record_bit c bases results q (+) b) :: after) in
+  P (add q g) = P q.
+Proof.
+move=> ok Hq Cq Hg Mg; congr Rdiv; congr (sum (map _ _)); apply: eq_filter => s; move: (member _ _ _) => u.
+rewrite !passes_cat; case O: (passes (observed_checks _ _ _) u); rewrite ?andbF //; congr (_ && (_ && _) && _).
+have /eqP /= G : pairing g u == record_bit c bases results g.
+  by apply: (allP O (g, _)); apply/mapP; exists g; rewrite ?mem_filter ?Mg.
+have [Z4 E] := measured_product results Cq Mg; have [S] := sign_times ok Hq Hg.
+have Z2 : Z.odd (cocycle q g / 2) = false by rewrite (@odd_mod _ 0%Z) //; move: (cocycle q g) Z4; clear => k; zlia.
+rewrite /= pairingDl G /record_bit -S Z2 E.
+by case: (pairing q u) (sign c q) (sign c g) (result_parity _ _ q) (result_parity _ _ g) b => -[] [] [] [] [].
+Qed.
+
+Lemma linear_is_section c : valid c -> is_section c (linear_section c).
+Proof. by move=> ok s; apply: linear_sectionP. Qed.

@@ -1,0 +1,207 @@
+(* Sector weights by the recursion, and what the posterior does not depend on. *)
+From Coq Require Import Reals Lra Permutation.
+From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
+From GraphGKP Require Import Model.Pauli Model.Code Model.Sectors Model.Gaussian Model.Decoding.
+From GraphGKP Require Import Lemmas.Pauli Lemmas.Code Lemmas.Sectors.
+Set Implicit Arguments.
+Unset Strict Implicit.
+
+Lemma errors_size n u : u \in errors n -> size u = n.
+Proof. by elim: n u => [|n IH] u; [rewrite inE => /eqP->|case/allpairsP=> -[a v] [_ /IH <- ->]]. Qed.
+Lemma passes_cat s t u : passes (s ++ t) u = passes s u && passes t u. Proof. exact: all_cat. Qed.
+Lemma passes_zip gs z u : size z = size gs -> passes (zip gs z) u = (pairings gs u == z).
+Proof. by elim: gs z => [|g gs IH] [|b z] //= [/IH ->]. Qed.
+
+Lemma combined_ext W B (o : operations W) (w : B -> letter -> W) bs (P Q : pred word) :
+  (forall u, size u = size bs -> P u = Q u) -> combined o w bs P = combined o w bs Q.
+Proof. by move=> H; congr (add_all o (map _ _)); apply: eq_in_filter => u /errors_size /H. Qed.
+
+Section Semiring.
+Variables (W B : Type) (o : operations W) (laws : commutative_semiring o) (w : B -> letter -> W).
+
+Lemma combined_cons b bs P : combined o w (b :: bs) P =
+  add_all o [seq w_mul o (w b a) (combined o w bs (fun u => P (a :: u))) | a <- four_letters].
+Proof.
+rewrite /combined [size _]/= /errors -/errors; elim: four_letters => //= a l <-.
+by rewrite filter_cat map_cat add_all_cat // add_all_scale // filter_map -map_comp.
+Qed.
+
+Lemma table_is_combined ps bs k : size k = size ps ->
+  lookup o (block_table o w ps bs) k = combined o w bs (fun u => pairings ps u == k).
+Proof.
+move=> Hk; rewrite recursion_is_definition //; elim: bs ps k Hk => [|b bs IH] ps k Hk.
+  rewrite /defined_weight /combined /=; suff -> : pairings ps [::] = nseq (size ps) false by case: ifP.
+  by elim: (ps) => //= g t ->; rewrite pairingw0.
+rewrite combined_cons /block_factors -/block_factors defined_cons // -map_comp; congr add_all; apply: eq_map => a /=.
+rewrite -(size_map behead) IH ?size_key_add ?size_map //; congr w_mul; apply: combined_ext => u _.
+elim: ps k Hk => [|g ps IHp] [|x k] //= [/IHp]; rewrite !eqseq_cons => ->; congr andb.
+by case: g => [|h g] //=; case: x; case: letter_pairing; case: pairing.
+Qed.
+End Semiring.
+
+(* ---- The two rules. The maximum makes a semiring of the reals that are not negative. ---- *)
+
+Lemma exact_semiring : commutative_semiring (rule_operations Exact).
+Proof. by split=> /=; repeat move=> ?; ring. Qed.
+
+Definition not_negative (x : R) : bool := Rle_dec 0 x.
+Lemma not_negativeP x : reflect (0 <= x)%R (not_negative x). Proof. exact: sumboolP. Qed.
+Lemma rule_add_ge0 r x y : (0 <= x -> 0 <= y -> 0 <= rule_add r x y)%R.
+Proof. by case: r => /=; have := Rmax_l x y; lra. Qed.
+
+Definition weights := {x : R | not_negative x}.
+Definition as_weight x (H : (0 <= x)%R) : weights := exist _ x (introT (not_negativeP x) H).
+Definition weight_ge0 (x : weights) : (0 <= sval x)%R := elimT (not_negativeP _) (svalP x).
+Definition weight_operations r : operations weights :=
+  Operations (as_weight (Rle_refl 0)) (as_weight Rle_0_1)
+    (fun x y => as_weight (rule_add_ge0 r (weight_ge0 x) (weight_ge0 y)))
+    (fun x y => as_weight (Rmult_le_pos _ _ (weight_ge0 x) (weight_ge0 y))).
+
+Lemma weight_semiring r : commutative_semiring (weight_operations r).
+Proof.
+split; repeat move=> ?; apply: val_inj => /=; try ring; case: r => /=; try ring.
+- exact: Rmax_assoc.
+- exact: Rmax_comm.
+- exact/Rmax_right/weight_ge0.
+- by rewrite Rmult_comm -RmaxRmult; [congr Rmax; ring|apply: weight_ge0].
+Qed.
+
+Lemma related_combined A A' B (o : operations A) (o' : operations A') (rel : A -> A' -> Prop) w w' (bs : seq B) P :
+  rel (w_zero o) (w_zero o') -> rel (w_one o) (w_one o') ->
+  (forall x y x' y', rel x x' -> rel y y' -> rel (w_add o x y) (w_add o' x' y')) ->
+  (forall x y x' y', rel x x' -> rel y y' -> rel (w_mul o x y) (w_mul o' x' y')) ->
+  (forall b a, rel (w b a) (w' b a)) -> rel (combined o w bs P) (combined o' w' bs P).
+Proof.
+move=> R0 R1 Ra Rm Rw; rewrite /combined; elim: filter => //= u us; apply: Ra.
+by elim: bs u => [|b bs IH] [|a u] //=; apply: Rm.
+Qed.
+
+Lemma rule_table_is_combined B (w : B -> letter -> R) r ps bs k : (forall b a, 0 <= w b a)%R -> size k = size ps ->
+  lookup (rule_operations r) (block_table (rule_operations r) w ps bs) k =
+  combined (rule_operations r) w bs (fun u => pairings ps u == k).
+Proof.
+move=> Hw Hk; pose w' b a := as_weight (Hw b a); pose rel (x : R) (y : weights) := x = sval y.
+transitivity (sval (lookup (weight_operations r) (block_table (weight_operations r) w' ps bs) k)).
+  by apply: (@related_recursion _ _ _ _ rel) => // ? ? ? ? -> ->.
+rewrite (table_is_combined (weight_semiring r)) //; symmetry.
+by apply: (@related_combined _ _ _ _ _ rel) => // ? ? ? ? -> ->.
+Qed.
+
+Lemma exact_above_closest B (w : rule -> B -> letter -> R) c r bs s :
+  (forall b a, 0 <= w ClosestCoset b a <= w Exact b a)%R ->
+  (0 <= sector_weight (rule_operations ClosestCoset) (w ClosestCoset) c r bs s
+     <= sector_weight (rule_operations Exact) (w Exact) c r bs s)%R.
+Proof.
+apply: (@related_combined _ _ _ _ _ (fun x y => 0 <= x <= y)%R) => /= [||x y|]; try by move=> *; nra.
+by rewrite /Rmax; case: Rle_dec => *; lra.
+Qed.
+
+(* ---- Sectors and keys ---- *)
+
+Section Keys.
+Variables (c : code) (ok : valid c).
+Notation key := (pairings (probes c)).
+
+Lemma key_eq u v : (key u == key v) = (class_of c u == class_of c v) && (syndrome c u == syndrome c v).
+Proof. by rewrite /= !eqseq_cons andbA. Qed.
+Lemma class_add u v : class_of c (add u v) = letter_add (class_of c u) (class_of c v).
+Proof. by rewrite /class_of !pairingDr. Qed.
+Lemma member_class r s a : class_of c (member c r (s, a)) = letter_add (class_of c (r s)) a.
+Proof. by rewrite class_add (fiber_class ok (fiber_logical ok a)). Qed.
+Lemma member_syndrome r s a : is_section c r -> size s = size (checks c) -> syndrome c (member c r (s, a)) = s.
+Proof.
+move=> H /H[_ E]; rewrite -[RHS]E; apply/eq_in_map => g /(allP (logical_normal ok a)).
+by rewrite pairingDr commuteC => /negbTE ->; rewrite addbF.
+Qed.
+Lemma sector_by_key r s u : is_section c r -> s \in sectors c -> (sector_of c r u == s) = (key u == key (member c r s)).
+Proof.
+move=> H /allpairsP[[t a] [+ _ ->]]; rewrite mem_bitstrings => /eqP Ht.
+rewrite key_eq member_class member_syndrome // xpair_eqE [RHS]andbC class_add [(t, a).1]/= [(t, a).2]/=.
+by case: (syndrome c u =P t) => // ->; move: (class_of c (r t)) (class_of c u) => x y; clear; case: x y a => -[] [] [[] []] [[] []].
+Qed.
+
+Lemma normal_by_key q u v : size q = blocks c -> in_normalizer c q -> key u = key v -> pairing q u = pairing q v.
+Proof.
+move=> sq /(normal_fiber ok sq) /mapP[g Hg ->] [Z X /eq_in_map E]; rewrite !pairingDl; congr addb.
+  by case: (class_of c q) => -[] [] /=; rewrite ?pairingDl ?pairing1w ?X ?Z.
+by move: g Hg; apply: span_ind => [|g x /E]; rewrite ?pairing1w // !pairingDl => -> ->.
+Qed.
+Lemma passes_by_key tests u v : normal_words c (map fst tests) -> key u = key v -> passes tests u = passes tests v.
+Proof.
+by rewrite /normal_words all_map => /allP H E; apply: eq_in_all => t /H /andP[/eqP s n]; rewrite (normal_by_key s n E).
+Qed.
+
+Lemma sector_recursion W B (o : operations W) (w : B -> letter -> W) r bs s :
+  commutative_semiring o -> is_section c r -> s \in sectors c ->
+  lookup o (block_table o w (probes c) bs) (key (member c r s)) = sector_weight o w c r bs s.
+Proof. by move=> laws H Hs; rewrite table_is_combined ?size_map //; apply: combined_ext => u _; rewrite sector_by_key. Qed.
+Lemma rule_recursion B (w : B -> letter -> R) rule r bs s :
+  (forall b a, 0 <= w b a)%R -> is_section c r -> s \in sectors c ->
+  let o := rule_operations rule in
+  lookup o (block_table o w (probes c) bs) (key (member c r s)) = sector_weight o w c r bs s.
+Proof.
+by move=> Hw H Hs o; rewrite rule_table_is_combined ?size_map //; apply: combined_ext => u _; rewrite sector_by_key.
+Qed.
+
+Notation sum := (add_all (rule_operations Exact)).
+Let laws := exact_semiring.
+
+Lemma score_section B (w : B -> letter -> R) r r' rule prior bs tests :
+  is_section c r -> is_section c r' -> normal_words c (map fst tests) ->
+  score w c r rule prior bs tests = score w c r' rule prior bs tests.
+Proof.
+move=> H H' Ht.
+pose G u := if passes tests u then (prior (key u) * combined (rule_operations rule) w bs (fun v => key v == key u))%R else 0%R.
+have E t : is_section c t -> score w c t rule prior bs tests = sum [seq G (member c t s) | s <- sectors c].
+  move=> T; rewrite /score (add_all_filter laws); congr sum; apply/eq_in_map => s Hs; rewrite /G; case: ifP => // _.
+  by congr Rmult; apply: combined_ext => u _; rewrite sector_by_key.
+rewrite !E // /sectors; have : all (fun s => size s == size (checks c)) (bitstrings (size (checks c))).
+  by apply/allP => s; rewrite mem_bitstrings.
+elim: bitstrings => // s l IH /andP[/eqP Hs /IH {}IH]; rewrite !allpairs_cons !map_cat !(add_all_cat laws) IH.
+congr w_add; pose d := letter_add (class_of c (r s)) (class_of c (r' s)).
+have S a : G (member c r (s, a)) = G (member c r' (s, letter_add d a)).
+  suff K : key (member c r (s, a)) = key (member c r' (s, letter_add d a)) by rewrite /G (passes_by_key Ht K) K.
+  apply/eqP; rewrite key_eq !member_class !member_syndrome // eqxx /d.
+  by move: (class_of c (r s)) (class_of c (r' s)) => x y; clear; case: x y a => -[] [] [[] []] [[] []].
+by rewrite /= !S; case: (d) => -[] []; rewrite /letter_add /=; ring.
+Qed.
+
+Lemma posterior_section B (w : B -> letter -> R) r r' rule prior bs observed event :
+  is_section c r -> is_section c r' -> normal_words c (map fst (event ++ observed)) ->
+  posterior w c r rule prior bs observed event = posterior w c r' rule prior bs observed event.
+Proof.
+move=> H H' N; rewrite /posterior !(score_section _ _ _ _ H H') //.
+by move: N; rewrite /normal_words map_cat all_cat => /andP[].
+Qed.
+
+Lemma exact_score B (w : B -> letter -> R) r bs tests : is_section c r -> normal_words c (map fst tests) ->
+  score w c r Exact uniform bs tests = combined (rule_operations Exact) w bs (passes tests).
+Proof.
+move=> H Ht; rewrite /score /combined !(add_all_filter laws).
+pose f u := if passes tests u then error_weight (rule_operations Exact) w bs u else 0%R.
+transitivity (sum [seq sum [seq if sector_of c r u == s then f u else 0%R | u <- errors (size bs)] | s <- sectors c]).
+  congr sum; apply/eq_in_map => s Hs; rewrite Rmult_1_l /sector_weight /combined (add_all_filter laws).
+  have K u : sector_of c r u == s -> passes tests u = passes tests (member c r s).
+    by rewrite sector_by_key // => /eqP /(passes_by_key Ht).
+  case P: passes; last rewrite -[LHS](add_all_zero laws (errors (size bs)));
+    by congr sum; apply: eq_map => u; case: ifP => // /K; rewrite /f P => ->.
+rewrite (add_all_swap laws); congr sum; apply: eq_map => u; apply: (add_all_pick laws (fun _ => f u)).
+  by apply: allpairs_uniq; rewrite ?uniq_bitstrings // => -[? ?] [? ?].
+by apply: allpairs_f; [rewrite mem_bitstrings !size_map|case: class_of => -[] []].
+Qed.
+End Keys.
+
+Lemma rule_plan_is_definition r m L (key : L -> seq bool) (w : L -> R) p wanted fs k : (forall e, 0 <= w e)%R ->
+  Permutation (factors_of p) fs -> drops_safely m key wanted p -> size k = m -> wanted k ->
+  planned_weight (rule_operations r) m key w p k = defined_weight (rule_operations r) m key w fs k.
+Proof.
+move=> Hw P S Hk Wk; pose w' e := as_weight (Hw e).
+have sums T (f : T -> R) g s : (forall x, f x = sval (g x)) ->
+    add_all (rule_operations r) (map f s) = sval (add_all (weight_operations r) (map g s)).
+  by move=> H; elim: s => //= x s ->; rewrite H.
+transitivity (sval (planned_weight (weight_operations r) m key w' p k)).
+  elim: (p) (k) => [f|p1 IH1 p2 IH2|keep p1 IH] j /=; [exact: sums| |by case: ifP].
+  by apply: sums => x; rewrite IH1 IH2.
+rewrite (plan_is_definition (weight_semiring r) _ P S) //; symmetry; apply: sums.
+by elim=> //= e u ->.
+Qed.

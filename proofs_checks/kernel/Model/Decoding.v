@@ -1,0 +1,80 @@
+(* From the blocks' weights to the posterior of an outcome or a frame (SECTOR-4, SECTOR-9, FRAME-1, FRAME-2). *)
+From Coq Require Import Reals.
+From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
+From GraphGKP Require Import Model.Pauli Model.Code Model.Sectors Model.Gaussian.
+Set Implicit Arguments.
+Unset Strict Implicit.
+
+Definition four_letters : seq letter := [:: pI; pX; pZ; pY].
+Fixpoint errors (n : nat) : seq word :=
+  if n is n'.+1 then [seq a :: u | a <- four_letters, u <- errors n'] else [:: [::]].
+Definition pairings (probes : seq word) (u : word) : seq bool := [seq pairing g u | g <- probes].
+
+(* A section gives each syndrome a word that has it. The sector (s, a) holds r(s) + l_a. *)
+Definition is_section (c : code) (r : seq bool -> word) : Prop :=
+  forall s, size s = size (checks c) -> size (r s) = blocks c /\ syndrome c (r s) = s.
+Definition sectors (c : code) := [seq (s, a) | s <- bitstrings (size (checks c)), a <- four_letters].
+Definition member (c : code) (r : seq bool -> word) (sector : seq bool * letter) : word :=
+  add (r sector.1) (logical c sector.2).2.
+
+(* An error's key, its pairings with the logicals and the checks, names its sector without a section. *)
+Definition probes (c : code) : seq word := [:: (logical_z c).2, (logical_x c).2 & check_labels c].
+
+Section Weights.
+(* B is whatever describes one block and its record. It gives each of the four classes a weight. *)
+Variables (W B : Type) (o : operations W) (weight : B -> letter -> W).
+
+Fixpoint error_weight (bs : seq B) (u : word) : W :=
+  if (bs, u) is (b :: bs', a :: u') then w_mul o (weight b a) (error_weight bs' u') else w_one o.
+
+(* The 4^n definition: combine the weights of all errors that have a property. *)
+Definition combined (bs : seq B) (P : pred word) : W := add_all o [seq error_weight bs u | u <- errors (size bs) & P u].
+Definition sector_weight c r bs sector : W := combined bs (fun u => sector_of c r u == sector).
+
+(* The recursion of Model/Sectors.v, with one factor for each block. *)
+Fixpoint block_factors (ps : seq word) (bs : seq B) : seq (seq (seq bool * (B * letter))) :=
+  if bs is b :: bs' then
+    [seq ([seq letter_pairing (head pI g) a | g <- ps], (b, a)) | a <- four_letters] :: block_factors (map behead ps) bs'
+  else [::].
+Definition block_table (ps : seq word) (bs : seq B) : table W :=
+  sector_table o (size ps) fst (fun e => weight e.2.1 e.2.2) (block_factors ps bs).
+End Weights.
+
+(* A test says what an error's pairing with one operator is. Those that a decoder uses lie in the normalizer. *)
+Notation test := (word * bool)%type.
+Definition passes (tests : seq test) (u : word) : bool := all (fun t => pairing t.1 u == t.2) tests.
+Definition normal_words (c : code) (us : seq word) : bool := all (fun u => (size u == blocks c) && in_normalizer c u) us.
+
+Definition rule_operations (r : rule) : operations R := Operations 0%R 1%R (rule_add r) Rmult.
+Definition uniform (key : seq bool) : R := 1%R.
+
+Section Posterior.
+Variables (B : Type) (weight : B -> letter -> R) (c : code) (section : seq bool -> word) (r : rule).
+Variable prior : seq bool -> R.
+
+(* The rule weighs each sector. Sectors are then summed, under both rules. *)
+Definition score (bs : seq B) (tests : seq test) : R :=
+  add_all (rule_operations Exact)
+    [seq (prior (pairings (probes c) (member c section s)) * sector_weight (rule_operations r) weight c section bs s)%R
+    | s <- sectors c & passes tests (member c section s)].
+Definition posterior (bs : seq B) (observed event : seq test) : R := (score bs (event ++ observed) / score bs observed)%R.
+End Posterior.
+
+(* A decoder sees the bits of some checks, and gives the pairings of the observables with the error, or gives up.
+   Its success is the total weight of the errors on which it is right. *)
+Definition success B (weight : B -> letter -> R) bs (seen observables : seq word) (decoder : seq bool -> option (seq bool)) :=
+  combined (rule_operations Exact) weight bs (fun u => decoder (pairings seen u) == Some (pairings observables u)).
+Definition exact_decision B (weight : B -> letter -> R) c section bs (seen observables : seq word) (best : seq bool -> seq bool) :=
+  let score_of z f := score weight c section Exact uniform bs (zip observables f ++ zip seen z) in
+  forall z, size (best z) = size observables /\ forall f, size f = size observables -> (score_of z f <= score_of z (best z))%R.
+
+(* ---- A record's tests (BRANCH-1, BRANCH-2, BRANCH-6). The word gives each block's basis, and I if it has none. ---- *)
+
+Definition is_measured (bases u : word) : bool := all2 (fun b a => ~~ occupied a || (a == b)) bases u.
+Definition is_compatible (bases u : word) : bool := all2 (fun b a => [|| ~~ occupied b, ~~ occupied a | a == b]) bases u.
+Fixpoint result_parity (bases : word) (results : seq bool) (u : word) : bool :=
+  if (bases, results, u) is (b :: bases', m :: results', a :: u')
+  then [&& occupied b, occupied a & m] (+) result_parity bases' results' u' else false.
+Definition record_bit (c : code) bases results (u : word) : bool := sign c u (+) result_parity bases results u.
+Definition observed_checks (c : code) bases results : seq test :=
+  [seq (g, record_bit c bases results g) | g <- check_space c & is_measured bases g].

@@ -1,0 +1,115 @@
+(* Decoding, for every number of blocks and every valid code, which every graph's is. The definitions are in
+   Model/Sectors.v and Model/Decoding.v. *)
+From Coq Require Import Reals Permutation.
+From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
+From GraphGKP Require Import Model.Pauli Model.Code Model.Sectors Model.Gaussian Model.Decoding.
+From GraphGKP Require Lemmas.Code Lemmas.Sectors Lemmas.Decoding Lemmas.Decisions.
+
+(* Under any section, an error lies in the set r(s) + l_a + Q for exactly one sector (s, a). *)
+Theorem sectors_partition c r u s a : valid c -> is_section c r -> size u = blocks c -> size s = size (checks c) ->
+  u \in map (add (r s)) (fiber c a) <-> sector_of c r u = (s, a).
+Proof. by move=> ok H; apply: Lemmas.Code.sector_partition. Qed.
+
+(* Every valid code has a section, the linear one. *)
+Example default_section c : valid c -> is_section c (linear_section c).
+Proof. exact: Decisions.linear_is_section. Qed.
+
+(* In any commutative semiring, the recursion over independent groups of blocks equals the definition over all errors. *)
+Theorem recursion_equals_definition W (o : operations W) m L (key : L -> seq bool) weight factors k :
+  commutative_semiring o -> size k = m ->
+  lookup o (sector_table o m key weight factors) k = defined_weight o m key weight factors k.
+Proof. by move=> laws; apply: Lemmas.Sectors.recursion_is_definition. Qed.
+
+(* So does any tree of merges in any order, also one that drops keys from which no wanted key can be reached. *)
+Theorem any_plan_equals_definition W (o : operations W) m L (key : L -> seq bool) weight plan wanted factors k :
+  commutative_semiring o -> Permutation (factors_of plan) factors -> drops_safely m key wanted plan ->
+  size k = m -> wanted k -> planned_weight o m key weight plan k = defined_weight o m key weight factors k.
+Proof. by move=> laws; apply: Lemmas.Sectors.plan_is_definition. Qed.
+
+(* Under both rules, any such tree of merges equals the definition, for weights that are not negative. *)
+Theorem any_plan_under_both_rules rule m L (key : L -> seq bool) weight plan wanted factors k : (forall e, 0 <= weight e)%R ->
+  Permutation (factors_of plan) factors -> drops_safely m key wanted plan -> size k = m -> wanted k ->
+  planned_weight (rule_operations rule) m key weight plan k = defined_weight (rule_operations rule) m key weight factors k.
+Proof. exact: Lemmas.Decoding.rule_plan_is_definition. Qed.
+
+(* If only keys that begin with 1 are wanted, and the other factor cannot change that bit, the rest may be dropped. *)
+Example safe_drop : let f := [:: [:: false; false]; [:: false; true]] in let g := [:: [:: false; false]; [:: true; true]] in
+  drops_safely 2 id (fun k => head false k) (Merge (Factor f) (Drop (head false) (Factor g))).
+Proof. exact: Lemmas.Sectors.plan_instance. Qed.
+
+(* The reals under the exact rule are a commutative semiring. *)
+Example exact_rule_is_semiring : commutative_semiring (rule_operations Exact).
+Proof. exact: Lemmas.Decoding.exact_semiring. Qed.
+
+(* Under either rule, the block-by-block recursion gives each sector its weight in the 4^n definition. *)
+Theorem sector_recursion B (w : B -> letter -> R) c rule r bs s :
+  valid c -> (forall b a, 0 <= w b a)%R -> is_section c r -> s \in sectors c ->
+  let o := rule_operations rule in
+  lookup o (block_table o w (probes c) bs) (pairings (probes c) (member c r s)) = sector_weight o w c r bs s.
+Proof. by move=> ok; apply: Lemmas.Decoding.rule_recursion. Qed.
+
+(* A sector's exact weight is at least its closest-coset weight, since each block's is. *)
+Theorem sector_multiplicity B (w : rule -> B -> letter -> R) c r bs s :
+  (forall b a, 0 <= w ClosestCoset b a <= w Exact b a)%R ->
+  (0 <= sector_weight (rule_operations ClosestCoset) (w ClosestCoset) c r bs s
+     <= sector_weight (rule_operations Exact) (w Exact) c r bs s)%R.
+Proof. exact: Lemmas.Decoding.exact_above_closest. Qed.
+
+(* On the sector r + l_b + Q, the flip of a representative of logical a is constant: that of r, plus [a, b]. *)
+Theorem transfer_is_constant c a b q r u : valid c -> q \in fiber c a -> u \in map (add r) (fiber c b) ->
+  pairing q u = pairing q r (+) letter_pairing a b.
+Proof. by move=> ok; apply: Lemmas.Code.transfer_on_sectors. Qed.
+
+(* Under either rule and any prior, the posterior of an outcome or a frame does not depend on the section. *)
+Theorem posterior_ignores_section B (w : B -> letter -> R) c r r' rule prior bs observed event :
+  valid c -> is_section c r -> is_section c r' -> normal_words c (map fst (event ++ observed)) ->
+  posterior w c r rule prior bs observed event = posterior w c r' rule prior bs observed event.
+Proof. by move=> ok; apply: Lemmas.Decoding.posterior_section. Qed.
+
+(* Nor does it change when a representative, alone or in a pair, is multiplied by a measured check. *)
+Theorem posterior_ignores_representative B (w : B -> letter -> R) c r rule prior bs bases results a q g b before after :
+  valid c -> q \in fiber c a -> is_compatible bases q -> g \in check_space c -> is_measured bases g ->
+  let chance q := posterior w c r rule prior bs (observed_checks c bases results)
+                    (before ++ (q, record_bit c bases results q (+) b) :: after) in
+  chance (add q g) = chance q.
+Proof. exact: Decisions.representative_free. Qed.
+
+(* The exact rule's score is the total weight of the errors that pass the tests, so its posterior is the true one. *)
+Theorem exact_score_is_probability B (w : B -> letter -> R) c r bs tests :
+  valid c -> is_section c r -> normal_words c (map fst tests) ->
+  score w c r Exact uniform bs tests = combined (rule_operations Exact) w bs (passes tests).
+Proof. by move=> ok; apply: Lemmas.Decoding.exact_score. Qed.
+
+(* At any residuals, no decoder that sees the same checks, or only some, is right more often than the exact rule. *)
+Theorem exact_rule_is_optimal B (w : B -> letter -> R) c r bs seen fewer observables best decoder :
+  (forall b a, 0 <= w b a)%R -> valid c -> is_section c r -> normal_words c (observables ++ seen) ->
+  exact_decision w c r bs seen observables best -> {subset fewer <= seen} ->
+  (success w bs fewer observables decoder <= success w bs seen observables (fun z => Some (best z)))%R.
+Proof. by move=> Hw ok Hr; apply: Decisions.fewer_checks. Qed.
+
+(* The exact rule always has a decision. *)
+Example exact_rule_decides B (w : B -> letter -> R) c r bs seen observables :
+  exists best, exact_decision w c r bs seen observables best.
+Proof. exact: Decisions.exact_decision_exists. Qed.
+
+(* Leaving a block unmeasured only removes measured operators, and those that remain are I on that block. *)
+Theorem discarding_removes_checks bases i u : i < size bases ->
+  is_measured (set_nth pI bases i pI) u = is_measured bases u && (nth pI u i == pI).
+Proof. exact: Decisions.discarded. Qed.
+
+(* For independent blocks under the exact rule, the record of a block that no test touches changes no posterior. *)
+Theorem rejected_record_sums_out B (w : B -> letter -> R) c r before after record other observed event :
+  valid c -> is_section c r -> normal_words c (map fst (event ++ observed)) ->
+  all (fun t => nth pI t.1 (size before) == pI) (event ++ observed) ->
+  finite_sum (w record) four_letters <> 0%R -> finite_sum (w other) four_letters <> 0%R ->
+  posterior w c r Exact uniform (before ++ record :: after) observed event =
+  posterior w c r Exact uniform (before ++ other :: after) observed event.
+Proof. exact: Decisions.rejected_sums_out. Qed.
+
+(* The paper's cube branch IXZXZXZ, with its observable X2 Z5 Z7 and its rejected first block, meets the hypotheses. *)
+Example cube_branch_hypotheses :
+  let c := graph_code cube in let bases := [:: pI; pX; pZ; pX; pZ; pX; pZ] in let q := [:: pI; pX; pI; pI; pZ; pI; pZ] in
+  let tests := (q, false) :: observed_checks c bases (nseq 7 false) in
+  [&& valid c, q \in fiber c pX, is_compatible bases q, size tests == 5, normal_words c (map fst tests)
+    & all (fun t => nth pI t.1 0 == pI) tests].
+Proof. by vm_compute. Qed.
