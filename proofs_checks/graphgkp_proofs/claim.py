@@ -76,7 +76,9 @@ class Claim:
     evidence: Evidence
     domain: str
     argued: str
-    """The steps that are argued and not machine-checked."""
+    """The steps that are argued, and checked neither here nor by the kernel's theorems."""
+    kernel: tuple[str, ...]
+    """The names of the kernel's theorems that prove it, or a part of it, in general."""
     correction: Correction | None
     on_graphs: bool
     """Whether the function takes a graph code, and runs on every one in scope."""
@@ -100,27 +102,40 @@ Decorator = Callable[[Callable[..., Any]], Claim]
 
 
 def claim(
-    evidence: Evidence, domain: str, *, argued: str = "", correction: Correction | None = None, quick: bool = True
+    evidence: Evidence,
+    domain: str,
+    *,
+    argued: str = "",
+    kernel: str = "",
+    correction: Correction | None = None,
+    quick: bool = True,
 ) -> Decorator:
-    """Make a claim of a function of no arguments. A `quick` one takes well under a second, and runs in the report."""
+    """Make a claim of a function of no arguments. A `quick` one takes well under a second, and runs in the report.
+
+    `kernel` names theorems, with spaces between them.
+    """
     return lambda function: Claim(
         function=function,
         evidence=evidence,
         domain=domain,
         argued=argued,
+        kernel=tuple(kernel.split()),
         correction=correction,
         on_graphs=False,
         quick=quick,
     )
 
 
-def graph_claim(domain: str = "", *, argued: str = "", correction: Correction | None = None) -> Decorator:
+def graph_claim(
+    domain: str = "", *, argued: str = "", kernel: str = "", correction: Correction | None = None
+) -> Decorator:
     """Make an exhaustive claim of a function of one graph code. `domain` says what else ranges, for each graph."""
     return lambda function: Claim(
         function=function,
         evidence=Evidence.EXHAUSTIVE,
         domain=domain,
         argued=argued,
+        kernel=tuple(kernel.split()),
         correction=correction,
         on_graphs=True,
         quick=False,

@@ -15,50 +15,71 @@ def _cores() -> int:
 
 @click.command("prove")
 @click.argument("names", metavar="[CLAIM|LABEL|CLAUSE]...", nargs=-1)
-@click.option("--thorough", is_flag=True, help=f"Graphs of up to {THOROUGH_VERTICES} vertices, not {DEFAULT_VERTICES}.")
+@click.option("--kernel", is_flag=True, help="Also build and recheck the Coq proofs, and list their axioms. Needs Coq.")
+@click.option(
+    "--thorough",
+    is_flag=True,
+    help=f"Graphs of up to {THOROUGH_VERTICES} vertices, not {DEFAULT_VERTICES}, and all vectors in place of a sample.",
+)
 @click.option("--quick", is_flag=True, help="Only the claims that the report runs, in a few seconds.")
 @click.option("--list", "listing", is_flag=True, help="State the claims, and run none.")
 @click.option("--workers", type=click.IntRange(1, 256), help="Processes to use.  [default: one a core, up to 8]")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def command(
-    names: tuple[str, ...], thorough: bool, quick: bool, listing: bool, workers: int | None, as_json: bool
+    names: tuple[str, ...], kernel: bool, thorough: bool, quick: bool, listing: bool, workers: int | None, as_json: bool
 ) -> None:
     """Machine-check the paper's claims on this package's own code.
 
     With no name, run every claim and print a table. With a claim's id, a label of the paper or a clause of the
     specification, run and explain the claims that go with it.
 
-    A refuted claim is an expected result. The exit status is 1 only if a verdict differs from the specification's.
+    A refuted claim is an expected result. The exit status is 1 if a verdict differs from the specification's, a golden
+    vector differs from its recomputed value, or the kernel's check fails.
 
     \b
     Examples:
       graphgkp prove
+      graphgkp prove --kernel
       graphgkp prove eq:carry_intertwining
       graphgkp prove cube-polynomial --json
     """
     from graphgkp_proofs import outcome
+    from graphgkp_proofs.coq.checking import check_kernel
     from graphgkp_proofs.runner import run_claims
+    from graphgkp_proofs.second_opinion import second_opinion
 
     if quick and (thorough or names):
         raise click.UsageError("--quick picks its own claims, none of them over graphs. Give it no name or --thorough.")
+    if kernel and listing:
+        raise click.UsageError("--list runs nothing, so it cannot go with --kernel.")
     chosen = [claim for claim in outcome.select(names) if claim.quick or not quick]
     if listing:
         stated = [{"id": claim.id, "statement": claim.statement} for claim in chosen]
         lines = (f"{claim.id}: {claim.statement}" for claim in chosen)
         click.echo(json.dumps({"version": outcome.FORMAT_VERSION, "claims": stated}) if as_json else "\n".join(lines))
         return
+    workers, checked = workers or min(_cores(), 8), None
+    if kernel:
+        wanted = {name for claim in chosen for name in claim.kernel} if names or quick else None
+        with progress_bar("Checking the kernel", 1) as advance:
+            checked = check_kernel(wanted, thorough=thorough, workers=workers, advance=advance)
     vertices, results = THOROUGH_VERTICES if thorough else DEFAULT_VERTICES, []
     with progress_bar("Checking claims", len(chosen)) as advance:
-        for result in run_claims(chosen, vertices=vertices, workers=workers or min(_cores(), 8)):
+        for result in run_claims(chosen, vertices=vertices, workers=workers):
             results.append(result)
             advance(1)
-    rows = outcome.records(chosen, results, vertices)
+    rows = outcome.records(chosen, results, vertices, checked)
+    opinion = None if names or quick else second_opinion(thorough=thorough)
+    axioms = outcome.axiom_table(checked) if checked else ""
     if as_json:
-        click.echo(json.dumps(outcome.document(rows, vertices), indent=2))
+        parts = [json.dumps(outcome.document(rows, vertices, checked, opinion), indent=2)]
     elif names:
-        click.echo("\n\n".join([*filter(None, map(outcome.introduction, names)), *map(outcome.explanation, rows)]))
+        parts = [*filter(None, map(outcome.introduction, names)), *map(outcome.explanation, rows)]
+        parts += [axioms, outcome.kernel_summary(checked)] if checked else []
     else:
-        closing = f"{outcome.summary(rows)}\nTo see one explained: graphgkp prove CLAIM"
-        click.echo("\n\n".join([outcome.table(rows), *map(outcome.explanation, outcome.differing(rows)), closing]))
-    if outcome.differing(rows):
+        closing = [outcome.summary(rows), *([outcome.opinion_summary(opinion)] if opinion else [])]
+        closing += [outcome.kernel_summary(checked), "To see one explained: graphgkp prove CLAIM"]
+        parts = [outcome.table(rows), *map(outcome.explanation, outcome.differing(rows)), axioms, "\n".join(closing)]
+    click.echo("\n\n".join(filter(None, parts)))
+    if not outcome.passed(rows, checked, opinion):
         raise SystemExit(1)

@@ -2,15 +2,18 @@
 
 import difflib
 import textwrap
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from graphgkp.errors import InputError
 from graphgkp_proofs import spec
 from graphgkp_proofs.claim import Claim, Verdict
+from graphgkp_proofs.coq.checking import PRIMITIVE_ARITHMETIC, KernelRun
+from graphgkp_proofs.coq.theorems import theorems
 from graphgkp_proofs.registry import claims
 from graphgkp_proofs.runner import Result
+from graphgkp_proofs.second_opinion import Opinion
 
 FORMAT_VERSION = 1
 UNLABELLED = "text:"
@@ -35,7 +38,9 @@ def select(names: Sequence[str]) -> list[Claim]:
     return [known[name] for name in dict.fromkeys(chosen if names else known)]
 
 
-def records(chosen: Sequence[Claim], results: Iterable[Result], vertices: int) -> list[Record]:
+def records(
+    chosen: Sequence[Claim], results: Iterable[Result], vertices: int, kernel: KernelRun | None = None
+) -> list[Record]:
     """One for each chosen claim, in that order."""
     expected, entries, found = spec.expected_verdicts(), spec.paper_map(), {result.id: result for result in results}
     return [
@@ -47,6 +52,8 @@ def records(chosen: Sequence[Claim], results: Iterable[Result], vertices: int) -
             "statement": claim.statement,
             "domain": claim.domain_for(vertices),
             "argued": claim.argued or None,
+            "kernel": list(claim.kernel),
+            "kernel_checked": kernel is not None and kernel.checked(claim.kernel),
             "hypothesis": _mend(claim, Verdict.WITH_HYPOTHESIS),
             "repair": _mend(claim, Verdict.REFUTED),
             "counterexample": result.counterexample or None,
@@ -68,14 +75,37 @@ def differing(rows: Iterable[Record]) -> list[Record]:
     return [row for row in rows if row["verdict"] != row["expected"]]
 
 
-def document(rows: list[Record], vertices: int) -> Record:
+def passed(rows: list[Record], kernel: KernelRun | None, opinion: Opinion | None) -> bool:
+    return not (differing(rows) or (kernel and kernel.problems) or (opinion and opinion.differing))
+
+
+def _kernel_record(kernel: KernelRun) -> Record:
+    listed = [
+        {"name": t.name, "file": t.file, "statement": t.sentence, "axioms": kernel.axioms[t.name]}
+        for t in theorems()
+        if t.name in kernel.axioms
+    ]
+    return {
+        "checked": kernel.checked(kernel.axioms),
+        "coq": kernel.coq,
+        "theorems": listed,
+        "certificates": {"checked": sorted(kernel.certified), "available": kernel.certifiable},
+        "problems": kernel.problems,
+    }
+
+
+def document(
+    rows: list[Record], vertices: int, kernel: KernelRun | None = None, opinion: Opinion | None = None
+) -> Record:
     """What `prove --json` prints."""
     covering = {label: [*entry.claims, *entry.clauses] for label, entry in spec.paper_map().items()}
     return {
         "version": FORMAT_VERSION,
-        "passed": not differing(rows),
+        "passed": passed(rows, kernel, opinion),
         "max_vertices": vertices,
         "claims": rows,
+        "kernel": _kernel_record(kernel) if kernel else None,
+        "recomputed": {"vectors": opinion.recomputed, "differing": opinion.differing} if opinion else None,
         "coverage": {label: ids for label, ids in covering.items() if not label.startswith(UNLABELLED)},
         "unlabelled": {label: ids for label, ids in covering.items() if label.startswith(UNLABELLED)},
     }
@@ -88,13 +118,49 @@ def summary(rows: Sequence[Record]) -> str:
     return f"Claims checked: {len(rows)} ({verdicts}). {ending}"
 
 
+def opinion_summary(opinion: Opinion) -> str:
+    ending = f"These differ: {', '.join(opinion.differing)}." if opinion.differing else "All agree."
+    return f"Golden vectors recomputed with mpmath: {len(opinion.recomputed)}. {ending}"
+
+
+def _axiom_groups(axioms: Iterable[str]) -> str:
+    """Machine arithmetic is dozens of declarations, so it is named by its modules."""
+    modules = ((axiom, axiom.rpartition(".")[0]) for axiom in axioms)
+    return ", ".join(sorted({f"{module}.*" if module in PRIMITIVE_ARITHMETIC else axiom for axiom, module in modules}))
+
+
+def axiom_table(kernel: KernelRun) -> str:
+    """The theorems, grouped by the axioms that they use."""
+    groups = defaultdict[str, list[str]](list)
+    for name in (theorem.name for theorem in theorems() if theorem.name in kernel.axioms):
+        groups[_axiom_groups(kernel.axioms[name]) or "None"].append(name)
+    fields = (((("Axioms", axioms), ("Theorems", ", ".join(names))), len(names)) for axioms, names in groups.items())
+    return "\n\n".join(_fields(f"Theorems with the same axioms: {count}", pairs) for pairs, count in fields)
+
+
+def kernel_summary(kernel: KernelRun | None) -> str:
+    if kernel is None:
+        return "The kernel's proofs were not checked in this run. To check them: graphgkp prove --kernel"
+    if kernel.problems:
+        return "\n".join(["The kernel's check FAILED.", *kernel.problems])
+    if not kernel.axioms:
+        return "These claims have no theorem in the kernel."
+    text = f"Theorems checked by Coq {kernel.coq} and coqchk: {len(kernel.axioms)}. All their axioms are allowed."
+    certified = f" Certificates of golden vectors checked: {len(kernel.certified)} of {kernel.certifiable}."
+    return text + (certified if kernel.certifiable else "")
+
+
+def _kernel_state(row: Record) -> str:
+    return "" if not row["kernel"] else "checked" if row["kernel_checked"] else "not checked"
+
+
 def table(rows: Sequence[Record]) -> str:
-    lines = [("claim", "verdict", "evidence", "checks", "")]
+    lines = [("claim", "verdict", "evidence", "checks", "kernel", "")]
     for row in rows:
         note = "" if row["verdict"] == row["expected"] else f"EXPECTED {row['expected']}"
-        lines.append((row["id"], row["verdict"], row["evidence"], f"{row['checks']:,}", note))
-    a, b, c, d = (max(len(line[k]) for line in lines) for k in range(4))
-    return "\n".join(f"{w:<{a}}  {x:<{b}}  {y:<{c}}  {z:>{d}}  {note}".rstrip() for w, x, y, z, note in lines)
+        lines.append((row["id"], row["verdict"], row["evidence"], f"{row['checks']:,}", _kernel_state(row), note))
+    formats = [f"{side}{max(len(line[k]) for line in lines)}" for k, side in enumerate("<<<><<")]
+    return "\n".join("  ".join(map(format, line, formats)).rstrip() for line in lines)
 
 
 def _fields(title: str, fields: Iterable[tuple[str, str | None]]) -> str:
@@ -118,6 +184,7 @@ def explanation(row: Record) -> str:
             ("Problem", row["problem"]),
             ("Evidence", f"{row['evidence']}; requirements tested: {row['checks']:,}"),
             ("Domain", row["domain"]),
+            ("Kernel", f"{', '.join(row['kernel'])} ({_kernel_state(row)} in this run)" if row["kernel"] else None),
             ("Argued only", row["argued"]),
             ("Paper", ", ".join(row["paper"])),
         ],

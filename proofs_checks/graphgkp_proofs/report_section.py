@@ -33,6 +33,6 @@ def section() -> Section:
             ),
             Table(("Claim", "Verdict", "Evidence", "Statement"), stated, "Every claim run for this page"),
         ),
-        notes=(f"Not run for this page: {', '.join(left_out)}.",),
+        notes=(f"Not run for this page: {', '.join(left_out)}.", outcome.kernel_summary(None)),
         passed=not outcome.differing(rows),
     )

@@ -29,8 +29,8 @@ class Rejected(Exception):
     """A program of Coq's did not accept its input. The message is the end of its output."""
 
 
-def run(program: str, *arguments: str | Path, folder: Path | None = None) -> str:
-    """The standard output of a program that must succeed."""
+def run(program: str, *arguments: str | Path, folder: Path | None = None, with_errors: bool = False) -> str:
+    """The standard output of a program that must succeed, and if asked its standard error."""
     try:
         done = subprocess.run(
             [program, *arguments],
@@ -45,7 +45,7 @@ def run(program: str, *arguments: str | Path, folder: Path | None = None) -> str
         raise Rejected(f"{program} gave no answer in {_SECONDS} seconds.") from None
     if done.returncode:
         raise Rejected(f"{program} ended with status {done.returncode}: {(done.stderr or done.stdout).strip()[-1500:]}")
-    return done.stdout
+    return done.stdout + (done.stderr if with_errors else "")
 
 
 @cache

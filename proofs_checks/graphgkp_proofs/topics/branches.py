@@ -12,6 +12,7 @@ from graphgkp.exact.codes.pauli import SignedPauli
 from graphgkp.exact.lattices.compilation import ProductCode
 from graphgkp.exact.strategy import Task
 from graphgkp_proofs.claim import Evidence, claim, graph_claim, repaired, require
+from graphgkp_proofs.tools import fields
 from graphgkp_proofs.tools.domains import FIVE_BLOCKS, five_blocks, flags_without, on_squares
 from graphgkp_proofs.tools.labels import clashes, span
 from graphgkp_proofs.tools.points import doubled_lifts, in_row_span, square_steps
@@ -37,6 +38,7 @@ def _compatible(labels: Iterable[int], word: int, free: tuple[int, ...], blocks:
     Evidence.EXHAUSTIVE,
     "Every label, under every choice of erased, measured or free for up to 3 blocks.",
     argued="Both descriptions are direct sums over blocks.",
+    quick=False,
 )
 def compatibility_spaces() -> None:
     """The package's linear constraints cut out the compatibility space C, or with no free block the measured space R
@@ -47,6 +49,8 @@ def compatibility_spaces() -> None:
             functionals = list(constraints(word, blocks, free))
             kept = [u for u in range(4**blocks) if not any(gf2.dot(u, functional) for functional in functionals)]
             require(kept == _compatible(range(4**blocks), word, free, blocks), "they agree", word=word, free=free)
+            kernel = span(fields.kernel(functionals, 2 * blocks))
+            require(sorted(kernel) == kept, "galois finds the same kernel", word=word, free=free)
 
 
 @graph_claim(

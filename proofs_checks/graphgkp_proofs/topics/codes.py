@@ -8,7 +8,7 @@ from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.catalogue import catalogue_graph
 from graphgkp.exact.codes.code import StabilizerCode, graph_code
 from graphgkp_proofs.claim import Evidence, claim, graph_claim, needs, require
-from graphgkp_proofs.tools import dense
+from graphgkp_proofs.tools import dense, fields
 from graphgkp_proofs.tools.labels import span
 
 _DRAWN = {
@@ -41,6 +41,9 @@ def input_fibers(code: StabilizerCode) -> None:
         require(len(set(fiber)) == 2 ** (code.blocks - 1), "the fiber has 2^(n-1) members", letter=letter)
         require(not any(map(code.syndrome, fiber)), "the fiber commutes with Q", letter=letter)
     require(pauli.pairing(code.logical_x.label, code.logical_z.label), "[l_X, l_Z] = 1")
+    require(fields.rank(code.check_labels, 2 * code.blocks) == code.blocks - 1, "galois finds the rank n - 1")
+    normalizer = span(fields.commutant(code.check_labels, code.blocks))
+    require(sorted(normalizer) == sorted(s >> 2 for s in group), "galois finds the four fibers as the normalizer")
 
 
 @graph_claim("Every label of the normalizer, as a matrix on the graph's state vector.")

@@ -30,8 +30,7 @@ def _gaussian_integral(exponent: Any, variable: Any) -> Any:
     Evidence.SMT,
     "Every dimension, form, offset and radius. A half-line may start up to a quarter step before the minimiser, which "
     "covers the rounding of its centre. The package's constant is compared with the bound at three forms.",
-    argued="The sum of a function with one peak, over points a step apart, is at most its peak plus its integral. The "
-    "levels multiply by induction.",
+    kernel="gaussian_sums_converge squares_complete tail_bound",
 )
 def tail_bound() -> None:
     """All points under a half-line cut at the energy R add at most exp(-R/2) prod (1 + sqrt(2 pi / d_j)) (COSET-3)."""
@@ -65,6 +64,7 @@ def _hexagonal_sum(offset: tuple[str, str], variance: arb, rule: Rule) -> arb:
     Evidence.CERTIFIED,
     "The hexagonal lattice at 3 offsets and variances 0.05, 0.5 and 5, cut at 5 radii from 0 to 40, where the tail "
     "matters.",
+    kernel="walk_encloses_weight",
 )
 def tail_encloses() -> None:
     """However early a walk is cut, its partial sum plus its tail ball contains the whole sum (COSET-3)."""
@@ -99,8 +99,7 @@ def coset_weights() -> None:
     Evidence.SYMBOLIC,
     "Every period, offset and variance tau of the hidden coordinate. The package's two routes are compared by ball "
     "arithmetic at tau = 10, on a square block.",
-    argued="A smooth periodic function is the sum of its Fourier series, whose terms beyond the first are bounded by a "
-    "geometric series since h^2 >= h.",
+    kernel="wide_comb_is_flat",
     quick=False,
 )
 def poisson_limit() -> None:
@@ -141,8 +140,9 @@ def _irrational_direction() -> str:
     Evidence.CERTIFIED,
     "A square block observed along each direction (a, b) with a from 1 to 4 and b from 0 to 3, at variance 0.04, to 25 "
     "digits.",
-    argued="In general, the image of the lattice is discrete exactly when the lattice spans the kernel, and a Gaussian "
-    "sum over a discrete image converges by `tail-bound`.",
+    argued="In general, the image of the lattice is discrete, and so has independent rows, exactly when the lattice "
+    "spans the kernel.",
+    kernel="gaussian_sums_converge quotient_sum_diverges",
     correction=needs("The invisible sublattice spans the kernel of the observation map.", _irrational_direction),
 )
 def quotient_sum() -> None:

@@ -26,6 +26,7 @@ from graphgkp.exact.noise.channel import noisy_blocks
 from graphgkp.exact.recursion.devices import faulty_state
 from graphgkp.exact.strategy import Rule
 from graphgkp_proofs.claim import Evidence, claim, needs, require
+from graphgkp_proofs.tools import fields
 from graphgkp_proofs.tools.algebra import identical
 from graphgkp_proofs.tools.definition import (
     RESIDUALS,
@@ -60,12 +61,18 @@ def dual_shifts() -> None:
         require([_action(pair, shift) for shift in DUAL_SHIFTS] == [1, 2], "the shifts are dual to the parities")
 
 
-@claim(Evidence.EXHAUSTIVE, f"All 16 classes, against all 4 sectors, on every two of {FIVE_BLOCKS}.", argued=_ANY_BLOCK)
+@claim(
+    Evidence.EXHAUSTIVE,
+    f"All 16 classes, against all 4 sectors, on every two of {FIVE_BLOCKS}.",
+    argued=_ANY_BLOCK,
+    quick=False,
+)
 def fusion_partition() -> None:
     """The parity map is onto, with the parities as its kernel. Each class is one sum of dual shifts plus one parity,
     and lies in exactly one of the four cosets of the Bell lattice (FUSION-1, FUSION-2).
     """
     kernel = span(PARITIES)
+    require(sorted(span(fields.commutant(PARITIES, 2))) == sorted(kernel), "galois finds the same kernel")
     for pair in (BellPair(*blocks) for blocks in product(five_blocks(), repeat=2)):
         lift = doubled_lifts(pair.product.blocks)
         lattice, hermite = pair.product.adjoin([SignedPauli(parity) for parity in PARITIES])
@@ -98,6 +105,7 @@ def _literal_record_on_hexagons() -> str:
 @claim(
     Evidence.SYMBOLIC,
     "Every real displacement of two square, and of two hexagonal, blocks.",
+    kernel="bell_homodyne_counterexample bell_homodyne_on_squares",
     correction=needs(
         "The blocks are square. In general, measure along the blocks' own logicals, (f, -f) and (e, e).",
         _literal_record_on_hexagons,

@@ -173,6 +173,7 @@ def _pure_error_map(lattice: Lattice) -> Any:
     Evidence.SYMBOLIC,
     "Every centred syndrome of square, hex, d4 and a lattice of dimension 3.",
     argued="Both maps are linear inside the cell, so their matrices are read from a basis.",
+    kernel="square_pure_error",
 )
 def pure_error_syndrome() -> None:
     """The pure error (M J)^-1 s has the syndrome s, and on a square block it is (-s_2, s_1) / sqrt(2) (LATTICE-6)."""
@@ -195,6 +196,7 @@ def _edge_of_the_square_cell() -> str:
 @claim(
     Evidence.SMT,
     "Every centred syndrome.",
+    kernel="square_cell_counterexample square_cell_repaired",
     correction=repaired("It lies in (-a/2, a/2] x [-a/2, a/2).", _edge_of_the_square_cell),
 )
 def square_cell() -> None:
@@ -219,6 +221,7 @@ def _long_hexagonal_pure_error() -> str:
 @claim(
     Evidence.SMT,
     "Every centred syndrome of a square block, against every dual vector.",
+    kernel="hexagonal_cell_counterexample square_cell_is_voronoi",
     correction=needs("The block is square.", _long_hexagonal_pure_error),
 )
 def centred_cell_is_voronoi() -> None:

@@ -31,8 +31,7 @@ _TAIL = "[0 +/- 1e-40]"
 @claim(
     Evidence.SYMBOLIC,
     "Every width, and every peak of both combs.",
-    argued="The masses telescope, and terms of one sign may be summed in any order. Any other block's logical shifts "
-    "tile the plane too, by `lift-is-faithful`.",
+    kernel="combs_have_mass_one class_densities_have_mass_one",
     quick=False,
 )
 def comb_normalisation() -> None:
@@ -153,6 +152,7 @@ def _a_quarter_of_the_erasures() -> str:
     Evidence.SYMBOLIC,
     "Every prior, and every mass of each class in the rejection region. The identity is only a cancellation. At one "
     "point, the package's four masses are summed and compared with the square-lattice integral.",
+    kernel="erasure_prior_counterexample class_densities_have_mass_one",
     correction=needs(
         "W is conditional on the class: the joint density divided by the class's prior.", _a_quarter_of_the_erasures
     ),

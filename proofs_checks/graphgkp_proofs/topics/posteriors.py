@@ -50,6 +50,7 @@ def _decode_alternating(branch: Branch, noisy: NoisyBlocks, rule: Rule) -> Decod
 @claim(
     Evidence.CERTIFIED,
     f"Both rules at {STATED_RECORD}: Y on family-5; two transports and memory on the decorated pentagon.",
+    kernel="sector_recursion exact_score_is_probability",
 )
 def decoder_definition() -> None:
     """The decoder's posterior is the 4^n definition: score each sector, keep those that agree with the observed checks,
@@ -87,7 +88,11 @@ def joint_likelihood() -> None:
                 agree(found.sectors[section.sector_of(label)], chance, "the two routes agree", label=label, rule=rule)
 
 
-@claim(Evidence.CERTIFIED, f"All 64 sectors of the decorated pentagon at {STATED_RECORD}.")
+@claim(
+    Evidence.CERTIFIED,
+    f"All 64 sectors of the decorated pentagon at {STATED_RECORD}.",
+    kernel="coset_multiplicity sector_multiplicity",
+)
 def multiplicity_bound() -> None:
     """The package's multiplicity factor is the ratio of the two rules' weights. It exceeds 1, and differs between
     sectors (SECTOR-10).
@@ -139,7 +144,7 @@ def _rejected_record_changes_nothing() -> str:
 
 @graph_claim(
     f"{POLICY_BRANCHES} Every error on each unused block.",
-    argued="So the sum over that block's letters is a common factor of every outcome, and cancels.",
+    kernel="rejected_record_sums_out discarding_removes_checks",
     correction=repaired(
         "For independent blocks and the exact rule, a rejected block's record changes no outcome or frame posterior. "
         "It can under correlated noise, and it moves the closest-coset posterior as an artefact of the maximum.",
@@ -193,7 +198,7 @@ def rejected_record_under_correlation() -> None:
     Evidence.SMT,
     "Every joint distribution of two records and four frames. That discarding only merges records is checked for every "
     "word of the decorated pentagon's X task, less each block.",
-    argued="Merging records two at a time, and an inaccessible shot counts as a failure.",
+    kernel="exact_rule_is_optimal discarding_removes_checks posterior_ignores_representative",
 )
 def discarding_never_helps() -> None:
     """For a fixed word, the exact rule and a frame threshold of 0, discarding a block never lowers the total failure

@@ -7,6 +7,7 @@ from graphgkp.exact.branches.branch import characters, representatives
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp_proofs.claim import graph_claim, require
+from graphgkp_proofs.tools import fields
 from graphgkp_proofs.tools.domains import POLICY_BRANCHES, policy_branches, unit_errors
 from graphgkp_proofs.tools.labels import span
 from graphgkp_proofs.tools.measuring import require_true_records
@@ -38,11 +39,13 @@ def observed_syndrome(code: StabilizerCode) -> None:
             require(branch.observed_syndrome(error) == restricted[syndrome], "z = C s", word=branch.word, error=error)
         sizes = set(Counter(restricted).values())
         require(sizes == {2 ** (code.blocks - 1 - len(rows))}, "the rows of C are independent", word=branch.word)
+    for rows in {tuple(branch.restriction) for branch in policy_branches(code)}:
+        require(fields.rank(rows, code.blocks - 1) == len(rows), "galois finds C of full rank", rows=rows)
 
 
 @graph_claim(
     f"{POLICY_BRANCHES} Its first observable times each measured check, at one record, error and frame.",
-    argued="Given the signs, both changes are linear in the check, the outcomes, the error and the frame.",
+    kernel="posterior_ignores_representative",
 )
 def representative_independence(code: StabilizerCode) -> None:
     """Changing a representative by a measured check changes the raw bit by that check's observed bit, and the error's

@@ -42,7 +42,7 @@ def _marked_table(section: Section, rule: Rule) -> dict[Sector, int]:
     return {sector: int(weight.unique_fmpz() or 0) for sector, weight in table.items()}
 
 
-@graph_claim("Every label, under the default section and one that is not linear.")
+@graph_claim("Every label, under the default section and one that is not linear.", kernel="sectors_partition")
 def sector_partition(code: StabilizerCode) -> None:
     """The sets r(s) + l_a + Q partition the 4^n labels, and r(s) has the syndrome s (SECTOR-1, SECTOR-2)."""
     for section in (pure_error_section(code), _twisted_section(code)):
@@ -56,8 +56,7 @@ def sector_partition(code: StabilizerCode) -> None:
 
 @graph_claim(
     "Both rules, with the weight 2^u for label u, in exact arithmetic.",
-    argued="The recursion only adds and multiplies, so the list of terms that these weights reveal is the same for all "
-    "weights. For the maximum, see `semiring-step`.",
+    kernel="sector_recursion recursion_equals_definition any_plan_under_both_rules",
 )
 def sector_recursion(code: StabilizerCode) -> None:
     """The recursion over blocks gives each sector the sum, or the largest, of exactly its own labels' weights in the
@@ -74,7 +73,7 @@ def sector_recursion(code: StabilizerCode) -> None:
 @claim(
     Evidence.SMT,
     "Both rules, and all weights that are not negative.",
-    argued="The induction over blocks, which gives the recursion for every n.",
+    kernel="recursion_equals_definition any_plan_equals_definition any_plan_under_both_rules",
 )
 def semiring_step() -> None:
     """Under either rule, combining weights is associative and commutative, and commutes with multiplying in the next
@@ -90,7 +89,7 @@ def semiring_step() -> None:
 
 @graph_claim(
     "The default section against one that is not linear, with the weight 2^u for label u.",
-    argued="A prior that is not uniform belongs to the physical sector, and is renamed with it.",
+    kernel="posterior_ignores_section",
 )
 def section_independence(code: StabilizerCode) -> None:
     """Another pure-error section only renames the letters within each syndrome. Each physical sector keeps its weight,
@@ -104,7 +103,7 @@ def section_independence(code: StabilizerCode) -> None:
     require(len(after) == len(before), "no sector is lost")
 
 
-@graph_claim(f"{POLICY_BRANCHES} Every check and every logical.", argued="The transfer is a pairing, so it is linear.")
+@graph_claim(f"{POLICY_BRANCHES} Every check and every logical.", kernel="transfer_is_constant")
 def transfer_on_sectors(code: StabilizerCode) -> None:
     """The flip or the frame is constant on each sector. A logical error e flips the outcome of a by [a, e], and is its
     own frame (FRAME-1).
@@ -118,9 +117,9 @@ def transfer_on_sectors(code: StabilizerCode) -> None:
 
 @claim(
     Evidence.SYMBOLIC,
-    "Two sectors of three terms each, with all energies and priors. The bound R >= 1 is by z3.",
-    argued="Both identities hold term by term, so for any convergent sum. The Gaussian's constant, which the paper's "
-    "exact score has and its closest-coset score lacks, is dropped from both.",
+    "Two sectors of three terms each, with all energies and priors. The bound R >= 1 is by z3. The Gaussian's constant, which the "
+    "paper's exact score has and its closest-coset score lacks, is dropped from both.",
+    kernel="multiplicity_factorises coset_multiplicity sector_multiplicity rules_agree_iff",
 )
 def multiplicity_factorisation() -> None:
     """A sector's exact weight is its closest-coset weight times R >= 1. The two posteriors coincide exactly when R is

@@ -42,36 +42,36 @@ Definition check_local (m : mode) (expected : seq digits) : bool :=
 Lemma local_certified m expected : check_local m expected = true -> local_posterior_is r m expected.
 Proof.
 rewrite /check_local -map_comp; apply: has_digitsP => a; apply: J.div_correct; first exact: class_enclosureP.
-by elim: four_letters => [|b l IH]; [apply: intP|apply: J.add_correct IH; apply: class_enclosureP].
+by elim: four_letters => [|b l IH]; [exact: (intP 0)|apply: J.add_correct IH; apply: class_enclosureP].
 Qed.
 
 Definition interval_operations := Operations (int 0) (int 1) (add_by bits r) (I.mul bits).
 
 Definition check_decode (s : shot) (expected : seq digits) : bool :=
-  let c := graph_code (shot_graph s) in let observed := observed_checks c (bases s) (results s) in
+  let c := graph_code (shot_graph s) in let observed := observed_checks c (outer s) in
   let table := block_table interval_operations (class_enclosure bits r) (probes c) (modes s) in
   let allowed := filter (passes observed) (map (member c (linear_section c)) (sectors c)) in
   let total event := foldr (fun u => I.add bits (lookup interval_operations table (pairings (probes c) u))) (int 0)
                        (filter (passes event) allowed) in
   let whole := total [::] in
-  well_formed s && all2 has_digits [seq I.div bits (total event) whole | event <- answers s] expected.
+  possible_shot s && all2 has_digits [seq I.div bits (total event) whole | event <- answers s] expected.
 
 Lemma decode_certified s expected : check_decode s expected = true -> decode_is s r expected.
 Proof.
 case/andP=> W D; split=> //; case/andP: W => ok _; move: D; apply: has_digitsP => event.
-set c := graph_code _ in ok *; set observed := observed_checks _ _ _; set total := foldr _ _.
+set c := graph_code _ in ok *; set observed := observed_checks _ _; set total := foldr _ _.
 suff H e : encloses (total (filter (passes e) (filter (passes observed) (map (member c (linear_section c)) (sectors c)))))
     (score (class_weight r) c (linear_section c) r uniform (modes s) (e ++ observed)).
   exact: J.div_correct (H event) (H [::]).
 rewrite -filter_predI -(eq_filter (passes_cat e observed)) /score /total.
 have : {subset sectors c <= sectors c} by [].
-elim: {-3}(sectors c) => [_|x l IH sub]; first exact: intP.
+elim: {-2}(sectors c) => [_|x l IH sub]; first exact: (intP 0).
 have {}IH := IH (fun y Hy => sub y (mem_behead (s := x :: l) Hy)); rewrite map_cons /filter -!/(filter _ _).
 case: (passes _ _); last exact: IH.
 apply: J.add_correct IH; rewrite Rmult_1_l -rule_recursion ?sub ?mem_head //; last first.
 - exact: linear_is_section.
 - by move=> m a; apply: weight_over_ge0 => k; apply: gauss_ge0.
 apply: (@related_recursion _ _ _ _ encloses) => [||????|????|?];
-  [exact: intP|exact: intP|exact: add_byP|exact: J.mul_correct|exact: class_enclosureP].
+  [exact: (intP 0)|exact: (intP 1)|exact: add_byP|exact: J.mul_correct|exact: class_enclosureP].
 Qed.
 End Checker.

@@ -1,7 +1,7 @@
 (* No decoder beats the exact rule; representatives and rejected records change nothing. *)
 From Coq Require Import Reals Lra.
 From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq zify.
-From GraphGKP Require Import Model.Pauli Model.Code Model.Sectors Model.Gaussian Model.Decoding.
+From GraphGKP Require Import Model.Pauli Model.Code Model.Branch Model.Sectors Model.Gaussian Model.Decoding.
 From GraphGKP Require Import Lemmas.Pauli Lemmas.Code Lemmas.Sectors Lemmas.Decoding.
 Set Implicit Arguments.
 Unset Strict Implicit.
@@ -105,40 +105,50 @@ rewrite !E //; last by move: U; rewrite all_cat => /andP[].
 by rewrite /Rdiv !Rinv_mult Rinv_inv; move: (/ mass _ _ _)%R => x; field.
 Qed.
 
-Lemma discarded bases i u : i < size bases ->
-  is_measured (set_nth pI bases i pI) u = is_measured bases u && (nth pI u i == pI).
+Lemma compatibleP w free u :
+  reflect (forall i, i < size w -> [|| free i, nth pI u i == pI | nth pI u i == nth pI w i]) (compatible w free u).
+Proof. by apply: (iffP allP) => H i; have := H i; rewrite mem_iota. Qed.
+
+Lemma discarded w i u : i < size w -> measured (set_nth pI w i pI) u = measured w u && (nth pI u i == pI).
 Proof.
-elim: bases u i => [|b l IH] [|a u] [|i] //= => [_|/IH ->]; last exact: andbA.
-by case: (is_measured l u); case: a b => -[] [] [[] []].
+move=> Hi; have E : size (set_nth pI w i pI) = size w by rewrite size_set_nth; apply/maxn_idPr.
+apply/compatibleP/andP; rewrite E => H.
+  have := H i Hi; rewrite nth_set_nth /= eqxx orbb => U; split=> //; apply/compatibleP => j /H.
+  by rewrite nth_set_nth /=; case: (j =P i) => // ->; rewrite U.
+by case: H => /compatibleP H U j /H; rewrite nth_set_nth /=; case: (j =P i) => // ->; rewrite U.
 Qed.
 
 (* ---- Another representative ---- *)
 
-Lemma measured_product bases results q g : is_compatible bases q -> is_measured bases g ->
-  (cocycle q g mod 4 = 0)%Z /\
-  result_parity bases results (add q g) = result_parity bases results q (+) result_parity bases results g.
+Lemma measured_product w ms q g : size q = size w -> size g = size w ->
+  (forall i, i < size w -> let: (b, a, e) := (nth pI w i, nth pI q i, nth pI g i) in
+     (e == pI) || (e == b) && ((a == pI) || (a == b))) ->
+  (cocycle q g mod 4 = 0)%Z /\ outcome_parity w ms (add q g) = outcome_parity w ms q (+) outcome_parity w ms g.
 Proof.
-elim: bases results q g => [|b l IH] ms [|a q] [|e g] //= /andP[+ /IH H] /andP[+ /H {}H]; clear IH.
-rewrite -Z.add_mod_idemp_r //; have [-> _] := H [::].
-case: ms => [|m ms]; first by clear H; case: a b e => -[] [] [[] []] [[] []].
-have {H} [_ ->] := H ms; move: (result_parity l ms q) (result_parity l ms g) => x y.
+elim: w ms q g => [|b l IH] ms [|a q] [|e g] // [Hq] [Hg] H.
+have := H 0 isT; have {H IH Hq Hg} [Z4 E] := IH (behead ms) q g Hq Hg (fun i => H i.+1).
+rewrite /= -Z.add_mod_idemp_r // Z4; case: ms E => [_|m ms /= ->]; first by case: a b e => -[] [] [[] []] [[] []].
+move: (outcome_parity l ms q) (outcome_parity l ms g) => x y.
 by case: a b e m x y => -[] [] [[] []] [[] []] // [] [] [].
 Qed.
 
-Lemma representative_free B (w : B -> letter -> R) c r rule prior bs bases results a q g b before after :
-  valid c -> q \in fiber c a -> is_compatible bases q -> g \in check_space c -> is_measured bases g ->
-  let P q := posterior w c r rule prior bs (observed_checks c bases results)
-               (before ++ (q, record_bit c bases results q (+) b) :: after) in
+Lemma representative_free B (w : B -> letter -> R) c r rule prior bs m (free : nat -> bool) a q g b before after :
+  valid c -> size (bases m) = blocks c -> (forall i, free i -> nth pI (bases m) i = pI) ->
+  q \in branch_fiber c (bases m) free a -> g \in check_space c -> measured (bases m) g ->
+  let P q := posterior w c r rule prior bs (observed_checks c m) (before ++ test_of c m b q :: after) in
   P (add q g) = P q.
 Proof.
-move=> ok Hq Cq Hg Mg; congr Rdiv; congr (sum (map _ _)); apply: eq_filter => s; move: (member _ _ _) => u.
-rewrite !passes_cat; case O: (passes (observed_checks _ _ _) u); rewrite ?andbF //; congr (_ && (_ && _) && _).
-have /eqP /= G : pairing g u == record_bit c bases results g.
-  by apply: (allP O (g, _)); apply/mapP; exists g; rewrite ?mem_filter ?Mg.
-have [Z4 E] := measured_product results Cq Mg; have [S] := sign_times ok Hq Hg.
+move=> ok Hm Hf; rewrite mem_filter => /andP[/compatibleP Cq Hq] Hg Mg.
+congr Rdiv; congr (sum (map _ _)); apply: eq_filter => s; move: (member _ _ _) => u.
+rewrite !passes_cat; case O: (passes (observed_checks _ _) u); rewrite ?andbF //; congr (_ && (_ && _) && _).
+have /eqP /= G : pairing g u == (test_of c m false g).2.
+  by apply: (allP O (test_of c m false g)); apply: map_f; rewrite mem_filter Mg.
+have [i Hi|Z4 E] := measured_product (results m) (etrans (fiber_size ok Hq) (esym Hm)) (etrans (check_size ok Hg) (esym Hm)).
+  by case/or3P: (compatibleP _ _ _ Mg i Hi) => [//|-> //|/eqP->]; case/orP: (Cq i Hi) => [/Hf|] ->; rewrite eqxx ?orbT.
 have Z2 : Z.odd (cocycle q g / 2) = false by rewrite (@odd_mod _ 0%Z) //; move: (cocycle q g) Z4; clear => k; zlia.
-rewrite /= pairingDl G /record_bit -S Z2 E.
-by case: (pairing q u) (sign c q) (sign c g) (result_parity _ _ q) (result_parity _ _ g) b => -[] [] [] [] [].
+have [S] := sign_times ok Hq Hg; rewrite /= pairingDl G /signed_bit /= -S Z2 E pairingDl.
+move: (outcome_parity _ _ q) (outcome_parity _ _ g) (pairing q (known_frame m)) (pairing g _) => x y z t.
+by move: (pairing q u) (sign c q) (sign c g) x y z t b; do 8!case.
 Qed.
 
 Lemma linear_is_section c : valid c -> is_section c (linear_section c).

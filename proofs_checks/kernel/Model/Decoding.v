@@ -1,7 +1,7 @@
 (* From the blocks' weights to the posterior of an outcome or a frame (SECTOR-4, SECTOR-9, FRAME-1, FRAME-2). *)
 From Coq Require Import Reals.
 From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
-From GraphGKP Require Import Model.Pauli Model.Code Model.Sectors Model.Gaussian.
+From GraphGKP Require Import Model.Pauli Model.Code Model.Branch Model.Sectors Model.Gaussian.
 Set Implicit Arguments.
 Unset Strict Implicit.
 
@@ -68,13 +68,10 @@ Definition exact_decision B (weight : B -> letter -> R) c section bs (seen obser
   let score_of z f := score weight c section Exact uniform bs (zip observables f ++ zip seen z) in
   forall z, size (best z) = size observables /\ forall f, size f = size observables -> (score_of z f <= score_of z (best z))%R.
 
-(* ---- A record's tests (BRANCH-1, BRANCH-2, BRANCH-6). The word gives each block's basis, and I if it has none. ---- *)
-
-Definition is_measured (bases u : word) : bool := all2 (fun b a => ~~ occupied a || (a == b)) bases u.
-Definition is_compatible (bases u : word) : bool := all2 (fun b a => [|| ~~ occupied b, ~~ occupied a | a == b]) bases u.
-Fixpoint result_parity (bases : word) (results : seq bool) (u : word) : bool :=
-  if (bases, results, u) is (b :: bases', m :: results', a :: u')
-  then [&& occupied b, occupied a & m] (+) result_parity bases' results' u' else false.
-Definition record_bit (c : code) bases results (u : word) : bool := sign c u (+) result_parity bases results u.
-Definition observed_checks (c : code) bases results : seq test :=
-  [seq (g, record_bit c bases results g) | g <- check_space c & is_measured bases g].
+(* A record: the word that was measured, the outcomes, and the known incoming frame. Each measured check gives a test,
+   and so does each guess b of a representative's outcome (BRANCH-2, BRANCH-6). *)
+Record readout := Readout { bases : word; results : seq bool; known_frame : word }.
+Definition test_of (c : code) (m : readout) (b : bool) (u : word) : test :=
+  (u, signed_bit (bases m) (results m) (known_frame m) (sign c u, u) (+) b).
+Definition observed_checks (c : code) (m : readout) : seq test :=
+  [seq test_of c m false g | g <- check_space c & measured (bases m) g].

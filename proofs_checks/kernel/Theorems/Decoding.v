@@ -2,7 +2,7 @@
    Model/Sectors.v and Model/Decoding.v. *)
 From Coq Require Import Reals Permutation.
 From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
-From GraphGKP Require Import Model.Pauli Model.Code Model.Sectors Model.Gaussian Model.Decoding.
+From GraphGKP Require Import Model.Pauli Model.Code Model.Branch Model.Sectors Model.Gaussian Model.Decoding.
 From GraphGKP Require Lemmas.Code Lemmas.Sectors Lemmas.Decoding Lemmas.Decisions.
 
 (* Under any section, an error lies in the set r(s) + l_a + Q for exactly one sector (s, a). *)
@@ -67,10 +67,10 @@ Theorem posterior_ignores_section B (w : B -> letter -> R) c r r' rule prior bs 
 Proof. by move=> ok; apply: Lemmas.Decoding.posterior_section. Qed.
 
 (* Nor does it change when a representative, alone or in a pair, is multiplied by a measured check. *)
-Theorem posterior_ignores_representative B (w : B -> letter -> R) c r rule prior bs bases results a q g b before after :
-  valid c -> q \in fiber c a -> is_compatible bases q -> g \in check_space c -> is_measured bases g ->
-  let chance q := posterior w c r rule prior bs (observed_checks c bases results)
-                    (before ++ (q, record_bit c bases results q (+) b) :: after) in
+Theorem posterior_ignores_representative B (w : B -> letter -> R) c r rule prior bs m (free : pred nat) a q g b before after :
+  valid c -> size (bases m) = blocks c -> (forall i, free i -> nth pI (bases m) i = pI) ->
+  q \in branch_fiber c (bases m) free a -> g \in check_space c -> measured (bases m) g ->
+  let chance q := posterior w c r rule prior bs (observed_checks c m) (before ++ test_of c m b q :: after) in
   chance (add q g) = chance q.
 Proof. exact: Decisions.representative_free. Qed.
 
@@ -93,8 +93,8 @@ Example exact_rule_decides B (w : B -> letter -> R) c r bs seen observables :
 Proof. exact: Decisions.exact_decision_exists. Qed.
 
 (* Leaving a block unmeasured only removes measured operators, and those that remain are I on that block. *)
-Theorem discarding_removes_checks bases i u : i < size bases ->
-  is_measured (set_nth pI bases i pI) u = is_measured bases u && (nth pI u i == pI).
+Theorem discarding_removes_checks w i u : i < size w ->
+  measured (set_nth pI w i pI) u = measured w u && (nth pI u i == pI).
 Proof. exact: Decisions.discarded. Qed.
 
 (* For independent blocks under the exact rule, the record of a block that no test touches changes no posterior. *)
@@ -108,8 +108,8 @@ Proof. exact: Decisions.rejected_sums_out. Qed.
 
 (* The paper's cube branch IXZXZXZ, with its observable X2 Z5 Z7 and its rejected first block, meets the hypotheses. *)
 Example cube_branch_hypotheses :
-  let c := graph_code cube in let bases := [:: pI; pX; pZ; pX; pZ; pX; pZ] in let q := [:: pI; pX; pI; pI; pZ; pI; pZ] in
-  let tests := (q, false) :: observed_checks c bases (nseq 7 false) in
-  [&& valid c, q \in fiber c pX, is_compatible bases q, size tests == 5, normal_words c (map fst tests)
+  let c := graph_code cube in let w := [:: pI; pX; pZ; pX; pZ; pX; pZ] in let q := [:: pI; pX; pI; pI; pZ; pI; pZ] in
+  let tests := (q, false) :: observed_checks c (Readout w (nseq 7 false) (identity 7)) in
+  [&& valid c, q \in branch_fiber c w pred0 pX, size tests == 5, normal_words c (map fst tests)
     & all (fun t => nth pI t.1 0 == pI) tests].
 Proof. by vm_compute. Qed.
