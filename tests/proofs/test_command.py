@@ -68,7 +68,7 @@ def test_json_has_the_fixed_fields_and_covers_every_label():
 def test_a_label_runs_and_explains_its_claims():
     text = prove("eq:carry_intertwining").stdout
     assert "carry-intertwining: holds-with-hypothesis" in text
-    assert all(field in text for field in ("Hypothesis", "Counterexample", "Domain", "Argued only", "LATTICE-9"))
+    assert all(field in text for field in ("Hypothesis", "Counterexample", "Domain", "LATTICE-9"))
 
 
 def test_a_label_that_only_defines_names_its_clause():
@@ -114,7 +114,8 @@ def test_help_loads_nothing_heavy():
 def test_the_report_runs_the_quick_claims_and_names_the_rest():
     section = report_section.section()
     assert section.passed is True
-    assert section.notes == ("Not run for this page: pair-set.",)
+    assert section.notes[0] == "Not run for this page: pair-set."
+    assert "not checked in this run" in section.notes[1]
     assert [row[0] for row in section.parts[0].rows] == ["square-cell", "carry-intertwining"]
     assert "2 &lt;e, f&gt; = 1" in render_page("Claims", [section])
     with mutated(*MUTANTS["cube-polynomial"]):

@@ -6,20 +6,18 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from graphgkp.errors import InputError
 from graphgkp.formats.text.atomic import write_atomically
 from graphgkp.protocol.shapes import Json
 from graphgkp.vectors.cases import Case
+from graphgkp.vectors.certificates import MARK, OPS, PROJECT, file_of
 from graphgkp.vectors.generation.custom import prepare_folder
 from graphgkp_proofs.coq.build import coqc, kernel_path
 from graphgkp_proofs.coq.programs import PREFIX
-from graphgkp_proofs.coq.statements import OPS, NotCovered, statement
+from graphgkp_proofs.coq.statements import NotCovered, statement
 
-FOLDER = "certificates"
 CHECKER = "Theorems/Certificates.v"
-COMMAND = f"for file in $(coqdep -sort -f _CoqProject); do coqc -w none -Q . {PREFIX} $file || exit 1; done"
+COMMAND = f"coqdep -sort -f {PROJECT} | xargs -n 1 coqc -w none -Q . {PREFIX} && echo Checked."
 
-_MARK = "# graphgkp certificates, version 1"
 _HEAD = f"""(* Each theorem says that a vector's digits are those of the definition, as a sum over the whole lattice.
    Model/Vectors.v defines the terms. Letters are in the order I, X, Z, Y, and an unmeasured block's result is false.
    In each proof, the computation is done and checked at Qed. *)
@@ -64,27 +62,16 @@ def _needed_sources() -> dict[str, str]:
     return found
 
 
-def require_certifiable(folder: Path, ops: Iterable[str]) -> None:
-    """Refuse a set with nothing to certify, or a user's own folder in the way."""
-    if not set(ops) & set(OPS):
-        raise InputError("unsupported", f"Only {' and '.join(OPS)} have certificates. Add one of them with --op.")
-    place, project = folder / FOLDER, folder / FOLDER / "_CoqProject"
-    if place.exists() and not (project.is_file() and project.read_bytes().startswith(_MARK.encode())):
-        raise InputError("unwritable", f"{place} holds no certificates, and could be overwritten. Use another folder.")
-
-
-def write_certificates(folder: Path, cases: Mapping[str, Sequence[Case]]) -> Json:
+def write_certificates(place: Path, cases: Mapping[str, Sequence[Case]]) -> Json:
     """A Coq project that stands alone: one file an op, and the part of the kernel that they need."""
-    require_certifiable(folder, cases)
-    place, files = folder / FOLDER, _needed_sources()
-    counts, left_out = dict[str, int](), Counter[str]()
+    files, counts, left_out = _needed_sources(), dict[str, int](), Counter[str]()
     for op in (op for op in OPS if op in cases):
         theorems, reasons = statements(cases[op])
-        files[f"Vectors/{op}.v"], counts[op] = file_text(theorems.values()), len(theorems)
+        files[file_of(op)], counts[op] = file_text(theorems.values()), len(theorems)
         left_out += reasons
-    earlier = [name for op in OPS if (place / (name := f"Vectors/{op}.v")).is_file()]
-    project = [_MARK, f"# To check, in this folder: ({COMMAND})", f"-Q . {PREFIX}", *sorted({*files, *earlier}), ""]
-    for name, text in {"_CoqProject": "\n".join(project), **files}.items():
+    earlier = [file_of(op) for op in OPS if (place / file_of(op)).is_file()]
+    project = [MARK, f"# To check, run in this folder: {COMMAND}", f"-Q . {PREFIX}", *sorted({*files, *earlier}), ""]
+    for name, text in {PROJECT: "\n".join(project), **files}.items():
         prepare_folder((place / name).parent)
         write_atomically(place / name, text)
-    return {"folder": str(place), "cases": counts, "left_out": dict(left_out), "check": f"({COMMAND})"}
+    return {"folder": str(place), "cases": counts, "left_out": dict(left_out), "check": COMMAND}

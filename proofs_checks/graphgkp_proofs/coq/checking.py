@@ -8,10 +8,10 @@ from functools import partial
 from pathlib import Path
 
 from graphgkp.vectors.cases import load_cases
+from graphgkp.vectors.certificates import OPS
 from graphgkp_proofs.coq import certificates, programs
 from graphgkp_proofs.coq.build import built, coqc, source_names
 from graphgkp_proofs.coq.programs import PREFIX, Rejected
-from graphgkp_proofs.coq.statements import OPS
 from graphgkp_proofs.coq.theorems import Theorem, module_name, theorems
 
 CLASSICAL_REALS = (

@@ -14,8 +14,8 @@ from graphgkp.exact.strategy import Rule
 from graphgkp.formats.values import graph_from_json
 from graphgkp.protocol.request import Request, read_request
 from graphgkp.vectors.cases import Case
+from graphgkp.vectors.certificates import OPS
 
-OPS = ("local_posterior", "decode")
 MOST_BLOCKS = 12
 MOST_POINTS = 20_000
 """Of one vector's walks. Coq takes about 5 ms for each."""

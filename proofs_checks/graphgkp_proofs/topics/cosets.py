@@ -26,10 +26,33 @@ def _gaussian_integral(exponent: Any, variable: Any) -> Any:
     return sympy.integrate(sympy.exp(exponent), (variable, -sympy.oo, sympy.oo))
 
 
+def _require_cut_beyond(form: Form, shifts: list[arb], radius: int) -> None:
+    """The package's walk meets `cut_beyond`, the hypothesis of the kernel's theorem, and counts its cuts as it does."""
+    above, expected = {(): (arb(0), shifts)}, 0
+    for level in reversed(range(len(shifts))):
+        visited: dict[Any, tuple[arb, list[arb]]] = {}
+
+        def keep(energy: arb, point: list[int], below: list[arb], kept: Any = visited, floor: int = level) -> None:
+            kept[tuple(point[floor:])] = energy, below
+
+        cuts, expected = form.walk(shifts, Bound(arb(radius)), keep, level), expected + 2 * len(above)
+        require(cuts == expected, "each run of integers is cut on both sides", level=level, radius=radius)
+        for later, (spent, centres) in above.items():
+            run = sorted(point[0] for point in visited if point[1:] == later)
+            first = run[0] if run else math.ceil(-float(centres[level]))
+            require(run == list(range(first, first + len(run))), "a run has no gap", run=run)
+            for k, side in ((first - 1, -1), (first + len(run), 1)):
+                offset = centres[level] + k
+                beyond = spent + form.diagonal[level] * offset * offset >= radius and side * offset >= -0.25
+                require(beyond, "a cut starts beyond the radius, and leads away", point=(k, *later), radius=radius)
+        above = visited
+
+
 @claim(
     Evidence.SMT,
     "Every dimension, form, offset and radius. A half-line may start up to a quarter step before the minimiser, which "
-    "covers the rounding of its centre. The package's constant is compared with the bound at three forms.",
+    "covers the rounding of its centre. The package's constant is compared with the bound at three forms, and "
+    "its walks on d4 with the hypothesis of the kernel's theorem.",
     kernel="gaussian_sums_converge squares_complete tail_bound",
 )
 def tail_bound() -> None:
@@ -48,6 +71,10 @@ def tail_bound() -> None:
                 bound *= 1 + (2 * arb.pi() / entry).sqrt()
             tail = form.tail(3, arb(4))
             require(tail.contains(0) and tail.contains(bound.lower()), "the tail ball holds the bound", d=diagonal)
+        rows = ball_matrix(named_block("d4").lattice.generator)
+        form = decompose(3 * rows * rows.transpose())
+        for limit in (0, 2, 9, 20):
+            _require_cut_beyond(form, form.shifts([number(x) for x in ("0.31", "-0.5", "0", "2.17")]), limit)
 
 
 def _hexagonal_sum(offset: tuple[str, str], variance: arb, rule: Rule) -> arb:

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from graphgkp.vectors.generation.setting import Setting
 
 _FORMATS = ("json", "csv", "npz")
-_ALWAYS = {"out", "check", "update", "listing", "committed", "ops", "as_json"}
+_ALWAYS = {"out", "check", "update", "listing", "committed", "ops", "as_json", "certificates"}
 
 
 @click.command("vectors")
@@ -52,6 +52,7 @@ _ALWAYS = {"out", "check", "update", "listing", "committed", "ops", "as_json"}
 @click.option("--list", "listing", is_flag=True, help="List the committed ops, or with --op their cases.")
 @click.option("--check", is_flag=True, help="Regenerate the committed set, and fail on any difference.")
 @click.option("--update", is_flag=True, help="Regenerate the committed set, and write it. For maintainers.")
+@click.option("--certificates", is_flag=True, help="With --out, add Coq files that prove the digits of posteriors.")
 @noise_options()
 @strategy_options()
 @json_option
@@ -70,6 +71,7 @@ def command(
     listing: bool,
     check: bool,
     update: bool,
+    certificates: bool,
     as_json: bool,
 ) -> None:
     """Write golden test vectors for your own graph, lattice and noise, or check the committed ones.
@@ -85,7 +87,7 @@ def command(
     """
     context = click.get_current_context()
     typed = {name for name in context.params if context.get_parameter_source(name) is ParameterSource.COMMANDLINE}
-    if sum(map(bool, (out, listing, check, update))) != 1 or (committed and not out):
+    if sum(map(bool, (out, listing, check, update))) != 1 or ((committed or certificates) and not out):
         raise click.UsageError("Choose one of --out DIR, --list, --check and --update.")
     if (committed or not out) and typed - _ALWAYS - ({"formats"} if out else set()):
         raise click.UsageError(
@@ -100,6 +102,10 @@ def command(
 
     names = [part.strip() for op in ops for part in op.split(",")]
     chosen = list(OPERATIONS) if "all" in names else [operation_named(name).name for name in dict.fromkeys(names)]
+    if out:
+        from graphgkp.vectors.certificates import require_room
+
+        require_room(out, chosen or OPERATIONS, wanted=certificates)
     if listing:
         _list(chosen, as_json)
     elif out is None:
@@ -107,14 +113,14 @@ def command(
     elif committed:
         from graphgkp.conformance.committed import ORIGIN
 
-        _write(out, _committed(chosen), ORIGIN, formats, as_json)
+        _write(out, _committed(chosen), ORIGIN, formats, as_json, certificates)
     else:
         graph = replace(graph, source=named_graph) if named_graph else graph
         shown = {"graph": " > ".join(level.name for level in graph.graphs), **noise.describe(), "seed": seed}
         shown |= {name: value for name, value in strategy.describe().items() if name in typed}
         origin = ", ".join(f"{name} {value}" for name, value in shown.items())
         cases = _new(out, chosen, formats, _setting(graph, noise, strategy, typed), count, seed)
-        _write(out, cases, origin, formats, as_json)
+        _write(out, cases, origin, formats, as_json, certificates)
 
 
 def _committed(ops: list[str]) -> dict[str, list[Case]]:
@@ -204,7 +210,10 @@ def _require_folder(out: Path, ops: list[str], formats: tuple[str, ...]) -> None
     require_replaceable(out, ops, formats or _FORMATS)
 
 
-def _write(out: Path, cases: dict[str, list[Case]], origin: str, formats: tuple[str, ...], as_json: bool) -> None:
+def _write(
+    out: Path, cases: dict[str, list[Case]], origin: str, formats: tuple[str, ...], as_json: bool, certify: bool
+) -> None:
+    from graphgkp.vectors.certificates import describe, write_certificates
     from graphgkp.vectors.generation.custom import write_set
 
     _require_folder(out, list(cases), formats)
@@ -212,4 +221,8 @@ def _write(out: Path, cases: dict[str, list[Case]], origin: str, formats: tuple[
     counts = {op: len(own) for op, own in cases.items()}
     lines = [f"{count:>6}  {op}" for op, count in counts.items()]
     lines.append(f"Wrote {sum(counts.values())} cases to {out} as {', '.join(formats or _FORMATS)}: {origin}")
-    click.echo(json.dumps({"folder": str(out), "origin": origin, "cases": counts}) if as_json else "\n".join(lines))
+    summary = {"folder": str(out), "origin": origin, "cases": counts}
+    if certify:
+        summary["certificates"] = written = write_certificates(out, cases)
+        lines += describe(written)
+    click.echo(json.dumps(summary) if as_json else "\n".join(lines))

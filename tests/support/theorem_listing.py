@@ -1,0 +1,34 @@
+"""The listings at the end of docs/proofs.md, from the claims and the kernel's comments. Run this file to rewrite them."""
+
+from itertools import groupby
+from pathlib import Path
+
+from graphgkp_proofs.coq.theorems import theorems
+from graphgkp_proofs.registry import claims
+
+PAGE = Path(__file__).resolve().parents[2] / "docs" / "proofs.md"
+HEADING = "## What is still argued\n"
+
+
+def _cell(text):
+    return text.replace("|", "\\|").replace("<", "\\<").replace("*", "\\*")
+
+
+def updated_page():
+    lines = [PAGE.read_text().partition(HEADING)[0] + HEADING, "| Claim | The argued step |", "|---|---|"]
+    lines += [f"| `{claim.id}` | {_cell(claim.argued)} |" for claim in claims().values() if claim.argued]
+    lines += ["", "## The theorems", "", "An *instance* shows that the hypotheses of the theorems near it can be met."]
+    for file, listed in groupby(theorems(), key=lambda theorem: theorem.file):
+        lines += [
+            "",
+            f"### [{Path(file).stem}](../proofs_checks/kernel/{file})",
+            "",
+            "| Coq name | Says |",
+            "|---|---|",
+        ]
+        lines += [f"| `{t.name}` | {'Instance: ' * t.instance}{_cell(t.sentence)} |" for t in listed]
+    return "\n".join([*lines, ""])
+
+
+if __name__ == "__main__":
+    PAGE.write_text(updated_page())
