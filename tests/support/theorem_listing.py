@@ -1,4 +1,4 @@
-"""The listings at the end of docs/proofs.md, from the claims and the kernel's comments. Run this file to rewrite them."""
+"""The listings at the end of docs/proofs.md, from the claims and the kernel. Run this file to rewrite them."""
 
 from itertools import groupby
 from pathlib import Path

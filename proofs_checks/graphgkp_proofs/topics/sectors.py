@@ -117,8 +117,8 @@ def transfer_on_sectors(code: StabilizerCode) -> None:
 
 @claim(
     Evidence.SYMBOLIC,
-    "Two sectors of three terms each, with all energies and priors. The bound R >= 1 is by z3. The Gaussian's constant, which the "
-    "paper's exact score has and its closest-coset score lacks, is dropped from both.",
+    "Two sectors of three terms each, with all energies and priors. The bound R >= 1 is by z3. The Gaussian's "
+    "constant, which the paper's exact score has and its closest-coset score lacks, is dropped from both.",
     kernel="multiplicity_factorises coset_multiplicity sector_multiplicity rules_agree_iff",
 )
 def multiplicity_factorisation() -> None:

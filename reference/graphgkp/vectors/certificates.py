@@ -41,6 +41,6 @@ def write_certificates(folder: Path, cases: Mapping[str, Sequence[Case]]) -> Jso
 def describe(written: Json) -> list[str]:
     return [
         *(f"No certificate for {count} of them: {reason}." for reason, count in written["left_out"].items()),
-        f"Wrote {sum(written['cases'].values())} certificates to {written['folder']}. To check them with Coq, run there:",
+        f"Wrote {sum(written['cases'].values())} certificates to {written['folder']}. To check them, run there:",
         f"  {written['check']}",
     ]
