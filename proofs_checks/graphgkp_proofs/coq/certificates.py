@@ -19,8 +19,7 @@ CHECKER = "Theorems/Certificates.v"
 COMMAND = f"coqdep -sort -f {PROJECT} | xargs -n 1 coqc -w none -Q . {PREFIX} && echo Checked."
 
 _HEAD = f"""(* Each theorem says that a vector's digits are those of the definition, as a sum over the whole lattice.
-   Model/Vectors.v defines the terms. Letters are in the order I, X, Z, Y, and an unmeasured block's result is false.
-   In each proof, the computation is done and checked at Qed. *)
+   Model/Vectors.v defines the terms. Letters are in the order I, X, Z, Y, and an unmeasured block's result is false. *)
 From Coq Require Import ZArith QArith.
 From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
 From {PREFIX} Require Import Model.Pauli Model.Code Model.Gaussian Model.Modes Model.Decoding Model.Vectors.

@@ -26,7 +26,7 @@ _SECONDS = 3600
 
 
 class Rejected(Exception):
-    """A program of Coq's did not accept its input. The message is the end of its output."""
+    """A program of Coq's did not accept its input. The message is the start of its output."""
 
 
 def run(program: str, *arguments: str | Path, folder: Path | None = None, with_errors: bool = False) -> str:
@@ -44,7 +44,7 @@ def run(program: str, *arguments: str | Path, folder: Path | None = None, with_e
     except subprocess.TimeoutExpired:
         raise Rejected(f"{program} gave no answer in {_SECONDS} seconds.") from None
     if done.returncode:
-        raise Rejected(f"{program} ended with status {done.returncode}: {(done.stderr or done.stdout).strip()[-1500:]}")
+        raise Rejected(f"{program} ended with status {done.returncode}: {(done.stderr or done.stdout).strip()[:1500]}")
     return done.stdout + (done.stderr if with_errors else "")
 
 

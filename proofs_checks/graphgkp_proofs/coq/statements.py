@@ -136,5 +136,5 @@ def statement(case: Case) -> str:
     ordered = values if isinstance(values, list) else [values[letter] for letter in "IXZY"]
     return (
         f"Theorem {theorem_name(case)} : {claim}\n  {_list(list(map(_digits, ordered)), 2)}.\n"
-        f"Proof. apply ({lemma}_certificate {bits}); vm_cast_no_check (erefl true). Qed.\n"
+        f"Proof. apply ({lemma}_certificate {bits}); run_intervals. Qed.\n"
     )

@@ -11,3 +11,6 @@ Proof. apply Certificates.local_certified. Qed.
 Theorem decode_certificate bits rule shot expected :
   Certificates.check_decode bits rule shot expected = true -> decode_is shot rule expected.
 Proof. apply Certificates.decode_certified. Qed.
+
+(* Runs that computation, once: [abstract] hands the cast to Coq's kernel, which checks it there and then. *)
+Ltac run_intervals := first [abstract vm_cast_no_check (eq_refl true) | fail 1 "These digits could not be certified"].

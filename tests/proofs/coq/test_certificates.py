@@ -91,7 +91,7 @@ def test_one_changed_digit_fails_even_the_last(kernel, case, name, field, key, p
     certificates.check(kernel, [statement(right)])
     values = right.expected[field].copy()
     values[key] = _with_one_digit_changed(values[key], place)
-    with pytest.raises(Rejected, match="true = true"):
+    with pytest.raises(Rejected, match="could not be certified"):
         certificates.check(kernel, [statement(replace(right, expected={field: values}))])
 
 
@@ -100,7 +100,7 @@ def test_the_other_rule_or_another_outcome_fails(kernel, case):
     right = case("decode/triangle-1")
     flipped = [None if bit is None else bit ^ (block == 0) for block, bit in enumerate(right.input["outcomes"])]
     for change in ({"rule": "closest-coset"}, {"outcomes": flipped}):
-        with pytest.raises(Rejected, match="true = true"):
+        with pytest.raises(Rejected, match="could not be certified"):
             certificates.check(kernel, [statement(replace(right, input=right.input | change))])
 
 
