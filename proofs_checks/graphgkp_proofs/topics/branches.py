@@ -37,7 +37,7 @@ def _compatible(labels: Iterable[int], word: int, free: tuple[int, ...], blocks:
 @claim(
     Evidence.EXHAUSTIVE,
     "Every label, under every choice of erased, measured or free for up to 3 blocks.",
-    argued="Both descriptions are direct sums over blocks.",
+    kernel="compatibility_constraints",
     quick=False,
 )
 def compatibility_spaces() -> None:
@@ -56,7 +56,7 @@ def compatibility_spaces() -> None:
 @graph_claim(
     "Up to 5 vertices, every choice of erased, measured or free for each block. Above that, each word of the "
     "normalizer, with the other blocks all erased or all free.",
-    argued="For every n: a coset meets a subspace in nothing, or in a coset of the intersection.",
+    kernel="branch_fiber_is_coset branch_fiber_by_elimination",
 )
 def branch_fibers(code: StabilizerCode) -> None:
     """The compatible, or the measured, representatives of a logical are none or one coset of the compatible, or the
@@ -112,7 +112,9 @@ def branch_cosets(code: StabilizerCode) -> None:
             require(together == same, "cosets match fibers", erased=erased, u=u, v=v)
 
 
-@graph_claim("Every representative of X with every one of Z.")
+@graph_claim(
+    "Every representative of X with every one of Z.", kernel="pair_count_by_elimination transport_by_elimination"
+)
 def pair_set(code: StabilizerCode) -> None:
     """The package's linear search lists exactly the pairs that anticommute on one block only (BRANCH-4)."""
     wanted = [

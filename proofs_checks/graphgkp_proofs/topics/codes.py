@@ -23,7 +23,11 @@ _DRAWN = {
 """By the figure's n, its input vertex and the paths that it draws."""
 
 
-@graph_claim("Every stabilizer of the progenitor.")
+@graph_claim(
+    "Every stabilizer of the progenitor.",
+    kernel="graph_state_group graph_code_is_valid input_fibers check_space_size fibers_pair_as_logicals "
+    "fibers_are_normalizer",
+)
 def input_fibers(code: StabilizerCode) -> None:
     """The fiber of I is an isotropic space Q of dimension n - 1. The others are its cosets l_a + Q, which commute
     with Q, and [l_X, l_Z] = 1 (CODE-2).
@@ -46,7 +50,9 @@ def input_fibers(code: StabilizerCode) -> None:
     require(sorted(normalizer) == sorted(s >> 2 for s in group), "galois finds the four fibers as the normalizer")
 
 
-@graph_claim("Every label of the normalizer, as a matrix on the graph's state vector.")
+@graph_claim(
+    "Every label of the normalizer, as a matrix on the graph's state vector.", kernel="input_fibers logical_y_is_ixz"
+)
 def progenitor_signs(code: StabilizerCode) -> None:
     """With its sign, each member of a fiber acts on the code as that logical Pauli, with Y = iXZ (CODE-3, CODE-4)."""
     encoder = dense.encoder(code)
@@ -57,7 +63,7 @@ def progenitor_signs(code: StabilizerCode) -> None:
             require(dense.equal(acted, logical), "the signed label acts as its class", label=label)
 
 
-@graph_claim("Every two stabilizers.")
+@graph_claim("Every two stabilizers.", kernel="stabilizer_signs stabilizer_sign_cocycle")
 def stabilizer_sign_cocycle(code: StabilizerCode) -> None:
     """The signs of the stabilizers obey sign(s + t) = sign(s) + sign(t) + w(s, t) / 2 (CODE-4)."""
     sign = {label: code.signed(label).sign for label in code.fiber(pauli.I)}

@@ -42,7 +42,11 @@ def _printed_branch() -> Branch:
     return Branch(code, Task.X, word, tuple(map(code.signed, _CHECKS)), (code.signed(_REPRESENTATIVE),))
 
 
-@claim(Evidence.EXHAUSTIVE, "X, Y and Z; all 128 sets of erased blocks; the polynomials as exact identities.")
+@claim(
+    Evidence.EXHAUSTIVE,
+    "X, Y and Z; all 128 sets of erased blocks; the polynomials as exact identities.",
+    kernel="cube_counts cube_polynomial",
+)
 def cube_polynomial() -> None:
     """The cube has the counts (1, 7, 21, 28, 7, 0, 0, 0) and the polynomial 1 - 7e^3 + 21e^5 - 21e^6 + 6e^7. One minus
     it is the printed recursion, whose only inner fixed point is 1/2 (RELY-2, RELY-4).
@@ -56,7 +60,11 @@ def cube_polynomial() -> None:
         require(fixed_points(code, task) == (0, sympy.S.Half, 1), "the fixed points are 0, 1/2 and 1", task=task)
 
 
-@claim(Evidence.EXHAUSTIVE, "All 64 records, and every possible one on the state vector; all 64 syndromes.")
+@claim(
+    Evidence.EXHAUSTIVE,
+    "All 64 records, and every possible one on the state vector; all 64 syndromes.",
+    kernel="cube_branch",
+)
 def cube_branch() -> None:
     """The word IXZXZXZ measures X2 Z5 Z7 and exactly the two printed checks, all positive, with the printed matrix C
     and signed record. It leaves 16 of the 64 syndromes (BRANCH-2, BRANCH-6, SECTOR-3).

@@ -17,7 +17,9 @@ from graphgkp_proofs.tools.solver import Term, prove
 _TENSOR = "For more blocks: a product of tensor products is the tensor product of the products."
 
 
-@claim(Evidence.EXHAUSTIVE, "Every two labels of 1, 2 and 3 blocks, as matrices.", argued=_TENSOR)
+@claim(
+    Evidence.EXHAUSTIVE, "Every two labels of 1, 2 and 3 blocks, as matrices.", kernel="pauli_product pauli_commutation"
+)
 def pauli_cocycle() -> None:
     """P(u) P(v) = i^w P(u + v) with the printed w, and the two commute exactly when [u, v] = 0 (PAULI-2, PAULI-3)."""
     for blocks in (1, 2, 3):
@@ -31,11 +33,7 @@ def pauli_cocycle() -> None:
             require(dense.equal(both, second @ first) != pauli.pairing(u, v), "the pairing decides", u=u, v=v)
 
 
-@claim(
-    Evidence.EXHAUSTIVE,
-    "Every three letters; additivity for every two labels of 3 blocks.",
-    argued="Each side is a sum over blocks, so the law for one block gives it for every n.",
-)
+@claim(Evidence.EXHAUSTIVE, "Every three letters; additivity for every two labels of 3 blocks.", kernel="cocycle_law")
 def cocycle_law() -> None:
     """w(u, v) + w(u + v, t) = w(v, t) + w(u, v + t) modulo 4, and w is a sum over blocks (PAULI-3)."""
     w = pauli.letter_cocycle
@@ -58,7 +56,11 @@ def pairing_additivity() -> None:
     prove(pauli.pairing(u, v) == reduce(xor, terms), "the pairing is that sum", given=[functional == swapped])
 
 
-@claim(Evidence.EXHAUSTIVE, "Every two signed Paulis of 1 and 2 blocks, as matrices.", argued=_TENSOR)
+@claim(
+    Evidence.EXHAUSTIVE,
+    "Every two signed Paulis of 1 and 2 blocks, as matrices.",
+    kernel="signed_tableau_rule logical_y_is_ixz",
+)
 def signed_tableau_rule() -> None:
     """Commuting signed Paulis multiply with the sign s + t + w/2, and anticommuting ones give Y = iXZ (PAULI-4)."""
     for blocks in (1, 2):

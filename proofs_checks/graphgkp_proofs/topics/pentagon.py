@@ -80,7 +80,9 @@ def _printed_frame(erased: int, sector: Sector) -> int:
 
 
 @claim(
-    Evidence.EXHAUSTIVE, "All 256 candidate pairs and 32 sets of erased blocks; the polynomials as exact identities."
+    Evidence.EXHAUSTIVE,
+    "All 256 candidate pairs and 32 sets of erased blocks; the polynomials as exact identities.",
+    kernel="pentagon_counts pentagon_polynomial",
 )
 def pentagon_polynomial() -> None:
     """The decorated pentagon has 148 pairs, the counts (1, 5, 5, 0, 0, 0), the five printed routable sets, and the

@@ -18,7 +18,7 @@ _ERROR, _FRAME = pauli.label_of("YXIZXY"), pauli.label_of("XXYIZZ")
 @graph_claim(
     f"{POLICY_BRANCHES} Every outcome, on the state vector, under the error YXIZXY and the known frame XXYIZZ, cut to "
     "length.",
-    argued="Every bit is a pairing, so it is linear in the error and in the frame.",
+    kernel="signed_records",
 )
 def signed_records(code: StabilizerCode) -> None:
     """The signed bits of a record, with the known frame undone, give the error's syndrome. With the error's transfer

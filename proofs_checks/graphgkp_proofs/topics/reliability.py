@@ -33,7 +33,7 @@ def _accessible(code: StabilizerCode, task: Task) -> tuple[bool, ...]:
     return tuple(any(not support & ~available for support in supports) for available in range(2**n))
 
 
-@graph_claim("X, Y, Z and transport; every set of erased blocks.")
+@graph_claim("X, Y, Z and transport; every set of erased blocks.", kernel="access_by_elimination counts_by_elimination")
 def accessibility(code: StabilizerCode) -> None:
     """N_r counts the sets of r erased blocks that some representative, or some pair, avoids (RELY-1, RELY-2)."""
     for task in TASKS:
@@ -58,7 +58,7 @@ def policy_reaches_accessibility(code: StabilizerCode) -> None:
     Evidence.SYMBOLIC,
     "X, Y, Z and transport on the triangle, family-5 and the decorated pentagon, for all erasure probabilities; and "
     "each single mask.",
-    argued="The accessibility is linear in the distribution of masks.",
+    kernel="masks_are_distribution reliability_is_probability reliability_polynomial",
     quick=False,
 )
 def multivariate_polynomial() -> None:

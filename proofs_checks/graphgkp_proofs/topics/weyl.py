@@ -125,7 +125,7 @@ def logical_paulis() -> None:
 @claim(
     Evidence.EXHAUSTIVE,
     "Every multiple a e + b f with a and b from 0 to 3, on both square comb states.",
-    argued="Both sides have period 4 in a and in b.",
+    kernel="comb_phases",
 )
 def comb_action() -> None:
     """On ideal square combs, D(a e + b f) is the explicit matrix i^(ab) X^a Z^b, so D(Phi(u)) is P(u) (LATTICE-9)."""
