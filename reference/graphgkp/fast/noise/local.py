@@ -27,7 +27,8 @@ class BlockModel:
         self.rule, self.covariance = rule, np.array(covariance, dtype=float)
         self.shifts = np.array(block.shifts, dtype=float)
         self.stabilizers = GaussianLattice(np.array(block.lattice.generator, dtype=float), self.covariance)
-        self._planar = planar_points(self.shifts[[X, Z]], self.covariance, rule) if block.size == 2 else None
+        spans_dual = block.size == 2 and abs(np.linalg.det(self.shifts[[X, Z]])) < 1  # It is 1/2, or 3/2 or more.
+        self._planar = planar_points(self.shifts[[X, Z]], self.covariance, rule) if spans_dual else None
         if self._planar is None:
             self._dual = np.array(block.lattice.dual_generator, dtype=float)
             self._nearest_dual = GaussianLattice(self._dual, self.covariance)
