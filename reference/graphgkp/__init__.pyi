@@ -13,3 +13,4 @@ from .exact.strategy import Strategy as Strategy
 from .exact.strategy import Task as Task
 from .exact.strategy import Thresholds as Thresholds
 from .formats.graphs import load_graph as load_graph
+from .formats.records.fast_posteriors import decode_arrays as decode_arrays

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import islice, takewhile
+from itertools import chain, islice, takewhile
 from typing import Any, overload
 
 from graphgkp.errors import InputError, require_at_most
@@ -54,12 +54,36 @@ class Row:
 
 
 @dataclass(frozen=True)
+class CsvLayout:
+    """How a CSV file's rows are read, once its header is found."""
+
+    separator: str
+    header: tuple[str, ...]
+    keys: tuple[str, ...]
+
+    def rows(self, text: str, first_line: int) -> list[Row]:
+        """Those of a later part of the file."""
+        return self.named(list(_csv_rows(text, self.separator, first_line)))
+
+    def named(self, rows: Sequence[Cells]) -> list[Row]:
+        body = with_decimal_points([row for row in rows if row.cells != self.header])
+        return [_csv_row(row, self.keys, len(self.header)) for row in body]
+
+    def comment_notes(self, text: str, first_line: int = 1) -> list[str]:
+        """A note on the first few comments that could be rows."""
+        lines = enumerate(io.StringIO(text), first_line)
+        like_rows = (n for n, line in lines if is_comment(line) and line.count(self.separator) + 1 == len(self.keys))
+        return [f"line {number} is taken as a comment" for number in islice(like_rows, 5)]
+
+
+@dataclass(frozen=True)
 class Table:
     name: str
     rows: Sequence[Row]
     shared: Mapping[str, Any] = field(default_factory=dict)
     """What the file gives once, for all its rows."""
     notes: tuple[str, ...] = ()
+    layout: CsvLayout | None = None
 
 
 @lru_cache(maxsize=256)
@@ -106,25 +130,36 @@ def read_table(source: Source, *, shared_ranks: Mapping[str, int] | None = None,
     name = source_name(source)
     with located(name):
         data = read_bytes(source, file_limits.RECORD_BYTES)
-        if is_array(data):
-            raise InputError("invalid_file", "One array has no names. Save each field by name, with numpy.savez.")
+        refuse_lone_array(data)
         if is_archive(data):
             table = _from_arrays(name, parse_archive(data, file_limits.RECORD_BYTES, finite=finite), shared_ranks or {})
         else:
-            text = decode_text(data)
-            if not _JSON_DOCUMENT.match(text):
-                require_at_most("The number of lines", text.count("\n"), 2 * file_limits.RECORDS, "Split the file.")
-            first = next((line for _, line in _lines(text)), "")
-            table = _from_json(name, text) if first.startswith(("{", "[")) else _from_csv(name, text)
+            table = text_table(name, decode_text(data))
         if not table.rows:
             raise InputError("invalid_file", "The file holds no rows.")
         require_at_most("The number of rows", len(table.rows), file_limits.RECORDS, "Split the file.")
         return table
 
 
-class _ArrayRows(Sequence[Row]):
-    def __init__(self, arrays: Mapping[str, Array], count: int) -> None:
-        self._arrays, self._indices = arrays, range(count)
+def refuse_lone_array(data: bytes) -> None:
+    if is_array(data):
+        raise InputError("invalid_file", "One array has no names. Save each field by name, with numpy.savez.")
+
+
+def text_table(name: str, text: str) -> Table:
+    if not _JSON_DOCUMENT.match(text):
+        require_at_most("The number of lines", text.count("\n"), 2 * file_limits.RECORDS, "Split the file.")
+    return _from_json(name, text) if is_json(text) else _from_csv(name, text)
+
+
+class ArrayRows(Sequence[Row]):
+    """The rows of arrays, which follow `before` others in their file."""
+
+    def __init__(self, arrays: Mapping[str, Array], count: int, before: int = 0) -> None:
+        self._arrays, self._indices, self._before = arrays, range(count), before
+
+    def copy(self) -> list[Row]:
+        return self[:]
 
     def __len__(self) -> int:
         return len(self._indices)
@@ -136,7 +171,7 @@ class _ArrayRows(Sequence[Row]):
     def __getitem__(self, index: int | slice) -> Row | list[Row]:
         if isinstance(index, slice):
             return [self[i] for i in self._indices[index]]
-        place = f"record {self._indices[index] + 1}"
+        place = f"record {self._before + self._indices[index] + 1}"
         return Row(place, {name: array[index].tolist() for name, array in self._arrays.items()})
 
 
@@ -144,14 +179,19 @@ def _from_arrays(name: str, named: Mapping[str, Array], shared_ranks: Mapping[st
     arrays = with_plain_keys(named)
     shared = {key: array.tolist() for key, array in arrays.items() if array.ndim in (0, shared_ranks.get(key))}
     columns = {key: array for key, array in arrays.items() if key not in shared}
-    if len(counts := {len(array) for array in columns.values()}) > 1:
-        lengths = ", ".join(f"{key} has {len(array)}" for key, array in columns.items())
-        raise InputError("wrong_shape", f"Each array's first axis must count the rows, but {lengths:.200}.")
-    return Table(name, _ArrayRows(columns, max(counts, default=0)), shared)
+    return Table(name, ArrayRows(columns, row_count({key: len(array) for key, array in columns.items()})), shared)
 
 
-def _lines(text: str) -> Iterator[tuple[int, str]]:
-    for number, line in enumerate(io.StringIO(text), 1):
+def row_count(lengths: Mapping[str, int]) -> int:
+    """The length that these arrays share."""
+    if len(set(lengths.values())) > 1:
+        listed = ", ".join(f"{key} has {length}" for key, length in lengths.items())
+        raise InputError("wrong_shape", f"Each array's first axis must count the rows, but {listed:.200}.")
+    return max(lengths.values(), default=0)
+
+
+def _lines(text: str, first_line: int = 1) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(io.StringIO(text), first_line):
         if line.strip() and not is_comment(line):
             yield number, line.strip()
 
@@ -163,17 +203,24 @@ def _json_row(place: str, value: Any) -> Row:
         return Row(place, with_plain_keys(value))
 
 
+def is_json(text: str) -> bool:
+    return next((line for _, line in _lines(text)), "").startswith(("{", "["))
+
+
+def is_json_lines(text: str) -> bool:
+    first, second = (line for _, line in islice(chain(_lines(text), [(0, "")] * 2), 2))
+    is_whole = first.rstrip(",").endswith("}") or second.startswith("{")
+    return bool(second) and first.startswith("{") and is_whole and not first.endswith("[")
+
+
+def json_lines(text: str, first_line: int = 1) -> list[Row]:
+    return [_json_row(f"line {n}", load_json(line, first_line=n)) for n, line in _lines(text, first_line)]
+
+
 def _from_json(name: str, text: str) -> Table:
-    lines = _lines(text)
-    (_, first), second = next(lines), next(lines, None)
-    if (
-        second
-        and first.startswith("{")
-        and (first.rstrip(",").endswith("}") or second[1].startswith("{"))
-        and not first.endswith("[")
-    ):
+    if is_json_lines(text):
         require_at_most("The number of rows", sum(1 for _ in _lines(text)), file_limits.RECORDS, "Split the file.")
-        return Table(name, [_json_row(f"line {n}", load_json(line, first_line=n)) for n, line in _lines(text)])
+        return Table(name, json_lines(text))
     value, shared = load_json(without_comments(text)), {}
     if isinstance(value, dict):
         shared = with_plain_keys(value)
@@ -194,9 +241,9 @@ def _separator(text: str) -> str:
     return next(mark for mark, count in counts.items() if count >= min(most, max(2, most - _MOST_TITLES)))
 
 
-def _csv_rows(text: str, separator: str) -> Iterator[Cells]:
+def _csv_rows(text: str, separator: str, first_line: int = 1) -> Iterator[Cells]:
     def lines() -> Iterator[str]:
-        for number, line in enumerate(io.StringIO(text), 1):
+        for number, line in enumerate(io.StringIO(text), first_line):
             if (columns := line.count(separator) + 1) > file_limits.COLUMNS:
                 require_at_most(f"line {number}: The number of columns", columns, file_limits.COLUMNS)
             yield "\n" if is_comment(line) else line.strip(" \n") + "\n"
@@ -205,9 +252,11 @@ def _csv_rows(text: str, separator: str) -> Iterator[Cells]:
     try:
         for cells in reader:
             if any(stripped := tuple(from_text(unquoted(cell)) for cell in cells)):
-                yield Cells(f"line {reader.line_num}", stripped, separator)
+                yield Cells(f"line {first_line - 1 + reader.line_num}", stripped, separator)
     except csv.Error as error:
-        raise InputError("invalid_file", f"line {reader.line_num}: The row cannot be split: {error}.") from None
+        raise InputError(
+            "invalid_file", f"line {first_line - 1 + reader.line_num}: The row cannot be split: {error}."
+        ) from None
 
 
 def _with_header_uncommented(text: str) -> str:
@@ -230,13 +279,9 @@ def _from_csv(name: str, given: str) -> Table:
             raise InputError("invalid_file", f"The column {twice[0]!r:.60} is given twice. Keep one.")
     while not keys[-1]:
         keys.pop()
-    body = with_decimal_points([row for row in rows[start + 1 :] if row.cells != header.cells])
-    notes = [row.passed_over for row in rows[:start]]
-    commented = (
-        n for n, line in enumerate(io.StringIO(text), 1) if is_comment(line) and line.count(separator) + 1 == len(keys)
-    )
-    notes += [f"line {number} is taken as a comment" for number in islice(commented, 5)]
-    return Table(name, [_csv_row(row, keys, len(header.cells)) for row in body], notes=tuple(notes))
+    layout = CsvLayout(separator, header.cells, tuple(keys))
+    notes = (*(row.passed_over for row in rows[:start]), *layout.comment_notes(text))
+    return Table(name, layout.named(rows[start + 1 :]), notes=notes, layout=layout)
 
 
 def _header_index(rows: Sequence[Cells]) -> int:

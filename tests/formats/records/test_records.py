@@ -111,7 +111,7 @@ def test_every_form_gives_the_same_records(file, content):
         (npz(residuals=np.zeros((2, 4)), outcomes=np.zeros((3, 2))), "wrong_shape", "outcomes has 3"),
         (npz(outcomes=np.array([[1, None]])), "pickle_refused", "array 'outcomes'"),
         (npz(**SETTINGS, residuals=[[0, 0, 0, np.nan]], outcomes=[[1, -1]]), "invalid_number", "record 1: .*block 2"),
-        (npz(**SETTINGS, residuals=[[0, 0, 0, 0]], outcomes=[[1, np.nan]]), "outcome_on_unmeasured_block", "Block 2"),
+        (npz(**SETTINGS, residuals=[[0, 0, 0, 0]], outcomes=[[np.nan, np.nan]]), "missing_outcome", "Block 1"),
         (npz(**SETTINGS | {"covariance": np.nan}, residuals=[[0, 0, 0, 0]]), "invalid_number", "nan"),
         (CSV.replace("covariance", "noise.sigma"), "unknown_field", "noise_sigma"),
         (npz(residuals=[1])[:-30], "invalid_file", "cut short"),

@@ -1,6 +1,11 @@
 """`graphgkp decode`: a file of records to posteriors."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -17,7 +22,13 @@ from graphgkp.cli.options import (
 )
 from graphgkp.cli.progress import progress_bar
 
+if TYPE_CHECKING:
+    from graphgkp.formats.records.reading import Overrides
+    from graphgkp.formats.records.writing import Writer
+    from graphgkp.formats.text.archives import ArchiveWriter
+
 _CHOICES = ("task", "rule", "word", "gamma_local", "gamma_frame", "rejected")
+_ARRAYS = ".npz"
 
 
 @click.command()
@@ -27,27 +38,37 @@ _CHOICES = ("task", "rule", "word", "gamma_local", "gamma_frame", "rejected")
 @strategy_options(without=("policy", "gamma_basis", "gamma_module", "interface", "children"))
 @click.option("--pair", metavar="QX,QZ", help="The teleportation pair.  [default: the word's smallest]")
 @click.option(
+    "--units",
+    type=click.Choice(["displacement", "physical"], case_sensitive=False),
+    help="Of residuals, readings and covariances. --sigma keeps its meaning.  [default: displacement]",
+)
+@click.option("--hbar", metavar="H", help="For physical units: the vacuum's variance is H / 2.")
+@click.option(
+    "--outcomes",
+    "outcome_form",
+    type=click.Choice(["bits", "eigenvalues"], case_sensitive=False),
+    help="0 and 1, or +1 and -1.  [default: bits]",
+)
+@click.option(
     "--engine",
     type=click.Choice(["exact", "fast"], case_sensitive=False),
     default="exact",
     show_default=True,
-    help="Certified digits, or float64 for many records.",
+    help="Certified digits, or float64 for any number of records.",
 )
 @click.option("--digits", type=Count(1, limits.DIGITS), default=30, show_default=True, help="For the exact engine.")
 @json_option
-@click.option(
-    "-o", "--out", type=click.Path(path_type=Path), help="Write a .json, .jsonl or .csv file instead of printing."
-)
+@click.option("-o", "--out", type=click.Path(path_type=Path), help="Write a .json, .jsonl, .csv or .npz file instead.")
 def command(
     sources: tuple[str, ...],
     input_vertex: str | None,
     noise: NoiseOptions,
     strategy: StrategyOptions,
-    pair: str | None,
     engine: str,
     digits: int,
     as_json: bool,
     out: Path | None,
+    **choices: str | None,
 ) -> None:
     """Turn a file of records into posteriors.
 
@@ -63,30 +84,81 @@ def command(
         raise click.UsageError("Give one file of records, after at most one GRAPH. --input needs a GRAPH.")
     if engine == "fast" and typed_options("digits"):
         raise click.UsageError("The fast engine works in float64. Leave out --digits, or use the exact engine.")
-    from graphgkp.formats.records import posteriors
-    from graphgkp.formats.records.reading import Overrides, load_records
-    from graphgkp.formats.text.atomic import require_writable, write_atomically
+    from graphgkp.errors import InputError
+    from graphgkp.formats.records import writing
+    from graphgkp.formats.records.reading import Overrides
+    from graphgkp.formats.text.archives import ArchiveWriter
+    from graphgkp.formats.text.atomic import replacing, require_writable, spool_folder
 
+    ending = out.suffix.lower() if out else ""
     if out:
-        if out.suffix.lower() not in posteriors.WRITERS:
-            raise click.UsageError(f"--out must end in one of {', '.join(posteriors.WRITERS)}.")
+        if ending not in (*writing.WRITERS, _ARRAYS):
+            raise click.UsageError(f"--out must end in one of {', '.join(writing.WRITERS)}, {_ARRAYS}.")
+        if ending == _ARRAYS and engine == "exact":
+            raise click.UsageError("An array cannot hold certified digits. Add --engine fast, or write .csv.")
         require_writable(out, inputs=[*sources, *noise.sources])
     graph = GraphOptions(source=graphs[0], input=input_vertex) if graphs else None
     if graph:
         graph.announce()
-    choices = {name: getattr(strategy, name) for name in typed_options(*_CHOICES)} | ({"pair": pair} if pair else {})
-    records = load_records(path, Overrides(graph=graph.loaded if graph else None, noise=noise.given, choices=choices))
+    typed = {name: getattr(strategy, name) for name in typed_options(*_CHOICES)}
+    typed |= {name: value for name, value in choices.items() if value}
+    overrides = Overrides(graph=graph.loaded if graph else None, noise=noise.given, choices=typed)
+    with ExitStack() as stack:
+        try:
+            kind, screen = writing.WRITERS.get(ending), writing.JsonWriter if as_json else writing.ReadableWriter
+            arrays = stack.enter_context(ArchiveWriter(spool_folder(out))) if ending == _ARRAYS else None
+            saved = [stack.enter_context(kind(engine, spool_folder(out)))] if kind else []
+            shown = [stack.enter_context(screen(engine))] if as_json or not out else []
+            writers = [*saved, *shown]
+            count = (
+                _exactly(path, overrides, digits, writers)
+                if engine == "exact"
+                else _quickly(path, overrides, writers, arrays)
+            )
+        except OSError as error:
+            raise InputError("unwritable", f"The results cannot be kept: {error.strerror}.") from None
+        if out:
+            with replacing(out) as file:
+                if arrays:
+                    arrays.write(file, {"format": writing.FORMAT, "version": writing.VERSION, "engine": engine})
+                file.writelines(piece.encode() for writer in saved for piece in writer.pieces())
+            click.echo(f"Wrote the posteriors of {count:,} record{'s' * (count > 1)} to {out}.", err=True)
+        for piece in (piece for writer in shown for piece in writer.pieces()):
+            click.echo(piece, nl=False)
+
+
+def _exactly(path: str, overrides: Overrides, digits: int, writers: Sequence[Writer]) -> int:
+    from graphgkp.formats.records.posteriors import decode_exactly
+    from graphgkp.formats.records.reading import load_records
+
+    records = load_records(path, overrides)
     for note in records.notes:
         click.echo(note, err=True)
     with progress_bar("Decoding", len(records.entries)) as advance:
-        if engine == "exact":
-            results = posteriors.decode_exactly(records, digits, advance)
-        else:
-            from graphgkp.formats.records.fast_posteriors import decode_quickly
+        results = decode_exactly(records, digits, advance)
+    for writer in writers:
+        writer.add(results)
+    return len(results)
 
-            results = decode_quickly(records, advance)
-    if out:
-        write_atomically(out, posteriors.WRITERS[out.suffix.lower()](results, engine))
-        click.echo(f"Wrote the posteriors of {len(results):,} record{'s' * (len(results) > 1)} to {out}.", err=True)
-    if as_json or not out:
-        click.echo((posteriors.json_text if as_json else posteriors.readable_text)(results, engine), nl=False)
+
+def _quickly(path: str, overrides: Overrides, writers: Sequence[Writer], arrays: ArchiveWriter | None) -> int:
+    from graphgkp.formats.records.chunks import read_chunks
+    from graphgkp.formats.records.fast_posteriors import decode_chunks, require_alike
+    from graphgkp.formats.records.reading import SHARED_RANKS, Reader
+    from graphgkp.formats.text.files import located, source_name
+
+    reader, count, done, names = Reader(overrides), 0, 0.0, set[tuple[str, ...]]()
+    with located(source_name(path)), progress_bar("Decoding", 1) as advance:
+        for chunk in decode_chunks(read_chunks(path, SHARED_RANKS), reader):
+            if arrays:
+                names.add(tuple(columns := chunk.arrays()))
+                require_alike(names)
+                arrays.add(columns)
+            results = chunk.results() if writers else []
+            for writer in writers:
+                writer.add(results)
+            advance(chunk.done - done)
+            count, done = count + len(chunk.ids), chunk.done
+    for note in reader.notes_on(source_name(path)):
+        click.echo(note, err=True)
+    return count

@@ -1,63 +1,185 @@
-"""A file's records through the fast engine, in batches of those that share their settings (FRAME-2 to FRAME-4)."""
+"""Records through the fast engine, a chunk at a time, in batches that share their settings (RECORD-3)."""
 
 import math
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from graphgkp.errors import InputError
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.strategy import Status
-from graphgkp.fast import Posteriors, decode_records
-from graphgkp.formats.records.posteriors import Advance, Result, result_of
-from graphgkp.formats.records.reading import Entry, RecordFile
+from graphgkp.fast import decode_records
+from graphgkp.formats import tables
+from graphgkp.formats.records.chunks import Chunk, array_chunks
+from graphgkp.formats.records.columns import Batch, Unusual, column_batches
+from graphgkp.formats.records.posteriors import Result, result_of
+from graphgkp.formats.records.reading import SHARED_RANKS, Entry, Overrides, Reader
+from graphgkp.formats.text.arrays import Array
 from graphgkp.formats.text.files import located
+from graphgkp.formats.text.keys import with_plain_keys
 
 _MOST_SHOTS = 4096
 _SECTORS_AT_ONCE = 1 << 22
+_NAMES = np.array(list(pauli.NAMES))
 
 
-def decode_quickly(records: RecordFile, advance: Advance) -> list[Result]:
-    """Every record in float64, in the file's order. Only probabilities that are equal as floats count as tied."""
-    results: dict[Entry, Result] = {}
-    for batch in _batches(records.entries):
-        with located(records.name), located(batch[0].place if len(batch) == 1 else f"from {batch[0].place} on"):
-            found = _decode(batch)
-        columns = (found.posterior.tolist(), found.confidence.tolist())
-        for entry, flips, confidence in zip(batch, *columns, strict=True):
-            results[entry] = _result(entry, flips, confidence)
-        advance(len(batch))
-    return [results[entry] for entry in records.entries]
+@dataclass(frozen=True, eq=False)
+class _Decoded:
+    batch: Batch
+    posterior: Array
+    """By outcome bit, or by letter."""
+    confidence: Array
+
+    @property
+    def order(self) -> list[int]:
+        """The values, in the order in which a tie is broken and a frame is written."""
+        return [0, 1] if self.batch.setup.branch.task.letter else list(pauli.LETTERS)
+
+    @property
+    def accepted(self) -> Array:
+        return np.asarray(self.confidence >= (float(self.batch.setup.thresholds.frame) or -np.inf))
+
+    def arrays(self) -> dict[str, Array]:
+        ordered = self.posterior[:, self.order]
+        best, verdict = ordered.argmax(axis=1), {"confidence": self.confidence, "accepted": self.accepted}
+        if self.batch.setup.branch.task.letter:
+            return {"outcome": ordered, "decision": best.astype(np.int8)} | verdict
+        return {"frame": ordered, "byproduct": _NAMES[self.batch.raw], "decision": _NAMES[self.order][best]} | verdict
+
+    def results(self, ids: Sequence[str | int]) -> Iterator[Result]:
+        columns = (self.batch.indices, self.batch.raw, self.posterior, self.confidence, self.accepted)
+        order = self.order
+        for index, raw, posterior, confidence, accepted in zip(*(x.tolist() for x in columns), strict=True):
+            winners = [value for value in order if posterior[value] == max(posterior)]
+            status = Status.ACCEPTED if accepted else Status.LOW_CONFIDENCE
+            shown = confidence if math.isfinite(confidence) else "inf"
+            yield result_of(self.batch.setup, ids[index], raw, posterior, winners, shown, status)
 
 
-def _batches(entries: Sequence[Entry]) -> Iterator[list[Entry]]:
-    groups: dict[Any, list[Entry]] = {}
-    for entry in entries:
-        readout = entry.record.readout
-        groups.setdefault((entry.setup, readout and readout.variance), []).append(entry)
-    for group in groups.values():
-        size = min(_MOST_SHOTS, _SECTORS_AT_ONCE >> group[0].setup.branch.code.blocks)
-        yield from (group[start : start + size] for start in range(0, len(group), size))
+@dataclass(frozen=True, eq=False)
+class DecodedChunk:
+    """Only probabilities that are equal as floats count as tied."""
+
+    ids: Array
+    parts: list[_Decoded]
+    done: float
+
+    def results(self) -> list[Result]:
+        """In the file's order."""
+        ids, found = self.ids.tolist(), dict[int, Result]()
+        for part in self.parts:
+            found.update(zip(part.batch.indices.tolist(), part.results(ids), strict=True))
+        return [found[index] for index in range(len(ids))]
+
+    def arrays(self) -> dict[str, Array]:
+        each = [part.arrays() for part in self.parts]
+        require_alike(each)
+        order = np.argsort(np.concatenate([part.batch.indices for part in self.parts]), kind="stable")
+        ids = np.array(self.ids.tolist()) if self.ids.dtype == object else self.ids
+        ids = ids.astype(str) if ids.dtype == object else ids
+        return {"id": ids} | {name: np.concatenate([own[name] for own in each])[order] for name in each[0]}
 
 
-def _decode(batch: Sequence[Entry]) -> Posteriors:
-    setup, records = batch[0].setup, [entry.record for entry in batch]
-    zeros = [[0] * block.size for block in setup.noisy.blocks]
-    residuals = [
-        [float(x) for own, zero in zip(record.residuals, zeros, strict=True) for x in own or zero] for record in records
-    ]
-    syndromes = [gf2.unpack(entry.characters.syndrome, len(setup.branch.checks)) for entry in batch]
-    options: dict[str, Any] = {"rejected": setup.rejected, "thresholds": setup.thresholds}
-    if any(None in record.residuals for record in records):
-        options["lost"] = [[own is None for own in record.residuals] for record in records]
-    if readouts := [record.readout for record in records if record.readout]:
-        options["readings"] = [[float(x or 0) for x in readout.readings] for readout in readouts]
-        options["readout_variance"] = float(readouts[0].variance)
-    return decode_records(setup.branch, setup.noisy, residuals, syndromes, setup.rule, **options)
+def require_alike(arrays: Iterable[Iterable[str]]) -> None:
+    if len({tuple(names) for names in arrays}) > 1:
+        raise InputError("wrong_shape", "Some records have an outcome and some a frame, so they fit no one array.")
 
 
-def _result(entry: Entry, flips: list[float], confidence: float) -> Result:
-    measured = entry.setup.branch.task.letter
-    posterior = flips[::-1] if measured and entry.characters.raw else flips
-    winners = [value for value in ((0, 1) if measured else pauli.LETTERS) if posterior[value] == max(posterior)]
-    least = entry.setup.thresholds.frame
-    status = Status.ACCEPTED if not least or confidence >= float(least) else Status.LOW_CONFIDENCE
-    return result_of(entry, posterior, winners, confidence if math.isfinite(confidence) else "inf", status)
+def _row_batches(entries: Sequence[Entry]) -> Iterator[Batch]:
+    groups: dict[Any, list[int]] = {}
+    for index, entry in enumerate(entries):
+        groups.setdefault((entry.setup, entry.record.readout and entry.record.readout.variance), []).append(index)
+    for (setup, variance), indices in groups.items():
+        own, checks = [entries[index] for index in indices], len(setup.branch.checks)
+        readouts = [entry.record.readout for entry in own if entry.record.readout]
+        yield Batch(
+            setup,
+            own[0].place,
+            np.array(indices),
+            np.array([entry.float_residuals for entry in own]),
+            np.array([gf2.unpack(entry.characters.syndrome, checks) for entry in own], dtype=np.int64),
+            np.array([entry.characters.raw for entry in own]),
+            np.array([[float(x or 0) for x in readout.readings] for readout in readouts]) if readouts else None,
+            float(variance or 0),
+        )
+
+
+def _decode(batch: Batch) -> _Decoded:
+    setup, count = batch.setup, len(batch.indices)
+    size = max(16, min(_MOST_SHOTS, _SECTORS_AT_ONCE >> setup.branch.code.blocks))
+    starts, found = np.cumsum([0, *(block.size for block in setup.noisy.blocks)])[:-1], []
+    with located(batch.place if count == 1 else f"from {batch.place} on"):
+        for part in (slice(start, start + size) for start in range(0, count, size)):
+            residuals = batch.residuals[part]
+            options: dict[str, Any] = {"rejected": setup.rejected, "thresholds": setup.thresholds}
+            if (lost := np.isnan(residuals[:, starts])).any():
+                residuals, options["lost"] = np.nan_to_num(residuals), lost
+            if batch.readings is not None:
+                options |= {"readings": batch.readings[part], "readout_variance": batch.readout_variance}
+            found.append(
+                decode_records(setup.branch, setup.noisy, residuals, batch.syndromes[part], setup.rule, **options)
+            )
+    posterior = np.concatenate([each.posterior for each in found])
+    if setup.branch.task.letter:
+        posterior = np.where(batch.raw[:, None], posterior[:, ::-1], posterior)
+    return _Decoded(batch, posterior, np.concatenate([each.confidence for each in found]))
+
+
+def decode_chunks(chunks: Iterable[Chunk], reader: Reader) -> Iterator[DecodedChunk]:
+    """Every record in float64. The reader's notes are complete, and every record is checked, only at the end."""
+    first = 1
+    for chunk in chunks:
+        reader.note(chunk.notes)
+        try:
+            ids, lazily = column_batches(reader, chunk, first)
+            for batch in (batches := list(lazily)):
+                reader.watch(batch.setup, batch.residuals)
+        except (Unusual, InputError):
+            entries = [reader.entry(row, chunk.shared, number) for number, row in enumerate(chunk.rows(), first)]
+            ids, batches = np.array([entry.id for entry in entries], dtype=object), list(_row_batches(entries))
+        first += len(ids)
+        if batches:
+            yield DecodedChunk(ids, list(map(_decode, batches)), chunk.done)
+    reader.finish()
+
+
+def _is_by_record(key: str, value: Any) -> bool:
+    once = key in ("graph", "lattice", "loss", "sigma", "noise", "thresholds")
+    return not once and not isinstance(value, Mapping) and np.ndim(value) not in (0, SHARED_RANKS.get(key))
+
+
+def decode_arrays(**fields: Any) -> dict[str, Array]:
+    """Decode records in float64. The keys are those of a file of records, and the result's those of an `.npz` output.
+
+    Arrays have records first. The graph, the lattice, the noise and any single value hold for every record. What the
+    command would say of the records, such as that they look physical, is a warning.
+
+    >>> lab = {"units": "physical", "hbar": 1, "outcome_form": "eigenvalues", "sigma": 0.15, "loss": 0.2}
+    >>> residuals = [[[0.85, -0.61], [0.77, 0.12]]]
+    >>> decode_arrays(graph="triangle", word="ZZ", residuals=residuals, outcomes=[[1, -1]], **lab)["outcome"].round(6)
+    array([[0.478836, 0.521164]])
+    """
+    given, reader = with_plain_keys(fields), Reader(Overrides())
+    try:
+        columns = {key: np.asarray(value) for key, value in given.items() if _is_by_record(key, value)}
+        columns |= {key: x.astype(float) for key, x in columns.items() if x.dtype == object and key != "id"}
+    except (ValueError, TypeError):
+        raise InputError("wrong_shape", "Each array must be rectangular, and hold numbers or text.") from None
+    shared = {key: x.tolist() if hasattr(x, "tolist") else x for key, x in given.items() if key not in columns}
+    count, taken = tables.row_count({key: len(column) for key, column in columns.items()}), [0]
+    if not count:
+        raise InputError("missing_field", "There are no records. Give residuals, as [records, blocks, 2].")
+
+    def take(rows: int) -> dict[str, Array]:
+        taken[0] += rows
+        return {key: column[taken[0] - rows : taken[0]] for key, column in columns.items()}
+
+    chunks = array_chunks(take, count, sum(column[:1].nbytes for column in columns.values()), shared)
+    each = [chunk.arrays() for chunk in decode_chunks(chunks, reader)]
+    require_alike(each)
+    for note in reader.notes:
+        warnings.warn(f"{note.removeprefix('warning: ')}.", stacklevel=2)
+    return {name: np.concatenate([own[name] for own in each]) for name in each[0]}

@@ -12,8 +12,9 @@ from graphgkp.exact.codes import pauli
 from graphgkp.exact.decoding.decoder import Record
 from graphgkp.exact.decoding.readout import Readout
 from graphgkp.exact.noise.channel import NoisyBlocks
-from graphgkp.exact.numbers.scalars import Number
+from graphgkp.exact.numbers.scalars import Number, exact
 from graphgkp.exact.strategy import Task
+from graphgkp.formats.records.units import Units
 from graphgkp.formats.tables import Row, require_consecutive
 from graphgkp.formats.text.cells import require_decoded
 from graphgkp.formats.text.numbers import DECIMAL, parse_real
@@ -21,7 +22,7 @@ from graphgkp.formats.values import checked_list
 
 DATA_KEYS = ("residuals", "outcomes", "syndrome", "readings", "readout_variance", "incoming_frame")
 
-_QUADRATURE = re.compile(r"(?:residuals?_)?([qp])_?([0-9]{1,6})")
+_QUADRATURE = re.compile(r"(?:residuals?_)?([qxp])_?([0-9]{1,6})")
 _SINGULAR = re.compile(r"(residual|outcome|reading|syndrome)s?_?(?=[0-9]|$)")
 _PLURAL = {"residual": "residuals", "outcome": "outcomes", "reading": "readings", "syndrome": "syndrome"}
 _ABSENT = (None, "", "-", "_", ".", "null", "none", "na", "n/a")
@@ -30,8 +31,12 @@ _TRUTH = {"false": 0, "true": 1}
 
 @lru_cache(maxsize=256)
 def usual_keys(keys: tuple[str, ...]) -> tuple[str, ...]:
-    """The keys with outcome3 as outcomes_3, and with q1, p1, q2, ... as residuals_0, residuals_1, residuals_2, ..."""
+    """The keys with outcome3 as outcomes_3, and with q1 or x1, p1, ... as residuals_0, residuals_1, ..."""
     quadratures = {key: (int(match[2]), match[1] == "p") for key in keys if (match := _QUADRATURE.fullmatch(key))}
+    if any(key.lstrip("residual_")[0] == "q" for key in quadratures) or not any(
+        is_p for _, is_p in quadratures.values()
+    ):
+        quadratures = {key: place for key, place in quadratures.items() if "x" not in key}  # Then x is something else.
     modes = sorted({mode for mode, _ in quadratures.values()})
     for is_p in (False, True):
         found = sorted(mode for mode, kind in quadratures.values() if kind == is_p)
@@ -59,7 +64,7 @@ def word_text(value: Any) -> Any:
     return "".join(require_decoded(value).split()).upper().replace("_", "I") if isinstance(value, str) else value
 
 
-def read_record(row: Row, shared: Mapping[str, Any], branch: Branch, noisy: NoisyBlocks) -> Record:
+def read_record(row: Row, shared: Mapping[str, Any], branch: Branch, noisy: NoisyBlocks, units: Units) -> Record:
     """The record of a row. Its numbers stay floats or decimal texts, which either engine reads."""
     found = {key: value for key in DATA_KEYS if _holds_data(value := row.get(key, shared.get(key)))}
     if "residuals" not in found:
@@ -72,19 +77,30 @@ def read_record(row: Row, shared: Mapping[str, Any], branch: Branch, noisy: Nois
     if "readings" in found:
         if "readout_variance" not in found:
             raise InputError("missing_field", 'Readings need "readout_variance", the detector\'s variance.')
-        readings = tuple(None if is_absent(x) else _number(x) for x in checked_list(found["readings"], "The readings"))
-        readout = Readout(readings, parse_real(found["readout_variance"]))
+        readings = tuple(
+            None if is_absent(x) or x != x else _number(x) for x in checked_list(found["readings"], "The readings")
+        )
+        if units.hbar is not None and len(readings) == len(noisy.blocks):
+            spacings = zip(readings, units.peak_spacings(branch, noisy.blocks), strict=True)
+            readings = tuple(None if x is None else exact(x) / spacing for x, spacing in spacings)
+        readout = Readout(readings, units.variance(parse_real(found["readout_variance"])))
     if not found.keys() & {"outcomes", "readings", "syndrome"}:
         blank = [None] * branch.code.blocks if branch.word is not None else []
         if row.get("outcomes") is None and (branch.word is not None or branch.checks):
             needed = "syndrome" if branch.word is None else "outcomes"
             raise InputError("missing_field", f'The record lacks "{needed}".')
         found["syndrome" if branch.word is None else "outcomes"] = blank
+    residuals = _residuals(found["residuals"], [block.size for block in noisy.blocks])
+    if units.hbar is not None:
+        residuals = [own and [exact(x) / units.length for x in own] for own in residuals]
+    syndrome = _bits(found["syndrome"], "The syndrome") if "syndrome" in found else None
     return Record(
-        residuals=_residuals(found["residuals"], [block.size for block in noisy.blocks]),
-        outcomes=_outcomes(found["outcomes"], branch) if "outcomes" in found else None,
+        residuals=residuals,
+        outcomes=_outcomes(found["outcomes"], branch, units) if "outcomes" in found else None,
         readout=readout,
-        syndrome=_bits(found["syndrome"], "The syndrome") if "syndrome" in found else None,
+        syndrome=syndrome and [_eigenvalue_bit(x, "A check's value") for x in syndrome]
+        if units.eigenvalues
+        else syndrome,
         incoming_frame=word_text(found.get("incoming_frame")),
     )
 
@@ -134,21 +150,36 @@ def _bits(value: Any, what: str) -> list[Any]:
 
 @lru_cache(maxsize=64)
 def _bit(text: str) -> int | str | None:
+    if text.strip().lower() == "nan":
+        return None
     if DECIMAL.fullmatch(text.strip()) and float(text) in (-1, 0, 1):
         return int(float(text))
     return None if is_absent(text) else _TRUTH.get(text.strip().lower(), text[:60])
 
 
-def _outcomes(value: Any, branch: Branch) -> list[Any]:
-    """The bits, where -1 also marks a block that the word leaves unmeasured."""
+def _eigenvalue_bit(value: Any, what: str) -> int:
+    if value not in (1, -1):
+        raise InputError("invalid_record", f"{what} is {value!s:.60}, but an eigenvalue is +1 or -1.")
+    return int(value == -1)
+
+
+def _outcomes(value: Any, branch: Branch, units: Units) -> list[Any]:
+    """The bits. A block that the word leaves unmeasured may also have -1 among bits, and 0 among eigenvalues."""
     bits = _bits(value, "The outcomes")
+    if units.eigenvalues:
+        return [
+            None
+            if x is None or (x == 0 and not pauli.letter_at(branch.word or 0, i))
+            else _eigenvalue_bit(x, f"The outcome of block {i + 1}")
+            for i, x in enumerate(bits)
+        ]
     for block, bit in enumerate(bits):
         if bit == -1:
             if pauli.letter_at(branch.word or 0, block):
                 raise InputError(
                     "invalid_record",
                     f"Block {block + 1} is measured, and its outcome is -1. An outcome is a bit: "
-                    "write 0 for the eigenvalue +1, and 1 for -1.",
+                    "write 0 for the eigenvalue +1, and 1 for -1, or give --outcomes eigenvalues.",
                 )
             bits[block] = None
     return bits

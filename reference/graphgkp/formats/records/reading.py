@@ -1,9 +1,12 @@
 """A file of records, each checked against its branch and noise before any is decoded."""
 
+import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from graphgkp.errors import InputError
 from graphgkp.exact.branches.branch import Branch, Characters, branch_of_pair, complete_branch, require_branch
@@ -15,6 +18,7 @@ from graphgkp.exact.strategy import Rejected, Rule, Task, Thresholds
 from graphgkp.formats.defaults import DEFAULT_SIGMA
 from graphgkp.formats.graphs import LoadedGraph, load_graph
 from graphgkp.formats.records.fields import DATA_KEYS, is_absent, read_record, usual_keys, word_text
+from graphgkp.formats.records.units import UNIT_KEYS, CellWatch, Units
 from graphgkp.formats.settings import read_blocks, read_channel
 from graphgkp.formats.tables import Row, read_table
 from graphgkp.formats.text.files import Source, located
@@ -31,11 +35,26 @@ from graphgkp.formats.values import (
 )
 
 RECORDS_VERSION = 1
+SHARED_RANKS = {"covariance": 2, "pair": 1}
+"""The arrays that hold for every record, by their number of axes."""
 
-_CHOICES = ("task", "word", "pair", "rule", "rejected", "gamma_local", "gamma_frame")
-_DEFAULTED = {"sigma", "loss", "lattice", "task", "rule", "rejected", "gamma_local", "gamma_frame"}
+_MOST_NOTES, _MOST_SETUPS, _WATCHED_ROWS = 50, 4096, 2000
+
+_CHOICES = ("task", "word", "pair", "rule", "rejected", "gamma_local", "gamma_frame", *UNIT_KEYS)
+_DEFAULTED = {
+    "sigma",
+    "loss",
+    "lattice",
+    "task",
+    "rule",
+    "rejected",
+    "gamma_local",
+    "gamma_frame",
+    "units",
+    "outcome_form",
+}
 _NOISE = ("covariance", "noise", "sigma", "loss")
-_SETTINGS = ("graph", "lattice", "thresholds", *_NOISE, *_CHOICES)
+SETTINGS = ("graph", "lattice", "thresholds", *_NOISE, *_CHOICES)
 _LABELS = ("id", "op", "version", "format", "expected", "comment", "stage", "origin", "flags")
 _FLATTENED = re.compile(r"input_|graph_(?:edges|input)|lattice_(?!name)|noise_|thresholds_")
 _WHOLE_NOISE = ("covariance", "sigma", "squeezing_db", "loss", "loss_db")
@@ -55,7 +74,7 @@ class Overrides:
     noise: Mapping[str, Any] = field(default_factory=dict)
     """Noise options as typed, by name."""
     choices: Mapping[str, Any] = field(default_factory=dict)
-    """Any of task, word, pair, rule, rejected, gamma_local and gamma_frame."""
+    """Any of task, word, pair, rule, rejected, gamma_local, gamma_frame, units, hbar and outcome_form."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +86,7 @@ class Setup:
     rule: Rule
     thresholds: Thresholds
     rejected: Rejected
+    units: Units
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +97,12 @@ class Entry:
     setup: Setup
     record: Record
     characters: Characters
+
+    @property
+    def float_residuals(self) -> list[float]:
+        """Side by side, with NaN for a block whose record was not kept."""
+        both = zip(self.record.residuals, self.setup.noisy.blocks, strict=True)
+        return [float(x) for own, block in both for x in own or [math.nan] * block.size]
 
 
 @dataclass(frozen=True)
@@ -89,18 +115,12 @@ class RecordFile:
 
 def load_records(source: Source, overrides: Overrides | None = None) -> RecordFile:
     """The records of a JSON, JSON lines, CSV or `.npz` file. A record has the fields of the `decode` op."""
-    table = read_table(source, shared_ranks={"covariance": 2, "pair": 1}, finite=False)
-    reader = _Reader(overrides or Overrides(), dict.fromkeys(table.notes))
+    table, reader = read_table(source, shared_ranks=SHARED_RANKS, finite=False), Reader(overrides or Overrides())
+    reader.note(table.notes)
     with located(table.name):
-        if "version" in table.shared:
-            require_version(table.shared["version"], RECORDS_VERSION, "The file of records")
-        shared = reader.unwrapped(table.shared)
-        entries = []
-        for number, row in enumerate(table.rows, 1):
-            with located(row.place):
-                entries.append(reader.entry(Row(row.place, reader.unwrapped(row.fields)), shared, number))
-        reader.refuse_gaps()
-    return RecordFile(table.name, tuple(entries), tuple(f"{table.name}: {note}." for note in reader.notes))
+        entries = tuple(reader.entry(row, table.shared, number) for number, row in enumerate(table.rows, 1))
+        reader.finish()
+    return RecordFile(table.name, entries, reader.notes_on(table.name))
 
 
 def _plain(value: Any) -> Any:
@@ -108,15 +128,31 @@ def _plain(value: Any) -> Any:
 
 
 @dataclass
-class _Reader:
+class Reader:
+    """Reads one file's rows, and keeps what there is to say of them."""
+
     overrides: Overrides
-    notes: dict[str, None]
+    notes: dict[str, None] = field(default_factory=dict)
+    _watch: CellWatch = field(default_factory=CellWatch)
+    _shared: tuple[Mapping[str, Any], dict[str, Any]] | None = None
+    """What the file gives for all its rows, as it is given and under the usual names."""
     _checked_keys: set[tuple[str, ...]] = field(default_factory=set)
     _setups: dict[str, Setup] = field(default_factory=dict)
     _noise: dict[str, NoisyBlocks] = field(default_factory=dict)
     _filled: set[str] = field(default_factory=set)
     _blank: dict[str, str] = field(default_factory=dict)
     """Where each setting that has a default was first left blank."""
+
+    def note(self, notes: Iterable[str]) -> None:
+        if len(self.notes) < _MOST_NOTES:
+            self.notes |= dict.fromkeys(notes)
+
+    def notes_on(self, name: str) -> tuple[str, ...]:
+        return tuple(f"{name}: {note}." for note in self.notes)
+
+    def watch(self, setup: Setup, residuals: Any) -> None:
+        if not setup.units.stated and self._watch.wants_more:
+            self._watch.see(setup.noisy.blocks, np.asarray(residuals))
 
     def unwrapped(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The fields under their usual names, also those of a request or vector that holds them under "input"."""
@@ -140,21 +176,34 @@ class _Reader:
             for key in stems.keys() & {*_ONLY_SERVED, *NOISE_TERMS, "amplification", "order", "input"}:
                 mend = "Send the record to graphgkp serve" if key in _ONLY_SERVED else "Give it as an option"
                 raise InputError("unknown_field", f"The field {key!r} cannot be used here. {mend}.")
-            self.notes |= dict.fromkeys(unused_keys(stems, (*DATA_KEYS, *_SETTINGS, *_LABELS)))
+            self.notes |= dict.fromkeys(unused_keys(stems, (*DATA_KEYS, *SETTINGS, *_LABELS)))
         return dict(zip(keys, fields.values(), strict=True))
 
     def entry(self, row: Row, shared: Mapping[str, Any], number: int) -> Entry:
+        if self._shared is None or self._shared[0] is not shared:
+            if "version" in shared:
+                require_version(shared["version"], RECORDS_VERSION, "The file of records")
+            self._shared = shared, self.unwrapped(shared)
+        with located(row.place):
+            entry = self._entry(Row(row.place, self.unwrapped(row.fields)), self._shared[1], number)
+        if number <= _WATCHED_ROWS:
+            self.watch(entry.setup, [entry.float_residuals])
+        return entry
+
+    def _entry(self, row: Row, shared: Mapping[str, Any], number: int) -> Entry:
         if row.get("version") is not None:
             require_version(row.get("version"), RECORDS_VERSION, "The record")
-        settings = {key: own[key] for own in (shared, row.fields) for key in _SETTINGS if not is_absent(own.get(key))}
+        settings = {key: own[key] for own in (shared, row.fields) for key in SETTINGS if not is_absent(own.get(key))}
         self._filled.update(settings)
         otherwise = ("sigma", "loss") if settings.keys() & {"covariance", "noise"} else ()
         for key in (row.fields.keys() & _DEFAULTED).difference(settings, otherwise):
             self._blank.setdefault(key, row.place)
         if (key := repr(settings)) not in self._setups:
+            if len(self._setups) >= _MOST_SETUPS:
+                self._setups, self._noise = {}, {}
             self._setups[key] = self._setup(settings)
         setup = self._setups[key]
-        record = read_record(row, shared, setup.branch, setup.noisy)
+        record = read_record(row, shared, setup.branch, setup.noisy, setup.units)
         if None in record.residuals:
             record_evidence(setup.branch, setup.noisy, record, setup.thresholds, setup.rejected)
         name = row.get("id", number)
@@ -163,8 +212,9 @@ class _Reader:
             raise InputError("invalid_file", f"The id {label!r:.60} is not UTF-8. Save the file as UTF-8.")
         return Entry(row.place, label, setup, record, record_characters(setup.branch, record))
 
-    def refuse_gaps(self) -> None:
-        """A blank among filled cells is a missing value, and must not pass for the default."""
+    def finish(self) -> None:
+        """Call it after the last row. A blank among filled cells is a missing value, and no wish for the default."""
+        self.notes |= dict.fromkeys(self._watch.warnings())
         for key, place in self._blank.items():
             typed = {*self.overrides.choices, *self.overrides.noise}
             if key in self._filled and typed.isdisjoint(_OPTIONS_OF.get(key, [key])):
@@ -179,17 +229,20 @@ class _Reader:
         thresholds = checked_object(own.get("thresholds", {}), "The thresholds", [], ["local", "frame"])
         own = {f"gamma_{name}": value for name, value in thresholds.items()} | own
         for key in self.overrides.choices:
-            self._replacing(own, key, f"--{key.replace('_', '-')}")
+            self._replacing(own, key, "--outcomes" if key == "outcome_form" else f"--{key.replace('_', '-')}")
         chosen = own | dict(self.overrides.choices)
-        code = self._code(own)
-        if (key := repr([code.blocks, *map(own.get, ("lattice", *_NOISE))])) not in self._noise:
-            self._noise[key] = self._noisy(own, code.blocks)
+        if self.overrides.choices.get("units") == "displacement" and "hbar" not in self.overrides.choices:
+            chosen.pop("hbar", None)
+        code, units = self._code(own), Units.of(chosen)
+        if (key := repr([code.blocks, units.hbar, *map(own.get, ("lattice", *_NOISE))])) not in self._noise:
+            self._noise[key] = self._noisy(own, code.blocks, units)
         return Setup(
             _branch(code, chosen),
             self._noise[key],
             Rule(_plain(chosen.get("rule", Rule.EXACT))),
             Thresholds(**{name: parse_real(chosen.get(f"gamma_{name}", 0)) for name in ("local", "frame")}),
             Rejected(_plain(chosen.get("rejected", Rejected.RETAINED))),
+            units,
         )
 
     def _code(self, own: Mapping[str, Any]) -> StabilizerCode:
@@ -203,7 +256,7 @@ class _Reader:
             return graph_code(load_graph(graph).graph)
         return graph_code(graph_from_json(with_plain_keys(graph) if isinstance(graph, dict) else _plain(graph)))
 
-    def _noisy(self, own: Mapping[str, Any], count: int) -> NoisyBlocks:
+    def _noisy(self, own: Mapping[str, Any], count: int, units: Units) -> NoisyBlocks:
         typed = self.overrides.noise
         if "lattice" in typed:
             self._replacing(own, "lattice", "--lattice")
@@ -231,7 +284,7 @@ class _Reader:
                 self._replacing(own, key, f"--{options[0].replace('_', '-')}")
             own, physical = {}, {}
         if "covariance" in own:
-            return noisy_blocks(blocks, covariance_from_json(own["covariance"]), count)
+            return noisy_blocks(blocks, units.variance(covariance_from_json(own["covariance"])), count)
         if (
             "noise" not in own
             and not typed.keys() & {"covariance", "sigma", "squeezing_db"}
@@ -241,13 +294,13 @@ class _Reader:
             physical["sigma"] = DEFAULT_SIGMA
         asked = read_channel(typed, [count])
         if "covariance" in typed:
-            return asked.on(blocks, count)
+            return units.channel(asked).on(blocks, count)
         terms = own.get("noise", physical)
         channel = channel_from_json(with_plain_keys(terms) if isinstance(terms, dict) else terms)
         names = [name for name, flags in _OPTIONS_OF.items() if typed.keys() & flags]
         for name in names:
             self._replacing(terms, name, f"--{name}")
-        return replace(channel, **{name: getattr(asked, name) for name in names}).on(blocks, count)
+        return units.channel(replace(channel, **{name: getattr(asked, name) for name in names})).on(blocks, count)
 
 
 def _branch(code: StabilizerCode, chosen: Mapping[str, Any]) -> Branch:

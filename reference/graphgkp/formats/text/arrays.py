@@ -6,7 +6,7 @@ import warnings
 import zipfile
 import zlib
 from tokenize import TokenError
-from typing import Any, TypeAlias
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 from numpy.lib import format as npy
@@ -30,9 +30,8 @@ def is_archive(data: bytes) -> bool:
     return data.startswith(b"PK\3\4") and data[30 : 30 + name_length].endswith(b".npy")
 
 
-def parse_array(data: bytes, *, finite: bool = True) -> Array:
-    """The array of an `.npy` file: real numbers, booleans or text. With `finite`, NaN and infinities are refused."""
-    file = io.BytesIO(data)
+def read_header(file: IO[bytes], size: int) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    """The shape, whether the order is Fortran's, and the type of an `.npy` file of `size` bytes."""
     try:
         with warnings.catch_warnings(action="ignore"):
             shape, fortran_order, kind = _HEADER_READERS[npy.read_magic(file)](file)
@@ -49,13 +48,19 @@ def parse_array(data: bytes, *, finite: bool = True) -> Array:
     require_at_most("The number of the array's dimensions", len(shape), file_limits.ARRAY_DIMENSIONS)
     if min(shape, default=1) < 1:
         raise InputError("wrong_shape", f"The array is empty: its shape is {shape}.")
-    if math.prod(shape) * kind.itemsize != len(data) - file.tell():
+    if math.prod(shape) * kind.itemsize != size - file.tell():
         raise InputError("invalid_file", f"The array's data do not fit its shape {shape!s:.60}. Is the file cut short?")
+    return shape, fortran_order, kind
+
+
+def parse_array(data: bytes, *, finite: bool = True) -> Array:
+    """The array of an `.npy` file: real numbers, booleans or text. With `finite`, NaN and infinities are refused."""
+    shape, fortran_order, kind = read_header(file := io.BytesIO(data), len(data))
     array = np.frombuffer(data, kind, offset=file.tell()).reshape(shape, order="F" if fortran_order else "C")
-    return _plain(array, finite)
+    return plain_array(array, finite)
 
 
-def _plain(array: Array, finite: bool) -> Array:
+def plain_array(array: Array, finite: bool) -> Array:
     if array.dtype.kind == "S":
         return np.char.decode(array, "utf-8", "replace")
     if array.dtype.kind == "U" and np.frombuffer(array.tobytes(), array.dtype.byteorder + "u4").max() > 0x10FFFF:

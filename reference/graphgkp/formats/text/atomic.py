@@ -3,8 +3,10 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from graphgkp.errors import InputError
 
@@ -26,17 +28,24 @@ def require_writable(path: str | os.PathLike[str], *, inputs: Iterable[str | os.
 
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
-    """Replace a file in one step, keeping its permissions and any link to it. Text is UTF-8, line ends as given."""
+    """Replace a file in one step. Text is UTF-8, line ends as given."""
+    with replacing(path) as file:
+        file.write(content.encode() if isinstance(content, str) else content)
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
+    """A file that takes the place of `path` if the block ends well, keeping its permissions and any link to it."""
     require_writable(path)
-    data = content.encode() if isinstance(content, str) else content
     if _is_stream(Path(path)):
-        Path(path).write_bytes(data)
+        with Path(path).open("wb") as stream:
+            yield stream
         return
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
     try:
         with draft.open("xb") as file:
-            file.write(data)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         if target.exists():
@@ -46,6 +55,11 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
         raise InputError("unwritable", f"{path} cannot be written: {error.strerror}.") from None
     finally:
         draft.unlink(missing_ok=True)
+
+
+def spool_folder(path: str | os.PathLike[str] | None) -> str | None:
+    """Where to keep what will become this file: beside it, since the system's temporary folder may be in memory."""
+    return None if path is None or _is_stream(Path(path)) else os.path.dirname(os.path.realpath(path))
 
 
 def _is_stream(path: Path) -> bool:

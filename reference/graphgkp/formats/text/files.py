@@ -84,7 +84,7 @@ def decode_text(data: bytes) -> str:
     for starts, kind in _FOREIGN.items():
         if data.startswith(starts):
             raise InputError("invalid_file", f"The file is {kind}.")
-    text = data.decode(_encoding(data), errors="replace").removesuffix("\x1a")
+    text = data.decode(encoding_of(data), errors="replace").removesuffix("\x1a")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if (place := text.find("\0")) >= 0:
         line = text.count("\n", 0, place) + 1
@@ -94,7 +94,7 @@ def decode_text(data: bytes) -> str:
     return unicodedata.normalize("NFC", _WIDE_SPACE.sub(" ", _INVISIBLE.sub("", text.translate(_FULL_WIDTH))))
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

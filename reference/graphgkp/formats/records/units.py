@@ -1,0 +1,121 @@
+"""The units of a record's numbers and the form of its outcomes, as a laboratory gives them (RECORD-1, RECORD-2)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import accumulate, product
+from typing import Any, Self
+
+import numpy as np
+import sympy
+
+from graphgkp.errors import InputError
+from graphgkp.exact.branches.branch import Branch
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.decoding.readout import reading_gain
+from graphgkp.exact.lattices.block import Block
+from graphgkp.exact.noise.channel import Noise
+from graphgkp.exact.numbers.scalars import Real
+from graphgkp.formats.text.arrays import Array
+from graphgkp.formats.text.numbers import parse_real
+from graphgkp.formats.values import NOISE_TERMS
+
+UNIT_KEYS = ("units", "hbar", "outcome_form")
+
+_USUAL_HBARS = (0.5, 1, 2)
+_SAMPLE = 20_000
+_MANY, _NEARLY_ALL = 0.1, 0.99
+_MARGIN = 1.001
+_LARGEST_BLOCK = 6
+
+
+def _one_of(settings: Mapping[str, Any], key: str, *values: str) -> str:
+    if (value := str(settings.get(key, values[0])).strip().lower()) not in values:
+        raise InputError("invalid_value", f"The {key} is {value!r:.60}. Use {' or '.join(values)}.")
+    return value
+
+
+@dataclass(frozen=True)
+class Units:
+    hbar: Real | None = None
+    """None for displacement coordinates."""
+    eigenvalues: bool = False
+    stated: bool = False
+    """Whether the user said which units they are."""
+
+    @classmethod
+    def of(cls, settings: Mapping[str, Any]) -> Self:
+        eigenvalues = _one_of(settings, "outcome_form", "bits", "eigenvalues") == "eigenvalues"
+        if _one_of(settings, "units", "displacement", "physical") == "displacement":
+            if "hbar" in settings:
+                raise InputError(
+                    "invalid_value", "hbar belongs to physical units. Add --units physical, or leave it out."
+                )
+            return cls(None, eigenvalues, "units" in settings)
+        if "hbar" not in settings:
+            mend = "Give --hbar: the vacuum's variance is hbar / 2, and libraries use 0.5, 1 or 2"
+            raise InputError("missing_field", f"Physical units need hbar. {mend}.")
+        if not (hbar := parse_real(settings["hbar"])) > 0:
+            raise InputError("invalid_value", f"hbar must be positive, not {settings['hbar']!s:.60}.")
+        return cls(hbar, eigenvalues, True)
+
+    @property
+    def length(self) -> Real:
+        """A displacement of 1, in these units."""
+        return sympy.S.One if self.hbar is None else sympy.sqrt(2 * sympy.pi * self.hbar)
+
+    def variance(self, given: Any) -> Any:
+        """A variance or a covariance matrix in displacement coordinates."""
+        return given if self.hbar is None or (not hasattr(given, "rows") and given == 0) else given / self.length**2
+
+    def channel(self, given: Noise) -> Noise:
+        """The channel with its added terms converted. The width and the loss have no units to choose."""
+        return replace(given, **{term: self.variance(getattr(given, term)) for term in NOISE_TERMS})
+
+    def peak_spacings(self, branch: Branch, blocks: Sequence[Block]) -> list[Real]:
+        """For each block, the distance between the peaks of its reading. A reading of ours has the spacing 1."""
+        letters = (pauli.letter_at(branch.word or 0, index) for index in range(len(blocks)))
+        return [
+            self.length / sympy.sqrt(reading_gain(block, letter)) if letter and self.hbar is not None else sympy.S.One
+            for block, letter in zip(blocks, letters, strict=True)
+        ]
+
+
+@lru_cache(maxsize=64)
+def _cell(block: Block) -> tuple[Array, Array]:
+    """The faces of the central cell, as a parallelepiped and as a Voronoi cell. A point x is inside if faces x <= 1."""
+    dual = np.array(block.lattice.dual_generator, dtype=float)
+    near = np.array([steps for steps in product((-1, 0, 1), repeat=block.size) if any(steps)]) @ dual
+    sides = 2 * np.linalg.inv(dual).T
+    return np.vstack([sides, -sides]), 2 * near / (near**2).sum(axis=1, keepdims=True)
+
+
+class CellWatch:
+    """Looks at the first residuals of a file that states no units, for a sign that they are physical."""
+
+    def __init__(self) -> None:
+        self._reaches: list[float] = []
+
+    @property
+    def wants_more(self) -> bool:
+        return len(self._reaches) < _SAMPLE
+
+    def see(self, blocks: Sequence[Block], residuals: Array) -> None:
+        """`residuals` is [records, quadratures], with NaN where one was not kept."""
+        for block, stop in zip(blocks, accumulate(block.size for block in blocks), strict=True):
+            if block.size <= _LARGEST_BLOCK:
+                own = residuals[: _SAMPLE // len(blocks) + 1, stop - block.size : stop]
+                reaches = np.minimum(*((own @ faces.T).max(axis=1) for faces in _cell(block)))
+                self._reaches += reaches[np.isfinite(reaches)].tolist()
+
+    def warnings(self) -> list[str]:
+        reaches = np.array(self._reaches or [0])
+        outside = float(np.mean(reaches > _MARGIN))
+        fitting = [x for x in _USUAL_HBARS if np.mean(reaches <= _MARGIN * np.sqrt(2 * np.pi * x)) >= _NEARLY_ALL]
+        if outside < _MANY or not fitting:
+            return []
+        return [
+            f"warning: {outside:.0%} of the residuals lie outside the cell, but would fit it as physical values at "
+            f"hbar = {' or '.join(map(str, fitting))}. If they are, give --units physical --hbar H. "
+            "If not, --units displacement ends this warning"
+        ]

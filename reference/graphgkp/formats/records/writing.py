@@ -1,0 +1,143 @@
+"""Posteriors written as they come, in the versioned forms. Nothing reaches its place until all is well (RECORD-3)."""
+
+import csv
+import io
+import json
+import tempfile
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import IO, Any, Self
+
+from graphgkp.formats.records.posteriors import Result
+from graphgkp.formats.text.csv_text import as_text
+
+FORMAT, VERSION = "graphgkp-posteriors", 1
+
+_PIECE = 1 << 20
+
+
+class Writer(ABC):
+    """Keeps the text of the results in a temporary file."""
+
+    def __init__(self, engine: str, folder: str | None = None) -> None:
+        self.engine, self.count = engine, 0
+        self._spool: IO[str] = tempfile.TemporaryFile("w+", encoding="utf-8", newline="", dir=folder)  # noqa: SIM115
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._spool.close()
+
+    def add(self, results: Sequence[Result]) -> None:
+        self._spool.write(self._text(results))
+        self.count += len(results)
+
+    @abstractmethod
+    def _text(self, results: Sequence[Result]) -> str: ...
+
+    def pieces(self) -> Iterator[str]:
+        """The whole text, once every result is added."""
+        self._spool.seek(0)
+        while piece := self._spool.read(_PIECE):
+            yield piece
+
+
+class JsonWriter(Writer):
+    def _text(self, results: Sequence[Result]) -> str:
+        return ", " * bool(self.count) + json.dumps(results)[1:-1]
+
+    def pieces(self) -> Iterator[str]:
+        yield json.dumps({"format": FORMAT, "version": VERSION, "engine": self.engine, "records": []})[:-2]
+        yield from super().pieces()
+        yield "]}\n"
+
+
+class JsonLinesWriter(Writer):
+    def _text(self, results: Sequence[Result]) -> str:
+        return "".join(json.dumps({"version": VERSION, "engine": self.engine} | result) + "\n" for result in results)
+
+
+class CsvWriter(Writer):
+    """One row a record. A list or an object takes a column for each entry, like outcome_0 or frame_X."""
+
+    _names: tuple[str, ...] = ()
+    _has_grown = False
+
+    def _text(self, results: Sequence[Result]) -> str:
+        rows = [{"version": VERSION, "engine": self.engine} | dict(_columns(result)) for result in results]
+        names = tuple(dict.fromkeys([*self._names, *(key for keys in dict.fromkeys(map(tuple, rows)) for key in keys)]))
+        self._has_grown |= bool(self._names) and names != self._names
+        self._names = names
+        return _csv_lines([list(map(row.get, names)) for row in rows])
+
+    def pieces(self) -> Iterator[str]:
+        yield _csv_lines([self._names])
+        if not self._has_grown:
+            yield from super().pieces()
+            return
+        self._spool.seek(0)
+        for cells in csv.reader(self._spool):
+            yield _csv_lines([cells + [""] * (len(self._names) - len(cells))])
+
+
+def _csv_lines(rows: Sequence[Sequence[Any]]) -> str:
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerows(rows)
+    return text.getvalue()
+
+
+def _columns(result: Result) -> Iterator[tuple[str, Any]]:
+    for key, value in result.items():
+        if key in ("winners", "pair"):
+            yield key, " ".join(map(str, value))
+        elif isinstance(value, list | dict):
+            yield from ((f"{key}_{i}", x) for i, x in (value.items() if isinstance(value, dict) else enumerate(value)))
+        elif key == "id" and isinstance(value, str):
+            yield key, as_text(value.encode(errors="replace").decode())
+        else:
+            yield key, value
+
+
+class ReadableWriter(Writer):
+    """A line for each record, rounded, under a heading wherever the settings change."""
+
+    _heading = ""
+
+    def _text(self, results: Sequence[Result]) -> str:
+        lines, width = [], min(30, max(len(str(result["id"])) for result in results))
+        for result in results:
+            seen = f"word {result['word']}" if result["word"] else "complete syndrome"
+            output = f", output block {result['output_block']}" if result.get("output_block") else ""
+            settings = (
+                f"task {result['task']}, {seen}{output}, rule {result['rule']}, {self.engine} engine, "
+                f"gamma-local {result['gamma_local']}, gamma-frame {result['gamma_frame']}"
+            )
+            if settings != self._heading:
+                self._heading = settings
+                lines.append(settings)
+            name = str(result["id"])
+            lines.append(f"  {name if name.isprintable() else repr(name):<{width}}  {_verdict(result)}")
+        return "\n".join(lines) + "\n"
+
+
+def _verdict(result: Result) -> str:
+    posterior = result["frame"].items() if "frame" in result else enumerate(result["outcome"])
+    parts = [f"P({value}) = {_rounded(probability)}" for value, probability in posterior]
+    kind = "frame" if "frame" in result else "outcome"
+    parts.append(f"{kind} {' or '.join(map(str, result['winners']))}{' (a tie)' * (len(result['winners']) > 1)}")
+    parts += [f"byproduct {result['byproduct']}"] if "frame" in result else []
+    parts += [f"log-odds {float(result['confidence']):.6g}", result["status"].replace("_", " ")]
+    return "  ".join(parts + ["by quadrature"] * (result.get("certified") is False))
+
+
+def _rounded(probability: str | float) -> str:
+    """Ten digits, also of a value below the range of a float."""
+    if isinstance(probability, float) or not probability.count("e"):
+        return f"{float(probability):.9e}"
+    mantissa, _, exponent = probability.partition("e")
+    digits, _, carry = f"{Decimal(mantissa):.{min(9, len(mantissa) - 2)}e}".partition("e")
+    return f"{digits}e{int(exponent) + int(carry):+03d}"
+
+
+WRITERS: dict[str, type[Writer]] = {".json": JsonWriter, ".jsonl": JsonLinesWriter, ".csv": CsvWriter}

@@ -1,0 +1,115 @@
+"""`.npz` files read and written a few rows at a time, so that their length costs no memory. No pickle is loaded."""
+
+import math
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from typing import IO, Any, Self
+
+import numpy as np
+from numpy.lib import format as npy
+
+from graphgkp.errors import InputError, require_at_most
+from graphgkp.formats.text import file_limits
+from graphgkp.formats.text.arrays import Array, plain_array, read_header
+from graphgkp.formats.text.files import located
+
+_MOST_STREAMS = 256
+"""Columns of an array in Fortran order, each of which is read from its own place in the file."""
+
+
+@contextmanager
+def _reading(name: str = "") -> Iterator[None]:
+    try:
+        with located(name and f"array {name!r:.60}"):
+            yield
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError):
+        raise InputError("invalid_file", "The archive is damaged or cut short. Save it again.") from None
+
+
+class StoredArray:
+    """One array of an archive, read along its first axis."""
+
+    def __init__(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
+        self._name = member.filename.removesuffix(".npy")
+        with _reading(self._name):
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise InputError("invalid_file", "It was not written by numpy.savez.")
+            self._streams = [first := archive.open(member)]
+            self.shape, self._by_columns, self._kind = read_header(first, member.file_size)
+            columns, start = math.prod(self.shape[1:]), first.tell()
+            self.row_bytes = columns * self._kind.itemsize
+            require_at_most("The size of one row, in bytes,", self.row_bytes, file_limits.MATRIX_BYTES)
+            if self._by_columns:
+                mend = "Save numpy.ascontiguousarray of it."
+                require_at_most("The number of columns in Fortran order", columns, _MOST_STREAMS, mend)
+                for column in range(1, columns):
+                    self._streams.append(stream := archive.open(member))
+                    stream.seek(start + column * self.shape[0] * self._kind.itemsize)
+
+    def read(self, rows: int) -> Array:
+        """The next rows. NaN and infinities are left for the caller."""
+        with _reading(self._name):
+            data = b"".join(stream.read(rows * self.row_bytes // len(self._streams)) for stream in self._streams)
+            flat = np.frombuffer(data, self._kind)
+            return plain_array(flat.reshape((rows, *self.shape[1:]), order="F" if self._by_columns else "C"), False)
+
+    def whole(self) -> Array:
+        rows = self.shape[0] if self.shape else 1
+        with located(f"array {self._name!r:.60}"):
+            require_at_most("Its size, in bytes,", rows * self.row_bytes, file_limits.RECORD_BYTES)
+        return self.read(rows).reshape(self.shape)
+
+
+def stored_arrays(file: IO[bytes]) -> dict[str, StoredArray]:
+    """The arrays of an open `.npz` file, by name."""
+    with _reading():
+        archive = zipfile.ZipFile(file)
+    require_at_most("The number of arrays", len(members := archive.infolist()), file_limits.COLUMNS)
+    arrays = {member.filename.removesuffix(".npy"): StoredArray(archive, member) for member in members}
+    if len(arrays) < len(members):
+        raise InputError("invalid_file", "Two arrays have one name. It was not written by numpy.savez.")
+    return arrays
+
+
+class ArchiveWriter:
+    """Gathers rows in temporary files, and writes them as one `.npz` file. Text widens to fit its longest entry."""
+
+    def __init__(self, folder: str | None = None) -> None:
+        self._folder, self._stack = folder, ExitStack()
+        self._spools: dict[str, IO[bytes]] = {}
+        self._kinds: dict[str, np.dtype[Any]] = {}
+        self._shapes: dict[str, tuple[int, ...]] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def add(self, columns: Mapping[str, Array]) -> None:
+        for name, array in columns.items():
+            if name not in self._spools:
+                self._spools[name] = self._stack.enter_context(tempfile.TemporaryFile(dir=self._folder))  # noqa: SIM115
+            np.save(self._spools[name], array, allow_pickle=False)
+            self._kinds[name] = np.promote_types(self._kinds.get(name, array.dtype), array.dtype)
+            self._shapes[name] = (self._shapes.get(name, (0,))[0] + len(array), *array.shape[1:])
+
+    def write(self, file: IO[bytes], shared: Mapping[str, Any]) -> None:
+        """`shared` holds the arrays that are not by row."""
+        with zipfile.ZipFile(file, "w") as archive:
+            for name, value in shared.items():
+                with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w") as member:
+                    npy.write_array(member, np.asarray(value), allow_pickle=False)
+            for name, spool in self._spools.items():
+                kind, end = self._kinds[name], spool.tell()
+                header = {"descr": npy.dtype_to_descr(kind), "fortran_order": False, "shape": self._shapes[name]}
+                spool.seek(0)
+                with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
+                    npy.write_array_header_1_0(member, header)
+                    while spool.tell() < end:
+                        member.write(np.load(spool, allow_pickle=False).astype(kind, copy=False).tobytes())
