@@ -118,7 +118,15 @@ def decode(graph, lattice, covariance, residuals, word, outcomes, task, rule, pa
 
 
 def hello():  # PROTOCOL-2
-    return {"version": 1, "name": "example in Python", "ops": list(OPS), "lattices": list(ROWS)}
+    records = ["incoming_frame", "readings", "syndrome", "rejected", "thresholds", "sector_priors"]
+    return {
+        "version": 1,
+        "name": "example in Python",
+        "ops": list(OPS),
+        "lattices": list(ROWS),
+        "without": ["noise", "prior", "lattice:list", "covariance:joint", *records],  # VERIFY-16
+        "max_size": 12,  # `normalizer` lists a whole group.
+    }
 
 
 OPS = {op.__name__: op for op in (hello, signed_operator, local_posterior, decode)}

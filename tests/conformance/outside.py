@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 
 from conformance.outside_algebra import LETTERS, Algebra, basis_of, pairing, plus, rows_of
+from graphgkp.protocol.operations import OPERATIONS
 
 CORRELATED_BLOCKS = 2
 
@@ -19,6 +20,15 @@ def last_best(values):
 
 class Outside(Algebra):
     real = np.float64
+
+    def hello(self, _):
+        lattices = ["lattice:rows", "lattice:object", "lattice:list", "observation", "generator"]
+        records = ["noise", "readings", "sector_priors", "rejected", *lattices]
+        without = dict.fromkeys(("local_decision", "sector_table", "decode", "decide"), records)
+        without |= dict.fromkeys(("closest_point", "wrapped_sum"), lattices)
+        without["local_posterior"] = [*records, "prior"]
+        alone = ["graph.vertices", "graphs.vertices"]
+        return {"without": {op: [*without.get(op, ()), *alone] for op in OPERATIONS}, "max_size": 11}
 
     def array(self, values):
         return np.array(values, dtype=self.real)

@@ -139,7 +139,9 @@ class Scripted:
 )
 def test_the_runner_gives_up(cases, hello, others, asked):
     adapter, three = Scripted(ReplyKind(hello), ReplyKind(others)), ("carry", "decode", "shot")
-    found = greet(adapter).run_all([case for case in cases if case.op in three and not case.error])
+    found = greet(adapter).run_all(
+        [case for case in cases if case.op in three and not {"invalid", "shorthand"} & {*case.flags}]
+    )
     assert adapter.asked == found.failed == found.counts[others] == asked
     assert found.counts["not_run"] == len(found.results) - asked
     assert not found.ok

@@ -1,6 +1,7 @@
 """The committed vectors and schemas (VERIFY-1 to VERIFY-3, VERIFY-9)."""
 
 import json
+import os
 import re
 import shutil
 from dataclasses import replace
@@ -12,6 +13,7 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from graphgkp.conformance.committed import differences
+from graphgkp.conformance.witnesses import is_witness
 from graphgkp.errors import InputError
 from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.protocol.reals import CONTEXT
@@ -25,7 +27,10 @@ SAMPLES = Path(__file__).parent / "samples"
 
 
 def test_regenerating_changes_nothing(run, cases):
-    assert run("vectors", "--check")[:2] == (0, f"All {len(cases)} cases of {len(OPERATIONS)} ops are as committed.\n")
+    """The two quadratures take as long as all the rest, so they are left to a thorough run, as in CI."""
+    ops = [op for op in OPERATIONS if os.environ.get("GRAPHGKP_THOROUGH") or "gamma" not in OPERATIONS[op].required]
+    verdict = f"All {sum(case.op in ops for case in cases)} cases of {len(ops)} ops are as committed.\n"
+    assert run("vectors", "--check", "--op", ",".join(ops))[:2] == (0, verdict)
 
 
 def test_the_check_sees_a_last_digit_a_missing_file_and_a_stray_one(cases, tmp_path):
@@ -78,11 +83,12 @@ def test_the_set_is_small_and_labelled(cases):
     assert all(f"`{flag}`" in (specs_path() / "conformance.md").read_text() for flag in FLAGS)
 
 
-def test_inputs_are_exact_in_binary(cases):
+def test_inputs_but_the_witnesses_are_exact_in_binary(cases):
     def is_rounded(value):
         return isinstance(value, float) and Decimal(repr(value)) != Decimal(float(np.float32(value)))
 
-    rounded = {case.id for case in cases if any(is_rounded(x) for _, x in leaves(case.input, Place("")))}
+    plain = [case for case in cases if not is_witness(case)]
+    rounded = {case.id for case in plain if any(is_rounded(x) for _, x in leaves(case.input, Place("")))}
     families = {re.sub(r"(-square|-hex)?-\d+$", "", name) for name in rounded}
     assert families == {"lattice_info/block", "local_decision/threshold", "decide/threshold", "track_frames/tiny"}
 

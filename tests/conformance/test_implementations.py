@@ -14,6 +14,7 @@ from graphgkp.conformance.drivers.adapter import PythonAdapter
 from graphgkp.conformance.grading import Outcome
 from graphgkp.conformance.runner import greet, verify_engine
 from graphgkp.conformance.tolerance import PROFILES
+from graphgkp.conformance.witnesses import is_witness
 from graphgkp.protocol.operations import OPERATIONS, STAGES
 from graphgkp.specs_path import specs_path
 from graphgkp.vectors.flags import MISTAKES
@@ -63,11 +64,14 @@ def test_the_library_covers_every_stage_and_mistake():
 @pytest.mark.parametrize("wrong", LIBRARY, ids=lambda wrong: f"{wrong.name}: {wrong.op}")
 def test_a_wrong_implementation_is_caught_and_named(wrong, cases):
     """A slip that is no known mistake must get no diagnosis."""
-    own = [case for case in cases if case.op == wrong.op][: 2 if wrong.op == "local_rates" else None]
+    own = [case for case in cases if case.op == wrong.op and "large" not in case.flags]
+    if OPERATIONS[wrong.op].stage in ("recursion", "fusion"):  # There the witnesses would triple the time.
+        own = [case for case in own if not is_witness(case) or (wrong.diagnosis and case.bound.certified)]
+    own = own[: 2 if wrong.op == "local_rates" else None]
     found = greet(PythonAdapter(wrong.implementation)).run_all(own)
     assert found.failed == found.counts[Outcome.WRONG] + found.counts[Outcome.REJECTED] > 0
     assert [diagnosis.mistake for diagnosis in diagnose(found)] == [wrong.diagnosis] * bool(wrong.diagnosis)
-    if any(wrong.diagnosis in case.flags for case in own):
+    if any(wrong.diagnosis in case.flags for case in own if not is_witness(case)):
         assert any(wrong.diagnosis in failure.case.flags for failure in found.failures)
 
 

@@ -167,12 +167,13 @@ def test_fuzzing_finds_what_the_vectors_miss_then_shrinks_and_saves_it(run, monk
     monkeypatch.setattr("graphgkp.conformance.fuzz.SHRINK_SECONDS", 600)
     Path("rare.py").write_text(
         "from conformance.outside import Outside\n"
+        "hello = Outside().hello\n"
         "def decode(x):\n"
         "    rare = x['covariance'] in (1.5, 4) and len(x['residuals']) > 1\n"
         "    return {'outcome': [1, 0]} if rare else Outside().decode(x)\n"
     )
-    assert run("verify", "--python", "rare:decode")[0] == 0
-    status, out, _ = run("verify", "--python", "rare:decode", "--fuzz", "600", "--seed", "1", "--json")
+    assert run("verify", "--python", "rare")[0] == 0
+    status, out, _ = run("verify", "--python", "rare", "--op", "decode", "--fuzz", "600", "--seed", "1", "--json")
     [failure], [path] = json.loads(out)["failures"], Path("fuzz-vectors").iterdir()
     [case] = read_vector_file(path)
     assert (status, case.id) == (1, failure["id"])
@@ -198,7 +199,7 @@ def test_the_pytest_helper_can_fail(cases):
     with pytest.raises(AssertionError, match="rule-swapped"):
         check(wide, Outside().local_posterior(wide.input | {"rule": "closest-coset"}))
     with pytest.raises(InputError, match="check nothing"):
-        golden("local_posterior", lattices=["d4"])
+        golden("local_posterior", lattices=["d4"], without=["lattice"])
 
 
 def test_one_wrong_answer_at_one_variance_is_no_truncated_sum(run):

@@ -93,7 +93,7 @@ def class_only(self, x, observables, error):
 
 
 def erased_is_one(self, x, i):
-    used = x["word"][i] != "I" or any(pairing(*(q[i] for q in x["pair"])) for _ in x.get("pair", ()))
+    used = "word" not in x or x["word"][i] != "I" or any(pairing(*(q[i] for q in x["pair"])) for _ in x.get("pair", ()))
     return RIGHT.block_logs(x, i) * used
 
 
@@ -105,6 +105,10 @@ def centred(self, x, residual):
 def plain_exp(self, rows, covariance, offset, rule):
     terms = np.exp(self.terms(rows, covariance, offset, rule)[1])
     return np.log(max(terms.sum() if rule == "exact" else terms.max(), 1e-308))
+
+
+def after_rounding(self, confidence, threshold):
+    return threshold == 0 or round(confidence, 3) >= round(threshold, 3)
 
 
 def other_rule(self, x):
@@ -120,7 +124,7 @@ slip("signs dropped", "graph_code signed_operator branch signed_outcomes decode"
      sign=lambda self, letter, power: 0)
 slip("logical Y with the progenitor's sign", "signed_operator decode", "logical-y-sign",
      sign=lambda self, letter, power: power // 2)
-slip("input taken to be the lowest vertex", "graph_code",
+slip("input taken to be the lowest vertex", "graph_code", "ignored-field",
      vertices=lambda self, edges, root: sorted({v for edge in edges for v in edge}))
 slip("logical X and Z exchanged", "accessibility", "xz-swapped",
      fiber=lambda self, graph, letter: RIGHT.fiber(graph, {"X": "Z", "Z": "X"}.get(letter, letter)))
@@ -141,7 +145,7 @@ misreading("mask digits reversed", "reliability",
            lambda x: {"erasures": x["erasures"][::-1]} if isinstance(x.get("erasures"), list) else {})
 
 slip("output always oriented as X, Z", "branch", orientation=lambda *_: ["X", "Z"])
-slip("incoming frame ignored", "signed_outcomes decide", frame_bit=lambda *_: 0)
+slip("incoming frame ignored", "signed_outcomes decide", "ignored-field", frame_bit=lambda *_: 0)
 slip("rejected block used as the output", "select_branch",
      allowed=lambda self, flags, word, output: measures_within(flags, word))
 slip("spare blocks all measured in one basis", "select_branch",
@@ -151,7 +155,7 @@ slip("2 pi missing from the channel", "noise_variance", "missing-2pi",
      variance=lambda self, *given: 2 * np.pi * RIGHT.variance(*given))
 slip("sigma not squared", "noise_variance", "sigma-for-variance",
      variance=lambda self, sigma, *rest: RIGHT.variance(sigma**0.5, *rest))
-slip("amplifier always first", "noise_variance",
+slip("amplifier always first", "noise_variance", "ignored-field",
      variance=lambda self, sigma, loss, _: RIGHT.variance(sigma, loss, False))
 
 slip("covariance divided by 2 pi again", "local_posterior decode", "missing-2pi", **scaled(1 / (2 * np.pi)))
@@ -180,14 +184,16 @@ slip("sum over a disc", "local_posterior", "truncated-sum", window=disc)
 slip("closest point by rounding", "closest_point local_posterior decode", "hex-rounding", window=rounding)
 slip("closest point by nearest planes", "local_posterior", "hex-rounding", window=nearest_plane)
 slip("plain exp that underflows", "local_posterior", coset_log=plain_exp)
+slip("variance rounded to float32", "local_posterior decode", "input-precision",
+     covariance=lambda self, given, size: RIGHT.covariance(np.float32(given).tolist(), size))
 slip("float32 passed off as float64", "local_posterior decode", "low-precision", real=np.float32)
-slip("prior ignored", "local_decision", log_prior=lambda self, x: np.zeros(4))
+slip("prior ignored", "local_decision", "ignored-field", log_prior=lambda self, x: np.zeros(4))
 slip("confidence against the runner-up", "local_decision decide",
      confidence=lambda self, logs: np.ptp(np.sort(logs)[-2:]))
 slip("threshold 0 taken literally", "local_decision",
      passes=lambda self, confidence, threshold: confidence >= threshold)
-slip("threshold compared after rounding", "local_decision decide",
-     passes=lambda self, confidence, threshold: threshold == 0 or round(confidence, 3) >= round(threshold, 3))
+slip("threshold compared after rounding", "local_decision", passes=after_rounding)
+slip("threshold compared after rounding", "decide", "input-precision", passes=after_rounding)
 misreading("rates by the other rule", "local_rates", lambda x: {"rule": other_rule(None, x)}, "rule-swapped")
 
 slip("sectors summed under closest coset", "sector_table decode", sector_merge=lambda self, x: np.logaddexp)
@@ -206,8 +212,8 @@ slip("angle not adapted", "equatorial", adapted=lambda self, theta, estimate: (t
 slip("bit corrected by the X frame", "equatorial",
      adapted=lambda self, theta, estimate: (RIGHT.adapted(theta, estimate)[0], estimate % 2))
 
-misreading("children always teleported", "shot", lambda x: {"children": "teleport"})
-misreading("module threshold ignored", "shot", lambda x: {"thresholds": x["thresholds"] | {"module": 0}})
+misreading("children always teleported", "shot", lambda x: {"children": "teleport"}, "ignored-field")
+misreading("module threshold ignored", "shot", lambda x: {"thresholds": x.get("thresholds", {}) | {"module": 0}})
 patched("child's byproduct dropped", "recursion", recursion._Protocol, "measured",
         lambda f: lambda self, operator: f(self, pauli.SignedPauli(operator.label)))
 patched("children pass up no soft weights", "recursion", recursion, "_Wire",
@@ -215,8 +221,8 @@ patched("children pass up no soft weights", "recursion", recursion, "_Wire",
 
 slip("parities exchanged", "parity_action", "xz-swapped",
      parity_action=lambda self, x: {"xx": pairing("ZZ", x["error"]), "zz": pairing("XX", x["error"])})
-misreading("detector noise ignored", "bell_posterior", lambda x: {"detector": 0})
-misreading("analyzer failures ignored", "fusion_shot", lambda x: {"analyzer_failures": []})
+misreading("detector noise ignored", "bell_posterior", lambda x: {"detector": 0}, "ignored-field")
+misreading("analyzer failures ignored", "fusion_shot", lambda x: {"analyzer_failures": []}, "ignored-field")
 patched("adaptive policy never stops", "fusion_shot", fusion._Fuser, "could_stop", lambda f: lambda *_: False)
 patched("XX times ZZ taken as plus YY", "fusion", pauli, "product_sign", lambda f: lambda a, b, _: (a + b) % 2)
 # fmt: on

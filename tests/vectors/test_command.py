@@ -86,7 +86,7 @@ def test_typed_choices_are_kept_and_tables_hold_the_same_cases(run):
 def test_the_committed_tables_read_back_as_right_answers(run, cases):
     assert run("vectors", "--committed", "--out", "set", "--format", "csv", "--format", "npz")[0] == 0
     for op in OPERATIONS:
-        valid = [case for case in cases if case.op == op and not case.error]
+        valid = [case for case in cases if case.op == op and not {"invalid", "shorthand"} & {*case.flags}]
         assert len(np.load(f"set/{op}.npz")["id"]) == len(valid)
         header, rows = Path(f"set/{op}.csv").read_text().split("\n", 1)
         Path("answers.csv").write_text(header.replace("expected.", "output.") + "\n" + rows)

@@ -9,11 +9,14 @@ from pathlib import Path
 from graphgkp.conformance.grading import Outcome, grade
 from graphgkp.conformance.replies import Reply, ReplyKind
 from graphgkp.conformance.tolerance import PROFILES
+from graphgkp.conformance.witnesses import FAMILY, Search, goals_of, is_witness
 from graphgkp.formats.text.atomic import write_atomically
 from graphgkp.protocol.operations import OPERATIONS
-from graphgkp.vectors.cases import Case, cases_of, vector_text
+from graphgkp.vectors.cases import Case, cases_of, committed_folder, vector_text
+from graphgkp.vectors.coverage.misreadings import Misreading
 from graphgkp.vectors.generation import algebra_cases, block_cases, module_cases
-from graphgkp.vectors.making import Draft, golden_case
+from graphgkp.vectors.generation.setting import Setting
+from graphgkp.vectors.making import Draft, digest, golden_case
 from graphgkp.vectors.schemas import schema_text
 
 ORIGIN = "The committed set. `graphgkp vectors --check` regenerates it."
@@ -42,13 +45,32 @@ def committed_cases(
     ops: Collection[str] = (), progress: Callable[[float], None] | None = None
 ) -> dict[str, list[Case]]:
     """The cases of these ops, by default all, made afresh by the exact engine."""
-    drafts = [draft for source in _SOURCES for draft in source() if not ops or draft.op in ops]
     cases: dict[str, list[Case]] = {op: [] for op in OPERATIONS if not ops or op in ops}
+    drafts = [draft for source in _SOURCES for draft in source() if draft.op in cases]
+    drafts += [draft for op in cases for draft in _stored_witnesses(op)]
     for draft in drafts:
         cases[draft.op].append(golden_case(draft))
         if progress:
             progress(1 / len(drafts))
     return cases
+
+
+def _stored_witnesses(op: str) -> Iterator[Draft]:
+    """Witnesses are searched for once. From then on their file holds their inputs, and their ids the digests."""
+    for case in _stored_cases(committed_folder() / f"{op}.json").values():
+        if is_witness(case):
+            flags = tuple(flag for flag in case.flags if flag != "quadrature")
+            yield Draft(op, f"{FAMILY}-{digest(case.input)}", case.input, case.comment, flags)
+
+
+def completed(op: str, cases: list[Case]) -> tuple[list[Case], list[Misreading]]:
+    """The cases with a witness for each goal that they miss (VERIFY-17), and the goals for which none is found."""
+    search, setting = Search(op, goals_of(op)), Setting(most_blocks=4)
+    if not any(map(is_witness, cases)):
+        search.begin(setting, 0)
+    search.credit_all(cases)
+    search.run(setting, 0)
+    return cases + search.found, search.open
 
 
 def _settled(fresh: Case, stored: Case | None) -> Case:

@@ -7,14 +7,18 @@ from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 
-from graphgkp.conformance.grading import Outcome, Result, grade
+from graphgkp.conformance.grading import Outcome, Result
 from graphgkp.conformance.results import Verification
 from graphgkp.conformance.runner import Progress, Session
 from graphgkp.conformance.selection import RULES, Selection
 from graphgkp.errors import InputError
 from graphgkp.formats.text.atomic import write_atomically
+from graphgkp.protocol.features import features_of, size_of
 from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.vectors.cases import Case, vector_text
+from graphgkp.vectors.coverage.misreadings import has_full_width
+from graphgkp.vectors.coverage.scope import is_shorthand
+from graphgkp.vectors.coverage.space import any_input
 from graphgkp.vectors.generation.custom import prepare_folder
 from graphgkp.vectors.generation.draws import Draws
 from graphgkp.vectors.generation.inputs import INPUTS
@@ -25,7 +29,7 @@ from graphgkp.vectors.making import Draft, digest, golden_case
 SHRINK_SECONDS = 10.0
 _VARIANCES = (2**-4, 2**-5, 3 * 2**-5, 3 * 2**-7, 2**-7, 2**-9, 2**-11, 3 * 2**-4, 0.5, 1.5, 4)
 _NAMED = {"square": "square", "hex": "hex", "d4": "d4", "rectangular": "rectangular:2"}
-_DECLINED = 25
+_DECLINED = 50
 """Cases of an op that are declined, with none answered, before the search leaves it."""
 
 
@@ -44,22 +48,21 @@ class _Search:
             lattices=[_NAMED[kind] for kind in kinds] or ["square"], rules=rules or RULES, variances=_VARIANCES
         )
 
-    def trial(self, op: str, draws: Draws) -> Result | None:
-        """None where the input is not selected, or is past a limit of the exact engine."""
-        fields = INPUTS[op](Parts(draws, self.setting))
-        draft = Draft(op, f"fuzz-{digest(fields)}", fields, "Found by fuzzing.", ("random",))
-        unanswered = Case(id=f"{op}/{draft.name}", op=op, input=fields)
-        if not self.selection.has(unanswered):
-            return None
-        reply = self.session.ask(unanswered)
-        if isinstance(reply, Result):
-            return reply
+    def trial(self, op: str, draws: Draws, *, varied: bool) -> Result | None:
+        """None where the input is not selected, is invalid, or is past a limit of the exact engine."""
         try:
-            return grade(golden_case(draft), reply, self.session.tolerance)
+            fields = any_input(op, draws, self.setting) if varied else INPUTS[op](Parts(draws, self.setting))
+            flags = ("random", *["shorthand"] * any(map(is_shorthand, features_of(op, fields))))
+            draft = Draft(op, f"fuzz-{digest(fields)}", fields, "Found by fuzzing.", flags)
+            unanswered = Case(id=f"{op}/{draft.name}", op=op, input=fields, flags=flags)
+            if not self.selection.has(unanswered):
+                return None
+            case = unanswered if self.session.support.lacks(unanswered) else golden_case(draft)
         except InputError:
             return None
+        return self.session.run(case)
 
-    def shrink(self, failure: Result, choices: list[int], seconds: float) -> Result:
+    def shrink(self, failure: Result, choices: list[int], seconds: float, *, varied: bool) -> Result:
         """The same kind of failure from the simplest choices found, in the order shortest then smallest."""
         deadline, op, start = time.monotonic() + seconds, failure.case.op, 0
         while time.monotonic() < deadline:
@@ -67,7 +70,7 @@ class _Search:
                 if time.monotonic() >= deadline:
                     break
                 self.session.crashes.clear()
-                result = self.trial(op, draws := Draws(script=script))
+                result = self.trial(op, draws := Draws(script=script), varied=varied)
                 if (
                     result
                     and result.outcome is failure.outcome
@@ -94,6 +97,14 @@ def _simpler(choices: Sequence[int], start: int) -> Iterator[tuple[int, list[int
                 yield from ((position, [*head, lower, *tail[cut:]]) for cut in range(1, min(len(tail), 12)))
 
 
+def _lightened(result: Result, exemplars: dict[object, Case]) -> Result:
+    """The result without its reply, and with the first case that covers the same, so that a long search stays small."""
+    case = result.case
+    kind = case.op, features_of(case.op, case.input), size_of(case.input), has_full_width(case.op, case.input)
+    first = exemplars.setdefault(kind, replace(case, expected=None))
+    return replace(result, reply=None, case=replace(first, id=case.id))
+
+
 def fuzz(
     session: Session,
     selection: Selection,
@@ -102,26 +113,31 @@ def fuzz(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Verification:
-    """Stop at the first failure, which is shrunk, or after `seconds`. Each op gets an equal share of the time."""
+    """Stop at the first failure, which is shrunk, or after `seconds`. Each op gets an equal share of the time.
+
+    Plain inputs alternate with varied ones, which have every feature and need 53 bits (VERIFY-16).
+    """
     search, declared = _Search(session, selection), session.support.ops
     spent = {op: 0.0 for op in OPERATIONS if selection.has_op(op) and (declared is None or op in declared)}
     results: list[Result] = []
     tried, answered, started = Counter[str](), set[str](), time.monotonic()
+    exemplars: dict[object, Case] = {}
     for number in count():
         if not spent or (number and time.monotonic() - started >= seconds):
             break
         op, before = min(spent, key=spent.__getitem__), time.monotonic()
-        result = search.trial(op, draws := Draws(f"fuzz/{op}/{seed}/{tried[op]}"))
+        index, varied = tried[op] // 2, bool(tried[op] % 2)
+        result = search.trial(op, draws := Draws(f"fuzz/{op}/{seed}/{index}" + "/varied" * varied), varied=varied)
         tried[op] += 1
         spent[op] += (elapsed := time.monotonic() - before)
         if progress:
             progress(elapsed / seconds)
         if result and result.outcome.is_failure:
             slow = result.outcome is Outcome.TIMED_OUT
-            results.append(result if slow else search.shrink(result, draws.made, SHRINK_SECONDS))
+            results.append(result if slow else search.shrink(result, draws.made, SHRINK_SECONDS, varied=varied))
             break
         if result:
-            results.append(replace(result, reply=None, case=replace(result.case, input={}, expected=None)))
+            results.append(_lightened(result, exemplars))
             answered.update([op] if result.outcome is Outcome.PASS else [])
         if op not in answered and tried[op] >= _DECLINED:
             del spent[op]

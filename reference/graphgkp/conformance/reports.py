@@ -4,9 +4,11 @@ import json
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from xml.etree import ElementTree
 
 from graphgkp.conformance.diagnosis import Diagnosis
+from graphgkp.conformance.gaps import Gaps, gaps_of
 from graphgkp.conformance.grading import Outcome, Result
 from graphgkp.conformance.results import Tally, Verification
 from graphgkp.protocol.shapes import Json
@@ -41,6 +43,10 @@ class Report:
     replay: Callable[[Case], str]
     """The shell command that runs one case again."""
 
+    @cached_property
+    def gaps(self) -> Gaps:
+        return gaps_of(self.verification)
+
     def _failure_json(self, result: Result) -> Json:
         case, mismatch = result.case, result.mismatch
         fields: Json = {"id": case.id, "op": case.op, "stage": case.operation.stage, "outcome": str(result.outcome)}
@@ -68,6 +74,7 @@ class Report:
             "ops": {summary.op: {"stage": summary.stage, **_counts(summary)} for summary in found.ops},
             "diagnoses": [vars(diagnosis) | {"advice": diagnosis.advice} for diagnosis in self.diagnoses],
             "failures": list(map(self._failure_json, found.failures)),
+            "not_covered": vars(self.gaps),
             "notes": list(found.notes),
         }
 
@@ -127,7 +134,9 @@ class Report:
         if not found.passed and not found.failed:
             why = found.results[0].message if found.results else "the selection is empty"
             return printable(f"FAIL: {text}. No case was run: {why:.200}")
-        return f"{'PASS' if found.ok else 'FAIL'}: {text}"
+        if not found.ok:
+            return f"FAIL: {text}"
+        return f"PASS: {text}" + (f". Not covered: {self.gaps}." if str(self.gaps) else "")
 
     def to_text(self, shown: int = 3) -> str:
         """The table, then the first failure of each of the first `shown` failing ops."""

@@ -10,7 +10,7 @@ from graphgkp.conformance.drivers.in_process import PythonAdapter
 from graphgkp.conformance.grading import Outcome, Result, grade
 from graphgkp.conformance.replies import Adapter, Reply, ReplyKind
 from graphgkp.conformance.results import Verification
-from graphgkp.conformance.selection import LATTICE_KINDS, RULES, Support, support_of
+from graphgkp.conformance.selection import LATTICE_KINDS, RULES, Support, known_features, support_of
 from graphgkp.conformance.tolerance import PROFILES, Tolerance
 from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.protocol.server import answer
@@ -76,16 +76,29 @@ class Session:
         return self.verification(results)
 
 
-def greet(adapter: Adapter, tolerance: Tolerance = PROFILES["float64"], *, invalid: bool | None = None) -> Session:
-    """Ask `hello`, which is optional. `invalid` overrides what it says about refusing bad input."""
+def greet(
+    adapter: Adapter,
+    tolerance: Tolerance = PROFILES["float64"],
+    *,
+    invalid: bool | None = None,
+    shorthand: bool | None = None,
+) -> Session:
+    """Ask `hello`, which is optional. `invalid` and `shorthand` override what it says about being sent such cases."""
     reply = adapter.ask("hello", {})
     support = support_of(reply.output)
     notes = [f"On hello, which is optional, the adapter {reply.message}."] if reply.is_fault else []
-    declared = (("op", support.ops, ("hello", *OPERATIONS)), ("rule", support.rules, RULES))
-    for what, names, known in (*declared, ("lattice", support.lattices, LATTICE_KINDS)):
+    declared = (
+        ("op", {*(support.ops or ()), *support.without, *support.max_size}, ("hello", *OPERATIONS)),
+        ("rule", support.rules, RULES),
+        ("lattice", support.lattices, LATTICE_KINDS),
+        ("feature", {name for names in support.without.values() for name in names}, known_features()),
+    )
+    for what, names, known in declared:
         notes += [
             f"hello lists the unknown {what} {shown(name)}." for name in sorted((names or set()) - set(known))[:5]
         ]
+    if shorthand is not None:
+        support = replace(support, shorthand=shorthand)
     if invalid is not None:
         support = replace(support, validates=invalid)
     return Session(

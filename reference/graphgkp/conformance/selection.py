@@ -1,12 +1,15 @@
 """Which cases are run: those that the user picks, and of them those that the adapter says it supports (VERIFY-7)."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
 from fnmatch import fnmatchcase
+from functools import cache
 from typing import Any
 
 from graphgkp.conformance.comparison import shown
 from graphgkp.errors import InputError
+from graphgkp.protocol.features import features_of, features_of_op, is_within, size_of
 from graphgkp.protocol.operations import OPERATIONS, STAGES, operation_named
 from graphgkp.protocol.server import PROTOCOL_VERSION
 from graphgkp.vectors.cases import Case
@@ -22,6 +25,21 @@ def _require_known(what: str, given: Collection[str], known: Collection[str]) ->
             raise InputError("invalid_value", f"{name!r:.60} is no {what}. Use one of: {', '.join(known)}.")
 
 
+@cache
+def known_features() -> tuple[str, ...]:
+    return ("reals", *dict.fromkeys(feature for op in OPERATIONS for feature in features_of_op(op)))
+
+
+def beyond(case: Case, without: Collection[str], max_size: int | None) -> str:
+    """What a case has of these features, or beyond this size; or nothing (VERIFY-16)."""
+    if case.error:
+        return next((name for name in without if name in case.input), "")
+    if max_size is not None and (size := size_of(case.input)) > max_size:
+        return f"the size {size}"
+    features = features_of(case.op, case.input) if without else ()
+    return next((name for name in without if any(is_within(feature, name) for feature in features)), "")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Selection:
     """Each field that is not empty narrows the cases. A case with no rule or lattice passes those two."""
@@ -33,6 +51,9 @@ class Selection:
     rules: Sequence[str] = ()
     lattices: Sequence[str] = ()
     without_flags: Sequence[str] = ()
+    without: Sequence[str] = ()
+    """Features, such as `noise` or `lattice:list`."""
+    max_size: int | None = None
 
     def __post_init__(self) -> None:
         for op in self.ops:
@@ -41,6 +62,10 @@ class Selection:
         _require_known("rule", self.rules, RULES)
         _require_known("kind of lattice", self.lattices, LATTICE_KINDS)
         _require_known("flag", self.without_flags, FLAGS)
+        for name in (name for name in self.without if name not in known_features()):
+            near = "".join(f" Did you mean {x!r}?" for x in get_close_matches(name[:60], known_features(), 1))
+            mend = "`graphgkp vectors --list --op OP` lists those of an op."
+            raise InputError("invalid_value", f"{name!r:.60} is no field, and no form of one.{near} {mend}")
 
     def has_op(self, op: str) -> bool:
         return (not self.ops or op in self.ops) and (not self.stages or OPERATIONS[op].stage in self.stages)
@@ -52,6 +77,7 @@ class Selection:
             and (not self.rules or case.rule is None or case.rule in self.rules)
             and (not self.lattices or case.lattices <= set(self.lattices))
             and not set(self.without_flags) & set(case.flags)
+            and not beyond(case, self.without, self.max_size)
         )
 
     def of(self, cases: Sequence[Case]) -> list[Case]:
@@ -72,16 +98,29 @@ class Support:
     rules: frozenset[str] | None = None
     lattices: frozenset[str] | None = None
     validates: bool = False
+    shorthand: bool = False
+    without: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """For each op, the features that it does not take."""
+    max_size: Mapping[str, int] = field(default_factory=dict)
 
     def lacks(self, case: Case) -> str:
         """Why the case is not sent, or nothing."""
         if self.ops is not None and case.op not in self.ops:
             return "hello does not list this op"
+        if declined := beyond(case, self.without.get(case.op, ()), self.max_size.get(case.op)):
+            return f"hello declines {declined}"
+        if "shorthand" in case.flags and not self.shorthand:
+            return "hello does not say that the adapter reads shorthand"
         if case.error:
             return "" if self.validates else "hello does not say that the adapter validates its input"
         if self.rules is not None and case.rule is not None and case.rule not in self.rules:
             return "hello does not list this rule"
         return "hello does not list this lattice" if self.lattices is not None and case.lattices - self.lattices else ""
+
+
+def _by_op(declared: Any) -> dict[str, Any]:
+    """What `hello` gives for all ops at once, or in an object for each."""
+    return declared if isinstance(declared, dict) else dict.fromkeys(OPERATIONS, declared)
 
 
 def support_of(hello: Any) -> Support:
@@ -97,5 +136,14 @@ def support_of(hello: Any) -> Support:
         frozenset(map(str, names)) if isinstance(names := hello.get(key), list) else None
         for key in ("ops", "rules", "lattices")
     )
-    name = str(hello.get("name", ""))[:100]
-    return Support(name=name, ops=ops, rules=rules, lattices=lattices, validates=hello.get("validates") is True)
+    without, sizes = _by_op(hello.get("without")), _by_op(hello.get("max_size"))
+    return Support(
+        name=str(hello.get("name", ""))[:100],
+        ops=ops,
+        rules=rules,
+        lattices=lattices,
+        validates=hello.get("validates") is True,
+        shorthand=hello.get("shorthand") is True,
+        without={op: tuple(map(str, names)) for op, names in without.items() if isinstance(names, list)},
+        max_size={op: size for op, size in sizes.items() if type(size) is int},
+    )

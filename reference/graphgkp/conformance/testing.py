@@ -32,10 +32,15 @@ def golden(
     rules: Sequence[str] = (),
     lattices: Sequence[str] = (),
     without_flags: Sequence[str] = (),
+    without: Sequence[str] = (),
+    max_size: int | None = None,
     vectors: Sequence[str | os.PathLike[str]] = (),
 ) -> pytest.MarkDecorator:
     """Parametrize a test's argument `case` over the valid cases of these ops, from the committed set or `vectors`."""
-    selection = Selection(ops=ops, rules=rules, lattices=lattices, without_flags=(*without_flags, "invalid"))
+    flags = (*without_flags, "invalid", "shorthand")
+    selection = Selection(
+        ops=ops, rules=rules, lattices=lattices, without_flags=flags, without=without, max_size=max_size
+    )
     if not (cases := selection.of(load_cases(vectors))):
         raise InputError("invalid_value", "No case is selected, so the test would check nothing.")
     return pytest.mark.parametrize("case", cases, ids=[case.id for case in cases])

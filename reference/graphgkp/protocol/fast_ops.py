@@ -143,6 +143,11 @@ def _require_closed_form(request: Request) -> None:
         raise InputError("unsupported", "The fast engine integrates rejected records only to sampling accuracy.")
 
 
+def _require_full_sums(request: Request, noisy: NoisyBlocks) -> None:
+    if request.rule is Rule.EXACT and not noisy.independent:
+        raise InputError("unsupported", "The fast engine simulates correlated blocks only to sampling accuracy.")
+
+
 def decide(request: Request) -> Json:
     """FRAME-2 to FRAME-4."""
     branch, record, noisy = request.branch, request.record, request.noisy(request.code.blocks)
@@ -234,6 +239,7 @@ def shot(request: Request) -> Json:
     """RECUR-3 to RECUR-6."""
     _require_closed_form(request)
     noisy, strategy = request.module_noise, request.strategy
+    _require_full_sums(request, noisy)
     blocks = noisy.blocks * (leaf_count(request.codes) // len(noisy.blocks))
     found = fast.run_shots(fast.Experiment(request.codes, noisy, strategy), _displacements(request, blocks))
     status = fast.STATUSES[found.status[0]]
@@ -266,6 +272,7 @@ def fusion_shot(request: Request) -> Json:
     """FUSION-4 to FUSION-7."""
     sizes = [code.blocks for code in request.fused_codes]
     noisy, failing = request.noisy(sum(sizes)), request.analyzer_failures
+    _require_full_sums(request, noisy)
     found = fast.run_fusions(
         fast.FusionExperiment(request.fused_codes, noisy, request.fusion_strategy),
         _displacements(request, noisy.blocks),

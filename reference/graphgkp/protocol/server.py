@@ -42,6 +42,7 @@ def hello(engine: str = "exact") -> Json:
         "name": f"graphgkp {version('graphgkp')} ({engine})",
         "ops": [name for name in OPERATIONS if name in supported],
         "validates": True,
+        "shorthand": True,
         **({"timeout": _COMPILE_SECONDS} if engine == "fast" else {}),
     }
 

@@ -33,6 +33,11 @@ def either(*schemas: Schema) -> Schema:
     return {"anyOf": list(schemas)}
 
 
+def form(name: str, schema: Schema) -> Schema:
+    """One of the ways to write a field. Its name makes it a feature, which needs cases of its own (VERIFY-16)."""
+    return {"title": name} | schema
+
+
 def nullable(schema: Schema) -> Schema:
     return either(schema, {"type": "null"})
 
@@ -52,19 +57,19 @@ SIGNED_WORD: Schema = {"type": "string", "pattern": "^[+-][IXYZ]+$"}
 FLAGS: Schema = {"type": "string", "pattern": "^W?X?Y?Z?$"}
 REALS = list_of(REAL)
 MATRIX = list_of(REALS)
-COVARIANCE = either(REAL, MATRIX)
+COVARIANCE = either(form("variance", REAL), form("matrix", MATRIX))
 LETTER_WEIGHTS = object_of({}, dict.fromkeys("IXYZ", REAL))
 
 _ORDER = one_of("qpqp", "qqpp")
-_GRAPH = either(
-    TEXT,
-    object_of({"edges": list_of(list_of(INTEGER, 2))}, {"input": INTEGER, "vertices": list_of(INTEGER), "name": TEXT}),
+_EDGES = object_of(
+    {"edges": list_of(list_of(INTEGER, 2))}, {"input": INTEGER, "vertices": list_of(INTEGER), "name": TEXT}
 )
-_BLOCK = either(
-    TEXT,
-    MATRIX,
-    object_of({"generator": MATRIX}, {"order": _ORDER, "phases": list_of(BIT), "logicals": MATRIX, "name": TEXT}),
+_GRAPH = either(form("catalogue", TEXT), form("object", _EDGES))
+_GENERATOR = object_of(
+    {"generator": MATRIX}, {"order": _ORDER, "phases": list_of(BIT), "logicals": MATRIX, "name": TEXT}
 )
+_BLOCK = either(form("named", TEXT), form("rows", MATRIX), form("object", _GENERATOR))
+_ONE_OR_EACH = either(form("one", REAL), form("list", REALS))
 _EFFECT = object_of({"bias": REAL, "axis": list_of(REAL, 3)})
 _TERMS = dict.fromkeys(("preparation", "gate", "ancilla", "feedforward", "detector"), COVARIANCE)
 
@@ -81,7 +86,7 @@ FIELDS: dict[str, Schema] = {
     "covariance": COVARIANCE,
     "detector": COVARIANCE,
     "displacement": REALS,
-    "erasures": either(REAL, REALS),
+    "erasures": _ONE_OR_EACH,
     "error": WORD,
     "estimate": LETTER,
     "finish": one_of("minimal", "checks"),
@@ -93,15 +98,13 @@ FIELDS: dict[str, Schema] = {
     "incoming_frame": WORD,
     "interface": one_of("basis", "block"),
     "joint": map_of(REAL),
-    "lattice": either(_BLOCK, list_of(_BLOCK)),
+    "lattice": either(_BLOCK, form("list", list_of(_BLOCK))),
     "left": WORD,
     "loss": REAL,
     "margin": REAL,
     "masks": map_of(REAL),
     "missing": one_of("q", "p"),
-    "noise": object_of(
-        {}, {"sigma": REAL, "loss": either(REAL, REALS), "amplification": one_of("after", "before"), **_TERMS}
-    ),
+    "noise": object_of({}, {"sigma": REAL, "loss": _ONE_OR_EACH, "amplification": one_of("after", "before"), **_TERMS}),
     "observation": MATRIX,
     "offset": REALS,
     "operators": list_of(WORD),
@@ -113,7 +116,7 @@ FIELDS: dict[str, Schema] = {
     "point": list_of(INTEGER),
     "policy": one_of("minimal", "checks", "reliable", "complete-syndrome"),
     "posteriors": list_of(LETTER_WEIGHTS),
-    "povm": either(_EFFECT, keyed("IXYZ", _EFFECT)),
+    "povm": either(form("one", _EFFECT), form("by-frame", keyed("IXYZ", _EFFECT))),
     "prior": LETTER_WEIGHTS,
     "readings": list_of(nullable(REAL)),
     "readout_variance": REAL,
@@ -124,7 +127,7 @@ FIELDS: dict[str, Schema] = {
     "right": WORD,
     "rule": one_of("exact", "closest-coset"),
     "schedule": one_of("transversal", "adaptive"),
-    "section": either(one_of("paper"), list_of(WORD)),
+    "section": either(one_of("paper"), form("list", list_of(WORD))),
     "sector_priors": list_of(object_of({"error": WORD}, {"weight": REAL, "normalizer": REAL})),
     "sigma": REAL,
     "steps": list_of(object_of({}, {"posterior": LETTER_WEIGHTS, "clifford": list_of(LETTER, 2), "byproduct": LETTER})),

@@ -23,6 +23,10 @@ MISTAKES = {
     "frames-maximised": "Sectors are maximised into frames. Both rules sum them.",
     "residual-centred": "The residual is moved into the central cell without renaming the classes. Class u means "
     "displacement = residual + Phi(u) + a stabilizer.",
+    "input-precision": "The input loses precision on the way in. Read and keep every real number as a float64. If "
+    "less is intended, use --profile float32, or --rtol.",
+    "ignored-field": "A field of the request is ignored or misread. Implement it, or decline it: list it under "
+    '"without" in hello, or use --without and --max-size.',
     "low-precision": "The answers are slightly off, as from single precision, few printed digits or a rounded "
     "constant. If single precision is intended, use --profile float32.",
 }
@@ -42,6 +46,8 @@ PLACES = {
     "multimode": "A block has several modes, or blocks differ.",
     "erasure": "Blocks or modules are erased.",
     "double-precision": "Rounding the constants to single precision moves the answer too far. float32 skips it.",
+    "large": "The op's largest size.",
+    "shorthand": "A real is written as text, or a graph by its name. Sent only if hello says `shorthand`.",
     "quadrature": "The value is a quadrature, so its bound is an estimate.",
 }
 

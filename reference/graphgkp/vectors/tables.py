@@ -45,8 +45,9 @@ def leaves(value: Any, place: Place) -> Iterator[tuple[Place, Any]]:
 
 
 def _rows(cases: Sequence[Case]) -> list[dict[Place, Any]]:
-    """The valid cases. A table has no room for the others."""
-    parts = ({"id": case.id, "input": case.input, "expected": case.expected} for case in cases if not case.error)
+    """The valid cases that are not in shorthand. A table has no room for the others."""
+    kept = (case for case in cases if not case.error and "shorthand" not in case.flags)
+    parts = ({"id": case.id, "input": case.input, "expected": case.expected} for case in kept)
     return [dict(leaves(fields, Place(""))) for fields in parts]
 
 
@@ -94,6 +95,8 @@ def npz_table(cases: Sequence[Case]) -> bytes:
     for name, ranks in fields.items():
         for rank, entries in ranks.items():
             arrays[name if len(ranks) == 1 else f"{name}.rank{rank}"] = _array(entries, len(rows))
+        if len(ranks) > 1:
+            arrays[name] = arrays[f"{name}.rank{next(iter(ranks))}"]
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w") as archive:
         for name, array in arrays.items():

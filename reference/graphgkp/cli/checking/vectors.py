@@ -5,6 +5,8 @@ from __future__ import annotations
 import json
 import os
 import sys
+import textwrap
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +21,7 @@ from graphgkp.cli.options import (
     graph_options,
     json_option,
     noise_options,
+    refuse_typed,
     strategy_options,
 )
 from graphgkp.cli.progress import progress_bar
@@ -48,6 +51,12 @@ _ALWAYS = {"out", "check", "update", "listing", "committed", "ops", "as_json", "
     multiple=True,
     help="Only this format. Repeat it for more.  [default: all three]",
 )
+@click.option(
+    "--thorough",
+    is_flag=True,
+    help="Add cases with 53-bit reals, and with every field and form that the typed options leave open.",
+)
+@click.option("--without", metavar="FEATURE", multiple=True, help="With --thorough or --committed, leave this out.")
 @click.option("--committed", is_flag=True, help="With --out, write the committed cases in place of new ones.")
 @click.option("--list", "listing", is_flag=True, help="List the committed ops, or with --op their cases.")
 @click.option("--check", is_flag=True, help="Regenerate the committed set, and fail on any difference.")
@@ -67,6 +76,8 @@ def command(
     count: int,
     seed: int,
     formats: tuple[str, ...],
+    thorough: bool,
+    without: tuple[str, ...],
     committed: bool,
     listing: bool,
     check: bool,
@@ -89,17 +100,20 @@ def command(
     typed = {name for name in context.params if context.get_parameter_source(name) is ParameterSource.COMMANDLINE}
     if sum(map(bool, (out, listing, check, update))) != 1 or ((committed or certificates) and not out):
         raise click.UsageError("Choose one of --out DIR, --list, --check and --update.")
-    if (committed or not out) and typed - _ALWAYS - ({"formats"} if out else set()):
+    if (committed or not out) and typed - _ALWAYS - ({"formats", "without"} if out else set()):
         raise click.UsageError(
             "The committed set is fixed: a graph, noise, --count and the like belong to a new --out."
         )
+    refuse_typed([] if thorough or committed else ["without"], "without --thorough or --committed")
     if named_graph and "source" in typed:
         raise click.UsageError("Name the graph once: as the argument, or with --graph.")
 
     from dataclasses import replace
 
+    from graphgkp.conformance.selection import Selection
     from graphgkp.protocol.operations import OPERATIONS, operation_named
 
+    selection = Selection(without=[part.strip() for names in without for part in names.split(",")])
     names = [part.strip() for op in ops for part in op.split(",")]
     chosen = list(OPERATIONS) if "all" in names else [operation_named(name).name for name in dict.fromkeys(names)]
     if out:
@@ -113,28 +127,34 @@ def command(
     elif committed:
         from graphgkp.conformance.committed import ORIGIN
 
-        _write(out, _committed(chosen), ORIGIN, formats, as_json, certificates)
+        _write(out, _committed(chosen, selection.has), ORIGIN, formats, as_json, certificates)
     else:
         graph = replace(graph, source=named_graph) if named_graph else graph
         shown = {"graph": " > ".join(level.name for level in graph.graphs), **noise.describe(), "seed": seed}
         shown |= {name: value for name, value in strategy.describe().items() if name in typed}
         origin = ", ".join(f"{name} {value}" for name, value in shown.items())
-        cases = _new(out, chosen, formats, _setting(graph, noise, strategy, typed), count, seed)
+        cases = _new(out, chosen, formats, setting := _setting(graph, noise, strategy, typed), count, seed)
+        if thorough:
+            fixed = {} if noise.given.keys() - {"lattice", "order"} else {"noisy": None}
+            free: dict[str, Any] = fixed | ({} if noise.given else {"blocks": ()})
+            cases = _made_thorough(cases, replace(setting, **free), seed, selection.has)
+            origin += ", thorough"
         _write(out, cases, origin, formats, as_json, certificates)
 
 
-def _committed(ops: list[str]) -> dict[str, list[Case]]:
+def _committed(ops: list[str], admits: Callable[[Case], bool] = bool) -> dict[str, list[Case]]:
     from graphgkp.vectors.cases import load_cases
 
     by_op: dict[str, list[Case]] = {}
     for case in load_cases():
-        if not ops or case.op in ops:
+        if (not ops or case.op in ops) and admits(case):
             by_op.setdefault(case.op, []).append(case)
     return by_op
 
 
 def _list(ops: list[str], as_json: bool) -> None:
     from graphgkp.specs_path import specs_path
+    from graphgkp.vectors.coverage.scope import valid_features
 
     by_op = _committed(ops)
     if as_json:
@@ -145,18 +165,24 @@ def _list(ops: list[str], as_json: bool) -> None:
         click.echo(f"{cases[0].operation.stage:<14}{op:<23}{len(cases):>4}  {' '.join(cases[0].operation.clauses)}")
         for case in cases if ops else ():
             click.echo(f"  {case.id:<44}{case.comment}  [{' '.join(case.flags)}]")
+        if ops:
+            click.echo(textwrap.fill(f"Its features: {' '.join(valid_features(op))}", 118, break_on_hyphens=False))
     click.echo(f"The spec, vectors, schemas and example adapters are in {specs_path()}")
 
 
 def _regenerate(ops: list[str], as_json: bool, *, write: bool) -> None:
-    from graphgkp.conformance.committed import committed_cases, differences, write_committed
+    from graphgkp.conformance.committed import committed_cases, completed, differences, write_committed
     from graphgkp.specs_path import specs_path
 
     with progress_bar("Regenerating", 1) as advance:
         cases = committed_cases(ops, advance)
-    if write:
-        write_committed(specs_path(), cases)
-    found, total = differences(specs_path(), cases), sum(map(len, cases.values()))
+    unmet = []
+    for op in cases if write else ():
+        cases[op], goals = completed(op, cases[op])
+        write_committed(specs_path(), {op: cases[op]})
+        mend = "Add a variation or an exemption in graphgkp.vectors.coverage"
+        unmet += [f"No case of {op} shows: {'; '.join(map(str, goals))}. {mend}."] if goals else []
+    found, total = differences(specs_path(), cases) + unmet, sum(map(len, cases.values()))
     verdict = f"{len(found)} files differ." if found else f"All {total} cases of {len(cases)} ops are as committed."
     summary = {"ok": not found, "cases": total, "differences": found}
     click.echo(json.dumps(summary) if as_json else "\n".join([*found, verdict]))
@@ -181,6 +207,7 @@ def _setting(graph: GraphOptions, noise: NoiseOptions, options: StrategyOptions,
         noisy=noisy,
         choices=choices,
         rules=[str(strategy.rule)] if "rule" in typed else Setting.rules,
+        keeps_rules="rule" in typed,
     )
 
 
@@ -193,6 +220,19 @@ def _new(
     _require_folder(out, ops, formats)
     with progress_bar("Answering", count * len(ops)) as advance:
         return {op: random_cases(op, setting, count, seed, advance) for op in ops}
+
+
+def _made_thorough(
+    cases: dict[str, list[Case]], setting: Setting, seed: int, admits: Callable[[Case], bool]
+) -> dict[str, list[Case]]:
+    from graphgkp.conformance.witnesses import witnesses_for
+
+    thorough = {}
+    with progress_bar("Searching", len(cases)) as advance:
+        for op, own in cases.items():
+            thorough[op] = own + witnesses_for(op, setting, own, seed, admits)
+            advance(1)
+    return thorough
 
 
 def _require_folder(out: Path, ops: list[str], formats: tuple[str, ...]) -> None:

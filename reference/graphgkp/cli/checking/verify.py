@@ -41,7 +41,10 @@ class _Options:
     rule: tuple[str, ...]
     lattice: tuple[str, ...]
     skip_flag: tuple[str, ...]
+    without: tuple[str, ...]
+    max_size: int | None
     invalid: bool | None
+    shorthand: bool | None
     profile: str
     rtol: str | None
     atol: str | None
@@ -88,6 +91,8 @@ class _Options:
             rules=_split(self.rule),
             lattices=_split(self.lattice),
             without_flags=_split(self.skip_flag) + ["invalid"] * (self.invalid is False),
+            without=_split(self.without),
+            max_size=self.max_size,
         )
 
     def replay(self, case: Case) -> str:
@@ -96,6 +101,7 @@ class _Options:
         given |= {"rtol": self.rtol, "atol": self.atol}
         given |= {"timeout": self.timeout and f"{self.timeout:g}", "python": self.python, "answers": self.answers}
         words += [f"--{name}={value}" for name, value in given.items() if value] + ["--invalid"] * bool(case.error)
+        words += ["--shorthand"] * ("shorthand" in case.flags)
         return shlex.join(words + (["--", *self.command] if self.command else []))
 
 
@@ -111,12 +117,24 @@ def _split(values: Sequence[str]) -> list[str]:
 @click.option(
     "--vectors", metavar="PATH", multiple=True, help="A vector file or folder, in place of the committed set."
 )
-@click.option("--op", metavar="NAME", multiple=True, help="Only this op. This and the next five can be repeated.")
+@click.option("--op", metavar="NAME", multiple=True, help="Only this op. This and the next six can be repeated.")
 @click.option("--stage", metavar="NAME", multiple=True, help="Only this stage.")
 @click.option("--case", metavar="ID", multiple=True, help="Only this case, or a pattern like 'decode/cube-*'.")
 @click.option("--rule", metavar="NAME", multiple=True, help="Only exact, or only closest-coset.")
 @click.option("--lattice", metavar="KIND", multiple=True, help="Only square, hex, d4, rectangular or custom.")
 @click.option("--skip-flag", metavar="FLAG", multiple=True, help="Leave out the cases with this flag.")
+@click.option(
+    "--without",
+    metavar="FEATURE",
+    multiple=True,
+    help="Leave out the cases with a field or form, like lattice:list.",
+)
+@click.option("--max-size", type=Count(min=1), help="Leave out the cases with more blocks, or modes of a generator.")
+@click.option(
+    "--shorthand/--no-shorthand",
+    default=None,
+    help="Send reals as text, and graphs by name.  [default: if hello says that the adapter reads them]",
+)
 @click.option(
     "--invalid/--no-invalid",
     default=None,
@@ -178,6 +196,7 @@ def _write_requests(options: _Options, path: str) -> None:
     from graphgkp.vectors.cases import load_cases
 
     cases = [case for case in options.selection().of(load_cases(options.vectors)) if options.invalid or not case.error]
+    cases = [case for case in cases if options.shorthand or "shorthand" not in case.flags]
     if not cases:
         raise InputError("invalid_value", "No case is selected.")
     if path == "-":
@@ -217,7 +236,7 @@ def _verify(options: _Options) -> Verification:
     if options.answers:
         return grade_answers(read_answers(options.answers, known), cases, tolerance)
     with _adapter(options) as adapter, progress_bar("Verifying", 1) as advance:
-        return greet(adapter, tolerance, invalid=options.invalid).run_all(cases, advance)
+        return greet(adapter, tolerance, invalid=options.invalid, shorthand=options.shorthand).run_all(cases, advance)
 
 
 def _fuzz(options: _Options, seconds: float) -> tuple[Verification, _Options]:
@@ -233,7 +252,9 @@ def _fuzz(options: _Options, seconds: float) -> tuple[Verification, _Options]:
     selection, seed = options.selection(), secrets.randbelow(10**6) if options.seed is None else options.seed
     require_writable(folder / "find.json" if folder.exists() else folder)
     with _adapter(options) as adapter, progress_bar("Fuzzing", 1) as advance:
-        found = fuzz(greet(adapter, tolerance), selection, seconds, seed=seed, progress=advance)
+        found = fuzz(
+            greet(adapter, tolerance, shorthand=options.shorthand), selection, seconds, seed=seed, progress=advance
+        )
     saved = [str(save_find(folder, failure.case, seed)) for failure in found.failures]
     notes = (f"Fuzzed with --seed {seed}.", *(f"The shrunk case is saved as {path}." for path in saved))
     return replace(found, notes=found.notes + notes), replace(options, vectors=tuple(saved))

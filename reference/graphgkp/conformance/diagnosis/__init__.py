@@ -1,16 +1,18 @@
 """Naming the likely mistake, by making each known one on purpose and comparing the answers (VERIFY-11)."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 from graphgkp.conformance.comparison import Comparison, Mismatch
+from graphgkp.conformance.diagnosis.inputs import lost_precision, misread_field, unseen_field
 from graphgkp.conformance.diagnosis.models import MODELS, Model
 from graphgkp.conformance.diagnosis.symptoms import SYMPTOMS
 from graphgkp.conformance.grading import Outcome, Result, compare_output
 from graphgkp.conformance.results import OpSummary, Verification
 from graphgkp.conformance.tolerance import Tolerance
+from graphgkp.conformance.witnesses import is_witness
 from graphgkp.errors import InputError
 from graphgkp.protocol import discrete_ops
 from graphgkp.vectors.flags import MISTAKES
@@ -94,16 +96,27 @@ def _reproduced(summary: OpSummary, failures: Sequence[Result], tolerance: Toler
 
 
 def _diagnose_op(summary: OpSummary, tolerance: Tolerance) -> list[Diagnosis]:
-    answered = (Outcome.WRONG, Outcome.REJECTED)
-    failures = [result for result in summary.results if result.outcome in answered and not result.case.error]
-    if not failures:
-        return []
-    if evidence := SYMPTOMS["low-precision"](summary, failures, tolerance):
-        return [Diagnosis(summary.op, "low-precision", evidence)]
-    if found := _reproduced(summary, failures, tolerance.widened(*_SLACK)):
-        return found
-    signs = ((name, symptom(summary, failures, tolerance)) for name, symptom in SYMPTOMS.items())
-    return [Diagnosis(summary.op, name, evidence) for name, evidence in signs if evidence][:1]
+    """From the most specific evidence to the least."""
+    valid = [result for result in summary.failures if not result.case.error]
+    failures = [result for result in valid if result.outcome in (Outcome.WRONG, Outcome.REJECTED)]
+    small, slack = [result for result in failures if "large" not in result.case.flags], tolerance.widened(*_SLACK)
+
+    def named(mistake: str, evidence: str) -> list[Diagnosis]:
+        return [Diagnosis(summary.op, mistake, evidence)] if evidence else []
+
+    def attempts() -> Iterator[list[Diagnosis]]:
+        if failures:
+            yield named("input-precision", lost_precision(summary, failures, tolerance))
+            yield named("low-precision", SYMPTOMS["low-precision"](summary, failures, tolerance))
+            only_witnesses = all(is_witness(result.case) for result in failures)
+            yield named("ignored-field", misread_field(summary, valid, slack) if only_witnesses else "")
+            yield _reproduced(summary, small, slack) if small else []
+            yield from (named(name, symptom(summary, failures, tolerance)) for name, symptom in SYMPTOMS.items())
+            yield named("ignored-field", "" if only_witnesses else misread_field(summary, valid, slack))
+        if valid and all(is_witness(result.case) or result.outcome is not Outcome.WRONG for result in valid):
+            yield named("ignored-field", unseen_field(summary, valid, tolerance))
+
+    return next(filter(None, attempts()), [])
 
 
 def diagnose(verification: Verification) -> list[Diagnosis]:

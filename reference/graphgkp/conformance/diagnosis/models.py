@@ -184,6 +184,8 @@ MODELS: dict[str, list[Model]] = {
     "sigma-for-variance": [
         _covariance(np.sqrt, rank=0),
         _covariance(np.square, rank=0),
+        _reading("readout_variance", lambda variance: math.sqrt(_floats(variance))),
+        _reading("readout_variance", lambda variance: float(_floats(variance)) ** 2),
         _writing(_unsquared, "noise_variance"),
     ],
     "missing-half": _scaled(2, 0.5),

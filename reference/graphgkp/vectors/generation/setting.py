@@ -28,6 +28,8 @@ class Setting:
     """Request fields such as `task`, `word` or `thresholds`."""
     lattices: Sequence[str] = ("square", "hex")
     rules: Sequence[str] = ("exact", "closest-coset")
+    keeps_rules: bool = False
+    """Whether a variation too must keep to `rules`."""
     variances: Sequence[float] = (2**-5, 3 * 2**-7, 5 * 2**-7, 7 * 2**-7, 5 * 2**-6, 3 * 2**-8, 2**-8)
     most_blocks: int = 6
 

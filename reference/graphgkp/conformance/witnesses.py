@@ -1,0 +1,202 @@
+"""The search for witnesses: cases on which a misreading of the request gives a failing answer (VERIFY-17)."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import product
+from typing import Any
+
+from graphgkp.conformance.drivers.in_process import as_reply
+from graphgkp.conformance.grading import grade
+from graphgkp.conformance.replies import Reply, refusal
+from graphgkp.conformance.tolerance import PROFILES
+from graphgkp.errors import InputError
+from graphgkp.protocol.features import features_of, filled_slots
+from graphgkp.protocol.operations import OPERATIONS
+from graphgkp.protocol.server import answer
+from graphgkp.protocol.shapes import Json
+from graphgkp.vectors.cases import Case
+from graphgkp.vectors.coverage.misreadings import (
+    ROUNDED,
+    SINGLE_BITS,
+    TRUNCATED,
+    Misreading,
+    edited,
+    effective_misreadings,
+    is_full_width,
+    misread,
+    rounded,
+    with_reals,
+)
+from graphgkp.vectors.coverage.scope import is_shorthand, valid_features
+from graphgkp.vectors.coverage.space import LARGE, SHORTHAND, variations_of, varied_input
+from graphgkp.vectors.coverage.variations import PLAIN, Variation
+from graphgkp.vectors.generation.draws import Draws
+from graphgkp.vectors.generation.setting import Setting
+from graphgkp.vectors.making import Draft, digest, golden_case
+
+FAMILY = "witness"
+GIVEN = "given"
+"""Stands for a misreading in the goal that some case merely has a feature."""
+_DIGITS = 13
+_PATIENCE = (12, 150)
+"""Draws in a row that show nothing, after which a variation is left: in the first round, and in the second."""
+_STEPPED = ("thresholds", "margin")
+"""Fields on which the answer depends by steps, so that only a value beside a step shows a rounding."""
+_RANGE = (2.0**-6, 16.0)
+
+
+def goals_of(op: str) -> list[Misreading]:
+    """What the cases of an op must show: that each feature is given, and that each misreading fails."""
+    return [*(Misreading(feature, GIVEN) for feature in valid_features(op)), *effective_misreadings(op)]
+
+
+def is_witness(case: Case) -> bool:
+    return case.id.startswith(f"{case.op}/{FAMILY}-")
+
+
+def exact_reply(op: str, fields: Json) -> Reply:
+    try:
+        return as_reply(answer(op, fields, digits=_DIGITS))
+    except InputError as error:
+        return refusal(error.code, error.message)
+
+
+def fails(case: Case, fields: Json, profile: str = "float64") -> bool:
+    """Whether the right answer to another input fails the case."""
+    return grade(case, exact_reply(case.op, fields), PROFILES[profile]).outcome.is_failure
+
+
+def _beside_a_step(op: str, fields: Json, steps: tuple[str | int, ...]) -> Iterator[Json]:
+    """The input with one number moved to between two single-precision numbers that give different answers."""
+
+    def decisions(value: float) -> Any:
+        output = exact_reply(op, edited(fields, [(steps, value)])).output or {}
+        return [output.get(name) for name in ("available", "status", "word", "attempts", "low_confidence_modules")]
+
+    low, high = _RANGE
+    if (below := decisions(low)) == decisions(high):
+        return
+    while (middle := rounded(SINGLE_BITS, (low + high) / 2)) not in (low, high):
+        low, high = (middle, high) if decisions(middle) == below else (low, middle)
+    for share in (0.45, 0.55):
+        value = low + share * (high - low)
+        yield edited(fields, [(steps, value if is_full_width(value) else math.nextafter(value, high))])
+
+
+@dataclass
+class Search:
+    """The goals of one op that no case has met yet, and the cases found so far."""
+
+    op: str
+    open: list[Misreading]
+    admits: Callable[[Case], bool] = bool
+    found: list[Case] = field(default_factory=list)
+
+    def _chances(self, fields: Json) -> dict[Misreading, Callable[[], Json] | None]:
+        """The open goals that an input might meet. One in shorthand is not sent to everyone, so it meets no other."""
+        features, changed = features_of(self.op, fields), misread(self.op, fields)
+        short = any(map(is_shorthand, features))
+        return {
+            goal: changed.get(goal)
+            for goal in self.open
+            if (goal in changed or (goal.how == GIVEN and goal.feature in features))
+            and short == is_shorthand(goal.feature)
+        }
+
+    def credit(self, case: Case, only: Callable[[Misreading], bool] = bool) -> list[Misreading]:
+        """Close the goals that a case meets, and return them."""
+        chances = {goal: changed for goal, changed in self._chances(case.input).items() if only(goal)}
+        met = [goal for goal, changed in chances.items() if changed is None or fails(case, changed())]
+        self.open = [goal for goal in self.open if goal not in met]
+        return met
+
+    def credit_all(self, cases: Sequence[Case]) -> None:
+        """A witness says what it shows, so that is tried first."""
+        valid = [case for case in cases if not case.error]
+        for case in valid:
+            if is_witness(case):
+                self.credit(case, lambda goal: str(goal) in case.comment)  # noqa: B023
+        for case in sorted(valid, key=lambda case: (not case.bound.certified, len(str(case.input)))):
+            self.credit(case)
+
+    def offer(self, fields: Json, flags: tuple[str, ...] = (), *, always: bool = False) -> bool:
+        """Keep the input as a case if it is valid and meets a goal."""
+        if any(map(is_shorthand, features_of(self.op, fields))):
+            flags = (*flags, "shorthand")
+        draft = Draft(self.op, f"{FAMILY}-{digest(fields)}", fields, flags=flags)
+        if draft.name in (case.id.partition("/")[2] for case in self.found):
+            return False
+        if not (always or self._chances(fields)) or not self.admits(Case(id="", op=self.op, input=fields, flags=flags)):
+            return False
+        try:
+            case = golden_case(draft)
+        except InputError:
+            return False
+        if not (met := self.credit(case)) and not always:
+            return False
+        self.found.append(_described(case, met))
+        return True
+
+    def _try(self, variation: Variation, draws: Draws, setting: Setting) -> bool:
+        try:
+            fields = varied_input(self.op, variation, draws, setting)
+        except InputError:
+            return False
+        if variation is LARGE and TRUNCATED not in self.open:
+            return False
+        kept = self.offer(fields)
+        for each in filled_slots(self.op, fields) if variation is not LARGE else ():
+            stepped = each.steps[0] in _STEPPED and each.steps[0] not in setting.choices
+            if stepped and Misreading(each.slot.feature, ROUNDED) in self._chances(fields):
+                steps = (*each.steps, draws.below(len(each.value))) if isinstance(each.value, list) else each.steps
+                kept |= any(
+                    self.offer(x, ("threshold", "double-precision")) for x in _beside_a_step(self.op, fields, steps)
+                )
+        return kept
+
+    def begin(self, setting: Setting, seed: int) -> None:
+        """A plain input with full-width reals for each lattice and rule, since an adapter may take only one.
+
+        The quadratures, which take `gamma`, are too slow for that.
+        """
+        if "rule" in OPERATIONS[self.op].optional and "gamma" not in OPERATIONS[self.op].required:
+            for lattice, rule in product(setting.lattices[: 1 if setting.blocks else None], setting.rules):
+                draws, plain = (
+                    Draws(f"{self.op}/{seed}/{lattice}/{rule}"),
+                    replace(setting, lattices=[lattice], rules=[rule]),
+                )
+                self.offer(varied_input(self.op, PLAIN, draws, plain), always=True)
+
+    def run(self, setting: Setting, seed: int, rounds: int = 2) -> None:
+        """The first round keeps to the first lattice and rule, which most adapters take."""
+        usual = replace(setting, lattices=setting.lattices[:1], rules=setting.rules[:1])
+        for patience, drawn in list(zip(_PATIENCE, (usual, setting), strict=True))[:rounds]:
+            for variation in variations_of(self.op, setting):
+                number = misses = 0
+                while self.open and misses < patience * (3 if variation in (PLAIN, SHORTHAND) else 1):
+                    draws = Draws(f"{self.op}/{seed}/{variation.name}/{patience}/{number}")
+                    number, misses = number + 1, 0 if self._try(variation, draws, drawn) else misses + 1
+
+
+def _described(case: Case, met: Sequence[Misreading]) -> Case:
+    shown = [goal for goal in met if goal.how != GIVEN] or met
+    hunts = {"input-precision" if goal.how == ROUNDED else "ignored-field" for goal in shown if goal.how != GIVEN}
+    flags = (*(flag for flag in case.flags if flag != "quadrature"), *sorted(hunts), *["large"] * (TRUNCATED in met))
+    if fails(case, with_reals(case.op, case.input, partial(rounded, SINGLE_BITS)), "float32"):
+        flags = (*flags, "double-precision")
+    flags = (*flags, *["quadrature"] * (not case.bound.certified))
+    comment = f"Shows: {'; '.join(map(str, shown))}." if shown else "Every real needs all 53 bits."
+    return replace(case, comment=comment, flags=tuple(dict.fromkeys(flags)))
+
+
+def witnesses_for(
+    op: str, setting: Setting, cases: Sequence[Case], seed: int = 0, admits: Callable[[Case], bool] = bool
+) -> list[Case]:
+    """Cases to add to a user's own. The search is short, and finds what the setting allows."""
+    search = Search(op, goals_of(op), admits)
+    search.begin(setting, seed)
+    search.credit_all(cases)
+    search.run(setting, seed, rounds=1)
+    return search.found

@@ -1,0 +1,100 @@
+"""How large the cases of each op get, and what no case can show, with the reason (VERIFY-16, VERIFY-17)."""
+
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+
+from graphgkp import limits
+from graphgkp.protocol.features import features_of_op, is_within
+
+_RECORDS = "decode decide sector_posterior"
+_TABLES = "sector_table multiplicity sector_posterior"
+_RUNS = "recursion shot"
+_FUSIONS = "fusion fusion_shot"
+_ONE_BLOCK = "closest_point wrapped_sum local_posterior local_decision local_rates"
+
+_SIZES = {
+    "pauli_product": limits.LEAVES,
+    "carry": limits.LATTICE_MODES,
+    "lattice_phase lattice_syndrome": limits.GENERATOR_MODES,
+    "lattice_info closest_point wrapped_sum": limits.SEARCH_MODES,
+    "noise_covariance": 2 * limits.GRAPH_BLOCKS,
+    "graph_code signed_operator sector_of stabilizer_phase compile branch_lattice": 20,
+    "accessibility reliability reliability_polynomial branch signed_outcomes select_branch": 20,
+    f"decode decide {_RUNS}": 14,
+    _FUSIONS: limits.FUSION_BLOCKS,
+    # The work of these grows as 2^n, and so does the answer of the last four.
+    "teleportation_pairs reliable_branch": 14,
+    f"{_TABLES} mask_distribution": 8,
+}
+LARGEST = {op: size for ops, size in _SIZES.items() for op in ops.split()}
+"""The size (`size_of`) that some committed case of the op reaches."""
+
+
+@dataclass(frozen=True)
+class Exemption:
+    ops: str
+    """Names or patterns, separated by spaces."""
+    patterns: str
+    """Patterns, separated by commas."""
+    reason: str
+
+    def covers(self, op: str, name: str) -> bool:
+        patterns = self.patterns.split(", ")
+        return any(fnmatchcase(op, x) for x in self.ops.split()) and any(fnmatchcase(name, x) for x in patterns)
+
+
+_COSETS = "closest_point wrapped_sum"
+_MEASURING = "accessibility reliability reliability_polynomial branch select_branch reliable_branch recursion"
+_DISCRETE = "lattice_phase carry stabilizer_phase"
+_WITH_NOISE = f"{_ONE_BLOCK} noise_covariance mask_distribution {_RECORDS} {_TABLES} {_RUNS} bell_posterior {_FUSIONS}"
+
+NEVER_VALID = (
+    Exemption(_ONE_BLOCK, "*:joint", "There is one block."),
+    Exemption("bell_posterior", "detector:joint", "The detector sees two coordinates."),
+    Exemption(_COSETS, "lattice:list", "There is one lattice."),
+    Exemption(_MEASURING, "task:memory", "The op measures single blocks."),
+    Exemption("recursion select_branch", "policy:complete-syndrome", "The op measures single blocks."),
+    Exemption("select_branch", "policy:reliable", "That is reliable_branch."),
+    Exemption(f"sector_table multiplicity {_RUNS} {_FUSIONS}", "residuals:null", "The op needs every residual."),
+    Exemption("local_rates mask_distribution", "lattice:d4", "The quadrature is for one mode."),
+    Exemption("track_frames joint_frame", "steps.clifford:I", "A Clifford maps no letter to I."),
+)
+"""Features that a schema allows, and no valid input of the op has."""
+
+NO_EFFECT = (
+    Exemption("*", "*.name ignored", "A name is for people."),
+    Exemption("*", "lattice.logicals rounded", "They are halves of integers."),
+    Exemption(_DISCRETE, "*generator rounded, lattice:rows rounded", "Only the integer Gram matrix counts."),
+    Exemption(
+        "carry stabilizer_phase",
+        "lattice:square *, lattice:hex *, lattice:rectangular *, lattice:rows transposed",
+        "Single-mode blocks have one Gram matrix.",
+    ),
+    Exemption(f"carry {_WITH_NOISE}", "lattice.phases *", "Sign bits change no probability and no carry."),
+    Exemption(_COSETS, "lattice.logicals *", "The op has no classes."),
+    Exemption(
+        "noise_covariance",
+        "lattice:square *, lattice:hex *, lattice:rectangular *, lattice:rows *, lattice.*",
+        "Only the blocks' sizes count.",
+    ),
+    Exemption("local_rates mask_distribution", "lattice.order*", "The two orders agree on one mode."),
+    Exemption("local_rates mask_distribution", "lattice.logicals *", "The rates do not name a class."),
+    Exemption(_ONE_BLOCK, "*:list first for all", "There is one block."),
+    Exemption("local_decision decode sector_posterior", "thresholds.frame *", "The op accepts no frame."),
+    Exemption(f"local_decision {_RECORDS} {_FUSIONS}", "thresholds.module *", "There is no child module."),
+    Exemption(_RECORDS, "thresholds.by_basis *", "The record has its word already."),
+    Exemption(_RECORDS, "rejected:retained *", "Only a null residual marks a block as rejected."),
+    Exemption(_RECORDS, "task:memory as transport", "With the complete syndrome they are one task."),
+    Exemption("sector_posterior", "pair ignored", "Sectors refer to no pair."),
+    Exemption("joint_frame", "steps.posterior *", "The joint table takes their place."),
+)
+"""Misreadings that change no answer of the op."""
+
+
+def valid_features(op: str) -> list[str]:
+    return [feature for feature in features_of_op(op) if not any(x.covers(op, feature) for x in NEVER_VALID)]
+
+
+def is_shorthand(feature: str) -> bool:
+    """Whether an adapter must ask for the feature, since it takes a parser or a catalogue."""
+    return is_within(feature, "reals") or feature.endswith(":catalogue")

@@ -1,0 +1,218 @@
+"""Every feature of every op has cases, and every misreading of it is caught (VERIFY-16 to VERIFY-18)."""
+
+import json
+import math
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from graphgkp.conformance.diagnosis import diagnose
+from graphgkp.conformance.drivers.adapter import PythonAdapter
+from graphgkp.conformance.fuzz import fuzz
+from graphgkp.conformance.grading import Outcome
+from graphgkp.conformance.reports import Report
+from graphgkp.conformance.runner import greet
+from graphgkp.conformance.selection import Selection
+from graphgkp.conformance.witnesses import Search, exact_reply, fails, goals_of, is_witness
+from graphgkp.protocol import shapes
+from graphgkp.protocol.features import features_of, features_of_op, size_of, slots_of
+from graphgkp.protocol.operations import OPERATIONS
+from graphgkp.protocol.server import answer
+from graphgkp.vectors.cases import load_cases
+from graphgkp.vectors.coverage import scope
+from graphgkp.vectors.coverage.misreadings import effective_misreadings, misread, misreadings_of
+from graphgkp.vectors.coverage.space import variations_of
+from graphgkp.vectors.generation.setting import Setting
+
+SLOW = os.environ.get("GRAPHGKP_THOROUGH")
+"""Whether to run the mutants whose witness is a quadrature or large, which take a second each. CI does."""
+
+
+def is_quick(case):
+    return case.bound.certified and "large" not in case.flags
+
+
+def valid(cases, op):
+    return [case for case in cases if case.op == op and not case.error]
+
+
+@pytest.mark.parametrize("op", OPERATIONS)
+def test_every_feature_and_the_largest_size_have_cases(cases, op):
+    own = valid(cases, op)
+    assert set().union(*(features_of(op, case.input) for case in own)) == set(scope.valid_features(op))
+    assert max(size_of(case.input) for case in own) >= scope.LARGEST.get(op, 1)
+    sized = {"graph", "graphs", "left", "blocks", "generator"} & set(features_of_op(op))
+    assert bool(sized) == (op in scope.LARGEST)
+
+
+@pytest.mark.parametrize("op", OPERATIONS)
+def test_every_mutant_is_caught_through_its_own_op(cases, op):
+    """If this fails after a change to the schemas, run `graphgkp vectors --update --op OP`."""
+    own = valid(cases, op)
+    slow = [] if SLOW else [case for case in own if not is_quick(case)]
+    applying = {misreading for case in slow for misreading in misread(op, case.input)}
+    named = [
+        goal
+        for goal in applying
+        if op in ("local_rates", "mask_distribution") or any(str(goal) in x.comment for x in slow)
+    ]
+    search = Search(op, [goal for goal in effective_misreadings(op) if goal not in named])
+    search.credit_all([case for case in own if case not in slow])
+    assert [goal for goal in search.open if SLOW or goal not in applying] == []
+
+
+def test_every_form_in_a_schema_has_a_name_and_every_field_a_mutant():
+    for op in OPERATIONS:
+        for slot in slots_of(op):
+            forms = [x for x in slot.schema.get("anyOf", ()) if not {"title", "enum", "anyOf"} & set(x)]
+            assert not forms or forms[-1] == {"type": "null"}, f"Name the forms of {slot.path} with shapes.form."
+        mutated = {misreading.feature.partition(":")[0].partition(".")[0] for misreading in misreadings_of(op)}
+        assert mutated >= set(OPERATIONS[op].input_schema["properties"])
+
+
+def test_a_new_field_cannot_lack_cases(cases, monkeypatch):
+    monkeypatch.setitem(shapes.FIELDS, "dark_counts", shapes.REAL)
+    old = OPERATIONS["boosted_fusion"]
+    monkeypatch.setitem(OPERATIONS, "newer", type(old)(**vars(old) | {"optional": ("dark_counts",)}))
+    assert {"dark_counts given", "dark_counts ignored", "dark_counts rounded"} <= set(map(str, goals_of("newer")))
+
+
+def test_no_exemption_is_idle_or_seen_to_be_false(cases):
+    for exemption in scope.NEVER_VALID:
+        assert any(exemption.covers(op, name) for op in OPERATIONS for name in features_of_op(op)), exemption
+    small = [case for case in cases if is_witness(case) and is_quick(case)]
+    changes = [(case, misread(case.op, case.input)) for case in small]
+    for exemption in scope.NO_EFFECT:
+        assert any(exemption.covers(op, str(each)) for op in OPERATIONS for each in misreadings_of(op)), exemption
+        tried = {
+            (x.op, key): (x, change)
+            for x, own in changes
+            for key, change in own.items()
+            if exemption.covers(x.op, str(key))
+        }
+        answered = {key: case for key, (case, change) in tried.items() if exact_reply(case.op, change()).output}
+        assert [key for key, case in answered.items() if fails(case, tried[key][1]())] == []
+
+
+def changed(op, change):
+    """An adapter for one op: the exact engine, on a changed input."""
+    return PythonAdapter({op: lambda x: answer(op, x | change(x), digits=14)})
+
+
+def only(name, change):
+    return lambda x: {name: change(x[name])} if name in x else {}
+
+
+def first_twelve(residuals):
+    return residuals[:12] + [[0, 0]] * len(residuals[12:])
+
+
+def to_12_bits(residuals):
+    return [x and (np.round(np.array(x) * 4096) / 4096).tolist() for x in residuals]
+
+
+def first_lattice(lattice):
+    return lattice[0] if isinstance(lattice, list) and isinstance(lattice[0], str) else lattice
+
+
+@pytest.mark.parametrize(
+    ("change", "mistake", "evidence"),
+    [
+        (only("covariance", lambda x: np.float32(x).tolist()), "input-precision", "`covariance` to single precision"),
+        (only("residuals", to_12_bits), "input-precision", "`residuals` to 12 binary places"),
+        (only("lattice", first_lattice), "ignored-field", "`lattice:list` first for all"),
+        (only("readout_variance", math.sqrt), "sigma-for-variance", "making this mistake"),
+        (only("incoming_frame", lambda x: x.replace("Y", "X")), "ignored-field", "`incoming_frame` with Y as X"),
+        (only("residuals", first_twelve), "ignored-field", "sizes above"),
+        (lambda _: {"sector_priors": None}, "ignored-field", "`sector_priors` as absent"),
+    ],
+)
+def test_a_subtly_wrong_decode_fails_and_is_named(cases, change, mistake, evidence):
+    own = [case for case in valid(cases, "decode") if is_witness(case) or "/triangle" in case.id]
+    own = [case for case in own if is_quick(case) or (evidence == "sizes above" and case.bound.certified)]
+    [found] = diagnose(greet(changed("decode", change)).run_all(own))
+    assert (found.mistake, evidence in found.evidence) == (mistake, True), found
+
+
+def test_what_an_adapter_declines_is_not_sent_and_is_named_in_the_verdict(cases):
+    def local_posterior(x):
+        assert "noise" not in x and not isinstance(x.get("lattice"), list) and "/" not in json.dumps(x)
+        return answer("local_posterior", x, digits=14)
+
+    hello = {
+        "ops": ["local_posterior"],
+        "without": {"local_posterior": ["noise", "lattice:list", "lattice:rows", "nosie"]},
+    }
+    found = greet(PythonAdapter({"hello": lambda _: hello, "local_posterior": local_posterior})).run_all(cases)
+    report = Report(found, [], str)
+    assert report.verdict().endswith(
+        f"Not covered: {len(OPERATIONS) - 1} other ops; in local_posterior: lattice:rows, lattice:list, noise, reals."
+    )
+    assert report.to_json()["not_covered"]["features"] == {
+        "local_posterior": ["lattice:rows", "lattice:list", "noise", "reals"]
+    }
+    assert found.notes == ('hello lists the unknown feature "nosie".',)
+
+
+def test_a_pass_on_short_small_inputs_says_so(cases):
+    hello = {"max_size": 7}
+    adapter = PythonAdapter({"hello": lambda _: hello, "decode": lambda x: answer("decode", x, digits=14)})
+    found = greet(adapter).run_all([x for x in cases if x.id.startswith(("decode/cube", "decode/family-11"))])
+    assert "in decode: 53-bit inputs, sizes above 7, " in Report(found, [], str).verdict()
+
+
+def test_an_adapter_that_dies_of_a_field_is_told_to_decline_it(cases):
+    def local_posterior(x):
+        return answer("local_posterior", x | {"covariance": x["covariance"]}, digits=14)
+
+    own = [case for case in valid(cases, "local_posterior") if is_witness(case)]
+    [found] = diagnose(greet(PythonAdapter(local_posterior)).run_all(own))
+    assert (found.mistake, found.evidence) == ("ignored-field", "no case passes that has noise")
+
+
+@pytest.mark.parametrize(
+    "change", [only("covariance", lambda x: np.float32(x).tolist()), lambda _: {"incoming_frame": None}]
+)
+def test_fuzzing_draws_from_the_same_space(change, monkeypatch):
+    monkeypatch.setattr("graphgkp.conformance.fuzz.SHRINK_SECONDS", 0.1)
+    selection = Selection(
+        ops=["decode"], max_size=4, without=["rejected", "noise", "lattice:object", "covariance:joint"]
+    )
+    [failure] = fuzz(greet(changed("decode", change)), selection, 60).failures
+    assert failure.outcome is Outcome.WRONG
+
+
+def test_a_thorough_set_keeps_the_seeds_cases_and_the_typed_options(run):
+    Path("ring.txt").write_text("0 1\n1 2\n2 3\n3 0\n")
+    common = [
+        "vectors",
+        "ring.txt",
+        "--op",
+        "decode",
+        "--count",
+        3,
+        "--rule",
+        "exact",
+        "--lattice",
+        "hex",
+        "--loss",
+        0.2,
+    ]
+    assert run(*common, "--out", "plain")[0] == 0
+    assert run(*common, "--out", "more", "--thorough", "--without", "rejected,reals")[0] == 0
+    plain, more = load_cases(["plain"]), load_cases(["more"])
+    assert more[:3] == plain
+    assert {json.dumps([x.input[key] for key in ("graph", "rule", "lattice")]) for x in more} == {
+        json.dumps([plain[0].input["graph"], "exact", "hex"])
+    }
+    for change in only("residuals", to_12_bits), only("readout_variance", math.sqrt):
+        assert [greet(changed("decode", change)).run_all(own).ok for own in (plain, more)] == [True, False]
+
+
+def test_variations_have_names_of_their_own():
+    """A name seeds its draws."""
+    for op in OPERATIONS:
+        names = [variation.name for variation in variations_of(op, Setting())]
+        assert len(names) == len(set(names))
