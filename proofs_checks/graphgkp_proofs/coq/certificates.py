@@ -73,4 +73,5 @@ def write_certificates(place: Path, cases: Mapping[str, Sequence[Case]]) -> Json
     for name, text in {PROJECT: "\n".join(project), **files}.items():
         prepare_folder((place / name).parent)
         write_atomically(place / name, text)
-    return {"folder": str(place), "cases": counts, "left_out": dict(left_out), "check": COMMAND}
+    command = COMMAND if any(counts.values()) else None
+    return {"folder": str(place), "cases": counts, "left_out": dict(left_out), "check": command}

@@ -80,8 +80,7 @@ def branch_fibers(code: StabilizerCode) -> None:
 @claim(
     Evidence.EXHAUSTIVE,
     f"Every isotropic space on two of {FIVE_BLOCKS}, and every two labels.",
-    argued="For every n: Phi(u) - Phi(v) is Phi(u + v) modulo the product lattice (`lift-carry`), and the lift is "
-    "faithful (`lift-is-faithful`).",
+    kernel="branch_compilation",
     quick=False,
 )
 def branch_compilation() -> None:
@@ -95,7 +94,10 @@ def branch_compilation() -> None:
             require(together == (u ^ v in inside), "the two conditions agree", checks=checks, u=u, v=v)
 
 
-@graph_claim("Square blocks, with no block or any one erased, and the rest free; every compatible logical label.")
+@graph_claim(
+    "Square blocks, with no block or any one erased, and the rest free; every compatible logical label.",
+    kernel="branch_fiber_is_lattice_coset",
+)
 def branch_cosets(code: StabilizerCode) -> None:
     """Each logical fiber of a branch lifts to a single coset of the branch lattice, and different fibers to different
     cosets (COMPILE-6).
@@ -137,6 +139,7 @@ def _printed_loop_measures_nothing() -> str:
 
 @graph_claim(
     "X, Y and Z, with no block or any one erased, measuring the blocks of the `minimal` policy in turn.",
+    kernel="printed_loop_measures_nothing",
     correction=repaired(
         "Loop while no representative or pair is completely measured. It ends with one measured, or with none viable.",
         _printed_loop_measures_nothing,

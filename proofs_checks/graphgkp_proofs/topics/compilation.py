@@ -17,13 +17,11 @@ from graphgkp_proofs.tools.algebra import always_even, identical
 from graphgkp_proofs.tools.domains import FIVE_BLOCKS, five_blocks, on_squares
 from graphgkp_proofs.tools.points import doubled_lifts, in_row_span, quadrupled_product, square_steps
 
-_BLOCKWISE = "The lift, the lattice and the form are direct sums over blocks, so one block gives every n."
-
 
 @claim(
     Evidence.SYMBOLIC,
     f"Every two letters on every block with 2 <e, f> odd. Additivity: every two labels on two of {FIVE_BLOCKS}.",
-    argued=_BLOCKWISE,
+    kernel="lift_keeps_pairing",
 )
 def lift_pairing() -> None:
     """2 <Phi(u), Phi(v)> = [u, v] modulo 2 (COMPILE-1)."""
@@ -38,7 +36,7 @@ def lift_pairing() -> None:
             require(quadrupled_product(gram, lift(u), lift(v)) % 4 == 2 * pauli.pairing(u, v), "it adds", u=u, v=v)
 
 
-@claim(Evidence.EXHAUSTIVE, f"Every label on two of {FIVE_BLOCKS}.", argued=_BLOCKWISE)
+@claim(Evidence.EXHAUSTIVE, f"Every label on two of {FIVE_BLOCKS}.", kernel="lift_is_faithful")
 def lift_is_faithful() -> None:
     """The lift meets each class of the product code's dual, modulo its lattice, exactly once (COMPILE-1)."""
     for blocks in product(five_blocks(), repeat=2):
@@ -49,7 +47,12 @@ def lift_is_faithful() -> None:
         require(len(classes) == 16 == gram.det(), "the 16 lifts are the 16 classes", classes=len(classes))
 
 
-@claim(Evidence.EXHAUSTIVE, f"Every two labels on two of {FIVE_BLOCKS}.", argued=_BLOCKWISE, quick=False)
+@claim(
+    Evidence.EXHAUSTIVE,
+    f"Every two labels on two of {FIVE_BLOCKS}.",
+    kernel="carry_is_lattice_point carry_by_coordinates",
+    quick=False,
+)
 def lift_carry() -> None:
     """The carry Phi(u) + Phi(v) - Phi(u + v) is a lattice point, and so is Phi(u) - Phi(v) - Phi(u + v) (COMPILE-2)."""
     for blocks in product(five_blocks(), repeat=2):
@@ -62,7 +65,7 @@ def lift_carry() -> None:
 
 @graph_claim(
     "Square blocks, with exact determinants.",
-    argued="For every n and every block: the lift is faithful, so each independent check doubles the index.",
+    kernel="product_determinant compiled_decomposition compiled_determinant compiled_logical_quotient",
 )
 def compiled_determinant(code: StabilizerCode) -> None:
     """The product lattice has index 2^(n-1) in L_G, so |det M_G| = 2 and the logical quotient is F_2^2 (COMPILE-4)."""
@@ -77,7 +80,10 @@ def compiled_determinant(code: StabilizerCode) -> None:
     require((compiled.lattice.dimension, compiled.lattice.logical_quotient) == (2, (2, 2)), "it holds one qubit")
 
 
-@graph_claim("Square blocks. Each lattice's generators are tested for membership of the other.")
+@graph_claim(
+    "Square blocks. Each lattice's generators are tested for membership of the other.",
+    kernel="compiled_decomposition compiled_generators",
+)
 def square_pullback(code: StabilizerCode) -> None:
     """On square blocks L_G is the set of v with sqrt(2) v in Q modulo 2. The rows of (2I; H) / sqrt(2) generate it,
     with the columns in blockwise order (COMPILE-3).
@@ -123,7 +129,7 @@ def logical_displacements(code: StabilizerCode) -> None:
 @claim(
     Evidence.EXHAUSTIVE,
     "Every logical representative of the three worked examples, on square and hexagonal blocks.",
-    argued="Blocks are orthogonal, so the shortest vector of a label's coset is the shortest on each block.",
+    kernel="compiled_logical_quotient compiled_decomposition shortest_lengths_add",
 )
 def compiled_distances() -> None:
     """The squared distance of L_G is the least sum of the blocks' squared lengths over a logical representative. It is

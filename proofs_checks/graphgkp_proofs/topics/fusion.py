@@ -44,8 +44,6 @@ from graphgkp_proofs.tools.domains import FIVE_BLOCKS, five_blocks
 from graphgkp_proofs.tools.labels import span
 from graphgkp_proofs.tools.points import doubled_lifts, in_row_span, quadrupled_product
 
-_ANY_BLOCK = "For any other blocks, only `lift-pairing` and `lift-is-faithful` are used."
-
 
 def _action(pair: BellPair, label: int) -> int:
     """The paper's parity map, from symplectic products of displacements."""
@@ -53,7 +51,9 @@ def _action(pair: BellPair, label: int) -> int:
     return sum(quadrupled_product(gram, lift(parity), lift(label)) // 2 % 2 << k for k, parity in enumerate(PARITIES))
 
 
-@claim(Evidence.EXHAUSTIVE, f"Every two of {FIVE_BLOCKS}.", argued=_ANY_BLOCK)
+@claim(
+    Evidence.EXHAUSTIVE, f"Every two of {FIVE_BLOCKS}.", kernel="dual_shifts_flip parity_kernel parity_decomposition"
+)
 def dual_shifts() -> None:
     """The two parities commute, so neither flips anything. Each dual shift flips its own parity alone (FUSION-1)."""
     for pair in (BellPair(*blocks) for blocks in product(five_blocks(), repeat=2)):
@@ -64,7 +64,7 @@ def dual_shifts() -> None:
 @claim(
     Evidence.EXHAUSTIVE,
     f"All 16 classes, against all 4 sectors, on every two of {FIVE_BLOCKS}.",
-    argued=_ANY_BLOCK,
+    kernel="fusion_partition parity_kernel dual_shifts_flip parity_decomposition bell_determinant",
     quick=False,
 )
 def fusion_partition() -> None:

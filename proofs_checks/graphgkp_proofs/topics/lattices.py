@@ -48,7 +48,8 @@ def dual_generator() -> None:
 @claim(
     Evidence.SYMBOLIC,
     "Every real generator of one and of two modes; det J for up to 12 modes.",
-    argued="Beyond two modes: the determinant is multiplicative, and J is block diagonal.",
+    argued="Beyond 12 modes: J is block diagonal, so det J = 1, as the theorem assumes.",
+    kernel="gram_determinant",
 )
 def gram_determinant() -> None:
     """det A = (det M)^2 (LATTICE-3)."""
@@ -124,7 +125,7 @@ def single_mode_distances() -> None:
 @claim(
     Evidence.SYMBOLIC,
     "Four generators with every integer Gram matrix and all signs, at all integer points.",
-    argued="The phase is a sum over pairs of generators, so more generators add only terms of the same form.",
+    kernel="phase_refinement",
     quick=False,
 )
 def phase_refinement() -> None:

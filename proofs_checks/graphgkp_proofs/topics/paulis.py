@@ -14,8 +14,6 @@ from graphgkp_proofs.claim import Evidence, claim, require
 from graphgkp_proofs.tools import dense
 from graphgkp_proofs.tools.solver import Term, prove
 
-_TENSOR = "For more blocks: a product of tensor products is the tensor product of the products."
-
 
 @claim(
     Evidence.EXHAUSTIVE, "Every two labels of 1, 2 and 3 blocks, as matrices.", kernel="pauli_product pauli_commutation"

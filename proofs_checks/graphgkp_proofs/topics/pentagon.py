@@ -140,6 +140,7 @@ def _negative_pair() -> str:
 @claim(
     Evidence.EXHAUSTIVE,
     "Every such pair of the decorated pentagon, and every record, on the state vector.",
+    kernel="parities_miss_a_byproduct signed_records",
     correction=needs(
         "Both operators have the sign +. In general, add each one's sign bit to its parity.", _negative_pair
     ),

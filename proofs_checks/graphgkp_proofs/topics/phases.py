@@ -39,7 +39,7 @@ def _printed_modules_as_blocks() -> str:
     Evidence.SMT,
     "Every two letters, on every block with 2 <e, f> odd and any phases of 2e and 2f. The hypothesis is shown to be "
     "necessary too.",
-    argued="Every exponent is a sum over blocks, so one block gives every n.",
+    kernel="carry_intertwining carry_identity_needs_orientation printed_module_breaks_carry",
     correction=needs(_ORIENTED, _printed_modules_as_blocks),
 )
 def carry_intertwining() -> None:
@@ -60,6 +60,7 @@ def carry_intertwining() -> None:
     Evidence.EXHAUSTIVE,
     f"Each of {FIVE_BLOCKS}, under every choice of its rows' signs and with f of either sign; every two letters. "
     "Additivity: every two labels on each two neighbours in that list.",
+    kernel="blocks_can_be_oriented carry_intertwining",
     quick=False,
 )
 def blocks_are_oriented() -> None:
@@ -76,7 +77,7 @@ def blocks_are_oriented() -> None:
             require(intertwining_gap(both, u, v) == 0, "the identity holds on two blocks", u=u, v=v)
 
 
-@graph_claim("Its module on square blocks; every two letters.")
+@graph_claim("Its module on square blocks; every two letters.", kernel="carry_intertwining")
 def modules_are_oriented(code: StabilizerCode) -> None:
     """A compiled module, once oriented, obeys the carry identity as a block of the next level (RECUR-2)."""
     module = ProductCode((on_squares(code).as_block(),))
@@ -108,8 +109,8 @@ def _cube_with_one_reversed_block() -> str:
     Evidence.SMT,
     "Every n and all blocks: every integer value of the symplectic products and phases of two points v + Phi(s) and "
     "w + Phi(t).",
-    argued="The premises are `phase-refinement`, `carry-intertwining` and `stabilizer-sign-cocycle`. The decomposition "
-    "is unique by `lift-is-faithful`, and a refinement is fixed by its values on generators.",
+    kernel="signed_compilation compiled_decomposition compiled_is_integral phase_by_coordinates "
+    "signed_compilation_needs_orientation",
     correction=needs(_ORIENTED, _cube_with_one_reversed_block),
 )
 def signed_compilation() -> None:
@@ -129,15 +130,16 @@ def signed_compilation() -> None:
     prove(of_sum == (first + second - (vw + vb - wa + ab)) % 2, "the refinement law holds", given=[intertwining])
 
 
-@graph_claim("Square blocks; every two stabilizers.")
+@graph_claim("Square blocks; every two stabilizers.", kernel="signed_compilation")
 def phase_closure(code: StabilizerCode) -> None:
     """phase(Phi(s) + Phi(t)), taken through the carry, is sign(s) + sign(t) - <Phi(s), Phi(t)> (COMPILE-7)."""
     require(_closure_failures(code, on_squares(code).product.blocks) == 0, "the refinement law holds on the lifts")
 
 
 @graph_claim(
-    "Square blocks; each basis row, as a matrix on the graph's state vector, and each stabilizer's lift.",
-    argued="The matrices are those of `comb-action`.",
+    "Square blocks; each basis row, as a matrix of `comb-action` on the graph's state vector, and each stabilizer's "
+    "lift.",
+    kernel="signed_compilation phase_refinement concatenation_is_flat_code",
 )
 def compiled_stabilizers(code: StabilizerCode) -> None:
     """With the phases carried through Hermite reduction, each generator of L_G fixes the code's states. Those phases

@@ -25,8 +25,6 @@ from graphgkp_proofs.tools.definition import (
 )
 from graphgkp_proofs.tools.points import square_steps
 
-_DEPTH = "For every depth: a module is a block (`modules-are-oriented`), so the one-level results apply again."
-
 
 def _require_flat(levels: tuple[StabilizerCode, ...]) -> None:
     """The lattice has determinant 2, and each signed generator is a signed stabilizer of the flat code."""
@@ -42,7 +40,10 @@ def _require_flat(levels: tuple[StabilizerCode, ...]) -> None:
         require((phase + on_combs) % 2 == flat.signed(label).sign, "it has the flat code's sign", row=row)
 
 
-@graph_claim("As the outer code, over triangles of square blocks.", argued=_DEPTH)
+@graph_claim(
+    "As the outer code, over triangles of square blocks.",
+    kernel="concatenation_determinant compiled_decomposition concatenation_is_flat_code",
+)
 def recursive_lattice(code: StabilizerCode) -> None:
     """The level-2 lattice has index 2^(n-1) over its children and |det M| = 2. Its stabilizer group is that of the flat
     code (RECUR-1, RECUR-2).
@@ -54,7 +55,7 @@ def recursive_lattice(code: StabilizerCode) -> None:
     Evidence.EXHAUSTIVE,
     "Every two of the three worked examples, in both orders; the triangle to depth 5; and a depth-2 triangle on mixed "
     "blocks.",
-    argued=_DEPTH,
+    kernel="concatenation_determinant compiled_determinant compiled_decomposition concatenation_is_flat_code",
     quick=False,
 )
 def deeper_lattices() -> None:

@@ -44,7 +44,7 @@ def accessibility(code: StabilizerCode) -> None:
         require(accessibility_counts(code, task) == counts, "the counts are the definition's", task=task)
 
 
-@graph_claim("X, Y, Z and transport; every set of erased blocks.")
+@graph_claim("X, Y, Z and transport; every set of erased blocks.", kernel="minimal_policy checks_policy")
 def policy_reaches_accessibility(code: StabilizerCode) -> None:
     """A policy that sees every flag first finds a pattern whenever the erasures leave one (POLICY-1)."""
     for available in range(2**code.blocks):

@@ -88,7 +88,7 @@ def gaussian_unitary_action() -> None:
 @claim(
     Evidence.SYMBOLIC,
     "Four generators with every integer Gram matrix, and all integer powers.",
-    argued="Each further generator adds one term of the same form, by the Weyl relation.",
+    kernel="product_phase_of_generators",
 )
 def product_phase() -> None:
     """The ordered product of powers of the generators is exp(i pi a^T A_lower a) D(M^T a) (LATTICE-4)."""
@@ -125,6 +125,8 @@ def logical_paulis() -> None:
 @claim(
     Evidence.EXHAUSTIVE,
     "Every multiple a e + b f with a and b from 0 to 3, on both square comb states.",
+    argued="For other a and b, D(a e + b f) moves the peak m by a and gives it the phase i^(b (2m + a)), by the "
+    "closed form of `displacement-operator`.",
     kernel="comb_phases",
 )
 def comb_action() -> None:

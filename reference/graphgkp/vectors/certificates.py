@@ -33,14 +33,16 @@ def require_room(folder: Path, ops: Collection[str], *, wanted: bool) -> None:
 
 
 def write_certificates(folder: Path, cases: Mapping[str, Sequence[Case]]) -> Json:
-    """Returns their `folder`, the number of `cases` by op, those `left_out` by reason, and the command to `check`."""
+    """Returns their `folder`, the number of `cases` by op, those `left_out` by reason, and any command to `check`."""
     written: Json = entry_points(group="graphgkp.certificates")["coq"].load()(folder / FOLDER, cases)
     return written
 
 
 def describe(written: Json) -> list[str]:
-    return [
-        *(f"No certificate for {count} of them: {reason}." for reason, count in written["left_out"].items()),
-        f"Wrote {sum(written['cases'].values())} certificates to {written['folder']}. To check them, run there:",
-        f"  {written['check']}",
-    ]
+    lines = [f"No certificate for {count} of them: {reason}." for reason, count in written["left_out"].items()]
+    if written["check"] is None:
+        return [*lines, "No vector of this set has a certificate."]
+    lines.append(
+        f"Wrote {sum(written['cases'].values())} certificates to {written['folder']}. To check them, run there:"
+    )
+    return [*lines, f"  {written['check']}"]

@@ -65,6 +65,11 @@ def test_nothing_of_a_users_is_overwritten_and_no_certificate_is_left_stale(run,
     assert "left out of date" in run(*SMALL_SET, "--seed", "1")[2]
 
 
+def test_a_set_with_no_certificate_says_so_and_offers_no_check(run):
+    out = run(*SMALL_SET, "--lattice", "rectangular:2", "--op", "local_posterior", "--certificates")[1]
+    assert out.endswith("neither square nor hexagonal.\nNo vector of this set has a certificate.\n")
+
+
 @pytest.mark.kernel
 def test_a_written_set_checks_with_coq_alone(run, tmp_path):
     written = json.loads(run(*SMALL_SET, "--lattice", "hex", "--certificates", "--json")[1])["certificates"]
