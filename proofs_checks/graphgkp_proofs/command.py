@@ -2,6 +2,8 @@
 
 import json
 import os
+import shlex
+from pathlib import Path
 
 import click
 
@@ -13,9 +15,26 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _write_adapter(program: Path) -> None:
+    from graphgkp_proofs.coq.adapter import build_adapter
+    from graphgkp_proofs.coq.programs import Rejected
+
+    try:
+        build_adapter(program)
+    except Rejected as refusal:
+        raise click.ClickException(f"The adapter did not compile. {refusal}") from None
+    click.echo(f"Wrote {program}. To grade it: graphgkp verify -- {shlex.quote(str(program.absolute()))}")
+
+
 @click.command("prove")
 @click.argument("names", metavar="[CLAIM|LABEL|CLAUSE]...", nargs=-1)
 @click.option("--kernel", is_flag=True, help="Also build and recheck the Coq proofs, and list their axioms. Needs Coq.")
+@click.option(
+    "--adapter",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="PROGRAM",
+    help="Compile the Coq definitions into an adapter for `verify`, write it here, and check nothing. Needs Coq.",
+)
 @click.option(
     "--thorough",
     is_flag=True,
@@ -26,7 +45,14 @@ def _cores() -> int:
 @click.option("--workers", type=click.IntRange(1, 256), help="Processes to use.  [default: one a core, up to 8]")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def command(
-    names: tuple[str, ...], kernel: bool, thorough: bool, quick: bool, listing: bool, workers: int | None, as_json: bool
+    names: tuple[str, ...],
+    kernel: bool,
+    adapter: Path | None,
+    thorough: bool,
+    quick: bool,
+    listing: bool,
+    workers: int | None,
+    as_json: bool,
 ) -> None:
     """Machine-check the paper's claims on this package's own code.
 
@@ -40,6 +66,7 @@ def command(
     Examples:
       graphgkp prove
       graphgkp prove --kernel
+      graphgkp prove --adapter kernel-adapter
       graphgkp prove eq:carry_intertwining
       graphgkp prove cube-polynomial --json
     """
@@ -48,6 +75,11 @@ def command(
     from graphgkp_proofs.runner import run_claims
     from graphgkp_proofs.second_opinion import second_opinion
 
+    if adapter:
+        if names or kernel or thorough or quick or listing or as_json:
+            raise click.UsageError("--adapter only builds the adapter. Give it no name and no other option.")
+        _write_adapter(adapter)
+        return
     if quick and (thorough or names):
         raise click.UsageError("--quick picks its own claims, none of them over graphs. Give it no name or --thorough.")
     if kernel and listing:

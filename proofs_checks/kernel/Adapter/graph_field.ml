@@ -1,0 +1,67 @@
+(* The field `graph`, as a code of the model (CODE-1, CODE-7). *)
+open Json
+open Wire
+
+let most_blocks = 20
+
+let catalogue =
+  [ ("single-block", "0-1");
+    ("triangle", "0-1 0-2 1-2");
+    ("cube", "0-1 0-3 0-7 1-2 1-4 2-3 2-5 3-6 4-5 4-7 5-6 6-7");
+    ("decorated-pentagon", "0-1 0-4 1-2 1-5 2-3 3-4");
+    ("family-5", "0-2 0-3 1-2 1-4 3-4");
+    ("family-6", "0-3 0-4 1-2 2-3 2-5 4-5");
+    ("family-7", "0-3 0-4 1-2 1-5 2-3 3-6 4-5 5-6");
+    ("family-8", "0-2 0-3 1-2 1-6 1-7 2-5 2-7 3-4 4-5 4-7 5-6");
+    ("family-9", "0-2 0-3 0-4 1-2 1-3 1-8 3-6 3-7 3-8 4-5 4-6 6-7");
+    ("family-10", "0-1 0-2 0-6 1-7 2-3 2-5 2-7 3-4 4-5 4-8 5-6 6-7 8-9");
+    ("family-11", "0-1 0-3 0-4 0-5 0-9 1-2 1-8 2-3 2-7 3-4 4-5 5-6 5-10 6-7 7-8") ]
+
+(* The model calls the input 0, and the other vertices 1 to n in ascending order. *)
+let of_edges input unjoined edges =
+  if List.exists (fun (v, w) -> v = w) edges then refuse "self_loop" "A graph state needs a simple graph.";
+  let joined = List.concat_map (fun (v, w) -> [ v; w ]) edges in
+  if not (List.mem input joined) then refuse "isolated_input" "The input vertex has no neighbour.";
+  let blocks = List.filter (( <> ) input) (List.sort_uniq Z.compare (List.rev_append joined unjoined)) in
+  if List.length blocks > most_blocks then unsupported (Printf.sprintf "more than %d blocks" most_blocks);
+  let numbers = List.mapi (fun k v -> (v, to_nat k)) (input :: blocks) in
+  let renamed = List.map (fun (v, w) -> (List.assoc v numbers, List.assoc w numbers)) (List.sort_uniq compare edges) in
+  Code.graph_code (Code.graph_of_edges (to_nat (List.length blocks)) renamed)
+
+let named name =
+  let edge written = Scanf.sscanf written "%d-%d" (fun v w -> (Z.of_int v, Z.of_int w)) in
+  match List.assoc_opt name catalogue with
+  | Some edges -> of_edges Z.zero [] (List.map edge (String.split_on_char ' ' edges))
+  | None -> unsupported "a graph of that name"
+
+let code = function
+  | Text name -> named name
+  | value ->
+      let given = fields [ "edges"; "input"; "vertices"; "name" ] value in
+      let edge value =
+        match list integer value with [ v; w ] -> (v, w) | _ -> refuse "wrong_shape" "An edge is two vertices." in
+      of_edges
+        (Option.fold ~none:Z.zero ~some:integer (optional "input" given))
+        (Option.fold ~none:[] ~some:(list integer) (optional "vertices" given))
+        (list edge (required "edges" given))
+
+let printed_sections =
+  [ ("cube", [ "IZIIIII"; "IIIZIII"; "IIIIZII"; "IIIIIZI"; "IIZIIII"; "IIIIIIZ" ]);
+    ("decorated-pentagon", [ "IZIII"; "IIIXI"; "IIIIZ"; "IIIIX" ]) ]
+
+(* The field `section`, as a function from syndromes to words (CODE-5). *)
+let rec section (c : Code.code) = function
+  | None -> Code.linear_section c
+  | Some (Text name) -> (
+      match List.find_opt (fun (graph, _) -> name = "paper" && named graph = c) printed_sections with
+      | Some (_, words) -> section c (Some (of_list (fun w -> Text w) words))
+      | None -> refuse "invalid_section" "The paper prints sections for the cube and the decorated pentagon.")
+  | Some value ->
+      let words = list (word (of_nat c.blocks)) value and checks = List.length c.checks in
+      let number bits = List.fold_right (fun b higher -> Bool.to_int b + (2 * higher)) bits 0 in
+      let has wanted u = number (Code.syndrome c u) = wanted && (wanted > 0 || u = Pauli.identity c.blocks) in
+      let stored = Array.of_list words in
+      let each wanted = Array.for_all Fun.id (Array.mapi (fun k -> has (wanted k)) stored) in
+      if Array.length stored = checks && each (fun k -> 1 lsl k) then Pauli.sum_of c.blocks words
+      else if Array.length stored = 1 lsl checks && each Fun.id then fun syndrome -> stored.(number syndrome)
+      else refuse "invalid_section" "A section has a word for each check or each syndrome, with that syndrome."
