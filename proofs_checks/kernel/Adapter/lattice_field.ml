@@ -1,4 +1,4 @@
-(* Generators and blocks, as the model's integer data (LATTICE-1, LATTICE-7 to LATTICE-9). Rows must be rational. *)
+(* Generators and blocks, as the model's integer data (LATTICE-1, LATTICE-7 to LATTICE-9). *)
 open Json
 open Wire
 

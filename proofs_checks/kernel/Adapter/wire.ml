@@ -59,24 +59,50 @@ let sized count what values =
   if List.length values <> count then refuse "wrong_shape" "%s needs %d entries, not %d." what count (List.length values);
   values
 
-let rational_syntax = Str.regexp {|[-+]?[0-9]+\(/0*[1-9][0-9]*\|\(\.[0-9]+\)?\([eE][-+]?[0-9][0-9]?[0-9]?\)?\)|}
+let decimal = {|[0-9]+\(\.[0-9]+\)?\([eE][-+]?[0-9][0-9]?[0-9]?\)?|}
+let factor_syntax = Str.regexp ({| *\([*/]\) *\(sqrt(\([0-9]+\(/0*[1-9][0-9]*\)?\))\||} ^ decimal ^ {|\)|})
 
+(* Exact if the root is rational. Otherwise its error is 2^-256 of the root, and of its distance from 1, or less. *)
+let root square =
+  let num, den = (Q.num square, Q.den square) in
+  let bits = 258 + Z.numbits num + Z.numbits den in
+  Q.make (Z.sqrt (Z.shift_left (Z.mul num den) (2 * bits))) (Z.shift_left den bits)
+
+(* Products and quotients of decimals and square roots, such as "3/7" or "-2/sqrt(3)", by way of their squares. *)
 let rational_of_text written =
-  if Str.string_match rational_syntax written 0 && Str.match_end () = String.length written then Q.of_string written
-  else unsupported "a real that is not a decimal or a ratio"
+  let negative = String.starts_with ~prefix:"-" written in
+  let product = "*" ^ if negative then Str.string_after written 1 else written in
+  let rec square_from at so_far =
+    if at = String.length product then so_far
+    else if Str.string_match factor_syntax product at then (
+      let next = Str.match_end () and divides = Str.matched_group 1 product = "/" in
+      let square =
+        match Str.matched_group 3 product with
+        | radicand -> Q.of_string radicand
+        | exception Not_found -> let x = Q.of_string (Str.matched_group 2 product) in Q.mul x x in
+      if divides && Q.sign square = 0 then refuse "invalid_number" "A number divides by zero.";
+      square_from next ((if divides then Q.div else Q.mul) so_far square))
+    else unsupported "a real that is not a product of decimals and square roots" in
+  (if negative then Q.neg else Fun.id) (root (square_from 0 Q.one))
+
+let has_fraction = String.exists (String.contains ".eE")
 
 (* A JSON number with a point or an exponent is the shortest decimal that reads back as its float (NUM-1). *)
 let rational = function
-  | Number digits when String.exists (String.contains ".eE") digits ->
+  | Number digits when has_fraction digits ->
       let value = float_of_string digits in
-      let candidates = List.init 17 (fun k -> Printf.sprintf "%.*e" k value) in
-      rational_of_text (List.find (fun decimal -> float_of_string decimal = value) candidates)
-  | Number written | Text written -> rational_of_text written
+      if not (Float.is_finite value) then refuse "invalid_number" "A number is too large.";
+      let rec shortest places =
+        let written = Printf.sprintf "%.*e" places value in
+        if float_of_string written = value then written else shortest (places + 1) in
+      Q.of_string (shortest 0)
+  | Number digits -> Q.of_string digits
+  | Text written -> rational_of_text written
   | _ -> refuse "wrong_shape" "A number is needed."
 
 let integer value =
   match value with
-  | Number _ when Z.equal (Q.den (rational value)) Z.one -> Q.num (rational value)
+  | Number digits when not (has_fraction digits) -> Z.of_string digits
   | _ -> refuse "wrong_shape" "A whole number is needed."
 
 let bit value =

@@ -22,6 +22,9 @@ Proof.
 move=> ok given full; split=> [|S [sec rows]]; last exact: (sector_of_rows ok given _ sec rows).
 by split; [apply: basis_sector | apply: basis_rows given].
 Qed.
+Lemma block_lattice (b : block) (J M : 'M[R]_(rank b)) : well_formed (Bare b J M) ->
+  [/\ symplectic_form J, has_gram J M b & \det M != 0].
+Proof. by case=> ? ? two _; split; rewrite // -normr_eq0 two pnatr_eq0. Qed.
 Lemma carry_points N (P : register R N) u v : geometric P -> size u = qubits P -> size v = qubits P ->
   lattice P (lift_carry P u v) /\ lattice P (lift P u - lift P v - lift P (add u v)).
 Proof. by move=> geo su sv; split; [apply: carry_member | apply: class_sub (class_lift geo u) (class_lift geo v)]. Qed.
@@ -90,12 +93,13 @@ by apply: (@half_not_integer R); equals (- ((- r - 2%:R^-1) / 2%:R) - (r - 2%:R^
 Qed.
 
 (* The checks h1 and h5 of the cube have no carry, so the refinement law fixes the sign of their product. *)
-Lemma reversed_cube_fails (r : R) : r ^+ 2 = 2%:R ->
-  let: (t, c) := (Beside (reversed_square r) (copies 6 (square r)), graph_code cube) in
+Lemma reversed_cube_fails (M : 'M[R]_2) : well_formed (one_mode M) ->
+  let: (t, c) := (Beside (reversed_mode M) (copies 6 (one_mode M)), graph_code cube) in
   [/\ well_formed t, fits c t & forall S, phase_sector (form (register_of t)) (compiled (register_of t) (check_space c)) S ->
                                  ~ forall s, s \in check_space c -> S (lift (register_of t) s) (sign c s)%:R].
 Proof.
-move=> /square_ok good; set t := Beside _ _; set c := graph_code cube.
+move=> mode; have good : good_qubit (one_mode M) by [].
+set t := Beside _ _; set c := graph_code cube.
 have wf : well_formed t by split; [case: good => -[] | case: (copies_ok 5 good)].
 have cv : valid c by apply/graph_code_valid/edges_progenitor.
 have fit : qubits (register_of t) = blocks c by [].
@@ -117,5 +121,9 @@ End Layouts.
 
 Lemma rectangle_ok : good_qubit (one_mode (matrix2x2 (2%:R : rat) 0 0 1)).
 Proof. by split=> //; apply: one_mode_ok; ring. Qed.
+Lemma rational_cube :
+  let t := copies 7 (one_mode (matrix2x2 (2%:R : rat) 0 0 1)) in
+  [/\ well_formed t, oriented t, uncoded t & fits (graph_code cube) t].
+Proof. by case: (@graph_on_blocks _ cube _ (edges_progenitor _) rectangle_ok). Qed.
 Lemma roots_exist (R : rcfType) : Num.sqrt (2%:R : R) ^+ 2 = 2%:R /\ Num.sqrt (Num.sqrt (3%:R : R)) ^+ 4 = 3%:R.
 Proof. by rewrite (exprM _ 2 2) !sqr_sqrtr ?sqrtr_ge0 ?ler0n. Qed.

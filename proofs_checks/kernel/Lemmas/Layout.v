@@ -235,6 +235,13 @@ move=> two; split; rewrite // ?det2x2 ?two ?normr_nat //; split=> //; rewrite ?d
   by case: i j => -[|[|//]] _ [[|[|//]] _] /=; rewrite -?[Zneg 2]/(Z.opp 2) ?of_ZN ?of_Z0 ?of_Z2 -?two; ring.
 by apply/matrixP => -[[|[|//]] ?] [[|[|//]] ?]; rewrite !mxE /= ?oppr0 ?opprK.
 Qed.
+Lemma standard_form_ok modes : symplectic_form (standard_form R modes).
+Proof.
+elim: modes => [|m [tJ dJ]]; first by split; [apply/matrixP => -[] | apply: det_mx00].
+have [|[t2 d2] _ _ _] := @one_mode_ok 2%:R 0 0 1; first by ring.
+split; last by rewrite /= (@det_ublock _ 2) d2 dJ mulr1.
+by rewrite /= (@tr_block_mx _ 2 _ 2) (@opp_block_mx _ 2 _ 2) t2 tJ !trmx0 !oppr0.
+Qed.
 Definition good_qubit t := [/\ well_formed t, oriented t & qubits (register_of t) = 1%N].
 Lemma square_ok (r : R) : r ^+ 2 = 2%:R -> good_qubit (square r).
 Proof. by move=> two; split=> //; apply: one_mode_ok; rewrite -two; ring. Qed.

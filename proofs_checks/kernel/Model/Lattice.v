@@ -145,16 +145,19 @@ Fixpoint represents (t : layout) (u : word) (p : signed) : Prop :=
   | Encoded c t => exists2 v, v \in fiber c (head pI u) & represents t v (p.1 (+) sign c v, p.2)
   end.
 
-(* The paper's blocks, where root2 is the root of 2, and root3 the fourth root of 3. *)
+(* J for some modes, in the order qpqp. *)
 Definition matrix2x2 (a b c d : R) : 'M[R]_2 := \matrix_(i, j) nth 0 (nth [::] [:: [:: a; b]; [:: c; d]] i) j.
+Fixpoint standard_form (modes : nat) : 'M[R]_(modes.*2) :=
+  if modes is m.+1 then block_mx (matrix2x2 0 1 (-1) 0) 0 0 (standard_form m) else 0.
+
+(* The paper's blocks, where root2 is the root of 2, and root3 the fourth root of 3. *)
 Definition one_mode (M : 'M[R]_2) : layout := Bare single_mode (matrix2x2 0 1 (-1) 0) M.
 Definition square (root2 : R) : layout := one_mode (matrix2x2 root2 0 0 root2).
 Definition hexagonal (root3 : R) : layout := one_mode (matrix2x2 (2%:R / root3) 0 (1 / root3) (root3 ^+ 2 / root3)).
 
-(* A square block with f negated. It meets the paper's hypotheses, but is not oriented. *)
-Definition reversed_square (root2 : R) : layout :=
-  Bare (Block single_mode (twice_e single_mode) (fun j => Z.opp (twice_f single_mode j)))
-       (matrix2x2 0 1 (-1) 0) (matrix2x2 root2 0 0 root2).
+(* A single mode with f negated. It meets the paper's hypotheses, but is not oriented. *)
+Definition reversed_mode (M : 'M[R]_2) : layout :=
+  Bare (Block single_mode (twice_e single_mode) (fun j => Z.opp (twice_f single_mode j))) (matrix2x2 0 1 (-1) 0) M.
 
 (* n copies side by side, and the concatenation of some codes, outermost first. *)
 Definition copies (n : nat) (t : layout) : layout := iter n.-1 (Beside t) t.

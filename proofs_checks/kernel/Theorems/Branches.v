@@ -61,8 +61,8 @@ Proof. exact: Lemmas.Matrices.signed_record. Qed.
 
 (* On the decorated pentagon, the word XZIZI teleports to the last block with the printed pair Z4 X5 and X1 Z2 Z5. *)
 Example pentagon_transport :
-  transport_of (graph_code decorated_pentagon) [:: pX; pZ; pI; pZ; pI]
-  = Some (4, [:: pI; pI; pI; pZ; pX], [:: pX; pZ; pI; pI; pZ]).
+  let: (w, x, z) := ([:: pX; pZ; pI; pZ; pI], [:: pI; pI; pI; pZ; pX], [:: pX; pZ; pI; pI; pZ]) in
+  transport_of (graph_code decorated_pentagon) w = Some (4, x, z) /\ all (compatible w (fun i => nth pI w i == pI)) [:: x; z].
 Proof. by vm_compute. Qed.
 
 (* The policy `minimal` finds an allowed pattern with the fewest blocks, whenever the flags allow any. *)

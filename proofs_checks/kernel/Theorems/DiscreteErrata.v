@@ -41,10 +41,10 @@ Proof. exact: Lemmas.Compilation.printed_module_fails. Qed.
 Example worked_modules_are_reversed : all (fun g => is_reversed (graph_code g)) [:: triangle; cube; decorated_pentagon].
 Proof. by vm_compute. Qed.
 
-(* The cube on square blocks, with f negated on the first, meets the paper's hypotheses, yet no phase sector of L_G
-   gives the checks their signs. *)
-Theorem signed_compilation_needs_orientation (R : realFieldType) (root2 : R) : root2 ^+ 2 = 2%:R ->
-  let: (t, c) := (Beside (reversed_square root2) (copies 6 (square root2)), graph_code cube) in
+(* The cube on square or other single-mode blocks, with f negated on the first, meets the paper's hypotheses, yet no
+   phase sector of L_G gives the checks their signs. *)
+Theorem signed_compilation_needs_orientation (R : realFieldType) (M : 'M[R]_2) : well_formed (one_mode M) ->
+  let: (t, c) := (Beside (reversed_mode M) (copies 6 (one_mode M)), graph_code cube) in
   [/\ well_formed t, fits c t
     & forall S, phase_sector (form (register_of t)) (compiled (register_of t) (check_space c)) S ->
       ~ forall s, s \in check_space c -> S (lift (register_of t) s) (sign c s)%:R].

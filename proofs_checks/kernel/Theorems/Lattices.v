@@ -171,6 +171,15 @@ Proof. exact: orient_block. Qed.
 
 (* ---- Instances of the hypotheses ---- *)
 
+(* For any number of modes, J is antisymmetric and has determinant 1. *)
+Theorem standard_form_is_symplectic (R : realFieldType) modes : symplectic_form (standard_form R modes).
+Proof. exact: standard_form_ok. Qed.
+
+(* The generator of a well-formed block, such as those below, meets the hypotheses of the theorems on one lattice. *)
+Example block_is_lattice (R : realFieldType) (b : block) (J M : 'M[R]_(rank b)) : well_formed (Bare b J M) ->
+  [/\ symplectic_form J, has_gram J M b & \det M != 0].
+Proof. exact: block_lattice. Qed.
+
 Notation is_qubit t := [/\ well_formed t, oriented t & qubits (register_of t) = 1%N].
 
 (* Over any real closed field, such as the reals, the square and the hexagonal block are well formed and oriented. *)
@@ -186,6 +195,12 @@ Proof. exact: rectangle_ok. Qed.
 Example cube_on_blocks (R : realFieldType) (t : layout R) : is_qubit t ->
   [/\ well_formed (copies 7 t), oriented (copies 7 t) & fits (graph_code cube) (copies 7 t)].
 Proof. exact: (@graph_on_blocks R cube t (edges_progenitor _)). Qed.
+
+(* The cube on seven of those rational blocks meets every hypothesis on a code and its layout. *)
+Example cube_on_rational_blocks :
+  let t := copies 7 (one_mode (matrix2x2 (2%:R : rat) 0 0 1)) in
+  [/\ well_formed t, oriented t, uncoded t & fits (graph_code cube) t].
+Proof. exact: rational_cube. Qed.
 
 (* Any concatenation of graph codes on such blocks is again well formed and oriented. *)
 Example concatenated_graphs (R : realFieldType) graphs (t : layout R) :
