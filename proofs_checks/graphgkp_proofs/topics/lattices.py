@@ -48,8 +48,7 @@ def dual_generator() -> None:
 @claim(
     Evidence.SYMBOLIC,
     "Every real generator of one and of two modes; det J for up to 12 modes.",
-    argued="Beyond 12 modes: J is block diagonal, so det J = 1, as the theorem assumes.",
-    kernel="gram_determinant",
+    kernel="gram_determinant standard_form_is_symplectic",
 )
 def gram_determinant() -> None:
     """det A = (det M)^2 (LATTICE-3)."""

@@ -124,15 +124,18 @@ def logical_paulis() -> None:
 
 @claim(
     Evidence.EXHAUSTIVE,
-    "Every multiple a e + b f with a and b from 0 to 3, on both square comb states.",
-    argued="For other a and b, D(a e + b f) moves the peak m by a and gives it the phase i^(b (2m + a)), by the "
-    "closed form of `displacement-operator`.",
+    "Every multiple a e + b f with a and b from 0 to 3, on both square comb states. The phase that a peak takes: "
+    "all integers a and b.",
     kernel="comb_phases",
 )
 def comb_action() -> None:
     """On ideal square combs, D(a e + b f) is the explicit matrix i^(ab) X^a Z^b, so D(Phi(u)) is P(u) (LATTICE-9)."""
     e, f = (named_block("square").shifts.row(letter) for letter in (pauli.X, pauli.Z))
     peak = sympy.Symbol("k", integer=True)
+    steps, kicks = sympy.symbols("a b", integer=True)
+    moved_peak = _displaced(steps * e + kicks * f, _WAVE).subs(_POSITION, sqrt(pi) * (peak + steps))
+    turned = exp(I * pi / 2 * kicks * (2 * peak + steps)) * _WAVE.subs(_POSITION, sqrt(pi) * peak)
+    _same_wave(moved_peak, turned, "peak k moves by a, with the phase i^(b (2k + a))")
     for a, b, bit in product(range(4), range(4), (0, 1)):
         start, end = (sqrt(pi) * (2 * peak + bit + moved) for moved in (0, a))
         landed = _displaced(a * e + b * f, _WAVE).subs(_POSITION, end).expand()

@@ -1,7 +1,8 @@
 (* The definitions of Model/ that the adapter runs, as OCaml. Only booleans, pairs, options and lists become OCaml's own
    types: numbers stay Coq's, and no function is replaced. *)
 From Coq Require Extraction ExtrOcamlBasic.
-From GraphGKP Require Model.Pauli Model.Code Model.Branch Model.Reliability Model.Policy Model.Coordinates Model.Decoding.
+From GraphGKP Require Model.Pauli Model.Code Model.Branch Model.Reliability.
+From GraphGKP Require Model.Policy Model.Coordinates Model.Decoding.
 
 Extraction Blacklist List String Bool Seq.
 Separate Extraction

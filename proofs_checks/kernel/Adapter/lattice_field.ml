@@ -55,7 +55,8 @@ let basis given =
 
 let doubled x =
   let twice = Q.add x x in
-  if Z.equal (Q.den twice) Z.one then Q.num twice else refuse "invalid_logicals" "Logicals have half-integer coordinates."
+  if Z.equal (Q.den twice) Z.one then Q.num twice
+  else refuse "invalid_logicals" "Logicals have half-integer coordinates."
 
 (* The rows of 2 A^-1 span the kernel of A modulo 2, whose echelon basis is its two least nonzero members. *)
 let default_logicals inverse =

@@ -1,4 +1,4 @@
-(* Each op reads its fields, calls the extracted model, and names the results (PROTOCOL-5 to PROTOCOL-9, PROTOCOL-15). *)
+(* Each op reads its fields, calls the model, and names the results (PROTOCOL-5 to PROTOCOL-9, PROTOCOL-15). *)
 open Json
 open Wire
 
@@ -71,7 +71,9 @@ let stabilizer_phase c given =
     refuse "not_a_stabilizer" "%s is not a stabilizer." (spelled s);
   [ ("phase", of_bit (Coordinates.stabilizer_phase blocks c point s)) ]
 
-let accessibility c given = [ ("counts", of_list of_integer (Reliability.accessibility_counts c (searched c (task given)))) ]
+let accessibility c given =
+  [ ("counts", of_list of_integer (Reliability.accessibility_counts c (searched c (task given)))) ]
+
 let rationals combine = { Sectors.w_zero = Q.zero; w_one = Q.one; w_add = combine; w_mul = Q.mul }
 
 let probability value =
@@ -148,7 +150,7 @@ let flags c given =
   let of_block value =
     let set = text value in
     if not (String.for_all (String.contains "WXYZ") set) then refuse "invalid_value" "The flags are W, X, Y and Z.";
-    List.filter_map (fun (name, a) -> if String.contains set (if name = 'I' then 'W' else name) then Some a else None) letters in
+    List.init (String.length set) (fun k -> letter (if set.[k] = 'W' then 'I' else set.[k])) in
   let each = indexed [] (sized (size c) "available" (list of_block (required "available" given))) in
   fun i (x, z) -> List.exists (fun (x', z') -> Bool.equal x x' && Bool.equal z z') (each i)
 
@@ -210,4 +212,6 @@ let hello _ =
     ("validates", Bool true); ("shorthand", Bool true); ("timeout", of_int 600) ]
 
 let all =
-  ("hello", ([], hello)) :: ("sector_weights", ([ "graph"; "weights"; "errors"; "rule" ], on_code sector_weights)) :: protocol
+  ("hello", ([], hello))
+  :: ("sector_weights", ([ "graph"; "weights"; "errors"; "rule" ], on_code sector_weights))
+  :: protocol

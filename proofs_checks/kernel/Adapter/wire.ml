@@ -5,7 +5,9 @@ exception Refused of string * string
 
 let refuse code format = Printf.ksprintf (fun message -> raise (Refused (code, message))) format
 let unsupported what = refuse "unsupported" "This adapter does not take %s." what
-let at_most limit what count = if count > limit then refuse "too_large" "%s is %d, and the limit is %d." what count limit
+
+let at_most limit what count =
+  if count > limit then refuse "too_large" "%s is %d, and the limit is %d." what count limit
 
 (* ---- Coq's numbers ---- *)
 
@@ -56,7 +58,8 @@ let list item = function
   | _ -> refuse "wrong_shape" "A list is needed."
 
 let sized count what values =
-  if List.length values <> count then refuse "wrong_shape" "%s needs %d entries, not %d." what count (List.length values);
+  if List.length values <> count then
+    refuse "wrong_shape" "%s needs %d entries, not %d." what count (List.length values);
   values
 
 let decimal = {|[0-9]+\(\.[0-9]+\)?\([eE][-+]?[0-9][0-9]?[0-9]?\)?|}
@@ -124,7 +127,8 @@ let of_int k = Number (string_of_int k)
 let of_bit b = of_int (Bool.to_int b)
 let of_integer k = Number (Z.to_string (of_coq k))
 let of_list item values = List (List.rev (List.rev_map item values))
-let spelled word = String.concat "" (List.map (fun a -> String.make 1 (fst (List.find (fun (_, b) -> a = b) letters))) word)
+let name_of a = String.make 1 (fst (List.find (fun (_, b) -> a = b) letters))
+let spelled word = String.concat "" (List.map name_of word)
 let of_word word = Text (spelled word)
 let of_signed (minus, word) = Text ((if minus then "-" else "+") ^ spelled word)
 

@@ -49,7 +49,8 @@ by apply: eq_bigr => i _; rewrite !mxE of_ZM.
 Qed.
 Lemma sp_row_at i j : (i < N)%N -> (j < N)%N -> sp J (row_at M i) (row_at M j) = of_Z (gram B i j).
 Proof. by move=> li lj; rewrite (row_atE M (Ordinal li)) (row_atE M (Ordinal lj)) -sp_rows given.2 mxE. Qed.
-Let exponent a k := zsum k (fun i => Z.mul (a i) (Z.add (Z.b2z (row_sign B i)) (zsum i (fun j => Z.mul (gram B i j) (a j))))).
+Let exponent a k := zsum k (fun i => Z.mul (a i)
+  (Z.add (Z.b2z (row_sign B i)) (zsum i (fun j => Z.mul (gram B i j) (a j))))).
 Lemma exponentS a k : (k < N)%N ->
   of_Z (exponent a k.+1) = of_Z (exponent a k) + of_Z (a k) * ((row_sign B k)%:R + sp J (row_at M k) (partial M a k)).
 Proof.
@@ -66,7 +67,8 @@ Proof.
 pose factor i := (of_Z (a i) *: row_at M i, of_Z (a i) * (row_sign B i)%:R : R).
 rewrite (@eq_map _ _ _ (factor \o val)); last by move=> i; rewrite /= /factor row_atE.
 rewrite map_comp val_enum_ord exponentE -partialE.
-suff H k : (k <= N)%N -> foldl (weyl J) (0, 0) (map factor (iota 0 k)) = (partial M a k, of_Z (exponent a k)) by apply: H.
+suff H k : (k <= N)%N -> foldl (weyl J) (0, 0) (map factor (iota 0 k)) = (partial M a k, of_Z (exponent a k))
+  by apply: H.
 elim: k => [|k IH] lt; first by rewrite partial0.
 rewrite partialS exponentS // -[k.+1]addn1 iotaD map_cat foldl_cat IH 1?ltnW //= /weyl /= add0n.
 by congr pair; bilinear ok.
@@ -77,8 +79,10 @@ Lemma exponent_law a b :
 Proof.
 set c := fun j => _; rewrite !exponentE -!partialE.
 suff H k : (k <= N)%N ->
-  of_Z (exponent c k) == of_Z (exponent a k) + of_Z (exponent b k) - sp J (partial M a k) (partial M b k) mod2 by apply: H.
-elim: k => [_|k IH lt]; first by rewrite !partial0 sp0l -[exponent c 0]/Z0 -[exponent a 0]/Z0 -[exponent b 0]/Z0 of_Z0; equals 0.
+  of_Z (exponent c k) == of_Z (exponent a k) + of_Z (exponent b k) - sp J (partial M a k) (partial M b k) mod2
+    by apply: H.
+elim: k => [_|k IH lt]; first by rewrite !partial0 sp0l -[exponent c 0]/Z0 -[exponent a 0]/Z0 -[exponent b 0]/Z0 of_Z0;
+  equals 0.
 have sum : partial M c k = 1 *: partial M a k + 1 *: partial M b k.
   by apply: point_linear => j _; rewrite !mul1r -of_ZD; case: ifP.
 have ? : integer (sp J (row_at M k) (partial M b k)) by rewrite sp_points; apply: integer_Z.
@@ -95,7 +99,8 @@ Lemma basis_phase_point a : basis_phase M B (point M a) (lattice_phase B a)%:R.
 Proof. by exists a => //; equals 0. Qed.
 Lemma basis_sector : \det M != 0 -> phase_sector J (generated M) (basis_phase M B).
 Proof.
-rewrite -unitfE -unitmxE => uM; split=> [x|x s t /basis_phaseP[a -> sa]|x y s t /basis_phaseP[a -> sa] /basis_phaseP[b -> tb]].
+rewrite -unitfE -unitmxE => uM; split=> [x|x s t /basis_phaseP[a -> sa]|x y s t /basis_phaseP[a ->
+  sa] /basis_phaseP[b -> tb]].
 - by split=> [[a ->]|[t [a -> _]]]; [eexists; apply: basis_phase_point | exists a].
 - rewrite basis_phaseP; set e := of_Z _ in sa; split=> [[b /(can_inj (mulmxK uM))/rowP ab]|?]; last first.
     by exists a; rewrite // -/e; equals ((t - s) / 2%:R + (s - e) / 2%:R).
@@ -119,7 +124,8 @@ Lemma sector_of_rows L S : generates M L -> phase_sector J L S -> (forall i : 'I
   forall x t, S x t <-> basis_phase M B x t.
 Proof.
 move=> g sec rows x t; have G := generates_subgroup g; have H a : S (point M a) (of_Z (phase_exponent B a)).
-  rewrite -[point M a]/((point M a, of_Z (phase_exponent B a) : R).1) -[X in S _ X]/((point M a, of_Z _).2) -ordered_product.
+  rewrite -[point M a]/((point M a, of_Z (phase_exponent B a) :
+    R).1) -[X in S _ X]/((point M a, of_Z _).2) -ordered_product.
   elim/last_ind: (enum _) => [|l i IH]; first exact: phase0 G sec.
   by rewrite map_rcons foldl_rcons; apply: (phase_law sec IH); apply: (phaseZ ok G sec).
 rewrite basis_phaseP; split=> [xt|[a ->]]; last exact: (phase_near sec (H a) erefl).
@@ -191,9 +197,12 @@ have EF : Z.modulo (gram_product b E F) 8 = Zpos 2.
   suff -> : gram_product b E (fun j => Z.opp (twice_f b j)) = Z.opp ef by move: odd other; rewrite -/E; zlia.
   by rewrite /gram_product /E; elim: (rank b) => //= k ->; lia.
 have signs a : lattice_phase (orient b) a = lattice_phase b a
-    (+) (lattice_phase b E && Z.odd (Z.div (gram_product b F a) 2)) (+) (lattice_phase b F && Z.odd (Z.div (gram_product b E a) 2)).
-  have half h : half_is_dual b h -> Z.div (gram_product b h a) 2 = zsum (rank b) (fun j => Z.mul (Z.div (row_products b h j) 2) (a j)).
-    move=> dh; suff /(@of_Z_inj R) : of_Z (gram_product b h a) = of_Z (Z.mul 2 (zsum (rank b) (fun j => Z.mul (Z.div (row_products b h j) 2) (a j)))) :> R by zlia.
+    (+) (lattice_phase b E && Z.odd (Z.div (gram_product b F a) 2)) (+)
+      (lattice_phase b F && Z.odd (Z.div (gram_product b E a) 2)).
+  have half h : half_is_dual b h -> Z.div (gram_product b h a) 2
+    = zsum (rank b) (fun j => Z.mul (Z.div (row_products b h j) 2) (a j)).
+    move=> dh; suff /(@of_Z_inj R) : of_Z (gram_product b h a)
+      = of_Z (Z.mul 2 (zsum (rank b) (fun j => Z.mul (Z.div (row_products b h j) 2) (a j)))) :> R by zlia.
     rewrite of_ZM of_Z2 of_Z_sum -(sp_points given); under eq_bigr do rewrite of_ZM.
     by rewrite -(half_product given) // spZl; field.
   rewrite !half // {1 2}/lattice_phase /phase_exponent /= -/E -/F; move: (lattice_phase b E) (lattice_phase b F) => p q.

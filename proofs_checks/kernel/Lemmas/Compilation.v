@@ -33,7 +33,8 @@ Lemma branch_equivalence N (P : register R N) c w free u v : geometric P -> vali
   let LB := compiled P (branch_fiber c w free pI) in
   add u v \in branch_fiber c w free pI <-> forall x, LB (x - lift P u) <-> LB (x - lift P v).
 Proof.
-move=> geo cv fit su sv LB; have sub : subspace (qubits P) (branch_fiber c w free pI) by rewrite fit; apply: branch_subspace.
+move=> geo cv fit su sv LB; have sub : subspace (qubits P) (branch_fiber c w free pI) by rewrite fit;
+  apply: branch_subspace.
 have G := pullback_subgroup geo sub; have E x := compiledP geo x sub.
 apply: iff_trans (branch_cosets geo cv fit w free su sv) _; rewrite /LB.
 split=> [/E uv x|H]; last by apply/H/E; rewrite subrr; apply: member0 G.
@@ -49,7 +50,8 @@ Qed.
 Lemma concatenation_det levels t : well_formed t -> qubits (register_of t) = 1%N -> all valid levels ->
   well_formed (concatenation levels t) /\ has_determinant (lattice (register_of (concatenation levels t))) 2%:R.
 Proof.
-move=> wf one cv; suff [W Q] : well_formed (concatenation levels t) /\ qubits (register_of (concatenation levels t)) = 1%N.
+move=> wf one cv; suff [W Q] : well_formed (concatenation levels t) /\ qubits (register_of (concatenation levels t))
+  = 1%N.
   by split=> //; have := lattice_det (layout_geometric W); rewrite Q.
 elim: levels cv => //= c levels IH /andP[cv /IH[W Q]]; rewrite /fits /copies -(valid_count cv) /=.
 move: (concatenation levels t) W Q => inner W Q; elim: (size _) => [|k [[Wk [_ Qk]] _]] //=.
@@ -62,7 +64,8 @@ Lemma coordinates_agree t : well_formed t -> uncoded t ->
     & forall u v, size u = qubits P -> size v = qubits P -> lift_carry P u v = point M (carry data u v)].
 Proof. by move=> wf /uncodedE<-; case: (data_lattice wf); split=> //; [apply: data_lift | apply: data_carry]. Qed.
 Lemma stabilizer_phase_agrees t c a s : well_formed t -> uncoded t -> oriented t -> fits c t -> s \in check_space c ->
-  compiled_phase (register_of t) c (point (generator t) a + lift (register_of t) s) (stabilizer_phase (integer_data t) c a s)%:R.
+  compiled_phase (register_of t) c (point (generator t) a + lift (register_of t) s)
+    (stabilizer_phase (integer_data t) c a s)%:R.
 Proof. by move=> wf /uncodedE + ori; rewrite /fits => <- [cv fit]; apply: data_stabilizer. Qed.
 
 Lemma graph_on_blocks g t : progenitor g -> good_qubit t ->
@@ -83,10 +86,12 @@ Proof. by move=> ok /(graph_on_blocks ok)[]. Qed.
 
 Lemma printed_module_fails t c : well_formed t -> oriented t -> fits c t -> is_reversed c ->
   let P := register_of t in
-  ~ carry_identity (qubit (form P) (compiled P (check_space c)) (compiled_phase P c) (lift P (logical_x c).2) (lift P (logical_z c).2))
+  ~ carry_identity (qubit (form P) (compiled P (check_space c)) (compiled_phase P c) (lift P (logical_x c).2)
+    (lift P (logical_z c).2))
                    [:: pX] [:: pZ].
 Proof.
-move=> wf ori [cv fit] turned P; have geo : geometric P := layout_geometric wf; have pha : phased P := layout_phased wf ori.
+move=> wf ori [cv fit] turned P; have geo : geometric P := layout_geometric wf; have pha : phased P :=
+  layout_phased wf ori.
 move/(qubit_turn (form_ok geo) (lattice_subgroup (module_geometric geo cv fit)) (compiled_sector geo pha cv fit)).
 have := module_product pha cv fit; rewrite turned scaleN1r spNr; move: (sp _ _ _) => r ? ?.
 by apply: (@half_not_integer R); equals (- ((- r - 2%:R^-1) / 2%:R) - (r - 2%:R^-1) / 2%:R).
@@ -95,7 +100,8 @@ Qed.
 (* The checks h1 and h5 of the cube have no carry, so the refinement law fixes the sign of their product. *)
 Lemma reversed_cube_fails (M : 'M[R]_2) : well_formed (one_mode M) ->
   let: (t, c) := (Beside (reversed_mode M) (copies 6 (one_mode M)), graph_code cube) in
-  [/\ well_formed t, fits c t & forall S, phase_sector (form (register_of t)) (compiled (register_of t) (check_space c)) S ->
+  [/\ well_formed t, fits c t & forall S, phase_sector (form (register_of t))
+    (compiled (register_of t) (check_space c)) S ->
                                  ~ forall s, s \in check_space c -> S (lift (register_of t) s) (sign c s)%:R].
 Proof.
 move=> mode; have good : good_qubit (one_mode M) by [].

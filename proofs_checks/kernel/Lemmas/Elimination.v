@@ -65,7 +65,8 @@ have [|sz' p'] := @eliminateP n (fun u => letter_pairing a (nth pI u i)) _ o gs 
   by move=> u v; rewrite nth_add; move: (nth _ u _) (nth _ v _) => x y; letters.
 by split=> //; apply: perm_trans p' (perm_filter _ p).
 Qed.
-Lemma confineP n s l i a : lists n s l -> lists n (confine s i a) [seq u <- l | (nth pI u i == pI) || (nth pI u i == a)].
+Lemma confineP n s l i a : lists n s l -> lists n (confine s i a) [seq u <- l
+  | (nth pI u i == pI) || (nth pI u i == a)].
 Proof.
 rewrite /confine; case: ifP => oa.
   by move/(restrictP i a)/lists_filter; apply=> u _; move: (nth _ u _) => x; letters.

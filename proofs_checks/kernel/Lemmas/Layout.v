@@ -38,15 +38,18 @@ by apply: f_equal2; congr (_ *m _); apply/rowP => j; rewrite !mxE.
 Qed.
 Lemma joinedL T (f g : nat -> T) j : (j < m)%N -> joined m f g j = f j. Proof. by rewrite /joined => ->. Qed.
 Lemma joinedR T (f g : nat -> T) j : joined m f g (m + j) = g j. Proof. by rewrite /joined ltnNge leq_addr addKn. Qed.
-Lemma point_joined (A : 'M[R]_m) (B : 'M[R]_n) a b : point (block_mx A 0 0 B) (joined m a b) = row_mx (point A a) (point B b).
+Lemma point_joined (A : 'M[R]_m) (B : 'M[R]_n) a b : point (block_mx A 0 0 B) (joined m a b)
+  = row_mx (point A a) (point B b).
 Proof. by rewrite point_sum; congr row_mx; apply: eq_point => j lt; [apply: joinedL | apply: joinedR]. Qed.
 
 Variables (P : register R m) (Q : register R n).
 Notation PQ := (beside P Q).
 
-Lemma sum_generates A B : generates A (lattice P) -> generates B (lattice Q) -> generates (block_mx A 0 0 B) (lattice PQ).
+Lemma sum_generates A B : generates A (lattice P) -> generates B (lattice Q) ->
+  generates (block_mx A 0 0 B) (lattice PQ).
 Proof.
-move=> gA gB x; split=> [[/gA[a xa] /gB[b xb]]|[a ->]]; first by exists (joined m a b); rewrite point_joined -xa -xb hsubmxK.
+move=> gA gB x; split=> [[/gA[a xa] /gB[b xb]]|[a ->]]; first by exists (joined m a b);
+  rewrite point_joined -xa -xb hsubmxK.
 by rewrite point_sum /= row_mxKl row_mxKr; split; [apply/gA | apply/gB]; eexists.
 Qed.
 Lemma sum_lift u v : size u = qubits P -> lift PQ (u ++ v) = row_mx (lift P u) (lift Q v).
@@ -54,7 +57,8 @@ Proof. by move=> su; rewrite /= take_size_cat ?drop_size_cat. Qed.
 Lemma sum_carry u v u2 v2 : size u = qubits P -> size v = qubits P ->
   lift_carry PQ (u ++ u2) (v ++ v2) = row_mx (lift_carry P u v) (lift_carry Q u2 v2).
 Proof. by move=> su sv; rewrite /lift_carry add_cat ?sv // !sum_lift ?(size_add su) // opp_row_mx !add_row_mx. Qed.
-Lemma sum_dual x : dual (form P) (lattice P) (lsubmx x) -> dual (form Q) (lattice Q) (rsubmx x) -> dual (form PQ) (lattice PQ) x.
+Lemma sum_dual x : dual (form P) (lattice P) (lsubmx x) -> dual (form Q) (lattice Q) (rsubmx x) ->
+  dual (form PQ) (lattice PQ) x.
 Proof. by move=> dP dQ y [/dP ? /dQ ?]; rewrite sp_sum; integers. Qed.
 
 Lemma sum_geometric : geometric P -> geometric Q -> geometric PQ.
@@ -78,7 +82,8 @@ Qed.
 Lemma sum_phased : phased P -> phased Q -> phased PQ.
 Proof.
 move=> hP hQ; have sP := sector hP; have sQ := sector hQ; split; first split.
-- move=> x; split=> [[/(phase_domain sP)[s ?] /(phase_domain sQ)[t ?]]|[t [s [/(phase_member sP) ? /(phase_member sQ) ?]]]] //.
+- move=> x; split=> [[/(phase_domain sP)[s ?] /(phase_domain sQ)[t ?]]|[t
+  [s [/(phase_member sP) ? /(phase_member sQ) ?]]]] //.
   by exists (t + s), s; rewrite addrK.
 - move=> x s t [r [Pr Qr]]; split=> [[q [/(phase_unique sP Pr) ? /(phase_unique sQ Qr) ?]]|?].
     by equals ((q - r) / 2%:R + (t - q - (s - r)) / 2%:R).
@@ -94,11 +99,13 @@ case: (lift_skew hP su sv) (lift_skew hQ su2 sv2) => k e [l f].
 by equals (of_Z k + of_Z l) by (rewrite -e -f; field).
 Qed.
 Lemma sum_acts u v x t : size u = qubits P ->
-  acts_as PQ (false, u ++ v) x t <-> exists s, acts_as P (false, u) (lsubmx x) s /\ acts_as Q (false, v) (rsubmx x) (t - s).
+  acts_as PQ (false, u ++ v) x t <-> exists s, acts_as P (false, u) (lsubmx x) s
+    /\ acts_as Q (false, v) (rsubmx x) (t - s).
 Proof.
 move=> su; rewrite /acts_as; cbn [fst snd]; rewrite sum_lift // sp_sum /= !linearB /= row_mxKl row_mxKr.
 set a := sp (form P) _ _; set b := sp (form Q) _ _.
-by split=> -[s [HP HQ]]; [exists (s - a) | exists (s + a)]; split; (apply: (phase_as HP) + apply: (phase_as HQ)); rewrite //; ring.
+by split=> -[s [HP HQ]]; [exists (s - a) | exists (s + a)]; split; (apply: (phase_as HP) + apply: (phase_as HQ));
+  rewrite //; ring.
 Qed.
 End Sum.
 
@@ -108,7 +115,8 @@ Implicit Type t : layout R.
 
 Lemma layout_geometric t : well_formed t -> geometric (register_of t).
 Proof.
-elim: t => [b J M|l IHl r IHr [/IHl + /IHr]|c t IH [/IH geo [cv fit]]]; [exact: block_geometric | exact: sum_geometric |].
+elim: t => [b J M|l IHl r IHr [/IHl + /IHr]|c t IH [/IH geo [cv fit]]];
+  [exact: block_geometric | exact: sum_geometric |].
 exact: module_geometric.
 Qed.
 Lemma layout_phased t : well_formed t -> oriented t -> phased (register_of t).
@@ -132,9 +140,11 @@ by rewrite /= size_cat sp sq.
 Qed.
 Lemma acts_sign N (P : register R N) b u x s : acts_as P (b, u) x s <-> acts_as P (false, u) x (s - b%:R).
 Proof. by rewrite /acts_as /= subr0. Qed.
-Lemma acts_xor N (P : register R N) a b u x s : phased P -> acts_as P (a (+) b, u) x s <-> acts_as P (a, u) x (s - b%:R).
+Lemma acts_xor N (P : register R N) a b u x s : phased P -> acts_as P (a (+) b, u) x s <->
+  acts_as P (a, u) x (s - b%:R).
 Proof.
-by move=> pha; split=> H; apply: (acts_near pha H); rewrite //= bit_xor; [equals (- a%:R * b%:R) | equals (a%:R * b%:R)].
+by move=> pha; split=> H; apply: (acts_near pha H); rewrite //= bit_xor;
+  [equals (- a%:R * b%:R) | equals (a%:R * b%:R)].
 Qed.
 Lemma flat_action t : well_formed t -> oriented t -> forall u x s, size u = qubits (register_of t) ->
   acts_as (register_of t) (false, u) x s <-> exists2 p, represents t u p & acts_as (physical t) p x s.
@@ -144,7 +154,8 @@ elim: t => [b J M _ _ [|a [|]] // x s _|l IHl r IHr wf ori|c t IH [wt [cv fit]] 
 - have pha := physical_phased wf ori; case: wf ori => wl wr /andP[ol or] _ x s /split_word[u [v [su sv ->]]].
   have joint p q : represents l u p -> acts_as (physical (Beside l r)) (p.1 (+) q.1, p.2 ++ q.2) x s <->
       exists s1, acts_as (physical l) p (lsubmx x) s1 /\ acts_as (physical r) q (rsubmx x) (s - s1).
-    case: p q => [a p] [b q] /represents_size sp; rewrite acts_xor // acts_sign; cbn [physical fst snd]; rewrite sum_acts //.
+    case: p q => [a p] [b q] /represents_size sp; rewrite acts_xor // acts_sign; cbn [physical fst snd];
+      rewrite sum_acts //.
     split=> -[s1 [H1 H2]]; [exists (s1 + a%:R) | exists (s1 - a%:R)].
     1,2: split; [move: H1 | move: H2]; rewrite /acts_as; cbn [fst snd nat_of_bool]; move: (Lattice.sp _ _ _) => y H.
     1-4: by apply: (phase_as H) => //; ring.
@@ -153,14 +164,16 @@ elim: t => [b J M _ _ [|a [|]] // x s _|l IHl r IHr wf ori|c t IH [wt [cv fit]] 
     by exists (p.1 (+) q.1, p.2 ++ q.2); [exists p, q | apply/(joint _ _ up); exists s1].
   case=> _ [p [q [up vq ->]]] /(joint _ _ up)[s1 [H1 H2]]; exists s1.
   by split; [apply/IHl => //; exists p | apply/IHr => //; exists q].
-have pha := physical_phased wt ot; rewrite (module_acts (layout_geometric wt) (layout_phased wt ot) cv fit px pz); split.
+have pha := physical_phased wt ot; rewrite (module_acts (layout_geometric wt) (layout_phased wt ot) cv fit px pz);
+  split.
   case=> v vF /acts_sign/(IH wt ot _ _ _ (fiber_n cv fit vF))[[a p] vp H].
   by exists (a (+) sign c v, p); [exists v; rewrite //= addbK | apply/acts_xor].
 case=> -[a p] [v vF vp] H; exists v => //; apply/acts_sign/(IH wt ot _ _ _ (fiber_n cv fit vF)).
 by exists (a (+) sign c v, p) => //; apply: (acts_xor _ _ _ _ _ pha).1; rewrite addbK.
 Qed.
 Lemma flat_group t : well_formed t -> oriented t -> forall x s,
-  phase (register_of t) x s <-> exists2 p, represents t (identity (qubits (register_of t))) p & acts_as (physical t) p x s.
+  phase (register_of t) x s <-> exists2 p, represents t (identity (qubits (register_of t))) p
+    & acts_as (physical t) p x s.
 Proof.
 move=> wf ori x s; rewrite -flat_action ?size_identity // /acts_as /= (lift_identity (layout_geometric wf)).
 by rewrite sp0r !subr0 addr0.
@@ -171,7 +184,8 @@ Lemma data_sizes t : rank (integer_data t) = dimension t /\ width (integer_data 
 Proof. by elim: t => //= l [-> ->] r [-> ->]. Qed.
 Lemma data_lift t u : 2%:R *: lift (physical t) u = point (generator t) (twice_lift (integer_data t) u).
 Proof.
-elim: t u => // [b J M|l IHl r IHr] u /=; last by case: (data_sizes l) => -> ->; rewrite point_joined -IHl -IHr scale_row_mx.
+elim: t u => // [b J M|l IHl r IHr] u /=; last by case: (data_sizes l) => -> ->;
+  rewrite point_joined -IHl -IHr scale_row_mx.
 rewrite [RHS](@point_linear _ _ _ (twice_e b) (twice_f b) _ (head pI u).1%:R (head pI u).2%:R) => [|j _].
   by move: (point M _) (point M _) => e f; entrywise.
 by rewrite of_ZD !of_ZM !of_Z_bit.
@@ -182,7 +196,8 @@ Proof.
 rewrite -data_lift; elim: t u v => // [b J M [|[x z] [|]] // [|[x' z'] [|]] // _ _|l IHl r IHr].
   by rewrite /lift_carry /= !bit_xor -!mulnb !natrM; move: (point M _) (point M _) => e f; entrywise.
 move=> _ _ /split_word[u [u2 [su su2 ->]]] /split_word[v [v2 [sv sv2 ->]]]; cbn [physical].
-by rewrite sum_carry // /overlap zip_cat ?sv // map_cat sum_lift ?scale_row_mx ?IHl ?IHr // size_map size_zip su sv minnn.
+by rewrite sum_carry // /overlap zip_cat ?sv // map_cat sum_lift ?scale_row_mx ?IHl ?IHr // size_map size_zip su sv
+  minnn.
 Qed.
 Lemma data_lattice t : well_formed t ->
   generates (generator t) (lattice (physical t)) /\ has_gram (form (physical t)) (generator t) (integer_data t).
@@ -204,21 +219,27 @@ move=> wf ori; case: (data_lattice wf) => g given.
 apply: (sector_of_rows (form_ok (physical_geometric wf)) given g (sector (physical_phased wf ori))).
 elim: t wf ori {g given} => [b J M [_ given _ _] _|l IHl r IHr [wl wr] /andP[ol or] i|c t IH [wt _] /andP[ot _]].
 - exact: basis_rows given.
-- have zero t (wt : well_formed t) ot := phase0 (lattice_subgroup (physical_geometric wt)) (sector (physical_phased wt ot)).
-  rewrite /= (data_sizes l).1; case: (split_ordP i) => {}i ->; rewrite /block_mx ?rowKu ?rowKd row_row_mx row0 row_mxKl row_mxKr /=.
+- have zero t (wt : well_formed t) ot := phase0 (lattice_subgroup (physical_geometric wt))
+  (sector (physical_phased wt ot)).
+  rewrite /= (data_sizes l).1; case: (split_ordP i) => {}i ->;
+    rewrite /block_mx ?rowKu ?rowKd row_row_mx row0 row_mxKl row_mxKr /=.
     by exists (row_sign (integer_data l) i)%:R; rewrite joinedL // subrr; split; [apply: IHl | apply: zero].
   by exists 0; rewrite joinedR subr0; split; [apply: zero | apply: IHr].
 exact: IH.
 Qed.
-Lemma data_stabilizer t c a s : well_formed t -> oriented t -> valid c -> qubits (physical t) = blocks c -> s \in check_space c ->
-  compiled_phase (physical t) c (point (generator t) a + lift (physical t) s) (stabilizer_phase (integer_data t) c a s)%:R.
+Lemma data_stabilizer t c a s : well_formed t -> oriented t -> valid c -> qubits (physical t) = blocks c ->
+  s \in check_space c ->
+  compiled_phase (physical t) c (point (generator t) a + lift (physical t) s)
+    (stabilizer_phase (integer_data t) c a s)%:R.
 Proof.
 move=> wf ori cv fit sQ; have geo := physical_geometric wf; case: (data_lattice wf) => g given.
 apply: (phase_near (compiled_sector geo (physical_phased wf ori) cv fit)) erefl _.
-  by exists (point (generator t) a), (lattice_phase (integer_data t) a)%:R, s; split=> //; apply/data_phase/basis_phase_point.
+  by exists (point (generator t) a), (lattice_phase (integer_data t) a)%:R, s; split=> //;
+    apply/data_phase/basis_phase_point.
 have [|k e] := lift_dual geo (check_n cv fit sQ) (_ : lattice _ (point (generator t) a)); first by apply/g; exists a.
 rewrite /stabilizer_phase (spC (form_ok geo)) e (_ : Z.div _ 2 = k); last first.
-  suff /(@of_Z_inj R) : of_Z (gram_product (integer_data t) (twice_lift (integer_data t) s) a) = of_Z (Z.mul 2 k) :> R by zlia.
+  suff /(@of_Z_inj R) : of_Z (gram_product (integer_data t) (twice_lift (integer_data t) s) a)
+    = of_Z (Z.mul 2 k) :> R by zlia.
   by rewrite -(sp_points given) -data_lift spZl e of_ZM.
 move: (lattice_phase _ _) (sign c s) => p q; rewrite bit_xor (of_Z_odd k).
 by equals (- p%:R * q%:R - (p (+) q)%:R * (Z.odd k)%:R - of_Z (Z.div k 2)) by (rewrite bit_xor; field).
@@ -253,7 +274,8 @@ Qed.
 Lemma copies_ok n t : good_qubit t ->
   [/\ well_formed (copies n.+1 t), oriented (copies n.+1 t) & qubits (register_of (copies n.+1 t)) = n.+1].
 Proof. by case=> wf ori one; rewrite /copies /=; elim: n => //= n [? -> ->]; rewrite ori one. Qed.
-Lemma concatenation_ok levels t : good_qubit t -> all (fun c => [&& valid c, ~~ (logical_x c).1 & ~~ (logical_z c).1]) levels ->
+Lemma concatenation_ok levels t : good_qubit t ->
+  all (fun c => [&& valid c, ~~ (logical_x c).1 & ~~ (logical_z c).1]) levels ->
   good_qubit (concatenation levels t).
 Proof.
 move=> good; elim: levels => //= c levels IH /andP[/andP[cv plus] /IH/(copies_ok (size (check_labels c)))].

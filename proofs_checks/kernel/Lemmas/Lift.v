@@ -36,7 +36,8 @@ have padded : span n.+1 (map (cons pI) gs) = map (cons pI) (span n gs).
   by elim: (gs) => // g l IH; rewrite map_cons !span_cons IH map_cat -!map_comp.
 have sz : sized n.+1 ([:: pX :: identity n; pZ :: identity n] ++ map (cons pI) gs).
   by rewrite /= size_identity eqxx all_map.
-exists ([:: pX :: identity n; pZ :: identity n] ++ map (cons pI) gs); split=> //; last by rewrite /= size_map count addnS.
+exists ([:: pX :: identity n; pZ :: identity n] ++ map (cons pI) gs); split=> //; last
+  by rewrite /= size_map count addnS.
 apply: (@dual_uniq _ _ [:: pZ :: identity n; pX :: identity n]) => //.
 - by rewrite /= /commute /= !pairingww.
 - by rewrite /= !all_map andbT; apply/andP; split; apply/allP => g _; rewrite /= /commute /= pairing1w.
@@ -126,7 +127,8 @@ Lemma compiled_span gs x : sized n gs -> compiled P gs x <-> pullback (span n gs
 Proof.
 move=> sg; split=> [|[s sS]]; first by apply: compiled_pullback (span_subspace sg) _ => g; apply: span_mem.
 suff [_] : size s = n /\ forall x, in_class P s x -> compiled P gs x by apply.
-move: s sS; apply: span_ind => [|g u gS [su IH]]; first by split=> [|y /class_identity]; [apply: size_identity | constructor].
+move: s sS; apply: span_ind => [|g u gS [su IH]]; first by split=> [|y /class_identity];
+  [apply: size_identity | constructor].
 have /eqP g_n := allP sg g gS; split=> [|y uy]; first exact: size_add.
 apply: (compiled_step gS); apply: IH; rewrite -(addK g_n su) addC.
 exact: class_sub (size_add g_n su) g_n uy (class_lift g).
@@ -271,7 +273,8 @@ Proof.
 have := @pullback_det parities; rewrite {1 2 4}two divff ?two_power_neq0 // => /(_ isT isT).
 by apply: eq_determinant => x; apply: compiled_span; rewrite two.
 Qed.
-Lemma bell_sectors gX gZ x : dual J L gX -> dual J L gZ -> flips gX (true, false) -> flips gZ (false, true) -> dual J L x ->
+Lemma bell_sectors gX gZ x : dual J L gX -> dual J L gZ -> flips gX (true, false) -> flips gZ (false, true) ->
+  dual J L x ->
   (exists! E, flips x E) /\ forall E, flips x E <-> compiled P parities (x - (E.1%:R *: gX + E.2%:R *: gZ)).
 Proof.
 move=> dX dZ [XX ZX] [XZ ZZ] dx; split.
@@ -291,16 +294,19 @@ End Fusion.
 End Register.
 
 Section Qubit.
-Variables (R : realFieldType) (N : nat) (J : 'M[R]_N) (L : 'rV[R]_N -> Prop) (S : 'rV[R]_N -> R -> Prop) (e f : 'rV[R]_N).
+Variables (R : realFieldType) (N : nat) (J : 'M[R]_N) (L : 'rV[R]_N -> Prop) (S : 'rV[R]_N -> R -> Prop) (e f :
+  'rV[R]_N).
 
 Lemma qubit_geometric : symplectic_form J -> has_determinant L 2%:R -> (forall x, L x -> dual J L x) ->
-  dual J L e -> dual J L f -> L (2%:R *: e) -> L (2%:R *: f) -> 2%:R * sp J e f == 1 mod2 -> geometric (qubit J L S e f).
+  dual J L e -> dual J L f -> L (2%:R *: e) -> L (2%:R *: f) -> 2%:R * sp J e f == 1 mod2 ->
+    geometric (qubit J L S e f).
 Proof.
 move=> ok dL iL de df Le Lf ef; have D := dual_subgroup J L; have [[M /generates_subgroup G] _] := dL; split=> //=.
 - by rewrite !scale0r addr0.
 - by move=> u _; apply: (memberD D (memberZ D _ de) (memberZ D _ df)); integers.
 - move=> [|[x z] [|]] // [|[x' z'] [|]] // _ _; rewrite /lift_carry /= !bit_xor.
-  apply: (member_as (memberD G (@memberZ _ _ _ G (x%:R * x'%:R) _ _ Le) (@memberZ _ _ _ G (z%:R * z'%:R) _ _ Lf))); integers.
+  apply: (member_as (memberD G (@memberZ _ _ _ G (x%:R * x'%:R) _ _ Le) (@memberZ _ _ _ G (z%:R * z'%:R) _ _ Lf)));
+    integers.
   by entrywise.
 move=> [|[x z] [|]] // [|[x' z'] [|]] // _ _; rewrite /= addbF /letter_pairing bit_xor /= -!mulnb !natrM.
 equals ((x%:R * z'%:R - z%:R * x'%:R) * ((2%:R * sp J e f - 1) / 2%:R) + z%:R * x'%:R * (x%:R * z'%:R - 1))

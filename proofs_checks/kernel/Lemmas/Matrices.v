@@ -25,7 +25,8 @@ Proof. by case: s; case: t. Qed.
 Notation total := (foldr cadd c0).
 Lemma total_cat a b : total (a ++ b) = cadd (total a) (total b).
 Proof. by elim: a => [|x a IH]; cbn [cat foldr]; rewrite ?IH; ring. Qed.
-Lemma total_scaled T k (f g : T -> complex) l : (forall x, f x = cmul k (g x)) -> total (map f l) = cmul k (total (map g l)).
+Lemma total_scaled T k (f g : T -> complex) l : (forall x, f x = cmul k (g x)) -> total (map f l)
+  = cmul k (total (map g l)).
 Proof. by move=> e; elim: l => [|x l IH]; cbn [map foldr]; rewrite ?IH ?e; ring. Qed.
 
 (* The mixed-product rule. *)
@@ -44,7 +45,8 @@ Proof. by move=> r c; apply: total_scaled => x; rewrite /scaled; ring. Qed.
 Lemma pauli_cons a u : pauli_matrix (a :: u) =2 kronecker (letter_matrix a) (pauli_matrix u). Proof. by []. Qed.
 
 Lemma letter_product a b r c :
-  product2 (letter_matrix a) (letter_matrix b) r c = cmul (i_to (letter_cocycle a b)) (letter_matrix (letter_add a b) r c).
+  product2 (letter_matrix a) (letter_matrix b) r c
+    = cmul (i_to (letter_cocycle a b)) (letter_matrix (letter_add a b) r c).
 Proof. by letters; case: r; case: c. Qed.
 Lemma matrix_product n u v : size u = n -> size v = n ->
   product n (pauli_matrix u) (pauli_matrix v) =2 scaled (i_to (product_phase u v)) (pauli_matrix (add u v)).
@@ -80,7 +82,8 @@ Lemma signed_product n p q : size p.2 = n -> size q.2 = n -> commute p.2 q.2 ->
   product n (signed_matrix p) (signed_matrix q) =2 signed_matrix (times p q).
 Proof.
 move=> sp sq /cocycle_even pq r c; rewrite product_scaled /signed_matrix /scaled matrix_product // /scaled /times.
-cbn [fst snd]; rewrite !minus_oneD (i_to_sign (Z.odd _)) oddE (@i_to_mod _ (2 * (cocycle p.2 q.2 / 2 mod 2))); first ring.
+cbn [fst snd]; rewrite !minus_oneD (i_to_sign (Z.odd _)) oddE (@i_to_mod _ (2 * (cocycle p.2 q.2 / 2 mod 2)));
+  first ring.
 by rewrite /product_phase; zlia.
 Qed.
 Lemma signed_third n (x z : signed) : size x.2 = n -> size z.2 = n -> pairing x.2 z.2 ->
@@ -112,17 +115,20 @@ Proof. by rewrite /compatible /= (iotaDl 1 0) all_map. Qed.
 Lemma letter_record m o e a r c : [|| m == pI, a == pI | a == m] ->
   product2 (product2 (letter_projector m o) (letter_matrix e)) (letter_matrix a) r c
   = cmul (minus_one_to ([&& occupied m, occupied a & o] (+) letter_pairing a e))
-         (product2 (letter_matrix (if occupied m then pI else a)) (product2 (letter_projector m o) (letter_matrix e)) r c).
+         (product2 (letter_matrix (if occupied m then pI else a))
+           (product2 (letter_projector m o) (letter_matrix e)) r c).
 Proof. by letters; case: o; case: r; case: c. Qed.
 Lemma word_record n w os e u : size w = n -> size os = n -> size e = n -> size u = n ->
   compatible w (fun i => nth pI w i == pI) u ->
   let seen := product n (projector w os) (pauli_matrix e) in
   product n seen (pauli_matrix u)
-  =2 scaled (minus_one_to (outcome_parity w os u (+) pairing u e)) (product n (pauli_matrix (unmeasured_part w u)) seen).
+  =2 scaled (minus_one_to (outcome_parity w os u (+) pairing u e))
+    (product n (pauli_matrix (unmeasured_part w u)) seen).
 Proof.
 elim: n w os e u => [|n IH] [|m w] [|o os] [|b e] [|a u] // [sw] [so] [se] [su].
 rewrite compatible_cons => /andP[ma wu] seen r c.
-have split : seen =2 _ := @product_kronecker n _ _ (letter_projector m o) _ (projector w os) _ (fun _ _ => erefl) (pauli_cons b e).
+have split : seen =2 _ := @product_kronecker n _ _ (letter_projector m o) _ (projector w os) _ (fun _ _ => erefl)
+  (pauli_cons b e).
 rewrite -[unmeasured_part _ _]/((if occupied m then pI else a) :: unmeasured_part w u).
 rewrite /scaled (product_kronecker _ split (pauli_cons a u)) (product_kronecker _ (pauli_cons _ _) split) /kronecker.
 rewrite IH // letter_record //; cbn [outcome_parity pairing fst snd]; rewrite addbACA [in RHS]minus_oneD.

@@ -69,7 +69,8 @@ pose rest := Z.add (Z.sub (Z.mul (b (x (+) x')) (b (z && z'))) (Z.mul (b (z (+) 
                    (Z.mul 2 (Z.mul (b (x && x')) (b (z && z')))).
 pose gap := Z.sub (Z.add turn (Z.mul 2 rest)) (cocycle [:: (x, z)] [:: (x', z')]).
 have : Z.modulo gap 4 = Z0 by rewrite /gap /rest /turn; case: (x); case: (z); case: (x'); case: (z').
-move=> none; have := @of_Z_div R gap 4; rewrite none of_Z0 of_Z4 {1}/gap of_ZB => /(canRL (subrK _))/esym/(canRL (addKr _))->.
+move=> none; have := @of_Z_div R gap 4; rewrite none of_Z0 of_Z4 {1}/gap of_ZB => /(canRL (subrK _))/esym/(canRL
+  (addKr _))->.
 move: (Z.div gap 4) => m; equals (of_Z m + of_Z (Z.add turn (Z.mul 2 rest)) * of_Z k)
   by (rewrite /turn /rest !(of_ZB, of_ZD, of_ZM) !of_Z_bit of_Z2 -!mulnb !natrM; field).
 Qed.
@@ -100,7 +101,8 @@ Let G := lattice_subgroup geo.
 Let sec := sector pha.
 
 Lemma acts_class p x t : acts_as P p x t -> in_class P p.2 x. Proof. exact: (phase_member sec). Qed.
-Lemma acts_near (p q : signed) x s y t : acts_as P p x s -> y = x -> q.2 = p.2 -> t - q.1%:R == s - p.1%:R mod2 -> acts_as P q y t.
+Lemma acts_near (p q : signed) x s y t : acts_as P p x s -> y = x -> q.2 = p.2 -> t - q.1%:R == s - p.1%:R mod2 ->
+  acts_as P q y t.
 Proof.
 rewrite /acts_as => H -> -> ?; apply: (phase_near sec H) => //.
 by equals ((t - q.1%:R - (s - p.1%:R)) / 2%:R).
@@ -154,7 +156,8 @@ Qed.
 Lemma compiled_sector : phase_sector J LG SG.
 Proof.
 split=> [x|x s t /compiled_phaseP[u uQ ux]|x y s t /compiled_phaseP[u uQ ux] /compiled_phaseP[v vQ vy]].
-- rewrite code_lattice //; split=> [[s sQ /(phase_domain sec)[t H]]|[t /compiled_phaseP[s sQ /acts_class]]]; last by exists s.
+- rewrite code_lattice //; split=> [[s sQ /(phase_domain sec)[t H]]|[t /compiled_phaseP[s sQ /acts_class]]]; last
+  by exists s.
   by eexists; exists (x - Phi s), t, s; split; rewrite ?subrK.
 - rewrite compiled_phaseP; split=> [[v vQ vx]|?]; last first.
     by exists u => //; apply: (acts_near ux) => //; equals ((t - s) / 2%:R).
@@ -200,7 +203,8 @@ Qed.
 Lemma module_phased : phased (module P c).
 Proof.
 have [_ local _] := compiled_extension.
-apply: (qubit_phased ok (lattice_subgroup (module_geometric geo cv fit)) compiled_sector _ _ module_product); apply: local.
+apply: (qubit_phased ok (lattice_subgroup (module_geometric geo cv fit)) compiled_sector _ _ module_product);
+  apply: local.
   exact: twice_lift_phase (ln pX).
 have H := twice_lift_phase (ln pZ); rewrite scaler_sign; case: ifP => // _.
 by rewrite scalerN -[X in phase _ _ X]oppr0; apply: (phaseN ok G sec).
@@ -216,8 +220,10 @@ have Z : acts_as P (logical_z c) F 0.
   by rewrite scaler_sign; case: ifP => // _ /(acts_opp (ln pZ)); rewrite oppr0.
 rewrite [lift _ _]/=; case: (head pI u) => [[] []]; rewrite ?scale1r ?scale0r ?addr0 ?add0r //; last first.
   by rewrite /logical -fit -(lift_identity geo); apply: acts_lift.
-apply: (acts_near (acts_product (ln pX) (ln pZ) X Z)) => //; rewrite /logical (negbTE plus_x) (negbTE plus_z); cbn [fst snd addb].
-have := cocycle_mod2 (logical_x c).2 (logical_z c).2; rewrite (valid_xz cv) [Z.b2z _]/=; move: (cocycle _ _) module_product => w.
+apply: (acts_near (acts_product (ln pX) (ln pZ) X Z)) => //; rewrite /logical (negbTE plus_x) (negbTE plus_z);
+  cbn [fst snd addb].
+have := cocycle_mod2 (logical_x c).2 (logical_z c).2; rewrite (valid_xz cv) [Z.b2z _]/=;
+  move: (cocycle _ _) module_product => w.
 move: (sp J _ _) => r ? w_odd; set k := Z.div _ 2; have -> : w = Z.sub (Z.mul 2 k) 1 by rewrite /k; zlia.
 by rewrite of_ZB of_ZM of_Z2 of_Z1 (of_Z_odd k) /=; equals ((r - 2%:R^-1) / 2%:R + of_Z (Z.div k 2)).
 Qed.

@@ -66,7 +66,8 @@ End Integers.
 Ltac integers := repeat first
   [ assumption | exact: integer_Z | exact: integer0 | exact: integer1 | exact: integer_nat
   | match goal with
-    | |- integer (_ + _) => apply: integerD | |- integer (- _) => apply: integerN | |- integer (_ * _) => apply: integerM
+    | |- integer (_ + _) => apply: integerD | |- integer (- _) => apply: integerN
+      | |- integer (_ * _) => apply: integerM
     end ].
 (* The field tactic compares its atoms literally, so first name those that differ only in implicit arguments. *)
 Ltac algebra :=
@@ -163,7 +164,8 @@ Proof. by move=> g Lx /(memberN g); apply: (memberD g). Qed.
 Lemma member_as L y x : L y -> x = y -> L x. Proof. by move=> + ->. Qed.
 Lemma generates_subgroup M L : generates M L -> subgroup L.
 Proof.
-move=> g; split=> [|_ _ /g/generatedP[a ia ->] /g/generatedP[b ib ->]|k _ ik /g/generatedP[a ia ->]]; apply/g/generatedP.
+move=> g; split=> [|_ _ /g/generatedP[a ia ->] /g/generatedP[b ib ->]|k _ ik /g/generatedP[a ia ->]];
+  apply/g/generatedP.
 - by exists 0; rewrite ?mul0mx // => i j; rewrite mxE; apply: integer0.
 - by exists (a + b); [apply: integralD | rewrite mulmxDl].
 by exists (k *: a); [apply: integralZ | rewrite scalemxAl].

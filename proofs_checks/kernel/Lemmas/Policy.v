@@ -9,7 +9,8 @@ Unset Strict Implicit.
 Section Lightest.
 Variable flags : nat -> letter -> bool.
 Definition is_lightest (l : seq pattern) (best : option pattern) : Prop :=
-  if best is Some p then [/\ p \in l, allowed flags p & forall q, q \in l -> allowed flags q -> weight p.1 <= weight q.1]
+  if best is Some p then [/\ p \in l, allowed flags p & forall q, q \in l -> allowed flags q ->
+    weight p.1 <= weight q.1]
   else ~~ has (allowed flags) l.
 
 Lemma considerP l : is_lightest l (foldr (consider flags) None l).
@@ -27,7 +28,8 @@ Proof.
 move=> e; case: best => [p [pl ap least]|] /=; last by rewrite (eq_has_r e).
 by split; rewrite -?e // => q; rewrite -e; apply: least.
 Qed.
-Lemma improves_part o x z best : improves flags (pair_pattern o x z) best -> improves flags (pair_pattern o x [::]) best.
+Lemma improves_part o x z best : improves flags (pair_pattern o x z) best ->
+  improves flags (pair_pattern o x [::]) best.
 Proof.
 case/and3P=> lighter /allP letters_ok whole; apply/and3P; split=> //.
   case: best lighter => // q; apply: leq_ltn_trans; rewrite /weight !count_map; apply: sub_count => i /=.
@@ -42,7 +44,8 @@ move=> ok; case: t => [a|]; rewrite /lightest /bare_patterns.
   by have := considerP [seq (u, None) | u <- fiber c a]; rewrite foldr_map fold_membersE fiber_cosetE.
 pose of_x o x := map (pair_pattern o x) (members (partners (fiber_coset c pZ) x o)).
 have nested (T : Type) (step : T -> option pattern -> option pattern) f l best :
-    (forall i b, step i b = foldr (consider flags) b (f i)) -> foldr step best l = foldr (consider flags) best (flatten (map f l)).
+    (forall i b, step i b = foldr (consider flags) b (f i)) -> foldr step best l
+      = foldr (consider flags) best (flatten (map f l)).
   by move=> e; elim: l => //= i l ->; rewrite foldr_cat.
 rewrite (nested _ _ (fun o => flatten (map (of_x o) (fiber c pX)))) => [|o best]; last first.
   rewrite fold_membersE fiber_cosetE //; apply: nested => x b; rewrite fold_membersE foldr_map.
@@ -67,7 +70,8 @@ Proof. by elim: w i l => //= a w IH i l; apply: leq_trans (IH _ _) _; rewrite si
 Lemma keptE w l : kept 0 w l = filter (measured w) l.
 Proof.
 suff H pre : kept (size pre) w l
-    = [seq u <- l | all (fun i => (nth pI u i == pI) || (nth pI u i == nth pI (pre ++ w) i)) (iota (size pre) (size w))].
+    = [seq u <- l | all (fun i => (nth pI u i == pI) || (nth pI u i == nth pI (pre ++ w) i))
+      (iota (size pre) (size w))].
   exact: (H [::]).
 elim: w pre l => [|a w IH] pre l /=; first by rewrite filter_predT.
 rewrite nth_cat ltnn subnn -cat_rcons -(size_rcons pre a) IH -filter_predI.
@@ -87,13 +91,15 @@ case=> others valid; set bar := if best is Some (k, _) then k else floor in othe
 have above : (floor <= bar)%Z by rewrite /bar; case: (best) valid => [[k w] []|]; lia.
 case: (IH i.+1 _ _ bar (confineP i a sl)); case: richest_from => [[k w]|] these.
   case=> wS kE lt; split; last by split; rewrite ?mem_cat ?map_f //; apply: Z.le_lt_trans lt.
-  by move=> v; rewrite mem_cat => /orP[/mapP[{}v /these + ->]|/others le] //; apply: Z.le_trans le (Z.lt_le_incl _ _ lt).
+  by move=> v; rewrite mem_cat => /orP[/mapP[{}v /these + ->]|/others le] //;
+    apply: Z.le_trans le (Z.lt_le_incl _ _ lt).
 move=> _; split; first by move=> v; rewrite mem_cat => /orP[/mapP[{}v /these + ->]|/others].
 by case: (best) valid => // -[k w] [wS]; split; rewrite // mem_cat wS orbT.
 Qed.
 Lemma richestP c flags p : valid c ->
   let revealed w := size (branch_fiber c w (fun _ => false) pI) in
-  richest c flags p \in extensions flags p /\ forall w, w \in extensions flags p -> revealed w <= revealed (richest c flags p).
+  richest c flags p \in extensions flags p /\ forall w, w \in extensions flags p ->
+    revealed w <= revealed (richest c flags p).
 Proof.
 move=> ok revealed; rewrite /richest /extensions; set options := mkseq _ _.
 case: (richest_fromP options 0 (-1) (fiber_cosetP ok pI)); case: richest_from => [[k w]|] most.

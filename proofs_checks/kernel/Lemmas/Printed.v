@@ -8,7 +8,8 @@ Lemma pentagon_valid : valid (graph_code decorated_pentagon). Proof. exact/graph
 Lemma countsE c t : valid c -> mkseq (accessible_count c t) (blocks c).+1 = map Z.to_nat (accessibility_counts c t).
 Proof. by move=> ok; rewrite accessibility_countsE // /mkseq -map_comp; apply: eq_map => r; rewrite /= Nat2Z.id. Qed.
 
-Lemma cube_counts a : a != pI -> mkseq (accessible_count (graph_code cube) (Measure a)) 8 = [:: 1; 7; 21; 28; 7; 0; 0; 0].
+Lemma cube_counts a : a != pI -> mkseq (accessible_count (graph_code cube) (Measure a)) 8
+  = [:: 1; 7; 21; 28; 7; 0; 0; 0].
 Proof. by rewrite (countsE _ _ cube_valid); case: a => [[] []]; vm_compute. Qed.
 Lemma pentagon_counts :
   let c := graph_code decorated_pentagon in
@@ -38,6 +39,7 @@ Lemma pentagon_polynomial (R : comRingType) (e : R) :
   reliability (ring_operations R) (graph_code decorated_pentagon) Transport (fun _ b => if b then 1 - e else e)
   = 1 - 5%:R * e ^+ 2 + 5%:R * e ^+ 3 - e ^+ 5.
 Proof.
-have [_ counts _] := pentagon_counts; rewrite (polynomial_of_counts _ _ _ _ _ pentagon_valid counts) unlock /= !subnE /=.
+have [_ counts _] := pentagon_counts; rewrite (polynomial_of_counts _ _ _ _ _ pentagon_valid counts) unlock /= !subnE
+  /=.
 by ring.
 Qed.

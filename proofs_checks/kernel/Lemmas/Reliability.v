@@ -64,7 +64,8 @@ Proof.
 have left a := maskedP m (fiber_cosetP ok a).
 case: t => [a|]; cbn [needed_fibers map suffice accessible]; first by rewrite /= andbT (lists_some (left a)).
 have partner x o : x \in fiber c pX -> o \in iota 0 n ->
-    isSome (partners (masked 0 m (fiber_coset c pZ)) x o) = has (clash_only_at n o x) (filter (supported m) (fiber c pZ)).
+    isSome (partners (masked 0 m (fiber_coset c pZ)) x o)
+      = has (clash_only_at n o x) (filter (supported m) (fiber c pZ)).
   rewrite mem_iota => xF /andP[_ lt]; apply: lists_some (partnersP (left pZ) (fiber_size ok xF) lt _) => z.
   by rewrite mem_filter => /andP[_ /(fiber_pairing ok xF)].
 rewrite has_memberE (eq_has_r (lists_mem (left pX))); apply/hasP/hasP => [[x]|[o oS /hasP[[x z]]]].
@@ -108,7 +109,8 @@ Qed.
 Lemma reliability_polynomialE t (e : R) : reliability ring_operations c t (fun _ b => if b then 1 - e else e)
   = \sum_(r < n.+1) (accessible_count c t r)%:R * e ^+ r * (1 - e) ^+ (n - r).
 Proof.
-have term m : \prod_(i < size m) (if nth false m i then 1 - e else e) = e ^+ count negb m * (1 - e) ^+ (size m - count negb m).
+have term m : \prod_(i < size m) (if nth false m i then 1 - e else e)
+  = e ^+ count negb m * (1 - e) ^+ (size m - count negb m).
   elim: m => [|b m IH]; first by rewrite big_ord0 mulr1.
   by rewrite big_ord_recl IH; case: b; rewrite /= ?subSS ?subSn ?count_size // exprS mulrA // (mulrC (1 - e)) -mulrA.
 rewrite reliabilityE /accessible_count.

@@ -11,7 +11,8 @@ Fixpoint zsum (n : nat) (f : nat -> Z) : Z := if n is k.+1 then (zsum k f + f k)
 Record basis := Basis { rank : nat; gram : nat -> nat -> Z; row_sign : nat -> bool }.
 
 (* a^T A, and a^T A b. *)
-Definition row_products (B : basis) (a : coordinates) : coordinates := fun j => zsum (rank B) (fun i => a i * gram B i j)%Z.
+Definition row_products (B : basis) (a : coordinates) : coordinates :=
+  fun j => zsum (rank B) (fun i => a i * gram B i j)%Z.
 Definition gram_product (B : basis) (a b : coordinates) : Z := zsum (rank B) (fun j => row_products B a j * b j)%Z.
 
 (* The rows' signs plus a^T A_lower a, whose parity is the sign bit of the stabilizer at a. *)
@@ -22,13 +23,15 @@ Definition lattice_phase (B : basis) (a : coordinates) : bool := Z.odd (phase_ex
 (* A block has logicals e and f, given by the lattice points 2e and 2f. The paper asks that both be dual vectors, and
    that <e, f> be 1/2 modulo 1. *)
 Record block := Block { block_basis :> basis; twice_e : coordinates; twice_f : coordinates }.
-Definition half_is_dual (B : basis) (a : coordinates) : bool := all (fun j => Z.even (row_products B a j)) (iota 0 (rank B)).
+Definition half_is_dual (B : basis) (a : coordinates) : bool :=
+  all (fun j => Z.even (row_products B a j)) (iota 0 (rank B)).
 Definition has_logicals (b : block) : bool :=
   [&& half_is_dual b (twice_e b), half_is_dual b (twice_f b) & (gram_product b (twice_e b) (twice_f b) mod 4 =? 2)%Z].
 
 (* The hypothesis that the paper omits: 2 <e, f> is 1 modulo 4, and the phases of 2e and 2f vanish. *)
 Definition is_oriented (b : block) : bool :=
-  [&& (gram_product b (twice_e b) (twice_f b) mod 8 =? 2)%Z, ~~ lattice_phase b (twice_e b) & ~~ lattice_phase b (twice_f b)].
+  [&& (gram_product b (twice_e b) (twice_f b) mod 8 =? 2)%Z,
+      ~~ lattice_phase b (twice_e b) & ~~ lattice_phase b (twice_f b)].
 
 (* To orient a block, negate f if need be, and clear the phase of 2e or 2f by displacing the code by half the other. *)
 Definition orient (b : block) : block :=

@@ -102,7 +102,8 @@ Fixpoint dimension (t : layout) : nat :=
   match t with Bare b _ _ => rank b | Beside l r => dimension l + dimension r | Encoded _ t => dimension t end.
 Fixpoint register_of (t : layout) : register R (dimension t) :=
   match t with
-  | Bare b J M => qubit J (generated M) (basis_phase M b) (2%:R^-1 *: point M (twice_e b)) (2%:R^-1 *: point M (twice_f b))
+  | Bare b J M =>
+    qubit J (generated M) (basis_phase M b) (2%:R^-1 *: point M (twice_e b)) (2%:R^-1 *: point M (twice_f b))
   | Beside l r => beside (register_of l) (register_of r)
   | Encoded c t => module (register_of t) c
   end.
@@ -129,11 +130,23 @@ Fixpoint uncoded (t : layout) : bool :=
 
 (* The physical blocks alone: their register, their generator, and their integer data. *)
 Fixpoint physical (t : layout) : register R (dimension t) :=
-  match t with Bare b J M => register_of (Bare b J M) | Beside l r => beside (physical l) (physical r) | Encoded _ t => physical t end.
+  match t with
+  | Bare b J M => register_of (Bare b J M)
+  | Beside l r => beside (physical l) (physical r)
+  | Encoded _ t => physical t
+  end.
 Fixpoint generator (t : layout) : 'M[R]_(dimension t) :=
-  match t with Bare _ _ M => M | Beside l r => block_mx (generator l) 0 0 (generator r) | Encoded _ t => generator t end.
+  match t with
+  | Bare _ _ M => M
+  | Beside l r => block_mx (generator l) 0 0 (generator r)
+  | Encoded _ t => generator t
+  end.
 Fixpoint integer_data (t : layout) : product_code :=
-  match t with Bare b _ _ => alone b | Beside l r => side_by_side (integer_data l) (integer_data r) | Encoded _ t => integer_data t end.
+  match t with
+  | Bare b _ _ => alone b
+  | Beside l r => side_by_side (integer_data l) (integer_data r)
+  | Encoded _ t => integer_data t
+  end.
 
 (* The flat code. The signed word p of the physical blocks represents the word u of the layout if it comes from u by
    replacing each letter, level by level, with a signed representative of that logical. *)
@@ -141,7 +154,8 @@ Fixpoint represents (t : layout) (u : word) (p : signed) : Prop :=
   match t with
   | Bare _ _ _ => p = (false, [:: head pI u])
   | Beside l r => exists p1 p2, [/\ represents l (take (qubits (register_of l)) u) p1,
-                                    represents r (drop (qubits (register_of l)) u) p2 & p = (p1.1 (+) p2.1, p1.2 ++ p2.2)]
+                                    represents r (drop (qubits (register_of l)) u) p2
+                                  & p = (p1.1 (+) p2.1, p1.2 ++ p2.2)]
   | Encoded c t => exists2 v, v \in fiber c (head pI u) & represents t v (p.1 (+) sign c v, p.2)
   end.
 

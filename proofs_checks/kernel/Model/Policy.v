@@ -14,7 +14,8 @@ Definition allowed (flags : nat -> letter -> bool) (p : pattern) : bool :=
 
 (* The patterns that measure one representative, or one pair apart from its output, and nothing more. *)
 Definition pair_pattern (output : nat) (x z : word) : pattern :=
-  (mkseq (fun i => if i == output then pI else if occupied (nth pI x i) then nth pI x i else nth pI z i) (size x), Some output).
+  (mkseq (fun i => if i == output then pI else if occupied (nth pI x i) then nth pI x i else nth pI z i) (size x),
+   Some output).
 Definition bare_patterns (c : code) (t : task) : seq pattern :=
   if t is Measure a then [seq (u, None) | u <- fiber c a]
   else [seq pair_pattern o p.1 p.2 | o <- iota 0 (blocks c), p <- teleportation_pairs c o].

@@ -2,7 +2,8 @@
    Model/Policy.v. *)
 From Coq Require Import ZArith.
 From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
-From GraphGKP Require Import Model.Pauli Model.Matrices Model.Code Model.Elimination Model.Branch Model.Reliability Model.Policy.
+From GraphGKP Require Import Model.Pauli Model.Matrices Model.Code Model.Elimination Model.Branch.
+From GraphGKP Require Import Model.Reliability Model.Policy.
 From GraphGKP Require Lemmas.Matrices Lemmas.Branch Lemmas.Policy.
 
 (* A word is compatible exactly when, on each block that is not free, it commutes with the measured letter, or with
@@ -62,7 +63,8 @@ Proof. exact: Lemmas.Matrices.signed_record. Qed.
 (* On the decorated pentagon, the word XZIZI teleports to the last block with the printed pair Z4 X5 and X1 Z2 Z5. *)
 Example pentagon_transport :
   let: (w, x, z) := ([:: pX; pZ; pI; pZ; pI], [:: pI; pI; pI; pZ; pX], [:: pX; pZ; pI; pI; pZ]) in
-  transport_of (graph_code decorated_pentagon) w = Some (4, x, z) /\ all (compatible w (fun i => nth pI w i == pI)) [:: x; z].
+  transport_of (graph_code decorated_pentagon) w = Some (4, x, z)
+  /\ all (compatible w (fun i => nth pI w i == pI)) [:: x; z].
 Proof. by vm_compute. Qed.
 
 (* The policy `minimal` finds an allowed pattern with the fewest blocks, whenever the flags allow any. *)

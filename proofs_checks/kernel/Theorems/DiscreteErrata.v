@@ -24,7 +24,8 @@ Proof. by vm_compute. Qed.
 Local Open Scope ring_scope.
 
 (* On a block that meets the paper's hypotheses, the carry identity holds exactly when the block is oriented. *)
-Theorem carry_identity_needs_orientation (R : realFieldType) (b : block) (J M : 'M[R]_(rank b)) : well_formed (Bare b J M) ->
+Theorem carry_identity_needs_orientation (R : realFieldType) (b : block) (J M : 'M[R]_(rank b)) :
+  well_formed (Bare b J M) ->
   (forall a a', carry_identity (register_of (Bare b J M)) [:: a] [:: a']) <-> is_oriented b.
 Proof. exact: Lemmas.Basis.block_carry. Qed.
 

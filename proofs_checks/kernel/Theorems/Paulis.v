@@ -1,5 +1,6 @@
 (* Paulis and graph codes, for every number of blocks and every graph.
-   Definitions: Model/Pauli.v, Model/Matrices.v and Model/Code.v. A =2 B says that two matrices have the same entries. *)
+   Definitions: Model/Pauli.v, Model/Matrices.v and Model/Code.v.
+   A =2 B says that two matrices have the same entries. *)
 From Coq Require Import ZArith.
 From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
 From GraphGKP Require Import Model.Pauli Model.Matrices Model.Code.
@@ -43,13 +44,15 @@ Proof. exact: Lemmas.Matrices.logical_third. Qed.
    entry of i^(ab) X^a Z^b. *)
 Theorem comb_phases (a b m : Z) :
   let power A k := if Z.odd k then A else matrix_I in
-  i_to (b * (2 * m + a)) = cmul (i_to (a * b)) (product2 (power matrix_X a) (power matrix_Z b) (Z.odd (m + a)) (Z.odd m)).
+  i_to (b * (2 * m + a))
+  = cmul (i_to (a * b)) (product2 (power matrix_X a) (power matrix_Z b) (Z.odd (m + a)) (Z.odd m)).
 Proof. exact: Lemmas.Matrices.comb_entry. Qed.
 
 (* The stabilizers K_v of a graph state generate a commuting group of 2^(n+1) signed Paulis, with one sign a label. *)
 Theorem graph_state_group g : progenitor g ->
   let G := graph_group g in
-  [/\ uniq (map snd G), size G = 2 ^ (order g).+1 & forall s t, s \in G -> t \in G -> commute s.2 t.2 /\ times s t \in G].
+  [/\ uniq (map snd G), size G = 2 ^ (order g).+1
+    & forall s t, s \in G -> t \in G -> commute s.2 t.2 /\ times s t \in G].
 Proof. exact: Lemmas.Graph.graph_groupP. Qed.
 
 (* Every graph gives n - 1 independent commuting checks, and logicals X and Z that commute with them but not with each

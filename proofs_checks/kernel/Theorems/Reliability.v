@@ -15,7 +15,8 @@ Theorem counts_by_elimination c : valid c -> forall t,
 Proof. exact: Lemmas.Reliability.accessibility_countsE. Qed.
 
 (* For each of X, Y and Z, the cube has the printed counts. *)
-Theorem cube_counts a : a != pI -> mkseq (accessible_count (graph_code cube) (Measure a)) 8 = [:: 1; 7; 21; 28; 7; 0; 0; 0].
+Theorem cube_counts a : a != pI ->
+  mkseq (accessible_count (graph_code cube) (Measure a)) 8 = [:: 1; 7; 21; 28; 7; 0; 0; 0].
 Proof. exact: Lemmas.Printed.cube_counts. Qed.
 
 (* The decorated pentagon has the printed 148 pairs, counts and five routable sets of two erased blocks. *)
