@@ -20,7 +20,7 @@ from graphgkp.protocol.discrete_ops import HANDLERS
 from graphgkp_proofs.coq import programs
 from graphgkp_proofs.coq.adapter import build_adapter
 from graphgkp_proofs.coq.build import built, kernel_path
-from support.mutating import mutated
+from proofs.mutating import mutated
 
 OPS = {*HANDLERS, "reliability"}
 
