@@ -122,3 +122,17 @@ have L a : length (run a n) = n by elim: (n) a => //= m IH a; rewrite IH.
 have : bound / g * g = bound by field; lra.
 by rewrite sum_const L; nra.
 Qed.
+
+Lemma class_weights_ordered m class : 0 < Q2R (var_p m) -> Q2R (cov_qp m) ^ 2 < Q2R (var_q m) * Q2R (var_p m) ->
+  0 < class_weight ClosestCoset m class <= class_weight Exact m class.
+Proof.
+move=> Hc Hd; apply: coset_exact_above_closest (proj2 (named_instance _)) => x /nonzero_pair H.
+rewrite /quadratic /=; move: (Q2R (var_q m)) (Q2R (cov_qp m)) (Q2R (var_p m)) Hc Hd => a b c Hc Hd.
+set u := x 0%nat in H *; set v := x 1%nat in H *.
+rewrite [X in 0 < X](_ : _ = ((c * u - b * v) ^ 2 + (a * c - b * b) * v ^ 2) / (c * (a * c - b * b))).
+  by field; lra.
+apply: Rdiv_lt_0_compat; last nra.
+case: (Req_dec v 0) => [E|/Rsqr_pos_lt]; last by rewrite /Rsqr; have := pow2_ge_0 (c * u - b * v); nra.
+have /Rsqr_pos_lt : c * u <> 0 by case: H; nra.
+by rewrite E /Rsqr; lra.
+Qed.

@@ -28,7 +28,8 @@ Fixpoint error_weight (bs : seq B) (u : word) : W :=
   if (bs, u) is (b :: bs', a :: u') then w_mul o (weight b a) (error_weight bs' u') else w_one o.
 
 (* The 4^n definition: combine the weights of all errors that have a property. *)
-Definition combined (bs : seq B) (P : pred word) : W := add_all o [seq error_weight bs u | u <- errors (size bs) & P u].
+Definition combined (bs : seq B) (P : pred word) : W :=
+  add_all o [seq error_weight bs u | u <- errors (size bs) & P u].
 Definition sector_weight c r bs sector : W := combined bs (fun u => sector_of c r u == sector).
 
 (* The recursion of Model/Sectors.v, with one factor for each block. *)
@@ -43,7 +44,8 @@ End Weights.
 (* A test says what an error's pairing with one operator is. Those that a decoder uses lie in the normalizer. *)
 Notation test := (word * bool)%type.
 Definition passes (tests : seq test) (u : word) : bool := all (fun t => pairing t.1 u == t.2) tests.
-Definition normal_words (c : code) (us : seq word) : bool := all (fun u => (size u == blocks c) && in_normalizer c u) us.
+Definition normal_words (c : code) (us : seq word) : bool :=
+  all (fun u => (size u == blocks c) && in_normalizer c u) us.
 
 Definition rule_operations (r : rule) : operations R := Operations 0%R 1%R (rule_add r) Rmult.
 Definition uniform (key : seq bool) : R := 1%R.
@@ -57,16 +59,22 @@ Definition score (bs : seq B) (tests : seq test) : R :=
   add_all (rule_operations Exact)
     [seq (prior (pairings (probes c) (member c section s)) * sector_weight (rule_operations r) weight c section bs s)%R
     | s <- sectors c & passes tests (member c section s)].
-Definition posterior (bs : seq B) (observed event : seq test) : R := (score bs (event ++ observed) / score bs observed)%R.
+Definition posterior (bs : seq B) (observed event : seq test) : R :=
+  (score bs (event ++ observed) / score bs observed)%R.
 End Posterior.
 
 (* A decoder sees the bits of some checks, and gives the pairings of the observables with the error, or gives up.
    Its success is the total weight of the errors on which it is right. *)
-Definition success B (weight : B -> letter -> R) bs (seen observables : seq word) (decoder : seq bool -> option (seq bool)) :=
+Definition success B (weight : B -> letter -> R) bs (seen observables : seq word)
+    (decoder : seq bool -> option (seq bool)) : R :=
   combined (rule_operations Exact) weight bs (fun u => decoder (pairings seen u) == Some (pairings observables u)).
-Definition exact_decision B (weight : B -> letter -> R) c section bs (seen observables : seq word) (best : seq bool -> seq bool) :=
+
+(* The exact rule decides for an answer of the largest score. *)
+Definition exact_decision B (weight : B -> letter -> R) c section bs (seen observables : seq word)
+    (best : seq bool -> seq bool) : Prop :=
   let score_of z f := score weight c section Exact uniform bs (zip observables f ++ zip seen z) in
-  forall z, size (best z) = size observables /\ forall f, size f = size observables -> (score_of z f <= score_of z (best z))%R.
+  forall z, size (best z) = size observables /\
+    forall f, size f = size observables -> (score_of z f <= score_of z (best z))%R.
 
 (* A record: the word that was measured, the outcomes, and the known incoming frame. Each measured check gives a test,
    and so does each guess b of a representative's outcome (BRANCH-2, BRANCH-6). *)

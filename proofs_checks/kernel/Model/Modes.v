@@ -12,7 +12,8 @@ Definition pair_rows (first second : nat -> R) (i : nat) : nat -> R := match i w
 Definition generator (s : shape) : nat -> nat -> R :=
   match s with
   | Square => pair_rows (pair_vector (sqrt 2) 0) (pair_vector 0 (sqrt 2))
-  | Hexagonal => let unit := 1 / sqrt (sqrt 3) in pair_rows (pair_vector (2 * unit) 0) (pair_vector unit (sqrt 3 * unit))
+  | Hexagonal => let unit := 1 / sqrt (sqrt 3) in
+                 pair_rows (pair_vector (2 * unit) 0) (pair_vector unit (sqrt 3 * unit))
   end.
 Definition logical_shift (s : shape) (x z : R) : nat -> R := combination 2 (generator s) (pair_vector (x / 2) (z / 2)).
 

@@ -6,7 +6,8 @@ From GraphGKP Require Import Model.Gaussian Model.Modes Model.Decoding.
 
 (* [Digits m e] is m 10^e. The value lies within 0.51 of a unit in the last place of m. *)
 Record digits := Digits { mantissa : Z; exponent : Z }.
-Definition rounds_to (x : R) (d : digits) : Prop := (Rabs (x / powerRZ 10 (exponent d) - IZR (mantissa d)) <= 51 / 100)%R.
+Definition rounds_to (x : R) (d : digits) : Prop :=
+  (Rabs (x / powerRZ 10 (exponent d) - IZR (mantissa d)) <= 51 / 100)%R.
 
 (* The posterior of I, X, Z and Y on one block. *)
 Definition local_posterior (r : rule) (m : mode) (a : letter) : R :=

@@ -23,6 +23,12 @@ Theorem coset_multiplicity n dimension metric rows offset :
   0 < weight ClosestCoset <= weight Exact.
 Proof. apply Tail.coset_exact_above_closest. Qed.
 
+(* The class weights of any square or hexagonal block are positive, and ordered as the decoding theorems ask. *)
+Example class_weights_are_ordered m class :
+  0 < Q2R (var_p m) -> Q2R (cov_qp m) ^ 2 < Q2R (var_q m) * Q2R (var_p m) ->
+  0 < class_weight ClosestCoset m class <= class_weight Exact m class.
+Proof. apply Lemmas.Modes.class_weights_ordered. Qed.
+
 (* The whole sum is the term of the least energy times the multiplicity factor, the sum over the excess energies. *)
 Theorem multiplicity_factorises n dimension metric rows offset least :
   positive_definite dimension metric -> independent_rows n dimension rows ->
@@ -80,5 +86,6 @@ Theorem class_densities_have_mass_one d : 0 < d ->
 Proof. intro; now apply Combs.square_mass. Qed.
 
 (* A square block's pure error is (-s_2, s_1) / sqrt(2). *)
-Theorem square_pure_error s1 s2 v : pure_error_of Square s1 s2 v <-> v 0%nat = - s2 / sqrt 2 /\ v 1%nat = s1 / sqrt 2.
+Theorem square_pure_error s1 s2 v :
+  pure_error_of Square s1 s2 v <-> v 0%nat = - s2 / sqrt 2 /\ v 1%nat = s1 / sqrt 2.
 Proof. apply Lemmas.Modes.square_pure_error. Qed.

@@ -7,7 +7,7 @@ Theorem local_posterior_certificate bits rule mode expected :
   Certificates.check_local bits rule mode expected = true -> local_posterior_is rule mode expected.
 Proof. apply Certificates.local_certified. Qed.
 
-(* If the interval computation succeeds, the digits are those of the outcome or frame posterior in the 4^n definition. *)
+(* If the interval computation succeeds, the digits are those of the outcome or frame posterior by the 4^n sum. *)
 Theorem decode_certificate bits rule shot expected :
   Certificates.check_decode bits rule shot expected = true -> decode_is shot rule expected.
 Proof. apply Certificates.decode_certified. Qed.

@@ -14,7 +14,7 @@ Proof. by move=> ok H; apply: Lemmas.Code.sector_partition. Qed.
 Example default_section c : valid c -> is_section c (linear_section c).
 Proof. exact: Decisions.linear_is_section. Qed.
 
-(* In any commutative semiring, the recursion over independent groups of blocks equals the definition over all errors. *)
+(* In any commutative semiring, the recursion over groups of blocks equals the definition over all errors. *)
 Theorem recursion_equals_definition W (o : operations W) m L (key : L -> seq bool) weight factors k :
   commutative_semiring o -> size k = m ->
   lookup o (sector_table o m key weight factors) k = defined_weight o m key weight factors k.
@@ -27,13 +27,15 @@ Theorem any_plan_equals_definition W (o : operations W) m L (key : L -> seq bool
 Proof. by move=> laws; apply: Lemmas.Sectors.plan_is_definition. Qed.
 
 (* Under both rules, any such tree of merges equals the definition, for weights that are not negative. *)
-Theorem any_plan_under_both_rules rule m L (key : L -> seq bool) weight plan wanted factors k : (forall e, 0 <= weight e)%R ->
+Theorem any_plan_under_both_rules rule m L (key : L -> seq bool) weight plan wanted factors k :
+  (forall e, 0 <= weight e)%R ->
   Permutation (factors_of plan) factors -> drops_safely m key wanted plan -> size k = m -> wanted k ->
-  planned_weight (rule_operations rule) m key weight plan k = defined_weight (rule_operations rule) m key weight factors k.
+  let o := rule_operations rule in planned_weight o m key weight plan k = defined_weight o m key weight factors k.
 Proof. exact: Lemmas.Decoding.rule_plan_is_definition. Qed.
 
 (* If only keys that begin with 1 are wanted, and the other factor cannot change that bit, the rest may be dropped. *)
-Example safe_drop : let f := [:: [:: false; false]; [:: false; true]] in let g := [:: [:: false; false]; [:: true; true]] in
+Example safe_drop :
+  let f := [:: [:: false; false]; [:: false; true]] in let g := [:: [:: false; false]; [:: true; true]] in
   drops_safely 2 id (fun k => head false k) (Merge (Factor f) (Drop (head false) (Factor g))).
 Proof. exact: Lemmas.Sectors.plan_instance. Qed.
 
@@ -67,7 +69,8 @@ Theorem posterior_ignores_section B (w : B -> letter -> R) c r r' rule prior bs 
 Proof. by move=> ok; apply: Lemmas.Decoding.posterior_section. Qed.
 
 (* Nor does it change when a representative, alone or in a pair, is multiplied by a measured check. *)
-Theorem posterior_ignores_representative B (w : B -> letter -> R) c r rule prior bs m (free : pred nat) a q g b before after :
+Theorem posterior_ignores_representative B (w : B -> letter -> R) c r rule prior bs m
+    (free : pred nat) a q g b before after :
   valid c -> size (bases m) = blocks c -> (forall i, free i -> nth pI (bases m) i = pI) ->
   q \in branch_fiber c (bases m) free a -> g \in check_space c -> measured (bases m) g ->
   let chance q := posterior w c r rule prior bs (observed_checks c m) (before ++ test_of c m b q :: after) in
@@ -108,7 +111,8 @@ Proof. exact: Decisions.rejected_sums_out. Qed.
 
 (* The paper's cube branch IXZXZXZ, with its observable X2 Z5 Z7 and its rejected first block, meets the hypotheses. *)
 Example cube_branch_hypotheses :
-  let c := graph_code cube in let w := [:: pI; pX; pZ; pX; pZ; pX; pZ] in let q := [:: pI; pX; pI; pI; pZ; pI; pZ] in
+  let c := graph_code cube in let w := [:: pI; pX; pZ; pX; pZ; pX; pZ] in
+  let q := [:: pI; pX; pI; pI; pZ; pI; pZ] in
   let tests := (q, false) :: observed_checks c (Readout w (nseq 7 false) (identity 7)) in
   [&& valid c, q \in branch_fiber c w pred0 pX, size tests == 5, normal_words c (map fst tests)
     & all (fun t => nth pI t.1 0 == pI) tests].
