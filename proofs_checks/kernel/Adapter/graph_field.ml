@@ -34,16 +34,17 @@ let named name =
   | Some edges -> of_edges Z.zero [] (List.map edge (String.split_on_char ' ' edges))
   | None -> unsupported "a graph of that name"
 
+let listed value =
+  let given = fields [ "edges"; "input"; "vertices"; "name" ] value in
+  let edge value = match list integer value with [ v; w ] -> (v, w) | _ -> refuse "wrong_shape" "An edge is a pair." in
+  of_edges
+    (Option.fold ~none:Z.zero ~some:integer (optional "input" given))
+    (Option.fold ~none:[] ~some:(list integer) (optional "vertices" given))
+    (list edge (required "edges" given))
+
 let code = function
   | Text name -> named name
-  | value ->
-      let given = fields [ "edges"; "input"; "vertices"; "name" ] value in
-      let edge value =
-        match list integer value with [ v; w ] -> (v, w) | _ -> refuse "wrong_shape" "An edge is two vertices." in
-      of_edges
-        (Option.fold ~none:Z.zero ~some:integer (optional "input" given))
-        (Option.fold ~none:[] ~some:(list integer) (optional "vertices" given))
-        (list edge (required "edges" given))
+  | value -> ( try listed value with Refused (("wrong_shape" | "missing_field"), why) -> refuse "invalid_graph" "%s" why)
 
 let printed_sections =
   [ ("cube", [ "IZIIIII"; "IIIZIII"; "IIIIZII"; "IIIIIZI"; "IIZIIII"; "IIIIIIZ" ]);

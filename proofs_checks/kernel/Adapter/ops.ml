@@ -141,7 +141,7 @@ let signed_outcomes c given =
     | true, Null -> false
     | true, _ -> refuse "outcome_on_unmeasured_block" "An unmeasured block's outcome is null."
     | false, Null -> refuse "missing_outcome" "A measured block's outcome is 0 or 1."
-    | false, _ -> bit value in
+    | false, _ -> ( try bit value with Refused (_, why) -> refuse "invalid_record" "%s" why) in
   let operators = list operator (required "operators" given) in
   let outcomes = List.map2 outcome w (sized (size c) "outcomes" (list Fun.id (required "outcomes" given))) in
   [ ("bits", of_list (fun p -> of_bit (Branch.signed_bit w outcomes frame p)) operators) ]
@@ -149,7 +149,8 @@ let signed_outcomes c given =
 let flags c given =
   let of_block value =
     let set = text value in
-    if not (String.for_all (String.contains "WXYZ") set) then refuse "invalid_value" "The flags are W, X, Y and Z.";
+    if not (Str.string_match (Str.regexp "W?X?Y?Z?") set 0 && Str.match_end () = String.length set) then
+      refuse "invalid_value" "A block's flags are some of WXYZ, in that order.";
     List.init (String.length set) (fun k -> letter (if set.[k] = 'W' then 'I' else set.[k])) in
   let each = indexed [] (sized (size c) "available" (list of_block (required "available" given))) in
   fun i (x, z) -> List.exists (fun (x', z') -> Bool.equal x x' && Bool.equal z z') (each i)

@@ -108,8 +108,9 @@ let integer value =
   | Number digits when not (has_fraction digits) -> Z.of_string digits
   | _ -> refuse "wrong_shape" "A whole number is needed."
 
-let bit value =
-  match Z.to_string (integer value) with "0" -> false | "1" -> true | _ -> refuse "invalid_value" "A bit is 0 or 1."
+let bit = function
+  | Number digits when List.mem (float_of_string digits) [ 0.; 1. ] -> float_of_string digits = 1.
+  | _ -> refuse "invalid_value" "A bit is 0 or 1."
 
 let coordinates count value = indexed BinNums.Z0 (sized count "The point" (list (fun k -> to_coq (integer k)) value))
 let letters = [ ('I', (false, false)); ('X', (true, false)); ('Y', (true, true)); ('Z', (false, true)) ]
