@@ -55,7 +55,7 @@ def test_the_table_the_page_and_vectors_that_verify_runs():
     assert "<script" not in page
     Path("coin.py").write_text(COIN)
     verify = "verify --json --vectors out.vectors.jsonl --python"
-    assert json.loads(run(f"{verify} graphgkp.conformance.protocol:answer").stdout)["passed"] == 4
+    assert json.loads(run(f"{verify} graphgkp.protocol.server:answer").stdout)["passed"] == 4
     assert json.loads(run(f"{verify} coin.py").stdout)["failed"] == 4
 
 

@@ -1,12 +1,13 @@
 """A decoder's answers to a batch of shots, in the form that the audit compares."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from graphgkp.exact.strategy import Status
+from graphgkp.exact.codes.pauli import LETTERS
+from graphgkp.exact.strategy import Status, Thresholds
 from graphgkp.fast import STATUSES, Shots
 from graphgkp.fast.kernels.jit import Booleans, Bytes, Floats, Integers
 
@@ -35,6 +36,26 @@ class Answers:
         return cls(
             shots.flags, shots.word, accessible, shots.accepted, shots.log_posterior, shots.decision, shots.truth
         )
+
+    def with_posterior(self, logs: Floats, shifts: Integers) -> Self:
+        """Another decoder's answers on the same flags and words. Its labels are the flip or frame plus `shifts`.
+
+        A tie goes to the first of its own labels, which say nothing of the truth.
+        """
+        if logs.shape[1] == 2:
+            best, turned = logs[:, 1] > logs[:, 0], shifts > 0
+            logs = np.stack(
+                [np.where(turned, logs[:, 1], logs[:, 0]), np.where(turned, logs[:, 0], logs[:, 1])], axis=1
+            )
+            return replace(self, log_posterior=logs, decision=best ^ shifts)
+        letters = np.array(LETTERS)
+        return replace(self, log_posterior=logs, decision=letters[logs[:, letters].argmax(axis=1)])
+
+    def under(self, thresholds: Thresholds) -> Self:
+        """The answers with the frame threshold applied to their own posterior."""
+        if not thresholds.frame:
+            return replace(self, accepted=self.accessible)
+        return replace(self, accepted=self.accessible & (self.confidence >= float(thresholds.frame)))
 
     @cached_property
     def wrong(self) -> Booleans:

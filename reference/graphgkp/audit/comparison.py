@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import reduce
+from operator import add
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -9,7 +11,7 @@ import numpy as np
 from graphgkp.audit.answers import Answers, distances
 from graphgkp.audit.tally import Contrast, Score
 from graphgkp.exact.strategy import Rule
-from graphgkp.fast import Experiment, Shots, run_shots
+from graphgkp.fast import Experiment, Shots, batch_shots, run_batch, run_shots
 from graphgkp.fast.kernels.jit import Floats
 from graphgkp.fast.simulation.batches import Simulated, Tally, require_count
 
@@ -56,7 +58,9 @@ class Worst:
 
     @classmethod
     def among(cls, kept: int, variations: Floats, displacements: Floats) -> Self:
-        order = np.argsort(-variations, kind="stable")[:kept]
+        least = np.partition(variations, -kept)[-kept] if 0 < kept < len(variations) else -np.inf if kept else np.inf
+        large = np.flatnonzero(variations >= least)
+        order = large[np.argsort(-variations[large], kind="stable")[:kept]]
         return cls(kept, variations[order], displacements[order])
 
     def __add__(self, other: Self) -> Self:
@@ -90,6 +94,8 @@ class Comparison(Simulated[Compared]):
     """How many of each decoder's worst shots to keep."""
     chunk: int | None = field(default=None, kw_only=True)
     """Shots to hold at once, in place of the reference's number."""
+    contrasted: bool = field(default=True, kw_only=True)
+    """Whether the decoders are also compared shot by shot, or only scored."""
 
     @property
     def normals(self) -> int:
@@ -106,10 +112,23 @@ class Comparison(Simulated[Compared]):
         scores, contrasts, worst = ByName({REFERENCE: Score.of(exact)}), ByName(), ByName()
         for name, decoder in self.decoders.items():
             answers = decoder(displacements, shots)
-            gaps = distances(answers, exact)
-            scores[name], contrasts[name] = Score.of(answers), Contrast.of(answers, exact, gaps)
-            worst[name] = Worst.among(self.kept, gaps.variation, displacements[gaps.comparable])
+            scores[name] = Score.of(answers)
+            if self.contrasted:
+                contrasts[name] = Contrast.of(answers, exact, gaps := distances(answers, exact))
+                worst[name] = Worst.among(self.kept, gaps.variation, displacements[gaps.comparable])
         return Compared(shots=len(normals), scores=scores, contrasts=contrasts, worst=worst)
+
+
+def in_whole_batches(comparison: Comparison, shots: int, seed: int, progress: Progress) -> Compared:
+    """`simulate` on the same shots, but in fewer and larger chunks, so that a user's decoder is called less often."""
+    size = batch_shots(comparison)
+    whole = replace(comparison, chunk=size)
+
+    def batch(index: int) -> Compared:
+        progress((found := run_batch(whole, seed, index, min(size, shots - index * size))).shots)
+        return found
+
+    return reduce(add, map(batch, range(-(-shots // size))))
 
 
 def both_rules(experiment: Experiment, others: Mapping[str, Decoder] | None = None, *, kept: int = 0) -> Comparison:

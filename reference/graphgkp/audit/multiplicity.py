@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from graphgkp.audit.answers import Answers
-from graphgkp.audit.records import branch_of_shot, label_of, module_noises
+from graphgkp.audit.batches import branch_of_shot, label_of
+from graphgkp.audit.records import module_noises
 from graphgkp.audit.tally import Spread
 from graphgkp.exact.strategy import Rejected, Rule
 from graphgkp.fast import Experiment, Shots, log_multiplicities, run_shots, sector_log_weights

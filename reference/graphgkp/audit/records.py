@@ -1,25 +1,23 @@
 """A simulated shot as a request of the protocol, and a reply to it as a posterior."""
 
-import random
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 
+from graphgkp.audit.batches import Batch, batches_of
+from graphgkp.audit.batches import label_of as label_of
+from graphgkp.conformance.drivers.batches import BY_SHOT, BadAnswer, as_lists, posterior_logs
 from graphgkp.errors import InputError
-from graphgkp.exact.branches.branch import Branch, characters, complete_branch
-from graphgkp.exact.branches.policy import Pattern
-from graphgkp.exact.codes import gf2, pauli
-from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.codes import pauli
 from graphgkp.exact.noise.channel import NoisyBlocks
-from graphgkp.exact.recursion.devices import faulty_state
 from graphgkp.exact.recursion.run import leaf_count, module_noise
 from graphgkp.exact.strategy import Rejected, Rule, Task
 from graphgkp.fast import Experiment, Shots
-from graphgkp.fast.kernels.jit import Floats, Integers
+from graphgkp.fast.kernels.jit import Floats
 from graphgkp.formats.values import graph_to_json
 from graphgkp.protocol.reals import CONTEXT, read_real
 from graphgkp.protocol.shapes import Json
@@ -35,23 +33,10 @@ class Question:
     """Added to a flip or frame, it gives the label that the reply uses."""
 
 
-def label_of(letters: Integers) -> int:
-    return sum(pauli.single(int(letter), block) for block, letter in enumerate(letters))
-
-
-def branch_of_shot(experiment: Experiment, shots: Shots, index: int) -> Branch:
-    """The branch of an accessible shot at depth 1."""
-    code, strategy, output = experiment.levels[0], experiment.strategy, int(shots.output[index])
-    if strategy.sees_every_check:
-        return complete_branch(code, strategy.task)
-    return _branch(code, strategy.task, Pattern(label_of(shots.word[index]), None if output < 0 else output))
-
-
-@lru_cache(maxsize=4096)
-def _branch(code: StabilizerCode, task: Task, pattern: Pattern) -> Branch:
-    branch = pattern.branch(code, task)
-    assert branch is not None, "The shot is accessible."
-    return branch
+def one_shot(fields: Json, row: int) -> Json:
+    """The `decode` request of one shot of a batch."""
+    lists = as_lists(fields | {name: fields[name][row : row + 1] for name in BY_SHOT if name in fields})
+    return lists | {name: lists[name][0] for name in BY_SHOT if name in lists}
 
 
 def module_noises(experiment: Experiment) -> list[NoisyBlocks]:
@@ -74,24 +59,28 @@ class Requests:
     def ask(self, shots: Shots, index: int, rule: Rule) -> Question:
         return (self.decode if self.op == "decode" else self.shot)(shots, index, rule)
 
-    def decode(self, shots: Shots, index: int, rule: Rule) -> Question:
-        """The record that an experimenter would hold: outcomes are drawn from the faulty code state (BRANCH-6)."""
-        branch, strategy = branch_of_shot(self.experiment, shots, index), self.experiment.strategy
-        code, error, residuals = branch.code, label_of(shots.classes[index]), self._residuals(shots, index)
+    def common(self, rule: Rule) -> Json:
+        """The fields that every `decode` request has alike."""
+        strategy = self.experiment.strategy
         fields = {"graph": self._graphs[0], **self._noise, "task": str(strategy.task), "rule": str(rule)}
         if strategy.rejected is not Rejected.RETAINED:
-            residuals = [own if flag else None for own, flag in zip(residuals, shots.flags[index], strict=True)]
             fields |= {"rejected": str(strategy.rejected), "thresholds": thresholds_json(strategy.thresholds)}
-        fields["residuals"] = residuals
+        return fields
+
+    def batch(self, batch: Batch, rule: Rule) -> Json:
+        """The input of `decode_batch` (PROTOCOL-16), with arrays."""
+        branch, fields = batch.branch, self.common(rule) | {"residuals": batch.residuals}
         if branch.word is None:
-            return Question(fields | {"syndrome": list(gf2.unpack(code.syndrome(error), len(code.checks)))}, 0)
-        coins = random.Random(shots.residuals[index].tobytes())
-        measure = faulty_state(code.checks, error, lambda: coins.getrandbits(1))
-        outcomes = [measure(pauli.single(int(u), i)) if u else None for i, u in enumerate(shots.word[index])]
-        fields |= {"word": pauli.word_of(branch.word, code.blocks), "outcomes": outcomes}
-        if strategy.task.letter:
-            return Question(fields, characters(branch, outcomes).raw)
-        return Question(fields | {"pair": [pauli.word_of(q.label, code.blocks) for q in branch.observables]}, 0)
+            return fields | {"syndrome": batch.bits}
+        fields |= {"word": pauli.word_of(branch.word, branch.code.blocks), "outcomes": batch.bits}
+        if branch.task.letter:
+            return fields
+        return fields | {"pair": [pauli.word_of(q.label, branch.code.blocks) for q in branch.observables]}
+
+    def decode(self, shots: Shots, index: int, rule: Rule) -> Question:
+        """The record that an experimenter would hold."""
+        [batch] = batches_of(self.experiment, shots, np.array([index]))
+        return Question(one_shot(self.batch(batch, rule), 0), int(batch.shifts[0]))
 
     def shot(self, shots: Shots, index: int, rule: Rule) -> Question:
         """The residuals and the true error, for a decoder that chooses and simulates its own measurements."""
@@ -108,7 +97,7 @@ class Requests:
         }
         return Question(fields, int(shots.truth[index]))
 
-    def _residuals(self, shots: Shots, index: int) -> list[list[float] | None]:
+    def _residuals(self, shots: Shots, index: int) -> list[list[float]]:
         return [shots.residuals[index, start:stop].tolist() for start, stop in self._spans]
 
     @cached_property
@@ -133,6 +122,13 @@ class Requests:
 def reply_logs(output: Any, task: Task) -> Floats:
     """The log-probabilities in a reply, by bit or by letter. Decimal strings may lie far below the float range."""
     key, shape = ("outcome", "[P(0), P(1)]") if task.letter else ("frame", '{"I": ..., "X": ..., "Y": ..., "Z": ...}')
+    if isinstance(output, Mapping) and "log_odds" in output and key not in output:
+        odds = output["log_odds"]
+        rows = {name: [x] for name, x in odds.items()} if isinstance(odds, Mapping) else [odds]
+        try:
+            return np.asarray(posterior_logs({"log_odds": rows}, 2 if task.letter else 4, 1)[0])
+        except BadAnswer as error:
+            raise InputError("invalid_reply", f"It {error}.") from None
     given = output.get(key) if isinstance(output, Mapping) else None
     if task.letter:
         entries = given if isinstance(given, list) and len(given) == 2 else [None]

@@ -1,13 +1,24 @@
 """The whole audit: closest coset, and a user's decoder, against the exact rule."""
 
 import os
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 
 from graphgkp.audit.ablations import AblationStudy, ablate
 from graphgkp.audit.calibration import CalibratedThreshold, calibrate
-from graphgkp.audit.comparison import Compared, Progress, both_rules, share, stream_seed
+from graphgkp.audit.comparison import (
+    Compared,
+    Decoder,
+    Progress,
+    both_rules,
+    in_whole_batches,
+    share,
+    stream_seed,
+    varied,
+)
 from graphgkp.audit.multiplicity import Multiplicities, MultiplicitySampler
 from graphgkp.audit.records import Requests
+from graphgkp.audit.shot_files import AnswerFile
 from graphgkp.audit.user_decoder import USER, UserDecoder
 from graphgkp.conformance.drivers.adapter import Adapter
 from graphgkp.errors import InputError, require_at_most
@@ -70,31 +81,46 @@ def affordable(experiment: Experiment, chunks: int, most: int) -> int:
     return min(most, int(float(f"{chunks * experiment.chunk_shots:.0e}")))
 
 
+def planned_shots(experiment: Experiment, plan: Plan, *, one_by_one: bool = False) -> int:
+    if experiment.readout_variance:
+        raise InputError("unsupported", "The audit takes noiseless outer readout. Leave the readout variance out.")
+    most = _SHOTS_WITH_ADAPTER if one_by_one else _SHOTS
+    shots = affordable(varied(experiment, rule=Rule.EXACT), 100, most) if plan.shots is None else plan.shots
+    require_count(shots, "The number of shots", 1)
+    return shots
+
+
 def run_audit(
     experiment: Experiment,
     plan: Plan | None = None,
     *,
     decoder: Adapter | None = None,
     decoder_rule: Rule = Rule.EXACT,
+    answers: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
 ) -> Audit:
     """Audit on the shots that `simulate` draws for the same seed (SIM-1). The experiment's own rule has no effect.
 
     The calibrated thresholds are tested on as many fresh shots. A `decoder` is asked from one thread only.
+    In its place, `answers` names a file of answers to the shots of `write_shots`.
     """
-    if experiment.readout_variance:
-        raise InputError("unsupported", "The audit takes noiseless outer readout. Leave the readout variance out.")
     plan, requests = plan or Plan(), Requests(experiment)
-    yours = {USER: UserDecoder(decoder, requests, Rule(decoder_rule))} if decoder else {}
-    kept = (5 if experiment.chunk_shots > 500 else 1) if plan.worst is None else plan.worst
-    comparison = both_rules(experiment, yours, kept=kept)
-    exact, workers = comparison.reference, 1 if decoder else plan.workers
-    shots = affordable(exact, 100, _SHOTS_WITH_ADAPTER if decoder else _SHOTS) if plan.shots is None else plan.shots
-    require_count(shots, "The number of shots", 1)
-    compared, fresh = (
-        simulate(comparison, shots, stream_seed(plan.seed, stream), workers, share(progress, 0.3 / shots))
-        for stream in (0, 1)
-    )
+    yours: dict[str, Decoder] = {}
+    with ExitStack() as stack:
+        if decoder:
+            yours[USER] = asked = UserDecoder(decoder, requests, Rule(decoder_rule))
+        shots = planned_shots(experiment, plan, one_by_one=bool(decoder) and not asked.takes_batches)
+        if answers:
+            yours[USER] = stack.enter_context(AnswerFile(answers, requests, plan.seed, shots))
+        kept = (5 if experiment.chunk_shots > 500 else 1) if plan.worst is None else plan.worst
+        comparison = both_rules(experiment, yours, kept=kept)
+        exact, advance = comparison.reference, share(progress, 0.3 / shots)
+        compared, fresh = (
+            in_whole_batches(each, shots, stream_seed(plan.seed, stream), advance)
+            if yours
+            else simulate(each, shots, stream_seed(plan.seed, stream), plan.workers, advance)
+            for stream, each in enumerate((comparison, replace(comparison, contrasted=False)))
+        )
     thresholds = {name: calibrate(own, fresh.scores[name], plan.target_error) for name, own in compared.scores.items()}
     worst = []
     for name, found in compared.worst.items():

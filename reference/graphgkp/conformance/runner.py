@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from graphgkp.conformance.comparison import shown
+from graphgkp.conformance.drivers.batches import BATCH_OP
 from graphgkp.conformance.drivers.in_process import PythonAdapter
 from graphgkp.conformance.grading import Outcome, Result, grade
 from graphgkp.conformance.replies import Adapter, Reply, ReplyKind
@@ -88,7 +89,7 @@ def greet(
     support = support_of(reply.output)
     notes = [f"On hello, which is optional, the adapter {reply.message}."] if reply.is_fault else []
     declared = (
-        ("op", {*(support.ops or ()), *support.without, *support.max_size}, ("hello", *OPERATIONS)),
+        ("op", {*(support.ops or ()), *support.without, *support.max_size}, ("hello", BATCH_OP, *OPERATIONS)),
         ("rule", support.rules, RULES),
         ("lattice", support.lattices, LATTICE_KINDS),
         ("feature", {name for names in support.without.values() for name in names}, known_features()),

@@ -26,8 +26,9 @@ from graphgkp.cli.progress import progress_bar
 from graphgkp.errors import InputError
 
 if TYPE_CHECKING:
-    from graphgkp.audit.run import Audit
+    from graphgkp.audit.run import Audit, Plan
     from graphgkp.conformance.drivers.adapter import Adapter
+    from graphgkp.fast import Experiment
 
 _BY_SIZE = "fewer for large codes]"
 
@@ -36,7 +37,9 @@ _BY_SIZE = "fewer for large codes]"
 @graph_options()
 @strategy_options(without=["rule"])
 @noise_options()
-@click.option("--shots", type=Count(min=1), help=f"[default: 200000, or 1000 with your decoder; {_BY_SIZE}")
+@click.option(
+    "--shots", type=Count(min=1), help=f"[default: 200000, or 1000 if your decoder takes no batches; {_BY_SIZE}"
+)
 @click.option("--seed", type=Count(min=0), default=0, show_default=True)
 @click.option("--workers", type=Count(min=1), default=1, show_default=True, help="The result is the same.")
 @click.option("--target-error", default=0.01, show_default=True, help="The accepted error to calibrate a threshold to.")
@@ -45,6 +48,10 @@ _BY_SIZE = "fewer for large codes]"
 @click.option("--worst", type=Count(min=0), help=f"Records to keep of each decoder.  [default: 5; {_BY_SIZE}")
 @click.option("--python", metavar="FILE.py[:NAME]|MODULE[:NAME]", help="Audit your own decoder, written in Python.")
 @click.option("--adapter", metavar="COMMAND", help="Audit your own decoder: a command that speaks the protocol.")
+@click.option(
+    "--write-shots", type=click.Path(path_type=Path), metavar="FILE", help="Only write the shots, as .npz or .csv."
+)
+@click.option("--answers", metavar="FILE", help="Audit answers to those shots. Give the same options as then.")
 @click.option(
     "--decoder-rule",
     type=click.Choice(["exact", "closest-coset"], case_sensitive=False),
@@ -72,6 +79,8 @@ def command(
     strategy: StrategyOptions,
     python: str | None,
     adapter: str | None,
+    write_shots: Path | None,
+    answers: str | None,
     decoder_rule: str,
     timeout: float,
     output: Path,
@@ -82,7 +91,7 @@ def command(
     """Compare closest coset, or your own decoder, with the exact rule on the same shots.
 
     Also calibrates a frame threshold and runs the ablations. GRAPH is a catalogue name or a file. Name your decoder
-    with --python or --adapter.
+    with --python or --adapter. For hardware, use --write-shots and then --answers.
     """
     from graphgkp.audit.run import Plan, run_audit
     from graphgkp.audit.summary import audit_json
@@ -92,22 +101,32 @@ def command(
     from graphgkp.formats.text.atomic import require_writable
     from graphgkp.pages.page import printable, settings_text
 
+    if sum(choice is not None for choice in (python, adapter, write_shots, answers)) > 1:
+        raise click.UsageError("Give one of --python, --adapter, --write-shots and --answers, not both.")
     if python is None and adapter is None:
-        refuse_typed(["decoder_rule", "timeout"], "without --python or --adapter")
+        refuse_typed(
+            ["timeout"] + ["decoder_rule"] * (not write_shots and not answers), "without --python or --adapter"
+        )
     strategy.refuse_unused(len(graph.levels))
     plan, experiment = Plan(**sizes), Experiment(graph.levels, noise.build(graph.levels), strategy.build())
     graph.announce()
+    if write_shots:
+        require_writable(write_shots, inputs=[*graph.sources, *noise.sources])
+        _write_shots(write_shots, experiment, plan, decoder_rule, as_json)
+        return
     if not no_files:
         yours = implementation_files(python, (adapter or "").split())
-        require_writable(output, inputs=[*graph.sources, *noise.sources, *yours])
+        require_writable(output, inputs=[*graph.sources, *noise.sources, *yours, answers or ""])
     with ExitStack() as stack:
         decoder = _decoder(stack, python, adapter, timeout)
         progress = stack.enter_context(progress_bar("Auditing", 1))
-        audit = run_audit(experiment, plan, decoder=decoder, decoder_rule=Rule(decoder_rule), progress=progress)
+        audit = run_audit(
+            experiment, plan, decoder=decoder, decoder_rule=Rule(decoder_rule), answers=answers, progress=progress
+        )
     name = " of ".join(dict.fromkeys(level.name for level in graph.graphs))
     settings = {"depth": len(graph.levels), **strategy.describe(), **noise.describe(), "seed": plan.seed}
     del settings["rule"]
-    settings |= {"decoder": python or adapter, "decoder_rule": decoder_rule} if decoder else {}
+    settings |= {"decoder": python or adapter or answers, "decoder_rule": decoder_rule} if decoder or answers else {}
     if as_json:
         graphs = {"graphs": [level.name for level in graph.graphs]}
         click.echo(json.dumps(audit_json(audit, graphs | settings), allow_nan=False))
@@ -118,11 +137,29 @@ def command(
         click.echo(printable(_write(audit, output, name, settings_text(settings), decoder_rule)), err=as_json)
 
 
+def _write_shots(path: Path, experiment: Experiment, plan: Plan, rule: str, as_json: bool) -> None:
+    from graphgkp.audit.comparison import varied
+    from graphgkp.audit.records import Requests
+    from graphgkp.audit.run import planned_shots
+    from graphgkp.audit.shot_files import ENDINGS, write_shots
+    from graphgkp.exact.strategy import Rule
+
+    if path.suffix.lower() not in ENDINGS:
+        raise click.UsageError(f"--write-shots must end in {' or '.join(ENDINGS)}.")
+    shots, requests = planned_shots(experiment, plan), Requests(varied(experiment, rule=Rule.EXACT))
+    with progress_bar("Drawing", 1) as progress:
+        count = write_shots(path, requests, shots, plan.seed, Rule(rule), progress)
+    summary = {"file": str(path), "records": count, "shots": shots, "request": requests.common(Rule(rule))}
+    text = (
+        f"Wrote {count:,} records to {path}: the accessible ones of {shots:,} shots, and of as many fresh ones.\n"
+        "Answer each in order, with its id. Then run this command with --answers FILE in place of --write-shots."
+    )
+    click.echo(json.dumps(summary) if as_json else text)
+
+
 def _decoder(stack: ExitStack, python: str | None, adapter: str | None, timeout: float) -> Adapter | None:
     from graphgkp.conformance.drivers.adapter import AdapterProcess, python_adapter
 
-    if python is not None and adapter is not None:
-        raise click.UsageError("Give --python or --adapter, not both.")
     if adapter is None:
         return None if python is None else python_adapter(python, timeout=timeout)
     try:

@@ -12,10 +12,12 @@ import signal
 import sys
 import threading
 import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from graphgkp.conformance.drivers.batches import BATCH_OP, one_at_a_time
 from graphgkp.conformance.replies import Reply, ReplyKind, parse_reply, refusal
 from graphgkp.errors import InputError
 from graphgkp.protocol.operations import OPERATIONS
@@ -84,7 +86,7 @@ class PythonAdapter:
 
     def __init__(self, implementation: Any, *, timeout: float | None = None) -> None:
         named = implementation if isinstance(implementation, Mapping) else {}
-        found = {op: named.get(op, getattr(implementation, op, None)) for op in ("hello", *OPERATIONS)}
+        found = {op: named.get(op, getattr(implementation, op, None)) for op in ("hello", BATCH_OP, *OPERATIONS)}
         self._functions = {op: function for op, function in found.items() if callable(function)}
         if not self._functions and not callable(implementation):
             raise InputError(
@@ -93,8 +95,14 @@ class PythonAdapter:
             )
         self._implementation, self._timeout = implementation, timeout
         self._takes_op = bool(self._functions) or _accepts_two(implementation)
-        if not self._takes_op and (name := getattr(implementation, "__name__", "")) in OPERATIONS:
+        if not self._takes_op and (name := getattr(implementation, "__name__", "")) in (BATCH_OP, *OPERATIONS):
             self._functions = {name: implementation}
+        if self.has(BATCH_OP):
+            self._functions.setdefault("decode", one_at_a_time(self._functions[BATCH_OP]))
+
+    def has(self, op: str) -> bool:
+        """Whether there is a function of this name."""
+        return op in self._functions
 
     def _call(self, op: str, input: Json) -> Any:
         if not self._functions:
@@ -107,11 +115,18 @@ class PythonAdapter:
         return self._functions[op](input)
 
     def ask(self, op: str, input: Json) -> Reply:
+        return self._guarded(op, input, as_reply)
+
+    def ask_with_arrays(self, op: str, input: Json) -> Reply:
+        """The same, with the output as it is returned, and not as it would arrive through JSON."""
+        return self._guarded(op, input, partial(Reply, ReplyKind.OUTPUT))
+
+    def _guarded(self, op: str, input: Json, finish: Callable[[Any], Reply]) -> Reply:
         printed: Any = _Tail()
         try:
             with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(printed), _time_limit(self._timeout):
                 output = self._call(op, copy.deepcopy(input))
-            return as_reply(output)
+            return finish(output)
         except NotImplementedError as error:
             return refusal("unsupported", str(error))
         except _Late:
