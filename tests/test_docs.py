@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -27,6 +28,8 @@ def test_examples_run_in_order_in_an_empty_folder(page, tmp_path, monkeypatch):
         if language == "python":
             exec(compile(source, page.name, "exec"), names)
         else:
+            if "iverilog" in source and not shutil.which("iverilog") and not os.environ.get("GRAPHGKP_REQUIRE_TOOLS"):
+                pytest.skip("iverilog is not installed.")
             ran = subprocess.run(["bash", "-eo", "pipefail", "-c", source], capture_output=True, text=True)
             assert ran.returncode == 0, f"{source}\n{ran.stdout[-2000:]}\n{ran.stderr[-2000:]}"
 

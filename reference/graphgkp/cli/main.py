@@ -20,6 +20,7 @@ _COMMANDS = {
     "vectors": ("checking", "Write golden test vectors, or check the committed ones."),
     "verify": ("checking", "Grade an implementation against the golden vectors."),
     "audit": ("auditing", "Compare closest coset, or your own decoder, with the exact rule."),
+    "widths": ("auditing", "Find how many bits an integer decoder needs."),
     "sweep": ("sampling", "Run a resumable grid of simulations into a CSV file."),
     "plot": ("sampling", "Plot a sweep and find its crossings."),
     "reproduce": ("sampling", "Rerun the paper's four studies beside its figures."),

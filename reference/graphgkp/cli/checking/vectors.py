@@ -7,12 +7,14 @@ import os
 import sys
 import textwrap
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 from click.core import ParameterSource
 
+from graphgkp.cli.checking.integer import DEFAULT_COUNT, write_integer_vectors
 from graphgkp.cli.options import (
     Count,
     GraphOptions,
@@ -57,6 +59,12 @@ _ALWAYS = {"out", "check", "update", "listing", "committed", "ops", "as_json", "
     help="Add cases with 53-bit reals, and with every field and form that the typed options leave open.",
 )
 @click.option("--without", metavar="FEATURE", multiple=True, help="With --thorough or --committed, leave this out.")
+@click.option(
+    "--widths",
+    metavar="C,T,F,S",
+    help="Write the tables and bit-exact vectors of the integer decoder, for Verilog and C. The widths are those of "
+    f"converter, table, fraction and sums.  [default --count: {DEFAULT_COUNT}]",
+)
 @click.option("--committed", is_flag=True, help="With --out, write the committed cases in place of new ones.")
 @click.option("--list", "listing", is_flag=True, help="List the committed ops, or with --op their cases.")
 @click.option("--check", is_flag=True, help="Regenerate the committed set, and fail on any difference.")
@@ -77,6 +85,7 @@ def command(
     seed: int,
     formats: tuple[str, ...],
     thorough: bool,
+    widths: str | None,
     without: tuple[str, ...],
     committed: bool,
     listing: bool,
@@ -108,7 +117,12 @@ def command(
     if named_graph and "source" in typed:
         raise click.UsageError("Name the graph once: as the argument, or with --graph.")
 
-    from dataclasses import replace
+    graph = replace(graph, source=named_graph) if named_graph else graph
+    if out and widths is not None:
+        write_integer_vectors(
+            widths, out, graph, noise, strategy, count if "count" in typed else DEFAULT_COUNT, seed, as_json
+        )
+        return
 
     from graphgkp.conformance.selection import Selection
     from graphgkp.protocol.operations import OPERATIONS, operation_named
@@ -129,7 +143,6 @@ def command(
 
         _write(out, _committed(chosen, selection.has), ORIGIN, formats, as_json, certificates)
     else:
-        graph = replace(graph, source=named_graph) if named_graph else graph
         shown = {"graph": " > ".join(level.name for level in graph.graphs), **noise.describe(), "seed": seed}
         shown |= {name: value for name, value in strategy.describe().items() if name in typed}
         origin = ", ".join(f"{name} {value}" for name, value in shown.items())

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from graphgkp.cli.checking.integer import grade_integer_answers, integer_vectors_in
 from graphgkp.cli.options import Count, implementation_files, json_option, refuse_typed
 from graphgkp.cli.progress import progress_bar
 from graphgkp.errors import InputError
@@ -112,7 +113,9 @@ def _split(values: Sequence[str]) -> list[str]:
 @click.command("verify")
 @click.argument("command", nargs=-1, metavar="[-- COMMAND...]")
 @click.option("--python", metavar="MODULE:OBJECT", help="Call a Python function or object in this process.")
-@click.option("--answers", metavar="FILE", help="Grade answers computed elsewhere: JSON lines, JSON, CSV or .npz.")
+@click.option(
+    "--answers", metavar="FILE", help="Grade answers computed elsewhere: JSON lines, JSON, CSV, .npz, or hexadecimal."
+)
 @click.option("--requests", metavar="FILE", help="Only write the requests, as JSON lines, to answer elsewhere.")
 @click.option(
     "--vectors", metavar="PATH", multiple=True, help="A vector file or folder, in place of the committed set."
@@ -170,6 +173,8 @@ def command(**given: Any) -> None:
     """
     options = _Options(**given)
     options.check()
+    if document := integer_vectors_in(options.vectors, options.answers):
+        grade_integer_answers(document, options.answers, options.report, options.as_json)
 
     from graphgkp.conformance.diagnosis import diagnose
     from graphgkp.conformance.reports import Report

@@ -127,7 +127,7 @@ def _blocks_of_different_sizes(plain: Plain) -> Json:
     longer: Json = {"point": [*fields["point"], 1, -1]} if "point" in fields else {}
     if "residuals" in fields:
         longer["residuals"] = [*fields["residuals"][:-1], plain.parts.vector(4)]
-    return changed | longer if plain.blocks > 1 else {}
+    return (changed | longer) if plain.blocks > 1 else {}
 
 
 def _squeezed(plain: Plain, rows: list[list[Any]], order: str = "qpqp") -> list[list[Any]]:
@@ -147,7 +147,7 @@ def _lattice_as_rows(plain: Plain) -> Json:
 def _lattice_as_object(plain: Plain) -> Json:
     rows = _lattice_as_rows(plain)["lattice"]
     halves = [[0.5, 0.5], [-1, 0.5]]
-    extra = plain.draws.pick(
+    extra: Json = plain.draws.pick(
         [{"phases": plain.draws.bits(2)}, {"logicals": halves}, {"name": "mine"}, _any_choice("order", plain)]
     )
     return {"lattice": {"generator": rows} | extra, "generator": None}

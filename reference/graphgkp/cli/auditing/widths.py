@@ -1,0 +1,120 @@
+"""`graphgkp widths`."""
+
+import json
+import re
+import sys
+from pathlib import Path
+
+import click
+
+from graphgkp.cli.options import (
+    Count,
+    Decorator,
+    GraphOptions,
+    NoiseOptions,
+    StrategyOptions,
+    graph_options,
+    json_option,
+    noise_options,
+    refuse_typed,
+    strategy_options,
+)
+from graphgkp.cli.progress import progress_bar
+
+_ENDINGS = (".png", ".svg", ".pdf")
+_UNUSED = ("gamma_local", "gamma_basis", "gamma_frame", "gamma_module", "interface", "rejected", "children")
+
+
+def _bits(_: click.Context, option: click.Parameter, text: str | None) -> list[int]:
+    """The numbers of a text like 3-6 or 4,6,8."""
+    ends = (
+        [re.fullmatch(r"\s*([0-9]{1,2})(?:\s*(?:-|\.\.|:)\s*([0-9]{1,2}))?\s*", x) for x in text.split(",")]
+        if text is not None
+        else []
+    )
+    if not all(match and int(match[1]) <= int(match[2] or match[1]) for match in ends):
+        raise click.BadParameter(f"{text!r:.60} is no range. Write 5, 3-6 or 4,6,8.", param=option)
+    return sorted({bits for match in ends if match for bits in range(int(match[1]), int(match[2] or match[1]) + 1)})
+
+
+def _bits_option(name: str, default: str | None, text: str) -> Decorator:
+    return click.option(
+        f"--{name}-bits", default=default, show_default=True, metavar="RANGE", callback=_bits, help=text
+    )
+
+
+@click.command()
+@graph_options(levels=False)
+@strategy_options(without=_UNUSED)
+@noise_options()
+@_bits_option("converter", "2-6", "Of each quadrature's code. A range is like 3-6 or 4,6,8.")
+@_bits_option("table", "3-6", "Of a log-odds in a table, with its sign.")
+@_bits_option("fraction", "0-2", "After the point, in tables and sums.")
+@_bits_option("sum", None, "Of a saturating sum, with its sign.  [default: the table's, and up to two more]")
+@click.option("--tolerance", default=0.05, show_default=True, help="The extra failure, as a share of the exact rule's.")
+@click.option(
+    "--calibration-tolerance", type=float, help="Also how far the claimed error may be from the actual one, as a share."
+)
+@click.option("--shots", type=Count(min=1), default=100_000, show_default=True)
+@click.option("--seed", type=Count(min=0), default=0, show_default=True)
+@click.option("--workers", type=Count(min=1), default=1, show_default=True, help="The result is the same.")
+@click.option(
+    "-o",
+    "--out",
+    type=click.Path(path_type=Path),
+    default="graphgkp-widths.png",
+    show_default=True,
+    help="The plot: .png, .svg or .pdf.",
+)
+@click.option("--no-files", is_flag=True, help="Write no plot.")
+@json_option
+def command(
+    graph: GraphOptions,
+    noise: NoiseOptions,
+    strategy: StrategyOptions,
+    tolerance: float,
+    calibration_tolerance: float | None,
+    shots: int,
+    seed: int,
+    workers: int,
+    out: Path,
+    no_files: bool,
+    as_json: bool,
+    **bits: list[int],
+) -> None:
+    """Find how many bits an integer decoder needs, for the task X, Y or Z.
+
+    Every setting of the widths decodes the same shots as the exact rule. The cheapest one within the tolerance is
+    named, and tested on fresh shots. `graphgkp vectors --widths` then writes its tables and test vectors. The exit
+    status is 1 if no setting is within the tolerance.
+    """
+    from graphgkp.exact.codes.pauli import word_of
+    from graphgkp.formats.text.atomic import require_writable, write_atomically
+    from graphgkp.hardware.design import Design
+    from graphgkp.hardware.summary import sweep_json, sweep_plot, sweep_text
+    from graphgkp.hardware.sweep import Tolerances, fixed_branch, grid, sweep_widths
+    from graphgkp.pages.page import printable, settings_text
+
+    refuse_typed(["policy"] if strategy.word else [], "beside --word")
+    if not no_files:
+        if out.suffix.lower() not in _ENDINGS:
+            raise click.UsageError(f"--out must end in one of {', '.join(_ENDINGS)}.")
+        require_writable(out, inputs=[*graph.sources, *noise.sources])
+    [code], chosen, tolerances = graph.levels, strategy.build(), Tolerances(tolerance, calibration_tolerance)
+    graph.announce()
+    branch, noisy = fixed_branch(code, chosen), noise.build(graph.levels)
+    settings = grid(*(bits[f"{name}_bits"] for name in ("converter", "table", "fraction", "sum")))
+    with progress_bar("Sweeping", 1) as progress:
+        designs = [Design(branch, noisy, chosen.rule, widths) for widths in settings]
+        sweep = sweep_widths(designs, tolerances, shots, seed, workers, progress)
+    word = word_of(branch.word or 0, code.blocks)
+    shown = {"task": str(chosen.task), "word": word, "rule": str(chosen.rule), **noise.describe(), "seed": seed}
+    heading = printable(f"Widths for {graph.loaded.name}: {settings_text(shown)}")
+    if as_json:
+        click.echo(json.dumps(sweep_json(sweep, {"graph": graph.loaded.name} | shown), allow_nan=False))
+    else:
+        click.echo(f"{heading}\nAll figures are sampled, and brackets are 95% intervals.\n\n{sweep_text(sweep)}")
+    if not no_files:
+        write_atomically(out, sweep_plot(sweep, heading, out.suffix[1:].lower()))
+        click.echo(printable(f"Wrote {out}"), err=as_json)
+    sys.exit(sweep.chosen is None)

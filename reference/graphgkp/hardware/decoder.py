@@ -1,0 +1,47 @@
+"""The integer decoder on arrays of shots: converter, tables and saturating sums (INTEGER-2, INTEGER-4)."""
+
+import numpy as np
+
+from graphgkp.exact.codes import pauli
+from graphgkp.fast.kernels.jit import Floats, Integers
+from graphgkp.hardware.design import RANGE_UNIT, Axes, Design, largest
+
+
+def centred(design: Design, residuals: Floats, outcomes: Integers) -> tuple[Floats, Integers]:
+    """[shots, blocks] records as [shots, stages] ones whose residuals lie in the parallelogram of e and f."""
+    moved, bits = [], []
+    for stage in design.stages:
+        logicals = np.array(design.noisy.blocks[stage.block].shifts, dtype=float)[[pauli.X, pauli.Z]]
+        steps = np.rint(residuals[:, stage.block, :2] @ np.linalg.inv(logicals))
+        letter = pauli.letter_at(design.branch.word or 0, stage.block)
+        moved.append(residuals[:, stage.block, :2] - steps @ logicals)
+        bits.append(outcomes[:, stage.block] ^ steps.astype(np.int64) @ (letter >> 1, letter & 1) & 1)
+    return np.stack(moved, axis=1), np.stack(bits, axis=1)
+
+
+def convert(design: Design, residuals: Floats) -> Integers:
+    """The codes of [shots, stages, 2] residuals. The product is by a power of two, so nothing is rounded."""
+    half, ranges = 1 << design.widths.converter - 1, np.array([stage.ranges for stage in design.stages])
+    steps = np.floor(residuals * (RANGE_UNIT * half)).astype(np.int64) // ranges
+    return np.asarray((steps + half).clip(0, 2 * half - 1))
+
+
+def addresses(design: Design, codes: Integers) -> Integers:
+    """[shots, stages]: each stage's entry in its own table."""
+    weights = {Axes.Q: (1, 0), Axes.P: (0, 1), Axes.BOTH: (1 << design.widths.converter, 1)}
+    return np.asarray((codes * [weights[stage.axes] for stage in design.stages]).sum(axis=2))
+
+
+def decode(design: Design, codes: Integers, outcomes: Integers) -> Integers:
+    """The log-odds of the logical outcome 0, from [shots, stages, 2] codes and [shots, stages] outcome bits."""
+    most, fixes, states = largest(design.widths.sum), design.corrections, np.arange(1 << design.state_bits)
+    sums = np.full((len(states), len(codes)), most, dtype=np.int32)
+    sums[0], target = 0, np.full(len(codes), design.signs)
+    for stage, address, outcome in zip(design.stages, addresses(design, codes).T, outcomes.T, strict=True):
+        odds = stage.table[address].astype(np.int32)
+        target ^= (outcome ^ (odds < 0)) * stage.column
+        flipped = np.minimum(sums[states ^ stage.column] + np.abs(odds), most)
+        fix = fixes.take(np.abs(sums - flipped), mode="clip") if len(fixes) > 1 else 0
+        sums = np.maximum(np.minimum(sums, flipped) - fix, -most)
+    shots = np.arange(len(codes))
+    return np.asarray((sums[target ^ 1, shots] - sums[target, shots]).clip(-most, most), dtype=np.int64)
