@@ -9,7 +9,7 @@ Separate Extraction
   Pauli.add Pauli.pairing Pauli.product_phase Pauli.sum_of
   Code.graph_of_edges Code.graph_code Code.valid Code.in_normalizer Code.sign Code.sector_of Code.linear_section
   Branch.measured Branch.signed_bit Branch.parity_action Branch.branch_coset Branch.transport_of Branch.pair_count
-  Branch.distance
+  Branch.distance Elimination.eliminate
   Reliability.accessibility_counts Reliability.reliability Reliability.is_accessible
   Policy.performed Policy.surviving Policy.lightest Policy.richest
   Coordinates.single_mode Coordinates.has_logicals Coordinates.orient Coordinates.alone Coordinates.side_by_side

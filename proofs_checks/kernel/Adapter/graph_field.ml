@@ -2,7 +2,7 @@
 open Json
 open Wire
 
-let most_blocks = 20
+let most_blocks = Stabilizer_field.most_blocks
 
 let catalogue =
   [ ("single-block", "0-1");
@@ -42,9 +42,16 @@ let listed value =
     (Option.fold ~none:[] ~some:(list integer) (optional "vertices" given))
     (list edge (required "edges" given))
 
+let is_rooted = function Text _ -> true | Object given -> List.mem_assoc "edges" given | _ -> false
+
 let code = function
   | Text name -> named name
-  | value -> ( try listed value with Refused (("wrong_shape" | "missing_field"), why) -> refuse "invalid_graph" "%s" why)
+  | List (Text _ :: _) as words -> Stabilizer_field.code words None None
+  | Object given as value when List.mem_assoc "stabilizers" given ->
+      let given = fields [ "stabilizers"; "logical_x"; "logical_z"; "name" ] value in
+      Stabilizer_field.code (required "stabilizers" given) (optional "logical_x" given) (optional "logical_z" given)
+  | value -> (
+      try listed value with Refused (("wrong_shape" | "missing_field"), why) -> refuse "invalid_graph" "%s" why)
 
 let printed_sections =
   [ ("cube", [ "IZIIIII"; "IIIZIII"; "IIIIZII"; "IIIIIZI"; "IIZIIII"; "IIIIIIZ" ]);
@@ -59,10 +66,11 @@ let rec section (c : Code.code) = function
       | None -> refuse "invalid_section" "The paper prints sections for the cube and the decorated pentagon.")
   | Some value ->
       let words = list (word (of_nat c.blocks)) value and checks = List.length c.checks in
-      let number bits = List.fold_right (fun b higher -> Bool.to_int b + (2 * higher)) bits 0 in
-      let has wanted u = number (Code.syndrome c u) = wanted && (wanted > 0 || u = Pauli.identity c.blocks) in
+      let number bits = List.fold_right (fun b higher -> Z.(of_int (Bool.to_int b) + (~$2 * higher))) bits Z.zero in
+      let has wanted u = number (Code.syndrome c u) = wanted && (wanted <> Z.zero || u = Pauli.identity c.blocks) in
       let stored = Array.of_list words in
       let each wanted = Array.for_all Fun.id (Array.mapi (fun k -> has (wanted k)) stored) in
-      if Array.length stored = checks && each (fun k -> 1 lsl k) then Pauli.sum_of c.blocks words
-      else if Array.length stored = 1 lsl checks && each Fun.id then fun syndrome -> stored.(number syndrome)
+      if Array.length stored = checks && each (Z.shift_left Z.one) then Pauli.sum_of c.blocks words
+      else if Z.of_int (Array.length stored) = Z.shift_left Z.one checks && each Z.of_int then
+        fun syndrome -> stored.(Z.to_int (number syndrome))
       else refuse "invalid_section" "A section has a word for each check or each syndrome, with that syndrome."

@@ -4,9 +4,10 @@ open Wire
 
 let longest_word = 20_000
 let longest_carry = 400
+let largest_listed = 20
 let largest_transport = 18
 
-(* The theorems hold for valid codes, and every graph's code is one. *)
+(* The theorems hold for valid codes. *)
 let on_code answer given =
   let code = Graph_field.code (required "graph" given) in
   assert (Code.valid code);
@@ -23,8 +24,13 @@ let task given =
   | "transport" -> Reliability.Transport
   | _ -> refuse "invalid_value" "The task here is X, Y, Z or transport."
 
+let listed c =
+  if size c > largest_listed then unsupported (Printf.sprintf "this op on more than %d blocks" largest_listed)
+
 let searched c t =
-  if t = Reliability.Transport then at_most largest_transport "The number of blocks in a transport" (size c);
+  listed c;
+  if t = Reliability.Transport && size c > largest_transport then
+    unsupported (Printf.sprintf "a search for pairs on more than %d blocks" largest_transport);
   t
 
 let normal c u =
@@ -42,6 +48,7 @@ let pauli_product given =
     ("phase", of_integer (Pauli.product_phase u v)) ]
 
 let graph_code (c : Code.code) _ =
+  listed c;
   [ ("blocks", of_int (size c)); ("distance", of_int (of_nat (Branch.distance c)));
     ("checks", of_list of_signed c.checks); ("logical_x", of_signed c.logical_x); ("logical_z", of_signed c.logical_z) ]
 
@@ -50,6 +57,8 @@ let signed_operator c given =
   [ ("class", of_word [ Code.class_of c u ]); ("sign", of_bit (Code.sign c u)) ]
 
 let sector_of c given =
+  if optional "section" given = None && not (Graph_field.is_rooted (required "graph" given)) then
+    unsupported "a list of stabilizers without a section";
   let section = Graph_field.section c (optional "section" given) in
   let syndrome, logical = Code.sector_of c section (label c "error" given) in
   [ ("pure_error", of_word (section syndrome)); ("class", of_word [ logical ]); ("syndrome", of_list of_bit syndrome) ]
@@ -162,7 +171,8 @@ let select_branch c given =
     match (optional "word" given, Option.map text (optional "policy" given)) with
     | None, Some "minimal" -> lightest ()
     | None, (None | Some "checks") -> Option.map (fun p -> (Policy.richest c flags p, snd p)) (lightest ())
-    | None, Some _ -> refuse "invalid_value" "The policy here is minimal or checks."
+    | None, Some ("reliable" | "complete-syndrome") -> refuse "invalid_value" "That policy chooses no word here."
+    | None, Some _ -> unsupported "a policy other than minimal and checks"
     | Some _, Some _ -> unsupported "a policy beside a fixed word"
     | Some fixed, None -> (
         match Policy.performed c t (word (size c) fixed) with
@@ -195,6 +205,7 @@ let protocol =
 (* The sector recursion on rational weights, which is no op of the protocol. `weights` has the weights of I, X, Y and Z
    for each block. The answer has, as exact ratios, the weight of the sector of each word in `errors`. *)
 let sector_weights c given =
+  listed c;
   let weights row = List.combine (List.map snd letters) (sized 4 "A block's weights" (list rational row)) in
   let blocks = sized (size c) "weights" (list weights (required "weights" given)) in
   if List.exists (List.exists (fun (_, w) -> Q.sign w < 0)) blocks then refuse "invalid_value" "No weight is negative.";
