@@ -4,6 +4,7 @@ from . import exact as exact
 from . import fast as fast
 from .errors import InputError as InputError
 from .exact.codes.code import graph_code as graph_code
+from .exact.codes.code import stabilizer_code as stabilizer_code
 from .exact.codes.graph import rooted_graph as rooted_graph
 from .exact.fusion.plan import FusionStrategy as FusionStrategy
 from .exact.noise.channel import Noise as Noise

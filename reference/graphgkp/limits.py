@@ -1,10 +1,22 @@
 """Sizes past which input is refused, before any large allocation. `docs/limits.md` explains each."""
 
+CODE_BLOCKS = 4_000
+"""Blocks of one graph or stabilizer list."""
+
+WIDTH = 21
+"""The logarithm of the most states in one layer of a trellis."""
+
+PAIR_WIDTH = 16
+"""The same, where the trellis of teleportation pairs is searched."""
+
+COUNTING_STEPS = 2_000_000
+"""Elementary steps in counting a large code's accessible sets."""
+
 GRAPH_BLOCKS = 20
-"""Blocks of one graph, and of any code whose sector table is built."""
+"""Blocks of a small code: one whose representatives, sets of blocks and sectors are listed."""
 
 TRANSPORT_BLOCKS = 18
-"""Blocks of a graph whose teleportation pairs are searched or counted."""
+"""Blocks of a code whose teleportation pairs are listed."""
 
 FUSION_BLOCKS = 12
 """Blocks of each module in a fusion."""

@@ -10,8 +10,9 @@ from click.testing import CliRunner
 from hypothesis import given
 from hypothesis import strategies as st
 
-from graphgkp import limits
+from graphgkp import graph_code, limits
 from graphgkp.cli.decoding.code import command
+from graphgkp.exact import accessibility_counts
 from graphgkp.exact.lattices.block import blocks_for
 from graphgkp.exact.lattices.compilation import compile_code
 from graphgkp.exact.lattices.distance import lattice_distance
@@ -61,10 +62,24 @@ def test_the_text_maps_vertices_to_blocks(tmp_path):
     assert "fixed points: every e" in run("single-block").stdout
 
 
-def test_a_transport_past_its_limit_is_left_out(monkeypatch):
-    monkeypatch.setattr(limits, "TRANSPORT_BLOCKS", 8)
-    assert list(summary("family-10")["accessibility"]) == ["X", "Y", "Z"]
-    assert "only for up to 8 blocks" in run("family-10").stdout
+def test_what_is_out_of_reach_is_left_out_with_a_note(run, monkeypatch):
+    monkeypatch.setattr(limits, "COUNTING_STEPS", 1000)
+    status, out, _ = run("code", "surface:10", "--json")
+    summary = json.loads(out)
+    assert (status, summary["distance"], summary["lattice"]["generator"]) == (0, 10, None)
+    assert summary["lattice"]["squared_distance"] == "5"
+    assert [note.partition(":")[0] for note in summary["notes"]][-2:] == [
+        "The counts of transport",
+        "The lattice's generator",
+    ]
+
+
+def test_a_list_of_stabilizers_is_shown_with_an_equivalent_graph(run):
+    """CODE-12."""
+    summary = json.loads(run("code", "XZZXI,IXZZX,XIXZZ,ZXIXZ", "--json")[1])
+    assert graph_code(summary["graph"]) == graph_code("five-qubit")
+    assert accessibility_counts(graph_code(summary["equivalent"]["graph"]), "Y") == (1, 5, 10, 0, 0, 0)
+    assert "width 4" in run("code", "ring:200")[1]
 
 
 def test_stim_reads_the_exports():

@@ -17,13 +17,13 @@ _SUMS_FOR_MAXIMA = ("branches.convolution", "merge", "first.max(second)", "first
 _SWAPPED_FRAME = ("branches.branch", "Branch.transfer", "reversed(self.observables)", "self.observables")
 _SYNDROME_DROPPED = (
     "decoding.sectors",
-    "infer",
-    "section.error_in(sector)",
-    "section.error_in(Sector(0, sector.letter))",
+    "Inference.flips",
+    "check_labels(branch), self.syndrome",
+    "check_labels(branch), 0",
 )
 _SIGNS_DROPPED = ("branches.branch", "characters", "operator.sign + ", "")
 _NO_SUPERSETS = ("branches.reliability", "_with_supersets", "range(blocks)", "range(1, blocks)")
-_SWAPPED_ERASURE = ("branches.reliability", "reliability_polynomial", "ERASURE**r", "ERASURE ** (r + 1)")
+_SWAPPED_ERASURE = ("branches.reliability", "reliability_polynomial", "left_shift(r)", "left_shift(r + 1)")
 _HIGHEST_PIVOT = ("codes.code", "graph_code", "graph.neighbours(graph.input)", "graph.neighbours(graph.input)[::-1]")
 _WRONG_ANGLE = ("decoding.controller", "angle_sign", "frame % 2", "frame // 2")
 _LOOSE_HEX = ("lattices.block", "named_block", "sympy.root(3, 4)", "sympy.root(3, 4) * sympy.diag(2, sympy.S.Half)")
@@ -100,8 +100,8 @@ MUTANTS = {
     "representative-independence": (
         "branches.branch",
         "characters",
-        "pauli.support(operator.label)",
-        "list(pauli.support(operator.label))[:1]",
+        "pauli.occupied(operator.label)",
+        "pauli.occupied(operator.label & -operator.label)",
     ),
     "accessibility": _NO_SUPERSETS,
     "policy-reaches-accessibility": (
@@ -130,7 +130,7 @@ MUTANTS = {
     "square-rates": ("noise.regions", "local_rates", "float(exact(gamma))", "float(exact(gamma)) + 1e-6"),
     "erasure-prior": ("topics.local", "erasure_prior", "sympy.diag(*priors).inv() * masses", "masses"),
     "sector-partition": ("codes.section", "Section.sector_of", " ^ self.pure_error(syndrome)", ""),
-    "sector-recursion": ("branches.convolution", "convolve", "key ^ shift", "key | shift"),
+    "sector-recursion": ("codes.trellis", "contract", "key ^ shift", "key | shift"),
     "semiring-step": ("branches.convolution", "merge", "first + second", "first + second + 1"),
     "section-independence": ("decoding.sectors", "sector_weights", "section.errors != code.pure_errors", "False"),
     "transfer-on-sectors": _SWAPPED_FRAME,
@@ -177,14 +177,14 @@ MUTANTS = {
     "posterior-recursion": (
         "recursion.run",
         "_Protocol.run",
-        "in wire.weights.items()",
-        "in dict.fromkeys(range(4), arb(1)).items()",
+        "wire.weights for wire",
+        "dict.fromkeys(range(4), arb(1)) for wire",
     ),
     "dual-shifts": _MULTIMODE_UNLIFTED,
     "fusion-partition": ("fusion.bell", "sector_label", "sector % 2 * DUAL_SHIFTS[0]", "sector % 2 * PARITIES[0]"),
     "bell-homodyne": ("fusion.bell", "BellPair.homodyne_map", "row_join(-second", "row_join(second"),
     "bell-likelihood": ("fusion.bell", "observe_bell", "is not Quadrature(missing)", "is Quadrature(missing)"),
-    "fusion-posterior": ("fusion.run", "_flip_posterior", "syndrome << 2", "0"),
+    "fusion-posterior": ("fusion.run", "_flip_posterior", "Sector(syndrome,", "Sector(0,"),
     "triangle-example": _SWAPPED_LIFT,
     "cube-matrix": _HIGHEST_PIVOT,
     "pentagon-matrix": _HIGHEST_PIVOT,
@@ -216,7 +216,7 @@ BROKEN_TWINS = {
     ),
     "contract-orientation-sign": _UNORIENTED,
     "contract-carry-bit": ("lattices.compilation", "carry_bit", "- (a + b) % 2", "+ (a + b) % 2"),
-    "contract-allows": ("branches.policy", "allows", "letter == 0 or ", ""),
+    "contract-allows": ("branches.pattern", "allows", "letter == 0 or ", ""),
     "contract-parity-action": ("fusion.bell", "parity_action", "2 * ((first + second) % 2)", "2 * (first % 2)"),
     "contract-transformed": ("decoding.controller", "transformed", "if frame // 2", "if frame == 2"),
     "contract-angle-sign": _WRONG_ANGLE,

@@ -35,7 +35,17 @@ def command(run, release, tmp_path):
 
 
 def broken_facts(release):
-    return sorted(set((release / "surface.txt").read_text().splitlines()) - surface.facts())
+    """A call or an op may come to need fewer arguments."""
+    today = surface.facts()
+    needs = dict(fact.removesuffix(")").split(" needs only (") for fact in today if " needs only (" in fact)
+
+    def is_relaxed(fact):
+        name, _, needed = fact.removesuffix(")").partition(" needs only (")
+        return name in needs and set(needs[name].split(", ")) <= {"", *needed.split(", ")}
+
+    return sorted(
+        fact for fact in set((release / "surface.txt").read_text().splitlines()) - today if not is_relaxed(fact)
+    )
 
 
 def test_every_public_name_argument_flag_and_op_remains(release):

@@ -15,6 +15,7 @@ from graphgkp.cli.main import graphgkp
 from graphgkp.exact.codes.catalogue import NAMES, catalogue_graph
 from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.codes.graph import rooted_graph
+from graphgkp.exact.codes.showing import CLEARANCE, clearance, layout
 from graphgkp.exact.lattices.block import blocks_for
 from graphgkp.exact.noise.channel import Noise
 from graphgkp.exact.strategy import Strategy
@@ -22,7 +23,6 @@ from graphgkp.fast import run_shots
 from graphgkp.pages.section import Section
 from graphgkp.report import agreement, assembly
 from graphgkp.report.curves import sample_curves
-from graphgkp.report.drawing import CLEARANCE, clearance, layout
 from graphgkp.report.structure import code_section, reliability_section
 from releases.fields import lost_fields
 

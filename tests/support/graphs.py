@@ -1,11 +1,12 @@
-"""Random rooted graphs, as Hypothesis strategies and from a seeded generator."""
+"""Random rooted graphs and stabilizer codes, as Hypothesis strategies and from a seeded generator."""
 
 import random
 from itertools import combinations
 
+import stim
 from hypothesis import strategies as st
 
-from graphgkp.exact.codes.code import StabilizerCode, graph_code
+from graphgkp.exact.codes.code import StabilizerCode, graph_code, stabilizer_code
 from graphgkp.exact.codes.graph import RootedGraph, rooted_graph
 
 
@@ -33,3 +34,35 @@ def random_graph(rng: random.Random, blocks: int, density: float = 0.5) -> Roote
 
 generators = st.integers(0, 2**32).map(random.Random)
 """Seeded generators, for the data of a test that need not shrink."""
+
+
+def random_stabilizers(rng: random.Random, blocks: int) -> list[stim.PauliString]:
+    """The images of Z on all qubits but the last, then of X and Z on the last, under a random Clifford circuit."""
+    circuit = stim.Circuit(f"I {blocks - 1}")
+    for _ in range(rng.choice([1, 3, 8]) * blocks):
+        circuit.append(rng.choice(["H", "S", "X", "Z", "SQRT_X"]), [rng.randrange(blocks)])
+        if blocks > 1:
+            circuit.append("CX", rng.sample(range(blocks), 2))
+    tableau = stim.Tableau.from_circuit(circuit)
+    return [*map(tableau.z_output, range(blocks - 1)), tableau.x_output(blocks - 1), tableau.z_output(blocks - 1)]
+
+
+def random_code(rng: random.Random, blocks: int) -> StabilizerCode:
+    *checks, x, z = random_stabilizers(rng, blocks)
+    return stabilizer_code(checks, x, z)
+
+
+def any_codes(min_blocks: int = 1, max_blocks: int = 6) -> st.SearchStrategy[StabilizerCode]:
+    """Graph codes, and lists of signed stabilizers."""
+    listed = st.builds(random_code, generators, st.integers(min_blocks, max_blocks))
+    return st.one_of(graph_codes(min_blocks, max_blocks), listed)
+
+
+def shuffled(code: StabilizerCode, rng: random.Random) -> StabilizerCode:
+    """The same code with its blocks and its checks in another order."""
+    order = rng.sample(range(code.blocks), code.blocks)
+    *checks, x, z = (
+        text[0] + "".join(text[1 + i] for i in order)
+        for text in (operator.text(code.blocks) for operator in (*code.checks, code.logical_x, code.logical_z))
+    )
+    return stabilizer_code(rng.sample(checks, len(checks)), x, z)

@@ -11,7 +11,6 @@ from graphgkp.exact.codes import pauli
 from graphgkp.exact.lattices.block import Block, named_block
 from graphgkp.exact.numbers.scalars import Matrix, exact
 from graphgkp.exact.strategy import Rule
-from graphgkp.formats.values import graph_from_json
 from graphgkp.protocol.request import Request, read_request
 from graphgkp.vectors.cases import Case
 from graphgkp.vectors.certificates import OPS
@@ -92,7 +91,8 @@ def _modes(request: Request, residuals: Sequence[Any]) -> tuple[list[str], int]:
 
 
 def _shot(request: Request, modes: list[str]) -> str:
-    graph = graph_from_json(request["graph"])
+    if (graph := request.code.graph) is None:
+        raise NotCovered("the code is a list of stabilizers")
     if len(graph.block_vertices) > MOST_BLOCKS:
         raise NotCovered(f"the graph has over {MOST_BLOCKS} blocks")
     if "word" not in request or (request.task.letter is None and "pair" not in request):

@@ -6,7 +6,7 @@ Each states what its function must do in other terms than the function's own.
 from collections.abc import Callable
 from functools import wraps
 
-from graphgkp.exact.branches import policy
+from graphgkp.exact.branches import pattern
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.decoding import controller
 from graphgkp.exact.fusion import bell
@@ -128,7 +128,7 @@ def contract_allows(whole: bool, x: bool, z: bool, y: bool, letter: int) -> bool
     """
     flags = (1 if whole else 0) + (2 if x else 0) + (4 if z else 0) + (8 if y else 0)
     fixed = next(value for value in range(4) if value == letter)
-    return policy.allows(flags, fixed) == (True, x, z, y)[fixed]
+    return pattern.allows(flags, fixed) == (True, x, z, y)[fixed]
 
 
 @contract("every two letters")

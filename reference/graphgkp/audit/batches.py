@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from graphgkp.exact.branches.branch import Branch, complete_branch
-from graphgkp.exact.branches.policy import Pattern
+from graphgkp.exact.branches.pattern import Pattern
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.pauli import SignedPauli

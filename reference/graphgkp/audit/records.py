@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from graphgkp.audit.batches import Batch, batches_of
-from graphgkp.audit.batches import label_of as label_of
 from graphgkp.conformance.drivers.batches import BY_SHOT, BadAnswer, as_lists, posterior_logs
 from graphgkp.errors import InputError
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.noise.channel import NoisyBlocks
-from graphgkp.exact.recursion.run import leaf_count, module_noise
+from graphgkp.exact.recursion.levels import leaf_count, module_noise
 from graphgkp.exact.strategy import Rejected, Rule, Task
 from graphgkp.fast import Experiment, Shots
 from graphgkp.fast.kernels.jit import Floats
@@ -107,10 +106,7 @@ class Requests:
 
     @cached_property
     def _graphs(self) -> list[Json]:
-        graphs = [code.graph for code in self.experiment.levels if code.graph is not None]
-        if len(graphs) < len(self.experiment.levels):
-            raise InputError("unsupported", "A request names its code by a graph. Give levels, not a flattened code.")
-        return list(map(graph_to_json, graphs))
+        return list(map(graph_to_json, self.experiment.levels))
 
     @cached_property
     def _noise(self) -> Json:

@@ -22,7 +22,7 @@ from graphgkp.audit.shot_files import AnswerFile
 from graphgkp.audit.user_decoder import USER, UserDecoder
 from graphgkp.conformance.drivers.adapter import Adapter
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.recursion.run import leaf_count
+from graphgkp.exact.recursion.levels import leaf_count
 from graphgkp.exact.strategy import Rule
 from graphgkp.fast import Experiment, run_shots, simulate
 from graphgkp.fast.simulation.batches import require_count

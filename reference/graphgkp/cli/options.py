@@ -9,7 +9,7 @@ import functools
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -294,11 +294,23 @@ class StrategyOptions:
             refuse_typed(["children", "gamma_module"], "at depth 1")
             refuse_typed(["policy"] if self.word else [], "beside --word at depth 1")
 
+    def on(self, levels: Sequence[StabilizerCode]) -> StrategyOptions:
+        """The options with the policy by the name that it has on these codes."""
+        from graphgkp.exact.branches.policy import named_policy
+
+        if self.word is not None or self.task == "memory":
+            return self
+        is_chosen = self.policy != StrategyOptions.policy or typed_options("policy")
+        return replace(self, policy=str(named_policy(levels, self.policy if is_chosen else None)))
+
     def build(self, *, rule: str | None = None) -> Strategy:
         """The strategy, under `rule` if one is given."""
         from graphgkp.formats.settings import read_strategy
 
         return read_strategy(self.describe() | {"rule": rule or self.rule, "policy": self.policy})
+
+
+_POLICY_HELP = "How the word is chosen. Above 20 blocks the default is greedy."
 
 
 def strategy_options(*, without: Sequence[str] = ()) -> Decorator:
@@ -307,7 +319,7 @@ def strategy_options(*, without: Sequence[str] = ()) -> Decorator:
     options = {
         **_choice("task", ["X", "Y", "Z", "transport", "memory"], "A logical measurement, or a task that keeps it."),
         **_choice("rule", ["exact", "closest-coset"], "Sum each coset, or keep its closest point."),
-        **_choice("policy", ["checks", "minimal", "reliable", "complete-syndrome"], "How the word is chosen."),
+        **_choice("policy", ["checks", "minimal", "reliable", "greedy", "complete-syndrome"], _POLICY_HELP),
         **option("word", "WORD", "A fixed word over IXYZ, first block first, in place of a policy."),
         **option("gamma_local", "X", "Least accepted log-odds of a block.", **zero),
         **option("gamma_basis", "X,Y,Z", "Local thresholds for the three bases.  [default: --gamma-local]"),

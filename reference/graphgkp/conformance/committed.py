@@ -14,7 +14,7 @@ from graphgkp.formats.text.atomic import write_atomically
 from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.vectors.cases import Case, cases_of, committed_folder, vector_text
 from graphgkp.vectors.coverage.misreadings import Misreading
-from graphgkp.vectors.generation import algebra_cases, block_cases, module_cases
+from graphgkp.vectors.generation import algebra_cases, block_cases, large_cases, module_cases
 from graphgkp.vectors.generation.setting import Setting
 from graphgkp.vectors.making import Draft, digest, golden_case
 from graphgkp.vectors.schemas import schema_text
@@ -38,6 +38,8 @@ _SOURCES: tuple[Callable[[], Iterator[Draft]], ...] = (
     module_cases.controller,
     module_cases.recursion,
     module_cases.fusion,
+    large_cases.large_codes,
+    large_cases.noisy_readout,
 )
 
 

@@ -15,12 +15,14 @@ from graphgkp.vectors.coverage.scope import LARGEST, valid_features
 _MOST_NAMES = 24
 _MOST_GROUPS = 4
 _MOST_OPS = 3
+_OF_A_CODE = (".stabilizers", ".logical_")
 
 
 def outermost(features: Collection[str]) -> list[str]:
     """The features that are no key or form of another among them."""
     names = ["reals" if feature in SPELLINGS and set(SPELLINGS) <= set(features) else feature for feature in features]
     objects = tuple(name.replace(":object", ".") for name in names if name.endswith(":object"))
+    objects += tuple(name.replace(":code", key) for name in names if name.endswith(":code") for key in _OF_A_CODE)
     kept = [name for name in dict.fromkeys(names) if not name.startswith(objects)]
     return [x for x in kept if not any(x != other and is_within(x, other) for other in kept)]
 

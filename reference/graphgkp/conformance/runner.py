@@ -16,6 +16,7 @@ from graphgkp.conformance.tolerance import PROFILES, Tolerance
 from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.protocol.server import answer
 from graphgkp.vectors.cases import Case, load_cases
+from graphgkp.vectors.coverage.scope import extensions_in
 
 CRASHES_IN_A_ROW = 3
 TIMEOUTS_OF_AN_OP = 2
@@ -42,6 +43,10 @@ class Session:
     """Whether any request has had a reply."""
     timeouts: Counter[str] = field(default_factory=Counter)
     crashes: Counter[str] = field(default_factory=Counter)
+    known: set[tuple[str, str]] = field(default_factory=set)
+    """Each op and extension with which some request was answered."""
+    strange: Counter[tuple[str, str]] = field(default_factory=Counter)
+    """For the others, the requests that were not."""
 
     def given_up(self, op: str) -> bool:
         hung = self.timeouts.total() >= (1 if self.mute else TIMEOUTS)
@@ -54,7 +59,17 @@ class Session:
             return Result(case, Outcome.UNSUPPORTED, reason)
         if self.given_up(case.op):
             return Result(case, Outcome.NOT_RUN, "left out after repeated crashes or timeouts")
+        extensions = [] if case.error else extensions_in(case.op, case.input)
+        doubtful = [(case.op, name) for name in extensions if (case.op, name) not in self.known]
+        lacking = f"the adapter does not seem to take {' or '.join(name for _, name in doubtful)}"
+        if any(self.strange[key] >= CRASHES_IN_A_ROW for key in doubtful):
+            return Result(case, Outcome.UNSUPPORTED, lacking)
         reply = self.adapter.ask(case.op, case.input)
+        if reply.kind is ReplyKind.OUTPUT:
+            self.known.update(doubtful)
+        elif doubtful and reply.kind is not ReplyKind.UNSUPPORTED:
+            self.strange.update(doubtful * (CRASHES_IN_A_ROW if reply.kind is ReplyKind.TIMED_OUT else 1))
+            return Result(case, Outcome.UNSUPPORTED, f"{lacking}: {reply.message}", reply)
         self.mute &= reply.is_fault
         self.answered |= not reply.is_fault
         self.timeouts[case.op] += reply.kind is ReplyKind.TIMED_OUT

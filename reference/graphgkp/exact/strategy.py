@@ -39,6 +39,8 @@ class Policy(Choice):
     MINIMAL = "minimal"
     CHECKS = "checks"
     RELIABLE = "reliable"
+    GREEDY = "greedy"
+    """What takes the place of `checks` on a code of more than 20 blocks (POLICY-5)."""
     COMPLETE_SYNDROME = "complete-syndrome"
     """Every check is seen. No single-block measurement achieves this; it bounds every policy."""
 

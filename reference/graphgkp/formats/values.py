@@ -9,8 +9,9 @@ from typing import Any, NoReturn
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.codes.catalogue import catalogue_graph
+from graphgkp.exact.codes.code import GraphOrCode, StabilizerCode, graph_or_code, stabilizer_code
 from graphgkp.exact.codes.graph import RootedGraph, rooted_graph
+from graphgkp.exact.codes.words import is_stabilizers
 from graphgkp.exact.lattices.block import Block, block_from_lattice, blocks_for, named_block, rectangular_block
 from graphgkp.exact.lattices.lattice import Lattice, lattice_from_rows
 from graphgkp.exact.noise.channel import Amplification, Noise, NoisyBlocks, noisy_blocks
@@ -103,10 +104,15 @@ def checked_list(value: Any, what: str) -> list[Any]:
     return list(value)
 
 
-def graph_from_json(value: Any) -> RootedGraph:
-    """A catalogue name, or {"edges": [[0, 1], ...], "input": 0} with optional "vertices" and "name" (CODE-1)."""
-    if isinstance(value, str):
-        return catalogue_graph(value)
+def graph_from_json(value: Any) -> GraphOrCode:
+    """A catalogue name, {"edges": [[0, 1], ...], "input": 0} or {"stabilizers": [...]} (CODE-1, CODE-8)."""
+    if isinstance(value, str) or is_stabilizers(value):
+        return graph_or_code(value)
+    if isinstance(value, Mapping) and "stabilizers" in value:
+        fields = checked_object(value, "The code", ["stabilizers"], ["logical_x", "logical_z", "name"])
+        return stabilizer_code(
+            checked_list(fields.pop("stabilizers"), "The stabilizers"), name=str(fields.pop("name", "")), **fields
+        )
     fields = checked_object(value, "The graph", ["edges"], ["input", "vertices", "name"])
     return rooted_graph(
         checked_list(fields["edges"], "The graph's edges"),
@@ -116,8 +122,12 @@ def graph_from_json(value: Any) -> RootedGraph:
     )
 
 
-def graph_to_json(graph: RootedGraph) -> dict[str, Any]:
-    """What `graph_from_json` reads back as the same graph."""
+def graph_to_json(given: GraphOrCode) -> dict[str, Any]:
+    """What `graph_from_json` reads back as the same graph or code."""
+    if (graph := given if isinstance(given, RootedGraph) else given.graph) is None:
+        assert isinstance(given, StabilizerCode)
+        *checks, x, z = (operator.text(given.blocks) for operator in (*given.checks, given.logical_x, given.logical_z))
+        return {"stabilizers": checks, "logical_x": x, "logical_z": z}
     alone = [vertex for vertex in graph.block_vertices if not graph.neighbours(vertex)]
     return {"edges": [list(edge) for edge in graph.edges], "input": graph.input} | (
         {"vertices": alone} if alone else {}

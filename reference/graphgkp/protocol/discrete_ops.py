@@ -5,14 +5,15 @@ from collections.abc import Callable
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.branch import Branch, branch_of, characters, checks_within
 from graphgkp.exact.branches.pairs import partners, x_representatives
-from graphgkp.exact.branches.policy import Pattern, select_pattern, surviving_pattern
+from graphgkp.exact.branches.pattern import Pattern, surviving_pattern
+from graphgkp.exact.branches.policy import select_pattern
 from graphgkp.exact.branches.reliability import accessibility_counts
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.section import pure_error_section
 from graphgkp.exact.fusion.bell import parity_action as parity_sector
 from graphgkp.exact.lattices.compilation import ProductCode, compile_code
 from graphgkp.exact.lattices.lattice import Lattice
-from graphgkp.exact.recursion.run import fixed_pattern
+from graphgkp.exact.recursion.levels import fixed_pattern
 from graphgkp.exact.strategy import Policy, Task
 from graphgkp.limits import LEAVES
 from graphgkp.protocol.request import Request
@@ -153,8 +154,8 @@ def select_branch(request: Request) -> Json:
     if fixed := fixed_pattern(code, strategy):
         request.refuse("beside a fixed word", "policy")
         return pattern_fields(surviving_pattern(code, task, fixed, request.flags), code.blocks)
-    if strategy.policy not in (Policy.MINIMAL, Policy.CHECKS):
-        raise InputError("invalid_value", "select_branch takes minimal or checks. For reliable, use reliable_branch.")
+    if strategy.policy not in (Policy.MINIMAL, Policy.CHECKS, Policy.GREEDY):
+        raise InputError("invalid_value", "select_branch takes minimal, checks or greedy. See also reliable_branch.")
     return pattern_fields(select_pattern(code, task, request.flags, strategy.policy), code.blocks)
 
 

@@ -11,15 +11,16 @@ import numpy as np
 from graphgkp import fast
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.codes import gf2, pauli
-from graphgkp.exact.codes.section import Sector
+from graphgkp.exact.codes.section import sector_at, sector_key
 from graphgkp.exact.decoding.decoder import record_characters, record_evidence
 from graphgkp.exact.decoding.likelihood import checked_residuals
+from graphgkp.exact.decoding.sectors import require_listable
 from graphgkp.exact.fusion.plan import FusionStatus
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.noise.local import letter_weights
 from graphgkp.exact.numbers.scalars import vector
-from graphgkp.exact.recursion.run import leaf_count
+from graphgkp.exact.recursion.levels import leaf_count
 from graphgkp.exact.strategy import AVAILABLE, Rejected, Rule, Status
 from graphgkp.fast.kernels.jit import Floats
 from graphgkp.protocol.controller_fields import estimate_of, frames_of, povm_of, steps_of
@@ -97,9 +98,10 @@ def local_decision(request: Request) -> Json:
 def _sector_prior(request: Request) -> Floats | None:
     if (prior := request.sector_prior) is None:
         return None
+    require_listable(request.code, 0)
     factors = np.ones(2 << request.code.blocks)
     for sector in prior.weights:
-        factors[4 * sector.syndrome + sector.letter] = prior.factor(sector)
+        factors[sector_key(sector)] = prior.factor(sector)
     return factors
 
 
@@ -108,14 +110,14 @@ def _sector_table(request: Request, kept: Callable[[int], bool] | None = None) -
     code, noisy = request.code, request.noisy(request.code.blocks)
     logs = fast.sector_log_weights(code, noisy, _side_by_side(noisy, request.every_residual), request.rule)[0]
     prior = _sector_prior(request)
-    keys = np.array([key for key in range(len(logs)) if kept is None or kept(key >> 2)])
+    keys = np.array([key for key in range(len(logs)) if kept is None or kept(sector_at(key).syndrome)])
     with np.errstate(divide="ignore"):
         logs = (logs if prior is None else logs + np.log(prior))[keys]
     if not np.isfinite(logs.max()):
         raise InputError("impossible_record", "Every hypothesis has probability 0. Check the priors.")
     weights = np.exp(logs - logs.max())
     chances = zip(keys.tolist(), (weights / weights.sum()).tolist(), strict=True)
-    return sector_rows(code, {Sector(key >> 2, key & 3): chance for key, chance in chances})
+    return sector_rows(code, {sector_at(key): chance for key, chance in chances})
 
 
 def sector_table(request: Request) -> Json:
@@ -135,7 +137,7 @@ def multiplicity(request: Request) -> Json:
     """SECTOR-10."""
     code, noisy = request.code, request.noisy(request.code.blocks)
     factors = np.exp(fast.log_multiplicities(code, noisy, _side_by_side(noisy, request.every_residual))[0])
-    return sector_rows(code, {Sector(key >> 2, key & 3): x for key, x in enumerate(factors.tolist())}, "factor")
+    return sector_rows(code, {sector_at(key): x for key, x in enumerate(factors.tolist())}, "factor")
 
 
 def _require_closed_form(request: Request) -> None:
@@ -235,13 +237,18 @@ def _displacements(request: Request, blocks: Sequence[Block]) -> Floats:
     return np.concatenate(parts)[None]
 
 
+def _normals(request: Request) -> Floats:
+    return _floats([request.reals("readout_normals", [])])
+
+
 def shot(request: Request) -> Json:
     """RECUR-3 to RECUR-6."""
     _require_closed_form(request)
     noisy, strategy = request.module_noise, request.strategy
     _require_full_sums(request, noisy)
     blocks = noisy.blocks * (leaf_count(request.codes) // len(noisy.blocks))
-    found = fast.run_shots(fast.Experiment(request.codes, noisy, strategy), _displacements(request, blocks))
+    experiment = fast.Experiment(request.codes, noisy, strategy, request.readout_variance("readout_normals"))
+    found = fast.run_shots(experiment, _displacements(request, blocks), readout_normals=_normals(request))
     status = fast.STATUSES[found.status[0]]
     fields: Json = {"status": str(status)}
     if status is not Status.INACCESSIBLE:
@@ -274,9 +281,12 @@ def fusion_shot(request: Request) -> Json:
     noisy, failing = request.noisy(sum(sizes)), request.analyzer_failures
     _require_full_sums(request, noisy)
     found = fast.run_fusions(
-        fast.FusionExperiment(request.fused_codes, noisy, request.fusion_strategy),
+        fast.FusionExperiment(
+            request.fused_codes, noisy, request.fusion_strategy, 1, request.readout_variance("readout_normals")
+        ),
         _displacements(request, noisy.blocks),
         analyzer_failures=[[pair in failing for pair in range(min(sizes))]],
+        readout_normals=_normals(request),
     )
     return {
         "status": str(list(FusionStatus)[int(found.accepted[0].sum())]),

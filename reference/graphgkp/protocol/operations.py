@@ -189,18 +189,19 @@ _op("controller", "joint_frame", "CONTROL-3", "steps joint", frame=_relative(_CL
 _op("controller", "equatorial", "CONTROL-4 CONTROL-5", "bloch theta frames | estimate povm",
     angle=_absolute(), raw=_absolute(_BITS), corrected=_absolute(_BITS))
 
-_op("recursion", "recursion", "RECUR-3 RECUR-4 RECUR-5 RECUR-6", f"graphs task residuals outcomes | {_STRATEGY}",
-    **_RUN)
-_op("recursion", "shot", "RECUR-3 RECUR-4 RECUR-5 RECUR-6", f"graphs task residuals error | {_STRATEGY}",
-    **_RUN | {"word": _extra(WORD)})
+_op("recursion", "recursion", "RECUR-3 RECUR-4 RECUR-5 RECUR-6",
+    f"graphs task residuals | outcomes {_STRATEGY} readings readout_variance", **_RUN)
+_op("recursion", "shot", "RECUR-3 RECUR-4 RECUR-5 RECUR-6",
+    f"graphs task residuals error | {_STRATEGY} readout_normals readout_variance", **_RUN | {"word": _extra(WORD)})
 
 _op("fusion", "parity_action", "FUSION-1", "error", xx=_equal(BIT), zz=_equal(BIT))
 _op("fusion", "bell_lattice", "FUSION-2", "| lattice", **_LATTICE)
 _op("fusion", "bell_posterior", "FUSION-3", f"record | {_NOISE} rule detector missing parity_prior",
     posterior=_relative(list_of(REAL, 4)))
-_op("fusion", "fusion", "FUSION-4 FUSION-5 FUSION-6 FUSION-7", f"graphs residuals outcomes bell_outcomes | {_FUSING}",
-    **_FUSED)
-_op("fusion", "fusion_shot", "FUSION-4 FUSION-5 FUSION-6 FUSION-7", f"graphs residuals error | {_FUSING}", **_FUSED)
+_op("fusion", "fusion", "FUSION-4 FUSION-5 FUSION-6 FUSION-7",
+    f"graphs residuals | outcomes bell_outcomes {_FUSING} readings bell_readings readout_variance", **_FUSED)
+_op("fusion", "fusion_shot", "FUSION-4 FUSION-5 FUSION-6 FUSION-7",
+    f"graphs residuals error | {_FUSING} readout_normals readout_variance", **_FUSED)
 _op("fusion", "boosted_fusion", "FUSION-8", "loss | boosts", success=_relative())
 # fmt: on
 

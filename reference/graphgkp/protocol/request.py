@@ -11,7 +11,8 @@ from jsonschema.exceptions import best_match
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.branch import Branch, branch_of_pair, complete_branch, require_branch
-from graphgkp.exact.branches.policy import Flags
+from graphgkp.exact.branches.pattern import Flags
+from graphgkp.exact.branches.policy import named_policy
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode, graph_code
 from graphgkp.exact.codes.section import pure_error_section
@@ -24,6 +25,7 @@ from graphgkp.exact.lattices.lattice import Lattice
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.noise.observation import ObservedLattice, observe
 from graphgkp.exact.numbers.balls import DEFAULT_DIGITS
+from graphgkp.exact.numbers.scalars import Real
 from graphgkp.exact.strategy import AVAILABLE, Rejected, Rule, Strategy, Task, Thresholds
 from graphgkp.formats import values
 from graphgkp.formats.text.numbers import parse_reals
@@ -181,7 +183,16 @@ class Request:
     @property
     def strategy(self) -> Strategy:
         choices = self.given("task", "rule", "policy", "word", "interface", "rejected", "children")
+        if "word" not in self and self.task is not Task.MEMORY:
+            choices["policy"] = named_policy(self.codes if "graphs" in self else [self.code], self.get("policy"))
         return Strategy(thresholds=self.thresholds, **choices)
+
+    def readout_variance(self, companion: str) -> Real:
+        """The detectors' variance, which comes with one other field or not at all; 0 without them."""
+        if companion not in self:
+            self.refuse(f"without {companion}", "readout_variance")
+            return 0
+        return Readout((), self.reals("readout_variance")).variance
 
     @property
     def fusion_strategy(self) -> FusionStrategy:
@@ -228,9 +239,8 @@ class Request:
 
     @property
     def record(self) -> Record:
-        if "readings" not in self:
-            self.refuse("without readings", "readout_variance")
-        readout = Readout(self.reals("readings"), self.reals("readout_variance")) if "readings" in self else None
+        variance = self.readout_variance("readings")
+        readout = Readout(self.reals("readings"), variance) if variance else None
         return Record(
             residuals=self.reals("residuals"), readout=readout, **self.given("outcomes", "syndrome", "incoming_frame")
         )

@@ -64,7 +64,16 @@ _ORDER = one_of("qpqp", "qqpp")
 _EDGES = object_of(
     {"edges": list_of(list_of(INTEGER, 2))}, {"input": INTEGER, "vertices": list_of(INTEGER), "name": TEXT}
 )
-_GRAPH = either(form("catalogue", TEXT), form("object", _EDGES))
+_BIT_ROWS = list_of(list_of(BIT))
+_LOGICAL = either(form("signed", SIGNED_WORD), form("text", TEXT))
+_STABILIZERS = either(
+    form("signed", list_of(SIGNED_WORD)),
+    form("text", list_of(TEXT)),
+    form("bits", _BIT_ROWS),
+    form("css", list_of(_BIT_ROWS, 2)),
+)
+_CODE = object_of({"stabilizers": _STABILIZERS}, {"logical_x": _LOGICAL, "logical_z": _LOGICAL, "name": TEXT})
+_GRAPH = either(form("catalogue", TEXT), form("object", _EDGES), form("code", _CODE), form("text", list_of(TEXT)))
 _GENERATOR = object_of(
     {"generator": MATRIX}, {"order": _ORDER, "phases": list_of(BIT), "logicals": MATRIX, "name": TEXT}
 )
@@ -78,6 +87,7 @@ FIELDS: dict[str, Schema] = {
     "analyzer_failures": list_of(INTEGER),
     "available": list_of(FLAGS),
     "bell_outcomes": list_of(list_of(nullable(BIT), 2)),
+    "bell_readings": list_of(list_of(nullable(REAL), 2)),
     "bloch": list_of(REAL, 3),
     "blocks": INTEGER,
     "boosts": INTEGER,
@@ -114,11 +124,12 @@ FIELDS: dict[str, Schema] = {
     "parity_prior": list_of(REAL, 4),
     "phases": list_of(BIT),
     "point": list_of(INTEGER),
-    "policy": one_of("minimal", "checks", "reliable", "complete-syndrome"),
+    "policy": one_of("minimal", "checks", "reliable", "complete-syndrome", "greedy"),
     "posteriors": list_of(LETTER_WEIGHTS),
     "povm": either(form("one", _EFFECT), form("by-frame", keyed("IXYZ", _EFFECT))),
     "prior": LETTER_WEIGHTS,
     "readings": list_of(nullable(REAL)),
+    "readout_normals": REALS,
     "readout_variance": REAL,
     "record": REALS,
     "rejected": one_of("retained", "integrated", "ignored"),

@@ -3,20 +3,20 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import cycle, islice
 
 import numpy as np
 
-from graphgkp import limits
+from graphgkp.audit.batches import label_of
 from graphgkp.audit.comparison import Progress, stream_seed
-from graphgkp.audit.records import Requests, label_of, reply_logs
+from graphgkp.audit.records import Requests, reply_logs
 from graphgkp.conformance.results import Verification
 from graphgkp.exact.codes import pauli
-from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.codes.code import StabilizerCode, is_small
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import noisy_blocks
-from graphgkp.exact.strategy import Rule, Status, Strategy, Task, Thresholds
+from graphgkp.exact.strategy import Policy, Rule, Status, Strategy, Task, Thresholds
 from graphgkp.fast import STATUSES, Experiment, run_shots
 from graphgkp.pages.section import Section
 from graphgkp.protocol.server import answer
@@ -50,14 +50,15 @@ def random_differences(
     code: StabilizerCode, blocks: Sequence[Block], seed: int, progress: Progress
 ) -> list[Difference]:
     """Run the whole pipeline in both engines, task by task and rule by rule, on as many shots as take a few seconds."""
-    count = min(60, max(2, 2 ** max(0, 16 - code.blocks) * 3 // 4))
+    count = min(60, max(2, 2 ** max(0, 16 - code.blocks) * 3 // 4)) if is_small(code) else 6
     tasks = [Task.X, Task.TRANSPORT, Task.Z, Task.MEMORY, Task.Y]
-    tasks = [task for task in tasks if task is not Task.TRANSPORT or code.blocks <= limits.TRANSPORT_BLOCKS]
     random, differences = np.random.default_rng(stream_seed(seed, 2)), []
     for index, (task, rule) in enumerate(islice(zip(cycle(tasks), cycle(Rule)), count)):
         variance = float(f"{math.exp(random.uniform(*np.log(VARIANCES))):.3g}")
         thresholds = Thresholds(local="0.5", frame=1) if index % 3 == 2 else Thresholds()
         strategy = Strategy(task=task, rule=rule, thresholds=thresholds)
+        if not is_small(code) and rule is Rule.CLOSEST_COSET:
+            strategy = replace(strategy, policy=Policy.COMPLETE_SYNDROME)
         experiment = Experiment(code, noisy_blocks(blocks, variance, code.blocks), strategy)
         displacement = random.normal(0, max(math.sqrt(variance), _LEAST_WIDTH), experiment.quadratures)
         differences.append(difference(experiment, displacement))

@@ -10,17 +10,17 @@ from graphgkp.audit.comparison import CLOSEST, Progress, share
 from graphgkp.audit.summary import score_json, strict
 from graphgkp.audit.tables import number, table_text
 from graphgkp.conformance.runner import verify_engine
-from graphgkp.exact.codes.code import StabilizerCode, graph_code
-from graphgkp.exact.codes.graph import RootedGraph
+from graphgkp.exact.codes.code import GraphOrCode, StabilizerCode, graph_code
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import Noise
 from graphgkp.exact.strategy import Strategy
+from graphgkp.formats.codes.summary import within_reach
 from graphgkp.pages.page import printable
 from graphgkp.pages.section import Section, Table
 from graphgkp.protocol.shapes import Json
 from graphgkp.report.agreement import agreement_section, conformance_section, random_differences
 from graphgkp.report.curves import Point, claims_section, failure_section, sample_curves
-from graphgkp.report.structure import code_section, reliability_section
+from graphgkp.report.structure import code_section, parameters, reliability_section
 
 FORMAT, VERSION = "graphgkp-report", 1
 
@@ -47,7 +47,7 @@ class Report:
         point = next(point for point in self.points if point.loss == _QUOTED_LOSSES[-1])
         score = point.plain.scores[CLOSEST]
         return [
-            ("Code", f"[[{self.code.blocks}, 1, {self.code.distance}]]"),
+            ("Code", parameters(self.code)),
             ("Checks", f"{sum(bool(section.passed) for section in self.checks)} of {len(self.checks)} passed"),
             ("Fast against exact, at worst", f"{self.worst_difference:.1e}"),
             (
@@ -58,7 +58,7 @@ class Report:
 
 
 def build_report(
-    graph: RootedGraph,
+    graph: GraphOrCode,
     blocks: Sequence[Block],
     channel: Noise,
     strategy: Strategy,
@@ -74,7 +74,7 @@ def build_report(
     points = sample_curves(code, blocks, channel, strategy, shots=shots, seed=seed, workers=workers, progress=advance)
     differences = random_differences(code, blocks, seed, share(progress, 0.2))
     sections = (
-        code_section(graph, blocks),
+        code_section(code, blocks),
         reliability_section(code),
         agreement_section(differences),
         failure_section(points, strategy),
@@ -128,7 +128,7 @@ def report_json(report: Report, settings: Mapping[str, Any]) -> Json:
         "version": VERSION,
         "settings": dict(settings),
         "blocks": report.code.blocks,
-        "distance": report.code.distance,
+        "distance": within_reach("", lambda: report.code.distance, []),
         "passed": report.passed,
         "checks": [{"title": x.title, "passed": x.passed, "summary": x.summary} for x in report.checks],
         "worst_difference": report.worst_difference,

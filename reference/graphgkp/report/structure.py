@@ -1,106 +1,112 @@
 """The report's exact sections: the graph, its code and lattice, and its reliability polynomials."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.stats import binom
 
-from graphgkp import limits
-from graphgkp.exact.branches.reliability import accessibility_counts, fixed_points, reliability_polynomial
+from graphgkp.exact.branches.reliability import fixed_points
 from graphgkp.exact.codes import pauli
-from graphgkp.exact.codes.code import StabilizerCode, graph_code
-from graphgkp.exact.codes.graph import RootedGraph
+from graphgkp.exact.codes.code import StabilizerCode, graph_code, is_small
+from graphgkp.exact.codes.equivalent import equivalent_graph
+from graphgkp.exact.codes.showing import MOST_DRAWN, words_text
 from graphgkp.exact.lattices.block import Block
-from graphgkp.exact.lattices.compilation import compile_code
-from graphgkp.exact.lattices.distance import lattice_distance
-from graphgkp.exact.lattices.lattice import Lattice
 from graphgkp.exact.strategy import Task
+from graphgkp.formats.codes.summary import (
+    built_lattice,
+    coefficients_of,
+    counted_tasks,
+    squared_lattice_distance,
+    within_reach,
+)
+from graphgkp.formats.codes.summary_text import polynomial_text
 from graphgkp.pages.figures import GREY, figure, inline_image, superscript
-from graphgkp.pages.section import Section, Table
+from graphgkp.pages.section import Image, Section, Table
 from graphgkp.report.drawing import graph_image
 
-_SEARCHED_MODES = 18
-"""The largest lattice whose distance is found within a few seconds."""
+_MOST_LISTED_BLOCKS = 60
 
 
-def code_section(graph: RootedGraph, blocks: Sequence[Block]) -> Section:
+def parameters(code: StabilizerCode) -> str:
+    """[[n, 1, d]], less a distance that is out of reach."""
+    distance = within_reach("", lambda: code.distance, [])
+    return f"[[{code.blocks}, 1{f', {distance}' * bool(distance)}]]"
+
+
+def code_section(code: StabilizerCode, blocks: Sequence[Block]) -> Section:
     """The progenitor drawn, with the signed operators of its code and the compiled lattice (CODE-2, COMPILE-4)."""
-    code = graph_code(graph)
-    lattice = compile_code(code, blocks).lattice
-    searched = lattice.modes <= _SEARCHED_MODES
-    facts = (
-        ("Code", f"[[{code.blocks}, 1, {code.distance}]]"),
-        ("Vertex of each block", ", ".join(map(str, graph.block_vertices))),
-        ("Modes", str(lattice.modes)),
-        ("Dimension of the code space", str(lattice.dimension)),
-        ("Logical quotient", " \N{MULTIPLICATION SIGN} ".join(f"Z/{order}" for order in lattice.logical_quotient)),
-        *((f"Distance of a {b.name or 'custom'} block", _distance_text(b.lattice)) for b in dict.fromkeys(blocks)),
-        (
-            "Distance of the compiled lattice",
-            _distance_text(lattice) if searched else f"not searched above {_SEARCHED_MODES} modes",
-        ),
-    )
-    operators = [
-        (f"logical {pauli.NAMES[letter]}", code.logical(letter).text(code.blocks), "") for letter in pauli.BASES
-    ]
-    operators += [
-        (f"check {k + 1}", check.text(code.blocks), pauli.word_of(error, code.blocks))
-        for k, (check, error) in enumerate(zip(code.checks, code.pure_errors, strict=True))
-    ]
+    graph, notes = code.graph or equivalent_graph(code).graph, list[str]()
+    lattice = built_lattice(code, blocks, notes)
+    facts = [("Code", parameters(code)), ("Width of its trellis", str(code.width))]
+    if code.graph and code.blocks <= _MOST_LISTED_BLOCKS:
+        facts.append(("Vertex of each block", ", ".join(map(str, graph.block_vertices))))
+    if lattice:
+        facts += [
+            ("Modes", str(lattice.modes)),
+            ("Dimension of the code space", str(lattice.dimension)),
+            ("Logical quotient", " \N{MULTIPLICATION SIGN} ".join(f"Z/{order}" for order in lattice.logical_quotient)),
+        ]
+    bare = graph_code("single-block")
+    facts += [(f"Distance of a {b.name or 'custom'} block", _distance_text(bare, [b])) for b in dict.fromkeys(blocks)]
+    if distance := within_reach("The lattice's distance", lambda: _distance_text(code, blocks), notes):
+        facts.append(("Distance of the compiled lattice", distance))
+    parts: list[Image | Table] = [Table(("Quantity", "Value"), tuple(facts)), _operator_table(code)]
+    if code.blocks <= MOST_DRAWN:
+        title = "Progenitor graph" if code.graph else "Equivalent graph"
+        parts.insert(0, graph_image(graph, lattice.gram if lattice else None, title))
+    listed = "The code is decoded as its stabilizers are given. The graph's code differs by a Clifford on each block."
+    what = f"Vertex {graph.input} is the input, and each other vertex is a GKP block." if code.graph else listed
+    units = "Distances are in displacement coordinates: multiply by √(2π) for physical quadratures."
     return Section(
-        "Graph, code and lattice",
-        f"Vertex {graph.input} is the input, and each other vertex is a GKP block. Everything here is exact.",
-        parts=(
-            graph_image(graph, lattice.gram),
-            Table(("Quantity", "Value"), facts),
-            Table(("Operator", "Signed word", "Pure error"), tuple(operators), "Logicals and checks"),
-        ),
-        notes=("Distances are in displacement coordinates: multiply by √(2π) for physical quadratures.",),
+        "Graph, code and lattice", f"{what} Everything here is exact.", parts=tuple(parts), notes=(units, *notes)
     )
+
+
+def _operator_table(code: StabilizerCode) -> Table:
+    rows = [(f"logical {pauli.NAMES[a]}", words_text([code.logical(a)], code.blocks), "") for a in pauli.BASES]
+    if code.blocks > _MOST_LISTED_BLOCKS:
+        rows.append(("checks", words_text(code.checks, code.blocks), ""))
+    else:
+        errors = (pauli.word_of(error, code.blocks) for error in code.pure_errors)
+        rows += [(f"check {k + 1}", code.checks[k].text(code.blocks), error) for k, error in enumerate(errors)]
+    return Table(("Operator", "Signed word", "Pure error"), tuple(rows), "Logicals and checks")
 
 
 def reliability_section(code: StabilizerCode) -> Section:
     """Each task's accessibility under independent erasures (RELY-2, RELY-4)."""
-    tasks = [Task.X, Task.Y, Task.Z] + [Task.TRANSPORT] * (code.blocks <= limits.TRANSPORT_BLOCKS)
-    polynomials = {task: [int(c) for c in reliability_polynomial(code, task).all_coeffs()] for task in tasks}
+    notes: list[str] = []
+    if not (counts := counted_tasks(code, notes, lambda _: None)):
+        return Section("Reliability polynomials", "They are out of reach for this code.", notes=tuple(notes))
     rows = tuple(
         (
             str(task),
-            ", ".join(map(str, accessibility_counts(code, task))),
-            polynomial_text(polynomials[task]),
+            ", ".join(map(str, own)),
+            polynomial_text(coefficients_of(code, task), "ε", superscript),
             _fixed_points_text(code, task),
         )
-        for task in tasks
+        for task, own in counts.items()
+        if is_small(code)
     )
-    erasures = np.linspace(0, 1, 201)
+    erasures, erased = np.linspace(0, 1, 201), np.arange(code.blocks + 1)
     with figure(size=(7, 3.4)) as (drawn, (axes,)):
         axes.plot(erasures, 1 - erasures, color=GREY, linewidth=1, label="bare block")
-        for task, dashes in zip(tasks, ("-", "--", ":", "-."), strict=False):
-            axes.plot(erasures, np.polyval(polynomials[task], erasures), dashes, linewidth=2, label=str(task))
+        for (task, own), dashes in zip(counts.items(), ("-", "--", ":", "-."), strict=False):
+            shares = [count / math.comb(code.blocks, r) for r, count in enumerate(own)]
+            chances = binom.pmf(erased, code.blocks, erasures[:, None]) @ shares
+            axes.plot(erasures, chances, dashes, linewidth=2, label=str(task))
         axes.set(xlabel="erasure probability of a block, ε", ylabel="accessibility P(ε)", xlim=(0, 1))
         axes.legend()
+    counted = "The r-th count, from 0, is the number of sets of r erased blocks that leave it accessible."
     return Section(
         "Reliability polynomials",
         "P(ε) is the chance that a task stays accessible when each block is erased with probability ε. "
-        "The r-th count, from 0, is the number of sets of r erased blocks that leave it accessible.",
-        ("Task", "Counts", "P(ε)", "P(ε) = 1 - ε inside (0, 1)"),
+        + (counted if rows else "The curves are exact; `graphgkp code --json` gives their coefficients."),
+        ("Task", "Counts", "P(ε)", "P(ε) = 1 - ε inside (0, 1)") if rows else (),
         rows,
         parts=(inline_image(drawn, "Each task's accessibility against erasure probability, beside a bare block's."),),
-        notes=() if Task.TRANSPORT in tasks else (f"Transport is counted up to {limits.TRANSPORT_BLOCKS} blocks.",),
+        notes=tuple(notes),
     )
-
-
-def polynomial_text(coefficients: list[int]) -> str:
-    """A polynomial in ε, from its coefficients with the highest power first.
-
-    >>> polynomial_text([2, 0, -1, 1])
-    '1 - ε + 2ε³'
-    """
-    terms = []
-    for power, coefficient in enumerate(reversed(coefficients)):
-        size = "" if abs(coefficient) == 1 and power else str(abs(coefficient))
-        variable = "ε" * (power > 0) + superscript(power) * (power > 1)
-        terms += [f"{'+-'[coefficient < 0]} {size}{variable}"] * (coefficient != 0)
-    return " ".join(terms).removeprefix("+ ")
 
 
 def _fixed_points_text(code: StabilizerCode, task: Task) -> str:
@@ -110,8 +116,6 @@ def _fixed_points_text(code: StabilizerCode, task: Task) -> str:
     return ", ".join(str(point) if point.is_Rational else f"≈ {float(point):.6f}" for point in inside) or "none"
 
 
-def _distance_text(lattice: Lattice) -> str:
-    distance = lattice_distance(lattice, 10)
-    assert distance is not None, "The lattice encodes a qubit."
-    square = str(distance.squared)
-    return distance.length.str(8, radius=False) + f", whose square is {square}" * (len(square) < 40)
+def _distance_text(code: StabilizerCode, blocks: Sequence[Block]) -> str:
+    squared = squared_lattice_distance(code, blocks)
+    return f"{float(squared) ** 0.5:#.8g}" + f", whose square is {squared}" * (len(str(squared)) < 40)

@@ -34,7 +34,9 @@ AXES = {
     "lattice": Axis("source", "square", "square, hex, d4, rectangular:ASPECT or a generator's file."),
     "order": Axis("choice", None, "The quadrature order in lattice and covariance files.", ("qpqp", "qqpp")),
     "rule": _choice("Sum each coset, or keep its closest point.", "exact", "closest-coset"),
-    "policy": _choice("How the word is chosen.", "checks", "minimal", "reliable", "complete-syndrome", scope="module"),
+    "policy": _choice(
+        "How the word is chosen.", "checks", "minimal", "reliable", "greedy", "complete-syndrome", scope="module"
+    ),
     "word": Axis("text", None, "A fixed word over IXYZ, in place of the policy.", scope="module"),
     "depth": Axis("whole", 1, "Levels of concatenation.", scope="module"),
     "children": _choice("What a child module does for its parent.", "on-demand", "teleport", scope="nested"),
@@ -47,7 +49,7 @@ AXES = {
     "finish": _choice("How an adaptive fusion ends.", "checks", "minimal", scope="fusion"),
     "margin": Axis("real", 0.0, "Least accepted |P(0) - P(1)| of a fused parity.", scope="fusion"),
     "analyzer_success": Axis("real", 1.0, "The chance that a Bell analyzer yields XX besides ZZ.", scope="fusion"),
-    "readout_variance": Axis("real", 0.0, "Noise on the outer measurements, at depth 1.", scope="module"),
+    "readout_variance": Axis("real", 0.0, "Noise on the outer measurements."),
     "amplification": _choice("Amplify after the loss, or before it.", "after", "before"),
     "covariance": Axis("covariance", None, "All the noise at once: a variance or a matrix's file."),
     **{term: Axis("covariance", None, f"An added {term} variance, or a matrix's file.") for term in NOISE_TERMS},

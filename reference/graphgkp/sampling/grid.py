@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.formats.graphs import is_typed_edges
+from graphgkp.formats.graphs.load import listed_sources
 from graphgkp.formats.text.files import is_file, located, read_text
 from graphgkp.formats.text.numbers import parse_real, whole_number
 from graphgkp.sampling.axes import AXES, NOISE_TERMS, Value
@@ -129,12 +129,10 @@ def axis_values(name: str, given: Any, folder: Path = Path()) -> tuple[Value, ..
         if AXES[name].kind in ("source", "covariance") and is_file(str(folder / text)):
             values.append(str(folder / text))
             continue
-        if name == "graph" and is_typed_edges(text):
-            values.append(text)
-            continue
         if re.search(_DECIMAL_COMMAS[name in _BELOW_ONE], text) and AXES[name].kind in ("real", "covariance"):
             raise InputError("invalid_number", f"{text!r:.60} has a decimal comma. Write it with a point.")
-        values += (value for part in text.split(",") for value in _values(name, part.strip(), folder))
+        parts = listed_sources(text) if name == "graph" else text.split(",")
+        values += (value for part in parts for value in _values(name, part.strip(), folder))
     if not values:
         raise InputError("invalid_value", "The list is empty, so the grid would have no point.")
     return tuple(dict.fromkeys(values))

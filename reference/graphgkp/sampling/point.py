@@ -10,22 +10,24 @@ from typing import Any
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
+from graphgkp.exact.branches.policy import named_policy
 from graphgkp.exact.codes.code import StabilizerCode, graph_code
 from graphgkp.exact.fusion.plan import FusionStrategy
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import Noise
-from graphgkp.exact.recursion.run import leaf_count
+from graphgkp.exact.recursion.levels import leaf_count
 from graphgkp.exact.strategy import Strategy
 from graphgkp.fast import Experiment, FusionExperiment
 from graphgkp.formats.graphs import load_graph
 from graphgkp.formats.settings import read_block, read_channel, read_strategy
 from graphgkp.formats.text.files import is_file, located
+from graphgkp.formats.values import graph_to_json
 from graphgkp.sampling.axes import AXES, BARE_GRAPH, FUSION, NOISE_TERMS, Settings, Value, describe
 
 VERSION_KEY = "graphgkp_sweep"
 VERSION = 1
 
-DERIVED = (VERSION_KEY, "edges", "blocks", "files")
+DERIVED = (VERSION_KEY, "edges", "stabilizers", "blocks", "files")
 """Metadata that follows from the settings."""
 OF_THE_CODE = ("graph", "input", "depth", "policy", "word", "children", "gamma_module", "rejected", "finish")
 """Settings that a bare block has no use for, and that it need not share with the code that it is compared with."""
@@ -65,7 +67,9 @@ def experiment_of(point: Point) -> Experiment | FusionExperiment:
     with located(f"At {point.name}"):
         noisy = point.noise.on(point.block, code.blocks)
         if isinstance(point.strategy, FusionStrategy):
-            return FusionExperiment(code, noisy, point.strategy, metadata["analyzer_success"])
+            return FusionExperiment(
+                code, noisy, point.strategy, metadata["analyzer_success"], metadata.get("readout_variance", 0)
+            )
         return Experiment((code,) * metadata["depth"], noisy, point.strategy, metadata["readout_variance"])
 
 
@@ -111,13 +115,17 @@ class Points:
         loaded = load_graph(source, input=input)
         if not loaded.from_catalogue:
             self._note("\n".join((*loaded.notes, f"{loaded.name}: {loaded.block_map}")))
-        graph = loaded.graph
-        number = {vertex: k for k, vertex in enumerate((graph.input, *graph.block_vertices))}
-        edges = " ".join("-".join(map(str, e)) for e in sorted(sorted(map(number.__getitem__, e)) for e in graph.edges))
-        described = {"graph": loaded.name, "input": loaded.input, "edges": edges, "blocks": len(graph.block_vertices)}
-        if not loaded.from_catalogue and not is_file(source) and loaded.name == "graph":
+        code = graph_code(loaded.graph)
+        described: dict[str, Any] = {"graph": loaded.name}
+        if graph := code.graph:
+            number = {vertex: k for k, vertex in enumerate((graph.input, *graph.block_vertices))}
+            edges = sorted(sorted(map(number.__getitem__, edge)) for edge in graph.edges)
+            described |= {"input": loaded.input, "edges": " ".join(f"{a}-{b}" for a, b in edges)}
+        else:
+            described["stabilizers"] = _digest(json.dumps(graph_to_json(code)))[:16]
+        if not loaded.from_catalogue and not is_file(source) and loaded.name in ("graph", "code"):
             described["graph"] = source.strip()
-        return graph_code(graph), described
+        return code, described | {"blocks": code.blocks}
 
     def at(self, given: Settings) -> Point:
         if "graph" not in given:
@@ -132,6 +140,8 @@ class Points:
             require_at_most("The depth", settings.get("depth", 1), limits.DEPTH)
             leaf_count((code,) * settings.get("depth", 1))
             noise = read_channel({name: str(settings[name]) for name in _CHANNEL if name in settings}, [code.blocks])
+            if "policy" in settings:
+                settings["policy"] = str(named_policy([code], settings["policy"] if "policy" in given else None))
             strategy = _strategy(settings)
         metadata = settings | described | {VERSION_KEY: VERSION}
         contents = {"lattice": (block.lattice.generator, block.e, block.f), "covariance": noise.preparation}

@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from graphgkp.exact.branches.branch import branch_of_pair, complete_branch, require_branch
-from graphgkp.exact.branches.policy import Pattern, is_allowed, select_pattern, surviving_pattern
+from graphgkp.exact.branches.pattern import Pattern, is_allowed, surviving_pattern
+from graphgkp.exact.branches.policy import select_pattern
 from graphgkp.exact.branches.reliable import expected_error, most_reliable_pattern
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import graph_code

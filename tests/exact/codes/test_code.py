@@ -111,7 +111,7 @@ def test_a_graph_is_normalised():
         ([], "isolated_input", "no neighbour"),
         ([(0, 1, 2)], "invalid_graph", "pair of vertices"),
         ([(0, 1.5)], "invalid_graph", "1.5 is not a whole number"),
-        ([(0, k) for k in range(1, 22)], "too_large", "is 21, and the limit is 20"),
+        ([(0, k) for k in range(1, 4002)], "too_large", "is 4,001, and the limit is 4,000"),
     ],
 )
 def test_a_bad_graph_names_its_cause(edges, code, message):

@@ -3,6 +3,8 @@
 SIM-1, POLICY-1 to POLICY-4, FRAME-1, FRAME-4, RECUR-3 to RECUR-6, FUSION-4 to FUSION-7.
 """
 
+from random import Random
+
 import numpy as np
 import pytest
 from flint import arb
@@ -10,20 +12,23 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from graphgkp import fast
-from graphgkp.exact.branches.policy import Pattern, select_pattern
+from graphgkp.exact.branches.pattern import Pattern
+from graphgkp.exact.branches.policy import select_pattern
 from graphgkp.exact.branches.reliable import expected_error, most_reliable_pattern
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import flatten, graph_code
+from graphgkp.exact.decoding.readout import reading_gain
 from graphgkp.exact.fusion.plan import FusionPolicy, FusionStrategy, ModulePair
 from graphgkp.exact.fusion.run import fuse
 from graphgkp.exact.noise.channel import noisy_blocks
 from graphgkp.exact.numbers.balls import certify
 from graphgkp.exact.numbers.distribution import Distribution
 from graphgkp.exact.recursion.devices import faulty_state
-from graphgkp.exact.recursion.run import TASK_OF_FLAG, run_protocol
+from graphgkp.exact.recursion.levels import TASK_OF_FLAG
+from graphgkp.exact.recursion.run import run_protocol
 from graphgkp.exact.strategy import AVAILABLE, ChildMode, Interface, Policy, Status, Strategy, Task, Thresholds
 from support.fast_inputs import assert_logs_match, correlated_covariance, rules
-from support.graphs import generators, graph_codes
+from support.graphs import any_codes, generators, graph_codes, shuffled
 
 
 def label(letters):
@@ -47,11 +52,25 @@ def random_thresholds(rng):
     return Thresholds(local=rng.choice([0, 0.4, 1.5]), frame=rng.choice([0, 0.7]), module=rng.choice([None, 0.3]))
 
 
-def replay(experiment, noisy, shots, k):
-    levels, letter = experiment.levels, experiment.strategy.task.letter
-    flat = flatten(levels)
-    device = faulty_state([*flat.checks, flat.logical(letter or pauli.Z)], label(shots.classes[k]))
-    expected = run_protocol(levels, noisy, by_block(noisy, shots.residuals[k]), experiment.strategy, device, digits=12)
+def with_detectors(device, noisy, variance, normals):
+    """A pair's ZZ takes its noise from its second block, and all else from its first."""
+
+    def read(operator):
+        blocks = list(pauli.support(operator))
+        gain = sum(reading_gain(noisy.blocks[i], pauli.letter_at(operator, i)) for i in blocks)
+        own = blocks[-1] if pauli.letter_at(operator, blocks[0]) == pauli.Z else blocks[0]
+        return device(operator) + normals[own] * float(variance * gain) ** 0.5
+
+    return read if variance else device
+
+
+def replay(experiment, noisy, shots, k, classes=None, normals=None):
+    levels, letter, variance = experiment.levels, experiment.strategy.task.letter, experiment.readout_variance
+    flat, residuals = flatten(levels), by_block(noisy, shots.residuals[k])
+    error = label(shots.classes[k] if classes is None else classes)
+    device = faulty_state([*flat.checks, flat.logical(letter or pauli.Z)], error)
+    read = with_detectors(device, noisy, variance, normals)
+    expected = run_protocol(levels, noisy, residuals, experiment.strategy, read, readout_variance=variance, digits=12)
     assert fast.STATUSES[shots.status[k]] is expected.status
     assert tuple(shots.flags[k]) == expected.flags
     assert tuple(shots.inaccessible_modules[k]) == expected.inaccessible_modules
@@ -73,11 +92,11 @@ def replay(experiment, noisy, shots, k):
 
 
 @settings(max_examples=120)
-@given(st.one_of(st.tuples(graph_codes()), st.lists(graph_codes(1, 3), min_size=2, max_size=3)), rules, generators)
+@given(st.one_of(st.tuples(any_codes()), st.lists(any_codes(1, 3), min_size=2, max_size=3)), rules, generators)
 def test_shots_follow_the_exact_protocol(levels, rule, rng):
     size, leaves = levels[-1].blocks, flatten(tuple(levels)).blocks
     noisy, task = random_noise(rng, leaves // size, size), rng.choice(list(Task))
-    policy = rng.choice([Policy.MINIMAL, Policy.CHECKS, Policy.CHECKS, Policy.COMPLETE_SYNDROME])
+    policy = rng.choice([Policy.MINIMAL, Policy.CHECKS, Policy.CHECKS, Policy.GREEDY, Policy.COMPLETE_SYNDROME])
     word = None
     if task is not Task.MEMORY and policy is Policy.CHECKS and rng.random() < 0.4:
         pattern = select_pattern(levels[0], task, (AVAILABLE,) * levels[0].blocks, policy)
@@ -93,9 +112,40 @@ def test_shots_follow_the_exact_protocol(levels, rule, rng):
         rejected=rng.choice(["retained", "ignored"]),
         children=rng.choice(list(ChildMode)),
     )
-    experiment = fast.Experiment(levels, noisy, strategy)
-    displacements = fast.sample_displacements(experiment, 19, np.random.default_rng(rng.randrange(999)))
-    shots = fast.run_shots(experiment, displacements)
+    variance, random = (
+        0 if strategy.sees_every_check else rng.choice([0, 0.04]),
+        np.random.default_rng(rng.randrange(999)),
+    )
+    experiment, normals = fast.Experiment(levels, noisy, strategy, variance), random.standard_normal((19, leaves))
+    displacements = fast.sample_displacements(experiment, 19, random)
+    shots = fast.run_shots(experiment, displacements, readout_normals=normals)
+    classes = fast.run_shots(fast.Experiment(levels, noisy, strategy), displacements).classes
+    for k in (0, 18):
+        replay(experiment, noisy, shots, k, classes[k], normals[k])
+
+
+@pytest.mark.parametrize(
+    ("names", "task", "rule", "policy", "gamma", "variance"),
+    [
+        ("surface:7", "memory", "exact", "checks", 0, 0.05),
+        ("surface:6", "Y", "closest-coset", "complete-syndrome", 0, 0.05),
+        ("surface:5", "transport", "exact", "greedy", 1.5, 0.04),
+        ("color:7", "X", "exact", "checks", 1.5, 0.05),
+        ("ring:60", "Y", "exact", "minimal", 1, 0.04),
+        ("ring:100", "memory", "exact", "checks", 0, 0.0005),
+        ("tree:3,3,3", "transport", "exact", "minimal", 2, 0.04),
+        ("parity:2,13", "Z", "closest-coset", "greedy", 0, 0.05),
+        ("ring:25 triangle", "Z", "exact", "checks", 1, 0.03),
+        ("triangle parity:5,5", "transport", "exact", "checks", 1, 0.04),
+    ],
+)
+def test_large_codes_follow_the_exact_protocol(names, task, rule, policy, gamma, variance):
+    levels = tuple(shuffled(graph_code(name), Random(0)) for name in names.split())
+    noisy = noisy_blocks("hex", variance, flatten(levels).blocks)
+    experiment = fast.Experiment(
+        levels, noisy, Strategy(task=task, rule=rule, policy=policy, thresholds=Thresholds(local=gamma))
+    )
+    shots = fast.run_shots(experiment, fast.sample_displacements(experiment, 19, np.random.default_rng(0)))
     for k in (0, 18):
         replay(experiment, noisy, shots, k)
 
@@ -114,8 +164,14 @@ def test_a_displacement_is_its_residual_plus_its_class_plus_a_stabilizer(lattice
 
 
 @settings(max_examples=60)
-@given(graph_codes(1, 8), st.sampled_from(TASK_OF_FLAG), st.sampled_from([Policy.MINIMAL, Policy.CHECKS]), generators)
-def test_policies_pick_the_exact_word_for_any_flags(code, task, policy, rng):
+@given(
+    st.one_of(any_codes(1, 8), st.sampled_from(["ring:50", "tree:2,3,3", "parity:5,5"]).map(graph_code)),
+    st.sampled_from(TASK_OF_FLAG),
+    generators,
+)
+def test_policies_pick_the_exact_word_for_any_flags(code, task, rng):
+    """POLICY-5."""
+    policy = rng.choice(["minimal", "greedy", *["checks"] * (code.blocks < 9)])
     flags = [[rng.choice([AVAILABLE, AVAILABLE, rng.randrange(16)]) for _ in range(code.blocks)] for _ in range(20)]
     experiment = fast.Experiment(code, noisy_blocks("square", 0.03, code.blocks), Strategy(task=task, policy=policy))
     shots = fast.run_shots(experiment, np.zeros((20, 2 * code.blocks)), flags=flags)
@@ -144,7 +200,7 @@ def test_the_reliable_word_has_the_least_expected_error(code, task, rng):
 
 
 @settings(max_examples=80)
-@given(graph_codes(1, 5), graph_codes(1, 5), st.sampled_from(list(FusionPolicy)), rules, generators)
+@given(any_codes(1, 5), any_codes(1, 5), st.sampled_from(list(FusionPolicy)), rules, generators)
 def test_fusions_follow_the_exact_policies(first, second, policy, rule, rng):
     pair = ModulePair(first, rng.choice([first, first, second]))
     codes, blocks = (pair.first, pair.second), sum(pair.sizes)
@@ -156,15 +212,30 @@ def test_fusions_follow_the_exact_policies(first, second, policy, rule, rng):
         thresholds=Thresholds(local=rng.choice([0, 0.4, 1.5]), frame=rng.choice([0, 0, 0.5, 3])),
         finish=rng.choice(["minimal", "checks"]),
     )
-    experiment, random = fast.FusionExperiment(codes, noisy, strategy), np.random.default_rng(rng.randrange(999))
+    variance, random = rng.choice([0, 0.02]), np.random.default_rng(rng.randrange(999))
+    experiment, normals = (
+        fast.FusionExperiment(codes, noisy, strategy, 1, variance),
+        random.standard_normal((4, blocks)),
+    )
     failures = random.random((4, min(pair.sizes))) < rng.choice([0, 0.3])
-    fusions = fast.run_fusions(experiment, 0.2 * random.standard_normal((4, 2 * blocks)), analyzer_failures=failures)
+    fusions = fast.run_fusions(
+        experiment, 0.2 * random.standard_normal((4, 2 * blocks)), analyzer_failures=failures, readout_normals=normals
+    )
     parities = [pair.join(codes[0].logical(u).label, codes[1].logical(u).label) for u in (pauli.X, pauli.Z)]
     bell_state = [pair.signed(operator) for operator in (*pair.checks, *parities)]
     for k in range(4):
         device, failing = faulty_state(bell_state, label(fusions.classes[k])), np.flatnonzero(failures[k]).tolist()
         residuals = by_block(noisy, fusions.residuals[k])
-        expected = fuse(codes, noisy, residuals, strategy, device, analyzer_failures=failing, digits=12)
+        expected = fuse(
+            codes,
+            noisy,
+            residuals,
+            strategy,
+            with_detectors(device, noisy, variance, normals[k]),
+            analyzer_failures=failing,
+            readout_variance=variance,
+            digits=12,
+        )
         assert tuple(np.flatnonzero(fusions.attempts[k])) == expected.attempts
         assert label(fusions.word[k]) == expected.word
         assert_logs_match(fusions.log_posterior[k, np.arange(4) ^ fusions.truth[k] @ (1, 2)], expected.posterior)

@@ -234,8 +234,8 @@ def test_bad_experiments_are_refused():
             fast.simulate(plain, shots, seed, workers)
     with refused("inaccessible"):
         replace(plain, strategy=Strategy(task="X", word="XIIIIII"))
-    with refused("unsupported", "depth 1"):
-        replace(plain, levels=(CUBE, CUBE), readout_variance=0.1)
+    with refused("unsupported", "complete syndrome"):
+        replace(plain, strategy=Strategy(task="memory"), readout_variance=0.1)
     with refused("wrong_shape", "3 blocks"):
         fast.simulate(replace(plain, noisy=noisy_blocks("hex", 0.1, 3)), 1)
     with refused("unsupported", "exact engine"):

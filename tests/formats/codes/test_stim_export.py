@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from graphgkp.exact.codes import gf2, pauli
-from graphgkp.exact.codes.code import flatten, graph_code
+from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.strategy import Strategy, Task
 from graphgkp.formats.codes.stim_export import branch_circuit, lossless_branch, pauli_strings
-from support.graphs import generators, graph_codes
+from support.graphs import any_codes, generators, graph_codes
 from support.records import random_word, refused
 from support.stim_state import StimModules
 
@@ -38,7 +38,7 @@ def raw_parities(text):
 
 
 @settings(max_examples=150)
-@given(graph_codes(), st.sampled_from(Task), st.sampled_from(["minimal", "checks", "complete-syndrome"]), generators)
+@given(any_codes(), st.sampled_from(Task), st.sampled_from(["minimal", "checks", "complete-syndrome"]), generators)
 def test_the_circuit_shows_an_errors_syndrome_and_frame(code, task, policy, rng):
     branch = lossless_branch(code, Strategy(task=task, policy=policy))
     word = random_word(rng, code.blocks)
@@ -69,8 +69,3 @@ def test_stim_finds_the_codes_distance_from_the_circuit():
 def test_a_circuit_needs_one_fixed_branch(options, code):
     with refused(code):
         lossless_branch(graph_code("cube"), Strategy(task="X", **options))
-
-
-def test_a_flattened_code_has_no_circuit():
-    with refused("invalid_value", "progenitor"):
-        branch_circuit(lossless_branch(flatten((graph_code("triangle"),) * 2), Strategy(task="memory")))

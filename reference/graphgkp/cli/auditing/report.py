@@ -17,6 +17,7 @@ from graphgkp.cli.options import (
     json_option,
     noise_options,
     strategy_options,
+    typed_options,
 )
 from graphgkp.cli.progress import progress_bar
 
@@ -51,9 +52,14 @@ def command(
 
     GRAPH is a catalogue name or a file, and by default the cube. The exit status is 1 if a check fails.
     """
+    from graphgkp.exact.codes.code import is_small
     from graphgkp.formats.text.atomic import require_writable, write_atomically
 
     guarded = replace(strategy, gamma_local=gamma_local, gamma_frame=gamma_frame)
+    if not is_small(graph.levels[0]) and strategy.task != "memory" and not typed_options("policy", "word"):
+        click.echo("Closest coset needs the complete syndrome at this size, so both rules are given it.", err=True)
+        guarded = replace(guarded, policy="complete-syndrome")
+    guarded = guarded.on(graph.levels)
     model = graph.loaded.graph, noise.blocks(graph.levels), noise.channel(graph.levels), guarded.build()
     require_writable(output, inputs=[*graph.sources, *noise.sources])
     graph.announce()

@@ -203,7 +203,7 @@ def _regenerate(ops: list[str], as_json: bool, *, write: bool) -> None:
 
 
 def _setting(graph: GraphOptions, noise: NoiseOptions, options: StrategyOptions, typed: set[str]) -> Setting:
-    from graphgkp.exact.recursion.run import fixed_pattern
+    from graphgkp.exact.recursion.levels import fixed_pattern
     from graphgkp.vectors.generation.setting import Setting, thresholds_json
 
     graph.announce()

@@ -35,8 +35,8 @@ def command(
 ) -> None:
     """Print a graph's code, lattice and reliability polynomials.
 
-    GRAPH is a catalogue name (triangle, cube, decorated-pentagon, family-5 to family-11), edges typed like 0-1,0-2,1-2,
-    or a file: an edge list, an adjacency matrix, JSON, graph6 or GraphML.
+    GRAPH is a catalogue name (cube, decorated-pentagon, steane, surface:5, tree:3,3,3 and more), edges typed like
+    0-1,0-2,1-2, stabilizers typed like XZZXI,IXZZX,XIXZZ,ZXIXZ, or a file of either in any common form.
     """
     if stim != "circuit" and (unused := typed_options("task", "policy", "word")):
         raise click.UsageError(f"--{unused[0]} chooses a branch, which only --stim circuit uses.")
@@ -46,7 +46,8 @@ def command(
         graph.announce()
         click.echo(_for_stim(graph, strategy, stim), nl=False)
         return
-    from graphgkp.formats.codes.summary import TASKS, summarise, summary_lines
+    from graphgkp.formats.codes.summary import TASKS, summarise
+    from graphgkp.formats.codes.summary_text import summary_lines
 
     for note in graph.loaded.notes:
         click.echo(note, err=True)
@@ -60,5 +61,5 @@ def _for_stim(graph: GraphOptions, strategy: StrategyOptions, part: str) -> str:
 
     [code] = graph.levels
     if part == "circuit":
-        return branch_circuit(lossless_branch(code, strategy.build()))
+        return branch_circuit(lossless_branch(code, strategy.on(graph.levels).build()))
     return pauli_strings(code.checks if part == "stabilizers" else (code.logical_x, code.logical_z), code.blocks)

@@ -20,7 +20,7 @@ TASKS = ("X", "Y", "Z", "transport", "memory", "fusion", "bell", "mask")
 _USED_BY = {
     "fusion": (
         *("rule", "policy", "gamma_local", "gamma_basis", "gamma_frame", "interface"),
-        *("partner", "partner_input", "fusion_policy", "margin", "analyzer"),
+        *("partner", "partner_input", "fusion_policy", "margin", "analyzer", "readout"),
     ),
     "bell": ("rule", "margin", "readout", "missing"),
     "mask": ("rule", "gamma_local"),
@@ -52,6 +52,7 @@ class TaskOptions:
         refuse_typed([] if self.partner else ["partner_input"], "without --partner")
         if task in _USED_BY and len(graph.graphs) > 1:
             raise InputError("invalid_value", f"--task {task} has one level. Leave out --depth and --inner.")
+        strategy = strategy if task in _USED_BY else replace(strategy, task=task).on(graph.levels)
         shown = strategy.describe() | {name: value for name, value in vars(self).items() if value is not None}
         if self.chain == 1:
             del shown["chain"], shown["frame_update"]
@@ -101,7 +102,7 @@ class TaskOptions:
                 finish=strategy.policy,
             )
             noisy = _both_modules(noise, codes[0].blocks, codes[1].blocks)
-            return fast.FusionExperiment(codes, noisy, fusion, number("analyzer"))
+            return fast.FusionExperiment(codes, noisy, fusion, number("analyzer"), number("readout"))
         module = fast.Experiment(graph.levels, noise.build(graph.levels), strategy, number("readout"))
         return module if self.chain == 1 else fast.ChainExperiment(module, self.chain, self.frame_update == "soft")
 

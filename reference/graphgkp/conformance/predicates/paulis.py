@@ -7,12 +7,14 @@ from typing import Any
 from graphgkp.conformance.comparison import ABSENT, Comparison, Mismatch, same
 from graphgkp.exact.branches.branch import Branch, checks_within
 from graphgkp.exact.branches.pairs import Pair
-from graphgkp.exact.branches.policy import Pattern, is_allowed, lightest_pattern, with_most_checks
+from graphgkp.exact.branches.pattern import Pattern, is_allowed
+from graphgkp.exact.branches.policy import lightest_pattern, with_most_checks
 from graphgkp.exact.branches.reliable import expected_error
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.pauli import SignedPauli
 from graphgkp.exact.decoding.likelihood import sector_signature
 from graphgkp.exact.numbers.balls import certify, decimal_text, narrow
+from graphgkp.exact.strategy import Policy
 from graphgkp.protocol.exact_ops.blocks import block_posteriors
 from graphgkp.protocol.request import Request
 from graphgkp.protocol.shapes import Graded, Json
@@ -103,6 +105,8 @@ def equally_good_pattern(case: Case, expected: Json, actual: Json, comparison: C
     (pattern, branch), code = other, request.code
     if "word" in request:
         raise Mismatch("word", expected["word"], actual["word"], "a fixed word leaves no choice")
+    if request.strategy.policy is Policy.GREEDY:
+        raise Mismatch("word", expected["word"], actual["word"], "greedy leaves no choice")
     fewest = pauli.weight((lightest_pattern(code, request.task, request.flags) or pattern).word)
     if request.get("policy") == "minimal":
         if pauli.weight(pattern.word) != fewest:

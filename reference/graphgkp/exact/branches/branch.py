@@ -2,11 +2,13 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from graphgkp.errors import InputError
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
-from graphgkp.exact.codes.pauli import SignedPauli, X, Z
+from graphgkp.exact.codes.pauli import SignedPauli, X, Y, Z
+from graphgkp.exact.codes.showing import galois_matrix, words_text
 from graphgkp.exact.strategy import Task
 
 
@@ -23,14 +25,23 @@ def constraints(word: int, blocks: int, free: Collection[int] = ()) -> Iterator[
                 yield pauli.functional(pauli.single(basis, block))
 
 
+def _misfits(labels: Sequence[int], word: int, blocks: int, free: Collection[int]) -> list[int]:
+    """For each label, a linear image that is 0 where it meets the `constraints`."""
+    bound = (1 << 2 * blocks) - 1 ^ sum(pauli.single(Y, block) for block in set(free))
+    unmeasured = ~(pauli.occupied(word) * Y)
+    return [(label & unmeasured | pauli.clashes(label, word)) & bound for label in labels]
+
+
 def checks_within(code: StabilizerCode, word: int, free: Collection[int] = ()) -> tuple[int, ...]:
     """The echelon basis of the measured checks, or with `free` of the compatible ones (BRANCH-2)."""
-    return gf2.echelon(gf2.annihilated(code.check_labels, constraints(word, code.blocks, free)))
+    return gf2.kernel(code.check_labels, _misfits(code.check_labels, word, code.blocks, free))
 
 
 def representatives(code: StabilizerCode, letter: int, word: int, free: Collection[int] = ()) -> gf2.Coset | None:
     """The logical's labels that the word measures, apart from the `free` blocks (BRANCH-3)."""
-    return code.fiber(letter).orthogonal_to(constraints(word, code.blocks, free))
+    labels, mark = (*code.check_labels, code.logical(letter).label), 1 << 2 * code.blocks
+    found = gf2.kernel((*labels[:-1], mark | labels[-1]), _misfits(labels, word, code.blocks, free))
+    return gf2.Coset(found[-1] ^ mark, found[:-1]) if found and found[-1] & mark else None
 
 
 @dataclass(frozen=True)
@@ -45,6 +56,18 @@ class Branch:
     observables: tuple[SignedPauli, ...]
     """The representative of a Pauli task, or the pair (q_X, q_Z)."""
     output: int | None = None
+
+    def __repr__(self) -> str:
+        blocks = self.code.blocks
+        word = "the complete syndrome" if self.word is None else pauli.word_of(self.word, blocks)
+        output = "" if self.output is None else f" to block {self.output + 1}"
+        checks, observables = words_text(self.checks, blocks), words_text(self.observables, blocks)
+        return f"<Branch {self.task}{output} by {word}: observables {observables}; checks {checks}>"
+
+    @property
+    def check_matrix(self) -> Any:
+        """The measured checks as a galois GF(2) array in [X | Z] form."""
+        return galois_matrix(self.checks, self.code.blocks)
 
     @property
     def restriction(self) -> tuple[int, ...]:
@@ -66,6 +89,16 @@ class Branch:
     def transfer(self, error: int) -> int:
         """The error's flip of a Pauli outcome, or its frame letter ([q_Z, u], [q_X, u]) (FRAME-1)."""
         return gf2.pack(pauli.pairing(observable.label, error) for observable in reversed(self.observables))
+
+
+def check_labels(branch: Branch) -> tuple[int, ...]:
+    """An error's pairings with these are the bits of its `observed_syndrome`."""
+    return tuple(check.label for check in branch.checks)
+
+
+def transfer_labels(branch: Branch) -> tuple[int, ...]:
+    """An error's pairings with these are the bits of its `transfer`."""
+    return tuple(observable.label for observable in reversed(branch.observables))
 
 
 def complete_branch(code: StabilizerCode, task: Task | str) -> Branch:
@@ -161,8 +194,10 @@ def characters(branch: Branch, outcomes: Sequence[int | None], incoming_frame: i
                 f"Block {block + 1} is measured in {pauli.NAMES[measured]}, so its outcome is 0 or 1, not {outcome}.",
             )
 
+    ones = sum(pauli.single(X, block) for block, outcome in enumerate(outcomes) if outcome)
+
     def bit(operator: SignedPauli) -> int:
-        parity = sum(int(outcomes[block] or 0) for block in pauli.support(operator.label))
+        parity = gf2.dot(ones, pauli.occupied(operator.label))
         return (operator.sign + parity + pauli.pairing(operator.label, incoming_frame)) % 2
 
     return Characters(gf2.pack(map(bit, branch.checks)), gf2.pack(map(bit, reversed(branch.observables))))

@@ -1,13 +1,24 @@
-"""The one graph-level engine: an XOR-convolution in the rule's semiring (SECTOR-5)."""
+"""The sector recursion on balls, in the rule's semiring (SECTOR-5)."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
+from operator import mul
 
 from flint import arb
 
+from graphgkp.exact.branches.branch import Branch, check_labels, transfer_labels
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.codes.code import StabilizerCode, block_order
+from graphgkp.exact.codes.trellis import Semiring, contract
 from graphgkp.exact.strategy import Rule
 
 Factor = Mapping[int, arb]
 """The weight of each error label on one independent group of blocks."""
+
+
+def block_factors(weights: Sequence[Mapping[int, arb]]) -> list[Factor]:
+    """The factors of independent blocks, from each one's weights by letter."""
+    return [{pauli.single(letter, i): weight for letter, weight in own.items()} for i, own in enumerate(weights)]
 
 
 def merge(rule: Rule, first: arb, second: arb) -> arb:
@@ -15,15 +26,19 @@ def merge(rule: Rule, first: arb, second: arb) -> arb:
     return first + second if rule is Rule.EXACT else first.max(second)
 
 
-def convolve(factors: Iterable[Factor], signature: Callable[[int], int], rule: Rule) -> dict[int, arb]:
-    """The weight of each value of a linear `signature`, over all products of one label from each factor."""
-    table = {0: arb(1)}
-    for factor in factors:
-        longer: dict[int, arb] = {}
-        for label, weight in factor.items():
-            shift = signature(label)
-            for key, so_far in table.items():
-                term, target = so_far * weight, key ^ shift
-                longer[target] = merge(rule, longer[target], term) if target in longer else term
-        table = longer
-    return table
+def convolve(
+    code: StabilizerCode,
+    factors: Sequence[Factor],
+    rule: Rule,
+    kept: Sequence[int],
+    seen: Sequence[int] = (),
+    syndrome: int = 0,
+) -> dict[int, arb]:
+    """`contract`, in the code's own order."""
+    return contract(factors, Semiring(arb(1), partial(merge, rule), mul), block_order(code), kept, seen, syndrome)
+
+
+def joint_table(branch: Branch, factors: Sequence[Factor]) -> dict[tuple[int, int], arb]:
+    """The total weight of each (observed syndrome, flip or frame)."""
+    table = convolve(branch.code, factors, Rule.EXACT, (*transfer_labels(branch), *check_labels(branch)))
+    return {divmod(key, 1 << len(branch.observables)): weight for key, weight in table.items()}

@@ -1,52 +1,33 @@
-"""Choosing a measurement word from the availability flags.
-
-Flags are one integer a block: bit `letter` allows that basis, and `WHOLE` allows the block as the output.
-"""
+"""Choosing a measurement word from the availability flags: `minimal`, `checks` and `greedy`."""
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.branches.branch import Branch, branch_of, constraints
+from graphgkp.exact.branches.branch import constraints
+from graphgkp.exact.branches.growth import greedy_plan, grown
+from graphgkp.exact.branches.lightest import lightest_on_trellis
 from graphgkp.exact.branches.pairs import Pair, partners, x_representatives
+from graphgkp.exact.branches.pattern import (
+    Flags,
+    Pattern,
+    allows,
+    is_allowed,
+    less_refused,
+    pattern_order,
+    surviving_pattern,
+)
 from graphgkp.exact.codes import gf2, pauli
-from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.codes.code import StabilizerCode, is_small
 from graphgkp.exact.strategy import AVAILABLE, WHOLE, Policy, Task
-
-Flags = tuple[int, ...]
-
-
-class Pattern(NamedTuple):
-    """A measurement word, and for a transport its output."""
-
-    word: int
-    output: int | None = None
-
-    def branch(self, code: StabilizerCode, task: Task | str) -> Branch | None:
-        return branch_of(code, Task(task), self.word, () if self.output is None else (self.output,))
-
-
-def allows(flags: int, letter: int) -> bool:
-    """Whether a block with these flags may be measured in `letter`. Leaving it alone is always allowed."""
-    return letter == 0 or flags // 2**letter % 2 == 1
-
-
-def is_allowed(flags: Flags, pattern: Pattern) -> bool:
-    usable = pattern.output is None or flags[pattern.output] & WHOLE
-    return bool(usable) and all(allows(flag, pauli.letter_at(pattern.word, i)) for i, flag in enumerate(flags))
-
-
-def pattern_order(pattern: Pattern, blocks: int) -> tuple[int, int, str]:
-    """Fewest measured blocks, then the lowest output, then the word in alphabetical order (POLICY-1)."""
-    return pauli.weight(pattern.word), pattern.output or 0, pauli.word_of(pattern.word, blocks)
 
 
 @lru_cache(maxsize=1 << 14)
 def lightest_pattern(code: StabilizerCode, task: Task, flags: Flags) -> Pattern | None:
     """The first allowed representative or pair in `pattern_order`, or None if the task is inaccessible (POLICY-1)."""
-    require_at_most("The number of blocks", code.blocks, limits.GRAPH_BLOCKS)
+    if code.blocks > (limits.GRAPH_BLOCKS if task.letter else limits.TRANSPORT_BLOCKS):
+        return lightest_on_trellis(code, task, flags)
     erased = list(constraints(0, code.blocks, free=[block for block, flag in enumerate(flags) if flag]))
     best: Pattern | None = None
 
@@ -99,24 +80,54 @@ def with_most_checks(code: StabilizerCode, pattern: Pattern, flags: Flags) -> Pa
     return Pattern(reveal_most_checks(code, pattern.word, spare_flags), pattern.output)
 
 
+def greedy_pattern(code: StabilizerCode, task: Task, flags: Flags) -> Pattern | None:
+    """What survives of the code's plan, or else the lightest allowed pattern, grown (POLICY-5)."""
+    if kept := surviving_pattern(code, task, greedy_plan(code, task), flags):
+        return kept
+    lightest = lightest_pattern(code, task, flags)
+    return lightest and less_refused(grown(code, lightest), flags)
+
+
+def is_accessible(code: StabilizerCode, task: Task, flags: Flags) -> bool:
+    return (lightest_pattern if is_small(code) else greedy_pattern)(code, task, flags) is not None
+
+
+def flag_policy(code: StabilizerCode, policy: Policy) -> Policy:
+    """The policy that a strategy applies to this code where flags alone decide."""
+    if policy in (Policy.MINIMAL, Policy.GREEDY):
+        return policy
+    return Policy.CHECKS if is_small(code) else Policy.GREEDY
+
+
+def require_small(code: StabilizerCode, policy: Policy) -> None:
+    """`checks` and `reliable` search all words, and so need a small code."""
+    if policy in (Policy.CHECKS, Policy.RELIABLE):
+        what = f"The number of blocks under the policy {policy}"
+        require_at_most(what, code.blocks, limits.GRAPH_BLOCKS, "Use the policy greedy or minimal.")
+
+
+def named_policy(levels: Sequence[StabilizerCode], chosen: Policy | str | None) -> Policy:
+    """A policy that the user chose, which every level must allow; or the default, by the name of what it does."""
+    if chosen is None:
+        return Policy.CHECKS if any(map(is_small, levels)) else Policy.GREEDY
+    for code in levels:
+        require_small(code, Policy(chosen))
+    return Policy(chosen)
+
+
 def select_pattern(
     code: StabilizerCode, task: Task | str, flags: Sequence[int], policy: Policy | str
 ) -> Pattern | None:
-    """The word that `minimal` or `checks` measures, given each block's flags; None if the task is inaccessible."""
+    """The word that `minimal`, `checks` or `greedy` measures under these flags; None if the task is inaccessible."""
     task, policy = Task(task), Policy(policy)
     if task is Task.MEMORY:
         raise InputError("invalid_value", "The memory task reads the complete syndrome, and measures no word.")
-    if policy not in (Policy.MINIMAL, Policy.CHECKS):
-        raise InputError("invalid_value", f"Flags alone do not decide the policy {policy}. Use minimal or checks.")
+    if policy not in (Policy.MINIMAL, Policy.CHECKS, Policy.GREEDY):
+        mend = "Use minimal, checks or greedy."
+        raise InputError("invalid_value", f"Flags alone do not decide the policy {policy}. {mend}")
     if len(flags) != code.blocks or any(flag not in range(AVAILABLE + 1) for flag in flags):
         raise InputError("invalid_value", f"Give {code.blocks} flags, each from 0 (erased) to {AVAILABLE} (available).")
+    require_small(code, policy)
     flags = tuple(map(int, flags))
-    pattern = lightest_pattern(code, task, flags)
-    return pattern if pattern is None or policy is Policy.MINIMAL else with_most_checks(code, pattern, flags)
-
-
-def surviving_pattern(code: StabilizerCode, task: Task, fixed: Pattern, flags: Flags) -> Pattern | None:
-    """A fixed pattern less each block whose basis is rejected, if it still performs the task (POLICY-3)."""
-    kept = [i for i, flag in enumerate(flags) if allows(flag, pauli.letter_at(fixed.word, i))]
-    pattern = Pattern(fixed.word & sum(pauli.single(pauli.Y, block) for block in kept), fixed.output)
-    return pattern if is_allowed(flags, pattern) and pattern.branch(code, task) else None
+    pattern = (greedy_pattern if policy is Policy.GREEDY else lightest_pattern)(code, task, flags)
+    return with_most_checks(code, pattern, flags) if pattern and policy is Policy.CHECKS else pattern

@@ -5,9 +5,11 @@ from functools import lru_cache
 from itertools import groupby
 
 import sympy
+from flint import fmpz_poly
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
+from graphgkp.exact.branches.diagram import Diagram, of_table, on_trellis
 from graphgkp.exact.branches.pairs import partners, x_representatives
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
@@ -32,11 +34,15 @@ def _with_supersets(marked: bytearray, blocks: int) -> bytearray:
     return bytearray(table.to_bytes(len(marked), "little"))
 
 
+def _require_erasable(task: Task) -> None:
+    if task is Task.MEMORY:
+        raise InputError("invalid_value", "Accessibility is defined for X, Y, Z and transport. Memory erases nothing.")
+
+
 @lru_cache(maxsize=256)
 def accessible_sets(code: StabilizerCode, task: Task) -> bytes:
     """Entry `s` is 1 if the task can be done with the blocks whose bits are set in `s` (RELY-1)."""
-    if task is Task.MEMORY:
-        raise InputError("invalid_value", "Accessibility is defined for X, Y, Z and transport. Memory erases nothing.")
+    _require_erasable(task)
     require_at_most("The number of blocks", code.blocks, limits.GRAPH_BLOCKS)
     marked = bytearray(1 << code.blocks)
     if task.letter:
@@ -59,6 +65,14 @@ def accessible_sets(code: StabilizerCode, task: Task) -> bytes:
     return bytes(marked)
 
 
+@lru_cache(maxsize=256)
+def access_diagram(code: StabilizerCode, task: Task) -> Diagram:
+    """A small code's from the list of its sets, which its width cannot spoil, and a large one's on its trellis."""
+    _require_erasable(task)
+    listed = code.blocks <= (limits.GRAPH_BLOCKS if task.letter else limits.TRANSPORT_BLOCKS)
+    return of_table(accessible_sets(code, task)) if listed else on_trellis(code, task)
+
+
 def accessibility_counts(code: StabilizerCode, task: Task) -> tuple[int, ...]:
     """N_r, the number of sets of r erased blocks that leave the task accessible (RELY-2).
 
@@ -66,17 +80,18 @@ def accessibility_counts(code: StabilizerCode, task: Task) -> tuple[int, ...]:
     >>> accessibility_counts(graph_code("cube"), Task.X)
     (1, 7, 21, 28, 7, 0, 0, 0)
     """
-    counts = [0] * (code.blocks + 1)
-    for available, accessible in enumerate(accessible_sets(code, Task(task))):
-        counts[code.blocks - available.bit_count()] += accessible
-    return tuple(counts)
+    counts = access_diagram(code, Task(task)).fold(
+        lambda accessible: fmpz_poly([int(accessible)]), lambda _, erased, available: erased.left_shift(1) + available
+    )
+    return tuple(int(counts[r]) for r in range(code.blocks + 1))
 
 
 def reliability_polynomial(code: StabilizerCode, task: Task) -> sympy.Poly:
     """The sum of N_r e^r (1 - e)^(n - r), as a polynomial in `ERASURE` (RELY-2)."""
-    counts = accessibility_counts(code, task)
-    terms = (count * ERASURE**r * (1 - ERASURE) ** (code.blocks - r) for r, count in enumerate(counts))
-    return sympy.Poly(sum(terms), ERASURE)
+    total, kept = fmpz_poly([]), fmpz_poly([1, -1])
+    for r, count in enumerate(accessibility_counts(code, task)):
+        total = total * kept + fmpz_poly([count]).left_shift(r)
+    return sympy.Poly([int(coefficient) for coefficient in reversed(total.coeffs())], ERASURE)
 
 
 def multivariate_reliability(code: StabilizerCode, task: Task, erasures: Sequence[Number]) -> Real:
@@ -84,28 +99,22 @@ def multivariate_reliability(code: StabilizerCode, task: Task, erasures: Sequenc
     if len(erasures) != code.blocks:
         raise InputError("wrong_shape", f"There are {len(erasures)} erasure probabilities for {code.blocks} blocks.")
     chances = [value if isinstance(value, sympy.Symbol) else _probability(value) for value in erasures]
-
-    @lru_cache(maxsize=None)  # noqa: UP033
-    def chance(table: bytes) -> Real:
-        if len(table) == 1:
-            return sympy.Integer(table[0])
-        half = len(table) // 2
-        erased = chances[half.bit_length() - 1]
-        return sympy.expand(erased * chance(table[:half]) + (1 - erased) * chance(table[half:]))
-
-    return chance(accessible_sets(code, Task(task)))
+    return access_diagram(code, Task(task)).fold(
+        lambda accessible: sympy.Integer(int(accessible)),
+        lambda block, erased, available: sympy.expand(chances[block] * erased + (1 - chances[block]) * available),
+    )
 
 
 def reliability_under(code: StabilizerCode, task: Task, masks: Mapping[str, Number]) -> Real:
     """The accessibility under a distribution of masks, such as {"110": "1/4", ...}; 1 is available (RELY-3)."""
-    table = accessible_sets(code, Task(task))
+    diagram = access_diagram(code, Task(task))
     chances = {mask: _probability(chance) for mask, chance in masks.items()}
     for mask in masks:
         if not isinstance(mask, str) or len(mask) != code.blocks or set(mask) - {"0", "1"}:
             raise InputError("invalid_value", f"{mask!r:.60} is no mask. Write {code.blocks} digits, each 0 or 1.")
     if abs(sum(chances.values()) - 1) > sympy.Rational(1, 10**9):
         raise InputError("invalid_value", f"The masks' probabilities sum to {float(sum(chances.values()))}, not 1.")
-    return sympy.Add(*(chance for mask, chance in chances.items() if table[int(mask[::-1], 2)]))
+    return sympy.Add(*(chance for mask, chance in chances.items() if diagram.holds(int(mask[::-1], 2))))
 
 
 def fixed_points(code: StabilizerCode, task: Task) -> tuple[Real, ...] | None:

@@ -9,13 +9,14 @@ from operator import or_
 from flint import arb
 
 from graphgkp.exact.branches.branch import Branch, constraints
-from graphgkp.exact.branches.convolution import convolve
+from graphgkp.exact.branches.convolution import block_factors, joint_table
 from graphgkp.exact.branches.pairs import teleportation_pairs
-from graphgkp.exact.branches.policy import Flags, Pattern, is_allowed, pattern_order, select_pattern, with_most_checks
+from graphgkp.exact.branches.pattern import Flags, Pattern, is_allowed, pattern_order
+from graphgkp.exact.branches.policy import select_pattern, with_most_checks
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.numbers.balls import total, undecided
-from graphgkp.exact.strategy import AVAILABLE, Policy, Rule, Task
+from graphgkp.exact.strategy import AVAILABLE, Policy, Task
 
 EXHAUSTIVE_BLOCKS = 8
 """Up to this many blocks every word is a candidate, and the choice is optimal."""
@@ -77,11 +78,9 @@ def undominated(patterns: Iterable[Pattern]) -> list[Pattern]:
 
 def expected_error(branch: Branch, posteriors: Sequence[Mapping[int, arb]]) -> arb:
     """The chance of a wrong decision, averaged over the checks still to be seen, for independent blocks."""
-    factors = [{pauli.single(u, i): p for u, p in posterior.items()} for i, posterior in enumerate(posteriors)]
-    table = convolve(factors, lambda error: branch.observed_syndrome(error) << 2 | branch.transfer(error), Rule.EXACT)
-    error = arb(0)
-    for syndrome in {key >> 2 for key in table}:
-        masses = [table.get(syndrome << 2 | frame, arb(0)) for frame in range(4)]
+    table, error = joint_table(branch, block_factors(posteriors)), arb(0)
+    for syndrome in {syndrome for syndrome, _ in table}:
+        masses = [table.get((syndrome, frame), arb(0)) for frame in range(4)]
         error += reduce(arb.min, (total(masses[:decision] + masses[decision + 1 :]) for decision in range(4)))
     return error
 

@@ -1,6 +1,7 @@
 """The paper's graphs by name, with vertex 0 as the input (CODE-7)."""
 
 from graphgkp.errors import InputError
+from graphgkp.exact.codes.families import FORMS
 from graphgkp.exact.codes.graph import RootedGraph, rooted_graph
 
 _EDGES = {
@@ -28,5 +29,6 @@ PRINTED_PURE_ERRORS = {
 
 def catalogue_graph(name: str) -> RootedGraph:
     if name not in _EDGES:
-        raise InputError("unknown_graph", f"No graph is named {name!r:.60}. The catalogue has: {', '.join(NAMES)}.")
+        known = ", ".join((*NAMES, *FORMS))
+        raise InputError("unknown_graph", f"No graph is named {name!r:.60}. The catalogue has: {known}.")
     return rooted_graph([tuple(map(int, edge.split("-"))) for edge in _EDGES[name].split()], name=name)

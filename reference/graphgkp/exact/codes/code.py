@@ -1,6 +1,6 @@
-"""Stabilizer codes of one logical qubit: graph codes, and their concatenations."""
+"""Stabilizer codes of one logical qubit: graph codes, lists of stabilizers, and their concatenations."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import accumulate
@@ -10,13 +10,19 @@ from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.catalogue import catalogue_graph
+from graphgkp.exact.codes.families import family_member, is_family
 from graphgkp.exact.codes.graph import RootedGraph, rooted_graph
+from graphgkp.exact.codes.ordering import narrow_order
 from graphgkp.exact.codes.pauli import SignedPauli, X, Y, Z
+from graphgkp.exact.codes.showing import galois_matrix, graph_svg, html_card, words_text
+from graphgkp.exact.codes.stabilizers import independent_checks, logical_pair, pairing_columns
+from graphgkp.exact.codes.trellis import LEAST_COST, Order, contract, require_narrow, trellis_of
+from graphgkp.exact.codes.words import Word, block_count, is_stabilizers, operator_word, stabilizer_words
 
 
 @dataclass(frozen=True)
 class StabilizerCode:
-    """Build one with `graph_code` or `concatenate`."""
+    """Build one with `graph_code`, `stabilizer_code` or `concatenate`."""
 
     blocks: int
     checks: tuple[SignedPauli, ...]
@@ -25,10 +31,44 @@ class StabilizerCode:
     pure_errors: tuple[int, ...]
     """Entry k anticommutes with check k alone, and commutes with both logicals."""
     graph: RootedGraph | None = field(default=None, compare=False)
+    name: str = field(default="", compare=False)
+
+    def _facts(self) -> dict[str, str]:
+        operators = {"checks": self.checks, "logical X": [self.logical_x], "logical Z": [self.logical_z]}
+        return {name: words_text(own, self.blocks) for name, own in operators.items()}
+
+    def __repr__(self) -> str:
+        facts = "; ".join(f"{name} {text}" for name, text in self._facts().items())
+        return f"<StabilizerCode {f'{self.name!r} ' * bool(self.name)}[[{self.blocks}, 1]]: {facts}>"
+
+    def _repr_html_(self, names: Mapping[int, str] | None = None) -> str:
+        from graphgkp.exact.codes.equivalent import equivalent_graph  # It builds on this module.
+
+        graph, facts = self.graph or equivalent_graph(self).graph, self._facts()
+        facts |= {} if self.graph else {"picture": "a graph with this code up to a Clifford on each block"}
+        return html_card(f"{self.name} [[{self.blocks}, 1]]".strip(), graph_svg(graph, names), facts.items())
+
+    @property
+    def check_matrix(self) -> Any:
+        """The checks as a galois GF(2) array in [X | Z] form. Their signs are in `checks`."""
+        return galois_matrix(self.checks, self.blocks)
+
+    @property
+    def logical_matrix(self) -> Any:
+        """Logical X and logical Z, likewise."""
+        return galois_matrix((self.logical_x, self.logical_z), self.blocks)
 
     @cached_property
     def check_labels(self) -> tuple[int, ...]:
         return tuple(check.label for check in self.checks)
+
+    @cached_property
+    def _syndrome_columns(self) -> tuple[int, ...]:
+        return pairing_columns(self.check_labels, self.blocks)
+
+    @cached_property
+    def _coefficient_columns(self) -> tuple[int, ...]:
+        return pairing_columns(self.pure_errors, self.blocks)
 
     def logical(self, letter: int) -> SignedPauli:
         """The signed logical operator. Y is iXZ (CODE-3)."""
@@ -42,7 +82,7 @@ class StabilizerCode:
 
     def syndrome(self, error: int) -> int:
         """Bit k is the pairing with check k (SECTOR-1)."""
-        return gf2.pack(pauli.pairing(check, error) for check in self.check_labels)
+        return gf2.combine(self._syndrome_columns, error)
 
     def logical_class(self, error: int) -> int:
         """The letter ([logical Z, u], [logical X, u])."""
@@ -50,7 +90,7 @@ class StabilizerCode:
 
     def check_coefficients(self, label: int) -> int:
         """Which checks multiply to this member of the normalizer, apart from its logical."""
-        return gf2.pack(pauli.pairing(error, label) for error in self.pure_errors)
+        return gf2.combine(self._coefficient_columns, label)
 
     def signed(self, label: int) -> SignedPauli:
         """The label with the sign under which it acts on the code as its logical class (CODE-4)."""
@@ -61,31 +101,100 @@ class StabilizerCode:
                 f"{pauli.word_of(label, self.blocks)} anticommutes with the check {check.text(self.blocks)}, "
                 "so it is neither a stabilizer nor a logical operator.",
             )
-        chosen = self.check_coefficients(label)
-        stabilizer = pauli.product(check for k, check in enumerate(self.checks) if chosen >> k & 1)
+        stabilizer = pauli.product(self.checks[k] for k in gf2.ones(self.check_coefficients(label)))
         return self.logical(self.logical_class(label)) * stabilizer
 
     @cached_property
     def distance(self) -> int:
         """The least weight of a logical operator (CODE-6)."""
-        require_at_most("The number of blocks", self.blocks, limits.GRAPH_BLOCKS)
-        return min(min(map(pauli.weight, self.fiber(letter))) for letter in pauli.BASES)
+        return cheapest_logical(self, [(0, 1, 1, 1)] * self.blocks)
+
+    @property
+    def width(self) -> int:
+        """The logarithm of the most states in the code's trellis, which sets the cost of decoding (CODE-11)."""
+        return trellis_of(self.check_labels, class_labels(self), block_order(self)).width
 
 
-def _rooted(given: Any) -> RootedGraph:
+GraphOrCode = RootedGraph | StabilizerCode
+"""What may stand wherever a graph is taken."""
+
+
+def class_labels(code: StabilizerCode) -> tuple[int, int]:
+    """An error's pairings with these are the bits of its `logical_class`."""
+    return code.logical_z.label, code.logical_x.label
+
+
+def block_order(code: StabilizerCode) -> Order:
+    return narrow_order(code.check_labels, class_labels(code), code.graph)
+
+
+def cheapest_logical(code: StabilizerCode, costs: Sequence[Sequence[int]]) -> int:
+    """The least total cost of a representative of X, Y or Z, given each block's cost by letter."""
+    require_narrow(code.width, limits.WIDTH, "this code")
+    factors = [{pauli.single(u, i): cost for u, cost in enumerate(own)} for i, own in enumerate(costs)]
+    least = contract(factors, LEAST_COST, block_order(code), class_labels(code), code.check_labels)
+    return min(least[letter] for letter in pauli.BASES)
+
+
+def is_small(code: StabilizerCode) -> bool:
+    """Whether its representatives, its sets of blocks and its sectors can be listed."""
+    return code.blocks <= limits.GRAPH_BLOCKS
+
+
+def stabilizer_code(
+    stabilizers: Any, logical_x: Any = None, logical_z: Any = None, *, name: str = ""
+) -> StabilizerCode:
+    """The code of a list of words, an [X | Z] matrix or a CSS pair (H_X, H_Z). Missing logicals are chosen (CODE-8).
+
+    A Stim tableau is an encoder whose last qubit is the logical one.
+
+    >>> code = stabilizer_code(["ZZI", "-Z1*Z2", "-ZIZ"])
+    >>> [check.text(3) for check in code.checks], code.logical_x.text(3), code.logical_z.text(3)
+    (['+ZZI', '-IZZ'], '+XXX', '+ZII')
+    """
+    if type(tableau := stabilizers).__name__ == "Tableau":
+        *stabilizers, z = tableau.to_stabilizers()
+        x = tableau.x_output(len(stabilizers))
+        logical_x, logical_z = (x, z) if logical_x is logical_z is None else (logical_x, logical_z)
+    given = {"logical_x": logical_x, "logical_z": logical_z}
+    logicals = {place: operator_word(word, place) for place, word in given.items() if word is not None}
+    return code_of_words(*stabilizer_words(stabilizers), logicals, name)
+
+
+def code_of_words(
+    words: Sequence[Word], places: Sequence[str], logicals: Mapping[str, Word], name: str
+) -> StabilizerCode:
+    """`places` says what to call each stabilizer in a message. `logicals` may have `logical_x` and `logical_z`."""
+    require_at_most("The number of stabilizers", len(words), 2 * limits.CODE_BLOCKS)
+    blocks = block_count([*words, *logicals.values()], [*places, *logicals])
+    checks = independent_checks([word.operator for word in words], places, blocks)
+    given = {place: word.operator for place, word in logicals.items()}
+    x, z = logical_pair(checks, blocks, given.get("logical_x"), given.get("logical_z"))
+    errors = gf2.duals([pauli.functional(operator.label) for operator in (*checks, x, z)], 2 * blocks)
+    return StabilizerCode(blocks, checks, x, z, errors[:-2], name=name)
+
+
+def graph_or_code(given: Any) -> GraphOrCode:
+    """What a name, a request's `graph` or an object describes."""
     if isinstance(given, str):
-        return catalogue_graph(given)
+        return graph_or_code(family_member(given)) if is_family(given) else catalogue_graph(given)
     if isinstance(given, dict) and {"edges"} <= given.keys() <= {"edges", "input", "vertices", "name"}:
         return rooted_graph(**given)
-    if not isinstance(graph := getattr(given, "graph", given), RootedGraph):
+    if isinstance(given, dict) and {"stabilizers"} <= given.keys() <= {"stabilizers", "logical_x", "logical_z", "name"}:
+        return stabilizer_code(**given)
+    if is_stabilizers(given):
+        return stabilizer_code(given)
+    found = given if isinstance(given, StabilizerCode) else getattr(given, "graph", given)
+    if not isinstance(found, RootedGraph | StabilizerCode):
         raise InputError(
-            "invalid_graph", f"{given!r:.60} is no rooted graph or catalogue name. Read it with load_graph."
+            "invalid_graph",
+            f"{given!r:.60} is no rooted graph, list of stabilizers or catalogue name. Read it with load_graph.",
         )
-    return graph
+    return found
 
 
 def graph_code(graph: Any) -> StabilizerCode:
-    """The code of a catalogue name, a rooted or loaded graph, or a request's `graph` (CODE-2, CODE-3).
+    """The code of a catalogue name, a rooted or loaded graph, a list of words or a request's `graph` (CODE-2, CODE-3).
 
     The pivot is the input's lowest neighbour. The checks are K_v for each v that is no neighbour of the input, then
     K_pivot K_v for each other neighbour. Logical X comes from K_input and logical Z from K_pivot.
@@ -94,7 +203,8 @@ def graph_code(graph: Any) -> StabilizerCode:
     >>> code.checks[0].text(2), code.logical_x.text(2), code.logical_z.text(2)
     ('+YY', '+ZZ', '+XZ')
     """
-    graph = _rooted(graph)
+    if isinstance(graph := graph_or_code(graph), StabilizerCode):
+        return graph
     block_of = {vertex: block for block, vertex in enumerate(graph.block_vertices)}
 
     def on(letter: int, vertex: int) -> int:
@@ -112,6 +222,7 @@ def graph_code(graph: Any) -> StabilizerCode:
         logical_z=code_part(pivot),
         pure_errors=tuple(on(Z, vertex) for vertex in far + near),
         graph=graph,
+        name=graph.name,
     )
 
 

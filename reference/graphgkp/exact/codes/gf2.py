@@ -3,6 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 
 def dot(left: int, right: int) -> int:
     return (left & right).bit_count() & 1
@@ -17,12 +20,34 @@ def unpack(vector: int, length: int) -> tuple[int, ...]:
     return tuple(vector >> i & 1 for i in range(length))
 
 
+def ones(vector: int) -> Iterator[int]:
+    """The positions of the set bits, ascending."""
+    while vector:
+        lowest = vector & -vector
+        yield lowest.bit_length() - 1
+        vector ^= lowest
+
+
+def to_array(rows: Sequence[int], width: int) -> NDArray[np.uint8]:
+    """The matrix whose entry (k, i) is bit i of row k."""
+    size = (width + 7) // 8
+    octets = np.frombuffer(b"".join(row.to_bytes(size, "little") for row in rows), np.uint8)
+    return np.unpackbits(octets.reshape(len(rows), size), axis=1, count=width, bitorder="little")
+
+
+def from_array(matrix: NDArray[np.uint8]) -> tuple[int, ...]:
+    return tuple(int.from_bytes(row.tobytes(), "little") for row in np.packbits(matrix, axis=1, bitorder="little"))
+
+
+def transpose(rows: Sequence[int], width: int) -> tuple[int, ...]:
+    return from_array(to_array(rows, width).T)
+
+
 def combine(rows: Sequence[int], coefficients: int) -> int:
     """The sum of the rows that `coefficients` selects."""
     result = 0
-    for i, row in enumerate(rows):
-        if coefficients >> i & 1:
-            result ^= row
+    for i in ones(coefficients & (1 << len(rows)) - 1):
+        result ^= rows[i]
     return result
 
 
@@ -33,13 +58,32 @@ def remainder(vector: int, echelon_rows: Iterable[int]) -> int:
     return vector
 
 
+def adjoin(pivots: dict[int, int], row: int) -> int:
+    """Reduce a row until its highest bit is new, and file it under that bit's position. Returns it; 0 is not filed."""
+    while row:
+        if (top := row.bit_length() - 1) not in pivots:
+            pivots[top] = row
+            break
+        row ^= pivots[top]
+    return row
+
+
+def triangular(rows: Iterable[int]) -> dict[int, int]:
+    """A basis of the rows' span in which no two have the same highest bit, by that bit's position."""
+    pivots: dict[int, int] = {}
+    for row in rows:
+        adjoin(pivots, row)
+    return pivots
+
+
 def echelon(rows: Iterable[int]) -> tuple[int, ...]:
     """The reduced echelon basis of the rows' span: pivots are highest bits, and rows ascend."""
-    basis: list[int] = []
-    for row in rows:
-        if row := remainder(row, basis):
-            basis = [min(other, other ^ row) for other in basis] + [row]
-    return tuple(sorted(basis))
+    pivots, lower = dict(sorted(triangular(rows).items())), 0
+    for top, row in pivots.items():
+        for position in ones(row & lower):
+            pivots[top] ^= pivots[position]
+        lower |= 1 << top
+    return tuple(pivots.values())
 
 
 def solve(rows: Sequence[int], target: int) -> int | None:
@@ -51,8 +95,20 @@ def solve(rows: Sequence[int], target: int) -> int | None:
 
 def relations(rows: Sequence[int]) -> tuple[int, ...]:
     """A basis of the coefficient vectors that combine the rows to zero."""
-    shift = len(rows)
-    return tuple(row for row in echelon(row << shift | 1 << i for i, row in enumerate(rows)) if not row >> shift)
+    return kernel([1 << i for i in range(len(rows))], rows)
+
+
+def kernel(basis: Sequence[int], images: Sequence[int]) -> tuple[int, ...]:
+    """The echelon basis of the vectors that a linear map sends to 0, given its image of each of the basis."""
+    shift = max(basis, default=0).bit_length()
+    joined = triangular(image << shift | row for row, image in zip(basis, images, strict=True))
+    return echelon(row for top, row in joined.items() if top < shift)
+
+
+def duals(rows: Sequence[int], width: int) -> tuple[int, ...]:
+    """For independent rows, entry k is the smallest vector whose dot product is 1 with row k alone."""
+    reduced = echelon(column << width | 1 << i for i, column in enumerate(transpose(rows, width)))
+    return tuple(row & (1 << width) - 1 for row in reduced if row >> width)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from numbers import Integral
 
 from graphgkp import limits
@@ -19,7 +20,14 @@ class RootedGraph:
     name: str = field(default="", compare=False)
 
     def neighbours(self, vertex: int) -> tuple[int, ...]:
-        return tuple(sorted(a + b - vertex for a, b in self.edges if vertex in (a, b)))
+        return tuple(self._adjacent.get(vertex, ()))
+
+    @cached_property
+    def _adjacent(self) -> dict[int, list[int]]:
+        adjacent: dict[int, list[int]] = {}
+        for a, b in sorted((*self.edges, *(edge[::-1] for edge in self.edges))):
+            adjacent.setdefault(a, []).append(b)
+        return adjacent
 
 
 def rooted_graph(
@@ -48,7 +56,7 @@ def rooted_graph(
             f"The input vertex {root} has no neighbour, so nothing is encoded. Join it to a block, or name another.",
         )
     blocks = sorted((joined | set(map(_vertex, vertices))) - {root})
-    require_at_most("The number of blocks", len(blocks), limits.GRAPH_BLOCKS, "Concatenate smaller graphs instead.")
+    require_at_most("The number of blocks", len(blocks), limits.CODE_BLOCKS, "Concatenate smaller graphs instead.")
     return RootedGraph(tuple(sorted(simple)), root, tuple(blocks), name)
 
 

@@ -81,6 +81,12 @@ def support(label: int) -> Iterator[int]:
         rest &= rest - 1
 
 
+def clashes(u: int, v: int) -> int:
+    """The label with X on each block where the two letters anticommute."""
+    both = functional(u) & v
+    return (both ^ both >> 1) & _x_bits(both)
+
+
 def cocycle(u: int, v: int) -> int:
     """The power of i in P(u) P(v) = i^w P(u + v): a sum over blocks (PAULI-3)."""
     return sum(letter_cocycle(letter_at(u, block), letter_at(v, block)) for block in support(u)) % 4
@@ -129,6 +135,14 @@ class SignedPauli:
 
     def text(self, blocks: int) -> str:
         return "+-"[self.sign] + word_of(self.label, blocks)
+
+    def sparse_text(self, first: int = 0) -> str:
+        """Like +X0*Z2, with the blocks counted from `first`."""
+        factors = (f"{NAMES[letter_at(self.label, block)]}{first + block}" for block in support(self.label))
+        return "+-"[self.sign] + ("*".join(factors) or "I")
+
+    def __repr__(self) -> str:
+        return f"<SignedPauli {self.sparse_text()}>"
 
 
 def product(factors: Iterable[SignedPauli]) -> SignedPauli:

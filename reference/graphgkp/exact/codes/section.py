@@ -18,6 +18,15 @@ class Sector(NamedTuple):
     letter: int
 
 
+def sector_key(sector: Sector) -> int:
+    """The sector's place in a table."""
+    return 4 * sector.syndrome + sector.letter
+
+
+def sector_at(key: int) -> Sector:
+    return Sector(*divmod(key, 4))
+
+
 @dataclass(frozen=True)
 class Section:
     """A pure error for each syndrome. Build one with `pure_error_section`."""

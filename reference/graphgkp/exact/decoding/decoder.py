@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from flint import arb
 
@@ -9,12 +10,13 @@ from graphgkp.errors import InputError
 from graphgkp.exact.branches.branch import Branch, Characters, characters
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.section import Section, Sector, pure_error_section
+from graphgkp.exact.codes.showing import bars_svg, html_card
 from graphgkp.exact.decoding.likelihood import Evidence, checked_residuals, factors
-from graphgkp.exact.decoding.readout import Readout, misread_table
-from graphgkp.exact.decoding.sectors import SectorPrior, infer, sector_weights
+from graphgkp.exact.decoding.readout import Readout, misread_factors
+from graphgkp.exact.decoding.sectors import Inference, SectorPrior, sector_weights
 from graphgkp.exact.noise.channel import NoisyBlocks
-from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, certify, narrow
-from graphgkp.exact.numbers.distribution import Decision, Distribution
+from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, Precision, certify, decimal_text, narrow, precision
+from graphgkp.exact.numbers.distribution import Decision, Deferred, Distribution
 from graphgkp.exact.numbers.scalars import Number, is_sequence
 from graphgkp.exact.strategy import Rejected, Rule, Status, Thresholds
 
@@ -41,6 +43,7 @@ class Decoding:
     branch: Branch
     characters: Characters
     sectors: Distribution[Sector]
+    """The sectors that agree with the record, computed when first read. They double with each unseen check."""
     posterior: Distribution[int]
     """The logical outcome bit of a Pauli task. Otherwise the frame letter that the error adds to the byproduct."""
     decision: Decision[int]
@@ -48,6 +51,27 @@ class Decoding:
     status: Status
     certified: bool
     """False where a rejected record was integrated, by quadrature."""
+
+    def _named(self) -> dict[str, arb]:
+        return {(str(k) if self.branch.task.letter else pauli.NAMES[k]): p for k, p in self.posterior.items()}
+
+    def _facts(self) -> dict[str, str]:
+        names = dict(zip(self.posterior, self._named(), strict=True))
+        return {
+            "outcome" if self.branch.task.letter else "frame": " or ".join(names[k] for k in self.decision.winners),
+            **({} if self.branch.task.letter else {"byproduct": pauli.NAMES[self.characters.raw]}),
+            **{f"P({name})": decimal_text(chance, 4) for name, chance in self._named().items()},
+            "confidence": decimal_text(self.decision.confidence, 4),
+            "status": str(self.status),
+        }
+
+    def __repr__(self) -> str:
+        return f"<Decoding of {self.branch.task}: {', '.join(map(' '.join, self._facts().items()))}>"
+
+    def _repr_html_(self) -> str:
+        bars = bars_svg({name: float(chance) for name, chance in self._named().items()})
+        title = f"Task {self.branch.task} on {self.branch.code.name or 'a code'}"
+        return html_card(title, bars, self._facts().items())
 
     @property
     def sector_decision(self) -> Decision[Sector]:
@@ -116,17 +140,21 @@ def decode(
     if prior:
         prior.require_within(branch.code)
 
+    @cache
+    def inference(_: Precision) -> Inference:
+        misreads = misread_factors(branch.word or 0, noisy.blocks, record.readout, rule) if record.readout else []
+        likelihood = factors(branch.code, evidence, rule, None if misreads else (branch, observed.syndrome))
+        return Inference(branch, named, likelihood, rule, observed.syndrome, prior, misreads)
+
+    sectors = Deferred(lambda: certify(lambda: inference(precision()).sectors(), digits))
+
     def compute() -> Decoding:
-        misreads = misread_table(branch, noisy.blocks, record.readout, rule) if record.readout else None
-        seen = None if misreads else (branch, observed.syndrome)
-        weights = sector_weights(named, factors(branch.code, evidence, rule, seen), rule)
-        inferred = infer(branch, named, weights, observed.syndrome, prior=prior, misreads=misreads)
-        posterior = inferred.flips
+        posterior = inference(precision()).flips()
         if branch.task.letter:
             posterior = posterior.pushforward(lambda flip: flip ^ observed.raw, (0, 1))
         decision = posterior.decide()
         status = Status.ACCEPTED if decision.passes(limits.frame) else Status.LOW_CONFIDENCE
-        return Decoding(branch, observed, inferred.sectors, posterior, decision, status, evidence.certified)
+        return Decoding(branch, observed, sectors, posterior, decision, status, evidence.certified)
 
     return certify(compute, digits)
 

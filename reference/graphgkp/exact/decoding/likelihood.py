@@ -12,6 +12,7 @@ from graphgkp.exact.branches.branch import Branch
 from graphgkp.exact.branches.convolution import Factor
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.codes.section import Sector, sector_key
 from graphgkp.exact.lattices.compilation import ProductCode
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.noise.cosets import gaussian_lattice
@@ -48,8 +49,8 @@ def checked_residuals(noisy: NoisyBlocks, residuals: Sequence[Sequence[Number] |
 
 
 def sector_signature(code: StabilizerCode, error: int) -> int:
-    """The syndrome above the two bits of the class, under the default section."""
-    return code.syndrome(error) << 2 | code.logical_class(error)
+    """The key of the error's sector, under the default section."""
+    return sector_key(Sector(code.syndrome(error), code.logical_class(error)))
 
 
 def unit_labels(members: Collection[int]) -> list[int]:

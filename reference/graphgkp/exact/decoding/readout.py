@@ -7,11 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sympy
-from flint import arb
 
 from graphgkp.errors import InputError
-from graphgkp.exact.branches.branch import Branch
-from graphgkp.exact.branches.convolution import convolve
+from graphgkp.exact.branches.convolution import Factor
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.cosets import gaussian_lattice
@@ -39,7 +37,17 @@ class Readout:
     @property
     def outcomes(self) -> tuple[int | None, ...]:
         """The parity of the nearest peak, with halves rounded up."""
-        return tuple(None if x is None else int(sympy.floor(x + sympy.S.Half)) % 2 for x in self.readings)
+        return tuple(None if x is None else nearest_peak(x) % 2 for x in self.readings)
+
+
+def checked_variance(variance: Number) -> Real:
+    if (value := exact(variance)) < 0:
+        raise InputError("invalid_noise", f"The readout variance is {float(value):g}. It cannot be negative.")
+    return value
+
+
+def nearest_peak(reading: Real) -> int:
+    return int(sympy.floor(reading + sympy.S.Half))
 
 
 def reading_gain(block: Block, letter: int) -> Real:
@@ -47,17 +55,32 @@ def reading_gain(block: Block, letter: int) -> Real:
     return 4 * squared_logical_length(block, letter)
 
 
-def misread_label(branch: Branch, block: int) -> int:
-    """An error that flips this block's outcome and no other."""
-    return pauli.single(pauli.Z if pauli.letter_at(branch.word or 0, block) == pauli.X else pauli.X, block)
+def operator_gain(blocks: Sequence[Block], label: int) -> Real:
+    """The same for an operator on several blocks, whose displacements are orthogonal."""
+    return sum(reading_gain(blocks[i], pauli.letter_at(label, i)) for i in pauli.support(label))
 
 
-def misread_table(branch: Branch, blocks: Sequence[Block], readout: Readout, rule: Rule) -> dict[int, arb]:
-    """The weight of each way that misread outcomes change the checks (high bits) and the observables (low two)."""
-    factors = []
-    for i in pauli.support(branch.word or 0):
-        variance = readout.variance * reading_gain(blocks[i], pauli.letter_at(branch.word or 0, i))
-        comb = gaussian_lattice(sympy.ImmutableMatrix([[2]]), sympy.ImmutableMatrix([[variance]]))
-        offset = ball(readout.readings[i]) - (readout.outcomes[i] or 0)
-        factors.append({flip * misread_label(branch, i): comb.weight([offset + flip], rule) for flip in (0, 1)})
-    return convolve(factors, lambda error: branch.observed_syndrome(error) << 2 | branch.transfer(error), Rule.EXACT)
+def flipping_error(label: int) -> int:
+    """A one-block error that flips the outcome of this operator: it acts on the operator's first block."""
+    block = next(pauli.support(label))
+    return pauli.single(pauli.Z if pauli.letter_at(label, block) == pauli.X else pauli.X, block)
+
+
+def misread_factor(reading: Real, variance: Real, error: int, rule: Rule) -> Factor:
+    """The weight of no error, where the nearest peak is the right one, and of `error`, where it is not."""
+    comb = gaussian_lattice(sympy.ImmutableMatrix([[2]]), sympy.ImmutableMatrix([[variance]]))
+    offset = ball(reading - nearest_peak(reading))
+    return {0: comb.weight([offset], rule), error: comb.weight([offset + 1], rule)}
+
+
+def misread_factors(word: int, blocks: Sequence[Block], readout: Readout, rule: Rule) -> list[Factor]:
+    """One for each measured block."""
+    return [
+        misread_factor(
+            readout.readings[i],
+            readout.variance * reading_gain(blocks[i], pauli.letter_at(word, i)),
+            flipping_error(word & pauli.single(pauli.Y, i)),
+            rule,
+        )
+        for i in pauli.support(word)
+    ]

@@ -1,18 +1,17 @@
 """The posterior over sectors (syndrome, class), and its pushforward to an outcome or a frame."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from flint import arb
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.branches.branch import Branch
-from graphgkp.exact.branches.convolution import Factor, convolve
+from graphgkp.exact.branches.branch import Branch, check_labels, transfer_labels
+from graphgkp.exact.branches.convolution import Factor, convolve, joint_table
 from graphgkp.exact.codes import gf2, pauli
-from graphgkp.exact.codes.code import StabilizerCode
-from graphgkp.exact.codes.section import Section, Sector
-from graphgkp.exact.decoding.likelihood import sector_signature
+from graphgkp.exact.codes.code import StabilizerCode, class_labels
+from graphgkp.exact.codes.section import Section, Sector, sector_at
 from graphgkp.exact.numbers.balls import ball
 from graphgkp.exact.numbers.distribution import Distribution
 from graphgkp.exact.numbers.scalars import Number, Real, exact
@@ -43,48 +42,74 @@ class SectorPrior:
         return exact(self.weights.get(sector, 1)) / exact(self.normalizers.get(sector, 1))
 
 
-def sector_weights(section: Section, factors: Sequence[Factor], rule: Rule) -> dict[Sector, arb]:
-    """Every sector's weight, by one XOR-convolution over the factors (SECTOR-5)."""
-    code = section.code
-    require_at_most("The number of blocks", code.blocks, limits.GRAPH_BLOCKS)
-    table = convolve(factors, lambda error: sector_signature(code, error), rule)
+def require_listable(code: StabilizerCode, seen_checks: int) -> None:
+    """Refuse to list the sectors where too many agree with a record."""
+    require_at_most(
+        "The number of checks that may stay unseen",
+        len(code.checks) - seen_checks,
+        limits.GRAPH_BLOCKS - 1,
+        "Closest coset, priors and sector tables list every value of those. "
+        "Use the exact rule, or the complete syndrome (the task memory, or the policy complete-syndrome).",
+    )
+
+
+def sector_weights(
+    section: Section, factors: Sequence[Factor], rule: Rule, seen: tuple[Branch, int] | None = None
+) -> dict[Sector, arb]:
+    """The weight of every sector, or of those that agree with a branch and its observed syndrome (SECTOR-5)."""
+    code, (checks, syndrome) = section.code, (check_labels(seen[0]), seen[1]) if seen else ((), 0)
+    require_listable(code, len(checks))
+    table = convolve(code, factors, rule, (*class_labels(code), *code.check_labels), checks, syndrome)
+    weights = {sector_at(key): weight for key, weight in table.items()}
     if section.errors != code.pure_errors:
-        table = {key ^ code.logical_class(section.pure_error(key >> 2)): weight for key, weight in table.items()}
-    order = sorted(table, key=lambda key: (key >> 2, pauli.LETTERS.index(key & 3)))
-    return {Sector(key >> 2, key & 3): table[key] for key in order}
+        weights = {Sector(s, a ^ code.logical_class(section.pure_error(s))): w for (s, a), w in weights.items()}
+    return dict(sorted(weights.items(), key=lambda item: (item[0].syndrome, pauli.LETTERS.index(item[0].letter))))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Inference:
-    sectors: Distribution[Sector]
-    """The sectors that agree with the record; all others have probability 0."""
-    flips: Distribution[int]
-    """The flip of a Pauli outcome, or the frame letter."""
+    """A module's likelihood, conditioned on the observed checks. Its methods compute at the precision in force."""
 
+    branch: Branch
+    section: Section
+    factors: Sequence[Factor]
+    rule: Rule
+    syndrome: int
+    prior: SectorPrior | None = None
+    misreads: Sequence[Factor] = ()
+    """Wrong outcomes, which replace the hard constraint on the checks by a likelihood (SECTOR-8)."""
 
-def infer(
-    branch: Branch,
-    section: Section,
-    weights: Mapping[Sector, arb],
-    syndrome: int,
-    *,
-    prior: SectorPrior | None = None,
-    misreads: Mapping[int, arb] | None = None,
-) -> Inference:
-    """Condition the sectors on the observed checks, then push them forward (SECTOR-9, FRAME-2).
+    def _joint(self) -> Iterator[tuple[Sector, int, arb]]:
+        """Each sector that can explain the record, with each flip or frame that it may give, and their weight."""
+        branch, restriction = self.branch, self.branch.restriction
+        misreads = joint_table(branch, self.misreads) if self.misreads else {(0, 0): arb(1)}
+        seen = None if self.misreads else (branch, self.syndrome)
+        for sector, weight in sector_weights(self.section, self.factors, self.rule, seen).items():
+            mismatch = gf2.pack(gf2.dot(row, sector.syndrome) for row in restriction) ^ self.syndrome
+            for misread in pauli.LETTERS:
+                if (likelihood := misreads.get((mismatch, misread))) is not None:
+                    joint = weight * likelihood * (ball(self.prior.factor(sector)) if self.prior else 1)
+                    yield sector, branch.transfer(self.section.error_in(sector)) ^ misread, joint
 
-    The frame can depend on the syndrome, so the syndrome is summed out last. `misreads` replaces the hard
-    constraint on the checks by a likelihood.
-    """
-    misreads = misreads or {0: arb(1)}
-    restriction = branch.restriction
-    sectors: dict[Sector, arb] = {}
-    flips = dict.fromkeys((0, 1) if branch.task.letter else pauli.LETTERS, arb(0))
-    for sector, weight in weights.items():
-        mismatch = gf2.pack(gf2.dot(row, sector.syndrome) for row in restriction) ^ syndrome
-        for misread in flips:
-            if (likelihood := misreads.get(mismatch << 2 | misread)) is not None:
-                joint = weight * likelihood * (ball(prior.factor(sector)) if prior else 1)
-                sectors[sector] = sectors.get(sector, arb(0)) + joint
-                flips[branch.transfer(section.error_in(sector)) ^ misread] += joint
-    return Inference(Distribution(sectors), Distribution(flips))
+    def sectors(self) -> Distribution[Sector]:
+        """The sectors that agree with the record; all others have probability 0 (SECTOR-9)."""
+        weights: dict[Sector, arb] = {}
+        for sector, _, joint in self._joint():
+            weights[sector] = weights.get(sector, arb(0)) + joint
+        return Distribution(weights)
+
+    def flips(self) -> Distribution[int]:
+        """The flip of a Pauli outcome, or the frame letter (FRAME-2).
+
+        The frame can depend on the syndrome, so the syndrome is summed out last. Under the exact rule everything is
+        one sum, and no sector need be listed.
+        """
+        branch = self.branch
+        flips = dict.fromkeys((0, 1) if branch.task.letter else pauli.LETTERS, arb(0))
+        if self.rule is Rule.EXACT and self.prior is None:
+            factors, asked = [*self.factors, *self.misreads], transfer_labels(branch)
+            flips |= convolve(branch.code, factors, self.rule, asked, check_labels(branch), self.syndrome)
+        else:
+            for _, flip, joint in self._joint():
+                flips[flip] += joint
+        return Distribution(flips)

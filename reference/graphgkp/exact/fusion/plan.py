@@ -10,7 +10,8 @@ from functools import cached_property, lru_cache
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.branch import checks_within, representatives
-from graphgkp.exact.branches.policy import Flags, Pattern, is_allowed, reveal_most_checks
+from graphgkp.exact.branches.pattern import Flags, Pattern, is_allowed
+from graphgkp.exact.branches.policy import reveal_most_checks
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.pauli import SignedPauli, X, Y, Z

@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from flint import arb
 
 from graphgkp.errors import InputError
-from graphgkp.exact.branches.policy import Flags
+from graphgkp.exact.branches.convolution import Factor
+from graphgkp.exact.branches.pattern import Flags
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.pauli import SignedPauli, X, Z
-from graphgkp.exact.codes.section import pure_error_section
+from graphgkp.exact.codes.section import Sector, pure_error_section, sector_key
 from graphgkp.exact.decoding.likelihood import Evidence, checked_residuals, factors
+from graphgkp.exact.decoding.readout import flipping_error
 from graphgkp.exact.decoding.sectors import sector_weights
 from graphgkp.exact.fusion.bell import SECTORS
 from graphgkp.exact.fusion.plan import FusionPolicy, FusionStatus, FusionStrategy, ModulePair, Revealed
@@ -21,7 +23,7 @@ from graphgkp.exact.noise.local import availability, class_weights
 from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, at_least, ball, certify, narrow_or_zero, total
 from graphgkp.exact.numbers.distribution import Decision, Distribution
 from graphgkp.exact.numbers.scalars import Number
-from graphgkp.exact.recursion.devices import Device, remembering
+from graphgkp.exact.recursion.devices import Detectors, Device
 from graphgkp.exact.strategy import WHOLE
 
 
@@ -49,20 +51,26 @@ class Fusion:
 
 
 def _flip_posterior(
-    pair: ModulePair, tables: Sequence[dict[int, arb]], seen: Revealed, syndrome: int
+    pair: ModulePair, tables: Sequence[Factor], misreads: Sequence[Factor], seen: Revealed, syndrome: int
 ) -> Distribution[int]:
     """Sum the products of the two modules' sectors that agree with the checks, by parity action (FUSION-4)."""
     watched = [parity.label if parity else 0 for parity in seen.parities] + [check.label for check in seen.checks]
-    halves: list[defaultdict[int, arb]] = [defaultdict(arb), defaultdict(arb)]
-    for side, table in enumerate(tables):
-        own = [pair.parts(label)[side] for label in watched]
-        for error, weight in table.items():
-            halves[side][gf2.pack(pauli.pairing(label, error) for label in own)] += weight
+
+    def by_key(factor: Factor) -> dict[int, arb]:
+        sums: defaultdict[int, arb] = defaultdict(arb)
+        for error, weight in factor.items():
+            sums[gf2.pack(pauli.pairing(label, error) for label in watched)] += weight
+        return sums
+
+    halves = [by_key(table) for table in tables]
+    for misread in map(by_key, misreads):
+        keys = {key ^ shift for key in halves[0] for shift in misread}
+        halves[0] = {key: total(halves[0].get(key ^ shift, 0) * w for shift, w in misread.items()) for key in keys}
     unseen = gf2.pack(parity is None for parity in seen.parities)
     flips = dict.fromkeys(SECTORS, arb(0))
     for key, weight in halves[0].items():
         for flip in SECTORS:
-            flips[flip] += weight * halves[1].get(key ^ (syndrome << 2 | flip & ~unseen), arb(0))
+            flips[flip] += weight * halves[1].get(key ^ sector_key(Sector(syndrome, flip & ~unseen)), arb(0))
     return Distribution(flips)
 
 
@@ -79,15 +87,16 @@ class _Fuser:
     """One fusion at the precision in force."""
 
     def __init__(
-        self, pair: ModulePair, evidence: Sequence[Evidence], strategy: FusionStrategy, device: Device
+        self, pair: ModulePair, evidence: Sequence[Evidence], strategy: FusionStrategy, detectors: Detectors
     ) -> None:
-        self.pair, self.strategy, self.device = pair, strategy, device
+        self.pair, self.strategy, self.detectors = pair, strategy, detectors
         self.measured: list[SignedPauli] = []
+        self.misreads: list[Factor] = []
         self.tables = []
-        for code, own in zip((pair.first, pair.second), evidence, strict=True):
+        for code, own, start in zip((pair.first, pair.second), evidence, (0, pair.first.blocks), strict=True):
             section = pure_error_section(code)
             weights = sector_weights(section, factors(code, own, strategy.rule), strategy.rule)
-            self.tables.append({section.error_in(sector): weight for sector, weight in weights.items()})
+            self.tables.append({section.error_in(sector) << 2 * start: w for sector, w in weights.items()})
         self.flags = self._flags(evidence[0]), self._flags(evidence[1])
 
     def _flags(self, own: Evidence) -> Flags:
@@ -96,7 +105,8 @@ class _Fuser:
         return tuple(availability(p, self.strategy.thresholds, self.strategy.interface) for p in posteriors)
 
     def measure(self, label: int) -> None:
-        self.measured.append(SignedPauli(label, self.device(label)))
+        self.measured.append(SignedPauli(label, self.detectors.outcome(label)))
+        self.misreads += self.detectors.misreads(label, flipping_error(label), self.strategy.rule)
 
     def revealed(self, also: int = 0) -> Revealed:
         return self.pair.revealed([*(operator.label for operator in self.measured), *_singles(also)])
@@ -107,7 +117,7 @@ class _Fuser:
         return operator.sign ^ pauli.product(m for k, m in enumerate(self.measured) if chosen >> k & 1).sign
 
     def flips(self, seen: Revealed) -> Distribution[int]:
-        return _flip_posterior(self.pair, self.tables, seen, gf2.pack(map(self.bit, seen.checks)))
+        return _flip_posterior(self.pair, self.tables, self.misreads, seen, gf2.pack(map(self.bit, seen.checks)))
 
     def passes(self, margin: arb) -> bool:
         return self.strategy.margin == 0 or at_least(abs(margin), ball(self.strategy.margin))
@@ -165,14 +175,16 @@ def fuse(
     device: Device,
     *,
     analyzer_failures: Collection[int] = (),
+    readout_variance: Number = 0,
     digits: int = DEFAULT_DIGITS,
 ) -> Fusion:
     """Measure logical XX and ZZ across two independent modules (FUSION-4 to FUSION-7).
 
     `noisy` and `residuals` cover the blocks of both. On a pair in `analyzer_failures` the Bell analyzer yields ZZ
-    alone, which the policy learns only by attempting that pair.
+    alone, which the policy learns only by attempting that pair. With a `readout_variance`, the device gives readings
+    in place of bits (FUSION-9).
     """
-    pair, measure = ModulePair(*codes), remembering(device)
+    pair, detectors = ModulePair(*codes), Detectors(device, noisy.blocks, readout_variance)
     split, blocks = pair.first.blocks, sum(pair.sizes)
     if len(noisy.blocks) != blocks:
         raise InputError("wrong_shape", f"The noise has {len(noisy.blocks)} blocks, and the two modules {blocks}.")
@@ -180,4 +192,4 @@ def fuse(
     if None in records:
         raise InputError("invalid_record", "A fusion needs the residual of every block, rejected or not.")
     evidence = [Evidence(noisy.part(start, stop), records[start:stop]) for start, stop in ((0, split), (split, blocks))]
-    return certify(lambda: _Fuser(pair, evidence, strategy, measure).run(analyzer_failures), digits)
+    return certify(lambda: _Fuser(pair, evidence, strategy, detectors).run(analyzer_failures), digits)

@@ -96,10 +96,13 @@ class CompiledCode:
 
     def as_block(self) -> Block:
         """The module as a block of the next level, oriented (RECUR-2)."""
-        logicals = (self.code.logical_x, self.code.logical_z)
-        if any(logical.sign for logical in logicals):
-            raise InputError("invalid_logicals", "A module's logical X and Z must be positive to serve as a block.")
-        return block_from_lattice(self.lattice, [self.coordinates(self.product.lift(x.label)) for x in logicals])
+        x, z = self.code.logical_x, self.code.logical_z
+        e, f = (self.coordinates(self.product.lift(logical.label)) for logical in (x, z))
+        # Twice the other logical is a stabilizer whose product with this one is odd, so adding it flips the sign.
+        signed = [
+            [a + 2 * own.sign * b for a, b in zip(*pair, strict=True)] for own, pair in ((x, (e, f)), (z, (f, e)))
+        ]
+        return block_from_lattice(self.lattice, signed)
 
 
 def compile_code(code: StabilizerCode, lattice: str | Block | Sequence[str | Block] = "square") -> CompiledCode:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Generic, TypeVar
 
 from flint import arb
@@ -101,3 +102,14 @@ class Distribution(Mapping[K, arb]):
             error = total(probability for key, probability in self.items() if key != winners[0])
             confidence = arb.pos_inf() if error.is_zero() else narrow_or_zero((self[winners[0]] / error).log())
         return Decision(winners, confidence, error)
+
+
+class Deferred(Distribution[K]):
+    """A distribution that may be large, and so is computed only when it is first read."""
+
+    def __init__(self, compute: Callable[[], Distribution[K]]) -> None:
+        self._compute = compute
+
+    @cached_property
+    def _probabilities(self) -> dict[K, arb]:  # type: ignore[override]
+        return dict(self._compute())

@@ -2,35 +2,48 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from graphgkp.errors import InputError
+from graphgkp.exact.branches.convolution import Factor
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.pauli import SignedPauli
-from graphgkp.exact.numbers.scalars import is_sequence
+from graphgkp.exact.decoding.readout import checked_variance, misread_factor, nearest_peak, operator_gain
+from graphgkp.exact.lattices.block import Block
+from graphgkp.exact.numbers.scalars import Number, exact, is_sequence
+from graphgkp.exact.strategy import Rule
 
-Device: TypeAlias = Callable[[int], int]
-"""Measures the Hermitian Pauli with this label, and returns the eigenvalue bit."""
+Device: TypeAlias = Callable[[int], Any]
+"""Measures the Hermitian Pauli with this label, and returns the eigenvalue bit, or under noisy readout a reading."""
 
 
-def remembering(device: Device) -> Device:
-    """Measure each operator once, however often a computation is rerun at higher precision."""
+class Detectors:
+    """Asks a device for each operator once, however often a computation is rerun at higher precision (SECTOR-8)."""
 
-    @cache
-    def measure(label: int) -> int:
-        if (bit := device(label)) not in (0, 1):
+    def __init__(self, device: Device, blocks: Sequence[Block], variance: Number) -> None:
+        self._ask, self._blocks, self.variance = cache(device), blocks, checked_variance(variance)
+
+    def outcome(self, label: int) -> int:
+        if self.variance:
+            return nearest_peak(exact(self._ask(label))) % 2
+        if (bit := self._ask(label)) not in (0, 1):
             raise InputError("invalid_record", f"An outcome is 0 or 1, not {bit!r:.60}.")
         return int(bit)
 
-    return measure
+    def misreads(self, label: int, error: int, rule: Rule) -> list[Factor]:
+        """A wrong reading of this operator, as one more factor in which `error` stands for it; none without noise."""
+        if not (self.variance and label):
+            return []
+        spread = self.variance * operator_gain(self._blocks, label)
+        return [misread_factor(exact(self._ask(label)), spread, error, rule)]
 
 
-def recorded(outcomes: Sequence[int | None], blocks: int) -> Device:
-    """The bit that each block shows when it is measured on its own, whatever the basis."""
+def recorded(outcomes: Sequence[Number | None], blocks: int) -> Device:
+    """The bit, or the reading, that each block shows when it is measured on its own, whatever the basis."""
     if not is_sequence(outcomes) or len(outcomes) != blocks:
         raise InputError("wrong_shape", f"The outcomes must be a list with one entry for each of {blocks} blocks.")
 
-    def measure(label: int) -> int:
+    def measure(label: int) -> Number:
         block, *others = pauli.support(label)
         if others:
             raise InputError(

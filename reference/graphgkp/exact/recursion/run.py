@@ -3,7 +3,6 @@
 Levels are listed outermost first, and physical blocks are numbered module by module.
 """
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,55 +10,27 @@ from functools import cache
 
 from flint import arb
 
-from graphgkp import limits
-from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.branches.branch import Branch, complete_branch, require_branch
-from graphgkp.exact.branches.convolution import Factor
-from graphgkp.exact.branches.policy import Flags, Pattern, lightest_pattern, select_pattern, surviving_pattern
+from graphgkp.errors import InputError
+from graphgkp.exact.branches.branch import Branch, complete_branch
+from graphgkp.exact.branches.convolution import Factor, block_factors
+from graphgkp.exact.branches.pattern import Flags, Pattern, surviving_pattern
+from graphgkp.exact.branches.policy import flag_policy, is_accessible, select_pattern
 from graphgkp.exact.branches.reliable import most_reliable_pattern
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.pauli import BASES, SignedPauli, X, Z
 from graphgkp.exact.codes.section import pure_error_section
 from graphgkp.exact.decoding.likelihood import Evidence, checked_residuals, factors
-from graphgkp.exact.decoding.sectors import infer, sector_weights
+from graphgkp.exact.decoding.readout import flipping_error
+from graphgkp.exact.decoding.sectors import Inference
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.noise.local import availability, class_weights
 from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, certify
 from graphgkp.exact.numbers.distribution import Decision, Distribution
 from graphgkp.exact.numbers.scalars import Number, Vector
-from graphgkp.exact.recursion.devices import Device, remembering
+from graphgkp.exact.recursion.devices import Detectors, Device
+from graphgkp.exact.recursion.levels import TASK_OF_FLAG, fixed_pattern, leaf_count, module_noise, require_feasible
 from graphgkp.exact.strategy import AVAILABLE, ChildMode, Policy, Rejected, Status, Strategy, Task
-
-TASK_OF_FLAG = (Task.TRANSPORT, Task.X, Task.Z, Task.Y)
-"""What a child must do to serve as its parent's output (bit 0), or as a block measured in a letter."""
-
-
-def leaf_count(levels: Sequence[StabilizerCode]) -> int:
-    if not levels:
-        raise InputError("invalid_value", "The depth must be at least 1.")
-    require_at_most("The depth", len(levels), limits.DEPTH)
-    leaves = math.prod(code.blocks for code in levels)
-    require_at_most("The number of physical blocks", leaves, limits.LEAVES, "Use a smaller graph or depth.")
-    return leaves
-
-
-def module_noise(levels: Sequence[StabilizerCode], noisy: NoisyBlocks, module: int) -> NoisyBlocks:
-    """The noise of one innermost module, from noise given for one module or for every physical block."""
-    size = levels[-1].blocks
-    if len(noisy.blocks) not in (size, leaf_count(levels)):
-        raise InputError(
-            "wrong_shape", f"The noise has {len(noisy.blocks)} blocks; give {size} or {leaf_count(levels)} of them."
-        )
-    return noisy if len(noisy.blocks) == size else noisy.part(module * size, (module + 1) * size)
-
-
-def fixed_pattern(code: StabilizerCode, strategy: Strategy) -> Pattern | None:
-    """The strategy's fixed word, with the output that it teleports to."""
-    if strategy.word is None:
-        return None
-    word = pauli.label_of(strategy.word, code.blocks)
-    return Pattern(word, require_branch(code, strategy.task, word).output)
 
 
 @dataclass(frozen=True)
@@ -110,10 +81,10 @@ class _Protocol:
         noises: Sequence[NoisyBlocks],
         residuals: Sequence[Sequence[Vector]],
         strategy: Strategy,
-        device: Device,
+        detectors: Detectors,
     ) -> None:
         self.levels, self.noises, self.residuals = levels, noises, residuals
-        self.strategy, self.device = strategy, device
+        self.strategy, self.detectors = strategy, detectors
         self.word, self.certified = 0, True
         self.erased: dict[tuple[int, int], Status] = {}
         self.local = [
@@ -135,7 +106,7 @@ class _Protocol:
         if level == len(self.levels):
             return self.flags[index]
         flags = tuple(self.offers(level + 1, child) for child in self.children(level, index))
-        offers = gf2.pack(lightest_pattern(self.levels[level], task, flags) is not None for task in TASK_OF_FLAG)
+        offers = gf2.pack(is_accessible(self.levels[level], task, flags) for task in TASK_OF_FLAG)
         if not offers:
             self.erased[level, index] = Status.INACCESSIBLE
         return offers
@@ -143,7 +114,7 @@ class _Protocol:
     def measured(self, operator: SignedPauli) -> int:
         if pauli.weight(operator.label) == 1:
             self.word |= operator.label
-        return operator.sign ^ (self.device(operator.label) if operator.label else 0)
+        return operator.sign ^ (self.detectors.outcome(operator.label) if operator.label else 0)
 
     def choose(self, level: int, task: Task, flags: Flags, wires: Sequence[_Wire] | None) -> Pattern | None:
         code, policy = self.levels[level], self.strategy.policy
@@ -151,7 +122,7 @@ class _Protocol:
             return surviving_pattern(code, task, fixed, flags)
         if policy is Policy.RELIABLE and wires is not None:
             return most_reliable_pattern(code, task, flags, [Distribution(wire.weights) for wire in wires])
-        return select_pattern(code, task, flags, policy if policy is Policy.MINIMAL else Policy.CHECKS)
+        return select_pattern(code, task, flags, flag_policy(code, policy))
 
     def prepare(self, level: int, index: int, task: Task) -> tuple[Branch | None, list[_Wire], Flags]:
         """Choose the branch, and have each child do its part (RECUR-4, RECUR-5)."""
@@ -182,7 +153,7 @@ class _Protocol:
         pattern = self.choose(level, task, flags, wires)
         return pattern and pattern.branch(code, task), wires, flags
 
-    def factors(self, index: int, branch: Branch, syndrome: int, flags: Flags) -> list[Factor]:
+    def factors(self, index: int, seen: tuple[Branch, int] | None, flags: Flags) -> list[Factor]:
         """The likelihood of an innermost module, keeping of each rejected record what the strategy says."""
         strategy = self.strategy
         residuals = tuple(
@@ -192,7 +163,7 @@ class _Protocol:
         integrated = strategy.thresholds.local if strategy.rejected is Rejected.INTEGRATED else None
         evidence = Evidence(self.noises[index], residuals, integrated)
         self.certified &= evidence.certified
-        return factors(branch.code, evidence, strategy.rule, (branch, syndrome))
+        return factors(self.levels[-1], evidence, strategy.rule, seen)
 
     def run(self, level: int, index: int, task: Task) -> tuple[_Wire, Distribution[int] | None]:
         """Do a task on one module. Returns its wire, and the posterior of its flip or frame."""
@@ -200,10 +171,12 @@ class _Protocol:
         if branch is None:
             self.erased[level, index] = Status.INACCESSIBLE
             return _Wire(Status.INACCESSIBLE), None
-        operators = [wire.operators for wire in wires]
+        operators, misreads = [wire.operators for wire in wires], []
         for i in pauli.support(branch.word or 0):
             letter = pauli.letter_at(branch.word or 0, i)
-            operators[i] = {letter: SignedPauli(0, self.measured(operators[i][letter]))}
+            operator, wrong = operators[i][letter], flipping_error(pauli.single(letter, i))
+            operators[i] = {letter: SignedPauli(0, self.measured(operator))}
+            misreads += self.detectors.misreads(operator.label, wrong, self.strategy.rule)
 
         def physical(operator: SignedPauli) -> SignedPauli:
             parts = (operators[i][pauli.letter_at(operator.label, i)] for i in pauli.support(operator.label))
@@ -211,11 +184,11 @@ class _Protocol:
 
         syndrome = gf2.pack(self.measured(physical(check)) for check in branch.checks)
         if level == len(self.levels) - 1:
-            likelihood = self.factors(index, branch, syndrome, flags)
+            likelihood = self.factors(index, None if misreads else (branch, syndrome), flags)
         else:
-            likelihood = [{pauli.single(u, i): w for u, w in wire.weights.items()} for i, wire in enumerate(wires)]
+            likelihood = block_factors([wire.weights for wire in wires])
         section = pure_error_section(branch.code)
-        flips = infer(branch, section, sector_weights(section, likelihood, self.strategy.rule), syndrome).flips
+        flips = Inference(branch, section, likelihood, self.strategy.rule, syndrome, misreads=misreads).flips()
         thresholds = self.strategy.thresholds
         threshold = thresholds.frame if level == 0 else 0 if branch.word is None else thresholds.for_children
         status = Status.ACCEPTED if threshold == 0 or flips.decide().passes(threshold) else Status.LOW_CONFIDENCE
@@ -236,24 +209,28 @@ def run_protocol(
     strategy: Strategy,
     device: Device,
     *,
+    readout_variance: Number = 0,
     digits: int = DEFAULT_DIGITS,
 ) -> ProtocolRun:
     """Flag every block, choose each branch, measure through `device`, and decode (RECUR-3 to RECUR-6).
 
-    `noisy` describes one innermost module, or every physical block.
+    `noisy` describes one innermost module, or every physical block. With a `readout_variance`, the device gives
+    readings in place of bits (SECTOR-8).
     """
     codes = (levels,) if isinstance(levels, StabilizerCode) else tuple(levels)
-    leaves, size, measure = leaf_count(codes), codes[-1].blocks, remembering(device)
+    leaves, size = leaf_count(codes), codes[-1].blocks
     if len(residuals) != leaves or any(residual is None for residual in residuals):
         raise InputError("wrong_shape", f"The record needs one residual for each of its {leaves} blocks.")
     noises = [module_noise(codes, noisy, module) for module in range(leaves // size)]
+    detectors = Detectors(device, [block for noise in noises for block in noise.blocks], readout_variance)
+    require_feasible(codes, strategy, noisy_readout=bool(detectors.variance))
     records = [
         [residual for residual in checked_residuals(noise, residuals[k * size : (k + 1) * size]) if residual]
         for k, noise in enumerate(noises)
     ]
 
     def compute() -> ProtocolRun:
-        protocol = _Protocol(codes, noises, records, strategy, measure)
+        protocol = _Protocol(codes, noises, records, strategy, detectors)
         wire, posterior = protocol.run(0, 0, strategy.task)
         if posterior and (letter := strategy.task.letter):
             posterior = posterior.pushforward(lambda flip: flip ^ wire.operators[letter].sign, (0, 1))

@@ -1,192 +1,87 @@
-"""The `minimal`, `checks` and fixed-word policies for a batch of flags, with the exact engine's tie order.
-
-Inside the kernels a shot's flags are four masks with one bit at each block's X position: the blocks accepted whole,
-then those that allow X, Z and Y.
-"""
+"""The policies that flags alone decide, for a batch: `minimal`, `checks` and `greedy` (POLICY-5)."""
 
 from functools import lru_cache
 
 import numpy as np
 
-from graphgkp import limits
-from graphgkp.errors import require_at_most
-from graphgkp.exact.codes.code import StabilizerCode
-from graphgkp.exact.codes.pauli import BASES, X, Z
-from graphgkp.fast.branches.patterns import NO_PATTERN, OUTPUT_SHIFT, TASK_SHIFT, WORD, resolve, sector_rows
-from graphgkp.fast.codes.bits import X_BITS, clashes, lowest_block, occupied, ones, pairing, precedes
-from graphgkp.fast.kernels.jit import Bytes, Integers, inline, inner, inner_allocating, kernel
-
-Masks = tuple[int, int, int, int]
-
-NO_TASK = -1
-_MEMORY_SLOTS = 1024
-
-
-def sorted_fibers(code: StabilizerCode) -> Integers:
-    """Row `letter` lists that logical's labels, lightest first and then in alphabetical order (POLICY-1)."""
-    return _sorted_fibers(code.logical_x.label, code.logical_z.label, code.check_labels)
+from graphgkp.exact.branches.growth import greedy_plan
+from graphgkp.exact.branches.lightest import require_searchable
+from graphgkp.exact.branches.policy import flag_policy
+from graphgkp.exact.codes.code import StabilizerCode, is_small
+from graphgkp.exact.recursion.levels import TASK_OF_FLAG
+from graphgkp.exact.strategy import AVAILABLE, Policy
+from graphgkp.fast.branches.flags import surviving_patterns
+from graphgkp.fast.branches.lightest import lightest_patterns
+from graphgkp.fast.branches.listed import listed_patterns
+from graphgkp.fast.branches.patterns import NO_PATTERN, NO_TASK, exist, normalizer, output_bit, packed
+from graphgkp.fast.codes.bits import LIMB, LIMB_BITS, clashes, highest_in, limb_count, lowest_in, occupied
+from graphgkp.fast.kernels.jit import Booleans, Bytes, Integers, kernel
 
 
-@lru_cache(maxsize=16)
-def _sorted_fibers(x: int, z: int, checks: tuple[int, ...]) -> Integers:
-    stabilizers = np.zeros(1, dtype=np.int64)
-    for check in checks:
-        stabilizers = np.concatenate([stabilizers, stabilizers ^ check])
-    fibers = stabilizers ^ np.array([[0], [x], [z], [x ^ z]])
-    ranks, key = fibers ^ fibers >> 1 & X_BITS, np.bitwise_count((fibers | fibers >> 1) & X_BITS).astype(np.int64)
-    for block in range(len(checks) + 1):
-        key = key << 2 | ranks >> 2 * block & 3
-    return np.take_along_axis(fibers, key.argsort(axis=1), axis=1)
-
-
-@inline
-def masks_of(flags: Bytes, shot: int) -> Masks:
-    low = high = 0
-    for i in range(len(flags)):
-        low, high = low | (flags[i, shot] & 3) << 2 * i, high | (flags[i, shot] >> 2) << 2 * i
-    return low & X_BITS, low >> 1 & X_BITS, high & X_BITS, high >> 1 & X_BITS
-
-
-@inline
-def refused(label: int, masks: Masks) -> int:
-    """The blocks on which the label has a letter that is not allowed."""
-    x, z = label & X_BITS, label >> 1 & X_BITS
-    return x & ~z & ~masks[1] | z & ~x & ~masks[2] | x & z & ~masks[3]
-
-
-@inline
-def is_allowed(pattern: int, masks: Masks) -> bool:
-    return not (refused(pattern & WORD, masks) or 1 << 2 * (pattern >> OUTPUT_SHIFT & 63) >> 2 & ~masks[0])
-
-
-@inline
-def _memory_slot(first: int, second: int) -> int:
-    """Where a small direct-mapped memory keeps the answer for this key."""
-    return (first * 0x2545F4914F6CDD1D + second) * 0x1E3779B97F4A7C15 >> 54 & _MEMORY_SLOTS - 1
-
-
-@inner_allocating
-def _lightest_pair(fibers: Integers, masks: Masks, usable: Integers) -> int:
-    """The first allowed teleportation pair in the order of POLICY-1. Its weight counts the output."""
-    counts = [0, 0]
-    for side in range(2):
-        for label in fibers[Z if side else X]:
-            bad = refused(label, masks)
-            if not bad & (bad - 1 | ~masks[0]):
-                usable[side, counts[side]] = label
-                counts[side] += 1
-    best, lightest = NO_PATTERN, 64
-    for x in usable[0, : counts[0]]:
-        if ones(occupied(x)) > lightest:
-            break
-        for z in usable[1, : counts[1]]:
-            if ones(occupied(z)) > lightest:
-                break
-            output, weight = clashes(x, z), ones(occupied(x | z))
-            if output & output - 1 or weight > lightest:
-                continue
-            pattern = (x | z) & ~(3 * output) | lowest_block(output) + 1 << OUTPUT_SHIFT
-            if is_allowed(pattern, masks):
-                same_output = (pattern ^ best) >> OUTPUT_SHIFT == 0
-                if weight < lightest or (precedes(pattern, best) if same_output else pattern < best):
-                    best, lightest = pattern, weight
-    return best
-
-
-@inner
-def most_checks(rows: Integers, word: int, masks: Masks, taken: int, stack: Integers) -> int:
-    """Give each spare block outside `taken` a letter, so that the most checks are measured (POLICY-2).
-
-    Row d of `stack` holds the checks that survive d choices, then their number, the word, and the next basis to try.
-    """
-    blocks = len(rows) - 1
-    count, spelled, following = blocks, blocks + 1, blocks + 2
-    spare = (masks[1] | masks[2] | masks[3]) & ~occupied(word) & ~taken
-    stack[0, count], stack[0, spelled], stack[0, following] = blocks - 1, word, 0
-    for k in range(blocks - 1):
-        stack[0, k] = rows[k + 2]
-    for i in range(blocks):
-        letter = word >> 2 * i & 3
-        if not spare >> 2 * i & 1:
-            stack[0, count] = _commuting(stack, 0, 0, stack[0, count], (letter or X) << 2 * i)
-            stack[0, count] = _commuting(stack, 0, 0, stack[0, count], (letter or Z) << 2 * i)
-    best, most, depth = word, -1, 0
-    while depth >= 0:
-        rest = spare & ~occupied(stack[depth, spelled])
-        if not rest and stack[depth, count] > most:
-            best, most = stack[depth, spelled], stack[depth, count]
-        if stack[depth, count] <= most or stack[depth, following] == 3:
-            depth -= 1
-            continue
-        measured = BASES[stack[depth, following]] * (rest & -rest)
-        stack[depth, following] += 1
-        if not refused(measured, masks):
-            stack[depth + 1, count] = _commuting(stack, depth, depth + 1, stack[depth, count], measured)
-            stack[depth + 1, spelled], stack[depth + 1, following] = stack[depth, spelled] | measured, 0
-            depth += 1
-    return best
-
-
-@inline
-def _commuting(stack: Integers, source: int, target: int, count: int, measured: int) -> int:
-    """Keep a basis of the checks that commute with `measured`, and return its size."""
-    pivot = kept = 0
-    for k in range(count):
-        check = stack[source, k]
-        if pairing(check, measured):
-            if not pivot:
-                pivot = check
-                continue
-            check ^= pivot
-        stack[target, kept] = check
-        kept += 1
-    return kept
-
-
-@kernel
-def _select(rows: Integers, fibers: Integers, flags: Bytes, tasks: Integers, extend: bool) -> Integers:
-    patterns, memory = np.full(len(tasks), NO_PATTERN), np.full((_MEMORY_SLOTS, 3), -1)
-    usable, stack = np.empty((2, fibers.shape[1]), np.int64), np.empty((len(rows), len(rows) + 2), np.int64)
-    for shot in range(len(tasks)):
-        letter = tasks[shot]
-        if letter == NO_TASK:
-            continue
-        masks = masks_of(flags, shot)
-        low, high = masks[0] | masks[1] << 1, masks[2] | masks[3] << 1 | letter << TASK_SHIFT
-        slot = _memory_slot(low, high)
-        if memory[slot, 0] != low or memory[slot, 1] != high:
-            pattern = NO_PATTERN
-            if letter:
-                for label in fibers[letter]:
-                    if not refused(label, masks):
-                        pattern = label | letter << TASK_SHIFT
-                        break
-            else:
-                pattern = _lightest_pair(fibers, masks, usable)
-            if extend and pattern != NO_PATTERN:
-                output = 1 << 2 * (pattern >> OUTPUT_SHIFT & 63) >> 2
-                pattern |= most_checks(rows, pattern & WORD, masks, output, stack)
-            memory[slot, 0], memory[slot, 1], memory[slot, 2] = low, high, pattern
-        patterns[shot] = memory[slot, 2]
+def _minimal(code: StabilizerCode, flags: Bytes, tasks: Integers) -> Integers:
+    if is_small(code):
+        return listed_patterns(code, flags, tasks, extend=False)
+    patterns, asked = np.full((len(tasks), limb_count(code.blocks)), NO_PATTERN), np.flatnonzero(tasks != NO_TASK)
+    if not len(asked):
+        return patterns
+    for letter in np.unique(tasks[asked]):
+        require_searchable(code, TASK_OF_FLAG[letter])
+    cases = np.ascontiguousarray(np.column_stack([flags[:, asked].T, tasks[asked].astype(np.uint8)]))
+    _, first, which = np.unique(cases.view(f"V{code.blocks + 1}").ravel(), return_index=True, return_inverse=True)
+    patterns[asked] = lightest_patterns(normalizer(code), cases[first, :-1].copy(), tasks[asked[first]])[which]
     return patterns
 
 
-def select_patterns(code: StabilizerCode, flags: Bytes, tasks: Integers, *, extend: bool) -> Integers:
-    """The choice of `minimal`, or with `extend` of `checks`, for [blocks, shots or more] flags and task letters."""
-    if code.blocks > limits.TRANSPORT_BLOCKS and (tasks == 0).any():
-        require_at_most("The number of blocks in a transport", code.blocks, limits.TRANSPORT_BLOCKS)
-    return _select(sector_rows(code), sorted_fibers(code), flags, tasks, extend)
-
-
 @kernel
-def surviving_patterns(rows: Integers, plans: Integers, flags: Bytes) -> Integers:
-    """Each plan less the blocks whose basis is rejected, if it still performs its task (POLICY-3)."""
-    patterns, labels, scratch = np.full(len(plans), NO_PATTERN), np.empty_like(rows), np.empty_like(rows)
-    for shot in range(len(plans)):
-        if plans[shot] != NO_PATTERN:
-            masks = masks_of(flags, shot)
-            lost = refused(plans[shot] & WORD, masks)
-            pattern = plans[shot] & ~(3 * lost)
-            if is_allowed(pattern, masks) and (not lost or resolve(rows, pattern, labels, scratch)[0]):
-                patterns[shot] = pattern
+def _grow(checks: Integers, patterns: Integers) -> None:
+    """Round by round, measure each check that meets the word, agrees with it, and avoids the output."""
+    fresh, before, tried = np.empty_like(checks[0]), np.empty_like(checks[0]), np.empty(len(checks), np.bool_)
+    spans = [(lowest_in(checks, k) // LIMB_BITS, highest_in(checks, k) // LIMB_BITS + 1) for k in range(len(checks))]
+    for word in patterns:
+        before[:], tried[:], growing = 0, False, word[0] != NO_PATTERN
+        while growing:
+            growing = False
+            for limb in range(len(word)):
+                fresh[limb], before[limb] = occupied((word[limb] ^ before[limb]) & LIMB), word[limb]
+            for k in range(len(checks)):
+                meets = conflicts = 0
+                for limb in range(*spans[k]):
+                    support = occupied(checks[k, limb])
+                    meets |= support & fresh[limb]
+                    conflicts |= clashes(checks[k, limb], word[limb] & LIMB) | support & output_bit(word[0], limb)
+                if meets and not tried[k]:
+                    tried[k], growing = True, True
+                    for limb in range(*spans[k]):
+                        word[limb] |= 0 if conflicts else checks[k, limb]
+
+
+@lru_cache(maxsize=64)
+def _plan(code: StabilizerCode, letter: int) -> Integers:
+    return packed(code.blocks, letter, *greedy_plan(code, TASK_OF_FLAG[letter]))
+
+
+def _greedy(code: StabilizerCode, flags: Bytes, tasks: Integers) -> Integers:
+    rows, plans = normalizer(code)[0], np.full((len(tasks), limb_count(code.blocks)), NO_PATTERN)
+    for letter in range(4):
+        if (own := tasks == letter).any():
+            plans[own] = _plan(code, letter)
+    if flags[:, : len(tasks)].min(initial=AVAILABLE) == AVAILABLE:
+        return plans
+    patterns = surviving_patterns(rows, plans, flags)
+    if (failed := exist(plans) & ~exist(patterns)).any():
+        lightest = _minimal(code, flags, np.where(failed, tasks, NO_TASK))
+        if code.checks:
+            _grow(rows[2:], lightest)
+        patterns[failed] = surviving_patterns(rows, lightest, flags)[failed]
     return patterns
+
+
+def select_patterns(code: StabilizerCode, flags: Bytes, tasks: Integers, policy: Policy) -> Integers:
+    """The [shots, limbs] patterns, for [blocks, shots or more] flags and task letters."""
+    if (policy := flag_policy(code, policy)) is Policy.CHECKS:
+        return listed_patterns(code, flags, tasks, extend=True)
+    return (_greedy if policy is Policy.GREEDY else _minimal)(code, flags, tasks)
+
+
+def accessible(code: StabilizerCode, flags: Bytes, tasks: Integers) -> Booleans:
+    return exist((_minimal if is_small(code) else _greedy)(code, flags, tasks))

@@ -7,10 +7,11 @@ import numpy as np
 from graphgkp.exact.branches.reliable import candidates
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.pauli import X, Z
-from graphgkp.exact.recursion.run import TASK_OF_FLAG
-from graphgkp.fast.branches.patterns import NO_PATTERN, OUTPUT_SHIFT, WORD, packed, resolve, sector_rows
-from graphgkp.fast.branches.policy import NO_TASK, is_allowed, masks_of, select_patterns
-from graphgkp.fast.codes.bits import occupied, signature
+from graphgkp.exact.recursion.levels import TASK_OF_FLAG
+from graphgkp.fast.branches.flags import is_allowed, masks_of
+from graphgkp.fast.branches.listed import listed_patterns
+from graphgkp.fast.branches.patterns import NO_PATTERN, NO_TASK, normalizer, output_of, packed, resolve, space_for
+from graphgkp.fast.codes.bits import LIMB, occupied, signature
 from graphgkp.fast.kernels.jit import Bytes, Floats, Integers, inner, kernel
 from graphgkp.fast.kernels.lanes import WIDTH, Lanes, exp, filled, larger, load, store, where_less
 
@@ -24,25 +25,25 @@ def _describe(rows: Integers, patterns: Integers) -> Integers:
     """For each candidate: its pattern, the last earlier one that contains it, and each block's X and Z shifts."""
     blocks = len(rows) - 1
     table = np.zeros((len(patterns), _SHIFTS + 2 * blocks), np.int64)
-    labels, scratch = np.empty_like(rows), np.empty_like(rows)
+    space = space_for(rows)
     for k in range(len(patterns)):
-        pattern, parent = patterns[k], NO_PATTERN
-        compared = ~WORD | 3 * occupied(pattern & WORD)
+        pattern, parent = patterns[k, 0], NO_PATTERN
+        compared = ~LIMB | 3 * occupied(pattern & LIMB)
         for other in range(k - 1, -1, -1):
-            if patterns[other] & compared == pattern:
-                parent = patterns[other]
+            if patterns[other, 0] & compared == pattern:
+                parent = patterns[other, 0]
                 break
-        asked, seen = resolve(rows, pattern, labels, scratch)
+        asked, seen = resolve(rows, patterns, k, space)
         table[k, _PATTERN], table[k, _PARENT], table[k, _ASKED], table[k, _BITS] = pattern, parent, asked, asked + seen
         for bit in range(2 * blocks):
-            table[k, _SHIFTS + bit] = signature(labels, asked + seen, 1 << bit)
+            table[k, _SHIFTS + bit] = signature(space[0][:, 0], asked + seen, 1 << bit)
     return table
 
 
 @lru_cache(maxsize=64)
 def _candidate_table(code: StabilizerCode, letter: int) -> Integers:
-    patterns = [packed(letter, *pattern) for pattern in candidates(code, TASK_OF_FLAG[letter])]
-    return _describe(sector_rows(code), np.array(patterns, dtype=np.int64))
+    patterns = [packed(code.blocks, letter, *pattern) for pattern in candidates(code, TASK_OF_FLAG[letter])]
+    return _describe(normalizer(code)[0], np.array(patterns, dtype=np.int64))
 
 
 @inner
@@ -51,7 +52,7 @@ def _expected_error(table: Integers, k: int, chances: Floats, work: Floats) -> L
     pattern, size = table[k, _PATTERN], 1 << table[k, _BITS]
     for state in range(size):
         store(work, state * WIDTH, filled(0.0))
-    output = (pattern >> OUTPUT_SHIFT & 63) - 1
+    output = output_of(pattern)
     if output < 0:
         store(work, 0, filled(1.0))
     else:
@@ -89,7 +90,7 @@ def _choose(table: Integers, logs: Floats, flags: Bytes, shots: Integers, patter
         alike = True
         for lane in range(WIDTH):
             shot = shots[min(first + lane, len(shots) - 1)]
-            masks[lane, 0], masks[lane, 1], masks[lane, 2], masks[lane, 3] = masks_of(flags, shot)
+            masks[lane, 0], masks[lane, 1], masks[lane, 2], masks[lane, 3] = masks_of(flags, shot, 0)
             least[lane] = np.inf
             for i in range(blocks):
                 alike &= flags[i, shot] == flags[i, shots[first]]
@@ -121,5 +122,5 @@ def most_reliable_patterns(code: StabilizerCode, flags: Bytes, tasks: Integers, 
     for letter in range(4):
         if len(shots := np.flatnonzero(tasks == letter)):
             _choose(_candidate_table(code, letter), logs, flags, shots, patterns)
-    rest = select_patterns(code, flags, np.where(patterns == NO_PATTERN, tasks, NO_TASK), extend=True)
-    return np.where(patterns == NO_PATTERN, rest, patterns)
+    rest = listed_patterns(code, flags, np.where(patterns == NO_PATTERN, tasks, NO_TASK), extend=True)
+    return np.where(patterns == NO_PATTERN, rest[:, 0], patterns).reshape(-1, 1)

@@ -1,15 +1,35 @@
-"""Pauli labels as int64 inside kernels, two bits a block as in `exact.pauli`."""
+"""Pauli labels as int64 inside kernels, two bits a block as in `exact.pauli`.
 
-from collections.abc import Callable
+A label of more than 24 blocks is a row of several such *limbs*, first blocks first.
+"""
+
+from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
 from graphgkp.fast.kernels.jit import Integers, inline, inner
+from graphgkp.fast.numbers.arrays import LIMB_BLOCKS
 
-X_BITS = 0x5555_5555_5555
-"""The X bit of each of 24 blocks."""
+LIMB_BITS = 2 * LIMB_BLOCKS
+LIMB = (1 << LIMB_BITS) - 1
+X_BITS = LIMB // 3
+"""The X bit of each block of a limb."""
+
+
+def limb_count(blocks: int) -> int:
+    return -(-blocks // LIMB_BLOCKS)
+
+
+def in_limbs(labels: Sequence[int], blocks: int) -> Integers:
+    """Labels of any size, as [labels, limbs]."""
+    size, limbs = LIMB_BITS // 8, limb_count(blocks)
+    octets = np.zeros((len(labels), limbs, 8), np.uint8)
+    packed = b"".join(label.to_bytes(size * limbs, "little") for label in labels)
+    octets[..., :size] = np.frombuffer(packed, np.uint8).reshape(len(labels), limbs, size)
+    return octets.view("<i8")[..., 0].astype(np.int64)
 
 
 def _count_ones(_: Any, value: Any) -> Any:
@@ -17,6 +37,57 @@ def _count_ones(_: Any, value: Any) -> Any:
 
 
 ones: Callable[[int], int] = intrinsic(_count_ones)
+
+
+def _count_leading_zeros(_: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.ctlz(values[0], context.get_constant(types.boolean, False))
+
+    return types.int64(types.int64), emit
+
+
+_leading_zeros: Callable[[int], int] = intrinsic(_count_leading_zeros)
+
+
+@inline
+def lowest_bit(bits: int) -> int:
+    return ones((bits & -bits) - 1)
+
+
+@inline
+def highest_in(rows: Integers, row: int) -> int:
+    """The position of the highest bit in a row of limbs, or -1."""
+    for limb in range(rows.shape[1] - 1, -1, -1):
+        if rows[row, limb]:
+            return LIMB_BITS * limb + 63 - _leading_zeros(rows[row, limb])
+    return -1
+
+
+@inline
+def lowest_in(rows: Integers, row: int) -> int:
+    for limb in range(rows.shape[1]):
+        if rows[row, limb]:
+            return LIMB_BITS * limb + lowest_bit(rows[row, limb])
+    return -1
+
+
+@inline
+def add_row(rows: Integers, target: int, source: int) -> None:
+    for limb in range(rows.shape[1]):
+        rows[target, limb] ^= rows[source, limb]
+
+
+@inline
+def place_of(block: int) -> tuple[int, int]:
+    """The block's limb, and the position of its X bit there."""
+    return block // LIMB_BLOCKS, 2 * (block % LIMB_BLOCKS)
+
+
+@inline
+def letter_in(rows: Integers, row: int, block: int) -> int:
+    limb, position = place_of(block)
+    letter: int = rows[row, limb] >> position & 3
+    return letter
 
 
 @inline
@@ -44,7 +115,7 @@ def clashes(u: int, v: int) -> int:
 
 @inline
 def lowest_block(label: int) -> int:
-    return ones((label & -label) - 1) >> 1
+    return lowest_bit(label) >> 1
 
 
 @inline

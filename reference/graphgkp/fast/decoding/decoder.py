@@ -1,17 +1,22 @@
 """Decode batches of records of one branch. Arrays are shots first, and a letter's index is x + 2z."""
 
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.branches.branch import Branch
+from graphgkp.exact.branches.branch import Branch, check_labels, transfer_labels
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.strategy import Rejected, Rule, Thresholds
-from graphgkp.fast.branches.patterns import pattern_of, sector_rows
+from graphgkp.fast.branches.patterns import patterns_of, sector_rows
+from graphgkp.fast.codes.bits import in_limbs
 from graphgkp.fast.decoding.likelihood import Records, infer_flips, sector_tables
-from graphgkp.fast.decoding.readout import misread_odds
+from graphgkp.fast.decoding.readout import gains_of, misread_odds
 from graphgkp.fast.decoding.tables import push_tables_forward
 from graphgkp.fast.decoding.trellis import push_forward
 from graphgkp.fast.kernels.jit import Floats, Integers
@@ -20,11 +25,10 @@ from graphgkp.fast.noise.module import module_model
 from graphgkp.fast.numbers.arrays import (
     float_array,
     integer_array,
-    labels_of,
-    letters_of,
+    letters_in_limbs,
+    limbs_of,
     log_weight_array,
     normalised,
-    pairings,
     shaped,
     shots_last,
 )
@@ -32,8 +36,14 @@ from graphgkp.fast.numbers.arrays import (
 _TABLE_ENTRIES = 1 << 27
 
 
-def _labels(operators: tuple[pauli.SignedPauli, ...]) -> Integers:
-    return np.array([operator.label for operator in operators], dtype=np.int64)
+def _letters(labels: Sequence[int], branch: Branch) -> Integers:
+    """[labels, blocks]."""
+    return letters_in_limbs(in_limbs(labels, branch.code.blocks), branch.code.blocks)
+
+
+def _parities(left: NDArray[Any], right: NDArray[Any]) -> Integers:
+    """The product of two matrices of bits, modulo 2."""
+    return np.asarray((left.astype(np.float32) @ right.astype(np.float32)).astype(np.int64) & 1)
 
 
 def read_outcomes(branch: Branch, outcomes: ArrayLike) -> tuple[Integers, Integers]:
@@ -44,39 +54,39 @@ def read_outcomes(branch: Branch, outcomes: ArrayLike) -> tuple[Integers, Intege
     if branch.word is None:
         raise InputError("invalid_record", "This task reads the complete syndrome, not single-block outcomes.")
     shape = (None, branch.code.blocks)
-    given, unmeasured = (
-        shaped(outcomes, shape, "The outcomes"),
-        letters_of(np.array(branch.word), branch.code.blocks) == 0,
-    )
+    given, unmeasured = shaped(outcomes, shape, "The outcomes"), _letters([branch.word], branch)[0] == 0
     bits = integer_array(np.where(unmeasured & (np.isnan(given) | (given == -1)), 0, given), shape, 2, "The outcomes")
-    flipped = labels_of(bits)
-    if stray := int(np.bitwise_or.reduce(flipped, initial=0)) & ~pauli.occupied(branch.word):
+    if len(stray := np.flatnonzero(unmeasured & bits.any(axis=0))):
         raise InputError(
             "outcome_on_unmeasured_block",
-            f"Block {next(pauli.support(stray)) + 1} has an outcome, but the word leaves it unmeasured. Write 0 there.",
+            f"Block {stray[0] + 1} has an outcome, but the word leaves it unmeasured. Write 0 there.",
         )
 
     def values(operators: tuple[pauli.SignedPauli, ...]) -> Integers:
-        supports = np.array([pauli.occupied(operator.label) for operator in operators], dtype=np.int64)
-        signs = np.array([operator.sign for operator in operators], dtype=np.int64)
-        return np.asarray((np.bitwise_count(flipped[:, None] & supports) + signs) & 1)
+        supports = _letters([operator.label for operator in operators], branch) > 0
+        return _parities(bits, supports.T) ^ np.array([operator.sign for operator in operators], dtype=np.int64)
 
     return values(branch.checks), values(branch.observables[::-1]) @ 2 ** np.arange(len(branch.observables))
 
 
+@lru_cache(maxsize=16)
+def _pure_errors(branch: Branch) -> NDArray[np.uint8]:
+    """[checks, bits of a label]: an error that flips each check alone, and no observable."""
+    rows = [pauli.functional(label) for label in check_labels(branch) + transfer_labels(branch)]
+    bits = 2 * branch.code.blocks
+    return gf2.to_array(gf2.duals(rows, bits)[: len(branch.checks)], bits)
+
+
 def _errors_with(branch: Branch, syndromes: ArrayLike, shots: int) -> Integers:
-    """For each [shots, checks] syndrome, one error that shows it."""
-    bits = integer_array(syndromes, (shots, len(branch.checks)), 2, "The syndromes")
-    images = [branch.observed_syndrome(1 << bit) for bit in range(2 * branch.code.blocks)]
-    pure = np.array([gf2.solve(images, 1 << k) for k in range(len(branch.checks))], dtype=np.int64)
-    return np.asarray(np.bitwise_xor.reduce(bits * pure, axis=1, initial=0))
+    """For each [shots, checks] syndrome, one error that shows it and flips no observable, as [shots, limbs]."""
+    bits = _parities(integer_array(syndromes, (shots, len(branch.checks)), 2, "The syndromes"), _pure_errors(branch))
+    return limbs_of(bits[:, ::2] + 2 * bits[:, 1::2])
 
 
-def _in_terms_of(branch: Branch, logs: Floats, truth: Integers, errors: Integers) -> Posteriors:
+def _in_terms_of(branch: Branch, logs: Floats, truth: Integers) -> Posteriors:
     """The kernels use the smallest observables. A branch's own differ from those by seen checks."""
-    offsets = truth ^ pairings(_labels(branch.observables[::-1]), errors)
     values = np.arange(1 << len(branch.observables))
-    return posteriors_of(np.take_along_axis(logs.T[: len(errors)], values ^ offsets[:, None], axis=1))
+    return posteriors_of(np.take_along_axis(logs.T[: len(truth)], values ^ truth[:, None], axis=1))
 
 
 def decode_weights(branch: Branch, log_weights: ArrayLike, syndromes: ArrayLike, rule: Rule = Rule.EXACT) -> Posteriors:
@@ -85,9 +95,8 @@ def decode_weights(branch: Branch, log_weights: ArrayLike, syndromes: ArrayLike,
     `syndromes` is [shots, checks]: the bits of `branch.checks`.
     """
     logs = log_weight_array(log_weights, (None, branch.code.blocks, 4), "The log-weights")
-    errors, patterns = _errors_with(branch, syndromes, len(logs)), np.full(len(logs), pattern_of(branch))
-    pushed = push_forward(shots_last(logs), sector_rows(branch.code), patterns, errors, Rule(rule))
-    return _in_terms_of(branch, *pushed, errors)
+    errors, patterns = _errors_with(branch, syndromes, len(logs)), patterns_of(branch, len(logs))
+    return _in_terms_of(branch, *push_forward(branch.code, shots_last(logs), patterns, errors, Rule(rule)))
 
 
 def _records(
@@ -145,20 +154,20 @@ def decode_records(
     records = _records(code, noisy, residuals, rule, lost, below)
     if records.lost is not None:
         _require_unused(branch, records, Rejected(rejected))
-    errors, patterns = _errors_with(branch, syndromes, records.shots), np.full(records.shots, pattern_of(branch))
+    errors, patterns = _errors_with(branch, syndromes, records.shots), patterns_of(branch, records.shots)
     misreads = None
     if readings is not None:
         if branch.word is None or not readout_variance > 0:
             raise InputError("invalid_record", "Readings need a measurement word, and a positive readout variance.")
         given = float_array(readings, (records.shots, code.blocks), "The readings")
-        letters = np.array([pauli.letter_at(branch.word, i) for i in range(code.blocks)])
-        misreads = misread_odds(records.module, float(readout_variance), np.broadcast_to(letters, given.shape), given)
-    if prior is not None or misreads is not None or not noisy.independent:
+        gains = gains_of(noisy.blocks)[np.arange(code.blocks), _letters([branch.word], branch)[0]]
+        misreads = misread_odds(Rule(rule), np.broadcast_to(float(readout_variance) * gains, given.shape), given)
+    if prior is not None or not noisy.independent or (misreads is not None and Rule(rule) is Rule.CLOSEST_COSET):
         _require_room(code, records.shots)
     if prior is None:
-        return _in_terms_of(branch, *infer_flips(code, records, patterns, errors, misreads), errors)
+        return _in_terms_of(branch, *infer_flips(code, records, patterns, errors, misreads))
     tables = sector_tables(code, records) + log_prior(prior, (2 << code.blocks,))
-    return _in_terms_of(branch, *push_tables_forward(code, tables, patterns, errors, misreads), errors)
+    return _in_terms_of(branch, *push_tables_forward(code, tables, patterns, errors, misreads))
 
 
 def _require_unused(branch: Branch, records: Records, rejected: Rejected) -> None:

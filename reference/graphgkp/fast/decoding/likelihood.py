@@ -11,7 +11,9 @@ from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.decoding.likelihood import group_lattice, sector_signature, unit_labels
 from graphgkp.exact.numbers.scalars import Real
 from graphgkp.exact.strategy import Rule
-from graphgkp.fast.branches.patterns import COMPLETE, NO_PATTERN, WORD, sector_rows
+from graphgkp.fast.branches.patterns import COMPLETE, NO_PATTERN, sector_rows, words_of
+from graphgkp.fast.codes.bits import LIMB
+from graphgkp.fast.decoding.readout import misread_letters
 from graphgkp.fast.decoding.tables import Factor, convolve, push_tables_forward
 from graphgkp.fast.decoding.trellis import every_sector, push_forward
 from graphgkp.fast.kernels.jit import Booleans, Floats, Integers
@@ -19,7 +21,7 @@ from graphgkp.fast.kernels.lanes import NEVER
 from graphgkp.fast.noise.cosets import FULL_PRECISION, GaussianLattice
 from graphgkp.fast.noise.module import ModuleModel
 from graphgkp.fast.noise.rejection import integrated_group, rejected_logs
-from graphgkp.fast.numbers.arrays import letters_of, pairings
+from graphgkp.fast.numbers.arrays import letters_of, pairings, shots_last
 
 SAMPLING_TOLERANCE = 1e-4
 """In a simulation, the share of a joint wrapped sum of correlated blocks that may be left out."""
@@ -60,10 +62,23 @@ def infer_flips(
     code: StabilizerCode, records: Records, patterns: Integers, errors: Integers, misreads: Floats | None = None
 ) -> tuple[Floats, Integers]:
     """The [4, padded shots] log-weights of the flip or frame, and the one that each error causes."""
-    if records.module.noisy.independent and misreads is None:
-        return push_forward(records.block_logs(), sector_rows(code), patterns, errors, records.module.rule)
-    tables = sector_tables(code, records, (patterns, errors) if misreads is None else None)
+    if records.module.noisy.independent:
+        return infer_from_logs(code, records.block_logs(), patterns, errors, records.module.rule, misreads)
+    tables = sector_tables(code, records, (patterns[:, 0], errors[:, 0]) if misreads is None else None)
     return push_tables_forward(code, tables, patterns, errors, misreads)
+
+
+def infer_from_logs(
+    code: StabilizerCode, logs: Floats, patterns: Integers, errors: Integers, rule: Rule, misreads: Floats | None
+) -> tuple[Floats, Integers]:
+    """The same for independent blocks. Misreadings are summed, so the exact rule takes them into each block."""
+    if misreads is not None and rule is Rule.CLOSEST_COSET:
+        return push_tables_forward(code, every_sector(code, logs, len(patterns), rule), patterns, errors, misreads)
+    if misreads is not None:
+        flips = shots_last(misread_letters(words_of(patterns, code.blocks)))[:, None]
+        flipped = np.take_along_axis(logs, np.arange(4)[:, None] ^ flips, axis=1)
+        logs = np.logaddexp(logs, flipped + shots_last(misreads)[:, None])
+    return push_forward(code, logs, patterns, errors, rule)
 
 
 def sector_tables(code: StabilizerCode, records: Records, seen: tuple[Integers, Integers] | None = None) -> Floats:
@@ -73,7 +88,7 @@ def sector_tables(code: StabilizerCode, records: Records, seen: tuple[Integers, 
     """
     module, rows = records.module, sector_rows(code)
     if module.noisy.independent:
-        return every_sector(records.block_logs(), rows, records.shots, module.rule)
+        return every_sector(code, records.block_logs(), records.shots, module.rule)
     factors = [_group_factor(code, records, group.members, seen) for group in module.noisy.groups]
     if records.lost is not None and records.rejected_below is None:
         for i in np.flatnonzero(records.lost[:, : records.shots].any(axis=1)):
@@ -133,7 +148,7 @@ def _agreeing(
     """[shots, labels]: whether the label agrees with each seen check that lies within the members."""
     inside, agrees = sum(pauli.single(pauli.Y, i) for i in members), np.zeros((len(errors), len(labels)), dtype=bool)
     for pattern in map(int, np.unique(patterns[patterns != NO_PATTERN])):
-        within = checks_within(code, pattern & WORD & inside, members if pattern & COMPLETE else ())
+        within = checks_within(code, pattern & LIMB & inside, members if pattern & COMPLETE else ())
         checks, shots = np.array(within, dtype=np.int64), patterns == pattern
         agrees[shots] = pairings(checks, errors[shots])[:, None] == pairings(checks, labels)
     return agrees

@@ -1,4 +1,4 @@
-"""Whole sector tables, for what the trellis cannot do: correlated blocks, noisy readout and fusion.
+"""Whole sector tables: for correlated blocks, priors, fusion, and closest coset under noisy readout.
 
 A table holds the log-weight of each sector 4 syndrome + class, under the code's default section (SECTOR-5).
 """
@@ -13,9 +13,9 @@ import numpy as np
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.pauli import X, Z
 from graphgkp.exact.strategy import Rule
-from graphgkp.fast.branches.patterns import NO_PATTERN, resolve, sector_rows
-from graphgkp.fast.codes.bits import ones, signature
-from graphgkp.fast.kernels.jit import Floats, Integers, inline, inner_allocating, kernel
+from graphgkp.fast.branches.patterns import NO_PATTERN, normalizer, resolve, space_for
+from graphgkp.fast.codes.bits import letter_in, ones, signature
+from graphgkp.fast.kernels.jit import Floats, Integers, inline, inner, inner_allocating, kernel
 from graphgkp.fast.kernels.lanes import NEVER, WIDTH, exp, filled, larger, load, log, padded, store
 from graphgkp.fast.numbers.arrays import shots_first, shots_last
 
@@ -66,6 +66,15 @@ def log_add(a: float, b: float) -> float:
     return max(a, b) + math.log1p(math.exp(-abs(a - b)))
 
 
+@inner
+def blur(logs: Floats, shift: int, odds: float) -> None:
+    """Add to a table the chance, given as log-odds, that a misreading has shifted its keys."""
+    for key in range(len(logs)):
+        if key < key ^ shift:
+            here, there = logs[key], logs[key ^ shift]
+            logs[key], logs[key ^ shift] = log_add(here, there + odds), log_add(there, here + odds)
+
+
 @inner_allocating
 def marginal(table: Floats, units: Integers, labels: Integers, count: int, out: Floats, sums: Floats) -> None:
     """Sum one shot's sectors by their pairings with the first `count` labels, which are in the normalizer."""
@@ -93,22 +102,19 @@ def marginal(table: Floats, units: Integers, labels: Integers, count: int, out: 
 def _read(
     tables: Floats, rows: Integers, units: Integers, patterns: Integers, errors: Integers, misreads: Floats, out: Floats
 ) -> Integers:
-    labels, scratch, truth = np.empty_like(rows), np.empty_like(rows), np.zeros_like(errors)
+    space, truth = space_for(rows), np.zeros(len(errors), np.int64)
+    labels = space[0].reshape(-1)
     joint, spare = np.empty(tables.shape[1]), np.empty(tables.shape[1])
     for shot in range(len(patterns)):
-        if patterns[shot] == NO_PATTERN:
+        if patterns[shot, 0] == NO_PATTERN:
             continue
-        asked, seen = resolve(rows, patterns[shot], labels, scratch)
+        asked, seen = resolve(rows, patterns, shot, space)
         marginal(tables[shot], units, labels, asked + seen, joint, spare)
         for i in range(misreads.shape[1]):
-            basis = patterns[shot] >> 2 * i & 3
+            basis = letter_in(patterns, shot, i)
             shift = signature(labels, asked + seen, (Z if basis == X else X) << 2 * i)
-            for value in range(1 << asked + seen if basis else 0):
-                if value < value ^ shift:
-                    here, there = joint[value], joint[value ^ shift]
-                    joint[value] = log_add(here, there + misreads[shot, i])
-                    joint[value ^ shift] = log_add(there, here + misreads[shot, i])
-        observed = signature(labels, asked + seen, errors[shot])
+            blur(joint[: 1 << asked + seen], shift if basis else 0, misreads[shot, i])
+        observed = signature(labels, asked + seen, errors[shot, 0])
         truth[shot] = observed & (1 << asked) - 1
         for value in range(1 << asked):
             out[value, shot] = joint[observed >> asked << asked | value]
@@ -123,4 +129,4 @@ def push_tables_forward(
     `misreads` is each measured block's log-odds of a wrong outcome, as [shots, blocks] (SECTOR-8).
     """
     out, odds = np.full((4, padded(len(patterns))), NEVER), np.empty((0, 0)) if misreads is None else misreads
-    return out, _read(tables, sector_rows(code), unit_errors(code), patterns, errors, odds, out)
+    return out, _read(tables, normalizer(code)[0], unit_errors(code), patterns, errors, odds, out)

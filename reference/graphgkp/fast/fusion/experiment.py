@@ -9,13 +9,16 @@ from numpy.typing import ArrayLike
 
 from graphgkp.errors import InputError
 from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.codes.pauli import X, Z
+from graphgkp.exact.decoding.readout import checked_variance
 from graphgkp.exact.fusion.plan import FusionPolicy, FusionStrategy, ModulePair
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.numbers.scalars import Number, exact
 from graphgkp.exact.strategy import Policy
+from graphgkp.fast.branches.listed import sorted_fibers
 from graphgkp.fast.branches.patterns import sector_rows
-from graphgkp.fast.branches.policy import sorted_fibers
 from graphgkp.fast.decoding.likelihood import SAMPLING_TOLERANCE, Records, sector_tables
+from graphgkp.fast.decoding.readout import gains_of, read_out
 from graphgkp.fast.decoding.tables import unit_errors
 from graphgkp.fast.fusion import run as fusion_run
 from graphgkp.fast.fusion.parities import FusionCounts, Parities, parity_bits
@@ -45,12 +48,14 @@ class FusionExperiment(Simulated[FusionCounts]):
     """`codes` is one code for both modules, or two. `noisy` covers both modules, or each alike.
 
     The Bell analyzer is a separate channel: it succeeds with probability `analyzer_success`, or yields ZZ alone.
+    `readout_variance` is the outer detectors' noise, in displacement coordinates.
     """
 
     codes: tuple[StabilizerCode, StabilizerCode]
     noisy: NoisyBlocks
     strategy: FusionStrategy
     analyzer_success: float
+    readout_variance: float
 
     def __init__(
         self,
@@ -58,6 +63,7 @@ class FusionExperiment(Simulated[FusionCounts]):
         noisy: NoisyBlocks,
         strategy: FusionStrategy,
         analyzer_success: Number = 1,
+        readout_variance: Number = 0,
     ) -> None:
         pair = ModulePair(*((codes, codes) if isinstance(codes, StabilizerCode) else codes))
         if not 0 <= (chance := float(exact(analyzer_success))) <= 1:
@@ -67,6 +73,7 @@ class FusionExperiment(Simulated[FusionCounts]):
                 "wrong_shape", f"The noise has {len(noisy.blocks)} blocks, and the two modules {sum(pair.sizes)}."
             )
         vars(self).update(codes=(pair.first, pair.second), noisy=noisy, strategy=strategy, analyzer_success=chance)
+        vars(self).update(readout_variance=float(checked_variance(readout_variance)))
 
     @cached_property
     def _modules(self) -> list[ModuleModel]:
@@ -84,7 +91,7 @@ class FusionExperiment(Simulated[FusionCounts]):
 
     @property
     def normals(self) -> int:
-        return self.quadratures + self._pairs
+        return self.quadratures + self._pairs + bool(self.readout_variance) * sum(code.blocks for code in self.codes)
 
     @property
     def chunk_shots(self) -> int:
@@ -98,29 +105,50 @@ class FusionExperiment(Simulated[FusionCounts]):
         """[shots, quadratures] displacements, from as many standard normals."""
         return np.hstack([module.displace(own) for module, own in self._halves(normals)])
 
+    def _read_out(self, normals: Floats) -> tuple[Integers, Floats]:
+        """Every measurement that a block might take part in, simulated from that block's normal (FUSION-9)."""
+        first, second = (gains_of(module.noisy.blocks) for module in self._modules)
+        pairs = self._pairs
+        first[:pairs, 0], second[:pairs, 0] = (first[:pairs, [X, Z]] + second[:pairs, [X, Z]]).T
+        variances = np.tile(self.readout_variance * np.vstack([first, second]), (len(normals), 1, 1))
+        return read_out(self.strategy.rule, variances, normals[:, :, None])
+
     def count(self, normals: Floats) -> FusionCounts:
-        chance, (noise, analyzer) = self.analyzer_success, np.hsplit(normals, [self.quadratures])
+        noise, analyzer, readout = np.hsplit(normals, [self.quadratures, self.quadratures + self._pairs])
+        chance = self.analyzer_success
         cut = NormalDist().inv_cdf(chance) if 0 < chance < 1 else np.inf * (2 * chance - 1)
-        fusions = run_fusions(self, self.displace(noise), analyzer_failures=analyzer > cut)
+        fusions = run_fusions(self, self.displace(noise), analyzer_failures=analyzer > cut, readout_normals=readout)
         attempts = int(fusions.attempts.sum())
         return fusions._counted(attempts, 2 * attempts + int(np.count_nonzero(fusions.word)))
 
 
 def run_fusions(
-    experiment: FusionExperiment, displacements: ArrayLike, *, analyzer_failures: ArrayLike | None = None
+    experiment: FusionExperiment,
+    displacements: ArrayLike,
+    *,
+    analyzer_failures: ArrayLike | None = None,
+    readout_normals: ArrayLike | None = None,
 ) -> Fusions:
-    """Fuse on [shots, quadratures] displacements. `analyzer_failures` marks [shots, pairs] that yield ZZ alone."""
+    """Fuse on [shots, quadratures] displacements. `analyzer_failures` marks [shots, pairs] that yield ZZ alone.
+
+    Noisy readout takes [shots, blocks] standard normals. A pair's XX uses its first block's, and its ZZ the second's.
+    """
     given = float_array(displacements, (None, experiment.quadratures), "The displacements")
     codes, strategy, shots, pairs = experiment.codes, experiment.strategy, len(given), experiment._pairs
     failing = np.zeros((shots, pairs)) if analyzer_failures is None else analyzer_failures
     failures = labels_of(integer_array(failing, (shots, pairs), 2, "The analyzer failures"))
+    blocks, readout = sum(code.blocks for code in codes), (np.empty((0, 0, 0), np.int64), np.empty((0, 0, 0)))
+    if experiment.readout_variance:
+        if readout_normals is None:
+            raise InputError("invalid_value", "Noisy readout needs readout_normals.")
+        readout = experiment._read_out(float_array(readout_normals, (shots, blocks), "The readout normals"))
     found = [module.recover(own) for module, own in experiment._halves(given)]
     flags = [availability(part.logs, strategy.thresholds, strategy.interface) for part in found]
     tables = [
         sector_tables(code, Records(module, shots, part.residuals, part.logs, tolerance=SAMPLING_TOLERANCE))
         for code, module, part in zip(codes, experiment._modules, found, strict=True)
     ]
-    errors, logs = found[0].errors | found[1].errors << 2 * codes[0].blocks, np.empty((shots, 4))
+    errors, logs = found[0].errors[:, 0] | found[1].errors[:, 0] << 2 * codes[0].blocks, np.empty((shots, 4))
     results = fusion_run.fuse_shots(
         (sector_rows(codes[0]), sector_rows(codes[1])),
         (sorted_fibers(codes[0]), sorted_fibers(codes[1])),
@@ -129,13 +157,13 @@ def run_fusions(
         (flags[0], flags[1]),
         errors,
         failures,
+        readout,
         strategy.policy is FusionPolicy.ADAPTIVE,
         strategy.finish is Policy.CHECKS,
         float(strategy.margin),
         float(strategy.thresholds.frame),
         logs,
     )
-    blocks = sum(code.blocks for code in codes)
     return Fusions(
         log_posterior=normalised(logs),
         measured=parity_bits(results[:, fusion_run.MEASURED]) > 0,

@@ -23,6 +23,13 @@ class FusionCounts(Tally):
     attempts: int = 0
     blocks_used: int = 0
 
+    def __repr__(self) -> str:
+        return (
+            f"<FusionCounts: {self.successes:,} successes in {self.shots:,} shots; "
+            f"{self.partial_erasures:,} partial and {self.full_erasures:,} full erasures, "
+            f"{self.accepted_faults:,} faults ({self.claimed_faults:,.1f} claimed)>"
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Parities:

@@ -6,7 +6,8 @@ Labels cover both modules, the first one's blocks first.
 import numpy as np
 
 from graphgkp.exact.codes.pauli import X, Z
-from graphgkp.fast.branches.policy import Masks, most_checks, refused
+from graphgkp.fast.branches.flags import Masks, refused
+from graphgkp.fast.branches.listed import most_checks
 from graphgkp.fast.codes.bits import adjoin, clashes, occupied, ones, precedes, remainder, signature
 from graphgkp.fast.kernels.jit import Integers, inline, inner, inner_allocating
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from graphgkp.exact.codes.pauli import X, Y, Z
-from graphgkp.fast.branches.policy import masks_of
-from graphgkp.fast.codes.bits import adjoin, occupied, pairing, remainder, signature
-from graphgkp.fast.decoding.tables import marginal
+from graphgkp.fast.branches.flags import masks_of
+from graphgkp.fast.codes.bits import adjoin, lowest_block, occupied, ones, pairing, remainder, signature
+from graphgkp.fast.decoding.tables import blur, marginal
 from graphgkp.fast.fusion.plan import NO_WORD, completion, reveal
 from graphgkp.fast.kernels.jit import Bytes, Floats, Integers, inline, inner, kernel
 from graphgkp.fast.kernels.lanes import NEVER
@@ -101,6 +101,24 @@ def _with_singles(measured: Integers, count: int, word: int) -> int:
     return count
 
 
+@inner
+def _misread(
+    rows: tuple[Integers, Integers], tables: tuple[Floats, Floats], label: int, wrong: Integers, odds: Floats
+) -> int:
+    """Take the doubt about one reading into a table, and return the error that stands for it if it is wrong (FUSION-9).
+
+    `wrong` and `odds` are [blocks, 4], by letter. Column 0 is a pair's XX on its first block, and ZZ on its second.
+    """
+    split = len(rows[0]) - 1
+    block = lowest_block(label)
+    letter, joint = label >> 2 * block & 3, ones(occupied(label)) == 2
+    block += split if joint and letter == Z else 0
+    error, column, side = (Z if letter == X else X) << 2 * block, 0 if joint else letter, int(block >= split)
+    blur(tables[side], signature(rows[side], len(rows[side]), error >> 2 * split * side), odds[block, column])
+    hit: int = wrong[block, column]
+    return error * hit
+
+
 @kernel
 def fuse_shots(
     rows: tuple[Integers, Integers],
@@ -110,22 +128,28 @@ def fuse_shots(
     flags: tuple[Bytes, Bytes],
     errors: Integers,
     failures: Integers,
+    readout: tuple[Integers, Floats],
     adaptive: bool,
     extend: bool,
     margin: float,
     least_confidence: float,
     logs: Floats,
 ) -> Integers:
-    """Run the policy on each shot, and fill its row of `logs`. A set of pairs has the X bit of each."""
+    """Run the policy on each shot, and fill its row of `logs`. A set of pairs has the X bit of each.
+
+    `readout` is as `_misread` takes it, for each shot, or else empty.
+    """
     results, split = np.zeros((len(errors), 4), np.int64), 2 * len(rows[0]) - 2
     measured, found = np.empty(_MOST_LABELS, np.int64), np.empty(_MOST_LABELS, np.int64)
     work, sums = np.empty((5, _MOST_LABELS), np.int64), np.empty((3, 1 << max(len(rows[0]), len(rows[1]))))
     memory = {(NO_WORD, NO_WORD, NO_WORD): NO_WORD}
     for shot in range(len(errors)):
-        masks, own = (masks_of(flags[0], shot), masks_of(flags[1], shot)), (tables[0][shot], tables[1][shot])
+        masks = masks_of(flags[0], shot, 0), masks_of(flags[1], shot, 0)
+        own = tables[0][shot], tables[1][shot]
         first = masks[0][1] | masks[0][2] << 1 | masks[0][3] << 24
         second = masks[1][1] | masks[1][2] << 1 | masks[1][3] << 24
         waiting, fused, failed, count, word, letters = masks[0][0] & masks[1][0], 0, 0, 0, NO_WORD, X | Z
+        error, read, (wrong, odds) = errors[shot], 0, readout
         while letters:
             pair = waiting & -waiting
             if pair:
@@ -135,6 +159,9 @@ def fuse_shots(
                 else:
                     measured[count + 1] = X * (pair | pair << split)
                     fused, count = fused | pair, count + 2
+            for k in range(read, count if len(odds) else 0):
+                error ^= _misread(rows, own, measured[k], wrong[shot], odds[shot])
+            read = count
             if adaptive:
                 key = first, second, fused | failed << 1 | letters << 24
                 if key not in memory:
@@ -149,12 +176,15 @@ def fuse_shots(
             xx, zz = found[0], found[1]
             end = reveal(rows, measured, count, found, work)
             found[0], found[1] = xx, zz
-            _parity_logs(own, units, found, end, errors[shot], work, sums, logs[shot])
+            _parity_logs(own, units, found, end, error, work, sums, logs[shot])
             if _passes(logs[shot], margin, least_confidence):
                 break
         word = max(word, 0)
-        end = reveal(rows, measured, _with_singles(measured, count, word), found, work)
-        _parity_logs(own, units, found, end, errors[shot], work, sums, logs[shot])
-        results[shot, MEASURED], results[shot, TRUTH] = _measured(found), signature(found, 2, errors[shot])
+        count = _with_singles(measured, count, word)
+        for k in range(read, count if len(odds) else 0):
+            error ^= _misread(rows, own, measured[k], wrong[shot], odds[shot])
+        end = reveal(rows, measured, count, found, work)
+        _parity_logs(own, units, found, end, error, work, sums, logs[shot])
+        results[shot, MEASURED], results[shot, TRUTH] = _measured(found), signature(found, 2, error)
         results[shot, ATTEMPTED], results[shot, WORD] = fused | failed, word
     return results

@@ -11,6 +11,9 @@ from graphgkp.fast.kernels.lanes import NEVER, padded
 
 Shape = tuple[int | None, ...]
 
+LIMB_BLOCKS = 24
+"""The blocks whose letters one int64 holds. Their 48 bits also fit a float64."""
+
 _LARGEST = 1e12
 
 
@@ -85,6 +88,19 @@ def letters_of(labels: Integers, blocks: int) -> Integers:
 
 def labels_of(letters: Integers) -> Integers:
     return letters @ 4 ** np.arange(letters.shape[-1])
+
+
+def letters_in_limbs(limbs: Integers, blocks: int) -> Integers:
+    """[shots, limbs] labels as [shots, blocks] letters."""
+    if blocks <= LIMB_BLOCKS:
+        return letters_of(limbs[:, 0], blocks)
+    return letters_of(limbs, LIMB_BLOCKS).reshape(len(limbs), limbs.shape[1] * LIMB_BLOCKS)[:, :blocks]
+
+
+def limbs_of(letters: Integers) -> Integers:
+    """The inverse of `letters_in_limbs`."""
+    starts = range(0, letters.shape[1], LIMB_BLOCKS)
+    return np.column_stack([labels_of(letters[:, start : start + LIMB_BLOCKS]) for start in starts])
 
 
 def pairings(labels: Integers, errors: Integers) -> Integers:

@@ -6,21 +6,20 @@ the children of index j are j * blocks to (j + 1) * blocks - 1 on the level belo
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import accumulate, pairwise
 
 import numpy as np
 
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.noise.channel import NoisyBlocks
-from graphgkp.exact.recursion.run import leaf_count, module_noise
+from graphgkp.exact.recursion.levels import leaf_count, module_noise
 from graphgkp.exact.strategy import Rejected, Rule, Strategy, Thresholds
-from graphgkp.fast.branches.patterns import NO_PATTERN, sector_rows
-from graphgkp.fast.decoding.likelihood import SAMPLING_TOLERANCE, Records, infer_flips
-from graphgkp.fast.decoding.readout import read_out
-from graphgkp.fast.decoding.trellis import push_forward
+from graphgkp.fast.decoding.likelihood import SAMPLING_TOLERANCE, Records, infer_flips, infer_from_logs
+from graphgkp.fast.decoding.readout import gains_of
 from graphgkp.fast.kernels.jit import Booleans, Floats, Integers
 from graphgkp.fast.noise.module import ModuleModel, module_model
-from graphgkp.fast.numbers.arrays import letters_of, shots_first, shots_last
+from graphgkp.fast.numbers.arrays import shots_first, shots_last
 from graphgkp.fast.numbers.decisions import availability
 
 
@@ -43,6 +42,11 @@ class LeafNoise:
         rows = [part.reshape(len(part) // self.repeats, part.shape[1] * self.repeats) for part in parts]
         return np.hstack(rows) if len(rows) > 1 else rows[0]
 
+    @cached_property
+    def gains(self) -> Floats:
+        """[physical blocks, 4]: for each letter, a reading's variance over the detector's."""
+        return np.tile(np.vstack([gains_of(model.noisy.blocks) for model in self.models]), (self.repeats, 1))
+
     def displace(self, normals: Floats) -> Floats:
         return self.join([model.displace(own) for model, own in self.split(normals)])
 
@@ -60,7 +64,8 @@ class Leaves:
     def __init__(self, noise: LeafNoise, displacements: Floats, strategy: Strategy) -> None:
         self.noise, self.strategy, self.count = noise, strategy, len(displacements) * noise.repeats
         self._parts = [model.recover(own) for model, own in noise.split(displacements)]
-        self.errors = np.stack([part.errors for part in self._parts], axis=1).ravel()
+        limbs = self._parts[0].errors.shape[1]
+        self.errors = np.stack([part.errors for part in self._parts], axis=1).reshape(-1, limbs)
         self.logs = _interleaved([part.logs for part in self._parts], self.count)
         thresholds = Thresholds() if strategy.sees_every_check else strategy.thresholds
         self.flags = availability(self.logs, thresholds, strategy.interface)
@@ -82,22 +87,16 @@ class Leaves:
         gamma = strategy.thresholds.local if strategy.rejected is Rejected.INTEGRATED else None
         return replace(records, lost=lost, rejected_below=gamma)
 
-    def infer(
-        self, code: StabilizerCode, patterns: Integers, readout: tuple[float, Floats] | None
-    ) -> tuple[Floats, Integers]:
-        """Each module's flip or frame, as from `infer_flips`. `readout` is a variance and [shots, blocks] normals."""
+    def infer(self, code: StabilizerCode, patterns: Integers, misreads: Floats | None) -> tuple[Floats, Integers]:
+        """Each module's flip or frame, as from `infer_flips`."""
         models = self.noise.models
-        if readout is not None:
-            letters = letters_of(np.where(patterns == NO_PATTERN, 0, patterns), code.blocks)
-            wrong, odds = read_out(models[0], readout[0], letters, readout[1])
-            self.errors = self.errors ^ wrong
-            return infer_flips(code, self._records(0), patterns, self.errors, odds)
         plain = self.strategy.rejected is Rejected.RETAINED and all(model.noisy.independent for model in models)
         if plain or self._overridden:
-            return push_forward(self.logs, sector_rows(code), patterns, self.errors, self.strategy.rule)
-        own = [slice(k, None, len(models)) for k in range(len(models))]
-        found = [
-            infer_flips(code, self._records(k), patterns[s].copy(), self.errors[s].copy()) for k, s in enumerate(own)
-        ]
+            return infer_from_logs(code, self.logs, patterns, self.errors, self.strategy.rule, misreads)
+        found = []
+        for k in range(len(models)):
+            own = slice(k, None, len(models))
+            odds = None if misreads is None else misreads[own].copy()
+            found.append(infer_flips(code, self._records(k), patterns[own].copy(), self.errors[own].copy(), odds))
         truth = np.stack([flips for _, flips in found], axis=1).ravel()
         return _interleaved([logs for logs, _ in found], self.count), truth

@@ -6,20 +6,22 @@ from functools import cached_property
 
 import numpy as np
 
-from graphgkp.errors import InputError
-from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.codes.code import StabilizerCode, is_small
+from graphgkp.exact.decoding.readout import checked_variance
 from graphgkp.exact.noise.channel import NoisyBlocks
-from graphgkp.exact.numbers.scalars import Number, exact
-from graphgkp.exact.recursion.run import fixed_pattern, leaf_count
+from graphgkp.exact.numbers.scalars import Number
+from graphgkp.exact.recursion.levels import fixed_pattern, leaf_count, require_feasible
 from graphgkp.exact.strategy import AVAILABLE, Policy, Rule, Strategy
-from graphgkp.fast.branches.patterns import sector_rows
+from graphgkp.fast.decoding.readout import Carriers
 from graphgkp.fast.kernels.jit import Floats
+from graphgkp.fast.kernels.lanes import WIDTH
 from graphgkp.fast.recursion.leaves import LeafNoise, Leaves
 from graphgkp.fast.recursion.run import Run
 from graphgkp.fast.simulation.batches import Simulated, Tally
 
 CHUNK_MODULES = 4080
 """Whole lanes, and no power of two, so that an array's rows fall in different cache sets."""
+_LARGE_CHUNK_BLOCKS = 1 << 17
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +38,13 @@ class Counts(Tally):
     inaccessible_modules: tuple[int, ...] = ()
     """Where erasures arose: one total for each level, outermost first (RECUR-6)."""
     low_confidence_modules: tuple[int, ...] = ()
+
+    def __repr__(self) -> str:
+        share = f" ({self.failures / self.shots:.4g})" if self.shots else ""
+        return (
+            f"<Counts: {self.failures:,} failures in {self.shots:,} shots{share}: {self.inaccessible:,} inaccessible, "
+            f"{self.low_confidence:,} low confidence, {self.frame_errors:,} wrong ({self.claimed_errors:,.1f} claimed)>"
+        )
 
     @property
     def failures(self) -> int:
@@ -61,15 +70,11 @@ class Experiment(Simulated[Counts]):
         strategy: Strategy,
         readout_variance: Number = 0,
     ) -> None:
-        codes, variance = (levels,) if isinstance(levels, StabilizerCode) else tuple(levels), exact(readout_variance)
+        codes = (levels,) if isinstance(levels, StabilizerCode) else tuple(levels)
+        variance = checked_variance(readout_variance)
         leaf_count(codes)
-        for code in codes:
-            sector_rows(code)
         fixed_pattern(codes[0], strategy)
-        if variance < 0:
-            raise InputError("invalid_noise", f"The readout variance is {float(variance):g}. It cannot be negative.")
-        if variance and (len(codes) > 1 or strategy.sees_every_check):
-            raise InputError("unsupported", "Noisy readout needs depth 1, and a branch of single-block measurements.")
+        require_feasible(codes, strategy, noisy_readout=bool(variance > 0))
         vars(self).update(levels=codes, noisy=noisy, strategy=strategy, readout_variance=float(variance))
 
     @cached_property
@@ -83,11 +88,14 @@ class Experiment(Simulated[Counts]):
 
     @property
     def normals(self) -> int:
-        return self.quadratures + (self.levels[0].blocks if self.readout_variance else 0)
+        return self.quadratures + (leaf_count(self.levels) if self.readout_variance else 0)
 
     @cached_property
     def chunk_shots(self) -> int:
         noise, blocks = self._noise, max(code.blocks for code in self.levels)
+        if not all(map(is_small, self.levels)):
+            modules = min(max(_LARGE_CHUNK_BLOCKS // blocks, 144), 1008) // WIDTH * WIDTH
+            return max(1, modules // noise.modules)
         joint = max(len(group.members) for model in noise.models for group in model.noisy.groups)
         slow = joint > 1 or self.readout_variance or self.strategy.policy is Policy.RELIABLE
         halvings = max(0, blocks - (7 if slow else 10)) + (joint > 1) * (6 if self.strategy.rule is Rule.EXACT else 3)
@@ -102,8 +110,11 @@ class Experiment(Simulated[Counts]):
         return Leaves(self._noise, displacements, self.strategy)
 
     def _run(self, leaves: Leaves, readout_normals: Floats) -> Run:
-        readout = (self.readout_variance, readout_normals) if self.readout_variance else None
-        return Run(self.levels, self.strategy, leaves, readout)
+        carriers = None
+        if self.readout_variance:
+            variances = np.tile(self.readout_variance * self._noise.gains, (len(readout_normals), 1))
+            carriers = Carriers(variances, readout_normals.ravel())
+        return Run(self.levels, self.strategy, leaves, carriers)
 
     def count(self, normals: Floats) -> Counts:
         leaves = self._leaves(self.displace(normals[:, : self.quadratures]))

@@ -7,19 +7,19 @@ from numpy.typing import ArrayLike
 
 from graphgkp.errors import InputError
 from graphgkp.exact.strategy import AVAILABLE, Status
-from graphgkp.fast.branches.patterns import NO_PATTERN
+from graphgkp.fast.branches.patterns import exist, outputs_of, words_of
 from graphgkp.fast.kernels.jit import Booleans, Bytes, Floats, Integers
 from graphgkp.fast.noise.local import Posteriors
 from graphgkp.fast.numbers.arrays import (
     float_array,
     integer_array,
-    letters_of,
+    letters_in_limbs,
     log_weight_array,
     normalised,
     shots_first,
     shots_last,
 )
-from graphgkp.fast.recursion.run import Run, outputs_of
+from graphgkp.fast.recursion.run import Run
 from graphgkp.fast.simulation.experiment import Experiment
 
 STATUSES = (Status.ACCEPTED, Status.INACCESSIBLE, Status.LOW_CONFIDENCE)
@@ -36,7 +36,7 @@ class Shots(Posteriors):
     residuals: Floats
     """[shots, quadratures]."""
     classes: Integers
-    """[shots, blocks]: each physical block's true letter, times one that stands for a misread outcome."""
+    """[shots, blocks]: each physical block's true letter, times one for a misreading by its innermost module."""
     log_weights: Floats
     """[shots, blocks, 4]: each physical block's local log-posterior."""
     flags: Bytes
@@ -99,12 +99,12 @@ def run_shots(
         logs = log_weight_array(log_weights, (shots, blocks, 4), "The log-weights")
         leaves.override(shots_last(logs.reshape(modules, size, 4)))
     if experiment.readout_variance:
-        if readout_normals is None or log_weights is not None:
-            raise InputError("invalid_value", "Noisy readout needs readout_normals, and takes no log_weights.")
+        if readout_normals is None:
+            raise InputError("invalid_value", "Noisy readout needs readout_normals.")
         normals = float_array(readout_normals, (shots, blocks), "The readout normals")
     run = experiment._run(leaves, normals)
     (patterns, decisions, truth, accepted), depth = run.levels[0], len(experiment.levels)
-    values, erased = 2 if experiment.strategy.task.letter else 4, patterns == NO_PATTERN
+    values, erased = 2 if experiment.strategy.task.letter else 4, ~exist(patterns)
 
     def by_level(erasures: list[Booleans]) -> Integers:
         return np.column_stack([level.reshape(shots, len(level) // max(shots, 1)).sum(axis=1) for level in erasures])
@@ -117,10 +117,10 @@ def run_shots(
         status=np.where(erased, 1, 2 * ~accepted),
         truth=truth,
         residuals=leaves.residuals(),
-        classes=letters_of(leaves.errors, size).reshape(shots, blocks),
+        classes=letters_in_limbs(leaves.errors, size).reshape(shots, blocks),
         log_weights=normalised(shots_first(leaves.logs, modules).reshape(shots, blocks, 4)),
         flags=shots_first(leaves.flags, modules).reshape(shots, blocks),
-        word=letters_of(np.maximum(run.levels[depth - 1].patterns, 0), size).reshape(shots, blocks),
+        word=words_of(run.levels[depth - 1].patterns, size).reshape(shots, blocks),
         output=_physical_outputs(run),
         inaccessible_modules=by_level([run.inaccessible[level] for level in range(depth)]),
         low_confidence_modules=by_level([run.low_confidence(level) for level in range(depth)]),

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 
 from graphgkp.errors import InputError
 from graphgkp.exact.branches.branch import Branch, complete_branch, require_branch
-from graphgkp.exact.branches.policy import select_pattern
+from graphgkp.exact.branches.policy import flag_policy, select_pattern
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.codes.equivalent import equivalent_graph, gates_of
 from graphgkp.exact.codes.pauli import SignedPauli, X, Y, Z
 from graphgkp.exact.strategy import AVAILABLE, Policy, Strategy
 
@@ -28,7 +29,7 @@ def lossless_branch(code: StabilizerCode, strategy: Strategy) -> Branch:
         return require_branch(code, strategy.task, strategy.word)
     if strategy.policy is Policy.RELIABLE:
         raise InputError("invalid_value", "The reliable policy picks a word for each shot. Give that word with --word.")
-    pattern = select_pattern(code, strategy.task, (AVAILABLE,) * code.blocks, strategy.policy)
+    pattern = select_pattern(code, strategy.task, (AVAILABLE,) * code.blocks, flag_policy(code, strategy.policy))
     if pattern is None or (branch := pattern.branch(code, strategy.task)) is None:
         raise InputError("inaccessible", f"No word performs the task {strategy.task} on this code.")
     return branch
@@ -42,15 +43,17 @@ def branch_circuit(branch: Branch) -> str:
     have the frame bits f_X and f_Z (FRAME-1). Signs enter through one constant bit, so that with no error the
     measurements in every detector and observable have even parity.
     """
-    code, graph = branch.code, branch.code.graph
-    if graph is None:
-        raise InputError("invalid_value", "A circuit needs the code's progenitor graph, and this code has none.")
+    code, equivalent = branch.code, None if branch.code.graph else equivalent_graph(branch.code)
+    graph = equivalent.graph if equivalent else code.graph
+    assert graph is not None
+    cliffords = enumerate(equivalent.cliffords if equivalent else ())
     qubit = {vertex: i for i, vertex in enumerate((*graph.block_vertices, graph.input))}
     word = "the complete syndrome" if branch.word is None else pauli.word_of(branch.word, code.blocks)
     circuit = _Circuit(
         f"# Task {branch.task}, measuring {word}. Block i is qubit i - 1, and qubit {code.blocks} is the reference.",
         f"RX {' '.join(map(str, qubit.values()))}",
         f"CZ {' '.join(str(qubit[vertex]) for edge in graph.edges for vertex in edge)}",
+        *(f"{gate} {block}" for block, clifford in cliffords for gate in gates_of(clifford)),
         "TICK",
     )
     one = circuit.measure("MPAD 1")

@@ -1,17 +1,21 @@
-"""What `graphgkp code` says of a graph: one JSON object, and the same as text."""
+"""What `graphgkp code` says of a code, as one JSON object. What is out of reach is left out with a note."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 import sympy
 
 from graphgkp import limits
+from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.reliability import accessibility_counts, fixed_points, reliability_polynomial
 from graphgkp.exact.codes import pauli
-from graphgkp.exact.codes.code import StabilizerCode, graph_code
+from graphgkp.exact.codes.code import StabilizerCode, cheapest_logical, graph_code, is_small
+from graphgkp.exact.codes.equivalent import equivalent_graph, gates_of
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.lattices.compilation import compile_code
+from graphgkp.exact.lattices.lattice import Lattice
 from graphgkp.exact.noise.observation import squared_logical_length
 from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, ball, certify, decimal_text, narrow
 from graphgkp.exact.numbers.scalars import Real
@@ -22,40 +26,77 @@ from graphgkp.formats.values import graph_to_json
 VERSION = 1
 
 TASKS = (Task.X, Task.Y, Task.Z, Task.TRANSPORT)
+COMPILED_MODES = 64
+"""Larger lattices take long to build, and their generators are too large to read."""
 
-_WIDEST_PRINTED_GENERATOR = 16
+_COUNTED_BLOCKS = 1000
+_LENGTH_BITS = 300
+
+T = TypeVar("T")
+
+
+def within_reach(what: str, compute: Callable[[], T], notes: list[str]) -> T | None:
+    """The result; or None and a note, if it is past a limit."""
+    try:
+        return compute()
+    except InputError as error:
+        if error.code != "too_large":
+            raise
+        notes.append(f"{what}: {error}")
+        return None
+
+
+def counted_tasks(code: StabilizerCode, notes: list[str], advance: Callable[[float], None]) -> dict[Task, list[int]]:
+    """The accessibility counts of each task that has them within reach. `advance` is called once for each task."""
+
+    def count(task: Task) -> list[int]:
+        require_at_most("The number of blocks", code.blocks, _COUNTED_BLOCKS, "Call accessibility_counts in Python.")
+        return list(accessibility_counts(code, task))
+
+    counts = {}
+    for task in TASKS:
+        if found := within_reach(f"The counts of {task}", partial(count, task), notes):
+            counts[task] = found
+        advance(1)
+    return counts
+
+
+def coefficients_of(code: StabilizerCode, task: Task) -> list[int]:
+    return [int(x) for x in reversed(reliability_polynomial(code, task).all_coeffs())]
 
 
 def summarise(loaded: LoadedGraph, blocks: Sequence[Block], advance: Callable[[float], None]) -> dict[str, Any]:
-    """The code, its lattice and its reliability (CODE-2 to CODE-6, COMPILE-3, RELY-2, RELY-4).
-
-    `advance` is called once for each of `TASKS`. A transport past its limit is left out.
-    """
-    code = graph_code(loaded.graph)
-    tasks = [task for task in TASKS if task.letter or code.blocks <= limits.TRANSPORT_BLOCKS]
-    counts = {}
-    for task in tasks:
-        counts[str(task)] = list(accessibility_counts(code, task))
-        advance(1)
+    """The code, its lattice and its reliability (CODE-2 to CODE-6, CODE-12, COMPILE-3, RELY-2, RELY-4)."""
+    code, notes = graph_code(loaded.graph), list[str]()
+    counts = counted_tasks(code, notes, advance)
+    if counts and not is_small(code):
+        notes.append(f"The fixed points: they are found for up to {limits.GRAPH_BLOCKS} blocks.")
     return {
         "format": "graphgkp-code",
         "version": VERSION,
         "name": loaded.name,
         "graph": graph_to_json(loaded.graph),
-        "input_vertex": loaded.input,
+        **({} if code.graph else {"equivalent": _equivalent(code)}),
+        "input_vertex": loaded.input if code.graph else None,
         "block_vertices": list(loaded.blocks),
         "blocks": code.blocks,
-        "distance": code.distance,
+        "distance": within_reach("The distance", lambda: code.distance, notes),
+        "width": code.width,
         "checks": [check.text(code.blocks) for check in code.checks],
         "pure_errors": [pauli.word_of(error, code.blocks) for error in code.pure_errors],
         "logicals": {pauli.NAMES[letter]: code.logical(letter).text(code.blocks) for letter in pauli.BASES},
-        "accessibility": counts,
-        "polynomials": {
-            str(task): [int(x) for x in reversed(reliability_polynomial(code, task).all_coeffs())] for task in tasks
-        },
-        "fixed_points": {str(task): _fixed_points(code, task) for task in tasks},
-        "lattice": _lattice(code, blocks),
+        "accessibility": {str(task): found for task, found in counts.items()},
+        "polynomials": {str(task): coefficients_of(code, task) for task in counts},
+        "fixed_points": {str(task): _fixed_points(code, task) for task in counts if is_small(code)},
+        "lattice": _lattice(code, blocks, notes),
+        "notes": notes,
     }
+
+
+def _equivalent(code: StabilizerCode) -> dict[str, Any]:
+    found = equivalent_graph(code)
+    cliffords = [{"x": x.text(1), "z": z.text(1), "gates": list(gates_of((x, z)))} for x, z in found.cliffords]
+    return {"graph": graph_to_json(found.graph), "cliffords": cliffords}
 
 
 def _fixed_points(code: StabilizerCode, task: Task) -> list[dict[str, str]] | None:
@@ -67,108 +108,45 @@ def _fixed_points(code: StabilizerCode, task: Task) -> list[dict[str, str]] | No
     ]
 
 
-def _lattice(code: StabilizerCode, blocks: Sequence[Block]) -> dict[str, Any]:
-    lattice, squared = compile_code(code, blocks).lattice, squared_lattice_distance(code, blocks)
+def built_lattice(code: StabilizerCode, blocks: Sequence[Block], notes: list[str]) -> Lattice | None:
+    def build() -> Lattice:
+        modes = sum(block.lattice.modes for block in blocks)
+        require_at_most("The number of modes", modes, limits.LATTICE_MODES if is_small(code) else COMPILED_MODES)
+        return compile_code(code, blocks).lattice
+
+    return within_reach("The lattice's generator", build, notes)
+
+
+def _lattice(code: StabilizerCode, blocks: Sequence[Block], notes: list[str]) -> dict[str, Any]:
+    lattice = built_lattice(code, blocks, notes)
+    squared = within_reach("The lattice's distance", lambda: squared_lattice_distance(code, blocks), notes)
     return {
         "block_lattices": [block.name for block in blocks],
-        "modes": lattice.modes,
-        "dimension": lattice.dimension,
-        "exact": lattice.exact,
-        "distance": decimal_text(certify(lambda: narrow(ball(squared).sqrt()))),
-        "squared_distance": str(squared),
+        "modes": sum(block.lattice.modes for block in blocks),
+        "dimension": lattice.dimension if lattice else 2,
+        "exact": all(block.lattice.exact for block in blocks),
+        "distance": squared and decimal_text(certify(lambda: narrow(ball(squared).sqrt()))),
+        "squared_distance": squared and str(squared),
         "order": "qpqp",
-        "generator": [list(map(str, row)) for row in lattice.generator.tolist()],
-        "rounded_generator": np.array(lattice.generator, dtype=float).tolist(),
-        "phases": list(lattice.phases),
+        "generator": lattice and [list(map(str, row)) for row in lattice.generator.tolist()],
+        "rounded_generator": lattice and np.array(lattice.generator, dtype=float).tolist(),
+        "phases": lattice and list(lattice.phases),
     }
 
 
 def squared_lattice_distance(code: StabilizerCode, blocks: Sequence[Block]) -> Real:
     """The compiled lattice's squared distance, with no search in its dimension (LATTICE-10, COMPILE-5).
 
-    A logical displacement is Phi(u) plus a stabilizer of each block, so the blocks are shortened one by one. Floats
-    only pick the labels u near the least; those are compared to 100 digits.
+    A logical displacement is Phi(u) plus a stabilizer of each block, so the blocks are shortened one by one. A cost's
+    high digits are a length to 300 bits, and its low ones count how often each exact length is used.
     """
-    lengths = [
-        [squared_logical_length(block, letter) if letter else sympy.S.Zero for letter in range(4)] for block in blocks
-    ]
-    labels = np.array([code.logical(letter).label for letter in pauli.BASES])
-    for check in code.check_labels:
-        labels = np.concatenate([labels, labels ^ check])
-    totals = np.zeros(len(labels))
-    for i, own in enumerate(lengths):
-        totals += np.array(own, dtype=float)[labels >> 2 * i & 3]
-    near = labels[totals <= totals.min() * (1 + 1e-9)]
-    distinct = list(dict.fromkeys(length for own in lengths for length in own))
-    kinds = [np.array([distinct.index(length) for length in own])[near >> 2 * i & 3] for i, own in enumerate(lengths)]
-    sums = (sympy.Add(*(distinct[kind] for kind in row)) for row in np.unique(np.sort(kinds, axis=0).T, axis=0))
-    return min(sums, key=lambda value: value.evalf(100))
-
-
-def summary_lines(loaded: LoadedGraph, summary: dict[str, Any]) -> Iterator[str]:
-    """The summary for a reader."""
-    names = dict(zip((loaded.graph.input, *loaded.graph.block_vertices), (loaded.input, *loaded.blocks), strict=True))
-    yield f"{loaded.name}: a [[{summary['blocks']}, 1, {summary['distance']}]] code"
-    yield f"  edges: {', '.join(f'{names[a]}-{names[b]}' for a, b in loaded.graph.edges)}"
-    yield f"  {loaded.block_map}"
-    yield "\nSigned operators, first block first"
-    for number, (check, error) in enumerate(zip(summary["checks"], summary["pure_errors"], strict=True), 1):
-        yield f"  check {number:<3}  {check}   pure error {error}"
-    for letter, operator in summary["logicals"].items():
-        yield f"  logical {letter}  {operator}"
-    yield from _reliability_lines(summary)
-    yield from _lattice_lines(summary["lattice"])
-
-
-def aligned(rows: Sequence[Sequence[Any]]) -> Iterator[str]:
-    """Rows as indented lines, with the first column to the left and the others to the right."""
-    cells = [list(map(str, row)) for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    for first, *rest in cells:
-        yield "  ".join(["", first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
-
-
-def _reliability_lines(summary: dict[str, Any]) -> Iterator[str]:
-    yield "\nAccessibility: the sets of r erased blocks that leave each task possible"
-    yield from aligned(
-        [["r", *range(summary["blocks"] + 1)], *([task, *x] for task, x in summary["accessibility"].items())]
-    )
-    if Task.TRANSPORT not in summary["accessibility"]:
-        yield f"  transport is counted only for up to {limits.TRANSPORT_BLOCKS} blocks."
-    yield "\nReliability P(e) when each block is erased with probability e, and the fixed points P(e) = 1 - e"
-    for task, coefficients in summary["polynomials"].items():
-        roots = summary["fixed_points"][task]
-        shown = "every e" if roots is None else ", ".join(map(_root_text, roots))
-        yield f"  {task:<9}  {_polynomial_text(coefficients)}"
-        yield f"  {'':<9}  fixed points: {shown}"
-
-
-def _root_text(root: dict[str, str]) -> str:
-    if "CRootOf" in root["exact"]:
-        return f"{float(root['value']):.10f}"
-    return f"{root['exact']} = {float(root['value']):.10f}" if "sqrt" in root["exact"] else root["exact"]
-
-
-def _polynomial_text(coefficients: Sequence[int]) -> str:
-    terms = [
-        f"{'-' if x < 0 else '+'} {'' if abs(x) == 1 else f'{abs(x)} '}e{'' if power == 1 else f'^{power}'}"
-        for power, x in enumerate(coefficients)
-        if power and x
-    ]
-    return " ".join([str(coefficients[0]), *terms])
-
-
-def _lattice_lines(lattice: dict[str, Any]) -> Iterator[str]:
-    names = lattice["block_lattices"]
-    yield f"\nLattice on {names[0] if len(set(names)) == 1 else ', '.join(names)} blocks, in units of sqrt(2 pi)"
-    yield f"  modes {lattice['modes']}, code space dimension {lattice['dimension']}"
-    squared = (
-        f", squared {lattice['squared_distance']}" if lattice["exact"] else " (from a rounded generator: not exact)"
-    )
-    yield f"  distance {float(lattice['distance']):.10g}{squared}"
-    if len(lattice["generator"]) > _WIDEST_PRINTED_GENERATOR:
-        yield "  --json gives the generator and its signs."
-        return
-    yield "  each row's sign and its entries q1 p1 q2 p2 ..., rounded (--json gives them exactly):"
-    rows = zip(lattice["phases"], lattice["rounded_generator"], strict=True)
-    yield from aligned([["+-"[phase], *(f"{x:.4g}" for x in row)] for phase, row in rows])
+    lengths = {
+        block: [squared_logical_length(block, letter) for letter in (1, 2, 3)] for block in dict.fromkeys(blocks)
+    }
+    distinct, base = list(dict.fromkeys(length for own in lengths.values() for length in own)), code.blocks + 1
+    costs = {
+        length: int((length * 2**_LENGTH_BITS).evalf(_LENGTH_BITS // 2)) * base ** len(distinct) + base**kind
+        for kind, length in enumerate(distinct)
+    }
+    least = cheapest_logical(code, [[0, *(costs[length] for length in lengths[block])] for block in blocks])
+    return sympy.Add(*(least // base**kind % base * length for kind, length in enumerate(distinct)))

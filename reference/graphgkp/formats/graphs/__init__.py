@@ -1,4 +1,4 @@
-"""A progenitor graph from a catalogue name, a file in any common form, or a networkx object (CODE-1)."""
+"""A progenitor graph or a list of stabilizers, from a name, a file in any common form, or an object (CODE-1)."""
 
 from graphgkp.formats.graphs.load import is_typed_edges, load_graph
 from graphgkp.formats.graphs.sketch import LoadedGraph

@@ -1,10 +1,12 @@
-"""The graph6 format, read strictly: a wrong length, character or padding bit is refused."""
+"""The formats graph6 and sparse6, read strictly: a wrong length, character or padding bit is refused."""
 
-from itertools import count, islice
+from itertools import count
 
-from graphgkp import limits
-from graphgkp.errors import InputError
-from graphgkp.formats.graphs.sketch import Edge, Sketch
+from graphgkp.errors import InputError, require_at_most
+from graphgkp.formats.graphs.interchange import reading
+from graphgkp.formats.graphs.sketch import Edge, Sketch, require_few_vertices
+from graphgkp.formats.graphs.structured import from_networkx
+from graphgkp.formats.text import file_limits
 
 HEADER = ">>graph6<<"
 
@@ -17,11 +19,12 @@ def parse_graph6(line: str) -> Sketch:
     >>> [edge[:2] for edge in parse_graph6("Bw").edges]
     [(0, 1), (0, 2), (1, 2)]
     """
-    text = line.removeprefix(HEADER).strip()
-    if text.startswith((":", ";", "&", ">>sparse6<<", ">>digraph6<<")):
+    text = line.removeprefix(HEADER).removeprefix(">>sparse6<<").strip()
+    if text.startswith((";", "&", ">>digraph6<<")):
         raise InputError(
-            "invalid_graph", "This is sparse6 or digraph6. Convert it to graph6, as with nauty's copyg -g."
+            "invalid_graph", "This is digraph6, or incremental. Convert it to graph6, as with nauty's copyg."
         )
+    text, is_sparse = text.removeprefix(":"), text.startswith(":")
     for position, character in enumerate(text, 1):
         if not "?" <= character <= "~":
             raise _malformed(f"character {position}, {character!r}, lies outside ? to ~")
@@ -29,16 +32,26 @@ def parse_graph6(line: str) -> Sketch:
         raise _malformed("it is empty")
     size, *groups = (ord(character) - _OFFSET for character in text)
     if size == _LONG_FORM:
-        raise InputError(
-            "too_large", f"In graph6, ~ starts a graph of over 62 vertices. The limit is {limits.GRAPH_BLOCKS} blocks."
-        )
-    pairs = list(islice(((i, j) for j in count(1) for i in range(j)), size * (size - 1) // 2))
-    if len(groups) != (needed := -(-len(pairs) // 6)):
-        raise _malformed(f"{text[0]!r} means {size} vertices, which take {needed + 1} characters, not {len(text)}")
-    bits = [group >> shift & 1 for group in groups for shift in range(5, -1, -1)]
-    if any(bits[len(pairs) :]):
+        if len(groups) < 3:
+            raise _malformed("it ends within its number of vertices")
+        size, groups = groups[0] << 12 | groups[1] << 6 | groups[2], groups[3:]
+    require_few_vertices(size)
+    if is_sparse:
+        import networkx
+
+        require_at_most("The length of sparse6", len(text), file_limits.GRAPH_WORDS)
+        with reading("sparse6"):
+            return from_networkx(networkx.from_sparse6_bytes(f":{text}".encode()))
+    pairs = size * (size - 1) // 2
+    if len(groups) != (needed := -(-pairs // 6)):
+        length = needed + len(text) - len(groups)
+        raise _malformed(f"{text[0]!r} means {size} vertices, which take {length} characters, not {len(text)}")
+    bits = "".join(f"{group:06b}" for group in groups)
+    if "1" in bits[pairs:]:
         raise _malformed("the bits that pad its last character are not zero")
-    return Sketch([Edge(i, j) for (i, j), bit in zip(pairs, bits, strict=False) if bit], range(size))
+    require_at_most("The number of edges", bits.count("1"), file_limits.GRAPH_WORDS)
+    places = ((i, j) for j in count(1) for i in range(j))
+    return Sketch([Edge(i, j) for bit, (i, j) in zip(bits, places, strict=False) if bit == "1"], range(size))
 
 
 def _malformed(cause: str) -> InputError:

@@ -1,20 +1,24 @@
 """A graph as a reader found it, and the one way in which that becomes a rooted graph with numbered blocks (CODE-1)."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.codes.graph import RootedGraph, rooted_graph
+from graphgkp.exact.codes.code import GraphOrCode, StabilizerCode, graph_code
+from graphgkp.exact.codes.graph import rooted_graph
 from graphgkp.formats.text import file_limits
 from graphgkp.formats.text.cells import is_missing, require_decoded
 from graphgkp.formats.text.files import located
 from graphgkp.formats.text.numbers import DECIMAL, whole_number
 
 Vertex: TypeAlias = int | str
+
+_MOST_LISTED = 24
 
 
 class Edge(NamedTuple):
@@ -34,9 +38,9 @@ class Sketch:
 
 @dataclass(frozen=True)
 class LoadedGraph:
-    """A graph, with its vertices' names as its source had them."""
+    """A graph, with its vertices' names as its source had them; or a list of stabilizers, which has no input."""
 
-    graph: RootedGraph
+    graph: GraphOrCode
     name: str
     input: str
     blocks: tuple[str, ...]
@@ -45,14 +49,35 @@ class LoadedGraph:
     """What the reader passed over or found unusual, such as a title."""
     from_catalogue: bool = False
 
+    def _repr_html_(self) -> str:
+        code = graph_code(self.graph)
+        vertices = (code.graph.input, *code.graph.block_vertices) if code.graph else ()
+        return code._repr_html_(dict(zip(vertices, (self.input, *self.blocks), strict=False)))
+
     @property
     def block_map(self) -> str:
         """One sentence that says which vertex is the input, and which is each block."""
+        if isinstance(self.graph, StabilizerCode):
+            x, z = (
+                logical.sparse_text(int(self.blocks[0])) for logical in (self.graph.logical_x, self.graph.logical_z)
+            )
+            places = f"blocks 1 to {len(self.blocks)} are qubits {self.blocks[0]} to {self.blocks[-1]}"
+            return f"{places}; logical X is {x}, and logical Z is {z}."
         if len(self.blocks) == 1:
             return f"the input is vertex {self.input}; block 1 is vertex {self.blocks[0]}."
-        return (
-            f"the input is vertex {self.input}; blocks 1 to {len(self.blocks)} are vertices {', '.join(self.blocks)}."
-        )
+        return f"the input is vertex {self.input}; blocks 1 to {len(self.blocks)} are vertices {_listed(self.blocks)}."
+
+
+@dataclass(frozen=True)
+class Stabilizers:
+    """A list of stabilizers as a reader found it."""
+
+    code: StabilizerCode
+    notes: tuple[str, ...] = ()
+    first_qubit: int = 0
+
+
+Found: TypeAlias = Sketch | Stabilizers
 
 
 def vertex_of(value: Any) -> Vertex:
@@ -98,8 +123,19 @@ def natural_order(vertex: Vertex) -> tuple[Any, ...]:
     return 1, [int(part) if i % 2 else part for i, part in enumerate(parts)], vertex
 
 
-def root(sketch: Sketch, name: str, input: Any = None) -> LoadedGraph:
+def require_few_vertices(vertices: int) -> None:
+    require_at_most("The number of blocks", vertices - 1, limits.CODE_BLOCKS, "Concatenate smaller graphs instead.")
+
+
+def root(sketch: Found, name: str, input: Any = None) -> LoadedGraph:
     """Choose the input and number the blocks. Numbered vertices keep their numbers."""
+    if isinstance(sketch, Stabilizers):
+        if input is not None:
+            raise InputError("invalid_value", "A list of stabilizers has no input vertex. Leave out --input.")
+        qubits = tuple(str(sketch.first_qubit + block) for block in range(sketch.code.blocks))
+        return LoadedGraph(
+            replace(sketch.code, name=name), name, "", qubits, tuple(f"{name}: {x}." for x in sketch.notes)
+        )
     for first, second, place in sketch.edges:
         if first == second:
             with located(place):
@@ -112,9 +148,7 @@ def root(sketch: Sketch, name: str, input: Any = None) -> LoadedGraph:
             "isolated_input", "The graph has no edges, so the input has no neighbour and nothing is encoded."
         )
     vertices = sorted({*sketch.vertices, *(vertex for edge in sketch.edges for vertex in edge[:2])}, key=natural_order)
-    require_at_most(
-        "The number of blocks", len(vertices) - 1, limits.GRAPH_BLOCKS, "Concatenate smaller graphs instead."
-    )
+    require_few_vertices(len(vertices))
     chosen = _input_vertex(vertices, sketch.input if input is None else vertex_of(input))
     blocks = [vertex for vertex in vertices if vertex != chosen]
     reached = _component(sketch.edges, chosen)
@@ -135,8 +169,16 @@ def root(sketch: Sketch, name: str, input: Any = None) -> LoadedGraph:
     return LoadedGraph(graph, name, str(chosen), tuple(map(str, blocks)), tuple(f"{name}: {x}." for x in notes))
 
 
-def _listed(vertices: Iterable[Vertex]) -> str:
-    return ", ".join(map(str, vertices))
+def _listed(vertices: Sequence[Vertex]) -> str:
+    """All of them, but for a long run of numbers in a row."""
+    names = list(map(str, vertices))
+    if (
+        len(names) > _MOST_LISTED
+        and names[0].isdecimal()
+        and names == [str(int(names[0]) + k) for k in range(len(names))]
+    ):
+        return f"{names[0]} to {names[-1]}"
+    return ", ".join(names)
 
 
 def _input_vertex(vertices: Sequence[Vertex], wanted: Vertex | None) -> Vertex:
@@ -158,8 +200,11 @@ def _input_vertex(vertices: Sequence[Vertex], wanted: Vertex | None) -> Vertex:
 
 
 def _component(edges: Sequence[Edge], start: Vertex) -> set[Vertex]:
-    links = {frozenset(edge[:2]) for edge in edges}
-    reached = {start}
-    while new := {vertex for link in links if link & reached for vertex in link} - reached:
+    neighbours = defaultdict(list)
+    for first, second, _ in edges:
+        neighbours[first].append(second)
+        neighbours[second].append(first)
+    reached, new = {start}, {start}
+    while new := {other for vertex in new for other in neighbours[vertex]} - reached:
         reached |= new
     return reached

@@ -15,7 +15,7 @@ _QUOTED_OR_REMARK = re.compile(r'"[^"]*"|(?<=[\s\d\])])(#(?![A-Z/0]+[!?]|N/A)|//
 _COMMA_DECIMAL = re.compile(r"[+-]?\d+,\d+(?:[eE][+-]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}", re.ASCII)
 _NUMERIC = re.compile(r"[-+(\s\N{MINUS SIGN}]*(?:\.?\d|√|π|(?:np|numpy|math)\.|(?:sqrt|sin|cos)\s*[(\d]|pi\b)", re.I)
-_NOT_A_NUMBER = re.compile(r"[+-]?(?:nan|inf|infinity|∞)|n/a|<na>|null|none|#[a-z/0]+[!?]?", re.I)
+_NOT_A_NUMBER = re.compile(r"[+-]?(?:nan|inf|infinity|∞)|n/a|<na>|null|none|#n/a|#[a-z/0]+[!?]", re.I)
 _OPENING = re.compile(r"\s*(?:[\w.]+\s*=\s*)?(?:(?:\w+\.)?(?:array|matrix|Matrix|EdgeView)\s*\(\s*)?(?=[\[({])")
 _QUOTES = str.maketrans(dict.fromkeys("“”„", '"') | dict.fromkeys("\u2018\u2019", "'"))
 

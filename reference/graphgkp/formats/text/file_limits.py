@@ -1,12 +1,14 @@
 """Sizes past which a file or a written value is refused, before it is parsed. `docs/files.md` lists them."""
 
-GRAPH_BYTES = 1 << 20
+GRAPH_BYTES = 8 << 20
 MATRIX_BYTES = 4 << 20
 RECORD_BYTES = 64 << 20
 """A file of records or answers, and the arrays of an `.npz` file once unpacked."""
 
-GRAPH_WORDS = 20_000
-"""Lines, and words or numbers, in a graph's file other than GraphML."""
+GRAPH_WORDS = 300_000
+"""Words or numbers in a graph's file other than XML, and entries of a dense matrix."""
+
+GRAPH_LINES = 60_000
 
 MATRIX_ENTRIES = 80_000
 

@@ -4,6 +4,7 @@ import sympy
 from flint import arb
 
 from graphgkp.errors import InputError
+from graphgkp.exact.branches.policy import require_small
 from graphgkp.exact.branches.reliability import (
     fixed_points,
     multivariate_reliability,
@@ -18,6 +19,7 @@ from graphgkp.exact.noise.rejection import mask_distribution
 from graphgkp.exact.numbers.balls import ball, certify, decimal_text, narrow
 from graphgkp.exact.numbers.distribution import Distribution
 from graphgkp.exact.numbers.scalars import Real, vector
+from graphgkp.exact.strategy import Policy
 from graphgkp.protocol.discrete_ops import measured_task, pattern_fields
 from graphgkp.protocol.request import Request, exact_numbers
 from graphgkp.protocol.shapes import Json
@@ -138,6 +140,7 @@ def block_posteriors(request: Request) -> list[Distribution[int]]:
 def reliable_branch(request: Request) -> Json:
     """POLICY-4."""
     code, task = request.code, measured_task(request)
+    require_small(code, Policy.RELIABLE)
 
     def compute() -> Json:
         posteriors = block_posteriors(request)

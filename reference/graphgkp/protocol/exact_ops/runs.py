@@ -1,23 +1,55 @@
 """Ops that choose their own measurements: the protocol at any depth, and fusion."""
 
+from collections.abc import Sequence
+from typing import Any
+
+import sympy
+
 from graphgkp.errors import InputError
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import flatten
 from graphgkp.exact.codes.pauli import SignedPauli, X, Z
+from graphgkp.exact.decoding.readout import operator_gain
 from graphgkp.exact.fusion import bell
 from graphgkp.exact.fusion.plan import ModulePair
 from graphgkp.exact.fusion.run import fuse
+from graphgkp.exact.lattices.block import Block
+from graphgkp.exact.numbers.scalars import Real, vector
 from graphgkp.exact.recursion.devices import Device, faulty_state, recorded
-from graphgkp.exact.recursion.run import ProtocolRun, leaf_count, run_protocol
+from graphgkp.exact.recursion.levels import leaf_count
+from graphgkp.exact.recursion.run import ProtocolRun, run_protocol
 from graphgkp.protocol.exact_ops.records import quadrature_mark
 from graphgkp.protocol.request import Request
 from graphgkp.protocol.shapes import Json
 from graphgkp.protocol.wire import posterior_field
 
 
-def _run(request: Request, device: Device) -> ProtocolRun:
-    residuals = request.every_residual
-    return run_protocol(request.codes, request.module_noise, residuals, request.strategy, device, digits=request.digits)
+def _shown(request: Request, prefix: str = "") -> Any:
+    """The recorded outcomes, or the readings in their place."""
+    if "readings" not in request:
+        request.refuse("without readings", f"{prefix}readings")
+        return request[f"{prefix}outcomes"]
+    request.refuse("beside readings", f"{prefix}outcomes")
+    return request.reals(f"{prefix}readings")
+
+
+def _with_detectors(request: Request, device: Device, blocks: Sequence[Block]) -> tuple[Device, Real]:
+    """The device as the request's noisy detectors read it, and their variance (SECTOR-8, FUSION-9)."""
+    if not (variance := request.readout_variance("readout_normals")):
+        return device, 0
+    normals = vector(request.reals("readout_normals"), len(blocks), "'readout_normals'")
+
+    def read(label: int) -> Real:
+        places = list(pauli.support(label))
+        own = places[-1] if pauli.letter_at(label, places[0]) == Z else places[0]
+        return device(label) + normals[own] * sympy.sqrt(variance * operator_gain(blocks, label))
+
+    return read, variance
+
+
+def _run(request: Request, device: Device, variance: Real) -> ProtocolRun:
+    model = request.codes, request.module_noise, request.every_residual, request.strategy
+    return run_protocol(*model, device, readout_variance=variance, digits=request.digits)
 
 
 def _run_fields(request: Request, run: ProtocolRun, shift: int) -> Json:
@@ -41,7 +73,7 @@ def recursion(request: Request) -> Json:
     """RECUR-3 to RECUR-5, on recorded outcomes. A frame includes its byproduct."""
     if request.strategy.sees_every_check:
         raise InputError("invalid_record", "Single-block outcomes do not give the complete syndrome. Use the op shot.")
-    run = _run(request, recorded(request["outcomes"], leaf_count(request.codes)))
+    run = _run(request, recorded(_shown(request), leaf_count(request.codes)), request.readout_variance("readings"))
     return _run_fields(request, run, run.byproduct)
 
 
@@ -55,7 +87,8 @@ def shot(request: Request) -> Json:
 
     logicals = [code.logical(letter)] if letter else [with_reference(code.logical(each), each) for each in (X, Z)]
     device = faulty_state([*code.checks, *logicals], pauli.label_of(request["error"], leaves))
-    run = _run(request, device)
+    blocks = request.module_noise.blocks
+    run = _run(request, *_with_detectors(request, device, blocks * (leaves // len(blocks))))
     probes = map(with_reference, run.operators, (X, Z))
     return _run_fields(request, run, gf2.pack(reversed([device(probe.label) ^ probe.sign for probe in probes])))
 
@@ -74,7 +107,7 @@ def bell_posterior(request: Request) -> Json:
     return {"posterior": [posterior[sector] for sector in bell.SECTORS]}
 
 
-def _fused(request: Request, device: Device) -> Json:
+def _fused(request: Request, device: Device, variance: Real) -> Json:
     blocks = sum(code.blocks for code in request.fused_codes)
     found = fuse(
         request.fused_codes,
@@ -83,6 +116,7 @@ def _fused(request: Request, device: Device) -> Json:
         request.fusion_strategy,
         device,
         analyzer_failures=request.analyzer_failures,
+        readout_variance=variance,
         digits=request.digits,
     )
     return {
@@ -96,11 +130,15 @@ def _fused(request: Request, device: Device) -> Json:
 def fusion(request: Request) -> Json:
     """FUSION-4 to FUSION-7, on recorded outcomes."""
     pair = ModulePair(*request.fused_codes)
-    singles, bits = recorded(request["outcomes"], sum(pair.sizes)), request["bell_outcomes"]
+    singles, bits = recorded(_shown(request), sum(pair.sizes)), _shown(request, "bell_")
     if len(bits) != min(pair.sizes):
-        raise InputError("wrong_shape", f"'bell_outcomes' needs [xx, zz] for each of {min(pair.sizes)} pairs.")
+        raise InputError(
+            "wrong_shape", f"'bell_outcomes' or 'bell_readings' needs [xx, zz] for {min(pair.sizes)} pairs."
+        )
     joint = {pair.bell_operator(letter, i): both[k] for i, both in enumerate(bits) for k, letter in enumerate((X, Z))}
-    return _fused(request, lambda label: joint[label] if label in joint else singles(label))
+    return _fused(
+        request, lambda label: joint[label] if label in joint else singles(label), request.readout_variance("readings")
+    )
 
 
 def fusion_shot(request: Request) -> Json:
@@ -108,7 +146,8 @@ def fusion_shot(request: Request) -> Json:
     pair = ModulePair(*request.fused_codes)
     parities = [pair.join(pair.first.logical(each).label, pair.second.logical(each).label) for each in (X, Z)]
     state = [pair.signed(label) for label in (*pair.checks, *parities)]
-    return _fused(request, faulty_state(state, pauli.label_of(request["error"], sum(pair.sizes))))
+    device = faulty_state(state, pauli.label_of(request["error"], sum(pair.sizes)))
+    return _fused(request, *_with_detectors(request, device, request.blocks(sum(pair.sizes))))
 
 
 def boosted_fusion(request: Request) -> Json:

@@ -19,7 +19,7 @@ from graphgkp.protocol.features import (
     slots_of,
     spelling_of,
 )
-from graphgkp.protocol.shapes import BIT, FLAGS, WORD, Json
+from graphgkp.protocol.shapes import BIT, FLAGS, SIGNED_WORD, WORD, Json
 from graphgkp.vectors.coverage.scope import LARGEST, NO_EFFECT, valid_features
 
 Change = Callable[[Any], Any]
@@ -136,13 +136,15 @@ def _ways(slot: Slot, bits: int = SINGLE_BITS) -> dict[str, Change]:
         ways["as 0"] = _instead(0)
     elif schema == WORD:
         ways |= {f"with {a} as {b}": partial(_letter_as, a, b) for a, b in ("YX", "YZ", "XI", "ZI")}
+    elif schema == SIGNED_WORD:
+        ways["without its sign"] = partial(_letter_as, "-", "+")
     elif schema == FLAGS:
         ways |= {f"with {flag} always set": partial(_with_flag, flag) for flag in "WXYZ"}
     elif "items" in schema:
         ways["first for all"] = _first_for_all
     elif slot.is_map:
         ways["with its keys confused"] = _other_keys
-    elif slot.form and schema.get("type") == "string":
+    elif slot.form not in ("", "text") and schema.get("type") == "string":
         usual = "triangle" if slot.path.startswith("graph") else "hex" if slot.form == "square" else "square"
         ways[f"as {usual}"] = _instead(usual)
     return ways

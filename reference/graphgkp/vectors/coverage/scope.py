@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from graphgkp import limits
-from graphgkp.protocol.features import features_of_op, is_within
+from graphgkp.protocol.features import features_of, features_of_op, is_within
+from graphgkp.protocol.shapes import Json
 
 _RECORDS = "decode decide sector_posterior"
 _TABLES = "sector_table multiplicity sector_posterior"
@@ -20,7 +21,7 @@ _SIZES = {
     "noise_covariance": 2 * limits.GRAPH_BLOCKS,
     "graph_code signed_operator sector_of stabilizer_phase compile branch_lattice": 20,
     "accessibility reliability reliability_polynomial branch signed_outcomes select_branch": 20,
-    f"decode decide {_RUNS}": 14,
+    f"decode decide {_RUNS}": 20,
     _FUSIONS: limits.FUSION_BLOCKS,
     # The work of these grows as 2^n, and so does the answer of the last four.
     "teleportation_pairs reliable_branch": 14,
@@ -47,6 +48,11 @@ _COSETS = "closest_point wrapped_sum"
 _MEASURING = "accessibility reliability reliability_polynomial branch select_branch reliable_branch recursion"
 _DISCRETE = "lattice_phase carry stabilizer_phase"
 _WITH_NOISE = f"{_ONE_BLOCK} noise_covariance mask_distribution {_RECORDS} {_TABLES} {_RUNS} bell_posterior {_FUSIONS}"
+_BLIND_TO_SIGNS = (
+    "sector_of accessibility reliability reliability_polynomial teleportation_pairs select_branch reliable_branch "
+    "sector_table multiplicity shot fusion_shot"
+)
+_BLIND_TO_LOGICALS = "stabilizer_phase branch_lattice teleportation_pairs sector_table multiplicity"
 
 NEVER_VALID = (
     Exemption(_ONE_BLOCK, "*:joint", "There is one block."),
@@ -63,6 +69,9 @@ NEVER_VALID = (
 
 NO_EFFECT = (
     Exemption("*", "*.name ignored", "A name is for people."),
+    Exemption(_BLIND_TO_SIGNS, "* without its sign", "The op reads no outcome, and gives no sign."),
+    Exemption("sector_posterior", "graph.logical_* without its sign", "A sector is named by an error in it."),
+    Exemption(_BLIND_TO_LOGICALS, "graph*.logical_*", "The op names no logical."),
     Exemption("*", "lattice.logicals rounded", "They are halves of integers."),
     Exemption(_DISCRETE, "*generator rounded, lattice:rows rounded", "Only the integer Gram matrix counts."),
     Exemption(
@@ -97,4 +106,10 @@ def valid_features(op: str) -> list[str]:
 
 def is_shorthand(feature: str) -> bool:
     """Whether an adapter must ask for the feature, since it takes a parser or a catalogue."""
-    return is_within(feature, "reals") or feature.endswith(":catalogue")
+    return is_within(feature, "reals") or feature.endswith((":catalogue", ":text", ":bits", ":css"))
+
+
+def extensions_in(op: str, fields: Json) -> list[str]:
+    """What a valid input has that came after protocol 1 was first released (VERIFY-19)."""
+    later = ("graph:code", "graphs:code", "policy:greedy", *["readout_variance"] * ("graphs" in fields))
+    return [feature for feature in later if feature in features_of(op, fields)]

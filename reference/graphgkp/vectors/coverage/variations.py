@@ -12,13 +12,15 @@ from functools import partial
 from typing import Any
 
 from graphgkp.exact.codes import catalogue, pauli
+from graphgkp.exact.codes.code import StabilizerCode, graph_code, stabilizer_code
 from graphgkp.exact.codes.graph import rooted_graph
-from graphgkp.formats.values import NOISE_TERMS
+from graphgkp.formats.values import NOISE_TERMS, graph_to_json
 from graphgkp.protocol.request import Request
 from graphgkp.protocol.shapes import FIELDS, Json
 from graphgkp.vectors.coverage.misreadings import each_number
 from graphgkp.vectors.generation.draws import Draws
 from graphgkp.vectors.generation.inputs import INPUTS
+from graphgkp.vectors.generation.large_cases import with_readout
 from graphgkp.vectors.generation.parts import Parts
 
 
@@ -107,6 +109,52 @@ def _untidy_graph(plain: Plain) -> Json:
     for written in fields.get("graphs") or [fields["graph"]]:
         written["name"] = "untidy"
     return dict.fromkeys(plain.fields) | fields
+
+
+def _on_code(plain: Plain, code: StabilizerCode, written: Any) -> Json:
+    """The input drawn again on a code, which is written in the given way."""
+    if plain.parts.setting.graphs:
+        return {}
+    fields = INPUTS[plain.op](Parts(plain.draws, replace(plain.parts.setting, graphs=(code,))))
+    fields |= {"graph": written} if "graph" in fields else {"graphs": [written] * len(fields["graphs"])}
+    return dict.fromkeys(plain.fields) | fields
+
+
+@_varies("graph")
+@_varies("graphs")
+def _signed_stabilizers(plain: Plain) -> Json:
+    """With one too many, and now and then without a logical."""
+    code, left_out = plain.parts.random_code(4), plain.draws.pick(["", "", "", "logical_x", "logical_z"])
+    written: Json = {key: value for key, value in graph_to_json(code).items() if key != left_out} | {"name": "mine"}
+    written["stabilizers"] += [pauli.product(code.checks).text(code.blocks)] if code.checks else []
+    return _on_code(plain, stabilizer_code(**written), written)
+
+
+@_varies("graphs")
+def _signed_logicals_beside_a_graph(plain: Plain) -> Json:
+    """The second of two levels or modules is the triangle's code with a negative logical."""
+    if plain.parts.setting.graphs:
+        return {}
+    graphs = tuple(map(catalogue.catalogue_graph, (plain.draws.pick(["family-5", "family-6"]), "triangle")))
+    x, z = plain.draws.pick(["--", "+-", "-+"])
+    fields = INPUTS[plain.op](Parts(plain.draws, replace(plain.parts.setting, graphs=graphs)))
+    fields["graphs"][1] = {"stabilizers": ["+YY"], "logical_x": f"{x}ZZ", "logical_z": f"{z}XZ"}
+    return dict.fromkeys(plain.fields) | fields
+
+
+@_varies("graph")
+@_varies("graphs")
+def _stabilizers_in_shorthand(plain: Plain) -> Json:
+    code, style = plain.parts.random_code(4), plain.draws.pick(["list", "sparse", "bits", "css"])
+    *sparse, x, z = (operator.sparse_text() for operator in (*code.checks, code.logical_x, code.logical_z))
+    words = [check.text(code.blocks).replace("I", "_") for check in code.checks]
+    written: Any = {
+        "list": words,
+        "sparse": {"stabilizers": sparse, "logical_x": x, "logical_z": z},
+        "bits": {"stabilizers": [[int(name in half) for half in ("XY", "ZY") for name in word[1:]] for word in words]},
+        "css": {"stabilizers": [[[1, 1, 1, 1]], [[1, 1, 0, 0], [0, 0, 1, 1]]][:: plain.draws.pick([1, -1])]},
+    }[style]
+    return _on_code(plain, graph_code(written), written)
 
 
 @_varies("section", graphs=(catalogue.catalogue_graph("decorated-pentagon"),))
@@ -244,7 +292,18 @@ def _incoming_frame(plain: Plain) -> Json:
     return {"incoming_frame": plain.draws.word(plain.blocks)}
 
 
-@_varies("readings")
+@_varies("readout_variance graphs")
+def _noisy_detectors(plain: Plain) -> Json:
+    return dict.fromkeys(plain.fields) | with_readout(plain.op, plain.parts, plain.fields)
+
+
+@_varies("readout_variance readings graphs")
+def _readings_left_out(plain: Plain) -> Json:
+    left_out = (_outcomes_left_out if "bell_outcomes" in plain.fields else _outcome_left_out)(plain)
+    return _noisy_detectors(replace(plain, fields=plain.fields | left_out))
+
+
+@_varies("readings graph")
 def _noisy_readout(plain: Plain) -> Json:
     def reading(bit: int | None) -> float | None:
         return None if bit is None else bit + 2 * plain.draws.signed(1) + plain.draws.dyadic(0.5)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from graphgkp.exact.codes.catalogue import catalogue_graph
+from graphgkp.exact.codes.code import graph_or_code
 from graphgkp.formats.values import graph_to_json
 from graphgkp.protocol.server import answer
 from graphgkp.protocol.shapes import Json
@@ -24,7 +25,7 @@ def edges(name: str) -> Json:
 
 
 def on(*names: str, **settings: Any) -> Setting:
-    return Setting(graphs=tuple(map(catalogue_graph, names)), **settings)
+    return Setting(graphs=tuple(map(graph_or_code, names)), **settings)
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,13 @@
 """A random valid input for every op (VERIFY-10)."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from graphgkp.exact.branches.branch import checks_within, representatives
+from graphgkp.exact.branches.branch import checks_within, constraints
 from graphgkp.exact.codes import gf2, pauli
-from graphgkp.exact.codes.graph import RootedGraph
+from graphgkp.exact.codes.code import GraphOrCode, StabilizerCode, graph_code, is_small
 from graphgkp.formats.values import blocks_from_json, graph_to_json
+from graphgkp.protocol.request import Request
 from graphgkp.protocol.shapes import Json
 from graphgkp.vectors.generation.parts import TASKS, Parts
 
@@ -80,11 +81,11 @@ def _stabilizer_phase(parts: Parts) -> Json:
 
 def _levels(parts: Parts, most_blocks: int) -> tuple[Json, int]:
     """The `graphs` field, and the number of physical blocks."""
-    graphs: tuple[RootedGraph, ...] = parts.setting.graphs
+    graphs: tuple[GraphOrCode, ...] = parts.setting.graphs
     if not graphs:
         depth = parts.draws.between(1, 2)
         graphs = tuple(parts.random_graph(most_blocks if depth > 1 else 5) for _ in range(depth))
-    return {"graphs": list(map(graph_to_json, graphs))}, math.prod(len(graph.block_vertices) for graph in graphs)
+    return {"graphs": list(map(graph_to_json, graphs))}, math.prod(graph_code(graph).blocks for graph in graphs)
 
 
 @_input_of("compile")
@@ -125,10 +126,15 @@ def _signed_outcomes(parts: Parts) -> Json:
     (code, graph), task = parts.module(), parts.choice("task", TASKS[:3]).replace("memory", "transport")
     word = parts.word(code, task)
     label = pauli.label_of(word, code.blocks)
-    fibers = [found for letter in pauli.BASES if (found := representatives(code, letter, label))]
+    fibers = [x for letter in pauli.BASES if (x := code.fiber(letter).orthogonal_to(constraints(label, code.blocks)))]
     labels = [*checks_within(code, label), *map(parts.member, fibers)]
     fields = {"word": word, "outcomes": parts.outcomes(word), "incoming_frame": parts.sparse_error(code.blocks)}
     return graph | fields | {"operators": [pauli.word_of(label, code.blocks) for label in labels]}
+
+
+def _for_flags(codes: Sequence[StabilizerCode], policy: str) -> str:
+    """The nearest policy that flags alone decide on these codes."""
+    return policy if policy in ("minimal", "greedy") else "checks" if all(map(is_small, codes)) else "greedy"
 
 
 @_input_of("select_branch")
@@ -137,11 +143,7 @@ def _select_branch(parts: Parts) -> Json:
     policy = (
         "word" if "word" in parts.setting.choices else parts.choice("policy", ["minimal", "checks", "checks", "word"])
     )
-    how = (
-        {"word": parts.word(code, task)}
-        if policy == "word"
-        else {"policy": "minimal" if policy == "minimal" else "checks"}
-    )
+    how = {"word": parts.word(code, task)} if policy == "word" else {"policy": _for_flags([code], policy)}
     return graph | {"task": task, "available": parts.flags(code.blocks)} | how
 
 
@@ -228,7 +230,7 @@ def record(parts: Parts, *, correlate: bool | None = None) -> Json:
     correlate = code.blocks <= 2 and parts.draws.one_in(3) if correlate is None else correlate
     records = parts.records(range(code.blocks), correlate=correlate)
     seen = parts.complete_syndrome(code) if parts.setting.choices.get("task") == "memory" else parts.measurement(code)
-    return graph | records | seen | parts.rule()
+    return graph | records | seen | parts.rule(complete="syndrome" in seen)
 
 
 INPUTS["decode"] = INPUTS["sector_posterior"] = record
@@ -275,7 +277,11 @@ def _run(parts: Parts, task: str) -> tuple[Json, int]:
     graphs, leaves = _levels(parts, 4)
     given = parts.setting.choices
     how = {"word": given["word"]} if "word" in given else {"policy": parts.choice("policy", ["checks", "minimal"])}
-    fields = {"task": task, **how, "children": parts.choice("children", ["on-demand", "teleport"]), **parts.rule()}
+    codes = Request(graphs).codes
+    if how.get("policy") == "checks":
+        how["policy"] = _for_flags(codes, "checks")
+    fields = {"task": task, **how, "children": parts.choice("children", ["on-demand", "teleport"])}
+    fields |= parts.rule(complete=task == "memory" or how.get("policy") == "complete-syndrome")
     fields |= _thresholds(parts, "local", "module", "frame") | (
         {"rejected": given["rejected"]} if "rejected" in given else {}
     )
@@ -286,7 +292,7 @@ def _run(parts: Parts, task: str) -> tuple[Json, int]:
 def _recursion(parts: Parts) -> Json:
     fields, leaves = _run(parts, parts.task())
     if fields.get("policy") == "complete-syndrome":
-        fields["policy"] = "checks"
+        fields |= {"policy": _for_flags(Request(fields).codes, "checks")}
     return fields | {"outcomes": parts.draws.bits(leaves)}
 
 

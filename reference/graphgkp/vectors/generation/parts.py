@@ -6,10 +6,13 @@ from itertools import combinations
 from typing import Any
 
 from graphgkp.exact.branches.branch import require_branch
+from graphgkp.exact.branches.growth import greedy_plan
 from graphgkp.exact.branches.pairs import Pair, partners
-from graphgkp.exact.branches.policy import Pattern, lightest_pattern, with_most_checks
+from graphgkp.exact.branches.pattern import Pattern, surviving_pattern
+from graphgkp.exact.branches.policy import lightest_pattern, with_most_checks
 from graphgkp.exact.codes import gf2, pauli
-from graphgkp.exact.codes.code import StabilizerCode, graph_code
+from graphgkp.exact.codes.code import StabilizerCode, graph_code, is_small, stabilizer_code
+from graphgkp.exact.codes.equivalent import conjugated
 from graphgkp.exact.codes.graph import RootedGraph, rooted_graph
 from graphgkp.exact.strategy import AVAILABLE, Task
 from graphgkp.formats.values import blocks_from_json, graph_to_json
@@ -35,8 +38,11 @@ class Parts:
         """A task that is done by measuring blocks. Memory stands for transport."""
         return self.choice("task", TASKS).replace("memory", "transport")
 
-    def rule(self) -> Json:
-        return {"rule": self.draws.pick(self.setting.rules)}
+    def rule(self, *, complete: bool = True) -> Json:
+        """Without the `complete` syndrome, a large code has only the exact rule."""
+        rule = self.draws.pick(self.setting.rules)
+        is_free = complete or self.setting.keeps_rules or all(is_small(graph_code(x)) for x in self.setting.graphs)
+        return {"rule": rule if is_free else "exact"}
 
     def random_graph(self, most_blocks: int) -> RootedGraph:
         """A connected graph, whose input may be any vertex."""
@@ -45,6 +51,16 @@ class Parts:
         tree = [(self.draws.below(vertex), vertex) for vertex in range(1, size)]
         others = [edge for edge in combinations(range(size), 2) if self.draws.one_in(3)]
         return rooted_graph(tree + others, self.draws.below(size))
+
+    def random_code(self, most_blocks: int) -> StabilizerCode:
+        """A graph's code under a random Clifford on each block, so with any letters and signs."""
+        code = graph_code(self.random_graph(most_blocks))
+        images = (self.draws.pick(["XZ", "ZX", "XY", "YZ", "YX", "ZY"]) for _ in range(code.blocks))
+        signed = ([pauli.SignedPauli(pauli.label_of(name), self.draws.below(2)) for name in pair] for pair in images)
+        cliffords = [(x, z) for x, z in signed]
+        operators = (*code.checks, code.logical_x, code.logical_z)
+        *checks, x, z = (conjugated(cliffords, operator).text(code.blocks) for operator in operators)
+        return stabilizer_code(checks, x, z)
 
     def module(self, most_blocks: int | None = None) -> tuple[StabilizerCode, Json]:
         """A code, and the field that names its graph."""
@@ -70,6 +86,10 @@ class Parts:
         """A word that performs the task: a random representative or pair, with checks on some spare blocks."""
         if "word" in self.setting.choices and len(self.setting.graphs) == 1:
             return str(self.setting.choices["word"])
+        if not is_small(code):
+            flags = tuple(0 if self.draws.one_in(8) else AVAILABLE for _ in range(code.blocks))
+            plan = greedy_plan(code, Task(task))
+            return pauli.word_of((surviving_pattern(code, Task(task), plan, flags) or plan).word, code.blocks)
         if letter := Task(task).letter:
             pattern = Pattern(self.member(code.fiber(letter)))
         elif pair := self._pair(code):

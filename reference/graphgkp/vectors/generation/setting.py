@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy
 
-from graphgkp.exact.codes.graph import RootedGraph
+from graphgkp.exact.codes.code import GraphOrCode
 from graphgkp.exact.lattices.block import Block, named_block
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.numbers.scalars import Matrix, Real
@@ -18,7 +18,7 @@ from graphgkp.protocol.shapes import Json
 class Setting:
     """Whatever is left out here is drawn."""
 
-    graphs: tuple[RootedGraph, ...] = ()
+    graphs: tuple[GraphOrCode, ...] = ()
     """Outermost first. An op on one module takes the innermost."""
     blocks: tuple[Block, ...] = ()
     """Every physical block of `graphs`."""

@@ -1,0 +1,66 @@
+"""The lightest allowed pattern of a large code, as the cheapest path through a trellis (POLICY-1).
+
+A cost is one integer whose digits, from the highest, are the blocks where a pair clashes, the weight, the output and
+the word. Costs add without carries, so the least one is the first pattern in `pattern_order`, and spells it.
+"""
+
+from functools import lru_cache
+from itertools import product
+
+from graphgkp import limits
+from graphgkp.exact.branches.pattern import Flags, Pattern, allows
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.codes.code import StabilizerCode, block_order, class_labels
+from graphgkp.exact.codes.pauli import LETTERS, X, Z
+from graphgkp.exact.codes.trellis import LEAST_COST, Order, contract, require_narrow, widths
+from graphgkp.exact.strategy import WHOLE, Task
+
+
+@lru_cache(maxsize=64)
+def require_searchable(code: StabilizerCode, task: Task) -> None:
+    width = max(widths((*class_labels(code), *code.check_labels), (), block_order(code)))
+    if task.letter:
+        require_narrow(width, limits.WIDTH, "this code's representatives")
+    else:
+        mend = "Give a fixed word, or use the policy greedy with a local threshold of 0."
+        require_narrow(2 * width, limits.PAIR_WIDTH, "this code's teleportation pairs", mend)
+
+
+def doubled(code: StabilizerCode) -> tuple[tuple[int, ...], int, Order]:
+    """Two copies of the code, whose errors with this syndrome are logical X on the first and logical Z on the second.
+
+    Returns the labels that are seen, that syndrome, and an order in which each block is next to its copy.
+    """
+    own = (*class_labels(code), *code.check_labels)
+    order = tuple(block + copy for block in block_order(code) for copy in (0, code.blocks))
+    return (*own, *(label << 2 * code.blocks for label in own)), X | Z << len(own), order
+
+
+def lightest_on_trellis(code: StabilizerCode, task: Task, flags: Flags) -> Pattern | None:
+    require_searchable(code, task)
+    blocks = code.blocks
+    an_output = 4**blocks
+    a_letter = an_output * blocks**2
+    a_clash = a_letter * (blocks + 1)
+
+    def measuring(letter: int, block: int) -> int:
+        return letter and a_letter + LETTERS.index(letter) * 4 ** (blocks - 1 - block)
+
+    def costs(block: int) -> dict[int, int]:
+        if task.letter:
+            return {pauli.single(u, block): measuring(u, block) for u in LETTERS if allows(flags[block], u)}
+        pairs = {}
+        for u, v in product(LETTERS, repeat=2):
+            clash, label = pauli.letter_pairing(u, v), pauli.single(u, block) | pauli.single(v, blocks + block)
+            if flags[block] & WHOLE if clash else allows(flags[block], u | v):
+                pairs[label] = a_clash + block * an_output if clash else measuring(u | v, block)
+        return pairs
+
+    single = (*class_labels(code), *code.check_labels), task.letter, block_order(code)
+    seen, syndrome, order = single if task.letter else doubled(code)
+    least = contract(list(map(costs, range(blocks))), LEAST_COST, order, (), seen, syndrome).get(0)
+    if least is None or least // a_clash > 1:
+        return None
+    output, spelled = divmod(least % a_letter, an_output)
+    word = sum(pauli.single(LETTERS[pauli.letter_at(spelled, blocks - 1 - i)], i) for i in range(blocks))
+    return Pattern(word, None if task.letter else output)
