@@ -123,5 +123,5 @@ def test_faults_name_their_option(line, code, cause):
 
 
 def test_help_loads_nothing_heavy():
-    check = "import sys, graphgkp.cli.decoding.code, graphgkp.cli.decoding.decode; print({'sympy', 'numpy', 'flint'} & set(sys.modules))"
+    check = "import sys; from graphgkp.cli.decoding import code, decode; print({'sympy', 'numpy', 'flint'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", check], text=True) == "set()\n"
