@@ -35,7 +35,7 @@ FORMAT, VERSION = "graphgkp-shots", 1
 ENDINGS = (".npz", ".csv")
 
 _SHOT_NUMBERS = 10**10
-"""An id is the run's tag times this, plus the shot's number."""
+"""An id is the run's tag times this, plus the shot's number. It has 15 digits, which a spreadsheet keeps."""
 
 
 @dataclass
@@ -56,7 +56,7 @@ class _Numbering:
         strategy = self.requests.experiment.strategy
         run = json.dumps([self.requests.common(Rule.EXACT), self.seed, self.shots, str(strategy.policy), strategy.word])
         run += f"{strategy.interface} {strategy.thresholds.local} {strategy.thresholds.by_basis}"
-        self._first = (int.from_bytes(hashlib.sha256(run.encode()).digest()) % 800_000 + 100_000) * _SHOT_NUMBERS + 1
+        self._first = (int.from_bytes(hashlib.sha256(run.encode()).digest()) % 90_000 + 10_000) * _SHOT_NUMBERS + 1
 
     def ids(self, shots: Shots, chosen: Integers) -> Integers:
         self._before += len(shots.status)
@@ -176,8 +176,8 @@ class AnswerFile(AbstractContextManager["AnswerFile"]):
         for chunk in read_chunks(self.source):
             ids, key, numbers = _answer_columns(chunk, "outcome" if values == 2 else "frame")
             try:
-                if ids.ndim > 1:
-                    raise BadAnswer("gave ids that are no plain list")
+                if ids.ndim > 1 or not np.isfinite(ids).all():
+                    raise BadAnswer("gave an id that is missing, or is no number")
                 yield ids, posterior_logs({key: numbers}, values, len(ids))
             except BadAnswer as error:
                 shot = (
