@@ -22,7 +22,7 @@ module integer_decoder (
 
     reg signed [`GKP_TABLE_BITS-1:0] tables[0:`GKP_ENTRIES-1];  // INTEGER-3
     reg signed [SUM-1:0] corrections[0:`GKP_CORRECTIONS-1];
-    reg [24+2+STATE-1:0] stages[0:`GKP_STAGES-1];
+    reg [24+2+1+2*STATE-1:0] stages[0:`GKP_STAGES-1];
     initial begin
         $readmemh("tables.hex", tables);
         $readmemh("corrections.hex", corrections);
@@ -44,27 +44,35 @@ module integer_decoder (
 
     reg [$clog2(`GKP_STAGES + 1)-1:0] stage;
     reg [STATE-1:0] target;
-    reg signed [SUM-1:0] sums[0:STATES-1];
+    reg signed [SUM-1:0] sums[0:STATES-1], merged[0:STATES-1], ceiling;
 
     wire [23:0] first_entry;
     wire [1:0] axes;
-    wire [STATE-1:0] column;
-    assign {first_entry, axes, column} = stages[stage];
+    wire sign;
+    wire [STATE-1:0] closes, column;
+    assign {first_entry, axes, sign, closes, column} = stages[stage];
     wire [2*`GKP_CONVERTER_BITS-1:0] address = axes == 1 ? q : axes == 2 ? p : {q, p};
     wire signed [SUM-1:0] odds = tables[first_entry + address];
     wire signed [SUM-1:0] price = odds < 0 ? -odds : odds;
+    wire [STATE-1:0] moved = outcome ^ (odds < 0) ? target ^ column : target;
+    wire [STATE-1:0] kept = (sign ? ~moved : moved) & closes;
+    wire signed [SUM-1:0] lowered = merge(ceiling, saturate(ceiling + price));
 
     integer state;
     always @(posedge clock) begin
         if (start) begin
             stage <= 0;
-            target <= `GKP_SIGNS;
+            target <= `GKP_SIGN;
+            ceiling <= MOST;
             for (state = 0; state < STATES; state = state + 1) sums[state] <= state == 0 ? 0 : MOST;
         end else if (valid) begin
             stage <= stage + 1;
-            if (outcome ^ (odds < 0)) target <= target ^ column;
+            target <= moved & ~closes;
+            ceiling <= lowered;
             for (state = 0; state < STATES; state = state + 1)
-                sums[state] <= merge(sums[state], saturate(sums[state^column] + price));
+                merged[state] = merge(sums[state], saturate(sums[state^column] + price));
+            for (state = 0; state < STATES; state = state + 1)
+                sums[state] <= state & closes ? lowered : merged[state|kept];
         end
     end
 

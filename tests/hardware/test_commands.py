@@ -41,6 +41,8 @@ def simulated(run, source):
         [*CUBE, "--rule", "closest-coset"],
         ["decorated-pentagon", "--task", "Y", "--lattice", "hex", "--loss", 0.2, "--widths", "3,6,3,9"],
         ["family-6", "--task", "Y", "--loss", "0.1,0.2,0.3,0.1,0.2", "--widths", "2,3,4,3"],
+        ["surface:5", "--loss", 0.2, "--widths", "3,5,1,7"],
+        ["--graph=-XZZXI,IXZZX,-XIXZZ,ZXIXZ", "--loss", 0.2, "--widths", "3,5,1,7"],
         ["single-block", "--task", "Z", "--widths", "1,20,10,24"],
     ],
 )
@@ -74,10 +76,14 @@ C_DECODER = r"""
 #include "integer_decoder.h"
 enum { MOST = (1 << (GKP_SUM_BITS - 1)) - 1, STATES = 1 << GKP_STATE_BITS, HALF = 1 << (GKP_CONVERTER_BITS - 1) };
 static int clip(int x, int low, int high) { return x < low ? low : x > high ? high : x; }
+static int step(int a, int c, int odds) {
+    int b = clip(c + abs(odds), -MOST, MOST);
+    return clip((a < b ? a : b) - gkp_corrections[clip(abs(a - b), 0, GKP_CORRECTIONS - 1)], -MOST, MOST);
+}
 int main(void) {
     for (int v = 0; v < GKP_VECTORS; v++) {
-        int sums[2][STATES], target = GKP_SIGNS, i;
-        for (int s = 0; s < STATES; s++) sums[0][s] = s ? MOST : 0;
+        int sums[STATES], next[STATES], target = GKP_SIGN, ceiling = MOST, i;
+        for (int s = 0; s < STATES; s++) sums[s] = s ? MOST : 0;
         for (i = 0; i < GKP_STAGES; i++) {
             int code[2];
             for (int k = 0; k < 2; k++) {
@@ -87,13 +93,13 @@ int main(void) {
             int address = gkp_axes[i] < 3 ? code[gkp_axes[i] - 1] : code[0] * 2 * HALF + code[1];
             int odds = gkp_tables[gkp_starts[i] + address];
             if (gkp_outcomes[v][i] != (odds < 0)) target ^= gkp_columns[i];
-            for (int s = 0; s < STATES; s++) {
-                int a = sums[i % 2][s], b = clip(sums[i % 2][s ^ gkp_columns[i]] + abs(odds), -MOST, MOST);
-                int fix = gkp_corrections[clip(abs(a - b), 0, GKP_CORRECTIONS - 1)];
-                sums[1 - i % 2][s] = clip((a < b ? a : b) - fix, -MOST, MOST);
-            }
+            int kept = gkp_closes[i] & (gkp_signs[i] ? ~target : target);
+            ceiling = step(ceiling, ceiling, odds);
+            for (int s = 0; s < STATES; s++) next[s] = step(sums[s], sums[s ^ gkp_columns[i]], odds);
+            for (int s = 0; s < STATES; s++) sums[s] = s & gkp_closes[i] ? ceiling : next[s | kept];
+            target &= ~gkp_closes[i];
         }
-        int result = clip(sums[i % 2][target ^ 1] - sums[i % 2][target], -MOST, MOST);
+        int result = clip(sums[target ^ 1] - sums[target], -MOST, MOST);
         if (result != gkp_expected[v]) return 2;
         printf("%x\n", (unsigned)result);
     }

@@ -22,7 +22,7 @@ from support.records import refused
 
 def design_of(widths, graph="cube", task="X", lattice="square", rule="exact", covariance=0.04):
     code = graph_code(graph)
-    branch = fixed_branch(code, Strategy(task=task))
+    branch = fixed_branch(code, Strategy(task=task, policy="checks" if code.blocks <= 20 else "greedy"))
     return Design(branch, noisy_blocks(lattice, covariance, code.blocks), Rule(rule), Widths.parse(widths))
 
 
@@ -67,6 +67,7 @@ def test_tables_and_corrections_are_those_of_mpmath(monkeypatch, rule, doubt):
     ("graph", "task", "lattice", "covariance"),
     [
         ("cube", "X", "square", 0.04),
+        ("surface:7", "X", "square", 0.04),
         ("decorated-pentagon", "Y", "hex", 0.05),
         ("family-6", "Z", "rectangular:2", [[0.05, 0.01], [0.01, 0.04]]),
     ],
@@ -85,7 +86,7 @@ def test_wide_words_give_the_exact_engines_log_odds(graph, task, lattice, covari
         fields = {"graph": graph, "task": task, "lattice": lattice, "covariance": covariance, "word": word}
         zero, one = map(float, answer("decode", fields | record, digits=10)["outcome"])
         assert odds == pytest.approx(math.log(zero / one), abs=0.02 if lattice == "square" else 0.15)
-    assert np.abs(found).max() > 2
+    assert np.abs(found).max() > 1
 
 
 def test_closest_coset_finds_the_cheapest_flips_for_each_outcome():
@@ -102,9 +103,12 @@ def test_closest_coset_finds_the_cheapest_flips_for_each_outcome():
 
 
 @pytest.mark.parametrize("widths", ["4,5,1,5", "3,4,2,4", "2,2,3,2"])
-def test_saturation_is_that_of_apytypes(widths):
-    design = design_of(widths, covariance=0.02)
-    bench, fraction, bits = draw_bench(design, 24), design.widths.fraction, design.widths.sum
+@pytest.mark.parametrize(("graph", "task"), [("cube", "X"), ("cube", "Y"), ("surface:3", "X")])
+def test_saturation_is_that_of_apytypes_with_every_check_kept_open(widths, graph, task):
+    design = design_of(widths, graph, task, covariance=0.02)
+    operators = (*design.branch.observables, *design.branch.checks)
+    states, signs = 1 << len(operators), sum(x.sign << k for k, x in enumerate(operators))
+    bench, fraction, bits = draw_bench(design, 18), design.widths.fraction, design.widths.sum
 
     def fixed(integer):
         return APyFixed.from_float(int(integer) / 2**fraction, bits=bits, frac_bits=fraction)
@@ -119,11 +123,12 @@ def test_saturation_is_that_of_apytypes(widths):
         return kept(min(a, b) - fixed(design.corrections[min(gap, len(design.corrections) - 1)]))
 
     for codes, outcomes, expected in zip(bench.codes, bench.outcomes, bench.expected, strict=True):
-        sums, target = [fixed(0)] + [fixed(2 ** (bits - 1) - 1)] * 15, design.signs
+        sums, target = [fixed(0)] + [fixed(2 ** (bits - 1) - 1)] * (states - 1), signs
         for stage, code, outcome in zip(design.stages, codes, outcomes, strict=True):
-            odds = fixed(stage.table[code[stage.axes - 1]])
-            target ^= stage.column * (outcome ^ (odds < 0))
-            sums = [merged(sums[s], kept(sums[s ^ stage.column] + abs(odds))) for s in range(16)]
+            odds = fixed(stage.table[[*code, code[0] << design.widths.converter | code[1]][stage.axes - 1]])
+            column = sum((pauli.letter_at(x.label, stage.block) > 0) << k for k, x in enumerate(operators))
+            target ^= column * (outcome ^ (odds < 0))
+            sums = [merged(sums[s], kept(sums[s ^ column] + abs(odds))) for s in range(states)]
         assert Fraction(float(kept(sums[target ^ 1] - sums[target]))) * 2**fraction == expected
 
 

@@ -67,7 +67,7 @@ def _parities(bits: Array, matrix: Array) -> Integers:
     return np.asarray((bits.astype(np.float32) @ matrix).astype(np.int64) & 1)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1024)
 def _readout(branch: Branch) -> tuple[Array, Integers, Array]:
     """A matrix and an offset that take fair coins to a code state's outcomes, and the first observable's support.
 
@@ -81,7 +81,7 @@ def _readout(branch: Branch) -> tuple[Array, Integers, Array]:
     signs = np.array([check.sign for check in branch.checks], dtype=np.int64)
     matrix = (np.eye(blocks, dtype=np.int64) + supports.T @ mending) % 2
     return (
-        matrix.astype(np.float32),
+        matrix.astype(np.uint8),
         signs @ mending % 2,
         (_letter_rows(branch.observables, blocks)[0] > 0).astype(np.float32),
     )

@@ -10,6 +10,7 @@ import numpy as np
 
 from graphgkp.audit.answers import Answers, distances
 from graphgkp.audit.tally import Contrast, Score
+from graphgkp.errors import InputError
 from graphgkp.exact.strategy import Rule
 from graphgkp.fast import Experiment, Shots, batch_shots, run_batch, run_shots
 from graphgkp.fast.kernels.jit import Floats
@@ -129,6 +130,18 @@ def in_whole_batches(comparison: Comparison, shots: int, seed: int, progress: Pr
         return found
 
     return reduce(add, map(batch, range(-(-shots // size))))
+
+
+def closest_is_out_of_reach(experiment: Experiment) -> str:
+    """Why closest coset cannot be had for this code and strategy, or nothing."""
+    try:
+        closest = varied(experiment, rule=Rule.CLOSEST_COSET)
+        run_shots(closest, np.zeros((1, closest.quadratures)))
+    except InputError as error:
+        if error.code != "too_large":
+            raise
+        return error.message
+    return ""
 
 
 def both_rules(experiment: Experiment, others: Mapping[str, Decoder] | None = None, *, kept: int = 0) -> Comparison:

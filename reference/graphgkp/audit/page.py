@@ -38,7 +38,10 @@ def audit_page(audit: Audit, name: str, settings: str, saved: str = "") -> str:
 
 
 def _paired(audit: Audit) -> Section:
-    contrasts = audit.compared.contrasts
+    contrasts, left_out = audit.compared.contrasts, tuple(tables.omissions(audit)[: bool(audit.without_closest)])
+    if not contrasts:
+        lead = "All figures are sampled, and brackets are 95% intervals."
+        return Section("Failure by cause", lead, parts=(tables.rates_table(audit.compared),), notes=left_out)
     with figure(2) as (drawn, (left, right)):
         plot_tails(left, {name: c.total_variation for name, c in contrasts.items()}, "total variation from exact")
         plot_tails(right, {name: c.log_odds_error for name, c in contrasts.items()}, "error in the log-odds")
@@ -53,6 +56,7 @@ def _paired(audit: Audit) -> Section:
         notes=(
             "Failure is the sum of its three causes, over all shots. Error and claimed error are over accepted shots. "
             "Decisions are compared where both decoders reached one, and posteriors where both measured the same word.",
+            *left_out,
         ),
     )
 

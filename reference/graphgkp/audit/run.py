@@ -8,9 +8,11 @@ from graphgkp.audit.ablations import AblationStudy, ablate
 from graphgkp.audit.calibration import CalibratedThreshold, calibrate
 from graphgkp.audit.comparison import (
     Compared,
+    Comparison,
     Decoder,
     Progress,
     both_rules,
+    closest_is_out_of_reach,
     in_whole_batches,
     share,
     stream_seed,
@@ -74,6 +76,8 @@ class Audit:
     """Or why they could not be computed."""
     worst: tuple[WorstRecord, ...]
     ablations: tuple[AblationStudy, ...]
+    without_closest: str = ""
+    """Why closest coset is left out, if it is. No other rule stands in for it."""
 
 
 def affordable(experiment: Experiment, chunks: int, most: int) -> int:
@@ -113,7 +117,10 @@ def run_audit(
         if answers:
             yours[USER] = stack.enter_context(AnswerFile(answers, requests, plan.seed, shots))
         kept = (5 if experiment.chunk_shots > 500 else 1) if plan.worst is None else plan.worst
-        comparison = both_rules(experiment, yours, kept=kept)
+        if why := closest_is_out_of_reach(experiment):
+            comparison = Comparison(varied(experiment, rule=Rule.EXACT), yours, kept=kept)
+        else:
+            comparison = both_rules(experiment, yours, kept=kept)
         exact, advance = comparison.reference, share(progress, 0.3 / shots)
         compared, fresh = (
             in_whole_batches(each, shots, stream_seed(plan.seed, stream), advance)
@@ -127,15 +134,15 @@ def run_audit(
         again = run_shots(exact, found.displacements)
         for index, variation in enumerate(found.variations.tolist()):
             worst.append(WorstRecord(name, variation, requests.op, requests.ask(again, index, Rule.EXACT).input))
-    multiplicities = _multiplicities(exact, shots, plan, share(progress, 0.1))
+    multiplicities = "They compare the two rules." if why else _multiplicities(exact, shots, plan, share(progress, 0.1))
     count = min(shots, affordable(exact, 3, _ABLATION_SHOTS)) if plan.ablation_shots is None else plan.ablation_shots
     ablations: tuple[AblationStudy, ...] = ()
-    if count:
+    if count and (plan.ablation_shots or not why):
         advance = share(progress, 0.3)
         ablations = ablate(
             exact, count, plan.seed, correlation=plan.correlation, workers=plan.workers, progress=advance
         )
-    return Audit(exact, compared, thresholds, multiplicities, tuple(worst), ablations)
+    return Audit(exact, compared, thresholds, multiplicities, tuple(worst), ablations, why)
 
 
 def _multiplicities(exact: Experiment, shots: int, plan: Plan, progress: Progress) -> Multiplicities | str:
@@ -155,6 +162,7 @@ def save_worst(audit: Audit, path: str | os.PathLike[str]) -> None:
     require_at_most("The number of physical blocks", leaf_count(audit.experiment.levels), _SAVED_BLOCKS)
     joint = max(len(group.members) for group in audit.experiment.noisy.groups)
     rules = list(Rule) if joint <= _SAVED_JOINT_BLOCKS else [Rule.CLOSEST_COSET]
+    rules = [Rule.EXACT] if audit.without_closest else rules
     cases = [(record, rule) for record in audit.worst for rule in rules]
     save_vectors(
         path,

@@ -108,6 +108,9 @@ def ablation_table(study: AblationStudy, compared: Compared) -> Table:
 def omissions(audit: Audit) -> list[str]:
     """What could not be computed, and why."""
     notes = [f"No multiplicity factors. {audit.multiplicities}"] if isinstance(audit.multiplicities, str) else []
+    if audit.without_closest:
+        also = "" if audit.ablations else " So are the ablations, unless --ablation-shots asks for them."
+        notes.insert(0, f"Closest coset is left out.{also} {audit.without_closest}")
     for study in audit.ablations:
         notes += [
             f"Ablations left out under {study.noise} noise: {name}. {why}" for name, why in study.left_out.items()
@@ -117,7 +120,8 @@ def omissions(audit: Audit) -> list[str]:
 
 def audit_text(audit: Audit) -> str:
     """Every table, for a terminal."""
-    tables = [rates_table(audit.compared), contrast_table(audit.compared), threshold_table(audit.thresholds)]
+    tables = [rates_table(audit.compared), *([contrast_table(audit.compared)] if audit.compared.contrasts else [])]
+    tables.append(threshold_table(audit.thresholds))
     if not isinstance(audit.multiplicities, str):
         tables.append(multiplicity_table(audit.multiplicities))
     tables += [ablation_table(study, study.compared) for study in audit.ablations if study.compared]

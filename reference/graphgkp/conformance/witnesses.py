@@ -12,6 +12,7 @@ from graphgkp.conformance.grading import grade
 from graphgkp.conformance.replies import Reply, refusal
 from graphgkp.conformance.tolerance import PROFILES
 from graphgkp.errors import InputError
+from graphgkp.exact.codes.code import graph_code, is_small
 from graphgkp.protocol.features import features_of, filled_slots
 from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.protocol.server import answer
@@ -191,10 +192,19 @@ def _described(case: Case, met: Sequence[Misreading]) -> Case:
     return replace(case, comment=comment, flags=tuple(dict.fromkeys(flags)))
 
 
+def _is_affordable(admits: Callable[[Case], bool], case: Case) -> bool:
+    """On a large code, closest coset and priors list every value of the unseen checks, too slowly for a search."""
+    return admits(case) and "sector_priors" not in case.input
+
+
 def witnesses_for(
     op: str, setting: Setting, cases: Sequence[Case], seed: int = 0, admits: Callable[[Case], bool] = bool
 ) -> list[Case]:
     """Cases to add to a user's own. The search is short, and finds what the setting allows."""
+    if not all(is_small(graph_code(graph)) for graph in setting.graphs):
+        rules = setting.rules if setting.keeps_rules else ["exact"]
+        setting = replace(setting, rules=rules, keeps_rules=True)
+        admits = partial(_is_affordable, admits)
     search = Search(op, goals_of(op), admits)
     search.begin(setting, seed)
     search.credit_all(cases)

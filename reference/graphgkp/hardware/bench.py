@@ -15,7 +15,7 @@ from graphgkp.formats.text.files import Source, located, read_bytes, read_text, 
 from graphgkp.formats.text.keys import require_version
 from graphgkp.formats.values import load_json
 from graphgkp.hardware.decoder import addresses, convert, decode
-from graphgkp.hardware.design import RANGE_UNIT, Axes, Design, Stage, Widths, largest
+from graphgkp.hardware.design import RANGE_UNIT, Axes, Design, Stage, Widths, largest, parities_of
 from graphgkp.protocol.shapes import Json
 from graphgkp.vectors.generation.draws import Draws
 
@@ -56,15 +56,18 @@ def _residual(design: Design, stage: Stage, address: int, draws: Draws) -> list[
     ]
 
 
-def _agreeing(design: Design, outcomes: list[int]) -> list[int]:
+def _columns(design: Design) -> list[int]:
+    """For each stage, the parities that include it, with the observable lowest."""
+    parities = parities_of(design.branch)
+    return [gf2.pack(each.stages >> stage & 1 for each in parities) for stage in range(len(design.stages))]
+
+
+def _agreeing(design: Design, columns: list[int], outcomes: list[int]) -> list[int]:
     """The outcomes, with some flipped so that every check holds."""
-    flips = {0: 0}
-    for index, stage in enumerate(design.stages):
-        flips = {key ^ stage.column >> 1: bits | 1 << index for key, bits in flips.items()} | flips
-    syndrome = design.signs >> 1
-    for stage, outcome in zip(design.stages, outcomes, strict=True):
-        syndrome ^= outcome * (stage.column >> 1)
-    return [outcome ^ flips[syndrome] >> index & 1 for index, outcome in enumerate(outcomes)]
+    signs = gf2.pack(each.sign for each in parities_of(design.branch))
+    syndrome = (signs ^ gf2.combine(columns, gf2.pack(outcomes))) >> 1
+    flips = gf2.solve([column >> 1 for column in columns], syndrome) or 0
+    return [outcome ^ flips >> index & 1 for index, outcome in enumerate(outcomes)]
 
 
 def draw_bench(design: Design, count: int, seed: int = 0) -> Bench:
@@ -74,11 +77,15 @@ def draw_bench(design: Design, count: int, seed: int = 0) -> Bench:
         "The number of vectors", count, MOST_SAMPLES // len(stages), "Make several sets, with different seeds."
     )
     ranked = [np.argsort(np.abs(stage.table), kind="stable").tolist() for stage in stages]
-    idle = gf2.relations([stage.column for stage in stages])  # Sets of flips that change no parity.
+    idle = gf2.relations(columns := _columns(design))  # Sets of flips that change no parity.
     walked, kinds, residuals, outcomes = dict.fromkeys(starts, 0), [], [], []
     for number in range(count):
         draws, kind, points = Draws(f"integer/{seed}/{number}"), KINDS[number % len(KINDS)], []
-        weak = gf2.combine(idle, draws.below(1 << len(idle))) if kind == "cancelling" else draws.below(1 << len(stages))
+        weak = (
+            gf2.combine(idle, gf2.pack(draws.bits(len(idle))))
+            if kind == "cancelling"
+            else gf2.pack(draws.bits(len(stages)))
+        )
         for index, (stage, start, by_size) in enumerate(zip(stages, starts, ranked, strict=True)):
             own = ("sure", "unsure")[weak >> index & 1] if kind in ("mixed", "cancelling") else kind
             near = draws.below(len(by_size) // 8 + 1)
@@ -89,7 +96,7 @@ def draw_bench(design: Design, count: int, seed: int = 0) -> Bench:
         bits = draws.bits(len(stages))
         kinds.append(kind)
         residuals.append(points)
-        outcomes.append(_agreeing(design, bits) if kind in ("agreeing", "cancelling") else bits)
+        outcomes.append(_agreeing(design, columns, bits) if kind in ("agreeing", "cancelling") else bits)
     codes, seen, size = convert(design, np.array(residuals)), np.array(outcomes), _AT_ONCE >> design.state_bits
     results = [decode(design, codes[k : k + size], seen[k : k + size]) for k in range(0, count, size)]
     return Bench(design, kinds, np.array(residuals), codes, seen, np.concatenate(results))

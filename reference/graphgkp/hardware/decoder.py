@@ -4,6 +4,7 @@ import numpy as np
 
 from graphgkp.exact.codes import pauli
 from graphgkp.fast.kernels.jit import Floats, Integers
+from graphgkp.formats.text.arrays import Array
 from graphgkp.hardware.design import RANGE_UNIT, Axes, Design, largest
 
 
@@ -34,14 +35,22 @@ def addresses(design: Design, codes: Integers) -> Integers:
 
 def decode(design: Design, codes: Integers, outcomes: Integers) -> Integers:
     """The log-odds of the logical outcome 0, from [shots, stages, 2] codes and [shots, stages] outcome bits."""
-    most, fixes, states = largest(design.widths.sum), design.corrections, np.arange(1 << design.state_bits)
+    most, fixes, shots = largest(design.widths.sum), design.corrections, np.arange(len(codes))
+    states = np.arange(1 << design.state_bits)
+
+    def advanced(stay: Array, flip: Array, price: Array) -> Array:
+        flipped = np.minimum(flip + price, most)
+        fix = fixes.take(np.abs(stay - flipped), mode="clip") if len(fixes) > 1 else 0
+        return np.asarray(np.maximum(np.minimum(stay, flipped) - fix, -most))
+
     sums = np.full((len(states), len(codes)), most, dtype=np.int32)
-    sums[0], target = 0, np.full(len(codes), design.signs)
+    sums[0], ceiling, target = 0, sums[1].copy(), np.full(len(codes), design.sign)
     for stage, address, outcome in zip(design.stages, addresses(design, codes).T, outcomes.T, strict=True):
-        odds = stage.table[address].astype(np.int32)
-        target ^= (outcome ^ (odds < 0)) * stage.column
-        flipped = np.minimum(sums[states ^ stage.column] + np.abs(odds), most)
-        fix = fixes.take(np.abs(sums - flipped), mode="clip") if len(fixes) > 1 else 0
-        sums = np.maximum(np.minimum(sums, flipped) - fix, -most)
-    shots = np.arange(len(codes))
+        odds, (column, closes, sign) = stage.table[address].astype(np.int32), stage.step
+        target ^= (outcome ^ (odds < 0)) * column
+        sums, ceiling = advanced(sums, sums[states ^ column], np.abs(odds)), advanced(ceiling, ceiling, np.abs(odds))
+        if closes:
+            even, odd = states[states & closes == 0], states[states & closes > 0]
+            sums[even], sums[odd] = np.where((target & closes > 0) ^ bool(sign), sums[odd], sums[even]), ceiling
+            target &= ~closes
     return np.asarray((sums[target ^ 1, shots] - sums[target, shots]).clip(-most, most), dtype=np.int64)

@@ -23,10 +23,11 @@ from graphgkp.exact.numbers.scalars import Matrix
 from graphgkp.exact.strategy import Rule
 from graphgkp.fast import local_posteriors
 from graphgkp.fast.kernels.jit import Floats, Integers
+from graphgkp.hardware.trellis import Parity, Step, steps_of
 
 RANGE_UNIT = 64
 """A converter's range is a whole number of 64ths."""
-MOST_CHECKS = 11
+MOST_STATE_BITS = 12
 MOST_ADDRESS_BITS = 16
 _BOUNDS = {"converter": (1, 12), "table": (2, 20), "fraction": (0, 10), "sum": (2, 24)}
 _DOUBT = 1e-6
@@ -85,10 +86,10 @@ class Stage:
     """Of the q and p converters, in `RANGE_UNIT`s."""
     axes: Axes
     table: Integers
-    column: int
-    """Bit 0 is set if the observable has the block, and bit k if check k has it."""
+    step: Step
 
 
+@lru_cache(maxsize=64)
 def converter_ranges(block: Block) -> tuple[int, int]:
     """The least that hold the parallelogram of e and f."""
     e, f = block.shifts.row(pauli.X), block.shifts.row(pauli.Z)
@@ -96,6 +97,7 @@ def converter_ranges(block: Block) -> tuple[int, int]:
     return q, p
 
 
+@lru_cache(maxsize=64)
 def _axes(block: Block, covariance: Matrix, letter: int) -> Axes:
     e, f = block.shifts.row(pauli.X), block.shifts.row(pauli.Z)
     is_separable = e[1] == 0 and f[0] == 0 and covariance[0, 1] == 0
@@ -167,19 +169,38 @@ def corrections(rule: Rule, fraction: int) -> Integers:
     return np.array([*entries, 0], dtype=np.int32)
 
 
+@lru_cache(maxsize=16)
+def parities_of(branch: Branch) -> list[Parity]:
+    """The observable, then the measured checks."""
+    blocks = list(pauli.support(branch.word or 0))
+    return [
+        Parity(gf2.pack(int(pauli.letter_at(operator.label, block) > 0) for block in blocks), operator.sign)
+        for operator in (*branch.observables, *branch.checks)
+    ]
+
+
+@lru_cache(maxsize=16)
+def _steps(branch: Branch) -> list[Step]:
+    observable, *checks = parities_of(branch)
+    return steps_of(observable, checks, pauli.weight(branch.word or 0))
+
+
+def _state_bits(branch: Branch) -> int:
+    return max(step.column.bit_length() for step in _steps(branch))
+
+
 def require_supported(branch: Branch, noisy: NoisyBlocks) -> None:
     if not branch.task.letter or branch.word is None:
         raise InputError("unsupported", "The integer decoder measures X, Y or Z, by a word. Use one of those tasks.")
     if not noisy.independent:
         raise InputError("unsupported", "The integer decoder has a table a block, so the blocks must be independent.")
-    for block in (noisy.blocks[index] for index in pauli.support(branch.word)):
+    for block in {noisy.blocks[index] for index in pauli.support(branch.word)}:
         if block.size != 2 or abs(float(block.shifts.extract([pauli.X, pauli.Z], [0, 1]).det())) > 1:
             raise InputError(
                 "unsupported", "The integer decoder takes blocks of one mode, whose e and f span the dual lattice."
             )
-    require_at_most(
-        "The number of checks that the word measures", len(branch.checks), MOST_CHECKS, "Use a lighter word."
-    )
+    mend = "Use a lighter word, or number the blocks so that each check's lie close together."
+    require_at_most("The number of parities that are open at once", _state_bits(branch), MOST_STATE_BITS, mend)
 
 
 @dataclass(frozen=True)
@@ -192,23 +213,20 @@ class Design:
     def __post_init__(self) -> None:
         require_supported(self.branch, self.noisy)
 
-    @property
-    def _parities(self) -> tuple[pauli.SignedPauli, ...]:
-        return (*self.branch.observables, *self.branch.checks)
-
-    @property
+    @cached_property
     def state_bits(self) -> int:
-        return len(self._parities)
+        return _state_bits(self.branch)
 
     @property
-    def signs(self) -> int:
-        return gf2.pack(operator.sign for operator in self._parities)
+    def sign(self) -> int:
+        """The observable's."""
+        return self.branch.observables[0].sign
 
     @cached_property
     def stages(self) -> tuple[Stage, ...]:
-        return tuple(map(self._stage, pauli.support(self.branch.word or 0)))
+        return tuple(map(self._stage, pauli.support(self.branch.word or 0), _steps(self.branch)))
 
-    def _stage(self, index: int) -> Stage:
+    def _stage(self, index: int, step: Step) -> Stage:
         block, covariance, widths = self.noisy.blocks[index], self.noisy.marginals[index], self.widths
         axes = _axes(block, covariance, letter := pauli.letter_at(self.branch.word or 0, index))
         address_bits = widths.converter * axes.bit_count()
@@ -216,9 +234,8 @@ class Design:
             "The number of address bits of a table", address_bits, MOST_ADDRESS_BITS, "Narrow the converter."
         )
         table = _table(block, covariance, letter, self.rule, widths.converter, widths.fraction)
-        column = gf2.pack(int(pauli.letter_at(operator.label, index) > 0) for operator in self._parities)
         return Stage(
-            index, converter_ranges(block), axes, table.clip(-largest(widths.table), largest(widths.table)), column
+            index, converter_ranges(block), axes, table.clip(-largest(widths.table), largest(widths.table)), step
         )
 
     @property
@@ -239,4 +256,4 @@ class Design:
         widths, fixes = self.widths, self.corrections
         codes = sum(widths.converter * stage.axes.bit_count() for stage in self.stages)
         stored = len(self.memory[0]) * widths.table + (len(fixes) - 1) * math.ceil(math.log2(fixes[0] + 1))
-        return stored + (widths.sum << self.state_bits) + codes
+        return stored + widths.sum * ((1 << self.state_bits) + 1) + codes

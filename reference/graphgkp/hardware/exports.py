@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from graphgkp.errors import InputError
+from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.codes import pauli
 from graphgkp.formats.text.atomic import require_writable, write_atomically
 from graphgkp.hardware.bench import DOCUMENT, FORMAT, VERSION, Bench
@@ -30,7 +30,7 @@ def _parameters(bench: Bench) -> dict[str, int]:
         "SUM_BITS": widths.sum,
         "STAGES": len(design.stages),
         "STATE_BITS": design.state_bits,
-        "SIGNS": design.signs,
+        "SIGN": design.sign,
         "ENTRIES": len(design.memory[0]),
         "CORRECTIONS": len(design.corrections),
         "VECTORS": len(bench.expected),
@@ -43,16 +43,19 @@ def _hex(values: Iterable[int], bits: int, what: str) -> str:
 
 def _memories(bench: Bench) -> dict[str, str]:
     design, widths = bench.design, bench.design.widths
+    require_at_most("The number of entries of the tables", len(design.memory[0]), 1 << _START_BITS - 2)
     (entries, starts), bits, sample = design.memory, widths.converter, 2 * widths.converter + 1
     stages = (
-        (start << 2 | x.axes) << design.state_bits | x.column for start, x in zip(starts, design.stages, strict=True)
+        (((start << 2 | x.axes) << 1 | x.step.sign) << design.state_bits | x.step.closes) << design.state_bits
+        | x.step.column
+        for start, x in zip(starts, design.stages, strict=True)
     )
     samples = ((bench.outcomes << bits | bench.codes[..., 0]) << bits | bench.codes[..., 1]).tolist()
     inputs = (sum(value << sample * index for index, value in enumerate(row)) for row in samples)
     return {
         "tables.hex": _hex(entries, widths.table, "log-odds"),
         "corrections.hex": _hex(design.corrections, widths.sum, "corrections"),
-        "stages.hex": _hex(stages, _START_BITS + 2 + design.state_bits, "{start, axes, column}"),
+        "stages.hex": _hex(stages, _START_BITS + 3 + 2 * design.state_bits, "{start, axes, sign, closes, column}"),
         "inputs.hex": _hex(inputs, sample * len(design.stages), "{outcome, q, p} of each stage, the first lowest"),
         "expected.hex": _hex(bench.expected, widths.sum, "results"),
     }
@@ -77,7 +80,9 @@ def _header(bench: Bench, title: str) -> str:
         _c_array("int32_t", "ranges", f"{each}[2]", [list(stage.ranges) for stage in design.stages]),
         _c_array("int32_t", "starts", each, design.memory[1]),
         _c_array("int32_t", "axes", each, [int(stage.axes) for stage in design.stages]),
-        _c_array("int32_t", "columns", each, [stage.column for stage in design.stages]),
+        _c_array("int32_t", "columns", each, [stage.step.column for stage in design.stages]),
+        _c_array("int32_t", "closes", each, [stage.step.closes for stage in design.stages]),
+        _c_array("int32_t", "signs", each, [stage.step.sign for stage in design.stages]),
         _c_array("double", "residuals", f"{by_vector}[2]", bench.residuals.tolist()),
         _c_array("uint16_t", "codes", f"{by_vector}[2]", bench.codes.tolist()),
         _c_array("uint8_t", "outcomes", by_vector, bench.outcomes.tolist()),
@@ -93,7 +98,7 @@ def _header(bench: Bench, title: str) -> str:
 def _document(bench: Bench, origin: str) -> str:
     design, (entries, starts) = bench.design, bench.design.memory
     stages = [
-        {"block": x.block, "ranges": x.ranges, "start": start, "axes": x.axes, "column": x.column}
+        {"block": x.block, "ranges": x.ranges, "start": start, "axes": x.axes, **x.step._asdict()}
         for start, x in zip(starts, design.stages, strict=True)
     ]
     fields = {
@@ -104,7 +109,7 @@ def _document(bench: Bench, origin: str) -> str:
         "task": str(design.branch.task),
         "word": _word(design),
         "rule": str(design.rule),
-        "signs": design.signs,
+        "sign": design.sign,
         "state_bits": design.state_bits,
         "stages": stages,
         "tables": entries.tolist(),

@@ -25,15 +25,16 @@ from graphgkp.hardware.decoder import centred, convert, decode
 from graphgkp.hardware.design import Design, Widths
 from graphgkp.intervals import Interval, paired_interval
 
+_POLICIES = (Policy.CHECKS, Policy.MINIMAL, Policy.GREEDY)
 MOST_SETTINGS = 2000
 _SPARE_SUM_BITS = range(3)
 
 
 def fixed_branch(code: StabilizerCode, strategy: Strategy) -> Branch:
     """The strategy's word, or the one that its policy picks when no block is erased."""
-    if not strategy.task.letter or (strategy.word is None and strategy.policy not in (Policy.CHECKS, Policy.MINIMAL)):
+    if not strategy.task.letter or (strategy.word is None and strategy.policy not in _POLICIES):
         raise InputError(
-            "unsupported", "The integer decoder measures X, Y or Z, by --word or the policy checks or minimal."
+            "unsupported", "The integer decoder measures X, Y or Z, by --word or a policy that needs no record."
         )
     if strategy.word is not None:
         return require_branch(code, strategy.task, pauli.label_of(strategy.word, code.blocks))
@@ -42,13 +43,14 @@ def fixed_branch(code: StabilizerCode, strategy: Strategy) -> Branch:
 
 
 def grid(
-    converters: Sequence[int], tables: Sequence[int], fractions: Sequence[int], sums: Sequence[int]
+    converters: Sequence[int], tables: Sequence[int], fractions: Sequence[int], sums: Sequence[int], stages: int
 ) -> list[Widths]:
-    """Every setting whose sums hold its table. With no `sums`, they have up to two bits more."""
+    """Every setting whose sums hold its table. With no `sums`, they have a few bits more: more for a long word."""
+    spares = [(stages // 8).bit_length() + spare for spare in _SPARE_SUM_BITS]
     found = [
         Widths(converter, table, fraction, total)
         for converter, table, fraction in product(converters, tables, fractions)
-        for total in sums or [table + spare for spare in _SPARE_SUM_BITS]
+        for total in sums or [table + spare for spare in spares]
         if total >= table
     ]
     if not found:

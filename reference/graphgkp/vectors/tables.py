@@ -73,14 +73,15 @@ def _array(entries: dict[tuple[int, ...], Any], count: int) -> Any:
     """Ragged entries are padded: integers and booleans with -1, reals with NaN, texts with the empty one."""
     shape = (count, *(max(axis) + 1 for axis in list(zip(*entries, strict=True))[1:]))
     known = {index: value for index, value in entries.items() if value is not None}
-    if all(isinstance(value, int) for value in known.values()):
+    are_integers = all(isinstance(value, int) for value in known.values())
+    if are_integers and all(abs(value) < 2**63 for value in known.values()):
         array = np.full(shape, -1, dtype=np.int64)
-    elif all(read_real(value) is not None for value in known.values()):
+    elif not are_integers and all(read_real(value) is not None for value in known.values()):
         array, known = np.full(shape, np.nan), {index: float(value) for index, value in known.items()}
     else:
         array = np.zeros(shape, dtype=f"U{max(len(str(value)) for value in known.values()) or 1}")
     for index, value in known.items():
-        array[index] = value
+        array[index] = str(value) if array.dtype.kind == "U" else value
     return array
 
 

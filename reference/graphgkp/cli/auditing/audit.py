@@ -108,6 +108,7 @@ def command(
             ["timeout"] + ["decoder_rule"] * (not write_shots and not answers), "without --python or --adapter"
         )
     strategy.refuse_unused(len(graph.levels))
+    strategy = strategy.on(graph.levels)
     plan, experiment = Plan(**sizes), Experiment(graph.levels, noise.build(graph.levels), strategy.build())
     graph.announce()
     if write_shots:
@@ -134,7 +135,12 @@ def command(
         heading = printable(f"Audit of {name}: {settings_text(settings)}")
         click.echo(f"{heading}\nAll figures are sampled, and brackets are 95% intervals.\n\n{audit_text(audit)}\n")
     if not no_files:
-        click.echo(printable(_write(audit, output, name, settings_text(settings), decoder_rule)), err=as_json)
+        click.echo(
+            printable(
+                _write(audit, output, name, settings_text(settings), "exact" if audit.without_closest else decoder_rule)
+            ),
+            err=as_json,
+        )
 
 
 def _write_shots(path: Path, experiment: Experiment, plan: Plan, rule: str, as_json: bool) -> None:

@@ -50,7 +50,7 @@ def _bits_option(name: str, default: str | None, text: str) -> Decorator:
 @_bits_option("converter", "2-6", "Of each quadrature's code. A range is like 3-6 or 4,6,8.")
 @_bits_option("table", "3-6", "Of a log-odds in a table, with its sign.")
 @_bits_option("fraction", "0-2", "After the point, in tables and sums.")
-@_bits_option("sum", None, "Of a saturating sum, with its sign.  [default: the table's, and up to two more]")
+@_bits_option("sum", None, "Of a saturating sum, with its sign.  [default: the table's, and a few more]")
 @click.option("--tolerance", default=0.05, show_default=True, help="The extra failure, as a share of the exact rule's.")
 @click.option(
     "--calibration-tolerance", type=float, help="Also how far the claimed error may be from the actual one, as a share."
@@ -88,7 +88,7 @@ def command(
     named, and tested on fresh shots. `graphgkp vectors --widths` then writes its tables and test vectors. The exit
     status is 1 if no setting is within the tolerance.
     """
-    from graphgkp.exact.codes.pauli import word_of
+    from graphgkp.exact.codes.pauli import weight, word_of
     from graphgkp.formats.text.atomic import require_writable, write_atomically
     from graphgkp.hardware.design import Design
     from graphgkp.hardware.summary import sweep_json, sweep_plot, sweep_text
@@ -100,10 +100,15 @@ def command(
         if out.suffix.lower() not in _ENDINGS:
             raise click.UsageError(f"--out must end in one of {', '.join(_ENDINGS)}.")
         require_writable(out, inputs=[*graph.sources, *noise.sources])
-    [code], chosen, tolerances = graph.levels, strategy.build(), Tolerances(tolerance, calibration_tolerance)
+    [code], chosen, tolerances = (
+        graph.levels,
+        strategy.on(graph.levels).build(),
+        Tolerances(tolerance, calibration_tolerance),
+    )
     graph.announce()
     branch, noisy = fixed_branch(code, chosen), noise.build(graph.levels)
-    settings = grid(*(bits[f"{name}_bits"] for name in ("converter", "table", "fraction", "sum")))
+    ranges = (bits["converter_bits"], bits["table_bits"], bits["fraction_bits"], bits["sum_bits"])
+    settings = grid(*ranges, stages=weight(branch.word or 0))
     with progress_bar("Sweeping", 1) as progress:
         designs = [Design(branch, noisy, chosen.rule, widths) for widths in settings]
         sweep = sweep_widths(designs, tolerances, shots, seed, workers, progress)

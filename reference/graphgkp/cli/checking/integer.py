@@ -35,7 +35,7 @@ def write_integer_vectors(
 
     own = ["widths", "out", "source", "named_graph", "input", "task", "rule", "count", "seed", "as_json"]
     _refuse_all_but([*own, *noise.given, "word" if options.word else "policy"], "beside --widths")
-    [code], strategy = graph.levels, options.build()
+    [code], strategy = graph.levels, options.on(graph.levels).build()
     graph.announce()
     design = Design(fixed_branch(code, strategy), noise.build(graph.levels), strategy.rule, Widths.parse(widths))
     origin = settings_text({"graph": graph.loaded.name, **noise.describe(), "seed": seed})

@@ -207,7 +207,7 @@ def _setting(graph: GraphOptions, noise: NoiseOptions, options: StrategyOptions,
     from graphgkp.vectors.generation.setting import Setting, thresholds_json
 
     graph.announce()
-    noisy, strategy = noise.build(graph.levels), options.build()
+    noisy, strategy = noise.build(graph.levels), options.on(graph.levels).build()
     fixed_pattern(graph.levels[0], strategy)
     fixed = typed & {"task", "policy", "word", "interface", "rejected", "children"}
     fixed |= {"task"} if "word" in typed else {"interface"} if "rejected" in typed else set()

@@ -33,6 +33,7 @@ _ARRAYS = ".npz"
 
 @click.command()
 @click.argument("sources", nargs=-1, required=True, metavar="[GRAPH] RECORDS")
+@click.option("--graph", "named_graph", metavar="GRAPH", help="The same as the argument GRAPH.")
 @click.option("--input", "input_vertex", metavar="VERTEX", help="The input vertex of GRAPH.")
 @noise_options()
 @strategy_options(without=("policy", "gamma_basis", "gamma_module", "interface", "children"))
@@ -61,6 +62,7 @@ _ARRAYS = ".npz"
 @click.option("-o", "--out", type=click.Path(path_type=Path), help="Write a .json, .jsonl, .csv or .npz file instead.")
 def command(
     sources: tuple[str, ...],
+    named_graph: str | None,
     input_vertex: str | None,
     noise: NoiseOptions,
     strategy: StrategyOptions,
@@ -79,7 +81,7 @@ def command(
     {"graph": "triangle", "covariance": 0.03, "task": "X", "word": "ZZ",
      "residuals": [[0.1, -0.2], [0.3, 0.05]], "outcomes": [0, 1]}
     """
-    *graphs, path = sources
+    *graphs, path = sources = (named_graph, *sources) if named_graph else sources
     if len(graphs) > 1 or (input_vertex is not None and not graphs):
         raise click.UsageError("Give one file of records, after at most one GRAPH. --input needs a GRAPH.")
     if engine == "fast" and typed_options("digits"):

@@ -10,6 +10,7 @@ import numpy as np
 
 from graphgkp.errors import InputError
 from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes.code import is_small
 from graphgkp.exact.strategy import Status
 from graphgkp.fast import decode_records
 from graphgkp.formats import tables
@@ -22,6 +23,7 @@ from graphgkp.formats.text.files import located
 from graphgkp.formats.text.keys import with_plain_keys
 
 _MOST_SHOTS = 4096
+_LARGE_SHOTS = 1008
 _SECTORS_AT_ONCE = 1 << 22
 _NAMES = np.array(list(pauli.NAMES))
 
@@ -109,7 +111,8 @@ def _row_batches(entries: Sequence[Entry]) -> Iterator[Batch]:
 
 def _decode(batch: Batch) -> _Decoded:
     setup, count = batch.setup, len(batch.indices)
-    size = max(16, min(_MOST_SHOTS, _SECTORS_AT_ONCE >> setup.branch.code.blocks))
+    code = setup.branch.code
+    size = max(16, min(_MOST_SHOTS, _SECTORS_AT_ONCE >> code.blocks)) if is_small(code) else _LARGE_SHOTS
     starts, found = np.cumsum([0, *(block.size for block in setup.noisy.blocks)])[:-1], []
     with located(batch.place if count == 1 else f"from {batch.place} on"):
         for part in (slice(start, start + size) for start in range(0, count, size)):

@@ -12,6 +12,7 @@ from graphgkp.errors import InputError
 from graphgkp.exact.branches.branch import Branch, Characters, branch_of_pair, complete_branch, require_branch
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode, graph_code
+from graphgkp.exact.codes.graph import RootedGraph
 from graphgkp.exact.decoding.decoder import Record, record_characters, record_evidence
 from graphgkp.exact.noise.channel import NoisyBlocks, noisy_blocks
 from graphgkp.exact.strategy import Rejected, Rule, Task, Thresholds
@@ -251,7 +252,10 @@ class Reader:
             return graph_code(self.overrides.graph.graph)
         if "graph" not in own:
             raise InputError("missing_field", 'No graph is given. Add the field "graph", or run: decode GRAPH RECORDS.')
-        graph = own["graph"]
+        if isinstance(graph := own["graph"], StabilizerCode | RootedGraph):
+            return graph_code(graph)
+        if isinstance(graph, str) and re.fullmatch(r"\s*[+-]?[IXYZ_]+(?:[,; ]+[+-]?[IXYZ_]+)*\s*", graph):
+            graph = re.split(r"[,; ]+", graph.strip())
         if isinstance(graph, str) and re.fullmatch(r"\s*\d+-\d+(?:[,; ]+\d+-\d+)+\s*", graph):
             return graph_code(load_graph(graph).graph)
         return graph_code(graph_from_json(with_plain_keys(graph) if isinstance(graph, dict) else _plain(graph)))
