@@ -1,6 +1,7 @@
 """The search for witnesses: cases on which a misreading of the request gives a failing answer (VERIFY-17)."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -43,6 +44,7 @@ GIVEN = "given"
 _DIGITS = 13
 _PATIENCE = (12, 150)
 """Draws in a row that show nothing, after which a variation is left: in the first round, and in the second."""
+_TRIES = 25
 _STEPPED = ("thresholds", "margin")
 """Fields on which the answer depends by steps, so that only a value beside a step shows a rounding."""
 _RANGE = (2.0**-6, 16.0)
@@ -94,6 +96,9 @@ class Search:
     open: list[Misreading]
     admits: Callable[[Case], bool] = bool
     found: list[Case] = field(default_factory=list)
+    most_tries: float = math.inf
+    """The cases on which a goal is tried before it is given up."""
+    _tries: Counter[Misreading] = field(default_factory=Counter)
 
     def _chances(self, fields: Json) -> dict[Misreading, Callable[[], Json] | None]:
         """The open goals that an input might meet. One in shorthand is not sent to everyone, so it meets no other."""
@@ -110,7 +115,8 @@ class Search:
         """Close the goals that a case meets, and return them."""
         chances = {goal: changed for goal, changed in self._chances(case.input).items() if only(goal)}
         met = [goal for goal, changed in chances.items() if changed is None or fails(case, changed())]
-        self.open = [goal for goal in self.open if goal not in met]
+        self._tries.update(chances.keys())
+        self.open = [goal for goal in self.open if goal not in met and self._tries[goal] < self.most_tries]
         return met
 
     def credit_all(self, cases: Sequence[Case]) -> None:
@@ -193,20 +199,20 @@ def _described(case: Case, met: Sequence[Misreading]) -> Case:
 
 
 def _is_affordable(admits: Callable[[Case], bool], case: Case) -> bool:
-    """On a large code, closest coset and priors list every value of the unseen checks, too slowly for a search."""
-    return admits(case) and "sector_priors" not in case.input
+    """On a large code, closest coset and priors list every value of the unseen checks, too slowly for a search.
+
+    Without closest coset, what is kept of a rejected record changes nothing.
+    """
+    return admits(case) and not {"sector_priors", "rejected"} & set(case.input)
 
 
-def witnesses_for(
-    op: str, setting: Setting, cases: Sequence[Case], seed: int = 0, admits: Callable[[Case], bool] = bool
-) -> list[Case]:
+def witnesses_for(op: str, setting: Setting, seed: int = 0, admits: Callable[[Case], bool] = bool) -> list[Case]:
     """Cases to add to a user's own. The search is short, and finds what the setting allows."""
     if not all(is_small(graph_code(graph)) for graph in setting.graphs):
         rules = setting.rules if setting.keeps_rules else ["exact"]
         setting = replace(setting, rules=rules, keeps_rules=True)
         admits = partial(_is_affordable, admits)
-    search = Search(op, goals_of(op), admits)
+    search = Search(op, goals_of(op), admits, most_tries=_TRIES)
     search.begin(setting, seed)
-    search.credit_all(cases)
     search.run(setting, seed, rounds=1)
     return search.found

@@ -243,7 +243,7 @@ def _made_thorough(
     thorough = {}
     with progress_bar("Searching", len(cases)) as advance:
         for op, own in cases.items():
-            thorough[op] = own + witnesses_for(op, setting, own, seed, admits)
+            thorough[op] = own + witnesses_for(op, setting, seed, admits)
             advance(1)
     return thorough
 

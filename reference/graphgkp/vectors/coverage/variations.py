@@ -136,7 +136,7 @@ def _signed_logicals_beside_a_graph(plain: Plain) -> Json:
     if plain.parts.setting.graphs:
         return {}
     graphs = tuple(map(catalogue.catalogue_graph, (plain.draws.pick(["family-5", "family-6"]), "triangle")))
-    x, z = plain.draws.pick(["--", "+-", "-+"])
+    x, z = plain.draws.pick([("-", "-"), ("+", "-"), ("-", "+")])
     fields = INPUTS[plain.op](Parts(plain.draws, replace(plain.parts.setting, graphs=graphs)))
     fields["graphs"][1] = {"stabilizers": ["+YY"], "logical_x": f"{x}ZZ", "logical_z": f"{z}XZ"}
     return dict.fromkeys(plain.fields) | fields
