@@ -23,6 +23,7 @@ _COMMANDS = {
     "widths": ("auditing", "Find how many bits an integer decoder needs."),
     "sweep": ("sampling", "Run a resumable grid of simulations into a CSV file."),
     "plot": ("sampling", "Plot a sweep and find its crossings."),
+    "search": ("sampling", "Find the graph of N blocks that fails least under your noise."),
     "reproduce": ("sampling", "Rerun the paper's four studies beside its figures."),
 }
 """Each command's folder and summary. One with no folder comes from an entry point."""

@@ -18,3 +18,11 @@ def progress_bar(description: str, total: float) -> Iterator[Callable[[float], N
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(escape(description), total=total)
         yield lambda amount: bar.advance(task, amount)
+
+
+@contextmanager
+def announced_bar(description: str, total: float) -> Iterator[Callable[[float], None]]:
+    """The same after a line that stays, so that a log shows the stages too."""
+    print(description, file=sys.stderr, flush=True)
+    with progress_bar(description, total) as advance:
+        yield advance

@@ -1,0 +1,78 @@
+"""One sampled curve against the variance for each system, from which every reading's curves against loss follow."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import product
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from graphgkp.intervals import Interval, binomial_interval
+from graphgkp.reproduction.alternatives.declared import Alternative
+from graphgkp.reproduction.design import FAMILY, FUSED, LATTICES, WORKED
+from graphgkp.reproduction.lab import HIGHEST_LOSS, Lab, System, system, variance
+from graphgkp.reproduction.studies.fusion import POLICIES, fusion
+from graphgkp.sampling.curves.crossings import Array, Curve
+from graphgkp.sampling.files.store import Tally
+
+_BY_DEPTH = (1, 0.2, 0.04, 0.015, 0.01)
+"""Shots, as a share of the design's. A deeper curve costs more a shot, and is steeper."""
+_FIXED, _FUSION = 4, 0.2
+_LEAST_LOSS = 0.005
+
+
+def _losses(step: float, highest: float) -> list[float]:
+    """At sigma 0, so that a loss l stands for the variance l / (1 - l). Past 0.4 the curves are flat."""
+    fine = [round(k * step, 6) for k in range(1, round(0.4 / step) + 1)]
+    return [loss for loss in (0.004, *fine, 0.44, 0.48, 0.53, 0.6, 0.72, 0.88) if loss <= highest]
+
+
+def _systems(lab: Lab) -> Iterator[tuple[System, float, float]]:
+    """Each system that some reading needs, with its share of the shots and its highest loss."""
+    design = lab.design
+    for lattice, setting, task in product(LATTICES, design.settings, (*"XYZ", "transport")):
+        graph = WORKED.get(task, WORKED["X"])
+        yield from ((system(member, task, lattice, setting), 1, 1) for member in FAMILY)
+        yield from ((system(graph, task, lattice, setting, depth=d), _BY_DEPTH[d - 1], 1) for d in design.depths)
+        if task in WORKED:
+            yield system(graph, task, lattice, setting, depth=design.depths[-1] + 1), _BY_DEPTH[len(design.depths)], 0.5
+        if lattice == "square":
+            fixed = system(graph, task, lattice, setting)
+            yield from ((each, _FIXED, 1) for each in (fixed, fixed.bare))
+    for graph, lattice, policy, gamma in product(FUSED, LATTICES, POLICIES, design.gamma_fusion):
+        yield fusion(graph, lattice, policy, gamma), _FUSION, 0.3
+
+
+def _failure(tally: Tally, among_accepted: bool) -> Interval:
+    return binomial_interval(tally.errors, tally.shots - tally.discards) if among_accepted else tally.failure
+
+
+class Curves:
+    """Samples on construction."""
+
+    def __init__(self, lab: Lab) -> None:
+        plan = {each: (share, _losses(lab.design.step, highest)) for each, share, highest in _systems(lab)}
+        lab.sample("Readings", {(each, 0.0, loss): share for each, (share, own) in plan.items() for loss in own})
+        self._lab, self._losses = lab, {each: own for each, (_, own) in plan.items()}
+        self._by_variance = cache(self._mean_by_variance)
+
+    def _mean_by_variance(self, systems: tuple[System, ...], among_accepted: bool) -> tuple[Curve, PchipInterpolator]:
+        """Pooling the systems' equal shots gives their mean. A point with no accepted shot is left out."""
+        tallies = {
+            variance(0, loss): Tally.total(self._lab.tally(each, 0.0, loss) for each in systems)
+            for loss in self._losses[systems[0]]
+        }
+        curve = Curve.of({total: _failure(tally, among_accepted) for total, tally in tallies.items()})
+        curve = curve.where(~np.isnan(curve.value))
+        return curve, PchipInterpolator(curve.x, np.column_stack([curve.value, curve.low, curve.high]))
+
+    def failure(self, reading: Alternative, systems: Sequence[System], sigma: float) -> Curve:
+        """Against the loss. Only the point at loss 0 is interpolated."""
+        curve, smooth = self._by_variance(tuple(systems), reading.among_accepted)
+        start = reading.variance(sigma, 0)
+        added = np.maximum(curve.x - start, 0) / reading.channel
+        losses: Array = added if reading.amplifier_first else added / (1 + added)
+        beyond = np.cumsum(losses > HIGHEST_LOSS)
+        kept = (losses > _LEAST_LOSS) & (beyond <= 1)
+        columns = zip((0.0, *smooth(start)), (losses, curve.value, curve.low, curve.high), strict=True)
+        return Curve(*(np.append(first, rest[kept]) for first, rest in columns))

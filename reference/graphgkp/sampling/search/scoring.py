@@ -1,0 +1,177 @@
+"""Sampling many graphs on the same noise, through a file that lets a search resume (SEARCH-4, SEARCH-6).
+
+A job is a few graphs and one batch of shots. Which jobs a search asks for depends only on the results before them, so
+a second run asks for the same ones, and finds the finished ones in the file.
+"""
+
+import hashlib
+import json
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from operator import add
+
+from graphgkp.errors import InputError
+from graphgkp.exact.codes.code import StabilizerCode, graph_code
+from graphgkp.exact.codes.graph import rooted_graph
+from graphgkp.fast import FusionCounts, run_batch
+from graphgkp.intervals import CONFIDENCE, Interval, binomial_interval
+from graphgkp.sampling.executors import Executor, run_jobs
+from graphgkp.sampling.files.journal import Journal, LineFormat, Unreadable
+from graphgkp.sampling.search.problem import Edges, Problem
+
+VERSION_KEY, VERSION = "graphgkp_search", 1
+
+_BATCH_SHOTS = 1 << 17
+_JOB_GRAPHS, _SLOW_JOB_GRAPHS = 256, 8
+_BATCHES_A_ROUND = 1 << 32
+
+
+@dataclass(frozen=True)
+class Score:
+    """One graph's totals, with an entry for each task."""
+
+    shots: int
+    failures: tuple[int, ...]
+    expected: tuple[float, ...]
+    """The failures again. A calibrated decoder's errors count as it claims them, which has less variance."""
+
+    def __add__(self, other: "Score") -> "Score":
+        failures, expected = map(add, self.failures, other.failures), map(add, self.expected, other.expected)
+        return Score(self.shots + other.shots, tuple(failures), tuple(expected))
+
+    @property
+    def rate(self) -> float:
+        """What graphs are ranked by."""
+        return max(self.expected) / self.shots
+
+    @property
+    def failure(self) -> Interval:
+        """Of the worst task, by counting. The tasks share the interval's risk."""
+        return binomial_interval(max(self.failures), self.shots, confidence=1 - (1 - CONFIDENCE) / len(self.failures))
+
+
+@dataclass(frozen=True)
+class Done:
+    """A line of the file."""
+
+    job: str
+    scores: list[Score]
+
+
+@dataclass(frozen=True)
+class _Job:
+    problem: Problem
+    graphs: Sequence[Edges]
+    seed: int
+    batch: int
+    shots: int
+
+    @cached_property
+    def name(self) -> str:
+        text = json.dumps([self.problem.id, self.graphs, self.seed, self.batch, self.shots])
+        return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+@lru_cache(maxsize=4)
+def _first_copy(problem: Problem) -> Problem:
+    """The engine finds its tables for the very same noise much faster than for an equal one."""
+    return problem
+
+
+def _failures(job: _Job, problem: Problem, code: StabilizerCode, task: int) -> tuple[int, float]:
+    try:
+        experiment = problem.experiment(code, task)
+    except InputError as error:
+        if problem.word is None or error.code != "inaccessible":
+            raise
+        return job.shots, job.shots
+    counts = run_batch(experiment, job.seed, job.batch, job.shots)  # type: ignore[misc]
+    if isinstance(counts, FusionCounts):
+        return (counts.shots - counts.successes,) * 2
+    errors = counts.claimed_errors if problem.is_calibrated else counts.frame_errors
+    return counts.failures, float(f"{counts.inaccessible + counts.low_confidence + errors:.7g}")
+
+
+def _run(job: _Job) -> Done:
+    problem, scores = _first_copy(job.problem), []
+    for graph in job.graphs:
+        code = graph_code(rooted_graph(graph))
+        failures, expected = zip(*(_failures(job, problem, code, task) for task in range(problem.tasks)), strict=True)
+        scores.append(Score(job.shots, failures, expected))
+    return Done(job.name, scores)
+
+
+class Scorer:
+    def __init__(self, journal: Journal[Done], executor: Executor, seed: int) -> None:
+        self._journal, self._executor, self._seed, self._rounds = journal, executor, seed, 0
+        self._done = {record.job: record.scores for record in journal.records}
+
+    def score(
+        self, problem: Problem, graphs: Sequence[Edges], shots: int, advance: Callable[[float], None]
+    ) -> dict[Edges, Score]:
+        """All the graphs meet the same shots, which no other call meets. `advance` is given shares of a graph."""
+        self._rounds += 1
+        size = min(max(_BATCH_SHOTS // shots, 1), _SLOW_JOB_GRAPHS if problem.bound else _JOB_GRAPHS)
+        batches = [min(_BATCH_SHOTS, shots - done) for done in range(0, shots, _BATCH_SHOTS)]
+        jobs = [
+            _Job(problem, graphs[start : start + size], self._seed, self._rounds * _BATCHES_A_ROUND + k, batch)
+            for start in range(0, len(graphs), size)
+            for k, batch in enumerate(batches)
+        ]
+        advance(sum(len(job.graphs) * job.shots / shots for job in jobs if self._is_done(job)))
+        waiting = (job for job in jobs if not self._is_done(job))
+        for done in run_jobs(self._executor, _run, lambda: next(waiting, None)):
+            self._journal.append(done)
+            self._done[done.job] = done.scores
+            advance(sum(score.shots for score in done.scores) / shots)
+        totals: dict[Edges, Score] = {}
+        for job in jobs:
+            for graph, score in zip(job.graphs, self._done[job.name], strict=True):
+                totals[graph] = totals[graph] + score if graph in totals else score
+        return totals
+
+    def _is_done(self, job: _Job) -> bool:
+        shapes = [(score.shots, len(score.failures)) for score in self._done.get(job.name, ())]
+        return shapes == [(job.shots, job.problem.tasks)] * len(job.graphs)
+
+
+def _is_header(line: str) -> bool:
+    if not line.lstrip().startswith(f'{{"{VERSION_KEY}"'):
+        return False
+    try:
+        version = json.loads(line)[VERSION_KEY]
+    except (ValueError, RecursionError):
+        return False
+    if isinstance(version, int) and version > VERSION:
+        raise InputError("newer_version", f"The search's file has version {version}, and this graphgkp reads {VERSION}.")
+    return bool(version == VERSION)
+
+
+def _parse(line: str) -> Done:
+    try:
+        record = json.loads(line)
+        rows = zip(record["failures"], record["expected"], strict=True)
+        done = Done(str(record["job"]), [Score(record["shots"], tuple(a), tuple(b)) for a, b in rows])
+        if all(map(_is_possible, done.scores)):
+            return done
+    except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
+        pass
+    raise Unreadable("this is not a job with its shots and each graph's failures")
+
+
+def _is_possible(score: Score) -> bool:
+    pairs = zip(score.failures, score.expected, strict=True)
+    return isinstance(score.shots, int) and all(
+        isinstance(counted, int) and 0 <= counted <= score.shots and expected >= 0 and math.isfinite(expected)
+        for counted, expected in pairs
+    )
+
+
+def _write(done: Done) -> str:
+    columns = {name: [getattr(score, name) for score in done.scores] for name in ("failures", "expected")}
+    return json.dumps({"job": done.job, "shots": done.scores[0].shots, **columns}, separators=(",", ":"))
+
+
+SEARCH_FILE = LineFormat("a search's file", json.dumps({VERSION_KEY: VERSION}), _is_header, _parse, _write)
