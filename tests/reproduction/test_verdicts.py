@@ -7,10 +7,14 @@ from pathlib import Path
 import pytest
 
 from graphgkp.reproduction import algebra, quotes
+from graphgkp.reproduction.design import QUICK
+from graphgkp.reproduction.lab import bound, open_lab, system
 from graphgkp.reproduction.quotes import Quote
+from graphgkp.reproduction.readings import headroom, reference
 from graphgkp.reproduction.studies import fusion
 from graphgkp.reproduction.verdicts import Comparison, Reading, Verdict, summary, trend
 from graphgkp.sampling.curves.crossings import Crossing, Direction
+from graphgkp.sampling.executors import InProcess
 
 PAPER = Path(__file__).parents[3] / "shared" / "paper.tex"
 QUOTE = Quote(("0.30", "0.32"), ("1.5", "1.7"))
@@ -34,11 +38,11 @@ def judged(*settings, **more):
         ([[reading(0.31)], [reading(0.328)]], {}, Verdict.AT_SOME, "at setting 0."),
         ([[reading(0.31), reading(0.2)]], {}, Verdict.OFF_THE_GRID, "1 of 2 curves inside"),
         ([[reading(0.31, resolved=False)]], {}, Verdict.OFF_THE_GRID, "No setting"),
-        ([[reading(0.1)], [reading(0.2)]], {"bound": [reading(0.25)]}, Verdict.OUT_OF_REACH, "0.252 on.*setting 1"),
-        ([[reading(0.2)]], {"bound": [reading(0.294)]}, Verdict.OFF_THE_GRID, "Nearest"),
-        ([[reading(0.2)]], {"bound": [reading(None)]}, Verdict.OFF_THE_GRID, "Nearest"),
-        ([[reading(0.2, 0.31)]], {"bound": [reading(0.25)]}, Verdict.AT_SOME, "falling.*bound"),
-        ([[reading(0.2)]], {"contradiction": "It cannot be."}, Verdict.OUT_OF_REACH, "cannot be"),
+        ([[reading(0.1)], [reading(0.2)]], {"headroom": 0.0528}, Verdict.OFF_THE_GRID, "0.052 at loss 0.*setting 1"),
+        ([[reading(0.2)]], {"headroom": 0.0004}, Verdict.OFF_THE_GRID, "^ Nearest"),
+        ([[reading(0.2)]], {"bound": [reading(0.25)]}, Verdict.OFF_THE_GRID, "^ Nearest"),
+        ([[reading(0.2, 0.31)]], {"headroom": 0.1}, Verdict.AT_SOME, "falling.*bound"),
+        ([[reading(0.2)]], {"contradiction": "It cannot be."}, Verdict.NOT_TOGETHER, "cannot be"),
         ([[reading(0.2)], [reading(0.31)]], {"contradiction": "Not all."}, Verdict.AT_SOME, "setting 1. Not all"),
         ([[Reading("curve", (), True)]], {}, Verdict.OFF_THE_GRID, "No setting"),
     ],
@@ -79,3 +83,14 @@ def test_every_range_in_the_paper_is_quoted_and_no_other():
     text = re.sub(r"\$ to \$", "$--$", PAPER.read_text())
     printed = re.findall(r"(\d\.\d+)\$--\$(\d\.\d+)", text)
     assert sorted(printed) == sorted(ends for quote in quotes.RANGES for ends in (quote.losses, quote.decibels))
+
+
+def test_a_high_threshold_crosses_where_the_bound_fails_more_often_than_the_loss(tmp_path):
+    """So the bound alone puts no range out of reach: the excess leaves out the failure at loss 0."""
+    quote, place = quotes.FAMILY_REFERENCE["square", "transport"], ("family-5", "transport", "square")
+    best, strict = bound(*place), system(*place, gamma_frame=32)
+    with open_lab(tmp_path, QUICK, InProcess()) as lab:
+        lab.sample("", {(each, 0.2, loss): 10 for each in (best, strict) for loss in (0, 0.2, 0.3, 0.4)})
+    room, [crossing] = headroom(lab, best, 0.2, quote), Reading.of("", reference(lab, strict, 0.2)).crossings
+    assert quote.meets(crossing.low, crossing.high)
+    assert 0.1 < room < lab.tally(strict, 0.2, 0).failure.low

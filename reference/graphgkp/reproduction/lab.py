@@ -98,6 +98,10 @@ class Lab:
         self.shots = self.points = 0
         self.seconds = 0.0
 
+    @property
+    def effort(self) -> dict[str, int]:
+        return {"points": self.points, "shots": self.shots, "sampling_seconds": round(self.seconds)}
+
     def _placed(self, places: Iterable[tuple[System, float, float]]) -> dict[Point, tuple[System, float, float]]:
         self._passes += 1
         seed = 100 * self._seed + self._passes

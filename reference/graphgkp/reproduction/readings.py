@@ -4,8 +4,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from statistics import fmean, median
 from typing import TypeAlias
 
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
 from graphgkp.reproduction.design import SIGMAS
 from graphgkp.reproduction.lab import Lab, System
+from graphgkp.reproduction.quotes import Quote
 from graphgkp.reproduction.verdicts import Reading, thresholds_of
 from graphgkp.sampling.curves.crossings import Crossing, Curve
 from graphgkp.sampling.curves.markers import break_even_gap, half_success_gap, reference_gap
@@ -13,6 +17,8 @@ from graphgkp.sampling.curves.markers import break_even_gap, half_success_gap, r
 Gap: TypeAlias = Callable[[Lab, System, float], Curve | None]
 
 SIGMA = "\N{GREEK SMALL LETTER SIGMA}"
+
+_RANGE_POINTS = 21
 
 
 def reference(lab: Lab, each: System, sigma: float) -> Curve | None:
@@ -34,6 +40,12 @@ def read(lab: Lab, gap: Gap, systems: Mapping[str, System], sigmas: Sequence[flo
         for name, each in systems.items()
         for sigma in sigmas
     ]
+
+
+def headroom(lab: Lab, bound: System, sigma: float, quote: Quote) -> float:
+    """The least that the bound's total failure exceeds the loss by within a range, from its intervals' lower ends."""
+    curve, losses = lab.failure(bound, sigma), np.linspace(*quote.span, _RANGE_POINTS)
+    return float((PchipInterpolator(curve.x, curve.low)(losses) - losses).min())
 
 
 def places(lab: Lab, gap: Gap, each: System) -> list[tuple[float, Crossing]]:

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -34,8 +35,7 @@ class Reproduction:
     def run(cls, lab: Lab) -> "Reproduction":
         studies = [study.run(lab) for study in (fixed, families, recursion, fusion)]
         found, chosen = answers(lab), policies.run(lab)
-        effort = {"points": lab.points, "shots": lab.shots, "sampling_seconds": round(lab.seconds)}
-        return cls(lab.design, effort, studies, exact_lines(), [*found, chosen.answer], chosen)
+        return cls(lab.design, lab.effort, studies, exact_lines(), [*found, chosen.answer], chosen)
 
     @property
     def comparisons(self) -> list[Comparison]:
@@ -44,6 +44,12 @@ class Reproduction:
     @property
     def trends(self) -> list[Line]:
         return [line for study in self.studies for line in study.trends]
+
+    def report(self) -> Iterator[str]:
+        for line in (each.line for each in self.comparisons):
+            yield f"{line.figure}: paper {line.paper}, ours {line.ours}\n  {line.verdict}. {line.reason}"
+        for answer in self.answers:
+            yield f"{'Confirmed' if answer.holds else 'Not shown'}: {answer.statement}\n  {answer.evidence}"
 
     def as_json(self) -> dict[str, Any]:
         def curves(readings: Any) -> list[dict[str, Any]]:
@@ -136,16 +142,17 @@ _METHOD = (
 _SAMPLING = (
     "Sigma and the loss enter only through the variance sigma² + loss / (1 - loss), so one sweep of a system gives its "
     "curves at every sigma. A setting gives a quoted range if, on every curve that the range covers, our interval "
-    "meets what rounds into it. The bound is on total failure: it bounds the excess where failure at loss 0 is "
-    "negligible."
+    "meets what rounds into it. The bound is on total failure, and a crossing is of the excess over the failure at "
+    "loss 0. So the bound excludes a range only for settings that fail little at loss 0, and a reason says how little."
 )
 _VERDICTS = Table(
     ("verdict", "meaning"),
     (
         (Verdict.REPRODUCED, "Every declared setting gives it."),
         (Verdict.AT_SOME, "The settings named give it, and the others do not."),
-        (Verdict.OUT_OF_REACH, "The bound or an identity of the model excludes it, whatever the thresholds."),
-        (Verdict.OFF_THE_GRID, "No declared setting gives it. Nothing here excludes other thresholds or policies."),
+        (Verdict.NOT_TOGETHER, "No declared setting gives it, and no setting at all gives it at every sigma."),
+        (Verdict.OFF_THE_GRID, "No declared setting gives it. Nothing here excludes every other threshold."),
+        (Verdict.OUT_OF_REACH, "The model gives another value, whatever the thresholds."),
     ),
 )
 _POLICY = (

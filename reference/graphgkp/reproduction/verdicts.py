@@ -1,5 +1,6 @@
 """Setting a quoted figure beside ours, and computing the verdict."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -15,6 +16,8 @@ class Verdict(StrEnum):
     AT_SOME = "reproduced only at these thresholds"
     OUT_OF_REACH = "out of the stated model's reach"
     """An argument excludes it at every threshold."""
+    NOT_TOGETHER = "out of reach together with its row"
+    """An identity excludes it together with the ranges at the other sigmas, but not alone."""
     OFF_THE_GRID = "out of reach at the declared thresholds"
     """No declared setting gives it, but nothing here excludes another."""
 
@@ -92,8 +95,10 @@ class Comparison:
     """Where `ours` picks the best of several graphs, the pick if crossings in either direction count."""
     bound: Sequence[Reading] = ()
     """The same curves for the complete-syndrome exact decoder."""
+    headroom: float = 0
+    """By how much, at least, the bound's total failure exceeds the loss throughout the range, on one of its curves."""
     contradiction: str = ""
-    """Why no threshold gives this range together with the others of its plot, if that is known without the bound."""
+    """Why no threshold gives this range together with the others of its plot, if that is known."""
     remark: str = ""
 
     def _inside(self, crossing: Crossing | None) -> bool:
@@ -112,12 +117,10 @@ class Comparison:
 
     @property
     def excluded(self) -> str:
-        """Why no policy and no threshold gives the range, or nothing."""
-        earlier = [(t.high, r.name) for r in self.bound if (t := r.threshold) and t.high < self.quote.span[0]]
-        if not earlier:
-            return self.contradiction
-        high, name = min(earlier)
-        return f"Even the bound fails more often than the loss from {high:.3f} on ({name})."
+        """What the bound excludes, if anything. A crossing has F(0) = F(l) - l, and F is at least the bound's."""
+        if (least := math.floor(1000 * self.headroom) / 1000) <= 0:
+            return ""
+        return f"The bound excludes every setting that fails less than {least:.3f} at loss 0."
 
     def _nearest(self) -> str:
         low, high = self.quote.span
@@ -137,15 +140,15 @@ class Comparison:
     def judge(self) -> tuple[Verdict, str]:
         if len(self.matched) == len(self.ours):
             return Verdict.REPRODUCED, "At every declared setting."
-        if self.matched and self.excluded == self.contradiction:
+        if self.matched:
             found = summary([reading for name in self.matched for reading in self.ours[name]])
             return Verdict.AT_SOME, f"{found} at {', '.join(self.matched)}. {self.contradiction}"
         if self.matched_otherwise and not self.contradiction:
             where = ", ".join(self.matched_otherwise)
             return Verdict.AT_SOME, f"Only as a falling crossing, which is no threshold, at {where}. {self.excluded}"
-        if self.excluded:
-            return Verdict.OUT_OF_REACH, f"{self.excluded} {self._nearest()}"
-        return Verdict.OFF_THE_GRID, self._nearest()
+        if self.contradiction:
+            return Verdict.NOT_TOGETHER, f"{self.contradiction} {self._nearest()}"
+        return Verdict.OFF_THE_GRID, f"{self.excluded} {self._nearest()}"
 
     @property
     def line(self) -> Line:

@@ -3,7 +3,7 @@
 Each departs from the text in one respect. Combinations are not tried: among hundreds, one would fit by chance.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from graphgkp.reproduction.design import Design
 
@@ -47,7 +47,7 @@ ALTERNATIVES = (
     Alternative("loss erases", "Each block is erased with probability loss, and is otherwise perfect.", erasure=True),
 )
 
-DESIGN = Design(
+FULL = Design(
     name="readings",
     gamma_local=(0, 1, 2),
     gamma_frame=(0, 1),
@@ -57,3 +57,6 @@ DESIGN = Design(
     relative_error=0,
 )
 """A reading explains a study if, at one of these settings, it gives every range of that study."""
+QUICK = replace(
+    FULL, name="quick-readings", policies=("checks",), gamma_local=(0,), gamma_frame=(0,), gamma_fusion=(0, 4)
+)

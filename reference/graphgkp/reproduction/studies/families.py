@@ -8,7 +8,7 @@ from graphgkp.reproduction import quotes
 from graphgkp.reproduction.design import FAMILY, LATTICES, PLOTTED, SIGMAS, TASKS, Setting
 from graphgkp.reproduction.drawing import excess_panels
 from graphgkp.reproduction.lab import SWEPT_SIGMA, Lab, System, bound, system
-from graphgkp.reproduction.readings import places, read, reference, rising_places, votes
+from graphgkp.reproduction.readings import headroom, places, read, reference, rising_places, votes
 from graphgkp.reproduction.verdicts import Comparison, Line, Reading, Study, summary, trend
 from graphgkp.sampling.curves.crossings import Crossing
 
@@ -38,6 +38,9 @@ def run(lab: Lab) -> Study:
                 max(read(lab, reference, _members(lattice, task, None), [s]), key=lambda reading: reading.level)
                 for s in SIGMAS
             ],
+            headroom=max(
+                min(headroom(lab, each, s, quote) for each in _members(lattice, task, None).values()) for s in SIGMAS
+            ),
             remark=_never_crossing(lab, _members(lattice, task, PLOTTED)),
         )
         for (lattice, task), quote in quotes.FAMILY_REFERENCE.items()

@@ -11,7 +11,7 @@ from graphgkp.reproduction.algebra import erasure_remark
 from graphgkp.reproduction.design import PLOTTED, SIGMAS, WORKED, Setting
 from graphgkp.reproduction.drawing import CAPTION, draw_excess, draw_heat_maps, excess_axes, shade
 from graphgkp.reproduction.lab import HIGHEST_LOSS, Lab, bound, system
-from graphgkp.reproduction.readings import SIGMA, break_even, later, places, read, reference, rising_places
+from graphgkp.reproduction.readings import SIGMA, break_even, headroom, later, places, read, reference, rising_places
 from graphgkp.reproduction.verdicts import Comparison, Line, Study, summary, trend
 from graphgkp.sampling.curves.plots import AXIS_TITLES, draw_curve, legend_below
 
@@ -54,6 +54,7 @@ def _compare(lab: Lab, task: str) -> list[Comparison]:
             quote=quote,
             ours={name: read(lab, reference, own) for name, own in systems.items()},
             bound=read(lab, reference, {graph: bound(graph, task, "square")}),
+            headroom=max(headroom(lab, bound(graph, task, "square"), sigma, quote) for sigma in SIGMAS),
             remark=erasure_remark(quote, (graph,), task),
         ),
         Comparison(

@@ -8,7 +8,7 @@ from graphgkp.reproduction import quotes
 from graphgkp.reproduction.design import LATTICES, PLOTTED, SIGMAS, TASKS, WORKED, Setting
 from graphgkp.reproduction.drawing import excess_panels
 from graphgkp.reproduction.lab import SWEPT_SIGMA, Lab, System, bound, system
-from graphgkp.reproduction.readings import SIGMA, later, read, reference, rising_places, votes
+from graphgkp.reproduction.readings import SIGMA, headroom, later, read, reference, rising_places, votes
 from graphgkp.reproduction.studies.fixed import NAMES
 from graphgkp.reproduction.verdicts import Comparison, Line, Reading, Study, summary, trend
 from graphgkp.sampling.curves.crossings import Curve
@@ -49,6 +49,9 @@ def run(lab: Lab) -> Study:
             quote=quote,
             ours={str(each): read(lab, reference, _levels(lab, lattice, task, each)) for each in lab.design.settings},
             bound=read(lab, reference, _levels(lab, lattice, task, None)),
+            headroom=max(
+                headroom(lab, b, s, quote) for b in _levels(lab, lattice, task, None).values() for s in SIGMAS
+            ),
         )
         for (lattice, task), quote in quotes.RECURSION_REFERENCE.items()
     }

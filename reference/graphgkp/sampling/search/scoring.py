@@ -145,7 +145,9 @@ def _is_header(line: str) -> bool:
     except (ValueError, RecursionError):
         return False
     if isinstance(version, int) and version > VERSION:
-        raise InputError("newer_version", f"The search's file has version {version}, and this graphgkp reads {VERSION}.")
+        raise InputError(
+            "newer_version", f"The search's file has version {version}, and this graphgkp reads {VERSION}."
+        )
     return bool(version == VERSION)
 
 

@@ -1,0 +1,51 @@
+"""Prints the table of docs/search.md: the catalogue's best graphs beside the paper's and another project's.
+
+python tests/benchmarks/best_graphs.py [SHOTS]
+"""
+
+import json
+import sys
+from pathlib import Path
+
+from graphgkp.cli.options import NoiseOptions, StrategyOptions
+from graphgkp.exact.codes.code import graph_code
+from graphgkp.fast import Experiment, simulate
+from graphgkp.intervals import Interval
+from graphgkp.sampling.search.scoring import Score
+
+PEERS = Path(__file__).resolve().parents[3] / "shared" / "peers" / "loss_polynomials.json"
+NOISE = NoiseOptions(lattice=("hex",), sigma="0.15", loss="0.15")
+TASKS = {"transport": ("transport",), "pauli": ("X", "Y", "Z")}
+SEED = 1
+"""The searches ran at seed 0."""
+
+
+def failure(graph: object, tasks: tuple[str, ...], shots: int) -> Interval:
+    code = graph_code(graph)
+    strategies = (StrategyOptions(task=task, policy="reliable").build() for task in tasks)
+    counts = tuple(simulate(Experiment(code, NOISE.build([code]), each), shots, SEED).failures for each in strategies)
+    return Score(shots, counts, counts).failure
+
+
+def peers(blocks: int) -> list[dict[str, object]]:
+    """Its graphs of this size, whichever task it chose them for."""
+    rows = json.loads(PEERS.read_text())["rows"] if PEERS.exists() else []
+    graphs = {json.dumps(row["edges"]) for row in rows if max(map(max, row["edges"])) == blocks}
+    return [{"edges": json.loads(edges)} for edges in sorted(graphs)]
+
+
+def cell(graphs: list[object], tasks: tuple[str, ...], shots: int) -> str:
+    best = min((failure(graph, tasks, shots) for graph in graphs), key=lambda each: each.value, default=None)
+    return f"{best.value:.4f} ± {best.high - best.value:.4f}" if best else "none"
+
+
+def main(shots: int = 200_000) -> None:
+    for name, tasks in TASKS.items():
+        for blocks in range(4, 11):
+            ours = f"best-{name}-{blocks}"
+            cells = (cell(graphs, tasks, shots) for graphs in ([ours], [f"family-{blocks + 1}"], peers(blocks)))
+            print(f"| `{ours}` | {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
