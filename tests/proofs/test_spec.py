@@ -66,7 +66,7 @@ def test_the_index_links_every_page_and_no_link_is_broken():
 
 
 def test_the_catalogue_is_as_specified():
-    listed = {name.strip("`"): edges for name, edges in spec.table_rows("codes.md")}
+    listed = {name.strip("`"): row[0] for name, *row in spec.table_rows("codes.md") if len(row) == 1}
     assert listed == {name: " ".join(f"{a}-{b}" for a, b in catalogue_graph(name).edges) for name in NAMES}
 
 

@@ -11,21 +11,17 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
 
 from graphgkp.reproduction.design import SIGMAS, Design, Setting
 from graphgkp.sampling.axes import Settings, Value
 from graphgkp.sampling.counting import Stop, count
 from graphgkp.sampling.curves.crossings import Crossing, Curve
-from graphgkp.sampling.executors import Executor
+from graphgkp.sampling.executors import Executor, Progress
 from graphgkp.sampling.files.estimates import ESTIMATE_FILE, Estimate
 from graphgkp.sampling.files.journal import Journal, open_journal
 from graphgkp.sampling.files.store import COUNT_FILE, Row, Tally
 from graphgkp.sampling.importance import Target, estimate_all
 from graphgkp.sampling.point import Point, Points, bare_twin, effective
-
-Progress: TypeAlias = Callable[[str, float], AbstractContextManager[Callable[[float], None]]]
-"""Given a title and a total, opens a bar and yields the function that advances it."""
 
 SWEPT_SIGMA = SIGMAS[0]
 HIGHEST_LOSS = 0.6

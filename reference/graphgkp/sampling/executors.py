@@ -11,14 +11,16 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from importlib.metadata import version
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 from graphgkp.errors import InputError
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
+Progress: TypeAlias = Callable[[str, float], AbstractContextManager[Callable[[float], None]]]
+"""Given a title and a total, opens a bar and yields the function that advances it."""
 
 _CONNECT_SECONDS = 10
 _RESTARTS = 3

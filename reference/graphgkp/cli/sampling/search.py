@@ -167,7 +167,7 @@ def _notes(found: Found) -> list[str]:
         notes = [f"Exhaustive: every connected graph raced, up to renumbering like blocks{cliffords}."]
         if symmetry.numbering_matters and symmetry.numberings > 1:
             notes.append("The policy breaks ties by the blocks' numbers. Only the leaders raced in other numberings.")
-    if found.unresolved:
+    if found.exhaustive and found.unresolved:
         notes.append(f"Dropped without being shown worse than the first: {found.unresolved:,} graphs.")
     if max(winner.failures) < _FEW_FAILURES:
         notes.append("Failures are too rare here to tell the graphs apart. Raise --shots, or search at a higher loss.")

@@ -14,7 +14,7 @@ from graphgkp.sampling.search.racing import Racer
 from graphgkp.sampling.search.symmetry import Symmetry
 
 _PARENTS = 8
-_LEAST_OFFSPRING, _MOST_GENERATIONS = 32, 24
+_LEAST_OFFSPRING, _MOST_GENERATIONS = 48, 12
 _DRAWS_A_GRAPH = 50
 
 

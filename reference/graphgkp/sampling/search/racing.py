@@ -1,15 +1,11 @@
 """A race: round by round the graphs meet the same noise, and those behind drop out (SEARCH-4)."""
 
 import math
-from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager
-from typing import TypeAlias
+from collections.abc import Iterable
 
+from graphgkp.sampling.executors import Progress
 from graphgkp.sampling.search.problem import Edges, Problem
 from graphgkp.sampling.search.scoring import Score, Scorer
-
-Progress: TypeAlias = Callable[[str, float], AbstractContextManager[Callable[[float], None]]]
-"""Given a title and a total, opens a bar and yields the function that advances it."""
 
 _FIRST_SHOTS = 512
 _CROWD = 64
@@ -36,7 +32,7 @@ class Racer:
     def race(self, title: str, problem: Problem, graphs: Iterable[Edges], keep: int, work: int) -> list[Edges]:
         """All the graphs, best first, after racing until `keep` are left.
 
-        A round shares `work` shots among its graphs, but gives each at least twice as many as the one before must.
+        A round shares `work` shots among its graphs, but gives each a least number, which doubles every round.
         """
         field, dropped, totals = list(dict.fromkeys(graphs)), list[Edges](), dict[Edges, Score]()
         least = min(_FIRST_SHOTS, work)

@@ -2,23 +2,23 @@
 
 import random
 from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
 import networkx as nx
 
 from graphgkp.errors import InputError
+from graphgkp.exact.branches.reliable import EXHAUSTIVE_BLOCKS
 from graphgkp.exact.codes import catalogue
 from graphgkp.exact.codes.code import GraphOrCode
 from graphgkp.exact.codes.graph import RootedGraph
 from graphgkp.formats.text.atomic import require_writable
-from graphgkp.sampling.executors import Executor
+from graphgkp.sampling.executors import Executor, Progress
 from graphgkp.sampling.files.journal import open_journal
 from graphgkp.sampling.search.breeding import Breeder, distinct, renumbered
 from graphgkp.sampling.search.listing import can_list, every_graph, numberings
 from graphgkp.sampling.search.problem import Edges, Problem
-from graphgkp.sampling.search.racing import Progress, Racer, is_behind
+from graphgkp.sampling.search.racing import Racer, is_behind
 from graphgkp.sampling.search.scoring import SEARCH_FILE, Score, Scorer
 from graphgkp.sampling.search.symmetry import Symmetry, symmetry_of
 
@@ -26,8 +26,10 @@ _WORK, _BREEDING_WORK = 10, 2
 """The shots of one round of a race, as multiples of a winner's fresh shots."""
 _SCREENED = 512
 """So many graphs go on from a race under the bound."""
-_SLOW_SHARE = 32
-"""One in so many of a heuristic's graphs is bred under a slow policy, and the rest under its bound."""
+_OPTIMAL_SHARE, _SHORTLIST_SHARE = 32, 4
+"""One in so many of a heuristic's graphs is bred under `reliable`, and the rest under the bound. That is a close guide
+only while the policy is optimal (POLICY-4)."""
+_CARRIED = 32
 _RENUMBERED, _NUMBERINGS = 4096, 128
 
 
@@ -72,11 +74,7 @@ def catalogued(blocks: int) -> dict[Edges, str]:
     return {graph.edges: graph.name for graph in graphs if len(graph.block_vertices) == blocks}
 
 
-def _quietly(title: str, total: float) -> nullcontext:  # type: ignore[type-arg]
-    return nullcontext(lambda _: None)
-
-
-def search(problem: Problem, effort: Effort, out: Path, executor: Executor, progress: Progress = _quietly) -> Found:
+def search(problem: Problem, effort: Effort, out: Path, executor: Executor, progress: Progress) -> Found:
     """`out` keeps every finished job. The result does not depend on the executor, or on where a run was stopped."""
     require_writable(out)
     if out.exists() and not out.is_file():
@@ -115,7 +113,8 @@ def _race_every_graph(racer: Racer, problem: Problem, symmetry: Symmetry, effort
 
 def _breed(racer: Racer, problem: Problem, symmetry: Symmetry, effort: Effort, known: list[Edges]) -> list[Edges]:
     breeder, budget, work = Breeder(racer, symmetry, effort.seed), effort.budget, _BREEDING_WORK * effort.shots
-    if (bound := problem.bound) and (slow := budget // _SLOW_SHARE):
+    share = _OPTIMAL_SHARE if problem.blocks <= EXHAUSTIVE_BLOCKS else _SHORTLIST_SHARE
+    if (bound := problem.bound) and (slow := budget // share):
         ranking = breeder.breed("Under the bound", bound, known, budget - slow, work)
-        known, budget = [*known, *distinct(ranking, symmetry, max(slow // 4, 1))], slow
+        known, budget = [*known, *distinct(ranking, symmetry, min(slow, _CARRIED))], slow
     return breeder.breed("Breeding", problem, known, budget, work)
