@@ -12,7 +12,7 @@ from graphgkp_proofs.claim import Claim
 
 
 def function_named(module, attribute):
-    package = "graphgkp_proofs" if module.startswith("topics.") else "graphgkp.exact"
+    package = {"topics": "graphgkp_proofs", "bounds": "graphgkp"}.get(module.partition(".")[0], "graphgkp.exact")
     found = reduce(inspect.getattr_static, attribute.split("."), import_module(f"{package}.{module}"))
     for kind, inner in ((property, "fget"), (cached_property, "func"), (Claim, "function")):
         if isinstance(found, kind):
@@ -22,7 +22,9 @@ def function_named(module, attribute):
 
 def forget_cached_values():
     for name, module in list(sys.modules.items()):
-        if name.startswith(("graphgkp.exact.", "graphgkp_proofs.tools.", "graphgkp_proofs.topics.")):
+        if name.startswith(
+            ("graphgkp.exact.", "graphgkp.bounds.", "graphgkp_proofs.tools.", "graphgkp_proofs.topics.")
+        ):
             for value in vars(module).values():
                 if hasattr(value, "cache_clear") and value.__module__ == name and value.__name__ != "rooted_edges":
                     value.cache_clear()

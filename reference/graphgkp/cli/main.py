@@ -20,6 +20,8 @@ _COMMANDS = {
     "vectors": ("checking", "Write golden test vectors, or check the committed ones."),
     "verify": ("checking", "Grade an implementation against the golden vectors."),
     "audit": ("auditing", "Compare closest coset, or your own decoder, with the exact rule."),
+    "bound": ("bounding", "Certify a failure rate, or an approximation's worst case, with no sample."),
+    "threshold": ("bounding", "Find the loss below which concatenation drives the failure to zero."),
     "widths": ("auditing", "Find how many bits an integer decoder needs."),
     "sweep": ("sampling", "Run a resumable grid of simulations into a CSV file."),
     "plot": ("sampling", "Plot a sweep and find its crossings."),

@@ -1,0 +1,1 @@
+"""Guarantees in place of samples: certified failure rates, worst cases and thresholds (specs/bounds.md)."""

@@ -1,0 +1,124 @@
+"""What a branch asks of its blocks' flips, as a binary code: its parts, its symmetries and its words (BOUND-5).
+
+A code is one *column* for each block: the bits that the block's flip changes. Bit 0 is the observable, and the others
+are the checks. A *logical word* is a set of flips that changes bit 0 alone.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from itertools import combinations
+from typing import NamedTuple, TypeVar
+
+from graphgkp.errors import require_at_most
+from graphgkp.exact.codes import gf2
+
+Columns = tuple[int, ...]
+T = TypeVar("T")
+
+_MOST_FOR_ALL_PARTS, _MOST_FOR_PAIRS = 12, 40
+_MOST_STATES = 1 << 16
+
+
+def rank(columns: Sequence[int]) -> int:
+    return len(gf2.triangular(columns))
+
+
+def _rebased(columns: Sequence[int], target: int = 1) -> Columns:
+    """The columns in the basis of `target` and then of the first that are independent."""
+    shift, size = len(columns) + 1, 0
+    pivots: dict[int, int] = {}
+    coordinates = []
+    for column in (target, *columns):
+        row = column << shift
+        while row >> shift and (top := row.bit_length() - 1) in pivots:
+            row ^= pivots[top]
+        if row >> shift:
+            pivots[row.bit_length() - 1], row, size = row | 1 << size, 1 << size, size + 1
+        coordinates.append(row)
+    return tuple(coordinates[1:])
+
+
+class Part(NamedTuple):
+    """Some of a code's blocks, and their own code."""
+
+    members: tuple[int, ...]
+    columns: Columns
+
+
+@lru_cache(maxsize=4096)
+def relevant(columns: Columns, target: int = 1) -> Part:
+    """The blocks that tell anything about `target`: those that some chain of checks links to it."""
+    columns, reached, before = _rebased(columns, target), 1, 0
+    while reached != before:
+        before = reached
+        for column in columns:
+            reached |= column if column & reached else 0
+    members = tuple(i for i, column in enumerate(columns) if column & reached)
+    return Part(members, _rebased([columns[i] for i in members]))
+
+
+@lru_cache(maxsize=4096)
+def detachable(columns: Columns) -> tuple[Part, Part] | None:
+    """The fewest blocks that act on the rest through one bit; and the rest, with that bit as their last block."""
+    count, whole = len(columns), rank(columns)
+    sizes = range(2, count if count <= _MOST_FOR_ALL_PARTS else 3 if count <= _MOST_FOR_PAIRS else 2)
+    for members in (members for size in sizes for members in combinations(range(count), size)):
+        others = tuple(i for i in range(count) if i not in members)
+        inside, outside = [columns[i] for i in members], [columns[i] for i in others]
+        if rank(inside) + rank([1, *outside]) == whole + 1:
+            shared = max(gf2.combine(inside, relation) for relation in gf2.relations([*inside, 1, *outside]))
+            return Part(members, _rebased(inside, shared)), Part(others, _rebased([*outside, shared]))
+    return None
+
+
+@lru_cache(maxsize=256)
+def orbits(columns: Columns, kinds: tuple[int, ...]) -> tuple[tuple[int, ...], ...]:
+    """For each block, where the symmetries that fix all earlier ones can move it. They keep each block's kind."""
+    count = len(columns)
+    starts = [_rebased(columns[:length]) for length in range(count + 1)]
+
+    def extends(images: tuple[int, ...]) -> bool:
+        if kinds[images[-1]] != kinds[len(images) - 1] or _rebased([columns[i] for i in images]) != starts[len(images)]:
+            return False
+        return len(images) == count or any(extends((*images, i)) for i in range(count) if i not in images)
+
+    if count > _MOST_FOR_ALL_PARTS:
+        return tuple((i,) for i in range(count))
+    return tuple(tuple(j for j in range(i, count) if extends((*range(i), j))) for i in range(count))
+
+
+def _steps(columns: Columns) -> Iterator[tuple[int, tuple[int, ...]]]:
+    """Each column, with the span of those after it."""
+    spans: list[tuple[int, ...]] = [()]
+    for column in reversed(columns[1:]):
+        spans.append(gf2.echelon([*spans[-1], column]))
+    return zip(columns, reversed(spans), strict=True)
+
+
+@lru_cache(maxsize=256)
+def _trellis(columns: Columns) -> list[list[tuple[int, int, bool]]]:
+    """For each block the moves (from, to, flipped) that lie on a logical word. A state is what remains to change."""
+    states, layers = {1}, []
+    for column, later in _steps(columns):
+        moves = [(state, state ^ column * flip, flip) for state in states for flip in (False, True)]
+        layers.append([move for move in moves if not gf2.remainder(move[1], later)])
+        states = {move[1] for move in layers[-1]}
+        require_at_most("The number of states of this branch", len(states), _MOST_STATES, "Sample it.")
+    return layers
+
+
+def over_words(columns: Columns, empty: T, flipped: Callable[[T, int], T], either: Callable[[T, T], T]) -> T:
+    """Fold over the logical words: `flipped` extends a value by a block, and `either` joins two alternatives."""
+    values = {1: empty}
+    for block, moves in enumerate(_trellis(columns)):
+        before, values = values, {}
+        for start, end, flip in moves:
+            value = flipped(before[start], block) if flip else before[start]
+            values[end] = either(values[end], value) if end in values else value
+    return values[0]
+
+
+def lightest_word(columns: Columns, costs: Sequence[float]) -> tuple[float, tuple[int, ...]]:
+    """The least total cost of a logical word, and its blocks."""
+    start: tuple[float, tuple[int, ...]] = (0, ())
+    return over_words(columns, start, lambda word, i: (word[0] + costs[i], (*word[1], i)), min)

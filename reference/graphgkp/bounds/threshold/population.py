@@ -1,0 +1,133 @@
+"""Population dynamics: each level's modules take their children from a sample of the level below (BOUND-15)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from graphgkp.bounds.threshold.tower import Tower
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.numbers.scalars import Number, Real
+from graphgkp.exact.recursion.levels import TASK_OF_FLAG
+from graphgkp.exact.strategy import AVAILABLE, Policy, Status, Task
+from graphgkp.fast import STATUSES, Experiment, run_shots, sample_displacements
+from graphgkp.fast.branches.flags import surviving_patterns
+from graphgkp.fast.branches.patterns import exist, normalizer, outputs_of, packed, words_of
+from graphgkp.fast.branches.policy import select_patterns
+from graphgkp.fast.branches.reliable import most_reliable_patterns
+from graphgkp.fast.codes.bits import limb_count
+from graphgkp.fast.decoding.likelihood import infer_from_logs
+from graphgkp.fast.kernels.jit import Booleans, Bytes, Floats, Integers
+from graphgkp.fast.kernels.lanes import padded
+from graphgkp.fast.numbers.decisions import decide
+
+_IDLE = 4
+"""In place of a task's letter, for a child that does nothing."""
+_TIE = 1e-9
+
+
+class Results(NamedTuple):
+    """How each member of a population would end one task."""
+
+    logs: Floats
+    """[values, members]: the log-posterior of the flip or frame, relative to the true one."""
+    offered: Booleans
+    done: Booleans
+    confidence: Floats
+
+    def accepted(self, threshold: Real) -> Booleans:
+        return self.done & (self.confidence >= float(threshold)) if threshold else self.done
+
+    def failure(self, threshold: Real) -> float:
+        """The share that is erased or wrong. A tie is broken at random."""
+        winners = self.logs >= self.logs.max(axis=0) - _TIE
+        return 1 - float((self.accepted(threshold) * winners[0] / winners.sum(axis=0)).mean())
+
+
+Population = dict[int, Results]
+"""By the task's letter. All tasks' results are of the same members."""
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    tower: Tower
+    members: int
+    random: np.random.Generator
+
+    @property
+    def size(self) -> int:
+        return padded(self.members)
+
+    @property
+    def letters(self) -> set[int]:
+        """The tasks that a module may be asked for, and that matter."""
+        tower, asked = self.tower, {task.letter for task in self.tower.tasks}
+        if tower.teleports:
+            return asked | {pauli.I}
+        thresholds = tower.strategy.thresholds
+        if pauli.I in asked or thresholds.rejects_blocks or thresholds.for_children:
+            return asked | set(pauli.BASES)
+        return tower.reached(asked)
+
+    def levels(self, loss: Number) -> Iterator[Population]:
+        """The population at depth 1, 2 and so on. Each takes the same time."""
+        population = self._innermost(loss)
+        while True:
+            yield population
+            population = self._parents(population)
+
+    def _innermost(self, loss: Number) -> Population:
+        tower, noisy = self.tower, self.tower.noisy(loss)
+        plain = replace(tower.strategy, thresholds=replace(tower.strategy.thresholds, frame=0))
+        tasks = (Task.MEMORY if plain.task is Task.MEMORY else Task.TRANSPORT, *TASK_OF_FLAG[1:])
+        experiments = {u: Experiment(tower.code, noisy, replace(plain, task=tasks[u])) for u in self.letters}
+        first, parts = experiments[min(experiments)], dict[int, list[Results]]()
+        for start in range(0, self.size, first.chunk_shots):
+            displacements = sample_displacements(first, min(first.chunk_shots, self.size - start), self.random)
+            for letter, experiment in experiments.items():
+                shots = run_shots(experiment, displacements)
+                relative = np.arange(shots.log_posterior.shape[1]) ^ shots.truth[:, None]
+                logs = np.take_along_axis(shots.log_posterior, relative, axis=1).T
+                done = shots.status != STATUSES.index(Status.INACCESSIBLE)
+                parts.setdefault(letter, []).append(Results(logs, done, done, shots.confidence))
+        return {u: Results(*(np.concatenate(x, axis=-1) for x in zip(*own, strict=True))) for u, own in parts.items()}
+
+    def _parents(self, below: Population) -> Population:
+        """One level of RECUR-3 to RECUR-5. The weights are relative to the true error, so that error is I."""
+        strategy, code, size = self.tower.strategy, self.tower.code, self.size
+        weights, accepted = np.zeros((4, _IDLE + 1, size)), np.ones((_IDLE + 1, size), dtype=np.uint8)
+        offers = np.full(size, AVAILABLE, dtype=np.uint8)
+        for letter, own in below.items():
+            values = [pauli.letter_pairing(letter, u) if letter else u for u in range(4)]
+            weights[:, letter] = np.where(own.done, own.logs[values], 0.0)
+            accepted[letter] = own.accepted(0 if strategy.sees_every_check else strategy.thresholds.for_children)
+            offers[~own.offered] -= 1 << letter
+        children = np.array([self.random.permutation(size) for _ in range(code.blocks)])
+        population, errors = {}, np.zeros((size, limb_count(code.blocks)), dtype=np.int64)
+        for letter in below:
+            tasks, plans, picked = np.full(size, letter), None, children
+            if not self.tower.teleports:
+                plans = select_patterns(code, offers[children], tasks, strategy.policy)
+                asked = words_of(plans, code.blocks).T
+                idle = (asked == 0) & (outputs_of(plans) != np.arange(code.blocks)[:, None])
+                picked = np.where(idle, _IDLE, asked) * size + children
+            logs = np.ascontiguousarray(weights.reshape(4, -1).take(picked, axis=1).transpose(1, 0, 2))
+            flags = accepted.ravel()[picked] * np.uint8(AVAILABLE)
+            patterns = self._patterns(letter, plans, flags, logs)
+            decisions = decide(infer_from_logs(code, logs, patterns, errors, strategy.rule, None)[0])
+            offered = exist(patterns if plans is None else plans)
+            population[letter] = Results(
+                decisions.logs[: 2 if letter else 4], offered, exist(patterns), decisions.confidence
+            )
+        return population
+
+    def _patterns(self, letter: int, plans: Integers | None, flags: Bytes, logs: Floats) -> Integers:
+        strategy, code, tasks = self.tower.strategy, self.tower.code, np.full(self.size, letter)
+        if plans is not None:
+            return plans if flags.all() else surviving_patterns(normalizer(code)[0], plans, flags)
+        if strategy.sees_every_check:
+            return np.tile(packed(code.blocks, letter, None), (self.size, 1))
+        if strategy.policy is Policy.RELIABLE:
+            return most_reliable_patterns(code, flags, tasks, logs)
+        return select_patterns(code, flags, tasks, strategy.policy)

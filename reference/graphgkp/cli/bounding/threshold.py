@@ -1,0 +1,170 @@
+"""`graphgkp threshold`."""
+
+from __future__ import annotations
+
+import json
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from graphgkp.cli.bounding.shared import echo_settings, effort_option, header
+from graphgkp.cli.options import (
+    Count,
+    GraphOptions,
+    NoiseOptions,
+    StrategyOptions,
+    graph_options,
+    json_option,
+    noise_options,
+    refuse_typed,
+    strategy_options,
+)
+from graphgkp.cli.progress import progress_bar
+from graphgkp.errors import require_at_most
+
+if TYPE_CHECKING:
+    from graphgkp.bounds.threshold.summary import Threshold
+
+_TASKS = ("X", "Y", "Z", "transport", "memory", "qubit")
+_ENDINGS = (".png", ".svg", ".pdf")
+_MOST_LOSSES = 16
+_LIMIT_NAMES = {
+    "coherent_information": "the channel's coherent information vanishes",
+    "no_cloning": "no code at all can keep a whole qubit",
+}
+
+
+@click.command("threshold")
+@graph_options(levels=False)
+@click.option(
+    "--task",
+    type=click.Choice(_TASKS, case_sensitive=False),
+    metavar=f"[{'|'.join(_TASKS)}]",
+    default="X",
+    show_default=True,
+    help="A task of `simulate`, or `qubit` for the worst of X, Y and Z.",
+)
+@strategy_options(without=["task", "word"])
+@noise_options(without=["loss", "loss_db", "covariance"])
+@click.option(
+    "--loss", metavar="X,...", help="Where to follow the failure against depth.  [default: around the threshold]"
+)
+@click.option("--depth", type=Count(min=1), default=8, show_default=True, help="How deep to follow it.")
+@click.option("--curves-only", is_flag=True, help="Only follow the failure against depth, and seek no threshold.")
+@click.option("--population", type=Count(min=1), help="Modules at each level.  [default: 32000; fewer for large codes]")
+@click.option("--seed", type=Count(min=0), default=0, show_default=True)
+@effort_option
+@click.option(
+    "-o",
+    "--out",
+    "output",
+    type=click.Path(path_type=Path),
+    default="graphgkp-threshold.png",
+    show_default=True,
+    help="The plot, as .png, .svg or .pdf.",
+)
+@click.option("--no-files", is_flag=True, help="Write no plot.")
+@json_option
+def command(
+    graph: GraphOptions,
+    task: str,
+    strategy: StrategyOptions,
+    noise: NoiseOptions,
+    loss: str | None,
+    curves_only: bool,
+    output: Path,
+    no_files: bool,
+    as_json: bool,
+    **sizes: Any,
+) -> None:
+    """Find the loss below which concatenating GRAPH with itself drives the failure to zero.
+
+    The estimate is sampled, by population dynamics. The certified loss is proved.
+    """
+    from graphgkp.bounds.threshold.summary import find_threshold, plot_threshold
+    from graphgkp.bounds.threshold.tower import Tower
+    from graphgkp.formats.text.atomic import require_writable, write_atomically
+    from graphgkp.formats.text.files import located
+    from graphgkp.formats.text.numbers import parse_real
+    from graphgkp.pages.figures import figure_bytes
+    from graphgkp.pages.page import printable
+
+    refuse_typed(["effort"] if curves_only else [], "beside --curves-only")
+    refuse_typed(["output"] if no_files else [], "beside --no-files")
+    if not no_files:
+        if output.suffix.lower() not in _ENDINGS:
+            raise click.UsageError(f"--out must end in {', '.join(_ENDINGS[:-1])} or {_ENDINGS[-1]}.")
+        require_writable(output, inputs=[*graph.sources, *noise.sources])
+    with located("--loss"):
+        losses = [] if loss is None else list(dict.fromkeys(map(parse_real, loss.split(","))))
+    require_at_most("The number of losses", len(losses), _MOST_LOSSES)
+    strategy, levels = replace(strategy, task="X" if task == "qubit" else task).on(graph.levels), graph.levels
+    tower = Tower(levels[0], noise.blocks(levels), noise.channel(levels), strategy.build(), task == "qubit")
+    graph.announce()
+    started = time.perf_counter()
+    with progress_bar("Concatenating", 1) as advance:
+        found = find_threshold(tower, losses=losses, search=not curves_only, progress=advance, **sizes)
+    settings = {"graph": graph.loaded.name} | strategy.describe() | {"task": task} | noise.describe()
+    settings |= sizes | {"population": found.population}
+    del settings["loss"]
+    if as_json:
+        timing = {"settings": settings, "seconds": round(time.perf_counter() - started, 3)}
+        click.echo(json.dumps(header("threshold") | _figures(found) | timing, allow_nan=False))
+    else:
+        echo_settings(settings)
+        _print(found, task, curves_only)
+    if not no_files:
+        title = f"{graph.loaded.name}, {'the worst of X, Y and Z' if task == 'qubit' else f'task {task}'}"
+        write_atomically(output, figure_bytes(plot_threshold(found, title), output.suffix[1:].lower()))
+        click.echo(printable(f"Wrote {output}"), err=as_json)
+
+
+def _figures(found: Threshold) -> dict[str, Any]:
+    estimate, certified = found.estimate, found.certified_below
+    named = {"estimate": estimate, "certified_below": certified}
+    return {
+        "estimate": None if isinstance(estimate, str) else estimate.value,
+        "interval": None if isinstance(estimate, str) else [estimate.low, estimate.high],
+        "certified_below": None if isinstance(certified, str) else certified,
+        "reasons": {name: reason for name, reason in named.items() if isinstance(reason, str)},
+        "limits": found.limits,
+        "curves": [
+            {
+                "loss": curve.loss,
+                "task": str(curve.task),
+                "failure": [rate.value for rate in curve.failures],
+                "intervals": [[rate.low, rate.high] for rate in curve.failures],
+            }
+            for curve in found.curves
+        ],
+    }
+
+
+def _print(found: Threshold, task: str, curves_only: bool) -> None:
+    from graphgkp.bounds.threshold.summary import worst_curves
+
+    estimate, certified = found.estimate, found.certified_below
+    if not curves_only:
+        if isinstance(estimate, str):
+            click.echo(f"There is no threshold. {estimate}")
+        else:
+            click.echo(f"Estimate: the threshold is at a loss of {estimate.text()}, sampled, with its 95% interval.")
+        if not isinstance(certified, str):
+            click.echo(f"Certified: the failure tends to zero at every loss up to {certified:g}.")
+        elif certified != estimate:
+            click.echo(f"No certificate. {certified}")
+        for name, loss in found.limits.items():
+            if loss is not None:
+                click.echo(f"Limit: at a loss of {loss:.4f}, {_LIMIT_NAMES[name]}.")
+        if task in "XYZ" and not isinstance(estimate, str):
+            click.echo("One Pauli alone can pass these limits. For the worst of the three, use --task qubit.")
+        click.echo()
+    curves = worst_curves(found)
+    click.echo("Failure by depth, sampled, with 95% intervals")
+    rows = [["depth", *(f"loss {loss:g}" for loss in curves)]]
+    rows += [[str(k), *(rate.text() for rate in own)] for k, own in enumerate(zip(*curves.values(), strict=True), 1)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    click.echo("\n".join("  ".join(map(str.rjust, row, widths)) for row in rows))

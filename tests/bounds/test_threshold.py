@@ -1,0 +1,90 @@
+"""Population dynamics against `simulate`, and the certificate against both (BOUND-14 to BOUND-17)."""
+
+from contextlib import nullcontext
+
+import pytest
+
+from graphgkp import Noise, Strategy, Thresholds, fast, graph_code
+from graphgkp.bounds.failure.rates import bound_failure
+from graphgkp.bounds.threshold.certificate import certify_threshold
+from graphgkp.bounds.threshold.estimate import estimate_threshold, failure_by_depth
+from graphgkp.bounds.threshold.tower import Tower
+from graphgkp.exact.lattices.block import blocks_for
+from graphgkp.intervals import binomial_interval
+from proofs.mutating import mutated
+
+
+def tower_of(graph, lattice="square", sigma="0.15", whole=False, **strategy):
+    code = graph_code(graph)
+    return Tower(
+        code, blocks_for(lattice, code.blocks), Noise(sigma=sigma), Strategy(**{"task": "X"} | strategy), whole
+    )
+
+
+CASES = [
+    ("cube", "0.25", {}),
+    ("family-5", "0.12", {"task": "Y", "rule": "closest-coset", "lattice": "hex"}),
+    ("family-5", "0.1", {"thresholds": Thresholds(local=1, frame=1, module="0.5")}),
+    ("family-5", "0.04", {"task": "transport", "thresholds": Thresholds(local=2), "policy": "minimal"}),
+    ("family-5", "0.05", {"children": "teleport", "policy": "reliable", "thresholds": Thresholds(frame=1)}),
+    ("decorated-pentagon", "0.15", {"task": "memory"}),
+]
+
+
+def agrees(graph, loss, settings):
+    tower = tower_of(graph, **settings)
+    [curve] = failure_by_depth(tower, loss, 4, 4000)
+    for depth, rate in enumerate(curve.failures, 1):
+        experiment = fast.Experiment([tower.code] * depth, tower.noisy(loss), tower.strategy)
+        counts = fast.simulate(experiment, min(20_000, 1_500_000 // tower.code.blocks**depth))
+        sampled, margin = binomial_interval(counts.failures, counts.shots, confidence=0.9999), rate.high - rate.low
+        if not sampled.low - margin <= rate.value <= sampled.high + margin:
+            return False
+    return True
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_population_agrees_with_simulate_at_depths_1_to_4(case):
+    assert agrees(*case)
+
+
+def test_a_planted_error_in_the_population_is_noticed():
+    with mutated("bounds.threshold.population", "Dynamics._parents", "offers[children]", "offers[children] | 15"):
+        assert not agrees(*CASES[2])
+
+
+@pytest.mark.parametrize(
+    "mutant", [None, ("bounds.threshold.certificate", "_union_step", "value if value", "value / 8 if value")]
+)
+def test_the_failure_dies_out_at_the_certified_loss_unless_an_error_is_planted(mutant):
+    tower = tower_of("cube")
+    with mutated(*mutant) if mutant else nullcontext():
+        certified = certify_threshold(tower, effort=0.01)
+    deep = bound_failure([tower.code] * 14, tower.noisy(certified), tower.strategy, effort=0.005)
+    assert certified >= 0.24
+    assert deep.lower > 0.4 if mutant else deep.upper < 1e-20
+
+
+def test_the_estimate_meets_a_separate_model():
+    found = estimate_threshold(tower_of("cube"), 2000)
+    assert found.low < 0.257 < found.high < found.low + 0.006
+
+
+@pytest.mark.parametrize(
+    ("tower", "reason"),
+    [
+        ({"graph": "single-block"}, "one physical block"),
+        ({"graph": "triangle", "whole": True}, "one physical block"),
+        ({"graph": "triangle", "task": "memory"}, "one physical block"),
+        ({"graph": "cube", "task": "transport"}, "A transport"),
+        ({"graph": "cube", "children": "teleport"}, "A transport"),
+        ({"graph": "cube", "sigma": "0.8"}, "too great"),
+    ],
+)
+def test_it_says_when_there_is_no_threshold(tower, reason):
+    assert reason in estimate_threshold(tower_of(**tower), 1024)
+    assert isinstance(certify_threshold(tower_of(**tower), effort=0.001), str)
+
+
+def test_the_limits_of_the_channel():
+    assert tower_of("cube").loss_at(1 / 2) == pytest.approx(0.4775 / 1.4775)
