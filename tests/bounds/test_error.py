@@ -2,6 +2,7 @@
 
 import math
 import random
+from functools import cache
 from itertools import product
 
 import mpmath
@@ -83,6 +84,7 @@ def random_case(seed):
     )
 
 
+@cache
 def greatest_sampled_error(branch, noisy, own):
     """Over random centred residuals, many of them near the cell's centre, edges and corners."""
     random = np.random.default_rng(1)
@@ -104,7 +106,7 @@ def test_no_record_is_above_upper_and_the_witness_attains_lower(seed):
     syndrome = bits + sum(bit << k for k, bit in enumerate(witness.get("syndrome", ())))
     [again] = brute_errors(branch, noisy, np.array([witness["residuals"]], dtype=float), syndrome, own)
     assert again == pytest.approx(found.lower, rel=1e-6, abs=1e-12) == abs(found.exact - found.approximate)
-    assert 0 < found.lower <= found.upper
+    assert found.upper / 8 <= found.lower <= found.upper
 
 
 @pytest.mark.parametrize(

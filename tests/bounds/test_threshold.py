@@ -49,7 +49,9 @@ def test_the_population_agrees_with_simulate_at_depths_1_to_4(case):
 
 
 def test_a_planted_error_in_the_population_is_noticed():
-    with mutated("bounds.threshold.population", "Dynamics._parents", "offers[children]", "offers[children] | 15"):
+    with mutated(
+        "bounds.threshold.population", "Dynamics._parents", "accepted.ravel()[picked]", "(accepted.ravel()[picked] | 1)"
+    ):
         assert not agrees(*CASES[2])
 
 

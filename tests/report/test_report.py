@@ -113,3 +113,13 @@ def test_with_no_other_noise_the_curves_start_above_loss_0():
     points = sample_curves(*model, shots=40_000, seed=0, workers=1, progress=lambda _: None)
     assert points[0].loss == 0.05
     assert all(point.bare == point.plain.scores["exact"].rate("failures") for point in points)
+
+
+def test_certified_bands_stand_where_no_failure_was_seen():
+    sizes = {"shots": 2000, "seed": 0, "workers": 1, "progress": lambda _: None}
+    points = sample_curves(
+        graph_code("family-5"), blocks_for("square", 4), Noise(sigma=0.15), Strategy(task="X"), **sizes
+    )
+    assert not points[0].plain.scores["exact"].count("failures")
+    assert 0 < points[0].certified.lower < points[0].certified.upper < 1.1 * points[0].certified.lower < 1e-6
+    assert points[-1].certified is None

@@ -24,7 +24,7 @@ def audit_page(audit: Audit, name: str, settings: str, saved: str = "") -> str:
     """`saved` says where the worst records were written."""
     sections = [_paired(audit), _calibration(audit), _multiplicity(audit)]
     sections += [_ablations(audit.ablations)] if audit.ablations else []
-    sections += [_worst(audit.worst, saved)] if audit.worst else []
+    sections += [_worst(audit.worst, saved, tables.worst_case_text(audit))] if audit.worst else []
     headlines = [
         (f"{decoder}: error, and what it claims", f"{tables.number(actual)}, claims {tables.number(claimed)}")
         for decoder, score in audit.compared.scores.items()
@@ -47,7 +47,7 @@ def _paired(audit: Audit) -> Section:
         plot_tails(right, {name: c.log_odds_error for name, c in contrasts.items()}, "error in the log-odds")
     return Section(
         "Failure by cause",
-        "Every decoder sees the same displacements. All figures are sampled, and brackets are 95% intervals.",
+        "Every decoder sees the same displacements. These figures are sampled, and brackets are 95% intervals.",
         parts=(
             tables.rates_table(audit.compared),
             tables.contrast_table(audit.compared),
@@ -129,7 +129,7 @@ def _ablation_plot(studies: Sequence[AblationStudy], names: list[str]) -> Image:
     return inline_image(drawn, "The failure that each ablation adds, with paired intervals.")
 
 
-def _worst(records: Sequence[WorstRecord], saved: str) -> Section:
+def _worst(records: Sequence[WorstRecord], saved: str, bound: str) -> Section:
     def seen(record: WorstRecord) -> tuple[str, ...]:
         fields = record.input
         read = fields.get("outcomes") or fields.get("syndrome") or ()
@@ -138,7 +138,7 @@ def _worst(records: Sequence[WorstRecord], saved: str) -> Section:
 
     return Section(
         "Worst records",
-        f"The shots on which each decoder is furthest from the exact posterior. {saved}",
+        f"The shots on which each decoder is furthest from the exact posterior. {bound} {saved}",
         ("Decoder", "Total variation", "Word", "Outcomes or syndrome"),
         tuple((record.decoder, tables.number(record.total_variation), *seen(record)) for record in records),
     )

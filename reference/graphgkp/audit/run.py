@@ -22,6 +22,8 @@ from graphgkp.audit.multiplicity import Multiplicities, MultiplicitySampler
 from graphgkp.audit.records import Requests
 from graphgkp.audit.shot_files import AnswerFile
 from graphgkp.audit.user_decoder import USER, UserDecoder
+from graphgkp.bounds.error.approximation import Approximation
+from graphgkp.bounds.error.worst import branch_for, worst_error
 from graphgkp.conformance.drivers.adapter import Adapter
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.recursion.levels import leaf_count
@@ -78,6 +80,8 @@ class Audit:
     ablations: tuple[AblationStudy, ...]
     without_closest: str = ""
     """Why closest coset is left out, if it is. No other rule stands in for it."""
+    worst_case: float | str = ""
+    """A certified bound on closest coset's log-odds error over every record (BOUND-12), or why there is none."""
 
 
 def affordable(experiment: Experiment, chunks: int, most: int) -> int:
@@ -142,7 +146,17 @@ def run_audit(
         ablations = ablate(
             exact, count, plan.seed, correlation=plan.correlation, workers=plan.workers, progress=advance
         )
-    return Audit(exact, compared, thresholds, multiplicities, tuple(worst), ablations, why)
+    return Audit(exact, compared, thresholds, multiplicities, tuple(worst), ablations, why, why or _worst_case(exact))
+
+
+def _worst_case(exact: Experiment) -> float | str:
+    if len(exact.levels) > 1:
+        return "It is proved for one level."
+    try:
+        branch = branch_for(exact.levels[0], exact.strategy)
+        return worst_error(branch, exact.noisy, Approximation(rule=Rule.CLOSEST_COSET), effort=0.1)
+    except InputError as error:
+        return str(error)
 
 
 def _multiplicities(exact: Experiment, shots: int, plan: Plan, progress: Progress) -> Multiplicities | str:

@@ -39,6 +39,7 @@ def audit_json(audit: Audit, settings: Mapping[str, Any]) -> Json:
         "decoder": decoders.get(USER),
         "log_multiplicity": multiplicity,
         "worst_records": list(map(asdict, audit.worst)),
+        "worst_case": {"left_out" if isinstance(audit.worst_case, str) else "upper": audit.worst_case},
         "ablations": {study.noise: _study(study) for study in audit.ablations},
     }
     return dict(strict(whole))

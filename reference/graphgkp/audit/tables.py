@@ -1,15 +1,17 @@
 """An audit's tables, for the terminal and the page alike."""
 
 import math
+import textwrap
 from collections.abc import Callable, Mapping
 
 from graphgkp.audit.ablations import AblationStudy
 from graphgkp.audit.answers import EVENTS
 from graphgkp.audit.calibration import CalibratedThreshold, OperatingPoint
-from graphgkp.audit.comparison import REFERENCE, Compared
+from graphgkp.audit.comparison import CLOSEST, REFERENCE, Compared
 from graphgkp.audit.multiplicity import Multiplicities
 from graphgkp.audit.run import Audit
 from graphgkp.audit.tally import Contrast, Score, Spread
+from graphgkp.bounds.rounding import Side, rounded
 from graphgkp.intervals import binomial_interval
 from graphgkp.pages.page import column_kinds, printable
 from graphgkp.pages.section import Table
@@ -118,6 +120,17 @@ def omissions(audit: Audit) -> list[str]:
     return notes
 
 
+def worst_case_text(audit: Audit) -> str:
+    """The certified bound on closest coset's log-odds, beside the worst that was sampled."""
+    if isinstance(audit.worst_case, str):
+        return f"Closest coset's worst case is not bounded. {audit.worst_case}"
+    bound, seen = rounded(audit.worst_case, Side.UPPER), audit.compared.contrasts[CLOSEST].log_odds_error.largest
+    return (
+        f"Certified: closest coset's log-odds are off by at most {bound:g} on any record, so above that confidence it "
+        f"decides as the exact rule does. On these shots they are off by at most {number(seen)}."
+    )
+
+
 def audit_text(audit: Audit) -> str:
     """Every table, for a terminal."""
     tables = [rates_table(audit.compared), *([contrast_table(audit.compared)] if audit.compared.contrasts else [])]
@@ -125,4 +138,4 @@ def audit_text(audit: Audit) -> str:
     if not isinstance(audit.multiplicities, str):
         tables.append(multiplicity_table(audit.multiplicities))
     tables += [ablation_table(study, study.compared) for study in audit.ablations if study.compared]
-    return "\n\n".join([*map(table_text, tables), *omissions(audit)])
+    return "\n\n".join([*map(table_text, tables), textwrap.fill(worst_case_text(audit), 100), *omissions(audit)])

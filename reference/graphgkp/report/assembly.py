@@ -120,6 +120,7 @@ def report_json(report: Report, settings: Mapping[str, Any]) -> Json:
             "thresholds_zero": {rule: score_json(score) for rule, score in point.plain.scores.items()},
             "with_thresholds": {rule: score_json(score) for rule, score in point.guarded.scores.items()},
             "bare_block_failure": asdict(point.bare),
+            "certified_failure": point.certified and {"lower": point.certified.lower, "upper": point.certified.upper},
         }
         for point in report.points
     ]

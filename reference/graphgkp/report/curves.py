@@ -1,10 +1,12 @@
 """The report's sampled sections: both rules' failure against loss, and their claimed against actual error."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import add
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from graphgkp.audit.answers import CAUSES
@@ -12,6 +14,8 @@ from graphgkp.audit.comparison import CLOSEST, REFERENCE, Compared, Progress, bo
 from graphgkp.audit.plots import plot_calibration, say_if_empty, style_of
 from graphgkp.audit.run import affordable
 from graphgkp.audit.tables import EVENT_NAMES
+from graphgkp.bounds.failure.rates import FailureBound, bound_failure
+from graphgkp.bounds.rounding import Side, rounded
 from graphgkp.errors import InputError
 from graphgkp.exact.codes.code import StabilizerCode, graph_code
 from graphgkp.exact.lattices.block import Block
@@ -19,12 +23,14 @@ from graphgkp.exact.noise.channel import Group, Noise, NoisyBlocks
 from graphgkp.exact.strategy import Rule, Strategy, Thresholds
 from graphgkp.fast import Experiment, simulate
 from graphgkp.intervals import Interval, binomial_interval
-from graphgkp.pages.figures import GREY, figure, inline_image, plot_intervals
+from graphgkp.pages.figures import COLOURS, GREY, figure, inline_image, plot_intervals
 from graphgkp.pages.section import Section, Table
 
 LOSSES = (0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4)
 
 _MOST_SHOTS = 40_000
+_EFFORT = 0.03
+_LEAST_SHOWN = 1e-30
 _RULES = (REFERENCE, CLOSEST)
 
 
@@ -38,6 +44,8 @@ class Point:
     guarded: Compared
     bare: Interval
     """The failure of the first block on its own, with every threshold 0."""
+    certified: FailureBound | None = None
+    """The exact rule's failure with every threshold 0, where sampling sees too little of it (BOUND-9)."""
 
 
 def sample_curves(
@@ -63,6 +71,11 @@ def sample_curves(
         alone = NoisyBlocks(noisy.blocks[:1], (Group((0,), noisy.marginals[0]),))
         bare = simulate(Experiment(graph_code("single-block"), alone, replace(plain, word=None)), _MOST_SHOTS, own)
         points.append(Point(loss, without, guarded, binomial_interval(bare.failures, bare.shots)))
+    unseen = [index for index, point in enumerate(points) if not point.plain.scores[REFERENCE].count("failures")]
+    for index in range(min(max(unseen, default=-2) + 2, len(points))):
+        noisy = replace(channel, loss=points[index].loss).on(blocks, code.blocks)
+        with suppress(InputError):
+            points[index] = replace(points[index], certified=bound_failure(code, noisy, plain, effort=_EFFORT))
     return points
 
 
@@ -80,8 +93,10 @@ def failure_section(points: Sequence[Point], strategy: Strategy) -> Section:
     losses, limits = [point.loss for point in points], strategy.thresholds
     guard = f"gamma-local {float(limits.local):g}, gamma-frame {float(limits.frame):g}"
     plain, guarded = [point.plain for point in points], [point.guarded for point in points]
-    with figure(2, sharey=True) as (totals, (left, right)):
-        _plot_event(left, losses, plain, "failures", "Thresholds 0 (the default)")
+    with figure(2) as (totals, (left, right)):
+        bands = {point.loss: point.certified for point in points if point.certified}
+        _plot_event(left, losses, plain, "failures", "Thresholds 0 (the default)", bands)
+        _plot_bands(left, bands)
         _plot_event(right, losses, guarded, "failures", guard)
         plot_intervals(left, losses, [point.bare for point in points], color=GREY, marker=".", label="bare block")
         left.set_ylabel("failure")
@@ -96,6 +111,7 @@ def failure_section(points: Sequence[Point], strategy: Strategy) -> Section:
             f"{point.loss:g}",
             *(point.plain.scores[rule].rate("failures").text() for rule in _RULES),
             point.plain.contrasts[CLOSEST].difference("failures").text(signed=True),
+            _band_text(point.certified),
         )
         for point in points
     )
@@ -112,10 +128,13 @@ def failure_section(points: Sequence[Point], strategy: Strategy) -> Section:
         parts=(
             inline_image(totals, "Both rules' failure against loss, without and with thresholds."),
             inline_image(causes, "The three causes of failure against loss.", f"The three causes, with {guard}."),
-            Table(("Loss", *_RULES, "Paired difference"), plain_rows, "Failure with thresholds 0"),
+            Table(("Loss", *_RULES, "Paired difference", "Certified, exact"), plain_rows, "Failure with thresholds 0"),
             Table(("Loss", "Rule", *(EVENT_NAMES[c].capitalize() for c in CAUSES)), guarded_rows, f"With {guard}"),
         ),
-        notes=("Bars and brackets are 95% intervals. A triangle is the upper limit where no shot failed that way.",),
+        notes=(
+            "Bars and brackets are 95% intervals. Where no shot failed, the exact rule's failure at thresholds 0 is "
+            "certified instead, if the noise allows. Any other such point has a triangle at its upper limit.",
+        ),
     )
 
 
@@ -145,13 +164,41 @@ def claims_section(points: Sequence[Point]) -> Section:
     )
 
 
-def _plot_event(axes: Axes, losses: Sequence[float], runs: Sequence[Compared], event: str, title: str) -> None:
+def _band_text(band: FailureBound | None) -> str:
+    return f"{rounded(band.lower, Side.LOWER, 3):.3g} to {rounded(band.upper, Side.UPPER, 3):.3g}" if band else ""
+
+
+def _plot_bands(axes: Axes, bands: Mapping[float, FailureBound]) -> None:
+    """A bar from `lower` to `upper` at each certified loss. The shading between two is only a guide."""
+    if bands:
+        lows, highs = ([max(getattr(x, end), _LEAST_SHOWN) for x in bands.values()] for end in ("lower", "upper"))
+        colour = COLOURS[2]
+        axes.fill_between(list(bands), lows, highs, color=colour, alpha=0.35, linewidth=2, label="exact, certified")
+        axes.errorbar(
+            list(bands), lows, [[0] * len(lows), np.subtract(highs, lows)], ls="none", color=colour, capsize=5
+        )
+        axes.set_ylim(min(axes.get_ylim()[0], min(lows) / 10), 3)
+
+
+def _plot_event(
+    axes: Axes,
+    losses: Sequence[float],
+    runs: Sequence[Compared],
+    event: str,
+    title: str,
+    certified: Container[float] = (),
+) -> None:
     axes.set(yscale="log", xlabel="loss, 1 - η", title=title, ylim=(0.3 / runs[0].shots, 1.3))
     for index, rule in enumerate(_RULES):
         rates, style = [run.scores[rule].rate(event) for run in runs], style_of(index)
         plot_intervals(axes, losses, rates, label=rule, **style)
         unseen = [(loss, rate.high) for loss, rate in zip(losses, rates, strict=True) if not rate.value]
+        unseen = [point for point in unseen if rule != REFERENCE or point[0] not in certified]
         if unseen:
             style.update(marker="v", linestyle="none")
             axes.plot(*zip(*unseen, strict=True), **style)
-    say_if_empty(axes, "never seen", empty=not any(run.scores[rule].count(event) for run in runs for rule in _RULES))
+    say_if_empty(
+        axes,
+        "never seen",
+        empty=not certified and not any(run.scores[rule].count(event) for run in runs for rule in _RULES),
+    )

@@ -133,7 +133,7 @@ def command(
         click.echo(json.dumps(audit_json(audit, graphs | settings), allow_nan=False))
     else:
         heading = printable(f"Audit of {name}: {settings_text(settings)}")
-        click.echo(f"{heading}\nAll figures are sampled, and brackets are 95% intervals.\n\n{audit_text(audit)}\n")
+        click.echo(f"{heading}\nThe tables are sampled, and brackets are 95% intervals.\n\n{audit_text(audit)}\n")
     if not no_files:
         click.echo(
             printable(
