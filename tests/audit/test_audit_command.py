@@ -96,7 +96,7 @@ def test_bad_input_names_its_cause(arguments, cause):
 
 
 def test_the_certified_worst_case_stands_beside_the_sampled_one():
-    found = audit("cube --loss 0.3 --shots 2000 --ablation-shots 0")
+    found = audit("cube --loss 0.3 --shots 2000 --ablation-shots 0 --json")
     assert 2.56 < found["worst_case"]["upper"] < 7
-    assert "depends on the records" in audit("triangle --gamma-local 1 --shots 100")["worst_case"]["left_out"]
-    assert "Certified: closest coset's" in run("triangle --loss 0.3 --shots 100 --no-files").stdout
+    assert "depends on the records" in audit("triangle --gamma-local 1 --shots 100 --json")["worst_case"]["left_out"]
+    assert "Certified: closest coset's" in run("audit triangle --loss 0.3 --shots 100 --no-files").stdout

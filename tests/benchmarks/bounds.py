@@ -71,7 +71,8 @@ def figures():
 
 
 def cell(own):
-    found, certified = estimate_threshold(own, 4000), certify_threshold(own, effort=0.3)
+    certified = certify_threshold(own, effort=0.3)
+    found = estimate_threshold(own, 4000, at_least=0 if isinstance(certified, str) else certified)
     if isinstance(found, str):
         return "none"
     return f"{found.value:.3f} ({'-' if isinstance(certified, str) else certified})"

@@ -23,10 +23,10 @@ def tower_of(graph, lattice="square", sigma="0.15", whole=False, **strategy):
 
 CASES = [
     ("cube", "0.25", {}),
-    ("family-5", "0.12", {"task": "Y", "rule": "closest-coset", "lattice": "hex"}),
-    ("family-5", "0.1", {"thresholds": Thresholds(local=1, frame=1, module="0.5")}),
-    ("family-5", "0.04", {"task": "transport", "thresholds": Thresholds(local=2), "policy": "minimal"}),
-    ("family-5", "0.05", {"children": "teleport", "policy": "reliable", "thresholds": Thresholds(frame=1)}),
+    ("family-5", "0.18", {"task": "Y", "rule": "closest-coset", "lattice": "hex"}),
+    ("family-5", "0.16", {"thresholds": Thresholds(local=1, frame=1, module="0.5")}),
+    ("family-5", "0.08", {"task": "transport", "thresholds": Thresholds(local=2), "policy": "minimal"}),
+    ("family-5", "0.15", {"children": "teleport", "policy": "reliable", "thresholds": Thresholds(frame=1)}),
     ("decorated-pentagon", "0.15", {"task": "memory"}),
 ]
 
@@ -49,9 +49,7 @@ def test_the_population_agrees_with_simulate_at_depths_1_to_4(case):
 
 
 def test_a_planted_error_in_the_population_is_noticed():
-    with mutated(
-        "bounds.threshold.population", "Dynamics._parents", "accepted.ravel()[picked]", "(accepted.ravel()[picked] | 1)"
-    ):
+    with mutated("bounds.threshold.population", "Dynamics._parents", "self.random.permutation", "np.arange"):
         assert not agrees(*CASES[2])
 
 

@@ -91,22 +91,25 @@ def converges(dynamics: Dynamics, loss: Number) -> bool:
 
 
 def estimate_threshold(
-    tower: Tower, members: int, seed: int = 0, progress: Progress = lambda _: None
+    tower: Tower, members: int, seed: int = 0, progress: Progress = lambda _: None, *, at_least: float = 0.0
 ) -> Interval | str:
     """The loss at which half of all runs converge, or the reason that there is none.
 
     The chance of converging is fitted as a normal distribution function of the loss, of unknown centre and width. Each
     run is made where it tells most. The first ones have small populations, and so a greater width.
+    `at_least` is a loss that is certified.
     """
     if tower.obstacle:
         return tower.obstacle
     centres, widths = np.linspace(0, MOST_LOSS, 15_001), np.geomspace(0.03, 3, 12)[:, None]
     belief, small = np.ones((len(widths), len(centres))), max(_LEAST_MEMBERS, members // _PILOT_SHARE)
 
+    belief[:, centres < min(at_least, MOST_LOSS - 0.01)] = 0
+
     def quantile(share: float) -> float:
         return float(centres[np.searchsorted(np.cumsum(belief.sum(axis=0)), share * belief.sum())])
 
-    ends = set()
+    ends = {True} if at_least else set()
     for run in range(_PILOT_RUNS + _RUNS):
         size = small if run < _PILOT_RUNS else members
         spread = widths / math.sqrt(size)

@@ -55,7 +55,8 @@ def find_threshold(
     estimate: Interval | str = "It was not sought."
     if search:
         certified = certify_threshold(tower, effort, lambda share: progress(0.2 * share))
-        estimate = estimate_threshold(tower, members, seed, lambda share: progress(0.55 * share))
+        known = 0.0 if isinstance(certified, str) else certified
+        estimate = estimate_threshold(tower, members, seed, lambda share: progress(0.55 * share), at_least=known)
     if not losses:
         around = (round(estimate.value + step, 3) for step in _AROUND) if isinstance(estimate, Interval) else ()
         losses = [loss for loss in around if loss > 0] or _WITHOUT_THRESHOLD
