@@ -168,7 +168,8 @@ def _notes(found: Found) -> list[str]:
         if symmetry.numbering_matters and symmetry.numberings > 1:
             notes.append("The policy breaks ties by the blocks' numbers. Only the leaders raced in other numberings.")
     if found.exhaustive and found.unresolved:
-        notes.append(f"Dropped without being shown worse than the first: {found.unresolved:,} graphs.")
+        counted = "Graphs and numberings" if symmetry.numbering_matters else "Graphs"
+        notes.append(f"{counted} that dropped out without being shown worse than the first: {found.unresolved:,}.")
     if max(winner.failures) < _FEW_FAILURES:
         notes.append("Failures are too rare here to tell the graphs apart. Raise --shots, or search at a higher loss.")
     elif min(winner.failures) == winner.shots:

@@ -43,7 +43,7 @@ class LineFormat(Generic[T]):
                 if number > len(lines):
                     return found, last
                 raise InputError(
-                    "invalid_record", f"{path}, line {number}: {error}. Delete that line, and a sweep samples it again."
+                    "invalid_record", f"{path}, line {number}: {error}. Delete that line, and it is sampled again."
                 ) from None
             except InputError as error:
                 raise InputError(error.code, f"{path}, line {number}: {error}") from None
@@ -97,4 +97,4 @@ def _lock(file: BinaryIO, path: Path) -> None:
     try:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
-        raise InputError("file_in_use", f"Another sweep is writing {path}. Wait for it, or use another file.") from None
+        raise InputError("file_in_use", f"Another run is writing {path}. Wait for it, or use another file.") from None

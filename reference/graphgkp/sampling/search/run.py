@@ -83,10 +83,11 @@ def search(problem: Problem, effort: Effort, out: Path, executor: Executor, prog
     with open_journal(out, SEARCH_FILE) as journal:
         racer = Racer(Scorer(journal, executor, effort.seed), progress)
         if exhaustive := can_list(symmetry):
-            ranking = _race_every_graph(racer, problem, symmetry, effort)
+            graphs = every_graph(symmetry)
+            ranking, candidates = _race_every_graph(racer, problem, symmetry, effort, graphs), len(graphs)
         else:
             ranking = _breed(racer, problem, symmetry, effort, known)
-        candidates = len(racer.latest)
+            candidates = len(racer.latest)
         finalists = distinct(ranking, symmetry, 2 * effort.top)
         if not exhaustive or symmetry.numbering_matters or effort.starts:
             finalists += known
@@ -97,8 +98,10 @@ def search(problem: Problem, effort: Effort, out: Path, executor: Executor, prog
     return Found(best, symmetry, exhaustive, candidates, unresolved)
 
 
-def _race_every_graph(racer: Racer, problem: Problem, symmetry: Symmetry, effort: Effort) -> list[Edges]:
-    graphs, work, keep = every_graph(symmetry), _WORK * effort.shots, 2 * effort.top
+def _race_every_graph(
+    racer: Racer, problem: Problem, symmetry: Symmetry, effort: Effort, graphs: list[Edges]
+) -> list[Edges]:
+    work, keep = _WORK * effort.shots, 2 * effort.top
     if (bound := problem.bound) and len(graphs) > (screened := max(_SCREENED, keep)):
         graphs = racer.race("Under the bound", bound, graphs, screened, work)[:screened]
     if not symmetry.numbering_matters or symmetry.numberings == 1:
