@@ -29,7 +29,7 @@ def paulis() -> Iterator[Draft]:
 
 
 def codes() -> Iterator[Draft]:
-    named = ({"graph": edges(name)} for name in catalogue.NAMES)
+    named = ({"graph": edges(name)} for name in catalogue.PAPER_NAMES)
     yield from Family("graph_code", "catalogue", "A graph of the paper.", "xz-swapped", "CODE-7").of(named)
     untidy = [[[7, 3], [3, 7], [12, 3], [12, 7], [5, 12]], [[0, 1], [1, 2], [3, 4]]]
     yield from Family("graph_code", "untidy", "Gaps in the numbering, a repeated edge, or two components.").of(
@@ -140,7 +140,7 @@ def lattices() -> Iterator[Draft]:
 def accessibility() -> Iterator[Draft]:
     op = "accessibility"
     yield from Family(op, "catalogue", "A graph of the paper.", "xz-swapped", "CODE-7").of(
-        {"graph": edges(name), "task": task} for name in catalogue.NAMES for task in TASKS
+        {"graph": edges(name), "task": task} for name in catalogue.PAPER_NAMES for task in TASKS
     )
     yield from random_cases(op, 12)
     pentagon = {"graph": edges("decorated-pentagon")}
