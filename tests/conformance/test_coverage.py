@@ -3,6 +3,7 @@
 import json
 import math
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -168,7 +169,8 @@ def test_an_adapter_that_dies_of_a_field_is_told_to_decline_it(cases):
         return answer("local_posterior", x | {"covariance": x["covariance"]}, digits=14)
 
     own = [case for case in valid(cases, "local_posterior") if is_witness(case)]
-    [found] = diagnose(greet(PythonAdapter(local_posterior)).run_all(own))
+    assert "Decline those in hello" in greet(PythonAdapter(local_posterior)).run_all(own).notes[0]
+    [found] = diagnose(replace(greet(PythonAdapter(local_posterior)), lenient=False).run_all(own))
     assert (found.mistake, found.evidence) == ("ignored-field", "no case passes that has noise")
 
 

@@ -62,8 +62,10 @@ class Gaps:
 
 def gaps_of(verification: Verification) -> Gaps:
     passed: defaultdict[str, list[Case]] = defaultdict(list)
+    omissions: defaultdict[str, set[str]] = defaultdict(set)
     for result in verification.results:
+        omissions[result.case.op].update(result.omissions)
         if result.outcome is Outcome.PASS and not result.case.error:
             passed[result.case.op].append(result.case)
-    features = {op: gaps for op, cases in passed.items() if (gaps := _gaps_of(op, cases))}
+    features = {op: gaps for op, cases in passed.items() if (gaps := _gaps_of(op, cases) + sorted(omissions[op]))}
     return Gaps([op for op in OPERATIONS if op not in passed], features)

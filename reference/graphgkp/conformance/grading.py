@@ -38,6 +38,8 @@ class Result:
     mismatch: Mismatch | None = None
     error: Decimal = Decimal(0)
     """The largest relative error among the real numbers compared."""
+    omissions: tuple[str, ...] = ()
+    """Where an adapter is excused for needing an optional field, the names of that gap (VERIFY-19)."""
 
 
 def compare_output(case: Case, expected: Json, actual: Any, comparison: Comparison) -> None:

@@ -1,13 +1,15 @@
-"""Running cases against an implementation (VERIFY-7, VERIFY-8)."""
+"""Running cases against an implementation (VERIFY-7, VERIFY-8, VERIFY-19)."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 from graphgkp.conformance.comparison import shown
 from graphgkp.conformance.drivers.batches import BATCH_OP
 from graphgkp.conformance.drivers.in_process import PythonAdapter
+from graphgkp.conformance.extensions import Experiences, Novelty
+from graphgkp.conformance.gaps import outermost
 from graphgkp.conformance.grading import Outcome, Result, grade
 from graphgkp.conformance.replies import Adapter, Reply, ReplyKind
 from graphgkp.conformance.results import Verification
@@ -16,7 +18,6 @@ from graphgkp.conformance.tolerance import PROFILES, Tolerance
 from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.protocol.server import answer
 from graphgkp.vectors.cases import Case, load_cases
-from graphgkp.vectors.coverage.scope import extensions_in
 
 CRASHES_IN_A_ROW = 3
 TIMEOUTS_OF_AN_OP = 2
@@ -43,10 +44,9 @@ class Session:
     """Whether any request has had a reply."""
     timeouts: Counter[str] = field(default_factory=Counter)
     crashes: Counter[str] = field(default_factory=Counter)
-    known: set[tuple[str, str]] = field(default_factory=set)
-    """Each op and extension with which some request was answered."""
-    strange: Counter[tuple[str, str]] = field(default_factory=Counter)
-    """For the others, the requests that were not."""
+    lenient: bool = True
+    """Whether a fault on a request beyond the baseline counts as unsupported."""
+    experiences: Experiences = field(default_factory=Experiences)
 
     def given_up(self, op: str) -> bool:
         hung = self.timeouts.total() >= (1 if self.mute else TIMEOUTS)
@@ -59,17 +59,16 @@ class Session:
             return Result(case, Outcome.UNSUPPORTED, reason)
         if self.given_up(case.op):
             return Result(case, Outcome.NOT_RUN, "left out after repeated crashes or timeouts")
-        extensions = [] if case.error else extensions_in(case.op, case.input)
-        doubtful = [(case.op, name) for name in extensions if (case.op, name) not in self.known]
-        lacking = f"the adapter does not seem to take {' or '.join(name for _, name in doubtful)}"
-        if any(self.strange[key] >= CRASHES_IN_A_ROW for key in doubtful):
-            return Result(case, Outcome.UNSUPPORTED, lacking)
+        experience = self.experiences[case.op]
+        novelty = experience.novelty(case) if self.lenient and not case.error else Novelty()
+        if novelty and experience.has_failed_often(novelty):
+            return _untaken(case, novelty)
         reply = self.adapter.ask(case.op, case.input)
-        if reply.kind is ReplyKind.OUTPUT:
-            self.known.update(doubtful)
-        elif doubtful and reply.kind is not ReplyKind.UNSUPPORTED:
-            self.strange.update(doubtful * (CRASHES_IN_A_ROW if reply.kind is ReplyKind.TIMED_OUT else 1))
-            return Result(case, Outcome.UNSUPPORTED, f"{lacking}: {reply.message}", reply)
+        if novelty and reply.kind is ReplyKind.OUTPUT:
+            experience.learn(case)
+        elif novelty and reply.kind is not ReplyKind.UNSUPPORTED and (self.answered or not reply.is_fault):
+            experience.faults.append((case, reply))
+            return _untaken(case, novelty)
         self.mute &= reply.is_fault
         self.answered |= not reply.is_fault
         self.timeouts[case.op] += reply.kind is ReplyKind.TIMED_OUT
@@ -81,7 +80,29 @@ class Session:
         return reply if isinstance(reply, Result) else grade(case, reply, self.tolerance)
 
     def verification(self, results: Sequence[Result]) -> Verification:
-        return Verification(tuple(results), self.tolerance, self.support.name, tuple(self.notes))
+        return Verification(tuple(results), self.tolerance, self.support.name, (*self.notes, *self._excuses(results)))
+
+    def _excuses(self, results: Sequence[Result]) -> Iterator[str]:
+        """A note on the faults that count as unsupported, so that none goes unseen."""
+        unsupported = {result.case.id for result in results if result.outcome is Outcome.UNSUPPORTED}
+        faults = [(case, x) for own in self.experiences.values() for case, x in own.faults if case.id in unsupported]
+        if faults:
+            case, reply = faults[0]
+            yield (
+                f"Counted as unsupported: {len(faults)} crashed, refused or timed out on a field or size that the "
+                f"adapter never answers.\nThe first is {case.id} ({reply.message:.60}). Decline those in hello."
+            )
+
+    def _held(self, results: Sequence[Result]) -> list[Result]:
+        """A fault fails after all if the adapter went on to answer its like, or passed nothing."""
+        passed = any(result.outcome is Outcome.PASS for result in results)
+        failures = {
+            case.id: grade(case, reply, self.tolerance)
+            for own in self.experiences.values()
+            for case, reply in own.faults
+            if not (passed and own.novelty(case))
+        }
+        return [failures.get(result.case.id, result) for result in results]
 
     def run_all(self, cases: Sequence[Case], progress: Progress | None = None) -> Verification:
         results = []
@@ -89,7 +110,14 @@ class Session:
             results.append(self.run(case))
             if progress:
                 progress(1 / len(cases))
-        return self.verification(results)
+        return self.verification(self._held(results))
+
+
+def _untaken(case: Case, novelty: Novelty) -> Result:
+    omissions = tuple(f"inputs without {name}" for name in sorted(novelty.omitted))
+    names = [*outermost(sorted(novelty.features)), *omissions, *[f"the size {novelty.size}"] * bool(novelty.size)]
+    message = f"the adapter does not seem to take {' or '.join(names)}"
+    return Result(case, Outcome.UNSUPPORTED, message, omissions=omissions)
 
 
 def greet(
@@ -131,4 +159,5 @@ def grade_answers(answers: Mapping[str, Reply], cases: Sequence[Case], tolerance
 def verify_engine(engine: str = "fast", progress: Progress | None = None) -> Verification:
     """Grade one of graphgkp's own engines against the committed vectors, in this process."""
     adapter = PythonAdapter(partial(answer, engine=engine))
-    return greet(adapter, PROFILES["exact" if engine == "exact" else "float64"]).run_all(load_cases(), progress)
+    session = greet(adapter, PROFILES["exact" if engine == "exact" else "float64"])
+    return replace(session, lenient=False).run_all(load_cases(), progress)

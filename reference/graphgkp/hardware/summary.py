@@ -65,7 +65,7 @@ def _conclusion(sweep: Sweep) -> str:
     if not (sweep.chosen and sweep.fresh):
         unsure = any(tolerances.verdict(sweep.marks(x), sweep.sample.exact) == "consistent" for x in sweep.designs)
         mend = "Some may: raise --shots" if unsure else "Widen the ranges, or the tolerance"
-        return f"These shots show of no setting that it {goal}. {mend}."
+        return f"On these shots, no setting surely {goal}. {mend}."
     widths, fresh = sweep.chosen.widths, sweep.fresh.marks[str(sweep.chosen.widths)]
     return (
         f"The cheapest setting that {goal}: --widths {widths}\n"

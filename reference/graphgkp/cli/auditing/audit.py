@@ -135,12 +135,9 @@ def command(
         heading = printable(f"Audit of {name}: {settings_text(settings)}")
         click.echo(f"{heading}\nThe tables are sampled, and brackets are 95% intervals.\n\n{audit_text(audit)}\n")
     if not no_files:
-        click.echo(
-            printable(
-                _write(audit, output, name, settings_text(settings), "exact" if audit.without_closest else decoder_rule)
-            ),
-            err=as_json,
-        )
+        yours_again = f"--python={shlex.quote(python)}" if python else f"-- {adapter or 'COMMAND'}"
+        options = f"--rule {'exact' if audit.without_closest else decoder_rule} {yours_again}"
+        click.echo(printable(_write(audit, output, name, settings_text(settings), options)), err=as_json)
 
 
 def _write_shots(path: Path, experiment: Experiment, plan: Plan, rule: str, as_json: bool) -> None:
@@ -175,8 +172,8 @@ def _decoder(stack: ExitStack, python: str | None, adapter: str | None, timeout:
     return stack.enter_context(AdapterProcess(words, timeout=timeout))
 
 
-def _write(audit: Audit, output: Path, name: str, settings: str, rule: str) -> str:
-    """Write the worst records and the page, and say where."""
+def _write(audit: Audit, output: Path, name: str, settings: str, options: str) -> str:
+    """Write the worst records and the page, and say where. `options` end the command that replays the records."""
     from graphgkp.audit.page import audit_page
     from graphgkp.audit.run import save_worst
     from graphgkp.formats.text.atomic import write_atomically
@@ -185,7 +182,7 @@ def _write(audit: Audit, output: Path, name: str, settings: str, rule: str) -> s
     if audit.worst:
         try:
             save_worst(audit, vectors)
-            replay = f"graphgkp verify --vectors {shlex.quote(str(vectors))} --rule {rule} -- COMMAND"
+            replay = f"graphgkp verify --vectors {shlex.quote(str(vectors))} {options}"
             saved = f"Run the worst records with: {replay}"
         except InputError as error:
             saved = f"The worst records are not saved as vectors, but --json lists them. {error}"

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from graphgkp import limits
-from graphgkp.protocol.features import features_of, features_of_op, is_within
-from graphgkp.protocol.shapes import Json
+from graphgkp.protocol.features import features_of_op, is_within
 
 _RECORDS = "decode decide sector_posterior"
 _TABLES = "sector_table multiplicity sector_posterior"
@@ -107,9 +106,3 @@ def valid_features(op: str) -> list[str]:
 def is_shorthand(feature: str) -> bool:
     """Whether an adapter must ask for the feature, since it takes a parser or a catalogue."""
     return is_within(feature, "reals") or feature.endswith((":catalogue", ":text", ":bits", ":css"))
-
-
-def extensions_in(op: str, fields: Json) -> list[str]:
-    """What a valid input has that came after protocol 1 was first released (VERIFY-19)."""
-    later = ("graph:code", "graphs:code", "policy:greedy", *["readout_variance"] * ("graphs" in fields))
-    return [feature for feature in later if feature in features_of(op, fields)]
