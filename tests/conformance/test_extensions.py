@@ -106,7 +106,9 @@ def test_a_timeout_is_excused_only_above_the_baselines_size(cases, largest, pass
 
 
 def test_needing_a_field_that_was_always_given_is_named(cases):
-    found = greet(Faulty(lambda x: "order" not in x)).run_all(of(cases, "lattice_phase"))
+    first = of(cases, "lattice_phase")[0]
+    bare = replace(first, id="lattice_phase/bare", input={k: v for k, v in first.input.items() if k != "order"})
+    found = greet(Faulty(lambda x: "order" not in x)).run_all([first, bare])
     assert found.ok
     assert "inputs without order" in str(gaps_of(found))
 
