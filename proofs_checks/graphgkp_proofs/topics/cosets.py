@@ -126,6 +126,8 @@ def coset_weights() -> None:
     Evidence.SYMBOLIC,
     "Every period, offset and variance tau of the hidden coordinate. The package's two routes are compared by ball "
     "arithmetic at tau = 10, on a square block.",
+    argued="The theorem is about one quadrature. A coset splits into classes modulo the invisible sublattice, and the "
+    "sum within each class is such a comb along each hidden direction.",
     kernel="wide_comb_is_flat",
     quick=False,
 )

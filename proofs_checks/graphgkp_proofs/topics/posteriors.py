@@ -50,7 +50,7 @@ def _decode_alternating(branch: Branch, noisy: NoisyBlocks, rule: Rule) -> Decod
 @claim(
     Evidence.CERTIFIED,
     f"Both rules at {STATED_RECORD}: Y on family-5; two transports and memory on the decorated pentagon.",
-    kernel="sector_recursion exact_score_is_probability",
+    kernel="sector_recursion exact_score_is_probability correlated_score_is_probability",
 )
 def decoder_definition() -> None:
     """The decoder's posterior is the 4^n definition: score each sector, keep those that agree with the observed checks,
@@ -198,7 +198,8 @@ def rejected_record_under_correlation() -> None:
     Evidence.SMT,
     "Every joint distribution of two records and four frames. That discarding only merges records is checked for every "
     "word of the decorated pentagon's X task, less each block.",
-    kernel="exact_rule_is_optimal discarding_removes_checks posterior_ignores_representative",
+    kernel="exact_rule_is_optimal correlated_rule_is_optimal discarding_removes_checks "
+    "posterior_ignores_representative",
 )
 def discarding_never_helps() -> None:
     """For a fixed word, the exact rule and a frame threshold of 0, discarding a block never lowers the total failure

@@ -89,7 +89,7 @@ def semiring_step() -> None:
 
 @graph_claim(
     "The default section against one that is not linear, with the weight 2^u for label u.",
-    kernel="posterior_ignores_section",
+    kernel="posterior_ignores_section correlated_score_ignores_section",
 )
 def section_independence(code: StabilizerCode) -> None:
     """Another pure-error section only renames the letters within each syndrome. Each physical sector keeps its weight,

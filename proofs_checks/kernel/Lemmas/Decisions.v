@@ -16,21 +16,21 @@ by apply: Rplus_le_compat; [|apply: IH => y Hy]; apply: H; rewrite inE ?eqxx ?Hy
 Qed.
 
 Section Optimal.
-Variables (B : Type) (w : B -> letter -> R) (Hw : forall b a, (0 <= w b a)%R) (bs : seq B).
+Variables (n : nat) (p : word -> R) (Hp : forall u, (0 <= p u)%R).
+Notation total := (joint_weight n p Exact).
 
-Lemma mass_mono (P Q : pred word) : subpred P Q -> (mass w bs P <= mass w bs Q)%R.
+Lemma mass_mono (P Q : pred word) : subpred P Q -> (total P <= total Q)%R.
 Proof.
-move=> H; rewrite /combined !(add_all_filter exact_semiring); apply: sum_mono => u _.
-case: ifP => [/H ->|_]; [|case: ifP => _] => /=; try lra.
-by elim: bs u => [|b l IH] [|a u] /=; try lra; apply: Rmult_le_pos.
+move=> H; rewrite /joint_weight !(add_all_filter exact_semiring); apply: sum_mono => u _.
+by have := Hp u; case: ifP => [/H ->|_]; [|case: ifP => _] => /=; lra.
 Qed.
 
-Lemma success_by_record seen obs D : success w bs seen obs D =
-  sum [seq mass w bs (fun u => (D z == Some (pairings obs u)) && (pairings seen u == z)) | z <- bitstrings (size seen)].
+Lemma success_by_record seen obs D : joint_success n p seen obs D =
+  sum [seq total (fun u => (D z == Some (pairings obs u)) && (pairings seen u == z)) | z <- bitstrings (size seen)].
 Proof.
-rewrite /success /combined; under [in RHS]eq_map do rewrite (add_all_filter exact_semiring).
+rewrite /joint_success /joint_weight; under [in RHS]eq_map do rewrite (add_all_filter exact_semiring).
 rewrite (add_all_swap exact_semiring) (add_all_filter exact_semiring); congr sum; apply: eq_map => u.
-set x := error_weight _ _ _ _.
+set x := p u.
 rewrite -(add_all_pick exact_semiring (fun z => if D z == Some (pairings obs u) then x else 0%R) (uniq_bitstrings (size seen)));
   last by rewrite mem_bitstrings size_map.
 by congr sum; apply: eq_map => z; rewrite andbC; case: (_ == z).
@@ -38,38 +38,42 @@ Qed.
 
 Variables (c : code) (ok : valid c) (r : seq bool -> word) (Hr : is_section c r).
 
-Lemma exact_is_best seen obs best D : normal_words c (obs ++ seen) -> exact_decision w c r bs seen obs best ->
-  (success w bs seen obs D <= success w bs seen obs (fun z => Some (best z)))%R.
+Lemma exact_is_best seen obs best D : normal_words c (obs ++ seen) -> joint_decision n p c r seen obs best ->
+  (joint_success n p seen obs D <= joint_success n p seen obs (fun z => Some (best z)))%R.
 Proof.
 move=> N H; rewrite !success_by_record; apply: sum_mono => z; rewrite mem_bitstrings => /eqP Hz.
-have S f : size f = size obs -> score w c r Exact uniform bs (zip obs f ++ zip seen z) =
-    mass w bs (fun u => (Some f == Some (pairings obs u)) && (pairings seen u == z)).
-  move=> Hf; rewrite exact_score //; last by rewrite map_cat -!/(unzip1 _) !unzip1_zip ?Hf ?Hz.
-  by apply: combined_ext => u _; rewrite passes_cat !passes_zip // [_ == f]eq_sym.
+have S f : size f = size obs -> joint_score n p c r Exact uniform (zip obs f ++ zip seen z) =
+    total (fun u => (Some f == Some (pairings obs u)) && (pairings seen u == z)).
+  move=> Hf; rewrite joint_exact //; last by rewrite map_cat -!/(unzip1 _) !unzip1_zip ?Hf ?Hz.
+  by apply: joint_ext => u; rewrite passes_cat !passes_zip // [_ == f]eq_sym.
 have [Hb Hbest] := H z; case: (D z) => [f|]; last exact: mass_mono.
 case: (size f =P size obs) => Hf; first by rewrite -!S //; apply: Hbest.
 by apply: mass_mono => u /andP[/eqP[E] _]; case: Hf; rewrite E size_map.
 Qed.
 
-Lemma fewer_checks seen fewer obs best D : normal_words c (obs ++ seen) -> exact_decision w c r bs seen obs best ->
-  {subset fewer <= seen} -> (success w bs fewer obs D <= success w bs seen obs (fun z => Some (best z)))%R.
+Lemma joint_optimal seen fewer obs best D : normal_words c (obs ++ seen) -> joint_decision n p c r seen obs best ->
+  {subset fewer <= seen} -> (joint_success n p fewer obs D <= joint_success n p seen obs (fun z => Some (best z)))%R.
 Proof.
 move=> N H sub; apply: Rle_trans (exact_is_best (fun z => D [seq nth false z (index g seen) | g <- fewer]) N H).
-right; apply: combined_ext => u _; congr (D _ == _); apply/eq_in_map => g /sub Hg.
+right; apply: joint_ext => u; congr (D _ == _); apply/eq_in_map => g /sub Hg.
 by rewrite (nth_map [::]) ?index_mem ?nth_index.
 Qed.
 
-Lemma exact_decision_exists seen obs : exists best, exact_decision w c r bs seen obs best.
+Lemma joint_decision_exists seen obs : exists best, joint_decision n p c r seen obs best.
 Proof.
-pose s z f := score w c r Exact uniform bs (zip obs f ++ zip seen z).
+pose s z f := joint_score n p c r Exact uniform (zip obs f ++ zip seen z).
 pose pick z := foldr (fun f g => if Rle_dec (s z f) (s z g) is left _ then g else f) (nseq (size obs) false).
-exists (fun z => pick z (bitstrings (size obs))); rewrite /exact_decision => z; split=> [|f /eqP].
+exists (fun z => pick z (bitstrings (size obs))); rewrite /joint_decision => z; split=> [|f /eqP].
   have : all (fun f => size f == size obs) (bitstrings (size obs)) by apply/allP => f; rewrite mem_bitstrings.
   by elim: bitstrings => /= [|f l IH /andP[/eqP ? /IH ?]]; [rewrite size_nseq|case: Rle_dec].
 rewrite -mem_bitstrings -!/(s z _); elim: bitstrings => //= g l IH.
 by rewrite inE => /orP[/eqP->|/IH]; case: Rle_dec => *; lra.
 Qed.
 End Optimal.
+
+Lemma error_weight_ge0 B (w : B -> letter -> R) bs : (forall b a, 0 <= w b a)%R ->
+  forall u, (0 <= error_weight (rule_operations Exact) w bs u)%R.
+Proof. by move=> Hw; elim: bs => [|b l IH] [|a u] /=; try lra; apply: Rmult_le_pos. Qed.
 
 (* ---- A block that no test touches ---- *)
 

@@ -16,6 +16,9 @@ Lemma combined_ext W B (o : operations W) (w : B -> letter -> W) bs (P Q : pred 
   (forall u, size u = size bs -> P u = Q u) -> combined o w bs P = combined o w bs Q.
 Proof. by move=> H; congr (add_all o (map _ _)); apply: eq_in_filter => u /errors_size /H. Qed.
 
+Lemma joint_ext n p r (P Q : pred word) : P =1 Q -> joint_weight n p r P = joint_weight n p r Q.
+Proof. by move=> H; congr (add_all _ (map _ _)); apply: eq_filter. Qed.
+
 Section Semiring.
 Variables (W B : Type) (o : operations W) (laws : commutative_semiring o) (w : B -> letter -> W).
 
@@ -146,15 +149,15 @@ Qed.
 Notation sum := (add_all (rule_operations Exact)).
 Let laws := exact_semiring.
 
-Lemma score_section B (w : B -> letter -> R) r r' rule prior bs tests :
+Lemma joint_section n p r r' rule prior tests :
   is_section c r -> is_section c r' -> normal_words c (map fst tests) ->
-  score w c r rule prior bs tests = score w c r' rule prior bs tests.
+  joint_score n p c r rule prior tests = joint_score n p c r' rule prior tests.
 Proof.
 move=> H H' Ht.
-pose G u := if passes tests u then (prior (key u) * combined (rule_operations rule) w bs (fun v => key v == key u))%R else 0%R.
-have E t : is_section c t -> score w c t rule prior bs tests = sum [seq G (member c t s) | s <- sectors c].
-  move=> T; rewrite /score (add_all_filter laws); congr sum; apply/eq_in_map => s Hs; rewrite /G; case: ifP => // _.
-  by congr Rmult; apply: combined_ext => u _; rewrite sector_by_key.
+pose G u := if passes tests u then (prior (key u) * joint_weight n p rule (fun v => key v == key u))%R else 0%R.
+have E t : is_section c t -> joint_score n p c t rule prior tests = sum [seq G (member c t s) | s <- sectors c].
+  move=> T; rewrite /joint_score (add_all_filter laws); congr sum; apply/eq_in_map => s Hs; rewrite /G; case: ifP => // _.
+  by congr Rmult; apply: joint_ext => u; rewrite sector_by_key.
 rewrite !E // /sectors; have : all (fun s => size s == size (checks c)) (bitstrings (size (checks c))).
   by apply/allP => s; rewrite mem_bitstrings.
 elim: bitstrings => // s l IH /andP[/eqP Hs /IH {}IH]; rewrite !allpairs_cons !map_cat !(add_all_cat laws) IH.
@@ -166,6 +169,11 @@ have S a : G (member c r (s, a)) = G (member c r' (s, letter_add d a)).
 by rewrite /= !S; case: (d) => -[] []; rewrite /letter_add /=; ring.
 Qed.
 
+Lemma score_section B (w : B -> letter -> R) r r' rule prior bs tests :
+  is_section c r -> is_section c r' -> normal_words c (map fst tests) ->
+  score w c r rule prior bs tests = score w c r' rule prior bs tests.
+Proof. exact: joint_section. Qed.
+
 Lemma posterior_section B (w : B -> letter -> R) r r' rule prior bs observed event :
   is_section c r -> is_section c r' -> normal_words c (map fst (event ++ observed)) ->
   posterior w c r rule prior bs observed event = posterior w c r' rule prior bs observed event.
@@ -174,21 +182,25 @@ move=> H H' N; rewrite /posterior !(score_section _ _ _ _ H H') //.
 by move: N; rewrite /normal_words map_cat all_cat => /andP[].
 Qed.
 
-Lemma exact_score B (w : B -> letter -> R) r bs tests : is_section c r -> normal_words c (map fst tests) ->
-  score w c r Exact uniform bs tests = combined (rule_operations Exact) w bs (passes tests).
+Lemma joint_exact n p r tests : is_section c r -> normal_words c (map fst tests) ->
+  joint_score n p c r Exact uniform tests = joint_weight n p Exact (passes tests).
 Proof.
-move=> H Ht; rewrite /score /combined !(add_all_filter laws).
-pose f u := if passes tests u then error_weight (rule_operations Exact) w bs u else 0%R.
-transitivity (sum [seq sum [seq if sector_of c r u == s then f u else 0%R | u <- errors (size bs)] | s <- sectors c]).
-  congr sum; apply/eq_in_map => s Hs; rewrite Rmult_1_l /sector_weight /combined (add_all_filter laws).
+move=> H Ht; rewrite /joint_score {2}/joint_weight !(add_all_filter laws).
+pose f u := if passes tests u then p u else 0%R.
+transitivity (sum [seq sum [seq if sector_of c r u == s then f u else 0%R | u <- errors n] | s <- sectors c]).
+  congr sum; apply/eq_in_map => s Hs; rewrite Rmult_1_l /joint_weight (add_all_filter laws).
   have K u : sector_of c r u == s -> passes tests u = passes tests (member c r s).
     by rewrite sector_by_key // => /eqP /(passes_by_key Ht).
-  case P: passes; last rewrite -[LHS](add_all_zero laws (errors (size bs)));
+  case P: passes; last rewrite -[LHS](add_all_zero laws (errors n));
     by congr sum; apply: eq_map => u; case: ifP => // /K; rewrite /f P => ->.
 rewrite (add_all_swap laws); congr sum; apply: eq_map => u; apply: (add_all_pick laws (fun _ => f u)).
   by apply: allpairs_uniq; rewrite ?uniq_bitstrings // => -[? ?] [? ?].
 by apply: allpairs_f; [rewrite mem_bitstrings !size_map|case: class_of => -[] []].
 Qed.
+
+Lemma exact_score B (w : B -> letter -> R) r bs tests : is_section c r -> normal_words c (map fst tests) ->
+  score w c r Exact uniform bs tests = combined (rule_operations Exact) w bs (passes tests).
+Proof. exact: joint_exact. Qed.
 End Keys.
 
 Lemma rule_plan_is_definition r m L (key : L -> seq bool) (w : L -> R) p wanted fs k : (forall e, 0 <= w e)%R ->

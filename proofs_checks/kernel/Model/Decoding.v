@@ -76,6 +76,23 @@ Definition exact_decision B (weight : B -> letter -> R) c section bs (seen obser
   forall z, size (best z) = size observables /\
     forall f, size f = size observables -> (score_of z f <= score_of z (best z))%R.
 
+(* The same under correlated noise, where p gives each error of the n blocks any weight. The definitions above are
+   these with p = error_weight. *)
+Section Correlated.
+Variables (n : nat) (p : word -> R).
+Definition joint_weight (r : rule) (P : pred word) : R := add_all (rule_operations r) [seq p u | u <- errors n & P u].
+Definition joint_score c section r (prior : seq bool -> R) (tests : seq test) : R :=
+  add_all (rule_operations Exact)
+    [seq (prior (pairings (probes c) (member c section s)) * joint_weight r (fun u => sector_of c section u == s))%R
+    | s <- sectors c & passes tests (member c section s)].
+Definition joint_success (seen observables : seq word) (decoder : seq bool -> option (seq bool)) : R :=
+  joint_weight Exact (fun u => decoder (pairings seen u) == Some (pairings observables u)).
+Definition joint_decision c section (seen observables : seq word) (best : seq bool -> seq bool) : Prop :=
+  let score_of z f := joint_score c section Exact uniform (zip observables f ++ zip seen z) in
+  forall z, size (best z) = size observables /\
+    forall f, size f = size observables -> (score_of z f <= score_of z (best z))%R.
+End Correlated.
+
 (* A record: the word that was measured, the outcomes, and the known incoming frame. Each measured check gives a test,
    and so does each guess b of a representative's outcome (BRANCH-2, BRANCH-6). *)
 Record readout := Readout { bases : word; results : seq bool; known_frame : word }.

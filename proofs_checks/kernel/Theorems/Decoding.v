@@ -50,7 +50,7 @@ Theorem sector_recursion B (w : B -> letter -> R) c rule r bs s :
   lookup o (block_table o w (probes c) bs) (pairings (probes c) (member c r s)) = sector_weight o w c r bs s.
 Proof. by move=> ok; apply: Lemmas.Decoding.rule_recursion. Qed.
 
-(* A sector's exact weight is at least its closest-coset weight, since each block's is. *)
+(* On independent blocks, a sector's exact weight is at least its closest-coset weight if each block's is. *)
 Theorem sector_multiplicity B (w : rule -> B -> letter -> R) c r bs s :
   (forall b a, 0 <= w ClosestCoset b a <= w Exact b a)%R ->
   (0 <= sector_weight (rule_operations ClosestCoset) (w ClosestCoset) c r bs s
@@ -62,7 +62,7 @@ Theorem transfer_is_constant c a b q r u : valid c -> q \in fiber c a -> u \in m
   pairing q u = pairing q r (+) letter_pairing a b.
 Proof. by move=> ok; apply: Lemmas.Code.transfer_on_sectors. Qed.
 
-(* Under either rule and any prior, the posterior of an outcome or a frame does not depend on the section. *)
+(* For independent blocks, either rule and any prior, no outcome's or frame's posterior depends on the section. *)
 Theorem posterior_ignores_section B (w : B -> letter -> R) c r r' rule prior bs observed event :
   valid c -> is_section c r -> is_section c r' -> normal_words c (map fst (event ++ observed)) ->
   posterior w c r rule prior bs observed event = posterior w c r' rule prior bs observed event.
@@ -77,23 +77,47 @@ Theorem posterior_ignores_representative B (w : B -> letter -> R) c r rule prior
   chance (add q g) = chance q.
 Proof. exact: Decisions.representative_free. Qed.
 
-(* The exact rule's score is the total weight of the errors that pass the tests, so its posterior is the true one. *)
+(* On independent blocks, the exact rule's score is the total weight of the errors that pass the tests, so its
+   posterior is the true one. *)
 Theorem exact_score_is_probability B (w : B -> letter -> R) c r bs tests :
   valid c -> is_section c r -> normal_words c (map fst tests) ->
   score w c r Exact uniform bs tests = combined (rule_operations Exact) w bs (passes tests).
 Proof. by move=> ok; apply: Lemmas.Decoding.exact_score. Qed.
 
-(* At any residuals, no decoder that sees the same checks, or only some, is right more often than the exact rule. *)
+(* On independent blocks at any residuals, no decoder that sees the same checks, or only some, is right more often
+   than the exact rule. *)
 Theorem exact_rule_is_optimal B (w : B -> letter -> R) c r bs seen fewer observables best decoder :
   (forall b a, 0 <= w b a)%R -> valid c -> is_section c r -> normal_words c (observables ++ seen) ->
   exact_decision w c r bs seen observables best -> {subset fewer <= seen} ->
   (success w bs fewer observables decoder <= success w bs seen observables (fun z => Some (best z)))%R.
-Proof. by move=> Hw ok Hr; apply: Decisions.fewer_checks. Qed.
+Proof. by move=> /(Decisions.error_weight_ge0 bs) Hw ok Hr; apply: (Decisions.joint_optimal Hw ok Hr). Qed.
 
 (* The exact rule always has a decision. *)
 Example exact_rule_decides B (w : B -> letter -> R) c r bs seen observables :
   exists best, exact_decision w c r bs seen observables best.
-Proof. exact: Decisions.exact_decision_exists. Qed.
+Proof. exact: Decisions.joint_decision_exists. Qed.
+
+(* Under any correlated noise, either rule and any prior, no score depends on the section, and so no posterior does. *)
+Theorem correlated_score_ignores_section n p c r r' rule prior tests :
+  valid c -> is_section c r -> is_section c r' -> normal_words c (map fst tests) ->
+  joint_score n p c r rule prior tests = joint_score n p c r' rule prior tests.
+Proof. by move=> ok; apply: Lemmas.Decoding.joint_section. Qed.
+
+(* Under any correlated noise, the exact rule's score is the total weight of the errors that pass the tests. *)
+Theorem correlated_score_is_probability n p c r tests : valid c -> is_section c r -> normal_words c (map fst tests) ->
+  joint_score n p c r Exact uniform tests = joint_weight n p Exact (passes tests).
+Proof. by move=> ok; apply: Lemmas.Decoding.joint_exact. Qed.
+
+(* Under any correlated noise, no decoder that sees the same checks, or only some, beats the exact rule. *)
+Theorem correlated_rule_is_optimal n p c r seen fewer observables best decoder :
+  (forall u, 0 <= p u)%R -> valid c -> is_section c r -> normal_words c (observables ++ seen) ->
+  joint_decision n p c r seen observables best -> {subset fewer <= seen} ->
+  (joint_success n p fewer observables decoder <= joint_success n p seen observables (fun z => Some (best z)))%R.
+Proof. by move=> Hp ok Hr; apply: Decisions.joint_optimal. Qed.
+
+(* The exact rule has a decision under any correlated noise too. *)
+Example correlated_rule_decides n p c r seen observables : exists best, joint_decision n p c r seen observables best.
+Proof. exact: Decisions.joint_decision_exists. Qed.
 
 (* Leaving a block unmeasured only removes measured operators, and those that remain are I on that block. *)
 Theorem discarding_removes_checks w i u : i < size w ->

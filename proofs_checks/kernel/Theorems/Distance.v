@@ -1,9 +1,21 @@
-(* The lengths behind a compiled lattice's distance. Each logical coset of L_G is the union of the classes of that
-   logical's representatives (Theorems/Lattices.v), so its shortest vector is the shortest of theirs. *)
+(* The distance of a compiled lattice. Definitions: Model/Distance.v and Model/Lattice.v. *)
 From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq fintype ssralg ssrnum zmodp matrix.
-From GraphGKP Require Import Model.Pauli Model.Lattice Model.Distance.
-From GraphGKP Require Lemmas.Distance.
+From GraphGKP Require Import Model.Pauli Model.Code Model.Lattice Model.Distance.
+From GraphGKP Require Lemmas.Layout Lemmas.Distance.
 Local Open Scope ring_scope.
+
+(* The vectors of the dual of L_G that lie outside it are exactly the classes of the representatives of X, Y and Z. *)
+Theorem logical_vectors_are_classes (R : realFieldType) (t : layout R) c : well_formed t -> fits c t ->
+  let P := register_of t in let L_G := compiled P (check_space c) in
+  forall x, dual (form P) L_G x /\ ~ L_G x <-> exists a u, [/\ a != pI, u \in fiber c a & in_class P u x].
+Proof. by move=> /Layout.layout_geometric geo [cv fit]; apply: Lemmas.Distance.logical_vectors. Qed.
+
+(* So the squared distance of L_G is the least, over those representatives, of the least squared length in a class. *)
+Theorem compiled_distance (R : realFieldType) (t : layout R) c (length : word -> R) a u : well_formed t -> fits c t ->
+  let P := register_of t in
+  (forall b v, b != pI -> v \in fiber c b -> shortest_in_class P v (length v) /\ length u <= length v) ->
+  a != pI -> u \in fiber c a -> squared_distance (form P) (compiled P (check_space c)) (length u).
+Proof. by move=> /Layout.layout_geometric geo [cv fit]; apply: Lemmas.Distance.least_representative. Qed.
 
 (* For blocks side by side, the least squared length in a word's class is the sum of those of its two parts. *)
 Theorem shortest_lengths_add (R : realFieldType) M N (P : register R M) (Q : register R N) u a b :

@@ -55,8 +55,8 @@ Theorem graph_state_group g : progenitor g ->
     & forall s t, s \in G -> t \in G -> commute s.2 t.2 /\ times s t \in G].
 Proof. exact: Lemmas.Graph.graph_groupP. Qed.
 
-(* Every graph gives n - 1 independent commuting checks, and logicals X and Z that commute with them but not with each
-   other. *)
+(* Every graph whose input has a neighbour gives n - 1 independent commuting checks, and logicals X and Z that commute
+   with them but not with each other. *)
 Theorem graph_code_is_valid g : progenitor g -> valid (graph_code g).
 Proof. exact: Lemmas.Graph.graph_code_valid. Qed.
 
