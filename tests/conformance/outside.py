@@ -27,7 +27,7 @@ class Outside(Algebra):
         without = dict.fromkeys(("local_decision", "sector_table", "decode", "decide"), records)
         without |= dict.fromkeys(("closest_point", "wrapped_sum"), lattices)
         without["local_posterior"] = [*records, "prior"]
-        alone = ["graph.vertices", "graphs.vertices"]
+        alone = ["graph.vertices", "graphs.vertices", "graph:code", "graphs:code"]
         return {"without": {op: [*without.get(op, ()), *alone] for op in OPERATIONS}, "max_size": 11}
 
     def array(self, values):

@@ -35,6 +35,7 @@ def test_other_bases_representatives_and_ties_pass(cases):
     found = greet(PythonAdapter(Outside())).run_all(cases)
     assert [(failure.case.id, failure.message) for failure in found.failures] == []
     assert found.passed > 700
+    assert found.notes == ()  # No crash was excused.
     chosen_otherwise = {
         (result.case.op, name)
         for result in found.results

@@ -94,13 +94,13 @@ class Session:
             )
 
     def _held(self, results: Sequence[Result]) -> list[Result]:
-        """A fault fails after all if the adapter went on to answer its like, or passed nothing."""
-        passed = any(result.outcome is Outcome.PASS for result in results)
+        """A fault fails after all if the adapter went on to answer its like, or nothing else was graded."""
+        graded = any(result.outcome is not Outcome.UNSUPPORTED for result in results)
         failures = {
             case.id: grade(case, reply, self.tolerance)
             for own in self.experiences.values()
             for case, reply in own.faults
-            if not (passed and own.novelty(case))
+            if not (graded and own.novelty(case))
         }
         return [failures.get(result.case.id, result) for result in results]
 
