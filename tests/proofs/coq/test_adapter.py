@@ -112,6 +112,7 @@ def test_the_five_qubit_code_has_distance_3_and_survives_any_two_erasures(adapte
 @pytest.mark.kernel
 def test_it_agrees_with_the_exact_engine_on_fresh_inputs(run, adapter):
     status, report = verified(run, adapter, "--fuzz", "5", "--seed", "1")
+    assert report["notes"] == ["Fuzzed with --seed 1."]  # No crash was excused.
     assert (status, report["failed"]) == (0, 0)
     assert {op for op, counts in report["ops"].items() if counts["passed"]} == OPS
 
