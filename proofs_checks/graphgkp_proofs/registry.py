@@ -27,6 +27,7 @@ _TOPICS = (
     "cube",
     "pentagon",
     "contracts",
+    "bounds",
 )
 
 

@@ -18,7 +18,7 @@ from graphgkp.bounds.failure.rates import bound_failure
 from graphgkp.bounds.threshold.certificate import certify_threshold
 from graphgkp.bounds.threshold.estimate import estimate_threshold, population_size
 from graphgkp.bounds.threshold.tower import Tower
-from graphgkp.exact.codes.catalogue import NAMES
+from graphgkp.exact.codes.catalogue import PAPER_NAMES
 from graphgkp.exact.lattices.block import blocks_for
 
 X = Strategy(task="X")
@@ -79,7 +79,7 @@ def cell(own):
 
 
 def table():
-    for graph in NAMES:
+    for graph in PAPER_NAMES:
         cells = [cell(tower(graph, lattice, whole)) for whole in (False, True) for lattice in ("square", "hex")]
         print(f"| `{graph}` | {' | '.join(cells)} |", flush=True)
     return True

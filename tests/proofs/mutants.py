@@ -2,7 +2,7 @@
 
 Most are edits to the reference code under the claim. Where a claim is about the mathematics alone, its statement is
 edited. Each is (module, attribute, old text, new text), with the module under `graphgkp.exact` or, after `topics.`,
-under `graphgkp_proofs`.
+under `graphgkp_proofs`. One that starts with `bounds.` is under `graphgkp`.
 """
 
 _FORM = ("lattices.lattice", "symplectic_form", "[[0, 1], [-1, 0]]", "[[0, -1], [1, 0]]")
@@ -199,6 +199,12 @@ MUTANTS = {
     "pentagon-frame-maps": _SWAPPED_FRAME,
     "pentagon-posteriors": _SYNDROME_DROPPED,
     "pentagon-controller": ("decoding.controller", "step_of", "decoding.characters.raw", "0"),
+    "rounded-functions": ("bounds.rounding", "exp", "_EXP_SERIES", "_EXP_SERIES[4:]"),
+    "channel-order": ("bounds.failure.channels", "split", "(ratio - low) / (high - low), 0.0", "1.0, 0.0"),
+    "block-enclosure": ("bounds.failure.blocks", "_plane_tables", "(bit + row * across)", "bit"),
+    "module-enclosure": ("bounds.failure.combining", "union_bound", "value * sums[block]", "value * sums[block] / 3"),
+    "log-odds-error": ("bounds.error.worst", "worst_error", "total = -lightest_word", "total = -0.5 * lightest_word"),
+    "cube-basin": ("bounds.threshold.certificate", "_union_step", "value if value", "value / 2 if value"),
 }
 
 BROKEN_TWINS = {

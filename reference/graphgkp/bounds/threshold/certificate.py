@@ -39,7 +39,7 @@ def basin(tower: Tower, letters: set[int]) -> float:
 
 def certifies(tower: Tower, letters: set[int], radius: float, loss: Fraction, effort: float) -> bool:
     """Whether the worse channel, followed up the levels, enters the basin."""
-    bits = Bits(Side.UPPER, tower.strategy, Effort(_WORK * effort, 48, 0.5))
+    bits = Bits(Side.UPPER, tower.strategy, Effort(_WORK * effort, 72, 0.5))
     module = Module(tower.code, tuple(independent_blocks(tower.noisy(loss))))
     least, waited = math.inf, 0
     for _ in range(min(MOST_DEPTH, int(math.log(MOST_LEAVES, max(2, tower.code.blocks))))):

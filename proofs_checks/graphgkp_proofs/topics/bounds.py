@@ -1,0 +1,144 @@
+"""The arguments behind the certified bounds."""
+
+import math
+from collections import defaultdict
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+import sympy
+from flint import arb
+
+from graphgkp.bounds import rounding
+from graphgkp.bounds.error.approximation import Approximation
+from graphgkp.bounds.error.worst import bound_error, branch_for
+from graphgkp.bounds.failure.blocks import Cosets, enclose, line
+from graphgkp.bounds.failure.channels import Channel, binned
+from graphgkp.bounds.failure.coarsening import coarsened
+from graphgkp.bounds.failure.combining import Combiner, bit_of, union_bound
+from graphgkp.bounds.failure.modules import plain_branch, reading
+from graphgkp.bounds.rounding import Side
+from graphgkp.bounds.threshold.certificate import basin
+from graphgkp.bounds.threshold.tower import Tower
+from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes.code import graph_code
+from graphgkp.exact.lattices.block import blocks_for
+from graphgkp.exact.noise.channel import Noise
+from graphgkp.exact.numbers.balls import total, working_bits
+from graphgkp.exact.strategy import Policy, Rule, Strategy, Task
+from graphgkp_proofs.claim import Evidence, claim, require
+
+_OUTPUTS = ((Fraction(5, 8), Fraction(1, 64)), (Fraction(1, 4), Fraction(7, 64)))
+"""A channel whose probabilities are exact as floats."""
+
+
+def _risk(outputs: list[tuple[Fraction, Fraction]], cap: Fraction) -> Fraction:
+    return sum((min(a, b, cap * (a + b)) for a, b in outputs), Fraction(0))
+
+
+def _exactly(channel: Channel) -> list[tuple[Fraction, Fraction]]:
+    return [(Fraction(a), Fraction(b)) for a, b in zip(channel.right, channel.wrong, strict=True)]
+
+
+@claim(
+    Evidence.CERTIFIED,
+    "2,000 arguments from -700 to 0, and their exponentials.",
+    argued="The remainders of the two series, and the rounding of IEEE 754 operations, for every argument.",
+)
+def rounded_functions() -> None:
+    """The bounds' own exponential and logarithm are within their stated errors (BOUND-1)."""
+    arguments = -np.geomspace(1e-3, 700, 2000)
+    values = rounding.exp(arguments)
+    with working_bits(rounding.BITS):
+        for x, value, back in zip(arguments.tolist(), values.tolist(), rounding.log(values).tolist(), strict=True):
+            allowed = rounding.FUNCTION_ERROR * (1 - x)
+            require(abs(value / arb(x).exp() - 1) < allowed, "exp is within its error", x=x)
+            require(abs(back - arb(value).log()) < allowed, "log is within its error", x=value)
+
+
+@claim(
+    Evidence.EXHAUSTIVE,
+    "A channel of 16 outputs, binned and then cut to each number from 2 to 15, at every corner of both risks.",
+    kernel="failure_and_bhattacharyya_are_scores merging_is_worse raising_is_worse splitting_is_better",
+    quick=False,
+)
+def channel_order() -> None:
+    """Joining outputs never lowers a channel's risk, and splitting them never raises it (BOUND-2, BOUND-3)."""
+    errors = np.floor(2.0 ** (29 - 1.3 * np.arange(16))) / 2**30
+    true = Channel((1 - errors) / 16, errors / 16)
+    for side, outputs in product(Side, range(2, 16)):
+        ours, theirs = _exactly(coarsened(binned(true.right, true.wrong, side), side, outputs)), _exactly(true)
+        for cap in {min(a, b) / (a + b) for a, b in ours + theirs}:
+            require(side * (_risk(ours, cap) - _risk(theirs, cap)) >= 0, "the risk is on its side", side=side, cap=cap)
+
+
+@claim(
+    Evidence.CERTIFIED,
+    "Steps of energy 4, 25 and 100: as a line, and as a square lattice in a sheared basis.",
+    argued="That the cells' integrals, densities and tails are enclosed for every lattice and covariance.",
+    quick=False,
+)
+def block_enclosure() -> None:
+    """A block's two channels enclose its failure, which for a square block is a sum of error functions (BOUND-4)."""
+    for energy in (4, 25, 100):
+        with working_bits(rounding.BITS):
+            step = (arb(energy) / 8).sqrt()
+            truth = total((-1) ** k * ((2 * k + 1) * step).erfc() for k in range(20)) + arb(0, 1e-30)
+        for cosets in (line(sympy.Integer(energy)), Cosets(energy * sympy.ImmutableMatrix([[1, 1], [1, 2]]), (1, 1))):
+            lower, upper = (enclose(cosets, 0.25)[side].risk(side) for side in Side)
+            require(lower < truth < upper < 1.1 * lower, "the failure is enclosed, closely", cosets=cosets)
+
+
+@claim(
+    Evidence.EXHAUSTIVE,
+    "X and Y on family-6, family-7 and the cube, with a channel of two outputs on each block; every record and error.",
+    kernel="worse_blocks_give_a_worse_module failure_below_bhattacharyya union_step",
+    quick=False,
+)
+def module_enclosure() -> None:
+    """A module's two channels enclose the best rule's failure, and the union step bounds its Bhattacharyya sum
+    (BOUND-5, BOUND-6).
+    """
+    bit = bit_of(Channel(*(np.array(own, dtype=float) for own in zip(*_OUTPUTS, strict=True))))
+    for name, task in product(("family-6", "family-7", "cube"), (Task.X, Task.Y)):
+        columns = reading(plain_branch(graph_code(name), task, Policy.CHECKS), task.letter).columns
+        count, outputs = len(columns), []
+        for chosen in product([(int(64 * a), int(64 * b)) for a, b in _OUTPUTS], repeat=count):
+            table: dict[int, int] = defaultdict(int)
+            for flips in range(2**count):
+                table[gf2.combine(columns, flips)] += math.prod(own[flips >> i & 1] for i, own in enumerate(chosen))
+            outputs += [(table[state], table[state + 1]) for state in list(table) if state % 2 == 0]
+        truth = Fraction(sum(map(min, outputs)), 64**count)
+        lower, upper = (Combiner(s, 1e6, 256, lambda _: None)(columns, [bit] * count).channel.risk(s) for s in Side)
+        require(lower <= truth <= upper <= 1.001 * lower, "the failure is enclosed, closely", graph=name, task=task)
+        roots = Fraction(2 * sum(math.isqrt(a * b) + 1 for a, b in outputs), 64**count)
+        require(roots <= union_bound(columns, [bit.bhattacharyya] * count), "the union step is no less", graph=name)
+
+
+@claim(
+    Evidence.CERTIFIED,
+    "X on the hexagonal triangle and square family-5 at loss 0.3, for three approximations; the worst record found.",
+    argued="That a box's bound holds at every residual in it, by convexity, and what a sector's maximum adds.",
+    kernel="log_odds_errors_add",
+    quick=False,
+)
+def log_odds_error() -> None:
+    """The error of an approximation's log-odds on a record is at most its bound (BOUND-11 to BOUND-13)."""
+    changes = (Approximation(rule=Rule.CLOSEST_COSET), Approximation(residual_bits=3), Approximation(log_odds_bits=0))
+    for (name, lattice), approximation in product((("triangle", "hex"), ("family-5", "square")), changes):
+        code = graph_code(name)
+        noisy = Noise(sigma="0.15", loss="0.3").on(lattice, code.blocks)
+        found = bound_error(branch_for(code, Strategy(task=Task.X)), noisy, approximation, effort=0.02)
+        require(0 < found.lower <= found.upper, "the witness is within the bound", graph=name, of=approximation)
+
+
+@claim(Evidence.EXHAUSTIVE, "The cube's 128 sets of flips, for each of X, Y and Z.", kernel="concatenation_converges")
+def cube_basin() -> None:
+    """The cube's union step is 7 z^3 + z^7, and it shrinks the radius that the certificate must reach (BOUND-17)."""
+    code = graph_code("cube")
+    tower = Tower(code, blocks_for("square", 7), Noise(sigma="0.15"), Strategy(task=Task.X))
+    radius = Fraction(basin(tower, set(pauli.BASES)))
+    for letter in pauli.BASES:
+        weights = [flips.bit_count() for flips in range(128) if gf2.combine(tower.reads(letter)[1], flips) == 1]
+        require(sorted(weights) == [3] * 7 + [7], "the logical words are those of the Hamming code", letter=letter)
+    require(0 < 7 * radius**3 + radius**7 < radius, "the step shrinks the radius", radius=float(radius))

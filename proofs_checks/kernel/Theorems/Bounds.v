@@ -1,0 +1,62 @@
+(* The inequalities behind the certified bounds, for any number of blocks. Definitions: Model/Bounds.v. *)
+From Coq Require Import Reals List.
+From GraphGKP Require Import Model.Gaussian Model.Bounds.
+From GraphGKP Require Lemmas.Bounds.
+Import ListNotations.
+Local Open Scope R_scope.
+
+(* The best rule's failure and the Bhattacharyya sum are totals of scores, so a worse channel has no less of either. *)
+Theorem failure_and_bhattacharyya_are_scores : score Rmin /\ score (fun a b => 2 * sqrt (a * b)).
+Proof. exact (conj Lemmas.Bounds.min_score Lemmas.Bounds.root_score). Qed.
+
+(* Adding two outputs together gives a worse channel. *)
+Theorem merging_is_worse a b c d rest : 0 <= a -> 0 <= b -> 0 <= c -> 0 <= d ->
+  no_worse ((a, b) :: (c, d) :: rest) ((a + c, b + d) :: rest).
+Proof. apply Lemmas.Bounds.merging. Qed.
+
+(* So does raising an output's probabilities, as rounding outwards does. *)
+Theorem raising_is_worse a b a' b' rest : 0 <= a <= a' -> 0 <= b <= b' -> no_worse ((a, b) :: rest) ((a', b') :: rest).
+Proof. apply Lemmas.Bounds.raising. Qed.
+
+(* Outputs whose ratios lie between r and s are worse than two outputs of those ratios with the same sums. *)
+Theorem splitting_is_better r s (shares : list (R * R)) : 0 <= r -> 0 <= s -> proper shares ->
+  let x := finite_sum fst shares in let y := finite_sum snd shares in
+  no_worse [(x * 1, x * r); (y * 1, y * s)] (map (fun o => (fst o * 1 + snd o * 1, fst o * r + snd o * s)) shares).
+Proof. apply Lemmas.Bounds.splitting. Qed.
+
+(* Worse channels on its blocks give a module a worse channel, and so on at every depth. *)
+Theorem worse_blocks_give_a_worse_module states blocks blocks' :
+  Forall (fits states) blocks -> Forall (fits states) blocks' ->
+  Forall2 (fun b b' => fst b = fst b' /\ no_worse (snd b) (snd b')) blocks blocks' ->
+  no_worse (module states blocks) (module states blocks').
+Proof. apply Lemmas.Bounds.worse_module. Qed.
+
+(* The best rule fails with at most half the Bhattacharyya sum. *)
+Theorem failure_below_bhattacharyya c : proper c -> failure c <= / 2 * bhattacharyya c.
+Proof. apply Lemmas.Bounds.failure_below_root. Qed.
+
+(* A module's Bhattacharyya sum is at most the total, over its logical words, of the product of their blocks' sums. *)
+Theorem union_step states blocks : finite_sum no_flip states = 1 -> Forall (fits states) blocks ->
+  Forall (fun b => total Rplus (snd b) = 1) blocks ->
+  bhattacharyya (module states blocks) <= words (map (fun b => (fst b, bhattacharyya (snd b))) blocks) 1.
+Proof. apply Lemmas.Bounds.union_step. Qed.
+
+(* Two blocks under one check meet those hypotheses, and their union step squares the sum. *)
+Example repetition_code_fits c : proper c ->
+  finite_sum no_flip [0; 1; 2; 3]%nat = 1 /\ Forall (fits [0; 1; 2; 3]%nat) [(2%nat, c); (3%nat, c)]
+  /\ forall z, words [(2%nat, z); (3%nat, z)] 1 = z * z.
+Proof. apply Lemmas.Bounds.repetition_fits. Qed.
+
+(* If the union step shrinks one radius in every task, then sums that start within it fall geometrically with depth. *)
+Theorem concatenation_converges (Task : Type) (code : Task -> list (nat * Task)) (z : nat -> Task -> R) radius rate :
+  let union (sums : Task -> R) a := words (map (fun b => (fst b, sums (snd b))) (code a)) 1 in
+  0 <= radius -> 0 <= rate < 1 -> (forall a, union (fun _ => radius) a <= rate * radius) ->
+  (forall n a, 0 <= z n a) -> (forall a, z 0%nat a <= radius) -> (forall n a, z (S n) a <= union (z n) a) ->
+  forall n a, z n a <= rate ^ n * radius.
+Proof. apply Lemmas.Bounds.sums_decay. Qed.
+
+(* The error in a module's log-odds between any two states is at most the sum of its blocks' errors. *)
+Theorem log_odds_errors_add exact rough errors s s' : approximates exact rough errors ->
+  0 < decoded exact s -> 0 < decoded exact s' ->
+  Rabs (ln (decoded rough s / decoded rough s') - ln (decoded exact s / decoded exact s')) <= finite_sum id errors.
+Proof. apply Lemmas.Bounds.errors_add. Qed.
