@@ -33,7 +33,7 @@ def test_the_witness_replays_as_a_decode_request(run):
 
 
 def test_threshold_says_that_there_is_none_and_plots(run, tmp_path):
-    options = "threshold", "triangle", "--task", "qubit", "--population", 1024, "--depth", 3, "--loss", "0.1"
+    options = "threshold", "triangle", "--task", "worst", "--population", 1024, "--depth", 3, "--loss", "0.1"
     assert "There is no threshold" in run(*options)[1]
     assert (tmp_path / "graphgkp-threshold.png").read_bytes().startswith(b"\x89PNG")
     found = json.loads(run(*options, "--json", "--no-files")[1])

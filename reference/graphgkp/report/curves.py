@@ -100,6 +100,7 @@ def failure_section(points: Sequence[Point], strategy: Strategy) -> Section:
         _plot_event(right, losses, guarded, "failures", guard)
         plot_intervals(left, losses, [point.bare for point in points], color=GREY, marker=".", label="bare block")
         left.set_ylabel("failure")
+        right.set_ylabel("failure")
         left.legend(loc="lower right")
     with figure(3, size=(10.5, 3.2), sharey=True) as (causes, panels):
         for axes, cause in zip(panels, CAUSES, strict=True):
@@ -174,9 +175,7 @@ def _plot_bands(axes: Axes, bands: Mapping[float, FailureBound]) -> None:
         lows, highs = ([max(getattr(x, end), _LEAST_SHOWN) for x in bands.values()] for end in ("lower", "upper"))
         colour = COLOURS[2]
         axes.fill_between(list(bands), lows, highs, color=colour, alpha=0.35, linewidth=2, label="exact, certified")
-        axes.errorbar(
-            list(bands), lows, [[0] * len(lows), np.subtract(highs, lows)], ls="none", color=colour, capsize=5
-        )
+        axes.errorbar(list(bands), lows, np.subtract([lows, highs], lows), ls="none", color=colour, capsize=5)
         axes.set_ylim(min(axes.get_ylim()[0], min(lows) / 10), 3)
 
 

@@ -157,7 +157,7 @@ class BlockWeights:
     def exponents(self, places: Floats) -> Floats:
         """[..., 4, points]."""
         along = places[..., None, None, :]
-        return self.constants + along[..., 0] * self.slopes[..., 0] + along[..., 1] * self.slopes[..., 1]
+        return np.asarray(self.constants + along[..., 0] * self.slopes[..., 0] + along[..., 1] * self.slopes[..., 1])
 
     def exact(self, places: Floats) -> Tangent:
         """The [..., 4] log-weights."""

@@ -71,7 +71,8 @@ def split(right: Floats, wrong: Floats, low: Floats, high: Floats) -> tuple[Floa
 
 def on_ratios(ratios: Floats, right: Floats, wrong: Floats, roundings: float) -> Channel:
     """Outputs at the ascending `ratios`, from the sums of the true outputs between each two."""
-    shares = split(*(outward(sums, Side.LOWER, roundings) for sums in (right, wrong)), ratios[:-1], ratios[1:])
+    right, wrong = outward(right, Side.LOWER, roundings), outward(wrong, Side.LOWER, roundings)
+    shares = split(right, wrong, ratios[:-1], ratios[1:])
     total = np.append(shares[0], 0.0) + np.append(0.0, shares[1])
     kept = total > 0
     return Channel(outward(total[kept], Side.LOWER), outward(total[kept] * ratios[kept], Side.LOWER))

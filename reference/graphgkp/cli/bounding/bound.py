@@ -161,7 +161,7 @@ def error(
     started = time.perf_counter()
     with progress_bar("Bounding", 1) as advance:
         found = bound_error(branch, noisy, approximation, effort=effort, progress=advance)
-    settings = {"graph": graph.loaded.name, "task": strategy.task}
+    settings: dict[str, Any] = {"graph": graph.loaded.name, "task": strategy.task}
     settings |= {"word": found.witness["word"]} if "word" in found.witness else {}
     settings |= given | noise.describe() | {"effort": effort}
     if as_json:

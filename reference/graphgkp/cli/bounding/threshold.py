@@ -28,7 +28,7 @@ from graphgkp.errors import require_at_most
 if TYPE_CHECKING:
     from graphgkp.bounds.threshold.summary import Threshold
 
-_TASKS = ("X", "Y", "Z", "transport", "memory", "qubit")
+_TASKS = ("X", "Y", "Z", "transport", "memory", "worst")
 _ENDINGS = (".png", ".svg", ".pdf")
 _MOST_LOSSES = 16
 _LIMIT_NAMES = {
@@ -45,7 +45,7 @@ _LIMIT_NAMES = {
     metavar=f"[{'|'.join(_TASKS)}]",
     default="X",
     show_default=True,
-    help="A task of `simulate`, or `qubit` for the worst of X, Y and Z.",
+    help="A task of `simulate`, or `worst` for a whole qubit: the worst of X, Y and Z.",
 )
 @strategy_options(without=["task", "word"])
 @noise_options(without=["loss", "loss_db", "covariance"])
@@ -101,8 +101,8 @@ def command(
     with located("--loss"):
         losses = [] if loss is None else list(dict.fromkeys(map(parse_real, loss.split(","))))
     require_at_most("The number of losses", len(losses), _MOST_LOSSES)
-    strategy, levels = replace(strategy, task="X" if task == "qubit" else task).on(graph.levels), graph.levels
-    tower = Tower(levels[0], noise.blocks(levels), noise.channel(levels), strategy.build(), task == "qubit")
+    strategy, levels = replace(strategy, task="X" if task == "worst" else task).on(graph.levels), graph.levels
+    tower = Tower(levels[0], noise.blocks(levels), noise.channel(levels), strategy.build(), task == "worst")
     graph.announce()
     started = time.perf_counter()
     with progress_bar("Concatenating", 1) as advance:
@@ -117,7 +117,7 @@ def command(
         echo_settings(settings)
         _print(found, task, curves_only)
     if not no_files:
-        title = f"{graph.loaded.name}, {'the worst of X, Y and Z' if task == 'qubit' else f'task {task}'}"
+        title = f"{graph.loaded.name}, {'the worst of X, Y and Z' if task == 'worst' else f'task {task}'}"
         write_atomically(output, figure_bytes(plot_threshold(found, title), output.suffix[1:].lower()))
         click.echo(printable(f"Wrote {output}"), err=as_json)
 
@@ -160,7 +160,7 @@ def _print(found: Threshold, task: str, curves_only: bool) -> None:
             if loss is not None:
                 click.echo(f"Limit: at a loss of {loss:.4f}, {_LIMIT_NAMES[name]}.")
         if task in "XYZ" and not isinstance(estimate, str):
-            click.echo("One Pauli alone can pass these limits. For the worst of the three, use --task qubit.")
+            click.echo("One Pauli alone can pass these limits. For a whole qubit, use --task worst.")
         click.echo()
     curves = worst_curves(found)
     click.echo("Failure by depth, sampled, with 95% intervals")
