@@ -52,7 +52,7 @@ class Readings:
         lines = []
         for study, own in self.by_study.items():
             most = max(outcome.given for outcome in own)
-            names = "; ".join(f"{each.reading.name}, at {each.setting}" for each in own if each.given == most)
+            names = "; ".join(f"{each.reading.name} (setting: {each.setting})" for each in own if each.given == most)
             nearest = f" The most that one gives is {most} of {len(own[0].trials)}: {names}." if most else ""
             explained = any(outcome.explains for outcome in own)
             lines.append(
