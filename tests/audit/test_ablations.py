@@ -18,7 +18,7 @@ from graphgkp.audit.ablations import (
 from graphgkp.audit.comparison import REFERENCE, Comparison
 from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.noise.channel import Noise, noisy_blocks
-from graphgkp.exact.noise.regions import local_rates
+from graphgkp.exact.noise.rates import local_rates
 from graphgkp.exact.strategy import Strategy
 from graphgkp.fast import Experiment, simulate
 

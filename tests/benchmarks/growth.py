@@ -50,6 +50,21 @@ def by_blocks(blocks):
     return f"{blocks} blocks: shot {' and '.join(shots)}, counts {counting:.2f} s, decode {decode_seconds(code):.2f} s"
 
 
+def by_code(name):
+    code = graphgkp.graph_code(name)
+    counting = seconds(lambda: [exact.accessibility_counts(code, task) for task in "XYZ"])
+    record = exact.Record(
+        residuals=[[0.3 - i / 700, 0.1] for i in range(code.blocks)], syndrome=[1] * (code.blocks - 1)
+    )
+    decoding = seconds(
+        lambda: exact.decode(exact.complete_branch(code, "memory"), NOISE.on("hex", code.blocks), record)
+    )
+    memory = fast.Experiment(code, NOISE.on("hex", code.blocks), graphgkp.Strategy(task="memory"))
+    fast.simulate(memory, 1)
+    shot = seconds(lambda: fast.simulate(memory, 20_000)) / 20_000
+    return f"{name}: memory shot {1e6 * shot:.2f} us, counts {counting:.2f} s, memory decode {decoding:.2f} s"
+
+
 def by_shots(shots):
     return f"{shots:,} cube shots: {shots * shot_seconds(graphgkp.graph_code('cube'), shots, 'exact'):.2f} s"
 
@@ -64,6 +79,7 @@ def with_memory(row, *arguments):
 
 if __name__ == "__main__":
     rows = [(by_blocks, blocks) for blocks in (8, 12, 16)] + [(by_shots, 10**power) for power in (5, 6, 7)]
+    rows += [(by_code, name) for name in ("surface:5", "surface:7", "tree:3,3,3", "ring:200")]
     rows += [(by_digits, "cube", digits) for digits in (30, 100, 300, 1000)] + [(by_digits, "family-11", 30)]
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         for row in rows:

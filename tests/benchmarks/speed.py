@@ -4,6 +4,7 @@ Each figure is the best of several alternating repeats, after a first call that 
 """
 
 import os
+from functools import partial
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
@@ -26,13 +27,13 @@ PEER_LATTICES = Path(__file__).resolve().parents[3] / "shared" / "peers" / "latt
 SHOTS = 261_120
 
 
-def best_times(*jobs, repeats=7):
+def best_times(*jobs, repeats=7, clock=time.process_time):
     times = [[] for _ in jobs]
     for _ in range(1 + repeats):
         for own, job in zip(times, jobs, strict=True):
-            started = time.perf_counter()
+            started = clock()
             job()
-            own.append(time.perf_counter() - started)
+            own.append(clock() - started)
     return [min(own[1:]) for own in times]
 
 
@@ -48,13 +49,13 @@ def experiment(name, lattice="square", depth=1, **strategy):
     return fast.Experiment([code] * depth, Noise(sigma=0.15, loss=0.2).on(lattice, code.blocks), Strategy(**strategy))
 
 
-def beside_normals(name, subject, target):
+def beside_normals(name, subject, target, count=SHOTS):
     """The baseline fills a buffer that stays in cache, which is its fastest use."""
-    random, buffer = np.random.default_rng(0), np.empty((SHOTS // 64, subject.normals))
+    random, buffer = np.random.default_rng(0), np.empty((count // 64, subject.normals))
     ours, draws = best_times(
-        lambda: fast.simulate(subject, SHOTS), lambda: [random.standard_normal(out=buffer) for _ in range(64)]
+        lambda: fast.simulate(subject, count), lambda: [random.standard_normal(out=buffer) for _ in range(64)]
     )
-    row(name, 1e6 * ours / SHOTS, 1e6 * draws / SHOTS, "us", target)
+    row(name, 1e6 * ours / count, 1e6 * draws / count, "us", target)
 
 
 def shots():
@@ -70,6 +71,26 @@ def depth():
         deep, flat = (experiment("cube", depth=levels, task="X", rule=rule) for levels in (4, 1))
         ours, baseline = best_times(lambda e=deep: fast.simulate(e, 650), lambda e=flat: fast.simulate(e, 400 * 650))
         row(f"cube X at depth 4, {rule}", 1e6 * ours / 650, 1e6 * baseline / 650, "us", 1.5)
+
+
+def large_codes():
+    """qecsim contracts its network with no truncation, for one record of depolarizing noise. Ours is a whole shot."""
+    from qecsim import paulitools
+    from qecsim.models.generic import DepolarizingErrorModel
+    from qecsim.models.rotatedplanar import RotatedPlanarCode, RotatedPlanarMPSDecoder, RotatedPlanarRMPSDecoder
+
+    noisy, count = Noise(sigma=0.596).on("hex", 49), SHOTS // 8
+    memory = fast.Experiment(graph_code("surface:7"), noisy, Strategy(task="memory"))
+    beside_normals("surface:7 memory, exact, hex", memory, 100, count)
+    code = RotatedPlanarCode(7, 7)
+    error = DepolarizingErrorModel().generate(code, 0.18, np.random.default_rng(0))
+    syndrome = paulitools.bsp(error, code.stabilizers.T)
+    theirs = [partial(kind().decode, code, syndrome) for kind in (RotatedPlanarMPSDecoder, RotatedPlanarRMPSDecoder)]
+    ours, *baselines = best_times(lambda: fast.simulate(memory, count), *theirs, repeats=3)
+    row("the same, beside qecsim's faster decoder", 1e6 * ours / count, 1e6 * min(baselines), "us", 100, faster=True)
+    for names in (("ring:200", "ring:20"), ("tree:20,9", "tree:2,9")):
+        long, short = best_times(*(partial(fast.simulate, experiment(name, task="X"), count) for name in names))
+        row(" beside ".join(names), 1e6 * long / count, 1e6 * short / count, "us", 15)
 
 
 def beside_fpylll(name, basis, target):
@@ -122,6 +143,7 @@ def workers():
             lambda: fast.simulate(cube, count),
             lambda: pool.map(half_the_shots, (0, 1), 1),
             repeats=15,
+            clock=time.perf_counter,
         )
     row("two workers beside one", two, one, "s ", 1.8, faster=True)
     row("two separate processes beside one", apart, one, "s ", 1.8, faster=True)
@@ -130,11 +152,13 @@ def workers():
 def start_up():
     for arguments, limit in (("--help", 0.3), ("simulate cube --loss 0.2 --shots 1000", 4)):
         command = [sys.executable, "-m", "graphgkp", *arguments.split()]
-        [seconds] = best_times(lambda c=command: subprocess.run(c, check=True, capture_output=True), repeats=3)
+        [seconds] = best_times(
+            lambda c=command: subprocess.run(c, check=True, capture_output=True), repeats=3, clock=time.perf_counter
+        )
         row(f"graphgkp {arguments[:34]}", seconds, limit, "s ", 1)
 
 
 if __name__ == "__main__":
-    for benchmark in (shots, depth, closest, workers, start_up):
+    for benchmark in (shots, depth, large_codes, closest, workers, start_up):
         if benchmark.__name__ in (sys.argv[1:] or [benchmark.__name__]):
             benchmark()

@@ -123,5 +123,6 @@ def test_faults_name_their_option(line, code, cause):
 
 
 def test_help_loads_nothing_heavy():
-    check = "import sys; from graphgkp.cli.decoding import code, decode; print({'sympy', 'numpy', 'flint'} & set(sys.modules))"
+    check = "import sys; from graphgkp.cli.decoding import code, decode; "
+    check += "print({'sympy', 'numpy', 'flint'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", check], text=True) == "set()\n"

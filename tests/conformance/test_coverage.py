@@ -32,7 +32,7 @@ SLOW = os.environ.get("GRAPHGKP_THOROUGH")
 
 
 def is_quick(case):
-    return case.bound.certified and "large" not in case.flags
+    return not case.is_integral and "large" not in case.flags
 
 
 def valid(cases, op):
@@ -132,7 +132,7 @@ def first_lattice(lattice):
 )
 def test_a_subtly_wrong_decode_fails_and_is_named(cases, change, mistake, evidence):
     own = [case for case in valid(cases, "decode") if is_witness(case) or "/triangle" in case.id]
-    own = [case for case in own if is_quick(case) or (evidence == "sizes above" and case.bound.certified)]
+    own = [case for case in own if is_quick(case) or (evidence == "sizes above" and not case.is_integral)]
     [found] = diagnose(greet(changed("decode", change)).run_all(own))
     assert (found.mistake, evidence in found.evidence) == (mistake, True), found
 

@@ -67,7 +67,7 @@ def test_a_wrong_implementation_is_caught_and_named(wrong, cases):
     """A slip that is no known mistake must get no diagnosis."""
     own = [case for case in cases if case.op == wrong.op and "large" not in case.flags]
     if OPERATIONS[wrong.op].stage in ("recursion", "fusion"):  # There the witnesses would triple the time.
-        own = [case for case in own if not is_witness(case) or (wrong.diagnosis and case.bound.certified)]
+        own = [case for case in own if not is_witness(case) or (wrong.diagnosis and not case.is_integral)]
     own = own[: 2 if wrong.op == "local_rates" else None]
     found = greet(PythonAdapter(wrong.implementation)).run_all(own)
     assert found.failed == found.counts[Outcome.WRONG] + found.counts[Outcome.REJECTED] > 0

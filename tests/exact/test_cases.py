@@ -14,7 +14,7 @@ from graphgkp.exact.codes.graph import rooted_graph
 from graphgkp.exact.decoding.decoder import Record, decode
 from graphgkp.exact.noise.channel import noisy_blocks
 from graphgkp.exact.noise.local import decode_block
-from graphgkp.exact.noise.regions import local_rates
+from graphgkp.exact.noise.rates import local_rates
 from graphgkp.exact.numbers.balls import decimal_text
 from graphgkp.exact.strategy import Task
 

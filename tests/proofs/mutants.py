@@ -13,7 +13,7 @@ _SWAPPED_LIFT = ("lattices.block", "Block.lift", "letter % 2 * e + letter // 2 *
 _NO_F = ("lattices.block", "Block.lift", " + letter // 2 * f", "")
 _MULTIMODE_UNLIFTED = ("lattices.compilation", "ProductCode.lift", "(label, i)", "(label * (block.size == 2), i)")
 _A_CHECK_SHORT = ("lattices.compilation", "_compile", "adjoin(code.checks)", "adjoin(code.checks[1:])")
-_SUMS_FOR_MAXIMA = ("branches.convolution", "merge", "first.max(second)", "first + second")
+_SUMS_FOR_MAXIMA = ("branches.convolution", "merge", "extreme(first, second, larger=True)", "first + second")
 _SWAPPED_FRAME = ("branches.branch", "Branch.transfer", "reversed(self.observables)", "self.observables")
 _SYNDROME_DROPPED = (
     "decoding.sectors",
@@ -125,16 +125,16 @@ MUTANTS = {
         "+ 0 * covariance_matrix(detector",
     ),
     "comb-normalisation": _SWAPPED_LIFT,
-    "square-posterior": ("noise.local", "decode_block", "ball(priors[letter]) * weight", "weight"),
+    "square-posterior": ("noise.local", "decode_block", "exact_weight(priors[letter]) * weight", "weight"),
     "local-confidences": ("noise.local", "availability", "1 << basis", "8 >> basis"),
-    "square-rates": ("noise.regions", "local_rates", "float(exact(gamma))", "float(exact(gamma)) + 1e-6"),
+    "square-rates": ("noise.rates", "local_rates", "exact(gamma)", "exact(gamma) + exact(1e-6)"),
     "erasure-prior": ("topics.local", "erasure_prior", "sympy.diag(*priors).inv() * masses", "masses"),
     "sector-partition": ("codes.section", "Section.sector_of", " ^ self.pure_error(syndrome)", ""),
     "sector-recursion": ("codes.trellis", "contract", "key ^ shift", "key | shift"),
     "semiring-step": ("branches.convolution", "merge", "first + second", "first + second + 1"),
     "section-independence": ("decoding.sectors", "sector_weights", "section.errors != code.pure_errors", "False"),
     "transfer-on-sectors": _SWAPPED_FRAME,
-    "multiplicity-factorisation": ("branches.convolution", "merge", "first.max(second)", "2 * first.max(second)"),
+    "multiplicity-factorisation": ("branches.convolution", "merge", "else extreme(", "else 2 * extreme("),
     "decoder-definition": _SUMS_FOR_MAXIMA,
     "joint-likelihood": (
         "decoding.likelihood",

@@ -141,13 +141,14 @@ def test_exact_reals_keep_30_digits_however_small():
 
 def test_a_quadrature_is_marked():
     rates = answer("local_rates", {"lattice": "square", "covariance": "0.02", "gamma": 2, "rule": "closest-coset"})
-    assert rates["certified"] is False
+    assert rates["certified"] is True
+    assert answer("local_rates", {"lattice": "square", "covariance": "0.05", "gamma": -0.5})["certified"] is False
     assert float(rates["error_estimate"]["erasure"]) < 1e-11
 
 
 def test_the_fast_engine_never_falls_back_on_exact_numerics(cases):
     assert hello("exact")["ops"] == list(OPERATIONS)
-    for case in {case.op: case for case in cases if not case.error and case.bound.certified}.values():
+    for case in {case.op: case for case in cases if not case.error and not case.is_integral}.values():
         if case.op in hello("fast")["ops"]:
             output = answer(case.op, case.input, "fast")
             assert not re.search(r'"-?\d\.\d+e', json.dumps(output)), case.id
@@ -161,7 +162,7 @@ def test_the_spec_lists_every_op_and_field():
     assert {name for op in OPERATIONS.values() for name in op.required + op.optional} == set(shapes.FIELDS)
 
 
-SMALL = [case for case in load_cases() if case.bound.certified and len(json.dumps(case.input)) < 330]
+SMALL = [case for case in load_cases() if not case.is_integral and len(json.dumps(case.input)) < 330]
 
 
 @settings(max_examples=400)

@@ -8,7 +8,7 @@ from flint import acb, arb, ctx
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.lattices.block import named_block
 from graphgkp.exact.noise.local import decode_block
-from graphgkp.exact.noise.regions import local_rates
+from graphgkp.exact.noise.rates import local_rates
 from graphgkp.exact.strategy import WHOLE, Rule, Thresholds
 from graphgkp_proofs.claim import Evidence, claim, needs, require
 from graphgkp_proofs.tools.algebra import identical

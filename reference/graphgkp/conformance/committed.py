@@ -76,8 +76,8 @@ def completed(op: str, cases: list[Case]) -> tuple[list[Case], list[Misreading]]
 
 
 def _settled(fresh: Case, stored: Case | None) -> Case:
-    """Keep a stored quadrature that agrees within its estimate, since its last digit depends on the machine."""
-    if stored is None or fresh.bound.certified:
+    """Keep a stored quadrature that agrees within its bound, since its last digit depends on the machine."""
+    if stored is None or not fresh.is_integral:
         return fresh
     agrees = grade(fresh, Reply(ReplyKind.OUTPUT, stored.expected), PROFILES["exact"]).outcome is Outcome.PASS
     return replace(fresh, expected=stored.expected) if agrees else fresh

@@ -72,4 +72,4 @@ def grade(case: Case, reply: Reply, tolerance: Tolerance) -> Result:
         message = f"{found.field}: expected {found.expected}, got {found.actual}"
         message += f" ({found.reason})" if found.reason else ""
         return Result(case, Outcome.WRONG, message, reply, found.with_traceback(None), comparison.worst)
-    return Result(case, Outcome.PASS, reply=reply, error=comparison.worst if case.bound.certified else Decimal(0))
+    return Result(case, Outcome.PASS, reply=reply, error=Decimal(0) if case.is_integral else comparison.worst)

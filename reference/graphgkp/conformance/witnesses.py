@@ -125,7 +125,7 @@ class Search:
         for case in valid:
             if is_witness(case):
                 self.credit(case, lambda goal: str(goal) in case.comment)  # noqa: B023
-        for case in sorted(valid, key=lambda case: (not case.bound.certified, len(str(case.input)))):
+        for case in sorted(valid, key=lambda case: (case.is_integral, len(str(case.input)))):
             self.credit(case)
 
     def offer(self, fields: Json, flags: tuple[str, ...] = (), *, always: bool = False) -> bool:
@@ -193,7 +193,7 @@ def _described(case: Case, met: Sequence[Misreading]) -> Case:
     flags = (*(flag for flag in case.flags if flag != "quadrature"), *sorted(hunts), *["large"] * (TRUNCATED in met))
     if fails(case, with_reals(case.op, case.input, partial(rounded, SINGLE_BITS)), "float32"):
         flags = (*flags, "double-precision")
-    flags = (*flags, *["quadrature"] * (not case.bound.certified))
+    flags = (*flags, *["quadrature"] * case.is_integral)
     comment = f"Shows: {'; '.join(map(str, shown))}." if shown else "Every real needs all 53 bits."
     return replace(case, comment=comment, flags=tuple(dict.fromkeys(flags)))
 

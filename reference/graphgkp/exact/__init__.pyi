@@ -54,8 +54,9 @@ from .noise.channel import squeezing_decibels as squeezing_decibels
 from .noise.local import decode_block as decode_block
 from .noise.observation import analyse_coset as analyse_coset
 from .noise.observation import observe as observe
-from .noise.regions import local_rates as local_rates
+from .noise.rates import local_rates as local_rates
 from .noise.rejection import mask_distribution as mask_distribution
+from .noise.rejection import mask_enclosures as mask_enclosures
 from .numbers.balls import decimal_text as decimal_text
 from .numbers.distribution import Decision as Decision
 from .numbers.distribution import Distribution as Distribution

@@ -205,6 +205,10 @@ _op("fusion", "fusion_shot", "FUSION-4 FUSION-5 FUSION-6 FUSION-7",
 _op("fusion", "boosted_fusion", "FUSION-8", "loss | boosts", success=_relative())
 # fmt: on
 
+_COMPARING = ("closest_point", "local_decision", "reliable_branch", "decide", "track_frames", "equatorial")
+for _name in (*_COMPARING, "recursion", "shot", "fusion", "fusion_shot"):
+    OPERATIONS[_name].outputs.update(_sometimes(undecided=_extra(BOOLEAN)))
+
 STAGES = tuple(dict.fromkeys(operation.stage for operation in OPERATIONS.values()))
 
 

@@ -10,7 +10,7 @@ import sympy
 from flint import arb
 
 from graphgkp.errors import InputError
-from graphgkp.exact.numbers.balls import DEFAULT_DIGITS
+from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, watching
 from graphgkp.formats.values import load_json
 from graphgkp.protocol import discrete_ops
 from graphgkp.protocol.operations import OPERATIONS, operation_named
@@ -58,7 +58,10 @@ def answer(op: str, input: Json, engine: str = "exact", *, digits: int = DEFAULT
     operation, numerical = operation_named(op), _numerical_handlers(engine)
     if (handler := discrete_ops.HANDLERS.get(op) or numerical.get(op)) is None:
         raise InputError("unsupported", f"The {engine} engine has no {op}. Use the exact engine.")
-    output = handler(read_request(operation, input, digits))
+    with watching() as doubt:
+        output = handler(read_request(operation, input, digits))
+    if doubt.undecided and "undecided" in operation.outputs:
+        output["undecided"] = True
     written: Json = to_json(output, output.pop("digits", digits))
     return written
 

@@ -54,6 +54,11 @@ class Case:
         return OPERATIONS[self.op]
 
     @property
+    def is_integral(self) -> bool:
+        """Whether the answer rests on an integral over a block's cell, and so has 10 digits and is slow."""
+        return "quadrature" in self.flags
+
+    @property
     def rule(self) -> str | None:
         """The rule, where the op has one."""
         return str(self.input.get("rule", "exact")) if "rule" in self.operation.optional else None

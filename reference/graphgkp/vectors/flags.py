@@ -48,7 +48,7 @@ PLACES = {
     "double-precision": "Rounding the constants to single precision moves the answer too far. float32 skips it.",
     "large": "The op's largest size.",
     "shorthand": "A real is written as text, or a graph by its name. Sent only if hello says `shorthand`.",
-    "quadrature": "The value is a quadrature, so its bound is an estimate.",
+    "quadrature": "The value is an integral, of 10 digits. Its bound says whether it is certified.",
 }
 
 FLAGS = MISTAKES | PLACES

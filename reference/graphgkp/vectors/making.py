@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from graphgkp.errors import InputError
@@ -18,8 +18,8 @@ from graphgkp.vectors.cases import Bound, Case, vector_text
 STORED_DIGITS = 30
 _COMPUTED_DIGITS = 34
 _CERTIFIED = Bound("1e-29")
-_RATES = Bound("1e-9", certified=False)
-_SERIES = Bound("1e-7", "1e-8", certified=False)
+_RATES = Bound("1e-9")
+_SERIES = Bound("1e-7", "1e-8")
 """The Fourier quadratures are good relative to their largest value, not to each."""
 
 
@@ -61,8 +61,9 @@ def golden_case(draft: Draft) -> Case:
         "comment": draft.comment,
         "clauses": tuple(dict.fromkeys(draft.clauses if draft.error else operation.clauses + draft.clauses)),
     }
+    is_integral = isinstance(fields, dict) and fields.get("rejected") == "integrated"
     try:
-        output = answer(draft.op, fields, digits=_COMPUTED_DIGITS)
+        output = answer(draft.op, fields, digits=12 if is_integral else _COMPUTED_DIGITS)
     except InputError as error:
         if error.code != draft.error:
             raise
@@ -71,11 +72,12 @@ def golden_case(draft: Draft) -> Case:
         raise AssertionError(f"The exact engine accepts {head['id']}, which it must refuse with {draft.error}.")
     certified = output.get("certified", True)
     names = [name for name in operation.outputs if name in output]
+    is_integral |= "certified" in output
     expected = _rounded(
-        {name: output[name] for name in names}, operation.output_schema, STORED_DIGITS if certified else 10
+        {name: output[name] for name in names}, operation.output_schema, 10 if is_integral else STORED_DIGITS
     )
-    if not certified:
-        bound = _RATES if draft.op == "local_rates" else _SERIES
+    if is_integral:
+        bound = replace(_RATES if draft.op == "local_rates" else _SERIES, certified=certified)
         return Case(**head, expected=expected, bound=bound, flags=(*draft.flags, "quadrature"))
     has_reals = json.dumps(REAL) in json.dumps(operation.output_schema)
     return Case(**head, expected=expected, bound=_CERTIFIED if has_reals else Bound(), flags=draft.flags)

@@ -10,7 +10,7 @@ from scipy.special import erfc
 
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.noise.channel import noisy_blocks
-from graphgkp.exact.noise.regions import local_rates
+from graphgkp.exact.noise.rates import local_rates
 from graphgkp.exact.noise.rejection import integrated_factor, mask_distribution
 from graphgkp.exact.numbers.scalars import exact
 from graphgkp.exact.strategy import Rule

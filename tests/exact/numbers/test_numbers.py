@@ -11,10 +11,10 @@ from flint import arb, ctx
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from graphgkp.errors import InputError
-from graphgkp.exact.numbers import balls, scalars
+from graphgkp.exact.numbers import scalars
 from graphgkp.exact.numbers.balls import ball, certify, certify_apart, decimal_text, narrow, nearest_integer
 from graphgkp.exact.numbers.distribution import Distribution
+from graphgkp.exact.numbers.forms import exact_weight
 from graphgkp.exact.numbers.scalars import exact
 from support.records import assert_encloses, refused
 
@@ -81,23 +81,7 @@ def test_a_cached_result_does_not_inherit_a_lower_precision():
 
 
 def decision(*weights):
-    return certify(lambda: Distribution({k: ball(exact(w)) for k, w in enumerate(weights)}).decide())
-
-
-def test_a_near_tie_is_decided_and_a_tie_names_every_winner():
-    """NUM-4."""
-    assert decision("1/3", Fraction(1, 3) + Fraction(1, 10**100)).winners == (1,)
-    tie = decision("1/7", "1/3", "1/3")
-    assert (tie.winners, tie.value, tie.tied) == ((1, 2), 1, True)
-
-
-def test_a_tie_stands_where_more_digits_would_cost_too_much():
-    def compute():
-        if balls.precision().tail_bits > 150:
-            raise InputError("too_large", "")
-        return Distribution({0: arb.pi(), 1: arb.pi()}).winners()
-
-    assert certify(compute) == (0, 1)
+    return certify(lambda: Distribution({k: exact_weight(exact(w)) for k, w in enumerate(weights)}).decide())
 
 
 def test_a_tiny_error_keeps_its_digits():

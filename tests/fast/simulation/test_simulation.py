@@ -16,7 +16,7 @@ from graphgkp.exact.fusion.plan import FusionStrategy
 from graphgkp.exact.lattices.block import block_from_lattice
 from graphgkp.exact.lattices.lattice import lattice_from_rows
 from graphgkp.exact.noise.channel import Noise, noisy_blocks
-from graphgkp.exact.noise.regions import local_rates
+from graphgkp.exact.noise.rates import local_rates
 from graphgkp.exact.noise.rejection import mask_distribution
 from graphgkp.exact.strategy import Rule, Strategy, Thresholds
 from support.fast_inputs import correlated_covariance

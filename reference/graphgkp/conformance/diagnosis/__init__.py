@@ -67,7 +67,7 @@ def _score(model: Model, sample: Sequence[Result], tolerance: Tolerance, deadlin
 
 
 def _spread(results: Sequence[Result], most: int) -> list[Result]:
-    count = min(most, len(results)) if results[0].case.bound.certified else 1
+    count = 1 if results[0].case.is_integral else min(most, len(results))
     return [results[k * len(results) // count] for k in range(count)]
 
 

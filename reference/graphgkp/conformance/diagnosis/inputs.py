@@ -36,7 +36,7 @@ _NAMED = 4
 
 
 def _cheap(results: Sequence[Result]) -> list[Result]:
-    kept = [x for x in results if not x.case.error and x.case.bound.certified and size_of(x.case.input) <= _SMALL]
+    kept = [x for x in results if not x.case.error and not x.case.is_integral and size_of(x.case.input) <= _SMALL]
     return kept[:: max(1, len(kept) // _SAMPLE)]
 
 
@@ -114,7 +114,7 @@ def _reproducing(summary: OpSummary, failures: Sequence[Result], tolerance: Tole
             wanted = misreading.how != ROUNDED and misreading != TRUNCATED and time.process_time() < deadline
             if wanted and _gives_the_answer(changed(), result, tolerance):
                 hits.setdefault(misreading, set()).add(result.case.id)
-    small = [x.case for x in _passed(summary) if x.case.bound.certified and size_of(x.case.input) <= _SMALL]
+    small = [x.case for x in _passed(summary) if not x.case.is_integral and size_of(x.case.input) <= _SMALL]
     right = [(case, misread(summary.op, case.input)) for case in small] if hits else []
     found, explained = {}, set[str]()
     for misreading in sorted(hits, key=lambda misreading: -len(hits[misreading])):

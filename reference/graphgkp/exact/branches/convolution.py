@@ -10,6 +10,8 @@ from graphgkp.exact.branches.branch import Branch, check_labels, transfer_labels
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode, block_order
 from graphgkp.exact.codes.trellis import Semiring, contract
+from graphgkp.exact.numbers.balls import spend
+from graphgkp.exact.numbers.forms import extreme
 from graphgkp.exact.strategy import Rule
 
 Factor = Mapping[int, arb]
@@ -23,7 +25,7 @@ def block_factors(weights: Sequence[Mapping[int, arb]]) -> list[Factor]:
 
 def merge(rule: Rule, first: arb, second: arb) -> arb:
     """Two ways to the same sector: the exact rule adds them, and closest coset keeps the larger."""
-    return first + second if rule is Rule.EXACT else first.max(second)
+    return first + second if rule is Rule.EXACT else extreme(first, second, larger=True)
 
 
 def convolve(
@@ -35,6 +37,7 @@ def convolve(
     syndrome: int = 0,
 ) -> dict[int, arb]:
     """`contract`, in the code's own order."""
+    spend(len(factors) * 2 ** min(code.width, len(seen) + len(kept)) / 8)
     return contract(factors, Semiring(arb(1), partial(merge, rule), mul), block_order(code), kept, seen, syndrome)
 
 

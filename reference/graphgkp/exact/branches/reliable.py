@@ -1,7 +1,7 @@
 """The `reliable` policy: the word with the least expected error, given the analog posteriors (POLICY-4)."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
 from heapq import nsmallest
 from itertools import islice
 from operator import or_
@@ -16,6 +16,7 @@ from graphgkp.exact.branches.policy import select_pattern, with_most_checks
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.numbers.balls import total, undecided
+from graphgkp.exact.numbers.forms import are_equal, extreme
 from graphgkp.exact.strategy import AVAILABLE, Policy, Task
 
 EXHAUSTIVE_BLOCKS = 8
@@ -81,7 +82,9 @@ def expected_error(branch: Branch, posteriors: Sequence[Mapping[int, arb]]) -> a
     table, error = joint_table(branch, block_factors(posteriors)), arb(0)
     for syndrome in {syndrome for syndrome, _ in table}:
         masses = [table.get((syndrome, frame), arb(0)) for frame in range(4)]
-        error += reduce(arb.min, (total(masses[:decision] + masses[decision + 1 :]) for decision in range(4)))
+        error += reduce(
+            partial(extreme, larger=False), (total(masses[:decision] + masses[decision + 1 :]) for decision in range(4))
+        )
     return error
 
 
@@ -98,6 +101,6 @@ def most_reliable_pattern(
         return select_pattern(code, task, flags, Policy.CHECKS)
     ceiling = min(error.upper() for error in errors.values())
     winners = [pattern for pattern, error in errors.items() if not error > ceiling]
-    if len(winners) > 1:
+    if not all(are_equal(errors[winners[0]], errors[other]) for other in winners[1:]):
         undecided()
     return winners[0]

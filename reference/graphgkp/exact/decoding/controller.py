@@ -19,6 +19,7 @@ from graphgkp.exact.decoding.decoder import Decoding
 from graphgkp.exact.numbers import scalars
 from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, at_held_precision, ball, certify, certify_apart, narrow, total
 from graphgkp.exact.numbers.distribution import Decision, Distribution
+from graphgkp.exact.numbers.forms import exact_weight
 from graphgkp.exact.numbers.scalars import Number, Real, Vector, exact
 
 T = TypeVar("T")
@@ -81,7 +82,7 @@ def step_of(decoding: Decoding) -> Step:
 
 
 def _ball(weight: Number | arb) -> arb:
-    value = weight if isinstance(weight, arb) else ball(exact(weight))
+    value = weight if isinstance(weight, arb) else exact_weight(exact(weight))
     if value < 0:
         raise InputError("invalid_prior", "A probability cannot be negative.")
     return value

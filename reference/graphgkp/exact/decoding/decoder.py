@@ -15,7 +15,7 @@ from graphgkp.exact.decoding.likelihood import Evidence, checked_residuals, fact
 from graphgkp.exact.decoding.readout import Readout, misread_factors
 from graphgkp.exact.decoding.sectors import Inference, SectorPrior, sector_weights
 from graphgkp.exact.noise.channel import NoisyBlocks
-from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, Precision, certify, decimal_text, narrow, precision
+from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, Precision, certify, decimal_text, narrow, precision, watching
 from graphgkp.exact.numbers.distribution import Decision, Deferred, Distribution
 from graphgkp.exact.numbers.scalars import Number, is_sequence
 from graphgkp.exact.strategy import Rejected, Rule, Status, Thresholds
@@ -50,7 +50,9 @@ class Decoding:
     """Its error is the claimed one, which is the true chance of a wrong decision under the exact rule (FRAME-3)."""
     status: Status
     certified: bool
-    """False where a rejected record was integrated, by quadrature."""
+    """False where the posterior rests on an estimated integral. For `sectors`, see SECTOR-7."""
+    undecided: bool = False
+    """Whether the decision, or its test against the threshold, could not be settled (NUM-3)."""
 
     def _named(self) -> dict[str, arb]:
         return {(str(k) if self.branch.task.letter else pauli.NAMES[k]): p for k, p in self.posterior.items()}
@@ -62,7 +64,7 @@ class Decoding:
             **({} if self.branch.task.letter else {"byproduct": pauli.NAMES[self.characters.raw]}),
             **{f"P({name})": decimal_text(chance, 4) for name, chance in self._named().items()},
             "confidence": decimal_text(self.decision.confidence, 4),
-            "status": str(self.status),
+            "status": str(self.status) + " (undecided)" * self.undecided,
         }
 
     def __repr__(self) -> str:
@@ -75,7 +77,7 @@ class Decoding:
 
     @property
     def sector_decision(self) -> Decision[Sector]:
-        """The likeliest sector and its own confidence. Sectors tie where their balls overlap (SECTOR-9)."""
+        """The likeliest sector and its own confidence (SECTOR-9)."""
         return self.sectors.decide()
 
 
@@ -141,20 +143,29 @@ def decode(
         prior.require_within(branch.code)
 
     @cache
-    def inference(_: Precision) -> Inference:
+    def inference(_: Precision, summed: bool) -> Inference:
         misreads = misread_factors(branch.word or 0, noisy.blocks, record.readout, rule) if record.readout else []
-        likelihood = factors(branch.code, evidence, rule, None if misreads else (branch, observed.syndrome))
+        seen = None if misreads else (branch, observed.syndrome)
+        likelihood = factors(branch.code, evidence, rule, seen, summed_for=branch if summed else None)
         return Inference(branch, named, likelihood, rule, observed.syndrome, prior, misreads)
 
-    sectors = Deferred(lambda: certify(lambda: inference(precision()).sectors(), digits))
+    def list_sectors() -> Distribution[Sector]:
+        found = inference(precision(), False).sectors()
+        if noisy.independent:  # Elsewhere more digits are too dear to spend on a decision that may not be read.
+            found.decide()
+        return found
+
+    sectors = Deferred(lambda: certify(list_sectors, digits))
 
     def compute() -> Decoding:
-        posterior = inference(precision()).flips()
+        summed = rule is Rule.EXACT and prior is None
+        posterior, certified = inference(precision(), summed).flips(), evidence.is_certified(rule, summed=summed)
         if branch.task.letter:
             posterior = posterior.pushforward(lambda flip: flip ^ observed.raw, (0, 1))
-        decision = posterior.decide()
-        status = Status.ACCEPTED if decision.passes(limits.frame) else Status.LOW_CONFIDENCE
-        return Decoding(branch, observed, sectors, posterior, decision, status, evidence.certified)
+        with watching() as doubt:
+            decision = posterior.decide()
+            status = Status.ACCEPTED if decision.passes(limits.frame) else Status.LOW_CONFIDENCE
+        return Decoding(branch, observed, sectors, posterior, decision, status, certified, doubt.undecided)
 
     return certify(compute, digits)
 

@@ -12,9 +12,8 @@ from graphgkp.errors import InputError
 from graphgkp.exact.branches.convolution import Factor
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.lattices.block import Block
-from graphgkp.exact.noise.cosets import gaussian_lattice
 from graphgkp.exact.noise.observation import squared_logical_length
-from graphgkp.exact.numbers.balls import ball
+from graphgkp.exact.noise.symmetry import coset_weight
 from graphgkp.exact.numbers.scalars import Number, Real, exact, is_sequence
 from graphgkp.exact.strategy import Rule
 
@@ -68,9 +67,8 @@ def flipping_error(label: int) -> int:
 
 def misread_factor(reading: Real, variance: Real, error: int, rule: Rule) -> Factor:
     """The weight of no error, where the nearest peak is the right one, and of `error`, where it is not."""
-    comb = gaussian_lattice(sympy.ImmutableMatrix([[2]]), sympy.ImmutableMatrix([[variance]]))
-    offset = ball(reading - nearest_peak(reading))
-    return {0: comb.weight([offset], rule), error: comb.weight([offset + 1], rule)}
+    comb, offset = (sympy.ImmutableMatrix([[2]]), sympy.ImmutableMatrix([[variance]])), reading - nearest_peak(reading)
+    return {wrong * error: coset_weight(*comb, (offset + wrong,), rule) for wrong in (0, 1)}
 
 
 def misread_factors(word: int, blocks: Sequence[Block], readout: Readout, rule: Rule) -> list[Factor]:

@@ -12,8 +12,8 @@ from graphgkp.exact.branches.convolution import Factor, convolve, joint_table
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode, class_labels
 from graphgkp.exact.codes.section import Section, Sector, sector_at
-from graphgkp.exact.numbers.balls import ball
 from graphgkp.exact.numbers.distribution import Distribution
+from graphgkp.exact.numbers.forms import exact_weight
 from graphgkp.exact.numbers.scalars import Number, Real, exact
 from graphgkp.exact.strategy import Rule
 
@@ -88,7 +88,7 @@ class Inference:
             mismatch = gf2.pack(gf2.dot(row, sector.syndrome) for row in restriction) ^ self.syndrome
             for misread in pauli.LETTERS:
                 if (likelihood := misreads.get((mismatch, misread))) is not None:
-                    joint = weight * likelihood * (ball(self.prior.factor(sector)) if self.prior else 1)
+                    joint = weight * likelihood * (exact_weight(self.prior.factor(sector)) if self.prior else 1)
                     yield sector, branch.transfer(self.section.error_in(sector)) ^ misread, joint
 
     def sectors(self) -> Distribution[Sector]:

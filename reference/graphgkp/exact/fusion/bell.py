@@ -18,8 +18,9 @@ from graphgkp.exact.lattices.compilation import ProductCode
 from graphgkp.exact.lattices.lattice import Lattice, symplectic_form
 from graphgkp.exact.noise.channel import NoisyBlocks, checked_loss
 from graphgkp.exact.noise.observation import ObservedLattice, observe
-from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, ball, certify
+from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, certify
 from graphgkp.exact.numbers.distribution import Distribution
+from graphgkp.exact.numbers.forms import exact_weight
 from graphgkp.exact.numbers.scalars import Matrix, Number, Real, Vector, exact
 from graphgkp.exact.strategy import Choice, Rule
 
@@ -106,7 +107,7 @@ def bell_posterior(
 
     def compute() -> Distribution[int]:
         return Distribution(
-            {s: ball(priors[s]) * observed.weight(record, pair.sector_shift(s), Rule(rule)) for s in SECTORS}
+            {s: exact_weight(priors[s]) * observed.weight(record, pair.sector_shift(s), Rule(rule)) for s in SECTORS}
         )
 
     return certify(compute, digits)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from flint import arb
 
@@ -20,8 +20,9 @@ from graphgkp.exact.fusion.bell import SECTORS
 from graphgkp.exact.fusion.plan import FusionPolicy, FusionStatus, FusionStrategy, ModulePair, Revealed
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.noise.local import availability, class_weights
-from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, at_least, ball, certify, narrow_or_zero, total
+from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, ball, certify, narrow_or_zero, total, watching
 from graphgkp.exact.numbers.distribution import Decision, Distribution
+from graphgkp.exact.numbers.forms import at_least
 from graphgkp.exact.numbers.scalars import Number
 from graphgkp.exact.recursion.devices import Detectors, Device
 from graphgkp.exact.strategy import WHOLE
@@ -39,6 +40,8 @@ class Fusion:
     """The pairs on which a Bell measurement was attempted."""
     word: int
     """The single-block measurements, over both modules."""
+    undecided: bool = False
+    """Whether a comparison behind a flag, a stop or a parity could not be settled (NUM-3)."""
 
     @property
     def decision(self) -> Decision[int]:
@@ -192,4 +195,6 @@ def fuse(
     if None in records:
         raise InputError("invalid_record", "A fusion needs the residual of every block, rejected or not.")
     evidence = [Evidence(noisy.part(start, stop), records[start:stop]) for start, stop in ((0, split), (split, blocks))]
-    return certify(lambda: _Fuser(pair, evidence, strategy, detectors).run(analyzer_failures), digits)
+    with watching() as doubt:
+        found = certify(lambda: _Fuser(pair, evidence, strategy, detectors).run(analyzer_failures), digits)
+    return replace(found, undecided=doubt.undecided)

@@ -2,18 +2,30 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property, lru_cache
 
 from flint import arb, arb_mat, ctx
 
+from graphgkp.exact.lattices.bulk import BulkWalk
 from graphgkp.exact.lattices.enumeration import Bound, Form, expected_points, reduced_form, require_points
 from graphgkp.exact.lattices.integer_basis import integer_matrix
-from graphgkp.exact.numbers.balls import Precision, TooWide, ball_matrix, nearest_integer, precision, total, undecided
+from graphgkp.exact.numbers.balls import (
+    Precision,
+    TooWide,
+    ball_matrix,
+    nearest_integer,
+    precision,
+    spend,
+    total,
+)
 from graphgkp.exact.numbers.scalars import Matrix
 from graphgkp.exact.strategy import Rule
 
 _STORED_COST = 10
 """A term of the dual series is kept in memory, and counts as this many points."""
+_BULK_LEVELS, _BULK_POINTS = 5, 3000
+"""A sum of at least so many dimensions and points is done in bulk."""
 
 
 def _inverse(balls: arb_mat) -> arb_mat:
@@ -51,7 +63,17 @@ class GaussianLattice:
     @cached_property
     def _wide_levels(self) -> int:
         """The split that needs the least work. It affects speed alone."""
-        return min(range(len(self.form.diagonal) + 1), key=lambda wide: math.prod(self._work(wide)))
+        costs = [math.prod(self._work(wide)) for wide in range(len(self.form.diagonal) + 1)]
+        costs[0] /= self._bulk_gain
+        return costs.index(min(costs))
+
+    @cached_property
+    def _bulk_gain(self) -> float:
+        """How many times cheaper than a walk it is to sum in bulk; 1 where that is not tried."""
+        size, margin = len(self.form.diagonal), float(self._margin)
+        if size < _BULK_LEVELS or self._work(0)[0] < _BULK_POINTS:
+            return 1
+        return 1 / (0.02 + 0.2 * math.pow(max(0, 1 - 48 / margin), size / 2))
 
     def _locate(self, offset: Sequence[arb]) -> tuple[list[arb], list[int], arb]:
         """The offset as small shifts plus a lattice point, and the energy of its part outside the rows' span."""
@@ -67,14 +89,14 @@ class GaussianLattice:
     def least_energy(self, offset: Sequence[arb]) -> arb:
         """The minimum over the lattice of the energy of offset + point (COSET-1)."""
         shifts, _, outside = self._locate(offset)
+        spend(len(shifts) ** 2)
         return self.form.closest(shifts)[0] + outside
 
     def closest_points(self, offset: Sequence[arb]) -> list[tuple[int, ...]]:
-        """The coefficients, on `basis`, of every point that may attain `least_energy`, in ascending order."""
+        """The coefficients, on `basis`, of every point that these balls leave in the running, in ascending order."""
         shifts, base, _ = self._locate(offset)
         _, found = self.form.closest(shifts)
-        if len(found) > 1:
-            undecided()
+        spend(len(found))
         steps = integer_matrix([[k - b for k, b in zip(point, base, strict=True)] for point in found])
         return sorted(tuple(map(int, row)) for row in (steps * integer_matrix(self.change)).tolist())
 
@@ -86,8 +108,15 @@ class GaussianLattice:
         """
         shifts, _, outside = self._locate(offset)
         walked, series = self._work(self._wide_levels)
-        require_points(series * max(repeats * walked, _STORED_COST))
+        gain = 1 if self._wide_levels else self._bulk_gain
+        require_points(series * max(repeats * walked / gain, _STORED_COST))
         radius = (self._least_above_wide(shifts) + self._margin).upper()
+        spend(series * walked / gain)
+        if gain > 1 and (bulk := BulkWalk(self.form, shifts, radius)).applies:
+            with suppress(OverflowError):
+                visited = bulk.gaussian_sum(precision().tail_bits + 25)
+                return (visited + self.form.tail(bulk.cuts, radius)) * (outside / -2).exp()
+        require_points(series * repeats * walked)
         wide_sum, result = self._poisson_sum if self._wide_levels else None, arb(0)
 
         def add(energy: arb, _: list[int], below: list[arb]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from flint import arb
@@ -10,23 +11,30 @@ from graphgkp.errors import InputError
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import noisy_blocks
-from graphgkp.exact.noise.cosets import gaussian_lattice
+from graphgkp.exact.noise.symmetry import coset_weight
 from graphgkp.exact.numbers import scalars
-from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, ball, certify
+from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, certify, watching
 from graphgkp.exact.numbers.distribution import Decision, Distribution
+from graphgkp.exact.numbers.forms import exact_weight
 from graphgkp.exact.numbers.scalars import Matrix, Number, Real, Vector
 from graphgkp.exact.strategy import AVAILABLE, WHOLE, Interface, Rule, Thresholds
 
 
-def class_offsets(block: Block, residual: Vector) -> dict[int, list[arb]]:
+def class_offsets(block: Block, residual: Vector) -> dict[int, Vector]:
     """residual + Phi(u) for each letter u."""
-    return {u: [ball(x) + ball(block.shifts[u, j]) for j, x in enumerate(residual)] for u in pauli.LETTERS}
+    return {u: tuple(x + shift for x, shift in zip(residual, _shifts(block)[u], strict=True)) for u in pauli.LETTERS}
+
+
+@lru_cache(maxsize=64)
+def _shifts(block: Block) -> list[list[Real]]:
+    rows: list[list[Real]] = block.shifts.tolist()
+    return rows
 
 
 def class_weights(block: Block, covariance: Matrix, residual: Vector, rule: Rule) -> dict[int, arb]:
     """The weight of "displacement = residual + Phi(u) + a stabilizer" for each letter u (LOCAL-1, LOCAL-2)."""
-    engine = gaussian_lattice(block.lattice.generator, covariance)
-    return {letter: engine.weight(offset, rule) for letter, offset in class_offsets(block, residual).items()}
+    offsets = class_offsets(block, residual).items()
+    return {letter: coset_weight(block.lattice.generator, covariance, offset, rule) for letter, offset in offsets}
 
 
 def flip_distribution(posterior: Distribution[int], basis: int) -> Distribution[int]:
@@ -63,6 +71,8 @@ class LocalDecoding:
     bases: dict[int, Decision[int]]
     """For each basis, the likelier flip bit and its confidence."""
     flags: int
+    undecided: bool = False
+    """Whether a comparison behind a decision or a flag could not be settled (NUM-3)."""
 
 
 def decode_block(
@@ -88,9 +98,10 @@ def decode_block(
 
     def compute() -> LocalDecoding:
         weights = class_weights(block, noisy.marginals[0], start, Rule(rule))
-        posterior = Distribution({letter: ball(priors[letter]) * weight for letter, weight in weights.items()})
-        bases = {basis: flip_distribution(posterior, basis).decide() for basis in pauli.BASES}
-        flags = availability(posterior, thresholds or Thresholds(), Interface(interface))
-        return LocalDecoding(posterior, posterior.decide(), bases, flags)
+        posterior = Distribution({letter: exact_weight(priors[letter]) * weight for letter, weight in weights.items()})
+        with watching() as doubt:
+            bases = {basis: flip_distribution(posterior, basis).decide() for basis in pauli.BASES}
+            flags = availability(posterior, thresholds or Thresholds(), Interface(interface))
+            return LocalDecoding(posterior, posterior.decide(), bases, flags, doubt.undecided)
 
     return certify(compute, digits)

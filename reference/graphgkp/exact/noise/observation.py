@@ -14,8 +14,9 @@ from graphgkp.exact.lattices.integer_basis import TOLERANCE, IntegerRows, are_in
 from graphgkp.exact.lattices.lattice import Lattice
 from graphgkp.exact.noise.channel import covariance_matrix, require_positive_definite
 from graphgkp.exact.noise.cosets import gaussian_lattice
+from graphgkp.exact.noise.symmetry import closest_members, coset_weight
 from graphgkp.exact.numbers import scalars
-from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, ball, certify, certify_apart, narrow
+from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, ball, certify, certify_apart, narrow, undecided
 from graphgkp.exact.numbers.scalars import Matrix, Number, Real, Vector, combine_rows
 from graphgkp.exact.strategy import Rule
 
@@ -43,7 +44,7 @@ class ObservedLattice:
 
     def weight(self, record: Sequence[Number], shift: Vector, rule: Rule) -> arb:
         """The weight of "the noise seen = record + P (shift + a lattice point)", at the precision in force."""
-        return gaussian_lattice(self.visible, self.covariance).weight([*map(ball, self.offset(record, shift))], rule)
+        return coset_weight(self.visible, self.covariance, self.offset(record, shift), rule)
 
 
 @lru_cache(maxsize=64)
@@ -95,11 +96,12 @@ def analyse_coset(
 
     def compute() -> CosetAnalysis:
         engine, balls = gaussian_lattice(observed.visible, observed.covariance), [*map(ball, start)]
-        points = combine_rows(engine.closest_points(balls), observed.visible).tolist()
-        closest = tuple(tuple(a + b for a, b in zip(start, point, strict=True)) for point in points)
+        closest, shared_energy = closest_members(observed.visible, observed.covariance, start)
+        if len(closest) > 1 and shared_energy is None:
+            undecided()
         energy = engine.least_energy(balls)
         energy = arb(0) if energy.contains(0) and all(map(scalars.is_zero, closest[0])) else narrow(energy)
-        return CosetAnalysis(energy, closest, narrow(engine.weight(balls, Rule(rule))))
+        return CosetAnalysis(energy, tuple(closest), narrow(engine.weight(balls, Rule(rule))))
 
     return certify(compute, digits)
 

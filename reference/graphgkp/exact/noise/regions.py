@@ -1,28 +1,25 @@
 """Integrals over a single-mode block's acceptance region, by quadrature in polar coordinates (LOCAL-6).
 
-These are the only values in `exact` that carry an error estimate in place of a bound. Coordinates are whitened, and
-centred on the decided class. Along each ray the boundary is found by bisection and the Gaussians are integrated in
-closed form, or under wide noise by their Fourier series; the angle is integrated adaptively. The regions are taken to
-be star-shaped, and the total mass is checked to be 1.
+These carry an error estimate in place of a bound; `enclosure` then certifies them where it can. Coordinates are
+whitened, and centred on the decided class. Along each ray the boundary is found by bisection and the Gaussians are
+integrated in closed form, or under wide noise by their Fourier series; the angle is integrated adaptively. The regions
+are taken to be star-shaped, and the total mass is checked to be 1.
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from flint import arb
 
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.codes import pauli
 from graphgkp.exact.lattices.block import Block
-from graphgkp.exact.noise.channel import noisy_blocks
 from graphgkp.exact.numbers.balls import total, working_bits
 from graphgkp.exact.numbers.quadrature import Floats, Integers, fourier_series, gauss_nodes, integrate
-from graphgkp.exact.numbers.scalars import Matrix, Number, exact
+from graphgkp.exact.numbers.scalars import Matrix
 from graphgkp.exact.strategy import Rule
 
 _NEGLIGIBLE_ENERGY = 72.0
@@ -253,32 +250,9 @@ def _ray_mass(along: float, across: float, start: float, length: float) -> arb:
     return (line * (arb(across) ** 2 / -2).exp() / (2 * arb.pi())).mid()
 
 
-@dataclass(frozen=True)
-class LocalRates:
-    """Quadratures, not bounds. Letters are relative to the block's decision."""
-
-    erasure: arb
-    accepted_error: arb
-    erasure_estimate: arb
-    """An estimate of the quadrature's error in `erasure`."""
-    accepted_error_estimate: arb
-    accepted: dict[int, arb]
-    """The probability of being accepted with each residual letter."""
-    rejected: dict[int, arb]
-
-
-def local_rates(lattice: str | Block, covariance: Any, gamma: Number, rule: Rule = Rule.EXACT) -> LocalRates:
-    """The erasure and accepted-error probabilities of one block, to about 10 digits (LOCAL-6).
-
-    A block is accepted where its block confidence is at least `gamma`, taken literally: 0 rejects a block whose
-    likeliest class is below one half, and -2 accepts all.
-    """
-    noisy = noisy_blocks(lattice, covariance, 1)
-    return _rates(noisy.blocks[0], noisy.marginals[0], float(exact(gamma)), Rule(rule))
-
-
 @lru_cache(maxsize=128)
-def _rates(block: Block, covariance: Matrix, gamma: float, rule: Rule) -> LocalRates:
+def estimated_masses(block: Block, covariance: Matrix, gamma: float, rule: Rule) -> tuple[list[arb], list[arb]]:
+    """Each letter's mass where the block is accepted, then where it is not; and the two rates' estimated errors."""
     regions = BlockRegions(block, covariance, gamma, rule)
     with working_bits(192):
         watched = [range(4, 8), range(1, 4), range(8)]
@@ -288,9 +262,5 @@ def _rates(block: Block, covariance: Matrix, gamma: float, rule: Rule) -> LocalR
                 "unsupported", "This block's regions are not star-shaped, so the quadrature does not apply."
             )
         masses = [(half / total(halves)).mid() for half in halves]
-        accepted, rejected = ({letter: masses[first + letter] for letter in pauli.LETTERS} for first in (0, 4))
-        erasure, error = total(masses[4:]).mid(), total(masses[1:4]).mid()
-        estimates = [
-            (2 * gap + regions.rounding * rate).mid() for gap, rate in zip(errors, (erasure, error), strict=False)
-        ]
-        return LocalRates(erasure, error, estimates[0], estimates[1], accepted, rejected)
+        rates = total(masses[4:]), total(masses[1:4])
+        return masses, [(2 * gap + regions.rounding * rate).mid() for gap, rate in zip(errors, rates, strict=False)]

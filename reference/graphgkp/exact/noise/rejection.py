@@ -1,7 +1,7 @@
 """Likelihoods integrated over rejection regions, and the distribution of masks (SECTOR-7, NOISE-5).
 
-Both are quadratures in float64, with probabilities good to about 1e-11. Under correlated noise they use the Fourier
-series of the wrapped Gaussian, in which a region enters only through its own Fourier coefficients.
+A block on its own has the enclosures of `rates`. Under correlated noise both are quadratures in float64, good to about
+1e-11. They use the Fourier series of the wrapped Gaussian, in which a region enters only through its own coefficients.
 """
 
 import math
@@ -18,8 +18,9 @@ from graphgkp.exact.branches.convolution import Factor
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import Group, NoisyBlocks
-from graphgkp.exact.noise.regions import BlockRegions, local_rates
-from graphgkp.exact.numbers.balls import total
+from graphgkp.exact.noise.rates import local_rates, rejected_masses
+from graphgkp.exact.noise.regions import BlockRegions
+from graphgkp.exact.numbers.balls import total, working_bits
 from graphgkp.exact.numbers.quadrature import (
     CUTOFF_ENERGY,
     MOST_TERMS,
@@ -75,8 +76,8 @@ def integrated_factor(
     points of the kept blocks.
     """
     if not kept and len(lost) == 1:
-        rates = local_rates(noisy.blocks[lost[0]], noisy.marginals[lost[0]], gamma, rule)
-        return {pauli.single(letter, lost[0]): mass for letter, mass in rates.rejected.items()}
+        masses, _ = rejected_masses(noisy.blocks[lost[0]], noisy.marginals[lost[0]], gamma, rule)
+        return {pauli.single(letter, lost[0]): mass for letter, mass in enumerate(masses)}
     joint, split = np.array(noisy.covariance_of([*kept, *lost]), dtype=float), 2 * len(kept)
     metric = np.linalg.inv(joint[:split, :split])
     regression = joint[split:, :split] @ metric
@@ -115,12 +116,12 @@ def integrated_factor(
     return {int(label): arb(float(weight)) for label, weight in zip(labels.ravel(), table.ravel(), strict=True)}
 
 
-def _group_masks(noisy: NoisyBlocks, group: Group, gamma: Real, rule: Rule) -> dict[str, float]:
+def _group_masks(noisy: NoisyBlocks, group: Group, gamma: Real, rule: Rule) -> tuple[dict[str, arb], bool]:
     if gamma == 0:
-        return {"".join(mask): float("0" not in mask) for mask in product("01", repeat=len(group.members))}
+        return {"".join(mask): arb(int("0" not in mask)) for mask in product("01", repeat=len(group.members))}, True
     if len(group.members) == 1:
         rates = local_rates(noisy.blocks[group.members[0]], group.covariance, gamma, rule)
-        return {"0": float(rates.erasure), "1": float(total(rates.accepted.values()))}
+        return {"0": rates.erasure, "1": total(rates.accepted.values())}, rates.certified
     _, waves, amplitudes = fourier_series(_logicals(noisy, group.members), np.array(group.covariance, dtype=float))
     require_terms(len(waves) << len(group.members), batches=10)
     terms = {"": amplitudes}
@@ -129,17 +130,21 @@ def _group_masks(noisy: NoisyBlocks, group: Group, gamma: Real, rule: Rule) -> d
         rejected = _coefficients(noisy, block, gamma, rule, own)
         accepted = (np.abs(own).max(axis=1) < 1e-9) * _CELL_AREA - rejected
         terms = {m + bit: t * part for m, t in terms.items() for bit, part in (("0", rejected), ("1", accepted))}
-    return {mask: max(float(series.sum()), 0.0) for mask, series in terms.items()}
+    return {mask: arb(max(float(series.sum()), 0.0)) for mask, series in terms.items()}, False
+
+
+def mask_enclosures(noisy: NoisyBlocks, gamma: Number, rule: Rule = Rule.EXACT) -> tuple[dict[str, arb], bool]:
+    """The balls behind `mask_distribution`, and whether they are certified, as for independent blocks (NOISE-5)."""
+    require_at_most("The number of blocks", len(noisy.blocks), limits.MASK_BLOCKS)
+    threshold, masks = Thresholds(local=gamma).local, {}
+    with working_bits(128):
+        tables = {group.members: _group_masks(noisy, group, threshold, Rule(rule)) for group in noisy.groups}
+        for mask in product("01", repeat=len(noisy.blocks)):
+            chances = (table["".join(mask[i] for i in members)] for members, (table, _) in tables.items())
+            masks["".join(mask)] = math.prod(chances, start=arb(1))
+    return masks, all(certified for _, certified in tables.values())
 
 
 def mask_distribution(noisy: NoisyBlocks, gamma: Number, rule: Rule = Rule.EXACT) -> dict[str, float]:
-    """The probability of each mask under the block interface, by quadrature; 1 is an accepted block (NOISE-5)."""
-    require_at_most("The number of blocks", len(noisy.blocks), limits.MASK_BLOCKS)
-    threshold = Thresholds(local=gamma).local
-    tables = [_group_masks(noisy, group, threshold, Rule(rule)) for group in noisy.groups]
-    return {
-        "".join(mask): math.prod(
-            table["".join(mask[i] for i in group.members)] for group, table in zip(noisy.groups, tables, strict=True)
-        )
-        for mask in product("01", repeat=len(noisy.blocks))
-    }
+    """The probability of each mask under the block interface, to about 10 digits; 1 is an accepted block (NOISE-5)."""
+    return {mask: float(chance) for mask, chance in mask_enclosures(noisy, gamma, rule)[0].items()}

@@ -24,9 +24,9 @@ from graphgkp.exact.numbers.scalars import Matrix, Real
 T = TypeVar("T")
 
 DEFAULT_DIGITS = 30
-TIE_DOUBLINGS = 2
-"""Values that still overlap after the digits are doubled this many times are reported as tied."""
 
+_FREE_DOUBLINGS, _DOUBLING_BUDGET, _FINEST_BITS = 2, 2e6, 1 << 17
+"""The digits are doubled twice in any case. After that a run may cost this many lattice points of 128 bits."""
 _MOST_BITS = 1 << 16
 _LEAST_HELD_BITS = 128
 
@@ -47,11 +47,36 @@ class Precision:
     """Lattice sums are cut where the proven tail is about 2^-tail_bits of the sum."""
     guard_bits: int = 64
     final: bool = False
-    """Whether an overlap now counts as a tie."""
+    """Whether an overlap is now left undecided."""
+    tracing: bool = False
+    """Whether weights carry their exact forms, which can show that two are equal (NUM-6)."""
 
 
 _PRECISION: ContextVar[Precision | None] = ContextVar("precision", default=None)
+_WORK: ContextVar[list[float]] = ContextVar("work")
+_WATCHERS: ContextVar[tuple["Doubt", ...]] = ContextVar("watchers", default=())
 _ARB_TURN = RLock()
+
+
+@dataclass
+class Doubt:
+    """Whether some comparison was left undecided."""
+
+    undecided: bool = False
+
+
+@contextmanager
+def watching() -> Iterator[Doubt]:
+    token = _WATCHERS.set((*_WATCHERS.get(), doubt := Doubt()))
+    try:
+        yield doubt
+    finally:
+        _WATCHERS.reset(token)
+
+
+def spend(points: float) -> None:
+    """Count work, in lattice points or their like, so that `certify` knows what more digits would cost."""
+    _WORK.get([0.0])[0] += points
 
 
 def precision() -> Precision:
@@ -96,6 +121,7 @@ def certify(compute: Callable[[], T], digits: int = DEFAULT_DIGITS) -> T:
     level, doublings = Precision(wanted, wanted + 8), 0
     affordable: Precision | None = None
     while True:
+        token = _WORK.set(work := [0.0])
         try:
             with _working_at(level):
                 return compute()
@@ -104,11 +130,16 @@ def certify(compute: Callable[[], T], digits: int = DEFAULT_DIGITS) -> T:
             level = replace(level, tail_bits=level.tail_bits + 12, guard_bits=2 * level.guard_bits)
         except Undecided:
             affordable, doublings = level, doublings + 1
-            level = replace(level, tail_bits=2 * level.tail_bits, final=doublings >= TIE_DOUBLINGS)
+            bits = 2 * level.tail_bits
+            after_next = 4 * work[0] * (2 * bits / 128) ** 1.5
+            final = doublings >= _FREE_DOUBLINGS and (after_next > _DOUBLING_BUDGET or 2 * bits > _FINEST_BITS)
+            level = replace(level, tail_bits=bits, final=final, tracing=True)
         except InputError as error:
             if error.code != "too_large" or affordable is None:
                 raise
-            level, affordable = replace(affordable, final=True), None
+            level, affordable = replace(affordable, final=True, tracing=True), None
+        finally:
+            _WORK.reset(token)
 
 
 def certify_apart(compute: Callable[[], T], digits: int = DEFAULT_DIGITS) -> T:
@@ -120,14 +151,14 @@ def certify_apart(compute: Callable[[], T], digits: int = DEFAULT_DIGITS) -> T:
 def at_held_precision(balls: Iterable[arb]) -> Iterator[None]:
     """Work on balls that were computed earlier, and so cannot be narrowed (NUM-3).
 
-    Results keep the digits that the balls allow, and any overlap is a tie. Inside `certify` this changes nothing.
+    Results keep the digits that the balls allow, and an overlap is undecided. Inside `certify` this changes nothing.
     """
     if _PRECISION.get() is not None:
         yield
         return
     bits = max([_LEAST_HELD_BITS, *(value.bits() for value in balls)])
     try:
-        with _working_at(Precision(wanted_bits=1, tail_bits=bits, final=True)):
+        with _working_at(Precision(wanted_bits=1, tail_bits=bits, final=True, tracing=True)):
             yield
     except TooWide:
         raise InputError("invalid_number", "A given ball is too wide to yield one digit. Give more digits.") from None
@@ -141,23 +172,18 @@ def narrow(value: arb) -> arb:
 
 
 def narrow_or_zero(value: arb) -> arb:
-    """`value`, once it has the wanted digits or, for a difference that may vanish, is as narrow as a tie."""
+    """`value`, once it has the wanted digits or, for a difference that may vanish, is as narrow as it gets."""
     if not (value.is_exact() or value.rel_accuracy_bits() >= precision().wanted_bits):
         undecided()
     return value
 
 
 def undecided() -> None:
-    """Ask for more digits, unless the tie limit has been reached."""
+    """Ask for more digits; or, if there will be no more, tell whoever is `watching`."""
     if not precision().final:
         raise Undecided
-
-
-def at_least(value: arb, threshold: arb) -> bool:
-    """Whether `value >= threshold`. A value that cannot be told from the threshold counts as equal."""
-    if not (value >= threshold or value < threshold):
-        undecided()
-    return not value < threshold
+    for doubt in _WATCHERS.get():
+        doubt.undecided = True
 
 
 def ball(value: Real) -> arb:

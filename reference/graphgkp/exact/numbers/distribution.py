@@ -1,24 +1,26 @@
 """Finite probability distributions of balls, and the decisions taken from them."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Generic, TypeVar
 
+import sympy
 from flint import arb
 
 from graphgkp.errors import InputError
 from graphgkp.exact.numbers.balls import (
     TooWide,
     at_held_precision,
-    at_least,
     ball,
     narrow,
     narrow_or_zero,
     total,
     undecided,
+    watching,
 )
-from graphgkp.exact.numbers.scalars import Number, exact
+from graphgkp.exact.numbers.forms import are_equal, at_least, exact_weight
+from graphgkp.exact.numbers.scalars import Number, Real, exact
 
 K = TypeVar("K", bound=Hashable)
 L = TypeVar("L", bound=Hashable)
@@ -28,7 +30,8 @@ L = TypeVar("L", bound=Hashable)
 class Decision(Generic[K]):
     """The most probable value (NUM-4).
 
-    Several `winners` are a tie: none could be certified less probable than another at the tie limit.
+    Several `winners` are shown to be exactly as probable; unless the decision is `undecided`, and they are only those
+    that could not be ruled out.
     """
 
     winners: tuple[K, ...]
@@ -36,6 +39,9 @@ class Decision(Generic[K]):
     """log(p / (1 - p)) for the winner's probability p."""
     error: arb
     """1 - p, summed from the other values so that it keeps its digits when tiny."""
+    undecided: bool = False
+    """Whether the winners, or the digits of the confidence, could not be settled (NUM-3)."""
+    _chance: arb | None = field(default=None, repr=False, compare=False)
 
     @property
     def value(self) -> K:
@@ -44,12 +50,18 @@ class Decision(Generic[K]):
 
     @property
     def tied(self) -> bool:
-        return len(self.winners) > 1
+        return len(self.winners) > 1 and not self.undecided
 
     def passes(self, threshold: Number) -> bool:
         """Whether the confidence reaches the threshold. A threshold of 0 accepts everything (LOCAL-5)."""
         with at_held_precision([self.confidence]):
-            return bool(threshold == 0) or at_least(self.confidence, ball(exact(threshold)))
+            level = exact(threshold)
+            return bool(level == 0) or self._equals(level) or at_least(self.confidence, ball(level))
+
+    def _equals(self, log_odds: Real) -> bool:
+        if self._chance is None or not self.confidence.overlaps(ball(log_odds)):
+            return False
+        return are_equal(self._chance, self.error * exact_weight(sympy.exp(log_odds)))
 
 
 class Distribution(Mapping[K, arb]):
@@ -92,16 +104,16 @@ class Distribution(Mapping[K, arb]):
         with at_held_precision(self.values()):
             floor = max(probability.lower() for probability in self.values())
             winners = tuple(key for key, probability in self.items() if not probability < floor)
-            if len(winners) > 1 and not all(self[key].is_exact() for key in winners):
+            if not all(are_equal(self[winners[0]], self[key]) for key in winners[1:]):
                 undecided()
         return winners
 
     def decide(self) -> Decision[K]:
-        winners = self.winners()
-        with at_held_precision(self.values()):
+        with at_held_precision(self.values()), watching() as doubt:
+            winners = self.winners()
             error = total(probability for key, probability in self.items() if key != winners[0])
             confidence = arb.pos_inf() if error.is_zero() else narrow_or_zero((self[winners[0]] / error).log())
-        return Decision(winners, confidence, error)
+        return Decision(winners, confidence, error, doubt.undecided, self[winners[0]])
 
 
 class Deferred(Distribution[K]):

@@ -5,7 +5,7 @@ Levels are listed outermost first, and physical blocks are numbered module by mo
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 from flint import arb
@@ -25,12 +25,12 @@ from graphgkp.exact.decoding.readout import flipping_error
 from graphgkp.exact.decoding.sectors import Inference
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.noise.local import availability, class_weights
-from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, certify
+from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, certify, watching
 from graphgkp.exact.numbers.distribution import Decision, Distribution
 from graphgkp.exact.numbers.scalars import Number, Vector
 from graphgkp.exact.recursion.devices import Detectors, Device
 from graphgkp.exact.recursion.levels import TASK_OF_FLAG, fixed_pattern, leaf_count, module_noise, require_feasible
-from graphgkp.exact.strategy import AVAILABLE, ChildMode, Policy, Rejected, Status, Strategy, Task
+from graphgkp.exact.strategy import AVAILABLE, ChildMode, Policy, Rejected, Rule, Status, Strategy, Task
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,8 @@ class ProtocolRun:
     """For each level, the modules that could do no task, or not the one asked of them (RECUR-6)."""
     low_confidence_modules: tuple[int, ...]
     certified: bool
+    undecided: bool = False
+    """Whether a comparison behind a flag, a word or a decision could not be settled (NUM-3)."""
 
     @property
     def output(self) -> int | None:
@@ -153,7 +155,7 @@ class _Protocol:
         pattern = self.choose(level, task, flags, wires)
         return pattern and pattern.branch(code, task), wires, flags
 
-    def factors(self, index: int, seen: tuple[Branch, int] | None, flags: Flags) -> list[Factor]:
+    def factors(self, index: int, branch: Branch, syndrome: int | None, flags: Flags) -> list[Factor]:
         """The likelihood of an innermost module, keeping of each rejected record what the strategy says."""
         strategy = self.strategy
         residuals = tuple(
@@ -162,8 +164,9 @@ class _Protocol:
         )
         integrated = strategy.thresholds.local if strategy.rejected is Rejected.INTEGRATED else None
         evidence = Evidence(self.noises[index], residuals, integrated)
-        self.certified &= evidence.certified
-        return factors(self.levels[-1], evidence, strategy.rule, seen)
+        summed, seen = strategy.rule is Rule.EXACT, None if syndrome is None else (branch, syndrome)
+        self.certified &= evidence.is_certified(strategy.rule, summed=summed)
+        return factors(branch.code, evidence, strategy.rule, seen, summed_for=branch if summed else None)
 
     def run(self, level: int, index: int, task: Task) -> tuple[_Wire, Distribution[int] | None]:
         """Do a task on one module. Returns its wire, and the posterior of its flip or frame."""
@@ -184,7 +187,7 @@ class _Protocol:
 
         syndrome = gf2.pack(self.measured(physical(check)) for check in branch.checks)
         if level == len(self.levels) - 1:
-            likelihood = self.factors(index, None if misreads else (branch, syndrome), flags)
+            likelihood = self.factors(index, branch, None if misreads else syndrome, flags)
         else:
             likelihood = block_factors([wire.weights for wire in wires])
         section = pure_error_section(branch.code)
@@ -248,4 +251,5 @@ def run_protocol(
             certified=protocol.certified,
         )
 
-    return certify(compute, digits)
+    with watching() as doubt:
+        return replace(certify(compute, digits), undecided=doubt.undecided)

@@ -64,6 +64,6 @@ def decode_exactly(records: RecordFile, digits: int, advance: Advance) -> list[R
         result = result_of(
             setup, entry.id, entry.characters.raw, posterior, found.decision.winners, confidence, found.status
         )
-        results.append(result | {"certified": found.certified})
+        results.append(result | {"certified": found.certified} | ({"undecided": True} if found.undecided else {}))
         advance(1)
     return results

@@ -125,7 +125,8 @@ def _verdict(result: Result) -> str:
     posterior = result["frame"].items() if "frame" in result else enumerate(result["outcome"])
     parts = [f"P({value}) = {_rounded(probability)}" for value, probability in posterior]
     kind = "frame" if "frame" in result else "outcome"
-    parts.append(f"{kind} {' or '.join(map(str, result['winners']))}{' (a tie)' * (len(result['winners']) > 1)}")
+    doubt = " (undecided)" if result.get("undecided") else " (a tie)" * (len(result["winners"]) > 1)
+    parts.append(f"{kind} {' or '.join(map(str, result['winners']))}{doubt}")
     parts += [f"byproduct {result['byproduct']}"] if "frame" in result else []
     parts += [f"log-odds {float(result['confidence']):.6g}", result["status"].replace("_", " ")]
     return "  ".join(parts + ["by quadrature"] * (result.get("certified") is False))

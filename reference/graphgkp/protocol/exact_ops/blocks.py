@@ -1,7 +1,6 @@
 """Ops on noise, single blocks and their availability."""
 
 import sympy
-from flint import arb
 
 from graphgkp.errors import InputError
 from graphgkp.exact.branches.policy import require_small
@@ -14,10 +13,12 @@ from graphgkp.exact.branches.reliability import (
 from graphgkp.exact.branches.reliable import expected_error, most_reliable_pattern
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.noise import channel as noise
+from graphgkp.exact.noise import rates
 from graphgkp.exact.noise.local import LocalDecoding, class_weights, decode_block, letter_weights
-from graphgkp.exact.noise.rejection import mask_distribution
+from graphgkp.exact.noise.rejection import mask_enclosures
 from graphgkp.exact.numbers.balls import ball, certify, decimal_text, narrow
 from graphgkp.exact.numbers.distribution import Distribution
+from graphgkp.exact.numbers.forms import exact_weight
 from graphgkp.exact.numbers.scalars import Real, vector
 from graphgkp.exact.strategy import Policy
 from graphgkp.protocol.discrete_ops import measured_task, pattern_fields
@@ -108,25 +109,25 @@ def local_decision(request: Request) -> Json:
 
 def local_rates(request: Request) -> Json:
     """LOCAL-6."""
-    from graphgkp.exact.noise import regions  # SciPy is slow to import, and only quadratures need it.
-
     noisy = request.noisy(1)
-    rates = regions.local_rates(noisy.blocks[0], noisy.marginals[0], request.reals("gamma"), request.rule)
+    found = rates.local_rates(noisy.blocks[0], noisy.marginals[0], request.reals("gamma"), request.rule)
+    errors = {"erasure": found.erasure_estimate, "accepted_error": found.accepted_error_estimate}
     return {
-        "erasure": decimal_text(rates.erasure, QUADRATURE_DIGITS),
-        "accepted_error": decimal_text(rates.accepted_error, QUADRATURE_DIGITS),
-        "error_estimate": {
-            "erasure": decimal_text(rates.erasure_estimate, 0),
-            "accepted_error": decimal_text(rates.accepted_error_estimate, 0),
-        },
-        "certified": False,
+        "erasure": found.erasure,
+        "accepted_error": found.accepted_error,
+        "error_estimate": {name: decimal_text(error, 0) for name, error in errors.items()},
+        **_rate_mark(found.certified),
     }
 
 
 def masks(request: Request) -> Json:
     """NOISE-5."""
-    found = mask_distribution(request.noisy(request.block_count), request.reals("gamma"), request.rule)
-    return {"masks": {mask: decimal_text(arb(p), QUADRATURE_DIGITS) for mask, p in found.items()}, "certified": False}
+    found, certified = mask_enclosures(request.noisy(request.block_count), request.reals("gamma"), request.rule)
+    return {"masks": found, **_rate_mark(certified)}
+
+
+def _rate_mark(certified: bool) -> Json:
+    return {"certified": certified, "digits": QUADRATURE_DIGITS}
 
 
 def block_posteriors(request: Request) -> list[Distribution[int]]:
@@ -134,7 +135,7 @@ def block_posteriors(request: Request) -> list[Distribution[int]]:
     if len(request["posteriors"]) != request.code.blocks:
         raise InputError("wrong_shape", f"'posteriors' needs one entry for each of {request.code.blocks} blocks.")
     weights = (letter_weights(exact_numbers(entry), "A posterior") for entry in request["posteriors"])
-    return [Distribution({letter: ball(weight) for letter, weight in entry.items()}) for entry in weights]
+    return [Distribution({letter: exact_weight(weight) for letter, weight in entry.items()}) for entry in weights]
 
 
 def reliable_branch(request: Request) -> Json:

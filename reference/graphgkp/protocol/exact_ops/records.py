@@ -56,7 +56,10 @@ def _decoding(request: Request) -> decoder.Decoding:
 def sector_posterior(request: Request) -> Json:
     """SECTOR-9."""
     found = _decoding(request)
-    return sector_rows(request.code, found.sectors) | quadrature_mark(found.certified)
+    noisy = request.noisy(request.code.blocks)
+    evidence = decoder.record_evidence(found.branch, noisy, request.record, request.thresholds, request.rejected)
+    certified = certify(lambda: evidence.is_certified(request.rule, summed=False), request.digits)
+    return sector_rows(request.code, found.sectors) | quadrature_mark(certified)
 
 
 def decode(request: Request) -> Json:
