@@ -26,7 +26,6 @@ _GENERATIONS = 36
 class BlockError:
     """No residual gives an error above `upper`. The one at `place` comes close."""
 
-    weights: BlockWeights
     upper: float
     place: Floats
 
@@ -151,4 +150,4 @@ def block_error(noisy: NoisyBlock, basis: int, approximation: Approximation, eff
         centres, radii = cell.halved(centres[open_boxes], radii)
         if not len(centres):
             break
-    return BlockError(weights, outward(max(settled, float(uppers.max())), Side.UPPER), place)
+    return BlockError(outward(float(max(settled, uppers.max())), Side.UPPER), place)
