@@ -88,6 +88,10 @@ def large_codes():
     theirs = [partial(kind().decode, code, syndrome) for kind in (RotatedPlanarMPSDecoder, RotatedPlanarRMPSDecoder)]
     ours, *baselines = best_times(lambda: fast.simulate(memory, count), *theirs, repeats=3)
     row("the same, beside qecsim's faster decoder", 1e6 * ours / count, 1e6 * min(baselines), "us", 100, faster=True)
+
+
+def lengths():
+    count = SHOTS // 8
     for names in (("ring:200", "ring:20"), ("tree:20,9", "tree:2,9")):
         long, short = best_times(*(partial(fast.simulate, experiment(name, task="X"), count) for name in names))
         row(" beside ".join(names), 1e6 * long / count, 1e6 * short / count, "us", 15)
@@ -159,6 +163,6 @@ def start_up():
 
 
 if __name__ == "__main__":
-    for benchmark in (shots, depth, large_codes, closest, workers, start_up):
+    for benchmark in (shots, depth, large_codes, lengths, closest, workers, start_up):
         if benchmark.__name__ in (sys.argv[1:] or [benchmark.__name__]):
             benchmark()

@@ -98,7 +98,7 @@ def test_the_cube_s_polynomial_is_the_paper_s():
 
 
 def test_a_graph_in_pieces_is_drawn_with_its_own_labels():
-    section = code_section(rooted_graph([(5, 9), (20, 30)], 9, vertices=[7]), blocks_for("hex", 4))
+    section = code_section(graph_code(rooted_graph([(5, 9), (20, 30)], 9, vertices=[7])), blocks_for("hex", 4))
     assert ("Vertex of each block", "5, 7, 20, 30") in section.parts[1].rows
     assert "5-9, 20-30" in section.parts[0].alt
 

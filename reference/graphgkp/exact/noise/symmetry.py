@@ -1,5 +1,6 @@
 """The weight of a coset with its exact form, which is the same for cosets that a symmetry relates (NUM-6)."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache, reduce
 from itertools import product
@@ -89,4 +90,5 @@ def _canonical(gram: Matrix, coordinates: Matrix) -> Sequence[Real]:
 
 
 def _fractions(row: Matrix) -> tuple[Real, ...]:
-    return tuple(x - sympy.floor(x) for x in row.expand())
+    """Each entry less a whole number. Any would keep the coset, so floats may choose it."""
+    return tuple(x - math.floor(float(x) + 1e-9) for x in row.expand())

@@ -129,11 +129,14 @@ def certify(compute: Callable[[], T], digits: int = DEFAULT_DIGITS) -> T:
             require_at_most("The working precision in bits", 2 * level.guard_bits, _MOST_BITS)
             level = replace(level, tail_bits=level.tail_bits + 12, guard_bits=2 * level.guard_bits)
         except Undecided:
+            if doublings and not level.tracing:  # Forms are dear, and one doubling settles nearly every near tie.
+                level = replace(level, tracing=True)
+                continue
             affordable, doublings = level, doublings + 1
             bits = 2 * level.tail_bits
             after_next = 4 * work[0] * (2 * bits / 128) ** 1.5
             final = doublings >= _FREE_DOUBLINGS and (after_next > _DOUBLING_BUDGET or 2 * bits > _FINEST_BITS)
-            level = replace(level, tail_bits=bits, final=final, tracing=True)
+            level = replace(level, tail_bits=bits, final=final)
         except InputError as error:
             if error.code != "too_large" or affordable is None:
                 raise
