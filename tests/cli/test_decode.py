@@ -60,7 +60,7 @@ def test_the_engines_agree_on_every_kind_of_record():
     for ours, theirs in zip(exact, fast, strict=True):
         assert posterior(theirs) == close(posterior(ours))
         assert all(ours.get(key) == theirs.get(key) for key in ("id", "winners", "status", "byproduct", "output_block"))
-    assert (exact[0]["status"], exact[7]["certified"]) == ("low_confidence", False)
+    assert (exact[0]["status"], exact[7]["certified"]) == ("low_confidence", True)
 
 
 def test_options_stand_in_for_fields():

@@ -27,7 +27,7 @@ SAMPLES = Path(__file__).parent / "samples"
 
 
 def test_regenerating_changes_nothing(run, cases):
-    """The two quadratures take as long as all the rest, so they are left to a thorough run, as in CI."""
+    """The two quadratures take as long as all the rest, so they are left to a run with GRAPHGKP_THOROUGH=1."""
     ops = [op for op in OPERATIONS if os.environ.get("GRAPHGKP_THOROUGH") or "gamma" not in OPERATIONS[op].required]
     verdict = f"All {sum(case.op in ops for case in cases)} cases of {len(ops)} ops are as committed.\n"
     assert run("vectors", "--check", "--op", ",".join(ops))[:2] == (0, verdict)

@@ -28,7 +28,7 @@ from graphgkp.vectors.coverage.space import variations_of
 from graphgkp.vectors.generation.setting import Setting
 
 SLOW = os.environ.get("GRAPHGKP_THOROUGH")
-"""Whether to run the mutants whose witness is a quadrature or large, which take a second each. CI does."""
+"""Whether to run the mutants whose witness is a quadrature or large, which take seconds each."""
 
 
 def is_quick(case):

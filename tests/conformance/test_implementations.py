@@ -63,8 +63,10 @@ def test_the_library_covers_every_stage_and_mistake():
 
 
 @pytest.mark.parametrize("wrong", LIBRARY, ids=lambda wrong: f"{wrong.name}: {wrong.op}")
-def test_a_wrong_implementation_is_caught_and_named(wrong, cases):
+def test_a_wrong_implementation_is_caught_and_named(wrong, cases, monkeypatch):
     """A slip that is no known mistake must get no diagnosis."""
+    budget = 600 if wrong.diagnosis == "ignored-field" else 2  # No verdict may hang on the machine's speed.
+    monkeypatch.setattr("graphgkp.conformance.diagnosis.inputs._CPU_SECONDS", budget)
     own = [case for case in cases if case.op == wrong.op and "large" not in case.flags]
     if OPERATIONS[wrong.op].stage in ("recursion", "fusion"):  # There the witnesses would triple the time.
         own = [case for case in own if not is_witness(case) or (wrong.diagnosis and not case.is_integral)]

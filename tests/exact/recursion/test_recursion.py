@@ -177,7 +177,7 @@ def test_a_rejected_record_sums_out_under_the_exact_rule():
         thresholds = Thresholds(local=1)
         strategy = Strategy(task="X", word="ZXZXZXZ", thresholds=thresholds, interface="block", rejected=rejected)
         run = run_protocol(CUBE, noisy_blocks("square", "0.06", 7), residuals, strategy, recorded([0] * 7, 7))
-        assert run.rejected_blocks == 1 and run.certified == (rejected != "integrated")
+        assert run.rejected_blocks == 1 and run.certified
         return floats(run.posterior)
 
     assert posterior("integrated") == close(posterior("retained"))

@@ -157,7 +157,7 @@ def bound_error(
     >>> from graphgkp import Noise, graph_code
     >>> branch, noisy = branch_for(graph_code("single-block"), Strategy(task="X")), Noise(loss="0.1").on("square", 1)
     >>> found = bound_error(branch, noisy, Approximation(rule="closest-coset"))
-    >>> 0.69 < found.lower <= found.upper < 0.70
+    >>> bool(0.69 < found.lower <= found.upper < 0.70)
     True
     """
     require_effort(effort)

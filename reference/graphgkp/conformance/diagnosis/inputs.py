@@ -109,10 +109,14 @@ def lost_precision(summary: OpSummary, failures: Sequence[Result], tolerance: To
 def _reproducing(summary: OpSummary, failures: Sequence[Result], tolerance: Tolerance) -> dict[Misreading, int]:
     """The misreadings that give the adapter's wrong answers, and that its right answers do not rule out."""
     deadline, hits = time.process_time() + _CPU_SECONDS, dict[Misreading, set[str]]()
-    for result in (sample := _cheap([x for x in failures if x.outcome is Outcome.WRONG])):
-        for misreading, changed in misread(summary.op, result.case.input).items():
-            wanted = misreading.how != ROUNDED and misreading != TRUNCATED and time.process_time() < deadline
-            if wanted and _gives_the_answer(changed(), result, tolerance):
+    sample = _cheap([x for x in failures if x.outcome is Outcome.WRONG])
+    for result in sorted(sample, key=lambda result: len(str(result.case.input))):
+        changes = misread(summary.op, result.case.input)
+        known = [each for each in hits if each in changes and _gives_the_answer(changes[each](), result, tolerance)]
+        for misreading in known or (each for each in changes if each.how != ROUNDED and each != TRUNCATED):
+            if known or (
+                time.process_time() < deadline and _gives_the_answer(changes[misreading](), result, tolerance)
+            ):
                 hits.setdefault(misreading, set()).add(result.case.id)
     small = [x.case for x in _passed(summary) if not x.case.is_integral and size_of(x.case.input) <= _SMALL]
     right = [(case, misread(summary.op, case.input)) for case in small] if hits else []
