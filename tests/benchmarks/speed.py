@@ -92,7 +92,7 @@ def large_codes():
 
 def lengths():
     count = SHOTS // 8
-    for names in (("ring:200", "ring:20"), ("tree:20,9", "tree:2,9")):
+    for names in (("ring:400", "ring:40"), ("tree:40,9", "tree:4,9")):
         long, short = best_times(*(partial(fast.simulate, experiment(name, task="X"), count) for name in names))
         row(" beside ".join(names), 1e6 * long / count, 1e6 * short / count, "us", 15)
 
