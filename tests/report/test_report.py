@@ -97,6 +97,13 @@ def test_the_cube_s_polynomial_is_the_paper_s():
     )
 
 
+def test_a_large_code_is_checked_and_described():
+    code, blocks = graph_code("surface:5"), blocks_for("square", 25)
+    assert agreement.agreement_section(agreement.random_differences(code, blocks, 0, lambda _: None)).passed
+    assert ("Code", "[[25, 1, 5]]") in code_section(code, blocks).parts[1].rows
+    assert reliability_section(code).parts
+
+
 def test_a_graph_in_pieces_is_drawn_with_its_own_labels():
     section = code_section(graph_code(rooted_graph([(5, 9), (20, 30)], 9, vertices=[7])), blocks_for("hex", 4))
     assert ("Vertex of each block", "5, 7, 20, 30") in section.parts[1].rows

@@ -12,9 +12,10 @@ from graphgkp.audit.batches import Batch, batches_of
 from graphgkp.conformance.drivers.batches import BY_SHOT, BadAnswer, as_lists, posterior_logs
 from graphgkp.errors import InputError
 from graphgkp.exact.codes import pauli
+from graphgkp.exact.codes.code import is_small
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.recursion.levels import leaf_count, module_noise
-from graphgkp.exact.strategy import Rejected, Rule, Task
+from graphgkp.exact.strategy import Policy, Rejected, Rule, Task
 from graphgkp.fast import Experiment, Shots
 from graphgkp.fast.kernels.jit import Floats
 from graphgkp.formats.values import graph_to_json
@@ -85,6 +86,8 @@ class Requests:
         """The residuals and the true error, for a decoder that chooses and simulates its own measurements."""
         strategy, classes = self.experiment.strategy, shots.classes[index]
         choices = ("task", "policy" if strategy.word is None else "word", "interface", "rejected", "children")
+        if strategy.policy is Policy.CHECKS and not all(map(is_small, self.experiment.levels)):
+            choices = tuple(name for name in choices if name != "policy")  # Each level has its default (POLICY-5).
         fields = {
             "graphs": self._graphs,
             **self._noise,

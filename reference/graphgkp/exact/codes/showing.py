@@ -42,7 +42,9 @@ def layout(graph: RootedGraph) -> Places:
     network.add_nodes_from((graph.input, *graph.block_vertices))
     network.add_edges_from(graph.edges)
     if len(network) > _SEARCHED_VERTICES:
-        return dict(nx.kamada_kawai_layout(network) if nx.is_connected(network) else nx.circular_layout(network))
+        places = dict(nx.kamada_kawai_layout(network) if nx.is_connected(network) else nx.circular_layout(network))
+        gaps = (np.linalg.norm(a - b) for a, b in combinations(places.values(), 2))
+        return dict(nx.circular_layout(network)) if len(places) <= MOST_LABELLED and min(gaps) < CLEARANCE else places
     springs = (nx.spring_layout(network, seed=seed, iterations=100) for seed in range(30))
     layouts: list[Places] = [*springs, nx.circular_layout(network)]
     return max(layouts, key=lambda places: min(clearance(graph, places), CLEARANCE))
