@@ -85,9 +85,9 @@ class Requests:
     def shot(self, shots: Shots, index: int, rule: Rule) -> Question:
         """The residuals and the true error, for a decoder that chooses and simulates its own measurements."""
         strategy, classes = self.experiment.strategy, shots.classes[index]
-        choices = ("task", "policy" if strategy.word is None else "word", "interface", "rejected", "children")
+        choices = ["task", "policy" if strategy.word is None else "word", "interface", "rejected", "children"]
         if strategy.policy is Policy.CHECKS and not all(map(is_small, self.experiment.levels)):
-            choices = tuple(name for name in choices if name != "policy")  # Each level has its default (POLICY-5).
+            choices = [name for name in choices if name != "policy"]  # Each level has its default (POLICY-5).
         fields = {
             "graphs": self._graphs,
             **self._noise,
