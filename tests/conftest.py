@@ -47,7 +47,9 @@ def run(monkeypatch, capsys, tmp_path):
 
 
 def pytest_runtest_setup(item):
-    """A test that runs Coq needs it installed, and a first build takes minutes, so it must be asked for."""
+    """The slowest tests must be asked for. So must those that run Coq, whose first build takes minutes."""
+    if item.get_closest_marker("slow") and "slow" not in item.config.option.markexpr:
+        pytest.skip("Together these take minutes. Run them with: pytest -m slow")
     if not item.get_closest_marker("kernel"):
         return
     from graphgkp_proofs.coq.programs import missing

@@ -26,6 +26,7 @@ from graphgkp.vectors.tables import Place, leaves
 SAMPLES = Path(__file__).parent / "samples"
 
 
+@pytest.mark.slow
 def test_regenerating_changes_nothing(run, cases):
     """The two quadratures take as long as all the rest, so they are left to a run with GRAPHGKP_THOROUGH=1."""
     ops = [op for op in OPERATIONS if os.environ.get("GRAPHGKP_THOROUGH") or "gamma" not in OPERATIONS[op].required]

@@ -62,13 +62,21 @@ def test_the_library_covers_every_stage_and_mistake():
     assert {wrong.diagnosis for wrong in LIBRARY} == {*MISTAKES, None}
 
 
-@pytest.mark.parametrize("wrong", LIBRARY, ids=lambda wrong: f"{wrong.name}: {wrong.op}")
+def is_nested(wrong):
+    return OPERATIONS[wrong.op].stage in ("recursion", "fusion")
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [pytest.param(wrong, marks=[pytest.mark.slow] * is_nested(wrong)) for wrong in LIBRARY],
+    ids=lambda wrong: f"{wrong.name}: {wrong.op}",
+)
 def test_a_wrong_implementation_is_caught_and_named(wrong, cases, monkeypatch):
     """A slip that is no known mistake must get no diagnosis."""
     budget = 600 if wrong.diagnosis == "ignored-field" else 2  # No verdict may hang on the machine's speed.
     monkeypatch.setattr("graphgkp.conformance.diagnosis.inputs._CPU_SECONDS", budget)
     own = [case for case in cases if case.op == wrong.op and "large" not in case.flags]
-    if OPERATIONS[wrong.op].stage in ("recursion", "fusion"):  # There the witnesses would triple the time.
+    if is_nested(wrong):  # There the witnesses would triple the time.
         own = [case for case in own if not is_witness(case) or (wrong.diagnosis and not case.is_integral)]
     own = own[: 2 if wrong.op == "local_rates" else None]
     found = greet(PythonAdapter(wrong.implementation)).run_all(own)

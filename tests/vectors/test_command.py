@@ -83,6 +83,7 @@ def test_typed_choices_are_kept_and_tables_hold_the_same_cases(run):
         assert arrays["expected.outcome"][k, 1] == float(case.expected["outcome"][1])
 
 
+@pytest.mark.slow
 def test_the_committed_tables_read_back_as_right_answers(run, cases):
     assert run("vectors", "--committed", "--out", "set", "--format", "csv", "--format", "npz")[0] == 0
     for op in OPERATIONS:

@@ -40,6 +40,7 @@ def test_with_nothing_rejected_the_error_is_that_of_two_combs(variance):
         assert abs(mpmath.mpf(rates.accepted_error.str(20, radius=False)) / (2 * flip - flip**2) - 1) < 1e-10
 
 
+@pytest.mark.slow
 def test_one_quadrature_so_wide_that_two_classes_are_nearly_level():
     """LOCAL-6: X differs from I by a ripple of 5e-9 in q, and a block is rejected where Z's odds in p exceed it."""
     ripple, peaks = 2 * math.exp(-2 * math.pi**2), np.arange(-4, 5) * STEP
