@@ -50,6 +50,9 @@ TIED_POINTS = 70_000
 JOINT_SECTORS = 2**13
 """Sectors that one group of correlated blocks can reach, each needing its own lattice search."""
 
+LEAST_POPULATION = 1024
+"""Modules at each level of a threshold's estimate."""
+
 DIGITS = 2_000
 
 EXPONENT = 300

@@ -12,6 +12,7 @@ import graphgkp
 from audit.test_user_decoder import EXPERIMENTS, compare
 from graphgkp.audit.batches import _readout, batches_of
 from graphgkp.audit.records import one_shot
+from graphgkp.audit.tables import reversals
 from graphgkp.audit.user_decoder import USER
 from graphgkp.conformance.drivers.batches import BadAnswer, posterior_logs
 from graphgkp.exact.branches.branch import Branch, characters
@@ -171,3 +172,11 @@ def test_a_file_of_answers_must_answer_each_shot_in_order(run):
 def test_verify_takes_a_decoder_that_only_has_batches(run):
     Path("mine.py").write_text("from audit.test_batches import as_log_odds as decode_batch")
     assert run("verify", "--python", "mine.py", "--case", "decode/triangle-*", "--rtol", "1e-8")[0] == 0
+
+
+def test_a_reversed_sign_is_pointed_out():
+    def reversed_odds(request):
+        return {"log_odds": -as_log_odds(request)["log_odds"]}
+
+    wrong, right = (reversals(compare(CUBE, {"decode_batch": each}, 100)) for each in (reversed_odds, as_log_odds))
+    assert (len(wrong), right) == (1, [])

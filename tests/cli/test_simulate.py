@@ -1,6 +1,7 @@
 """`graphgkp simulate`, and the command's own start-up (SIM-1, SIM-2)."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -105,3 +106,19 @@ def test_help_loads_nothing_heavy():
     )
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (ran.returncode, ran.stderr) == (0, "")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "distances"),
+    [
+        ("surface:3 --task Z", ["2", "3"]),
+        ("parity:3,3 --task X", ["1", "3"]),
+        ("surface:3 --task X", []),
+        ("five-qubit --task X", []),
+        ("surface:3 --task Z --policy checks", []),
+    ],
+)
+def test_a_default_word_of_low_distance_is_pointed_out(run, arguments, distances):
+    """POLICY-2."""
+    status, _, err = run("simulate", *arguments.split(), "--shots", 10)
+    assert (status, re.findall(r"distance (\d+)", err)) == (0, distances)

@@ -164,3 +164,14 @@ def test_the_sweep_says_when_nothing_will_do(run):
     status, out, _ = run(*SWEEP[:-1], "--converter-bits", 1, "--out", "plot.svg")
     assert (status, "no setting" in out) == (1, True)
     assert run(*SWEEP, "--converter-bits", "6-2")[0] == 2
+
+
+def test_answers_older_than_their_vectors_are_named_only_when_wrong(run):
+    run("vectors", *CUBE, "--count", 50, "--out", ".")
+    expected = json.loads(Path("integer_decoder.json").read_text())["expected"]
+    for answers, status in ((expected, 0), (expected[::-1], 1)):
+        Path("answers.hex").write_text("".join(f"{x % 32:x}\n" for x in answers))
+        assert "older" not in str(graded(run)["likely"])
+        os.utime("answers.hex", (0, 0))
+        report = graded(run)
+        assert (report["status"], "older" in str(report["likely"])) == (status, bool(status))

@@ -57,6 +57,7 @@ def _paired(audit: Audit) -> Section:
             "Failure is the sum of its three causes, over all shots. Error and claimed error are over accepted shots. "
             "Decisions are compared where both decoders reached one, and posteriors where both measured the same word.",
             *left_out,
+            *tables.reversals(audit.compared),
         ),
     )
 

@@ -12,6 +12,8 @@ from graphgkp.pages.figures import COLOURS, GREY, MARKERS, plot_intervals
 
 _FEWEST_ERRORS = 3
 """A point that rests on fewer errors would show only its error bar."""
+_OVERCONFIDENCE = 1000
+"""Claims this far below every actual error are drawn at one place, so that they do not crush the other curves."""
 
 
 def style_of(index: int) -> dict[str, Any]:
@@ -28,11 +30,16 @@ def say_if_empty(axes: Axes, text: str, *, empty: bool) -> None:
 def plot_calibration(axes: Axes, scores: Mapping[str, Score]) -> None:
     """Actual against claimed error, with the decisions binned by their confidence (FRAME-3)."""
     axes.set(xscale="log", yscale="log", xlabel="claimed error of the decisions in a bin", ylabel="their actual error")
+    curves = {
+        name: [b for b in calibration_curve(score) if round(b.actual.value * b.decisions) >= _FEWEST_ERRORS]
+        for name, score in scores.items()
+    }
+    floor = min([0.1, *(b.actual.value for bins in curves.values() for b in bins)]) / _OVERCONFIDENCE
     shown = []
-    for index, (name, score) in enumerate(scores.items()):
-        bins = [b for b in calibration_curve(score) if round(b.actual.value * b.decisions) >= _FEWEST_ERRORS]
-        shown += (claims := [max(b.claimed, 1e-18) for b in bins])
-        plot_intervals(axes, claims, [b.actual for b in bins], label=name, **style_of(index))
+    for index, (name, bins) in enumerate(curves.items()):
+        shown += (claims := [max(b.claimed, floor) for b in bins])
+        label = f"{name} (claims below {floor:.0e} are drawn there)" if floor in claims else name
+        plot_intervals(axes, claims, [b.actual for b in bins], label=label, **style_of(index))
     ends = (min([0.1, *shown]) / 3, 1)
     axes.plot(ends, ends, color=GREY, linewidth=1, label="calibrated", zorder=1)
     axes.set(xlim=ends, ylim=ends)
@@ -56,7 +63,7 @@ def plot_tradeoff(axes: Axes, scores: Mapping[str, Score], target: float) -> Non
         lowest += lows
     axes.set_ylim(min([target, *lowest]) / 2, 1)
     axes.axhline(target, color=GREY, linewidth=1, label="target")
-    axes.legend(loc="lower left")
+    axes.legend(loc="best")
     say_if_empty(axes, "too few errors to show", empty=not lowest)
 
 

@@ -107,6 +107,16 @@ def ablation_table(study: AblationStudy, compared: Compared) -> Table:
     return Table(columns, tuple(row(*named) for named in compared.scores.items()), caption)
 
 
+def reversals(compared: Compared) -> list[str]:
+    """A warning for each decoder that nearly always contradicts the exact rule."""
+    return [
+        f"Nearly every decision of `{name}` differs from the exact rule's. Check the sign of its log-odds, the order "
+        "of its columns, and the signs of the observables."
+        for name, contrast in compared.contrasts.items()
+        if binomial_interval(contrast.decisions_differ, contrast.both_decided).low > 0.9
+    ]
+
+
 def omissions(audit: Audit) -> list[str]:
     """What could not be computed, and why."""
     notes = [f"No multiplicity factors. {audit.multiplicities}"] if isinstance(audit.multiplicities, str) else []
@@ -138,4 +148,5 @@ def audit_text(audit: Audit) -> str:
     if not isinstance(audit.multiplicities, str):
         tables.append(multiplicity_table(audit.multiplicities))
     tables += [ablation_table(study, study.compared) for study in audit.ablations if study.compared]
-    return "\n\n".join([*map(table_text, tables), textwrap.fill(worst_case_text(audit), 100), *omissions(audit)])
+    notes = [textwrap.fill(worst_case_text(audit), 100), *omissions(audit), *reversals(audit.compared)]
+    return "\n\n".join([*map(table_text, tables), *notes])

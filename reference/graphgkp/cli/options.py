@@ -295,12 +295,15 @@ class StrategyOptions:
             refuse_typed(["policy"] if self.word else [], "beside --word at depth 1")
 
     def on(self, levels: Sequence[StabilizerCode]) -> StrategyOptions:
-        """The options with the policy by the name that it has on these codes."""
-        from graphgkp.exact.branches.policy import named_policy
+        """The options with the policy by the name that it has on these codes. A weak default gets a note."""
+        from graphgkp.exact.branches.policy import named_policy, weak_default
+        from graphgkp.exact.strategy import Task
 
         if self.word is not None or self.task == "memory":
             return self
         is_chosen = self.policy != StrategyOptions.policy or typed_options("policy")
+        if not is_chosen and (warning := weak_default(levels[0], Task(self.task))):
+            click.echo(f"Note: {warning}", err=True)
         return replace(self, policy=str(named_policy(levels, self.policy if is_chosen else None)))
 
     def build(self, *, rule: str | None = None) -> Strategy:

@@ -108,6 +108,8 @@ class Grade:
     """The contents of `DOCUMENT`."""
     answers: list[int | None]
     """None for one with an unknown bit."""
+    is_stale: bool = False
+    """Whether the file of answers is older than the vectors."""
 
     @property
     def wrong(self) -> list[int]:
@@ -125,6 +127,8 @@ class Grade:
     def _likely(self) -> str:
         """A likely cause, from the pattern of the failures."""
         expected, answers, wrong = self.document["expected"], self.answers, self.wrong
+        if self.is_stale:
+            return "The answers are older than these vectors. Run the test bench again."
         if any(answers[k] is None for k in wrong):
             return "Some answers have x or z bits. Check the reset, and that the .hex files are in the working folder."
         if all(answers[k] == -expected[k] for k in wrong):
@@ -221,4 +225,5 @@ def grade_bench(path: Path, answers: Source) -> Grade:
                 found += [_answer(word, bits) for word in re.split(r"//|#", line, maxsplit=1)[0].split()]
             if len(found) > len(document["expected"]):
                 raise InputError("wrong_shape", f"There are more answers than the {len(document['expected'])} vectors.")
-    return Grade(document, found)
+    written = Path(answers)
+    return Grade(document, found, written.is_file() and written.stat().st_mtime < path.stat().st_mtime)

@@ -95,6 +95,7 @@ def sweep_text(sweep: Sweep) -> str:
 def _plot_extra(axes: Axes, sweep: Sweep) -> None:
     allowed = sweep.tolerances.failure * sweep.sample.exact.rate("failures").value
     axes.set(xscale="log", xlabel="bits of storage", ylabel="failure beyond the exact rule's")
+    axes.tick_params(axis="x", which="both", labelrotation=45)
     axes.set_yscale("symlog", linthresh=10 ** math.floor(math.log10(max(allowed, 1 / sweep.sample.shots))))
     for index, bits in enumerate(sorted({design.widths.converter for design in sweep.designs})):
         own = [design for design in sweep.designs if design.widths.converter == bits]
@@ -104,7 +105,7 @@ def _plot_extra(axes: Axes, sweep: Sweep) -> None:
     best = frontier(sweep)
     extra = [sweep.marks(design).extra_failure for design in best]
     plot_intervals(axes, [design.cost for design in best], extra, color=GREY, marker="", linewidth=1, zorder=1)
-    axes.axhline(allowed, color="black", linestyle=":", linewidth=1, label="tolerance")
+    axes.axhline(allowed, color="black", linestyle=":", linewidth=1, label=f"tolerance: {allowed:.2g}")
     if chosen := sweep.chosen:
         point = [chosen.cost], [sweep.marks(chosen).extra_failure.value]
         axes.scatter(*point, s=140, facecolors="none", edgecolors="black", label=f"cheapest: {chosen.widths}")

@@ -16,10 +16,11 @@ from graphgkp.exact.strategy import Task
 from graphgkp.fast import Experiment
 from graphgkp.fast.simulation.batches import require_count
 from graphgkp.intervals import CONFIDENCE, Interval, binomial_interval
+from graphgkp.limits import LEAST_POPULATION
 
 MOST_DEPTH = 200
 
-_LEAST_MEMBERS, _MOST_MEMBER_BLOCKS = 1024, 20_000_000
+_MOST_MEMBER_BLOCKS = 20_000_000
 _REPLICATES = 8
 _DEEPEST = 40
 _PILOT_RUNS, _PILOT_SHARE, _RUNS = 14, 8, 36
@@ -33,8 +34,8 @@ def population_size(tower: Tower, members: int | None) -> int:
     """The size asked for, or else one that shrinks as modules get dearer. It depends on no clock."""
     if members is None:
         chunk = Experiment(tower.code, tower.noisy("0.1"), tower.strategy).chunk_shots
-        members = max(_LEAST_MEMBERS, min(8 * chunk, 32_000))
-    require_count(members, "The population", _LEAST_MEMBERS)
+        members = max(LEAST_POPULATION, min(8 * chunk, 32_000))
+    require_count(members, "The population", LEAST_POPULATION)
     require_at_most("The population times the blocks", members * tower.code.blocks, _MOST_MEMBER_BLOCKS)
     return members
 
@@ -59,7 +60,7 @@ def failure_by_depth(
     require_count(depth, "The depth", 1, MOST_DEPTH)
     rates, frame = np.empty((len(tower.tasks), depth, _REPLICATES)), tower.strategy.thresholds.frame
     for replicate in range(_REPLICATES):
-        dynamics = Dynamics(tower, max(_LEAST_MEMBERS, members // 2), _random(seed, 0, replicate))
+        dynamics = Dynamics(tower, max(LEAST_POPULATION, members // 2), _random(seed, 0, replicate))
         for level, population in enumerate(islice(dynamics.levels(loss), depth)):
             rates[:, level, replicate] = [population[task.letter].failure(frame) for task in tower.tasks]
             progress(1 / (_REPLICATES * depth))
@@ -102,7 +103,7 @@ def estimate_threshold(
     if tower.obstacle:
         return tower.obstacle
     centres, widths = np.linspace(0, MOST_LOSS, 15_001), np.geomspace(0.03, 3, 12)[:, None]
-    belief, small = np.ones((len(widths), len(centres))), max(_LEAST_MEMBERS, members // _PILOT_SHARE)
+    belief, small = np.ones((len(widths), len(centres))), max(LEAST_POPULATION, members // _PILOT_SHARE)
 
     belief[:, centres < min(at_least, MOST_LOSS - 0.01)] = 0
 

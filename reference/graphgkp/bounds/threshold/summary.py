@@ -86,7 +86,7 @@ def plot_threshold(found: Threshold, title: str) -> Figure:
                 axes.plot(*zip(*unseen, strict=True), color=style["color"], marker="v", fillstyle="none", ls="none")
         if any(not rate.value for curve in worst_curves(found).values() for rate in curve):
             axes.plot([], [], color=GREY, marker="v", fillstyle="none", ls="none", label="none seen: upper limit")
-        axes.legend()
+        drawn.legend(loc="outside lower center", ncols=5 if has_losses else 3)
         if has_losses:
             _plot_losses(panels[1], found)
     return drawn

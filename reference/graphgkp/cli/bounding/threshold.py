@@ -24,6 +24,7 @@ from graphgkp.cli.options import (
 )
 from graphgkp.cli.progress import progress_bar
 from graphgkp.errors import require_at_most
+from graphgkp.limits import LEAST_POPULATION
 
 if TYPE_CHECKING:
     from graphgkp.bounds.threshold.summary import Threshold
@@ -54,7 +55,11 @@ _LIMIT_NAMES = {
 )
 @click.option("--depth", type=Count(min=1), default=8, show_default=True, help="How deep to follow it.")
 @click.option("--curves-only", is_flag=True, help="Only follow the failure against depth, and seek no threshold.")
-@click.option("--population", type=Count(min=1), help="Modules at each level.  [default: 32000; fewer for large codes]")
+@click.option(
+    "--population",
+    type=Count(min=LEAST_POPULATION),
+    help="Modules at each level.  [default: 32000; fewer for large codes]",
+)
 @click.option("--seed", type=Count(min=0), default=0, show_default=True)
 @effort_option
 @click.option(

@@ -54,9 +54,9 @@ def _array(given: Any, name: str, shape: tuple[int, ...]) -> Array:
             raise TypeError
         array = np.asarray(given, dtype=float)
     except (TypeError, ValueError, KeyError, OverflowError):
-        raise BadAnswer(f"gave a `{name}` that is no array of real numbers with the shape {shape}") from None
+        raise BadAnswer(f"gave `{name}`, which is not an array of real numbers with the shape {shape}") from None
     if array.shape != shape:
-        raise BadAnswer(f"gave a `{name}` with the shape {array.shape}, but {shape} is needed")
+        raise BadAnswer(f"gave `{name}` with the shape {array.shape}, but {shape} is needed")
     return array
 
 
@@ -84,11 +84,15 @@ def posterior_logs(output: Any, values: int, shots: int) -> Array:
     name = "outcome" if values == 2 else "frame"
     keys = [key for key in (name, "log_odds") if isinstance(output, Mapping) and key in output]
     if len(keys) != 1:
-        found = f"the keys {list(output)!r:.100}" if isinstance(output, Mapping) else f"a {type(output).__name__}"
+        found = (
+            f"the keys {list(output)!r:.100}"
+            if isinstance(output, Mapping)
+            else f"a value of type {type(output).__name__}"
+        )
         raise BadAnswer(f"gave {found}, but a dictionary with either `{name}` or `log_odds` is needed")
     if keys == ["log_odds"]:
         return _logs_of_odds(output["log_odds"], values, shots)
-    chances, need = _array(output[name], name, (shots, values)), "which are no probabilities that sum to 1"
+    chances, need = _array(output[name], name, (shots, values)), "which are not probabilities that sum to 1"
     with np.errstate(all="ignore"):
         totals = chances @ np.ones(values)
         if not (chances.min() >= 0 and np.abs(totals - 1).max() <= _SUM_TOLERANCE):

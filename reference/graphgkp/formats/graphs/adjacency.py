@@ -55,7 +55,7 @@ def parse_adjacency(given: Grid) -> Sketch:
         raise InputError(
             "invalid_graph",
             f"There are {size} rows of {width} numbers. An adjacency matrix is square, and an edge list has two "
-            "vertices in each row.",
+            "vertices in each row. A CSS code needs both its matrices in one file, named Hx and Hz.",
         )
     named = zip(grid.rows, grid.labels or (), grid.header or (), strict=False)
     for row, label, name in (parts for parts in named if parts[1].casefold() != parts[2].casefold()):
