@@ -16,5 +16,5 @@ class InputError(ValueError):
 def require_at_most(what: str, value: float, limit: float, mend: str = "") -> None:
     """Refuse a size past its limit, with the code `too_large`."""
     if value > limit:
-        shown = f"{value:.3g}" if isinstance(value, float) else f"{value:,}"
+        shown = f"{value:.3g}" if isinstance(value, float) or 1e20 < value < 1e300 else f"{value:,}"
         raise InputError("too_large", f"{what} is {shown}, and the limit is {limit:,.0f}. {mend}".strip())

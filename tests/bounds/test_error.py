@@ -118,7 +118,7 @@ def test_no_record_is_above_upper_and_the_witness_attains_lower(seed):
         (
             "bounds.error.worst",
             "worst_error",
-            "-lightest_word(columns, [-error_of(block) for block in used])[0]",
+            "lightest_word(columns, [-error_of(block) for block in used])[0]",
             "0.5",
         ),
     ],

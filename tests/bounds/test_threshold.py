@@ -86,5 +86,11 @@ def test_it_says_when_there_is_no_threshold(tower, reason):
     assert isinstance(certify_threshold(tower_of(**tower), effort=0.001), str)
 
 
+def test_no_estimate_contradicts_a_certificate_or_rests_on_coin_tosses():
+    """BOUND-16: a repetition code keeps its one Pauli under any noise."""
+    assert "every loss tried" in estimate_threshold(tower_of("parity:3,1"), 1024, at_least=0.75)
+    assert "coin toss" in estimate_threshold(tower_of("parity:3,1", sigma="1.5", rule="closest-coset"), 2000)
+
+
 def test_the_limits_of_the_channel():
     assert tower_of("cube").loss_at(1 / 2) == pytest.approx(0.4775 / 1.4775)

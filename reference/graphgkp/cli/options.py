@@ -290,6 +290,9 @@ class StrategyOptions:
 
     def refuse_unused(self, depth: int) -> None:
         """At one level a word leaves the policy nothing to choose, and there are no children."""
+        sees_all = self.task == "memory" or self.policy == "complete-syndrome"
+        if sees_all and typed_options("gamma_local", "gamma_basis"):
+            click.echo("Note: The complete syndrome is seen, so local thresholds reject no block.", err=True)
         if depth == 1:
             refuse_typed(["children", "gamma_module"], "at depth 1")
             refuse_typed(["policy"] if self.word else [], "beside --word at depth 1")

@@ -3,6 +3,7 @@
 import mpmath
 import pytest
 
+from graphgkp.errors import InputError
 from graphgkp.exact.noise.channel import noisy_blocks
 from graphgkp.exact.noise.rates import local_rates
 from graphgkp.exact.noise.regions import estimated_masses
@@ -44,3 +45,19 @@ def test_masks_are_certified_for_independent_blocks_alone():
     assert certified and masks["000"].overlaps(local_rates("square", 0.04, 1).erasure ** 3)
     linked = [[0.04 * (i == j) + 0.01 * (abs(i - j) == 2) for i in range(4)] for j in range(4)]
     assert not mask_enclosures(noisy_blocks("square", linked, 2), 1)[1]
+
+
+def test_an_enclosure_that_takes_too_much_work_gives_way_to_the_estimate(monkeypatch):
+    """LOCAL-7."""
+    with monkeypatch.context() as patch:
+        patch.setattr("graphgkp.exact.noise.enclosure._MOST_WORK", 1)
+        estimate = local_rates("square", "0.0313", 1, digits=11)
+    enclosed = local_rates("square", "0.0313", 1)
+    assert (estimate.certified, enclosed.certified) == (False, True)
+    assert float(estimate.erasure) == close(float(enclosed.erasure), 1e-9)
+
+
+def test_a_threshold_within_rounding_of_every_confidence_is_refused():
+    with pytest.raises(InputError, match="undecided"):
+        local_rates("square", 100, "-1.0986122886681096913")
+    assert [float(local_rates("square", 100, gamma).erasure) for gamma in ("-1.0987", "-1.0986")] == close([0, 1], 1e-9)

@@ -90,3 +90,11 @@ def test_a_confidence_is_equal_to_a_threshold_only_where_that_is_shown():
     with balls.watching() as doubt:
         assert decided(3, 1).passes(sympy.log(3) + sympy.Rational(1, 10**200))
     assert doubt.undecided
+
+
+@pytest.mark.parametrize(
+    ("lattice", "variance", "residual"),
+    [("hex", [["1e160", 0], [0, "1e-160"]], [0, 0]), ("rectangular:1e-30", "0.05", ["1e300", 0])],
+)
+def test_sizes_beyond_a_float_are_undecided_too(lattice, variance, residual):
+    assert local(variance, residual, lattice=lattice)["undecided"]

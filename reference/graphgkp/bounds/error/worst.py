@@ -88,7 +88,7 @@ def worst_error(branch: Branch, noisy: NoisyBlocks, approximation: Approximation
 
     if branch.word is not None and branch.task.letter:
         used, _, columns = reading(branch, branch.task.letter)
-        total = -lightest_word(columns, [-error_of(block) for block in used])[0]
+        total = abs(lightest_word(columns, [-error_of(block) for block in used])[0])
     else:
         total = sum(error_of(block) for block in range(code.blocks) if _is_read(branch, block))
     if approximation.rule is Rule.CLOSEST_COSET:

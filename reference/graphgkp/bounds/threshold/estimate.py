@@ -26,6 +26,7 @@ _DEEPEST = 40
 _PILOT_RUNS, _PILOT_SHARE, _RUNS = 14, 8, 36
 _SLIP = 1e-3
 """The chance that a run is taken to end the wrong way however far it is from the threshold."""
+_ALWAYS = f"The failure dies out at every loss tried, up to {MOST_LOSS}. Only one Pauli can be kept so."
 
 Progress = Callable[[float], object]
 
@@ -74,19 +75,25 @@ def failure_by_depth(
     return [Curve(float(loss), task, tuple(map(interval, own))) for task, own in zip(tower.tasks, rates, strict=True)]
 
 
+def _noise(members: int) -> float:
+    """Five standard errors of a failure of one half."""
+    return 2.5 / math.sqrt(members)
+
+
 def converges(dynamics: Dynamics, loss: Number) -> bool:
     """Whether this run's failure dies out. It has none left at two levels in a row, or else it has saturated."""
     thresholds, tasks = dynamics.tower.strategy.thresholds, dynamics.tower.tasks
     inner = 0 if dynamics.tower.strategy.sees_every_check else thresholds.for_children
-    clean, before, own = 0, 0.0, []
+    clean, before, least, own = 0, 0.0, 1.0, []
     for population in islice(dynamics.levels(loss), _DEEPEST):
         failures = [results.failure(inner) for results in population.values()]
         clean = 0 if any(failures) else clean + 1
         if clean == 2:
             return True
-        if min(failures) > max(0.4, before) and before > 0.3:
+        if min(failures) > max(0.4, before, least + _noise(dynamics.size)) and before > 0.3:
             return False
         before = min(failures)
+        least = min(least, before)
         own.append(max(population[task.letter].failure(thresholds.frame) for task in tasks))
     return not any(own[-6:])
 
@@ -102,10 +109,12 @@ def estimate_threshold(
     """
     if tower.obstacle:
         return tower.obstacle
+    if at_least >= MOST_LOSS:
+        return _ALWAYS
     centres, widths = np.linspace(0, MOST_LOSS, 15_001), np.geomspace(0.03, 3, 12)[:, None]
     belief, small = np.ones((len(widths), len(centres))), max(LEAST_POPULATION, members // _PILOT_SHARE)
 
-    belief[:, centres < min(at_least, MOST_LOSS - 0.01)] = 0
+    belief[:, centres < at_least] = 0
 
     def quantile(share: float) -> float:
         return float(centres[np.searchsorted(np.cumsum(belief.sum(axis=0)), share * belief.sum())])
@@ -123,6 +132,9 @@ def estimate_threshold(
         if run >= _PILOT_RUNS - 1 and ends == {False} and loss <= 1e-3:
             return f"The failure does not die out even at a loss of {loss:g}: the other noise is too great."
         if run >= _PILOT_RUNS - 1 and ends == {True} and loss >= MOST_LOSS - 1e-3:
-            return f"The failure dies out at every loss tried, up to {MOST_LOSS}. Only one Pauli can be kept so."
+            return _ALWAYS
+    first = next(Dynamics(tower, members, _random(seed, 2)).levels(centre := round(quantile(0.5), 5)))
+    if min(first[task.letter].failure(0) for task in tower.tasks) > 0.5 - _noise(members):
+        return f"None can be seen: at a loss of {centre:.2g}, this population cannot tell one level from a coin toss."
     tail = (1 - CONFIDENCE) / 2
     return Interval(*(round(quantile(share), 5) for share in (0.5, tail, 1 - tail)))

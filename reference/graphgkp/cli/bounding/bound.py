@@ -180,3 +180,5 @@ def error(
         f"and the approximation {found.approximate:.6g}. --json has that record.\n"
         f"Where either decoder's confidence is above {upper}, the two decide alike."
     )
+    if found.upper > 1.02 * found.lower + 1e-9:
+        click.echo("The true worst case lies between the two figures. A larger --effort may bring them closer.")

@@ -22,6 +22,8 @@ _OTHERS = (1, 2, 3)
 _RHO, _WIDE, _HIGH = 3.0, 1.67, 1.34
 """A Bernstein ellipse, and the half axes of a box around it, in half widths of the panel."""
 _MOST_PANELS = 1500
+_MOST_WORK = 8000
+"""Gaussians integrated along a ray, for each bit of the result."""
 _SHARE = 1 / 200
 """The part of the tolerance that one panel may use."""
 
@@ -68,6 +70,7 @@ class _Cone:
         """The Jacobian over r, times the Gaussian's 1 / 2 pi, times 2 for the opposite cone."""
         self.lines = [(dot(k, first), dot(k, self.side), dot(k, k) / 2) for k in cell.peaks]
         self._ends = np.array([first, self.side], dtype=float)
+        self.work = 0
 
     def edge(self, start: float, stop: float) -> Floats:
         return np.asarray(np.array([[1, start], [1, stop]]) @ self._ends)
@@ -188,6 +191,7 @@ class _Cone:
         )
         if (nodes := max(2, math.ceil((lacking + 2) / math.log(_RHO**2)) + 1)) > self.bits // 3 + 8:
             return None
+        self.work += nodes * sum(map(len, kept.values()))
         masses = [arb(0)] * 8
         for node, weight in (arb.legendre_p_root(nodes, k, weight=True) for k in range(nodes)):
             ray = self._ray(t := middle + half * node, root.at(t, self.bits + 20), kept)
@@ -232,4 +236,6 @@ def enclosed_masses(cell: Cell, gamma: arb, scales: list[arb], bits: int) -> lis
             panels += [(cone, start, (start + stop) / 2), (cone, (start + stop) / 2, stop)]
         if not panels:
             return _unfolded(masses, cell.alike) if cell.alike else masses
+        if sum(cone.work for cone in cones) > _MOST_WORK * bits:
+            break
     raise NotEnclosed

@@ -34,6 +34,7 @@ _FAINT_ENERGY = 14.0
 """Past this energy of the wave along the cell's short side, two classes differ by that wave alone."""
 _THIN = 1e-3
 """A confidence this close to the threshold on the decision boundary leaves only a sliver to reject."""
+_FLAT = 1e-14
 _SHORT = 1e-12
 _UNDERFLOW = 1e-150
 
@@ -73,6 +74,12 @@ class BlockRegions:
             self.amplitudes = amplitudes[:, None] * (1 - 2 * (steps @ [[0, 1, 0, 1], [0, 0, 1, 1]] % 2))
         self.twins_level = self.faint and not self.log_ratios(np.zeros(2))[self.twin]
         """Whether float64 cannot tell I from its twin, so that any boundary between them serves."""
+        if max(abs(gamma + math.log(3)), abs(self._excess(self.log_ratios(np.zeros(2))))) < _FLAT:
+            raise InputError(
+                "unsupported",
+                "Under noise this wide every confidence is within rounding of -log 3, and so is the threshold. Whether "
+                "a block is accepted is undecided. Move the threshold.",
+            )
 
     def _densities(self, positions: Floats) -> Floats:
         """Each letter's density under wide noise."""

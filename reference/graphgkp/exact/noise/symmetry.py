@@ -69,6 +69,8 @@ def _sum_form(basis: Matrix, covariance: Matrix, offset: Vector) -> Form:
 def _automorphisms(gram: Matrix) -> NDArray[np.int64]:
     """Small integer matrices that keep the Gram matrix to float precision, built row by row."""
     floats = np.array(gram / gram[0, 0], dtype=float)
+    if not 1e-100 < floats.diagonal().min() <= floats.diagonal().max() < 1e100:
+        return np.array([sign * np.eye(gram.rows, dtype=np.int64) for sign in (1, -1)])
     vectors, found = np.array(list(product(range(-2, 3), repeat=gram.rows))), [np.empty((0, gram.rows), np.int64)]
     norms = ((vectors @ floats) * vectors).sum(axis=1)
     for k in range(gram.rows):
@@ -90,5 +92,7 @@ def _canonical(gram: Matrix, coordinates: Matrix) -> Sequence[Real]:
 
 
 def _fractions(row: Matrix) -> tuple[Real, ...]:
-    """Each entry less a whole number. Any would keep the coset, so floats may choose it."""
-    return tuple(x - math.floor(float(x) + 1e-9) for x in row.expand())
+    """Each entry less a whole number. Any would keep the coset, so floats may choose it where they can."""
+    return tuple(
+        x - (math.floor(size + 1e-9) if abs(size := float(x)) < 1e6 else int(x.evalf(1000))) for x in row.expand()
+    )
