@@ -208,7 +208,7 @@ MUTANTS = {
     "channel-order": ("bounds.failure.channels", "split", "(ratio - low) / (high - low), 0.0", "1.0, 0.0"),
     "block-enclosure": ("bounds.failure.blocks", "_plane_tables", "(bit + row * across)", "bit"),
     "module-enclosure": ("bounds.failure.combining", "union_bound", "value * sums[block]", "value * sums[block] / 3"),
-    "log-odds-error": ("bounds.error.worst", "worst_error", "total = -lightest_word", "total = -0.5 * lightest_word"),
+    "log-odds-error": ("bounds.error.worst", "worst_error", "total = abs(", "total = 0.5 * abs("),
     "cube-basin": ("bounds.threshold.certificate", "_union_step", "value if value", "value / 2 if value"),
 }
 

@@ -90,6 +90,7 @@ def test_thorough_asks_for_seven_vertices(monkeypatch):
     assert "up to 7 vertices" in row["domain"]
 
 
+@pytest.mark.slow
 def test_workers_give_the_same_results_from_an_empty_folder(tmp_path):
     names = ("pair-set", "accessibility", "square-cell", "--json")
     apart = in_a_process("-m", "graphgkp", "prove", *names, "--workers", "2", cwd=tmp_path)

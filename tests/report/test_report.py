@@ -31,6 +31,7 @@ def report(arguments):
     return CliRunner().invoke(graphgkp, ["report", *shlex.split(arguments)])
 
 
+@pytest.mark.slow
 def test_the_whole_report_on_a_user_s_graph(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("<script>=1+1$x$.txt").write_text("0 1\n1 2\n2 3\n3 0\n")

@@ -43,6 +43,7 @@ def reproduced(tmp_path_factory):
     return folder, json.loads(result.stdout)
 
 
+@pytest.mark.slow
 def test_every_quoted_range_has_a_verdict_and_a_reason(reproduced):
     folder, found = reproduced
     assert sorted(each["paper"] for each in found["ranges"]) == sorted(map(str, quotes.RANGES))
@@ -51,6 +52,7 @@ def test_every_quoted_range_has_a_verdict_and_a_reason(reproduced):
     assert lost_fields("reproduce.json", found) == []
 
 
+@pytest.mark.slow
 def test_the_page_is_self_contained_and_shows_every_plot(reproduced):
     folder, found = reproduced
     page = (folder / "reproduction.html").read_text()
@@ -75,11 +77,13 @@ def test_the_page_is_self_contained_and_shows_every_plot(reproduced):
         ("analog record", r"fails (\S+) .* block fails (\S+) .* bound (\S+)", (0.30, 0.17, 0.123), 0.012),
     ],
 )
+@pytest.mark.slow
 def test_the_statements_agree_with_a_separate_brute_force_model(reproduced, subject, pattern, expected, within):
     [found] = [each for each in reproduced[1]["statements"] if subject in each["statement"]]
     assert tuple(map(float, re.search(pattern, found["evidence"]).groups())) == pytest.approx(expected, abs=within)
 
 
+@pytest.mark.slow
 def test_the_reliable_policy_lies_between_the_bound_and_a_bare_block(reproduced):
     """POLICY-4."""
     [row] = [row for row in reproduced[1]["policies"] if (row["system"], row["loss"]) == ("Pentagon transport", "0.2")]

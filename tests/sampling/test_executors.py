@@ -59,6 +59,7 @@ def test_the_order_of_finishing_changes_nothing(expected, tmp_path):
     assert rows_from(LastFirst(), tmp_path / "shuffled.csv") == expected
 
 
+@pytest.mark.slow
 def test_local_processes_with_one_killed(expected, tmp_path):
     others = set(multiprocessing.active_children())
     with open_executor(workers=2) as executor:
@@ -75,6 +76,7 @@ def test_a_job_that_always_kills_its_worker_ends_the_run():
         list(run_jobs(executor, os._exit, lambda: next(jobs, None)))
 
 
+@pytest.mark.slow
 def test_a_loopback_cluster_with_a_worker_killed(expected, tmp_path, cli):
     distributed = pytest.importorskip("distributed")
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0, "silence_logs": 50}

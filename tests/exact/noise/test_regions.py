@@ -55,6 +55,7 @@ def test_one_quadrature_so_wide_that_two_classes_are_nearly_level():
 
 
 @pytest.mark.parametrize(("variance", "gamma"), [(0.002, 0), (0.002, 3), (0.02, -0.5), (0.08, 0.5)])
+@pytest.mark.slow
 def test_the_square_erasure_as_a_one_dimensional_integral(variance, gamma):
     """LOCAL-6: under closest coset, depths s and t inside the two edges are rejected up to a closed-form boundary."""
     odds, slope = 1 + math.exp(-gamma), STEP / variance
