@@ -122,3 +122,14 @@ def test_a_default_word_of_low_distance_is_pointed_out(run, arguments, distances
     """POLICY-2."""
     status, _, err = run("simulate", *arguments.split(), "--shots", 10)
     assert (status, re.findall(r"distance (\d+)", err)) == (0, distances)
+
+
+@pytest.mark.parametrize(
+    ("choice", "is_idle"), [("--task memory", True), ("--policy complete-syndrome", True), ("--task X", False)]
+)
+def test_a_local_threshold_that_rejects_nothing_is_pointed_out(run, choice, is_idle):
+    """BRANCH-7."""
+    options = ("simulate", "cube", *choice.split(), "--loss", 0.2, "--shots", 500, "--json")
+    (_, _, quiet), (_, out, err) = run(*options), run(*options, "--gamma-local", 4)
+    assert (err.count("reject no block"), quiet) == (is_idle, "")
+    assert (json.loads(out)["rejected_blocks"] == 0) == is_idle

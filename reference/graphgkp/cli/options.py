@@ -290,18 +290,18 @@ class StrategyOptions:
 
     def refuse_unused(self, depth: int) -> None:
         """At one level a word leaves the policy nothing to choose, and there are no children."""
-        sees_all = self.task == "memory" or self.policy == "complete-syndrome"
-        if sees_all and typed_options("gamma_local", "gamma_basis"):
-            click.echo("Note: The complete syndrome is seen, so local thresholds reject no block.", err=True)
         if depth == 1:
             refuse_typed(["children", "gamma_module"], "at depth 1")
             refuse_typed(["policy"] if self.word else [], "beside --word at depth 1")
 
     def on(self, levels: Sequence[StabilizerCode]) -> StrategyOptions:
-        """The options with the policy by the name that it has on these codes. A weak default gets a note."""
-        from graphgkp.exact.branches.policy import named_policy, weak_default
+        """The options with the policy by the name that it has on these codes. An idle or weak choice gets a note."""
+        from graphgkp.cli.advice import weak_default
+        from graphgkp.exact.branches.policy import named_policy
         from graphgkp.exact.strategy import Task
 
+        if typed_options("gamma_local", "gamma_basis") and self.build().sees_every_check:
+            click.echo("Note: The complete syndrome is seen, so local thresholds reject no block.", err=True)
         if self.word is not None or self.task == "memory":
             return self
         is_chosen = self.policy != StrategyOptions.policy or typed_options("policy")

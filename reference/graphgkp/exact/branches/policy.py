@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.branches.branch import Branch, constraints
+from graphgkp.exact.branches.branch import constraints
 from graphgkp.exact.branches.growth import greedy_plan, grown
 from graphgkp.exact.branches.lightest import lightest_on_trellis
 from graphgkp.exact.branches.pairs import Pair, partners, x_representatives
@@ -113,40 +113,6 @@ def named_policy(levels: Sequence[StabilizerCode], chosen: Policy | str | None) 
     for code in levels:
         require_small(code, Policy(chosen))
     return Policy(chosen)
-
-
-def unseen_flips(branch: Branch) -> int:
-    """The fewest wrong outcomes that flip a Pauli task's result and no measured check."""
-    operators = (*branch.observables, *branch.checks)
-    columns = {
-        gf2.pack(pauli.letter_at(operator.label, block) > 0 for operator in operators)
-        for block in range(branch.code.blocks)
-    }
-    reached, newest, flips = {0}, {0}, 0
-    while 1 not in newest:
-        newest, flips = {parities ^ column for parities in newest for column in columns} - reached, flips + 1
-        reached |= newest
-    return flips
-
-
-def weak_default(code: StabilizerCode, task: Task) -> str | None:
-    """A warning, where `checks` protects a listed code's result less than `greedy` does (POLICY-2)."""
-    if code.graph or not task.letter or not is_small(code):
-        return None
-    patterns = [select_pattern(code, task, (AVAILABLE,) * code.blocks, each) for each in (Policy.CHECKS, Policy.GREEDY)]
-    if patterns[0] == patterns[1]:
-        return None
-    (word, flips), (other, more) = (
-        (pauli.word_of(pattern.word, code.blocks), unseen_flips(branch))
-        for pattern in patterns
-        if pattern and (branch := pattern.branch(code, task))
-    )
-    if more <= flips:
-        return None
-    return (
-        f"The default policy measures {word}, whose outcomes have distance {flips}. "
-        f"--policy greedy measures {other}, with distance {more}."
-    )
 
 
 def select_pattern(
