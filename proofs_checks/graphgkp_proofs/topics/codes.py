@@ -93,7 +93,9 @@ def family_catalogue() -> None:
         require(len(graph.block_vertices) + 1 == size and graph.input == 0, "n counts the input", n=size)
 
 
-@claim(Evidence.EXHAUSTIVE, "Every single-block Pauli on the seven families.", kernel="code_distance")
+@claim(
+    Evidence.EXHAUSTIVE, "Every single-block Pauli on the seven families.", kernel="code_distance distance_on_trellis"
+)
 def family_distances() -> None:
     """`family-10` and `family-11` have distance 1, and no other family does (CODE-6)."""
     for size in _DRAWN:

@@ -33,7 +33,10 @@ def _accessible(code: StabilizerCode, task: Task) -> tuple[bool, ...]:
     return tuple(any(not support & ~available for support in supports) for available in range(2**n))
 
 
-@graph_claim("X, Y, Z and transport; every set of erased blocks.", kernel="access_by_elimination counts_by_elimination")
+@graph_claim(
+    "X, Y, Z and transport; every set of erased blocks.",
+    kernel="access_by_elimination counts_by_elimination counts_on_trellis",
+)
 def accessibility(code: StabilizerCode) -> None:
     """N_r counts the sets of r erased blocks that some representative, or some pair, avoids (RELY-1, RELY-2)."""
     for task in TASKS:
@@ -44,7 +47,10 @@ def accessibility(code: StabilizerCode) -> None:
         require(accessibility_counts(code, task) == counts, "the counts are the definition's", task=task)
 
 
-@graph_claim("X, Y, Z and transport; every set of erased blocks.", kernel="minimal_policy checks_policy")
+@graph_claim(
+    "X, Y, Z and transport; every set of erased blocks.",
+    kernel="minimal_policy minimal_on_trellis checks_policy greedy_policy",
+)
 def policy_reaches_accessibility(code: StabilizerCode) -> None:
     """A policy that sees every flag first finds a pattern whenever the erasures leave one (POLICY-1)."""
     for available in range(2**code.blocks):
@@ -58,7 +64,7 @@ def policy_reaches_accessibility(code: StabilizerCode) -> None:
     Evidence.SYMBOLIC,
     "X, Y, Z and transport on the triangle, family-5 and the decorated pentagon, for all erasure probabilities; and "
     "each single mask.",
-    kernel="masks_are_distribution reliability_is_probability reliability_polynomial",
+    kernel="masks_are_distribution reliability_is_probability reliability_on_trellis reliability_polynomial",
     quick=False,
 )
 def multivariate_polynomial() -> None:

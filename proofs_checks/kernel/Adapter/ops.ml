@@ -28,10 +28,17 @@ let listed c =
   if size c > largest_listed then unsupported (Printf.sprintf "this op on more than %d blocks" largest_listed)
 
 let searched c t =
-  listed c;
   if t = Reliability.Transport && size c > largest_transport then
-    unsupported (Printf.sprintf "a search for pairs on more than %d blocks" largest_transport);
+    unsupported (Printf.sprintf "a count of transports on more than %d blocks" largest_transport);
   t
+
+(* Representatives and pairs are listed where there are few. Otherwise the answer comes from a trellis. *)
+let is_listed c t = size c <= if t = Reliability.Transport then largest_transport else largest_listed
+
+let counted c t by_listing on_trellis =
+  match t with
+  | Reliability.Measure a when not (is_listed c t) -> Sweep.run ~budget:Sweep.most_sets c (fun e -> on_trellis e a)
+  | _ -> by_listing (searched c t)
 
 let normal c u =
   if not (Code.in_normalizer c u) then refuse "not_in_normalizer" "%s anticommutes with a check." (spelled u);
@@ -48,8 +55,9 @@ let pauli_product given =
     ("phase", of_integer (Pauli.product_phase u v)) ]
 
 let graph_code (c : Code.code) _ =
-  listed c;
-  [ ("blocks", of_int (size c)); ("distance", of_int (of_nat (Branch.distance c)));
+  let distance =
+    if size c <= largest_listed then Branch.distance c else Sweep.run c (fun e -> Trellis.trellis_distance e c) in
+  [ ("blocks", of_int (size c)); ("distance", of_int (of_nat distance));
     ("checks", of_list of_signed c.checks); ("logical_x", of_signed c.logical_x); ("logical_z", of_signed c.logical_z) ]
 
 let signed_operator c given =
@@ -81,7 +89,8 @@ let stabilizer_phase c given =
   [ ("phase", of_bit (Coordinates.stabilizer_phase blocks c point s)) ]
 
 let accessibility c given =
-  [ ("counts", of_list of_integer (Reliability.accessibility_counts c (searched c (task given)))) ]
+  let counts = counted c (task given) (Reliability.accessibility_counts c) (fun e -> Trellis.trellis_counts e c) in
+  [ ("counts", of_list of_integer counts) ]
 
 let rationals combine = { Sectors.w_zero = Q.zero; w_one = Q.one; w_add = combine; w_mul = Q.mul }
 
@@ -105,7 +114,9 @@ let under_erasures c t erasures =
   let erased = indexed Q.zero erasures in
   let share i available = if available then Z.sub (Q.den (erased i)) (Q.num (erased i)) else Q.num (erased i) in
   let integers = { Sectors.w_zero = Z.zero; w_one = Z.one; w_add = Z.add; w_mul = Z.mul } in
-  Q.make (Reliability.reliability integers c t share) (List.fold_left (fun d e -> Z.mul d (Q.den e)) Z.one erasures)
+  let by_listing t = Reliability.reliability integers c t share in
+  let total = counted c t by_listing (fun e a -> Trellis.trellis_reliability integers e c a share) in
+  Q.make total (List.fold_left (fun d e -> Z.mul d (Q.den e)) Z.one erasures)
 
 let reliability c given =
   let t = searched c (task given) in
@@ -166,13 +177,17 @@ let flags c given =
 
 let select_branch c given =
   let t = task given and flags = flags c given in
-  let lightest () = Policy.lightest c (searched c t) flags in
+  let lightest () =
+    if is_listed c t then Policy.lightest c t flags else Sweep.run c (fun e -> Trellis.trellis_lightest e c t flags) in
+  let is_small = size c <= largest_listed in
   let chosen =
     match (optional "word" given, Option.map text (optional "policy" given)) with
     | None, Some "minimal" -> lightest ()
-    | None, (None | Some "checks") -> Option.map (fun p -> (Policy.richest c flags p, snd p)) (lightest ())
-    | None, Some ("reliable" | "complete-syndrome") -> refuse "invalid_value" "That policy chooses no word here."
-    | None, Some _ -> unsupported "a policy other than minimal and checks"
+    | None, (None | Some "checks") when is_small ->
+        Option.map (fun p -> (Policy.richest c flags p, snd p)) (lightest ())
+    | None, (None | Some "greedy") -> Greedy.greedy c t flags lightest
+    | None, Some "checks" -> refuse "too_large" "The policy checks takes %d blocks." largest_listed
+    | None, Some _ -> refuse "invalid_value" "The policy here is minimal, checks or greedy."
     | Some _, Some _ -> unsupported "a policy beside a fixed word"
     | Some fixed, None -> (
         match Policy.performed c t (word (size c) fixed) with

@@ -6,6 +6,10 @@ From GraphGKP Require Import Model.Policy Lemmas.Pauli Lemmas.Code Lemmas.Elimin
 Set Implicit Arguments.
 Unset Strict Implicit.
 
+Lemma earlierP p q :
+  earlier p (Some q) = p /\ weight p.1 <= weight q.1 \/ earlier p (Some q) = q /\ weight q.1 <= weight p.1.
+Proof. by rewrite /earlier; case: leqP; [left|right]; split=> //; lia. Qed.
+
 Section Lightest.
 Variable flags : nat -> letter -> bool.
 Definition is_lightest (l : seq pattern) (best : option pattern) : Prop :=
@@ -16,10 +20,11 @@ Definition is_lightest (l : seq pattern) (best : option pattern) : Prop :=
 Lemma considerP l : is_lightest l (foldr (consider flags) None l).
 Proof.
 elim: l => //= p l; rewrite {2}/consider /improves; case: foldr => [b [bl ab least]|/= none].
-  case: ifP => [/andP[lt ap]|worse]; split; rewrite ?inE ?eqxx ?bl ?orbT // => q /[!inE] /orP[/eqP->|ql] aq //.
-  - exact: leq_trans (ltnW lt) (least q ql aq).
-  - by move: worse; rewrite aq andbT leqNgt => /negbFE.
-  exact: least.
+  case: ifP => [/andP[_ ap]|worse]; last first.
+    split; rewrite ?inE ?bl ?orbT // => q /[!inE] /orP[/eqP-> aq|/least //].
+    by move: worse; rewrite aq andbT => /negbT; rewrite -ltnNge => /ltnW.
+  case: (earlierP p b) => -[-> le]; split; rewrite ?inE ?eqxx ?bl ?orbT // => q /[!inE] /orP[/eqP-> //|/least H /H] //.
+  exact: leq_trans.
 case ap: (allowed flags p); rewrite /= ?ap //; split; rewrite ?mem_head // => q /[!inE] /orP[/eqP-> //|ql].
 by rewrite (negbTE (hasPn none _ ql)).
 Qed.
@@ -32,7 +37,7 @@ Lemma improves_part o x z best : improves flags (pair_pattern o x z) best ->
   improves flags (pair_pattern o x [::]) best.
 Proof.
 case/and3P=> lighter /allP letters_ok whole; apply/and3P; split=> //.
-  case: best lighter => // q; apply: leq_ltn_trans; rewrite /weight !count_map; apply: sub_count => i /=.
+  case: best lighter => // q; apply: leq_trans; rewrite /weight !count_map; apply: sub_count => i /=.
   by rewrite nth_nil; case: ifP => // _; case: ifP.
 apply/allP => i; move: (letters_ok i); rewrite !size_mkseq mem_iota => H lt; move: (H lt).
 by rewrite !nth_mkseq // nth_nil; case: ifP => // _; case: ifP.

@@ -53,6 +53,24 @@ Qed.
 
 Lemma nth_add_counts a b r : nth 0%Z (add_counts a b) r = (nth 0%Z a r + nth 0%Z b r)%Z.
 Proof. by elim: a b r => [|x a IH] b [|r] //=; rewrite IH nth_behead. Qed.
+Lemma expansion_counts i k p r : nth 0%Z (expansion [::] [:: 1%Z] join_counts i k p) r
+  = Z.of_nat (count (fun m => p m && (count negb m == r)) (bitstrings k)).
+Proof.
+elim: k i p r => [|k IH] i p r /=; first by case: (p [::]); case: r => [|[|r]].
+have shift a b : nth 0%Z (join_counts i a b) r = (nth 0%Z (0%Z :: a) r + nth 0%Z b r)%Z.
+  by case: a => [|x a]; rewrite ?nth_add_counts //; case: (r) => [|[|?]].
+rewrite shift IH count_cat !count_map Nat2Z.inj_add; congr (_ + _)%Z.
+case: r {shift} => [|r]; last exact: IH.
+by rewrite (@eq_count _ _ pred0) ?count_pred0 // => m; rewrite /= andbF.
+Qed.
+Lemma expansion_sum (R : comRingType) (chance : nat -> bool -> R) i k p :
+  (expansion 0 1 (join_chances (Operations 0 1 +%R *%R) chance) i k p
+   = \sum_(m <- bitstrings k | p m) \prod_(j < k) chance (i + j)%N (nth false m j))%R.
+Proof.
+elim: k i p => [|k IH] i p /=; first by rewrite big_cons big_nil big_ord0 addr0.
+rewrite !IH /join_chances /= big_cat !big_map !mulr_sumr; congr (_ + _)%R; apply: eq_bigr => m _.
+all: by rewrite big_ord_recl addn0; congr (_ * _)%R; apply: eq_bigr => j _; rewrite addSnnS.
+Qed.
 
 Section Valid.
 Variable c : code.
@@ -83,15 +101,7 @@ Lemma surveyE T (no yes : T) split t : (forall j, split j no no = no) ->
 Proof. by move=> idle; rewrite survey_expansion //; apply: eq_expansion => m _; apply: suffice_accessible. Qed.
 
 Lemma accessibility_countsE t : accessibility_counts c t = mkseq (fun r => Z.of_nat (accessible_count c t r)) n.+1.
-Proof.
-rewrite /accessibility_counts surveyE // /accessible_count; apply: eq_mkseq => r.
-elim: n {1}0 (accessible c t) r => [|k IH] i p r /=; first by case: (p [::]); case: r => [|[|r]].
-have shift a b : nth 0%Z (if a is [::] then b else add_counts (0%Z :: a) b) r = (nth 0%Z (0%Z :: a) r + nth 0%Z b r)%Z.
-  by case: a => [|x a]; rewrite ?nth_add_counts //; case: (r) => [|[|?]].
-rewrite shift IH count_cat !count_map Nat2Z.inj_add; congr (_ + _)%Z.
-case: r {shift} => [|r]; last exact: IH.
-by rewrite (@eq_count _ _ pred0) ?count_pred0 // => m; rewrite /= andbF.
-Qed.
+Proof. by rewrite /accessibility_counts surveyE //; apply: eq_mkseq => r; apply: expansion_counts. Qed.
 
 Local Open Scope ring_scope.
 Variable R : comRingType.
@@ -99,13 +109,7 @@ Definition ring_operations : operations R := Operations 0 1 +%R *%R.
 
 Lemma reliabilityE t (chance : nat -> bool -> R) : reliability ring_operations c t chance
   = \sum_(m <- bitstrings n | accessible c t m) \prod_(i < n) chance i (nth false m i).
-Proof.
-rewrite /reliability surveyE => [|j]; last by rewrite /= !mulr0 addr0.
-rewrite -[RHS]/(\sum_(m <- bitstrings n | accessible c t m) \prod_(i < n) chance (0 + i)%N (nth false m i)) /=.
-elim: n 0%N (accessible c t) => [|k IH] i p /=; first by rewrite big_cons big_nil big_ord0 addr0.
-rewrite !IH big_cat !big_map !mulr_sumr; congr (_ + _); apply: eq_bigr => m _; rewrite big_ord_recl addn0.
-all: by congr (_ * _); apply: eq_bigr => j _; rewrite addSnnS.
-Qed.
+Proof. by rewrite /reliability surveyE ?expansion_sum // => j; rewrite /join_chances /= !mulr0 addr0. Qed.
 Lemma reliability_polynomialE t (e : R) : reliability ring_operations c t (fun _ b => if b then 1 - e else e)
   = \sum_(r < n.+1) (accessible_count c t r)%:R * e ^+ r * (1 - e) ^+ (n - r).
 Proof.

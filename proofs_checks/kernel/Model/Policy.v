@@ -1,4 +1,4 @@
-(* Choosing what to measure (POLICY-1 to POLICY-3). Ties are broken in any way, as VERIFY-6 allows. *)
+(* Choosing what to measure (POLICY-1 to POLICY-3). `checks` breaks its ties in any way, as VERIFY-6 allows. *)
 From Coq Require Import ZArith.
 From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
 From GraphGKP Require Import Model.Pauli Model.Code Model.Elimination Model.Branch Model.Sectors Model.Reliability.
@@ -31,17 +31,31 @@ Definition extensions (flags : nat -> letter -> bool) (p : pattern) : seq word :
 Definition performed (c : code) (t : task) (w : word) : option pattern :=
   if t is Measure a then omap (fun _ => (w, None)) (branch_coset c w (fun _ => false) a)
   else omap (fun found => (w, Some found.1.1)) (transport_of c w).
+Definition less_refused (flags : nat -> letter -> bool) (p : pattern) : pattern :=
+  (mkseq (fun i => if flags i (nth pI p.1 i) then nth pI p.1 i else pI) (size p.1), p.2).
 Definition surviving (c : code) (t : task) (flags : nat -> letter -> bool) (p : pattern) : option pattern :=
-  let rest := (mkseq (fun i => if flags i (nth pI p.1 i) then nth pI p.1 i else pI) (size p.1), p.2) in
+  let rest := less_refused flags p in
   if allowed flags rest && (performed c t rest.1 == Some rest) then Some rest else None.
 
 (* ---- The searches, as the adapter runs them ---- *)
 
-Definition improves (flags : nat -> letter -> bool) (p : pattern) (best : option pattern) : bool :=
-  (if best is Some q then weight p.1 < weight q.1 else true) && allowed flags p.
-Definition consider flags (p : pattern) (best : option pattern) := if improves flags p best then Some p else best.
+(* The order of POLICY-1: the fewest blocks, then the lowest output, then the alphabet. *)
+Fixpoint alphabetical (u v : word) : bool :=
+  if (u, v) is (a :: u', b :: v') then
+    let place (l : letter) := match l with pI => 0 | pX => 1 | pY => 2 | pZ => 3 end in
+    if place a == place b then alphabetical u' v' else place a < place b
+  else true.
+Definition wins_tie (p q : pattern) : bool :=
+  if odflt 0 p.2 == odflt 0 q.2 then alphabetical p.1 q.1 else odflt 0 p.2 < odflt 0 q.2.
+Definition earlier (p : pattern) (best : option pattern) : pattern :=
+  if best is Some q then if weight p.1 + ~~ wins_tie p q <= weight q.1 then p else q else p.
 
-(* The policy `minimal`. It skips the partners of an x whose own letters are already no improvement. *)
+Definition improves (flags : nat -> letter -> bool) (p : pattern) (best : option pattern) : bool :=
+  (if best is Some q then weight p.1 <= weight q.1 else true) && allowed flags p.
+Definition consider flags (p : pattern) (best : option pattern) :=
+  if improves flags p best then Some (earlier p best) else best.
+
+(* The policy `minimal`. It skips the partners of an x whose own letters are already too many. *)
 Definition lightest (c : code) (t : task) (flags : nat -> letter -> bool) : option pattern :=
   if t is Measure a then fold_members (fun u => consider flags (u, None)) (fiber_coset c a) None
   else

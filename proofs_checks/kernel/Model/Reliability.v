@@ -37,14 +37,16 @@ Fixpoint survey {T} (no yes : T) (split : nat -> T -> T -> T) (undecided : seq n
 
 Fixpoint add_counts (a b : seq Z) : seq Z :=
   if a is x :: a' then (x + head 0 b)%Z :: add_counts a' (behead b) else b.
+Definition join_counts (_ : nat) (erased kept : seq Z) : seq Z :=
+  if erased is [::] then kept else add_counts (0%Z :: erased) kept.
 Definition accessibility_counts (c : code) (t : task) : seq Z :=
-  let split _ erased kept := if erased is [::] then kept else add_counts (0%Z :: erased) kept in
-  mkseq (nth 0%Z (survey [::] [:: 1%Z] split (iota 0 (blocks c)) (needed_fibers c t))) (blocks c).+1.
+  mkseq (nth 0%Z (survey [::] [:: 1%Z] join_counts (iota 0 (blocks c)) (needed_fibers c t))) (blocks c).+1.
 
 (* [chance i false] is the probability that block i is erased, and [chance i true] that it is available. *)
+Definition join_chances {W} (o : operations W) (chance : nat -> bool -> W) (i : nat) (erased kept : W) : W :=
+  w_add o (w_mul o (chance i false) erased) (w_mul o (chance i true) kept).
 Definition reliability {W} (o : operations W) (c : code) (t : task) (chance : nat -> bool -> W) : W :=
-  let split i erased kept := w_add o (w_mul o (chance i false) erased) (w_mul o (chance i true) kept) in
-  survey (w_zero o) (w_one o) split (iota 0 (blocks c)) (needed_fibers c t).
+  survey (w_zero o) (w_one o) (join_chances o chance) (iota 0 (blocks c)) (needed_fibers c t).
 
 Definition is_accessible (c : code) (t : task) (available : seq bool) : bool :=
   let keep s i := if nth false available i then s else confine s i pI in

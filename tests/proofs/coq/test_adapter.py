@@ -5,7 +5,7 @@ import random
 import shutil
 import subprocess
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 
 import pytest
 from flint import arb, fmpq
@@ -17,10 +17,12 @@ from graphgkp.exact.codes.section import pure_error_section
 from graphgkp.exact.decoding.sectors import sector_weights
 from graphgkp.exact.strategy import Rule
 from graphgkp.protocol.discrete_ops import HANDLERS
+from graphgkp.protocol.server import answer
 from graphgkp_proofs.coq import programs
 from graphgkp_proofs.coq.adapter import build_adapter
 from graphgkp_proofs.coq.build import built, kernel_path
 from proofs.mutating import mutated
+from support.graphs import random_code, shuffled
 
 OPS = {*HANDLERS, "reliability"}
 
@@ -58,14 +60,6 @@ def verified(run, program, *options):
     return status, json.loads(out)
 
 
-def may_decline(case):
-    """The model has no greedy policy, and lists the representatives of no more than 20 blocks."""
-    graph = case.input.get("graph")
-    words = graph.get("stabilizers", []) if isinstance(graph, dict) else []
-    lists = case.op in ("graph_code", "accessibility", "reliability", "select_branch")
-    return case.input.get("policy") == "greedy" or (lists and len(words) > 20)
-
-
 def sector_disagreements(program, rule):
     """Sectors whose weight from the extracted recursion is outside the exact engine's ball, on random rationals."""
     draw, found = random.Random(5), []
@@ -91,13 +85,38 @@ def sector_disagreements(program, rule):
     return found
 
 
+def drawn_requests(draw, code):
+    """Each op that a trellis or the policy greedy answers, on this code under random flags."""
+    x, z, *checks = (
+        "+-"[each.sign] + pauli.word_of(each.label, code.blocks)
+        for each in (code.logical_x, code.logical_z, *code.checks)
+    )
+    graph = {"stabilizers": checks, "logical_x": x, "logical_z": z}
+    yield "accessibility", {"graph": graph, "task": draw.choice("XYZ")}
+    yield "graph_code", {"graph": graph}
+    for task, policy in product(("X", "Y", "Z", "transport"), ("minimal", "greedy")):
+        flags = draw.choices(["WXYZ", "XYZ", "XZ", "Y", ""], [14, 1, 1, 1, 2], k=code.blocks)
+        yield "select_branch", {"graph": graph, "task": task, "policy": policy, "available": flags}
+
+
+def policy_disagreements(program, codes):
+    draw = random.Random(2)
+    asked = [each for code in codes for each in drawn_requests(draw, code)]
+    found = replies(program, [request(op, **fields) for op, fields in asked])
+    return [
+        (op, fields, reply)
+        for (op, fields), reply in zip(asked, found, strict=True)
+        if reply.get("output") != answer(op, fields)
+    ]
+
+
 @pytest.mark.kernel
 def test_the_command_builds_an_adapter_that_passes_every_vector_of_the_discrete_ops(run, cases):
     status, out, _ = run("prove", "--adapter", "built")
     assert (status, out.split()[:2]) == (0, ["Wrote", "built."])
     status, report = verified(run, "./built", "--profile", "exact")
     assert (status, report["failed"]) == (0, 0)
-    assert report["passed"] >= sum(case.op in OPS and not may_decline(case) for case in cases)
+    assert report["passed"] == sum(case.op in OPS for case in cases)
 
 
 @pytest.mark.kernel
@@ -115,6 +134,22 @@ def test_it_agrees_with_the_exact_engine_on_fresh_inputs(run, adapter):
     assert report["notes"] == ["Fuzzed with --seed 1."]  # No crash was excused.
     assert (status, report["failed"]) == (0, 0)
     assert {op for op, counts in report["ops"].items() if counts["passed"]} == OPS
+
+
+@pytest.mark.kernel
+def test_large_codes_and_ties_of_the_policies_agree_with_the_exact_engine(adapter):
+    draw = random.Random(7)
+    large = [shuffled(graph_code(name), draw) for name in ("surface:5", "tree:3,2,2", "parity:4,6", "ring:23")]
+    assert policy_disagreements(adapter, large + [random_code(draw, blocks) for blocks in 3 * [*range(2, 9)]]) == []
+
+
+@pytest.mark.kernel
+def test_a_trellis_that_ends_a_check_early_fails_the_engine_and_the_proofs(tmp_path, edited_kernel):
+    source = edited_kernel("Model/Trellis.v", "occupied (nth pI g j)) later", "(nth pI g j).1) later")
+    build_adapter(tmp_path / "wrong", source=source)
+    assert policy_disagreements(tmp_path / "wrong", [graph_code("tree:3,2,2")])
+    with pytest.raises(programs.Rejected, match=r"Lemmas/Trellis\.v"), built(["Lemmas/Trellis.v"], source=source):
+        pass
 
 
 @pytest.mark.kernel
@@ -175,7 +210,10 @@ def test_a_bad_line_gets_an_error_and_the_next_is_served(adapter):
         request("graph_code", graph=["XI", "ZI"]): "not_commuting",
         request("graph_code", graph=["ZZ", "-ZZ"]): "invalid_code",
         request("graph_code", graph={"edges": [[0, 1]], "colour": 1}): "unsupported",
-        request("graph_code", graph={"edges": [[0, k] for k in range(1, 23)]}): "unsupported",
+        request("graph_code", graph={"edges": [[0, k] for k in range(1, 66)]}): "unsupported",
+        request(
+            "graph_code", graph={"edges": random.Random(1).sample([*combinations(range(30), 2)], 200)}
+        ): "unsupported",
         request("reliability", graph="cube", task="X", erasures="1/pi"): "unsupported",
         request("reliability", graph="cube", task="X", erasures="1/0"): "invalid_number",
         request("carry", left="X", right="X", lattice=[[3, 0], [0, 1]]): "not_one_qubit",
