@@ -16,10 +16,11 @@ from graphgkp.bounds.failure.blocks import Cosets, enclose, line
 from graphgkp.bounds.failure.channels import Channel, binned
 from graphgkp.bounds.failure.coarsening import coarsened
 from graphgkp.bounds.failure.combining import Combiner, bit_of, union_bound
-from graphgkp.bounds.failure.modules import plain_branch, reading
+from graphgkp.bounds.failure.modules import reading
 from graphgkp.bounds.rounding import Side
 from graphgkp.bounds.threshold.certificate import basin
 from graphgkp.bounds.threshold.tower import Tower
+from graphgkp.exact.branches.policy import plain_branch
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.lattices.block import blocks_for

@@ -1,5 +1,6 @@
 """A note on a default policy that runs as specified, but may not be what its user expects."""
 
+from graphgkp.exact.branches.policy import plain_branch
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode, is_small
 from graphgkp.exact.strategy import Policy, Task
@@ -9,7 +10,7 @@ def weak_default(code: StabilizerCode, task: Task) -> str | None:
     """A warning, where `checks` protects a listed code's result less than `greedy` does (POLICY-2)."""
     if code.graph or not task.letter or not is_small(code):
         return None
-    from graphgkp.bounds.failure.modules import plain_branch, reading  # Slow to import, and seldom needed.
+    from graphgkp.bounds.failure.modules import reading  # Slow to import, and seldom needed.
     from graphgkp.bounds.failure.parities import lightest_word
 
     def word_and_distance(policy: Policy) -> tuple[str, float]:

@@ -11,13 +11,14 @@ from flint import arb
 from graphgkp.bounds.error.approximation import Approximation, BlockWeights
 from graphgkp.bounds.error.cell import block_error, block_weights, factorises
 from graphgkp.bounds.error.search import Records, Search
-from graphgkp.bounds.failure.modules import plain_branch, reading
+from graphgkp.bounds.failure.modules import reading
 from graphgkp.bounds.failure.parities import lightest_word
 from graphgkp.bounds.failure.rates import require_effort
 from graphgkp.bounds.planar import NoisyBlock, independent_blocks
 from graphgkp.bounds.rounding import Side, end_of, outward
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.branch import Branch, characters, checks_within, complete_branch
+from graphgkp.exact.branches.policy import plain_branch
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.section import pure_error_section

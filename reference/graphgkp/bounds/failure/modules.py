@@ -12,26 +12,16 @@ from graphgkp.bounds.failure.combining import Bit, Combiner, bit_of
 from graphgkp.bounds.failure.parities import Columns
 from graphgkp.bounds.planar import NoisyBlock
 from graphgkp.bounds.rounding import Side, outward
-from graphgkp.exact.branches.branch import Branch, require_branch
-from graphgkp.exact.branches.policy import flag_policy, select_pattern
+from graphgkp.exact.branches.branch import Branch
+from graphgkp.exact.branches.policy import plain_branch
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode, block_order
 from graphgkp.exact.numbers.scalars import Real
 from graphgkp.exact.recursion.levels import TASK_OF_FLAG
-from graphgkp.exact.strategy import AVAILABLE, ChildMode, Policy, Strategy, Task
+from graphgkp.exact.strategy import ChildMode, Policy, Strategy, Task
 
 
 @lru_cache(maxsize=256)
-def plain_branch(code: StabilizerCode, task: Task, policy: Policy, word: str | None = None) -> Branch:
-    """The branch that is taken with every flag set. Where the records choose it, this is that of the default policy."""
-    if word is not None:
-        return require_branch(code, task, word)
-    pattern = select_pattern(code, task, (AVAILABLE,) * code.blocks, flag_policy(code, policy))
-    branch = pattern and pattern.branch(code, task)
-    assert branch is not None
-    return branch
-
-
 class Reading(NamedTuple):
     """How a branch reads one logical bit: the blocks that it uses, the letter of each, and their code."""
 

@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from graphgkp.bounds.failure.modules import plain_branch, reading
+from graphgkp.bounds.failure.modules import reading
 from graphgkp.bounds.failure.parities import Columns, lightest_word, relevant
 from graphgkp.errors import InputError
+from graphgkp.exact.branches.policy import plain_branch
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode, block_order, class_labels
 from graphgkp.exact.codes.trellis import LEAST_COST, contract

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.branches.branch import constraints
+from graphgkp.exact.branches.branch import Branch, constraints, require_branch
 from graphgkp.exact.branches.growth import greedy_plan, grown
 from graphgkp.exact.branches.lightest import lightest_on_trellis
 from graphgkp.exact.branches.pairs import Pair, partners, x_representatives
@@ -131,3 +131,13 @@ def select_pattern(
     flags = tuple(map(int, flags))
     pattern = (greedy_pattern if policy is Policy.GREEDY else lightest_pattern)(code, task, flags)
     return with_most_checks(code, pattern, flags) if pattern and policy is Policy.CHECKS else pattern
+
+
+def plain_branch(code: StabilizerCode, task: Task, policy: Policy, word: str | None = None) -> Branch:
+    """The branch that is taken with every flag set. Where the records choose it, this is that of the default policy."""
+    if word is not None:
+        return require_branch(code, task, word)
+    pattern = select_pattern(code, task, (AVAILABLE,) * code.blocks, flag_policy(code, policy))
+    branch = pattern and pattern.branch(code, task)
+    assert branch is not None
+    return branch

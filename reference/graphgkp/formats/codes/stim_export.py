@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 
 from graphgkp.errors import InputError
-from graphgkp.exact.branches.branch import Branch, complete_branch, require_branch
-from graphgkp.exact.branches.policy import flag_policy, select_pattern
+from graphgkp.exact.branches.branch import Branch, complete_branch
+from graphgkp.exact.branches.policy import plain_branch
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.equivalent import equivalent_graph, gates_of
 from graphgkp.exact.codes.pauli import SignedPauli, X, Y, Z
-from graphgkp.exact.strategy import AVAILABLE, Policy, Strategy
+from graphgkp.exact.strategy import Policy, Strategy
 
 
 def pauli_strings(operators: Iterable[SignedPauli], blocks: int) -> str:
@@ -25,14 +25,9 @@ def lossless_branch(code: StabilizerCode, strategy: Strategy) -> Branch:
     """The branch that a strategy takes when every block is available (POLICY-1 to POLICY-3)."""
     if strategy.sees_every_check:
         return complete_branch(code, strategy.task)
-    if strategy.word is not None:
-        return require_branch(code, strategy.task, strategy.word)
-    if strategy.policy is Policy.RELIABLE:
+    if strategy.word is None and strategy.policy is Policy.RELIABLE:
         raise InputError("invalid_value", "The reliable policy picks a word for each shot. Give that word with --word.")
-    pattern = select_pattern(code, strategy.task, (AVAILABLE,) * code.blocks, flag_policy(code, strategy.policy))
-    if pattern is None or (branch := pattern.branch(code, strategy.task)) is None:
-        raise InputError("inaccessible", f"No word performs the task {strategy.task} on this code.")
-    return branch
+    return plain_branch(code, strategy.task, strategy.policy, strategy.word)
 
 
 def branch_circuit(branch: Branch) -> str:
