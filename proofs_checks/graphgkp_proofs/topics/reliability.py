@@ -49,7 +49,7 @@ def accessibility(code: StabilizerCode) -> None:
 
 @graph_claim(
     "X, Y, Z and transport; every set of erased blocks.",
-    kernel="minimal_policy minimal_on_trellis checks_policy greedy_policy",
+    kernel="minimal_policy minimal_on_trellis patterns_reach_accessibility checks_policy greedy_policy",
 )
 def policy_reaches_accessibility(code: StabilizerCode) -> None:
     """A policy that sees every flag first finds a pattern whenever the erasures leave one (POLICY-1)."""

@@ -1,8 +1,8 @@
-(* How a trellis is run. The theorems hold for any order, hash and budget, so nothing here can change an answer. *)
+(* How a trellis is run. The theorems hold for any order, hash and budget. *)
 open Wire
 
 let widest = 14
-let most_states = 1 lsl widest
+let most_states = 65_536
 
 (* In a count, a state is a set of up to 2^width others. *)
 let most_sets width = min most_states (1 lsl (20 - width))

@@ -23,7 +23,7 @@ Lemma tabulatedP layers states known :
 Proof.
 have empty ls s : looked_up ls (PositiveMap.empty _) s = plain ls s.
   by rewrite /Layers.looked_up /recall /bucket PositiveMap.gempty.
-elim: layers states known => [|l rest IH] states known /=; case: ifP => // _; first by case=> <-; apply: empty.
+elim: layers states known => [|l rest IH] states known /=; case: drop => //; first by case=> <-; apply: empty.
 case E: tabulated => [later|] // [<-] s; move/IH: E => E.
 elim: states => [|t states IH']; first exact: empty.
 rewrite [foldr _ _ _]/= {1}/Layers.looked_up recall_remember; case: eqP => [->|_]; last exact: IH'.

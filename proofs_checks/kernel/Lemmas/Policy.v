@@ -115,3 +115,23 @@ have [a aS] : exists a, a \in letter_options flags p i.
   by rewrite /letter_options; case: (if _ || _ then _ else _) => [|a ?]; eexists; apply: mem_head.
 by exists (a :: w); apply: allpairs_f.
 Qed.
+
+Lemma allowed_accessible c t available : valid c -> size available = blocks c ->
+  has (allowed (fun i _ => nth false available i)) (bare_patterns c t) = accessible c t available.
+Proof.
+move=> ok sa; case: t => [a|]; rewrite /bare_patterns /accessible.
+  rewrite has_map; apply: eq_in_has => u /(fiber_size ok) su; rewrite /= /allowed /supported andbT su sa.
+  by apply: eq_all => i /=; case: (nth false _ _); case: (nth _ u _) => [[] []].
+have same o x z : o < blocks c -> (x, z) \in teleportation_pairs c o ->
+    allowed (fun i _ => nth false available i) (pair_pattern o x z) = supported available x && supported available z.
+  rewrite mem_pairs => lt /and3P[/(fiber_size ok) sx _ /allP cl]; rewrite /allowed /supported size_mkseq sx sa.
+  have -> : (if (pair_pattern o x z).2 is Some i then nth false available i else true)
+    = all (fun i => (i == o) ==> nth false available i) (iota 0 (blocks c)).
+    by rewrite -all_filter filter_pred1_uniq ?iota_uniq ?mem_iota //= andbT.
+  rewrite -!all_predI; apply: eq_in_all => i iS; move: (cl i iS); rewrite mem_iota in iS.
+  by rewrite /= nth_mkseq ?sx //; case: (i == o); case: (nth false _ _); move: (nth _ x _) (nth _ z _) => a b; letters.
+apply/hasP/hasP => [[_ /allpairsPdep[o [[x z] [oS pair ->]]]]|[o oS /hasP[[x z] pair]]]; move: (oS).
+  by rewrite mem_iota => /andP[_ lt]; rewrite same // => fits; exists o => //; apply/hasP; exists (x, z).
+rewrite mem_iota => /andP[_ lt] fits; exists (pair_pattern o x z); rewrite ?same //.
+by apply/allpairsPdep; exists o, (x, z).
+Qed.

@@ -2,10 +2,6 @@
 From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
 From GraphGKP Require Import Model.Pauli Model.Code Model.Elimination Model.Branch Model.Reliability Model.Policy.
 
-(* p has the output of q, and the letters of q on that block and on those that q measures. *)
-Definition extends (p q : pattern) : Prop :=
-  p.2 = q.2 /\ forall i, occupied (nth pI q.1 i) || (q.2 == Some i) -> nth pI p.1 i = nth pI q.1 i.
-
 Definition clashes (u v : word) : seq bool := [seq letter_pairing e.1 e.2 | e <- zip u v].
 Definition meets (u v : word) : bool := has (fun e => occupied e.1 && occupied e.2) (zip u v).
 
@@ -24,7 +20,8 @@ Definition grown (c : code) (p : pattern) : pattern :=
 (* The smallest member, where later blocks count most and z counts more than x. *)
 Definition smallest (n : nat) (s : coset) : word :=
   let clear s i a := if restrict s i a is Some fewer then Some fewer else s in
-  if foldr (fun i s => clear (clear s i pX) i pZ) s (iota 0 n) is Some (u, _) then u else [::].
+  if foldr (fun i s => clear (clear s i pX) i pZ) s (iota 0 n) is Some (u, _) then mkseq (nth pI u) n
+  else identity n.
 
 (* Block by block X, or else Z, unless that would measure a logical. *)
 Fixpoint safe_word (indices : seq nat) (xs zs : coset) : word :=

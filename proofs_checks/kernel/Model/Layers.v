@@ -4,8 +4,7 @@ From Coq Require Import BinPos FMapPositive.
 From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
 Set Implicit Arguments.
 
-(* These decide the cost of a run and never its answer: the order of the blocks, a hash of the states, and the most
-   states that a layer may have. *)
+(* How a recursion is run: the order of the blocks, a hash of the states, and the most states that a layer may have. *)
 Record effort := Effort { sequence : seq nat; hash : forall S : Type, S -> positive; budget : nat }.
 
 Section Layers.
@@ -33,7 +32,7 @@ Definition looked_up (layers : seq Layer) (known : store T) (s : S) : T :=
 
 (* None where a layer passes the budget. *)
 Fixpoint tabulated (layers : seq Layer) (states : seq S) : option (store T) :=
-  if budget e < size states then None
+  if drop (budget e) states is _ :: _ then None
   else if layers is l :: rest then
     let value later s := join l [seq (m.1, looked_up rest later m.2) | m <- moves l s] in
     omap (fun later => foldr (fun s => remember s (value later s)) (PositiveMap.empty _) states)

@@ -1,4 +1,4 @@
-(* Choosing what to measure (POLICY-1 to POLICY-3). `checks` breaks its ties in any way, as VERIFY-6 allows. *)
+(* Choosing what to measure (POLICY-1 to POLICY-3). *)
 From Coq Require Import ZArith.
 From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
 From GraphGKP Require Import Model.Pauli Model.Code Model.Elimination Model.Branch Model.Sectors Model.Reliability.
@@ -20,9 +20,20 @@ Definition bare_patterns (c : code) (t : task) : seq pattern :=
   if t is Measure a then [seq (u, None) | u <- fiber c a]
   else [seq pair_pattern o p.1 p.2 | o <- iota 0 (blocks c), p <- teleportation_pairs c o].
 
+(* A pattern performs a task if it measures a representative, or a pair apart from its output (BRANCH-3, BRANCH-4). *)
+Definition performs (c : code) (t : task) (p : pattern) : bool :=
+  (size p.1 == blocks c) &&
+  match t, p.2 with
+  | Measure a, None => has (measured p.1) (fiber c a)
+  | Transport, Some o =>
+    [&& o < blocks c, nth pI p.1 o == pI
+      & has (fun q => compatible p.1 (pred1 o) q.1 && compatible p.1 (pred1 o) q.2) (teleportation_pairs c o)]
+  | _, _ => false
+  end.
+
 (* The words that give an allowed letter to every other block that has one, the output excepted. *)
 Definition letter_options (flags : nat -> letter -> bool) (p : pattern) (i : nat) : seq letter :=
-  let spare := if occupied (nth pI p.1 i) || (p.2 == Some i) then [::] else filter (flags i) [:: pX; pY; pZ] in
+  let spare := if occupied (nth pI p.1 i) || (p.2 == Some i) then [::] else filter (flags i) [:: pZ; pY; pX] in
   if spare is [::] then [:: nth pI p.1 i] else spare.
 Definition extensions (flags : nat -> letter -> bool) (p : pattern) : seq word :=
   choices (mkseq (letter_options flags p) (size p.1)).
@@ -65,7 +76,8 @@ Definition lightest (c : code) (t : task) (flags : nat -> letter -> bool) : opti
       then fold_members (fun z => consider flags (pair_pattern o x z)) (partners zs x o) best else best in
     foldr (fun o => fold_members (visit o) (fiber_coset c pX)) None (iota 0 (blocks c)).
 
-(* The choice of letters, from block i on, that keeps the most members of s, if it keeps more than [floor]. *)
+(* The choice of letters, from block i on, that keeps the most members of s, if it keeps more than [floor].
+   A tie goes to the option that is listed last. *)
 Fixpoint richest_from (options : seq (seq letter)) (i : nat) (s : coset) (floor : Z) : option (Z * word) :=
   if (cardinal s <=? floor)%Z then None
   else if options is here :: rest then

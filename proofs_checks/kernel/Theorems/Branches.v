@@ -75,6 +75,11 @@ Theorem minimal_policy c t flags : valid c ->
   else is_true (~~ has (allowed flags) (bare_patterns c t)).
 Proof. exact: Lemmas.Policy.lightestP. Qed.
 
+(* Where each block is whole or erased, the flags allow some pattern exactly when the task is accessible. *)
+Theorem patterns_reach_accessibility c t available : valid c -> size available = blocks c ->
+  has (allowed (fun i _ => nth false available i)) (bare_patterns c t) = accessible c t available.
+Proof. exact: Lemmas.Policy.allowed_accessible. Qed.
+
 (* The policy `checks` extends a pattern so that it measures the most checks. *)
 Theorem checks_policy c flags p : valid c ->
   let revealed w := size (branch_fiber c w (fun _ => false) pI) in

@@ -9,12 +9,12 @@ From GraphGKP Require Lemmas.Trellis Lemmas.Greedy.
 
 Notation takes_each_block e c := (perm_eq (sequence e) (iota 0 (blocks c))).
 
-(* In any order of the blocks, a trellis counts the erasures that leave a Pauli task accessible. *)
+(* In any order of the blocks, a trellis within its budget counts the erasures that leave a Pauli task accessible. *)
 Theorem counts_on_trellis c e : valid c -> takes_each_block e c -> forall a found, trellis_counts e c a = Some found ->
   found = mkseq (fun r => Z.of_nat (accessible_count c (Measure a) r)) (blocks c).+1.
 Proof. exact: Lemmas.Trellis.trellis_countsP. Qed.
 
-(* A trellis gives the total probability of the accessible masks. *)
+(* On independent blocks, such a trellis gives the probability that a Pauli task is accessible. *)
 Theorem reliability_on_trellis c e : valid c -> takes_each_block e c ->
   forall (R : comRingType) a (chance : nat -> bool -> R) found,
   trellis_reliability (Operations 0 1 +%R *%R)%R e c a chance = Some found ->
@@ -22,7 +22,7 @@ Theorem reliability_on_trellis c e : valid c -> takes_each_block e c ->
            \prod_(i < blocks c) chance i (nth false m i))%R.
 Proof. exact: Lemmas.Trellis.trellis_reliabilityP. Qed.
 
-(* For any task, a trellis finds an allowed pattern with the fewest blocks, whenever the flags allow any. *)
+(* For any task, such a trellis finds an allowed pattern with the fewest blocks, whenever the flags allow any. *)
 Theorem minimal_on_trellis c e : valid c -> takes_each_block e c ->
   forall t flags found, trellis_lightest e c t flags = Some found ->
   if found is Some p
@@ -31,7 +31,7 @@ Theorem minimal_on_trellis c e : valid c -> takes_each_block e c ->
   else is_true (~~ has (allowed flags) (bare_patterns c t)).
 Proof. exact: Lemmas.Trellis.trellis_lightestP. Qed.
 
-(* A trellis gives the code's distance. *)
+(* Such a trellis gives the code's distance. *)
 Theorem distance_on_trellis c e found : valid c -> takes_each_block e c ->
   trellis_distance e c = Some found -> found = distance c.
 Proof. exact: Lemmas.Trellis.trellis_distanceP. Qed.
@@ -52,17 +52,15 @@ Example pentagon_on_trellis :
     & trellis_lightest e c Transport flags = Some (lightest c Transport flags)].
 Proof. by vm_compute. Qed.
 
-(* The policy `greedy` answers whenever `minimal` does, with an allowed pattern that performs the task or extends
-   that of `minimal`. *)
-Theorem greedy_policy c t flags minimal : (forall q, minimal tt = Some q -> allowed flags q) ->
-  if greedy c t flags minimal is Some p
-  then allowed flags p /\ (performed c t p.1 = Some p \/ exists2 q, minimal tt = Some q & extends p q)
-  else minimal tt = None.
+(* The policy `greedy` gives an allowed pattern that performs the task, whenever `minimal` gives one. *)
+Theorem greedy_policy c : valid c -> forall t flags minimal,
+  (forall q, minimal tt = Some q -> q \in bare_patterns c t /\ allowed flags q) ->
+  if greedy c t flags minimal is Some p then allowed flags p /\ performs c t p else minimal tt = None.
 Proof. exact: Lemmas.Greedy.greedyP. Qed.
 
 (* On the cube with no block's Z allowed, the plan for X does not survive, and `greedy` still performs the task. *)
 Example greedy_on_cube :
   let: (c, t, flags) := (graph_code cube, Measure pX, fun (_ : nat) a => a != pZ) in
   [/\ surviving c t flags (plan c t) = None, omap (allowed flags) (lightest c t flags) = Some true
-    & isSome (obind (fun p => performed c t p.1) (greedy c t flags (fun _ => lightest c t flags)))].
+    & omap (performs c t) (greedy c t flags (fun _ => lightest c t flags)) = Some true].
 Proof. by vm_compute. Qed.

@@ -86,7 +86,7 @@ def sector_disagreements(program, rule):
 
 
 def drawn_requests(draw, code):
-    """Each op that a trellis or the policy greedy answers, on this code under random flags."""
+    """Each op that a trellis or a policy answers, on this code under random flags."""
     x, z, *checks = (
         "+-"[each.sign] + pauli.word_of(each.label, code.blocks)
         for each in (code.logical_x, code.logical_z, *code.checks)
@@ -94,7 +94,8 @@ def drawn_requests(draw, code):
     graph = {"stabilizers": checks, "logical_x": x, "logical_z": z}
     yield "accessibility", {"graph": graph, "task": draw.choice("XYZ")}
     yield "graph_code", {"graph": graph}
-    for task, policy in product(("X", "Y", "Z", "transport"), ("minimal", "greedy")):
+    policies = ["minimal", "greedy", *["checks"] * (code.blocks <= 20)]
+    for task, policy in product(("X", "Y", "Z", "transport"), policies):
         flags = draw.choices(["WXYZ", "XYZ", "XZ", "Y", ""], [14, 1, 1, 1, 2], k=code.blocks)
         yield "select_branch", {"graph": graph, "task": task, "policy": policy, "available": flags}
 
@@ -150,6 +151,19 @@ def test_a_trellis_that_ends_a_check_early_fails_the_engine_and_the_proofs(tmp_p
     assert policy_disagreements(tmp_path / "wrong", [graph_code("tree:3,2,2")])
     with pytest.raises(programs.Rejected, match=r"Lemmas/Trellis\.v"), built(["Lemmas/Trellis.v"], source=source):
         pass
+
+
+@pytest.mark.kernel
+@pytest.mark.parametrize(
+    "fault",
+    [
+        ("Model/Greedy.v", "(grow (blocks c) (filter", "(grow 1 (filter"),
+        ("Model/Policy.v", "else place a < place b", "else place b < place a"),
+    ],
+)
+def test_a_fault_in_an_unproved_choice_of_a_policy_is_found(tmp_path, edited_kernel, fault):
+    build_adapter(tmp_path / "wrong", source=edited_kernel(*fault))
+    assert policy_disagreements(tmp_path / "wrong", [graph_code("ring:12")])
 
 
 @pytest.mark.kernel
