@@ -63,6 +63,7 @@ def test_the_index_links_every_page_and_no_link_is_broken():
     links = {name: set(re.findall(r"\]\(([^)#:]+)[)#]", text)) for name, text in PAGES.items()}
     assert set(PAGES) - {"README.md"} <= links["README.md"]
     assert [link for found in links.values() for link in found if not (specs_path() / link).exists()] == []
+    assert [link for found in links.values() for link in found if ".." in link] == []  # A wheel holds no docs.
 
 
 def test_the_catalogue_is_as_specified():

@@ -55,7 +55,8 @@ class Count(click.IntRange):
 def typed_options(*names: str) -> list[str]:
     """Those of the running command's options that were typed, and so do not merely have their default."""
     context = click.get_current_context()
-    return [name for name in names if context.get_parameter_source(name) is ParameterSource.COMMANDLINE]
+    typed = (name for name in names if context.get_parameter_source(name) is ParameterSource.COMMANDLINE)
+    return [name for name in typed if context.params.get(name) != ()]  # To click 8.2, no arguments count as typed.
 
 
 def refuse_typed(names: Sequence[str], reason: str) -> None:

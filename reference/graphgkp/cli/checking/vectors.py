@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
-from click.core import ParameterSource
 
 from graphgkp.cli.checking.integer import DEFAULT_COUNT, write_integer_vectors
 from graphgkp.cli.options import (
@@ -25,6 +24,7 @@ from graphgkp.cli.options import (
     noise_options,
     refuse_typed,
     strategy_options,
+    typed_options,
 )
 from graphgkp.cli.progress import progress_bar
 from graphgkp.errors import InputError
@@ -106,7 +106,7 @@ def command(
       graphgkp vectors --check
     """
     context = click.get_current_context()
-    typed = {name for name in context.params if context.get_parameter_source(name) is ParameterSource.COMMANDLINE}
+    typed = set(typed_options(*context.params))
     if sum(map(bool, (out, listing, check, update))) != 1 or ((committed or certificates) and not out):
         raise click.UsageError("Choose one of --out DIR, --list, --check and --update.")
     if (committed or not out) and typed - _ALWAYS - ({"formats", "without"} if out else set()):
