@@ -13,11 +13,11 @@ from graphgkp.audit.comparison import ByName, Progress, share, stream_seed
 from graphgkp.audit.tally import Score
 from graphgkp.conformance.drivers.batches import posterior_logs
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.branches.branch import Branch, require_branch
-from graphgkp.exact.branches.policy import select_pattern
+from graphgkp.exact.branches.branch import Branch
+from graphgkp.exact.branches.policy import plain_branch, require_small
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode
-from graphgkp.exact.strategy import AVAILABLE, Policy, Strategy
+from graphgkp.exact.strategy import Policy, Strategy
 from graphgkp.fast import Experiment, run_shots, simulate
 from graphgkp.fast.kernels.jit import Floats
 from graphgkp.fast.simulation.batches import Simulated, Tally
@@ -36,10 +36,9 @@ def fixed_branch(code: StabilizerCode, strategy: Strategy) -> Branch:
         raise InputError(
             "unsupported", "The integer decoder measures X, Y or Z, by --word or a policy that needs no record."
         )
-    if strategy.word is not None:
-        return require_branch(code, strategy.task, pauli.label_of(strategy.word, code.blocks))
-    pattern = select_pattern(code, strategy.task, (AVAILABLE,) * code.blocks, strategy.policy)
-    return require_branch(code, strategy.task, pattern.word if pattern else 0)
+    if strategy.word is None:
+        require_small(code, strategy.policy)
+    return plain_branch(code, strategy.task, strategy.policy, strategy.word)
 
 
 def grid(

@@ -21,7 +21,6 @@ from graphgkp.exact.recursion.levels import TASK_OF_FLAG
 from graphgkp.exact.strategy import ChildMode, Policy, Strategy, Task
 
 
-@lru_cache(maxsize=256)
 class Reading(NamedTuple):
     """How a branch reads one logical bit: the blocks that it uses, the letter of each, and their code."""
 

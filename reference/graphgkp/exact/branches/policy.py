@@ -133,6 +133,7 @@ def select_pattern(
     return with_most_checks(code, pattern, flags) if pattern and policy is Policy.CHECKS else pattern
 
 
+@lru_cache(maxsize=256)
 def plain_branch(code: StabilizerCode, task: Task, policy: Policy, word: str | None = None) -> Branch:
     """The branch that is taken with every flag set. Where the records choose it, this is that of the default policy."""
     if word is not None:

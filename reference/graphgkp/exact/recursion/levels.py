@@ -8,13 +8,13 @@ from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.branch import check_labels, require_branch, transfer_labels
 from graphgkp.exact.branches.lightest import require_searchable
 from graphgkp.exact.branches.pattern import Pattern
-from graphgkp.exact.branches.policy import flag_policy, require_small, select_pattern
+from graphgkp.exact.branches.policy import plain_branch, require_small
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode, block_order, is_small
 from graphgkp.exact.codes.trellis import require_narrow, trellis_of
 from graphgkp.exact.decoding.sectors import require_listable
 from graphgkp.exact.noise.channel import NoisyBlocks
-from graphgkp.exact.strategy import AVAILABLE, Policy, Rule, Strategy, Task
+from graphgkp.exact.strategy import Policy, Rule, Strategy, Task
 
 TASK_OF_FLAG = (Task.TRANSPORT, Task.X, Task.Z, Task.Y)
 """What a child must do to serve as its parent's output (bit 0), or as a block measured in a letter."""
@@ -63,10 +63,7 @@ def require_feasible(levels: Sequence[StabilizerCode], strategy: Strategy, *, no
         if strategy.policy is Policy.RELIABLE and not fixed:
             require_small(code, Policy.RELIABLE)
         for task in TASK_OF_FLAG if level else (strategy.task,):
-            policy = flag_policy(code, strategy.policy)
-            pattern = fixed or select_pattern(code, task, (AVAILABLE,) * code.blocks, policy)
-            branch = pattern and pattern.branch(code, task)
-            assert branch is not None
+            branch = plain_branch(code, task, strategy.policy, strategy.word if fixed else None)
             if strategy.rule is Rule.CLOSEST_COSET:
                 require_listable(code, 0 if erasing or noisy_readout else len(branch.checks))
             trellis = trellis_of(check_labels(branch), transfer_labels(branch), block_order(code))
