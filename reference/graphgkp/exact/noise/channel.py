@@ -162,6 +162,8 @@ class NoisyBlocks:
 
     def covariance_of(self, members: Sequence[int]) -> Matrix:
         """The joint covariance of these blocks, in this order."""
+        if len(members) == 1 and len((group := self._places[members[0]][0]).members) == 1:
+            return group.covariance
         axes = [(self._places[member][0], axis) for member in members for axis in self._places[member][1]]
         return sympy.ImmutableMatrix([[a.covariance[i, j] if a is b else 0 for b, j in axes] for a, i in axes])
 

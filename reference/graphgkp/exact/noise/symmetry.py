@@ -62,7 +62,7 @@ def _sum_form(basis: Matrix, covariance: Matrix, offset: Vector) -> Form:
     if not basis.is_square or basis.rows > _SEARCHED_SIZE:
         return atom("sum", basis, covariance, frozenset((offset, tuple(-x for x in offset))))
     parts = _parts(basis, covariance, gaussian_lattice(basis, covariance).change)
-    return reduce(times, (atom("sum", gram, _canonical(gram, sympy.Matrix([offset]) * to)) for gram, to in parts))
+    return reduce(times, (atom("sum", gram, _canonical(gram, offset, to)) for gram, to in parts))
 
 
 @lru_cache(maxsize=64)
@@ -80,9 +80,10 @@ def _automorphisms(gram: Matrix) -> NDArray[np.int64]:
     return np.array(found)
 
 
-def _canonical(gram: Matrix, coordinates: Matrix) -> Sequence[Real]:
+@lru_cache(maxsize=1024)
+def _canonical(gram: Matrix, offset: Vector, to_coordinates: Matrix) -> Sequence[Real]:
     """An image of the coordinates, modulo 1, under an exact symmetry. Floats pick it, so that alike ones meet."""
-    reduced = sympy.Matrix([_fractions(coordinates)])
+    reduced = sympy.Matrix([_fractions(sympy.Matrix([offset]) * to_coordinates)])
     changes = _automorphisms(gram)
     images = list(map(tuple, np.rint(np.array(reduced, dtype=float)[0] @ changes * _GRID) % _GRID))
     first = min(images)

@@ -6,6 +6,7 @@ equal numbers. Different forms may be equal too, which then goes unproved: nothi
 
 from collections.abc import Callable, Hashable
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
 
@@ -49,10 +50,16 @@ def plus(a: Form, b: Form) -> Form:
     return _short(_collected((*a, *b)))
 
 
+@lru_cache(maxsize=4096)
+def _monomial_product(m: Monomial, n: Monomial) -> Monomial:
+    """With no atom in common it is the union, which spares hashing the powers again."""
+    return m | n if dict(m).keys().isdisjoint(dict(n)) else _collected((*m, *n))
+
+
 def times(a: Form, b: Form) -> Form:
     if min(len(a), len(b)) > 1 and len(a) * len(b) > 4 * _MOST_TERMS:
         a, b = atom("polynomial", a), atom("polynomial", b)
-    return _short(_collected((_collected((*m, *n)), x * y) for m, x in a for n, y in b))
+    return _short(_collected((_monomial_product(m, n), x * y) for m, x in a for n, y in b))
 
 
 def _inverse(form: Form) -> Form:
