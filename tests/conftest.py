@@ -1,6 +1,8 @@
 """Shared fixtures. Property tests draw the same examples on every run, and keep no state between runs."""
 
+import compileall
 import os
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -16,6 +18,13 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    """Where Python writes no bytecode, each of the many processes that the tests start would compile the source."""
+    if sys.dont_write_bytecode and not hasattr(session.config, "workerinput"):
+        for package in ("reference", "proofs_checks"):
+            compileall.compile_dir(session.config.rootpath / package, quiet=2)
 
 
 @pytest.fixture(scope="session")

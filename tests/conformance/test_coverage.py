@@ -48,7 +48,13 @@ def test_every_feature_and_the_largest_size_have_cases(cases, op):
     assert bool(sized) == (op in scope.LARGEST)
 
 
-@pytest.mark.parametrize("op", OPERATIONS)
+@pytest.mark.parametrize(
+    "op",
+    [
+        pytest.param(op, marks=[pytest.mark.slow] * (OPERATIONS[op].stage in ("recursion", "fusion")))
+        for op in OPERATIONS
+    ],
+)
 def test_every_mutant_is_caught_through_its_own_op(cases, op):
     """If this fails after a change to the schemas, run `graphgkp vectors --update --op OP`."""
     own = valid(cases, op)
@@ -80,6 +86,7 @@ def test_a_new_field_cannot_lack_cases(cases, monkeypatch):
     assert {"dark_counts given", "dark_counts ignored", "dark_counts rounded"} <= set(map(str, goals_of("newer")))
 
 
+@pytest.mark.slow
 def test_no_exemption_is_idle_or_seen_to_be_false(cases):
     for exemption in scope.NEVER_VALID:
         assert any(exemption.covers(op, name) for op in OPERATIONS for name in features_of_op(op)), exemption
@@ -174,6 +181,7 @@ def test_an_adapter_that_dies_of_a_field_is_told_to_decline_it(cases):
     assert (found.mistake, found.evidence) == ("ignored-field", "no case passes that has noise")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change", [only("covariance", lambda x: np.float32(x).tolist()), lambda _: {"incoming_frame": None}]
 )

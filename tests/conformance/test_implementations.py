@@ -66,9 +66,13 @@ def is_nested(wrong):
     return OPERATIONS[wrong.op].stage in ("recursion", "fusion")
 
 
+def is_slow(wrong):
+    return is_nested(wrong) or wrong.op in ("decode", "local_rates")
+
+
 @pytest.mark.parametrize(
     "wrong",
-    [pytest.param(wrong, marks=[pytest.mark.slow] * is_nested(wrong)) for wrong in LIBRARY],
+    [pytest.param(wrong, marks=[pytest.mark.slow] * is_slow(wrong)) for wrong in LIBRARY],
     ids=lambda wrong: f"{wrong.name}: {wrong.op}",
 )
 def test_a_wrong_implementation_is_caught_and_named(wrong, cases, monkeypatch):

@@ -26,6 +26,7 @@ class Mine(Outside):
 """
 
 
+@pytest.mark.slow
 def test_a_served_engine_passes_under_the_exact_profile(run):
     serve = (sys.executable, "-m", "graphgkp", "serve")
     status, out, _ = run("verify", "--json", "--profile", "exact", "--stage", "lattice,coset,controller", "--", *serve)
@@ -163,6 +164,7 @@ def test_bad_answers(run, answers):
     assert [graded(run, "nan"), graded(run, "tiny")] == [(0, 1), (1, 0)]
 
 
+@pytest.mark.slow
 def test_fuzzing_finds_what_the_vectors_miss_then_shrinks_and_saves_it(run, monkeypatch):
     monkeypatch.setattr("graphgkp.conformance.fuzz.SHRINK_SECONDS", 600)
     Path("rare.py").write_text(

@@ -3,7 +3,7 @@
 import pytest
 
 from graphgkp.specs_path import specs_path
-from graphgkp_proofs.claim import Evidence
+from graphgkp_proofs.claim import DEFAULT_VERTICES, Evidence
 from graphgkp_proofs.registry import claims
 from graphgkp_proofs.runner import run_claim
 from graphgkp_proofs.spec import expected_verdicts, paper_map, table_rows
@@ -20,8 +20,9 @@ def _erratum(name):
 
 @pytest.mark.parametrize("name", claims())
 def test_the_verdict_is_the_specified_one(name):
-    claim = claims()[name]
-    result, erratum = run_claim(claim), _erratum(name)
+    """A claim that holds runs here on graphs of one vertex less than in `graphgkp prove`, which `.ci/run` runs."""
+    claim, erratum = claims()[name], _erratum(name)
+    result = run_claim(claim, vertices=DEFAULT_VERTICES - (erratum is None))
     assert result.verdict == expected_verdicts()[name], result
     assert (erratum is None) == (result.verdict == "holds")
     if erratum:

@@ -23,6 +23,7 @@ def test_the_ball_holds_the_error_of_two_combs(variance, digits):
         assert_encloses(rates.accepted_error, 2 * flip - flip**2, digits)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lattice", "variance", "gamma"),
     [("square", 0.04, 1), ("hex", 0.003, 2), ("square", 0.3, 1), ("square", [[0.01, 0], [0, 0.005]], 2)],

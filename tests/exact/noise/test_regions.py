@@ -84,6 +84,7 @@ def test_the_square_erasure_as_a_one_dimensional_integral(variance, gamma):
     assert float(local_rates("square", variance, gamma, "closest-coset").erasure) == close(erasure, 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("covariance", "gamma", "rule"),
     [([[0.03, 0.01], [0.01, 0.05]], 1, "exact"), *(([[0.12, 0], [0, 0.12]], -0.2, rule) for rule in Rule)],

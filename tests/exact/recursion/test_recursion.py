@@ -38,7 +38,9 @@ def assert_stim_agrees(run, task, state):
 
 @pytest.mark.parametrize("children", ChildMode)
 @pytest.mark.parametrize("task", TASKS)
-@pytest.mark.parametrize("sizes", [(5,), (3, 4), (4, 3), pytest.param((2, 2, 3), marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "sizes", [(5,), (3, 4), *(pytest.param(x, marks=pytest.mark.slow) for x in [(4, 3), (2, 2, 3)])]
+)
 def test_stim_confirms_the_signs_end_to_end(sizes, task, children):
     """RECUR-3, RECUR-4, RECUR-5, BRANCH-6: with the error made plain by the residuals, every decision is Stim's."""
     for seed in range(6):

@@ -140,7 +140,7 @@ def test_noisy_readout_and_sector_priors(branch, lattice, readout_variance, rule
 
 @pytest.mark.parametrize("rule", Rule)
 @pytest.mark.parametrize("rejected", [Rejected.IGNORED, Rejected.INTEGRATED])
-@pytest.mark.parametrize("groups", [None, [[0, 1], [2, 3]], [[0, 3, 1], [2]]])
+@pytest.mark.parametrize("groups", [None, [[0, 1], [2, 3]], pytest.param([[0, 3, 1], [2]], marks=pytest.mark.slow)])
 def test_records_that_were_not_kept(rule, rejected, groups):
     rng, code = Random(5), graph_code("family-5")
     words = (label for label in code.fiber(pauli.X) if pauli.weight(label) == 2)

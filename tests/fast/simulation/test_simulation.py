@@ -72,6 +72,7 @@ def memory(code, lattice, row, rule=None):
     return fast.Experiment(code, Noise(sigma=row["sigma"]).on(lattice, code.blocks), Strategy(task="memory", rule=rule))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "code", "lattice", "shots"),
     [

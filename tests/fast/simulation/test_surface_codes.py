@@ -26,6 +26,7 @@ def assert_published(code, distance, sigma, shots):
     assert failure(code, sigma, shots) == pytest.approx(theirs, abs=3.5 * spread)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sigma", [0.596, 0.607])
 @pytest.mark.parametrize(("distance", "shots"), [(3, 400_000), (5, 200_000), (7, 100_000), (9, 30_000), (11, 2_000)])
 def test_the_failure_is_the_published_one(distance, shots, sigma):
