@@ -93,7 +93,7 @@ def block_enclosure() -> None:
 @claim(
     Evidence.EXHAUSTIVE,
     "X and Y on family-6, family-7 and the cube, with a channel of two outputs on each block; every record and error.",
-    kernel="worse_blocks_give_a_worse_module failure_below_bhattacharyya union_step",
+    kernel="worse_blocks_give_a_worse_module module_is_channel failure_below_bhattacharyya union_step",
     quick=False,
 )
 def module_enclosure() -> None:

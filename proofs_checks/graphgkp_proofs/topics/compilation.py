@@ -129,7 +129,7 @@ def logical_displacements(code: StabilizerCode) -> None:
 @claim(
     Evidence.EXHAUSTIVE,
     "Every logical representative of the three worked examples, on square and hexagonal blocks.",
-    kernel="logical_vectors_are_classes compiled_distance shortest_lengths_add",
+    kernel="logical_vectors_are_classes compiled_distance shortest_lengths_add square_lengths cube_distance",
 )
 def compiled_distances() -> None:
     """The squared distance of L_G is the least sum of the blocks' squared lengths over a logical representative. It is

@@ -53,7 +53,7 @@ def _require_cut_beyond(form: Form, shifts: list[arb], radius: int) -> None:
     "Every dimension, form, offset and radius. A half-line may start up to a quarter step before the minimiser, which "
     "covers the rounding of its centre. The package's constant is compared with the bound at three forms, and "
     "its walks on d4 with the hypothesis of the kernel's theorem.",
-    kernel="gaussian_sums_converge squares_complete tail_bound",
+    kernel="gaussian_sums_converge weight_ignores_basis coset_in_coordinates squares_complete tail_bound",
 )
 def tail_bound() -> None:
     """All points under a half-line cut at the energy R add at most exp(-R/2) prod (1 + sqrt(2 pi / d_j)) (COSET-3)."""

@@ -73,7 +73,11 @@ def decoder_definition() -> None:
             same_distribution(found.posterior, wanted, "it is the definition's", word=branch.word, rule=rule)
 
 
-@claim(Evidence.CERTIFIED, f"Both rules at {STATED_RECORD}: all 8 sectors of the triangle.")
+@claim(
+    Evidence.CERTIFIED,
+    f"Both rules at {STATED_RECORD}: all 8 sectors of the triangle.",
+    kernel="coset_sum_splits coset_sum_factorises gaussian_coset_sum",
+)
 def joint_likelihood() -> None:
     """The weight of a sector's coset of L_G, under the joint covariance, is the sum or the largest of the products of
     the blocks' weights when the blocks are independent (SECTOR-4, SECTOR-6).

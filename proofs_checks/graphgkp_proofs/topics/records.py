@@ -45,11 +45,12 @@ def observed_syndrome(code: StabilizerCode) -> None:
 
 @graph_claim(
     f"{POLICY_BRANCHES} Its first observable times each measured check, at one record, error and frame.",
-    kernel="posterior_ignores_representative",
+    kernel="raw_bits_add posterior_ignores_representative frame_depends_on_the_pair",
 )
 def representative_independence(code: StabilizerCode) -> None:
     """Changing a representative by a measured check changes the raw bit by that check's observed bit, and the error's
-    flip by that check's syndrome bit. So the decoded outcome or frame does not change (BRANCH-3, FRAME-2).
+    flip by that check's syndrome bit. So the decoded outcome, or byproduct plus frame, does not change (BRANCH-3,
+    FRAME-2).
     """
     n = code.blocks
     error, frame = _ERROR % 4**n, _FRAME % 4**n

@@ -63,8 +63,9 @@ def policy_reaches_accessibility(code: StabilizerCode) -> None:
 @claim(
     Evidence.SYMBOLIC,
     "X, Y, Z and transport on the triangle, family-5 and the decorated pentagon, for all erasure probabilities; and "
-    "each single mask.",
-    kernel="masks_are_distribution reliability_is_probability reliability_on_trellis reliability_polynomial",
+    "each single mask, and one correlated distribution of masks.",
+    kernel="access_by_elimination masks_are_distribution reliability_is_probability reliability_on_trellis "
+    "reliability_polynomial",
     quick=False,
 )
 def multivariate_polynomial() -> None:
@@ -73,6 +74,7 @@ def multivariate_polynomial() -> None:
     """
     for code, task in product(map(graph_code, ("triangle", "family-5", "decorated-pentagon")), TASKS):
         chances, total = sympy.symbols(f"e:{code.blocks}"), sympy.S.Zero
+        correlated, reached = {}, sympy.S.Zero
         for available, accessible in enumerate(_accessible(code, task)):
             bits = [available >> block & 1 for block in range(code.blocks)]
             total += int(accessible) * math.prod(1 - e if bit else e for e, bit in zip(chances, bits, strict=True))
@@ -80,6 +82,10 @@ def multivariate_polynomial() -> None:
             require(
                 reliability_under(code, task, {mask: 1}) == int(accessible), "a mask counts if accessible", mask=mask
             )
+            # Distinct powers of two, so that the total names the masks that were counted.
+            correlated[mask] = sympy.Rational(2**available, 2**2**code.blocks - 1)
+            reached += int(accessible) * correlated[mask]
+        identical(reliability_under(code, task, correlated), reached, "the accessible masks add", task=task)
         identical(multivariate_reliability(code, task, chances), total, "the polynomial is the sum", task=task)
         equal = total.subs(dict.fromkeys(chances, ERASURE))
         identical(reliability_polynomial(code, task).as_expr(), equal, "equal probabilities give P", task=task)

@@ -1,6 +1,6 @@
 (* Worse blocks give a worse module; the union step; errors in log-odds add. *)
 From Coq Require Import Reals Lra List Permutation FunctionalExtensionality ssreflect.
-From GraphGKP Require Import Model.Gaussian Model.Bounds.
+From GraphGKP Require Import Model.Gaussian Model.Bounds Lemmas.Sums.
 Import ListNotations.
 Unset SsrOldRewriteGoalsOrder.
 Local Open Scope R_scope.
@@ -9,22 +9,10 @@ Section Sums.
 Context {T : Type}.
 Implicit Types (f g : T -> R) (l : list T).
 
-Lemma sum_le f g l : (forall x, In x l -> f x <= g x) -> finite_sum f l <= finite_sum g l.
-Proof. elim: l => /= [|x l IH] H; [lra|apply: Rplus_le_compat; auto]. Qed.
-Lemma sum_eq f g l : (forall x, In x l -> f x = g x) -> finite_sum f l = finite_sum g l.
-Proof. by move=> H; apply: Rle_antisym; apply: sum_le => x /H; lra. Qed.
 Lemma sum_pos f l : (forall x, In x l -> 0 <= f x) -> 0 <= finite_sum f l.
 Proof. elim: l => /= [|x l IH] H; [lra|apply: Rplus_le_le_0_compat; auto]. Qed.
-Lemma sum_add f g l : finite_sum (fun x => f x + g x) l = finite_sum f l + finite_sum g l.
-Proof. elim: l => /= [|x l ->]; lra. Qed.
-Lemma sum_scale k f l : finite_sum (fun x => k * f x) l = k * finite_sum f l.
-Proof. elim: l => /= [|x l ->]; lra. Qed.
-Lemma sum_app f l m : finite_sum f (l ++ m) = finite_sum f l + finite_sum f m.
-Proof. elim: l => /= [|x l ->]; lra. Qed.
 Lemma sum_perm f l m : Permutation l m -> finite_sum f l = finite_sum f m.
 Proof. elim=> /= *; lra. Qed.
-Lemma sum_map {U} f (h : U -> T) m : finite_sum f (map h m) = finite_sum (fun x => f (h x)) m.
-Proof. by elim: m => //= x m ->. Qed.
 Lemma sum_flat {U V} f (h : U -> V -> T) m n :
   finite_sum f (flat_map (fun x => map (h x) n) m) = finite_sum (fun x => finite_sum (fun y => f (h x y)) n) m.
 Proof. by elim: m => //= x m <-; rewrite sum_app sum_map. Qed.
@@ -83,7 +71,7 @@ Lemma splitting r s (shares : list (R * R)) : 0 <= r -> 0 <= s -> proper shares 
 Proof.
 move=> ? ? H x y g [_ _ Hg Sg]; rewrite /total sum_map /=.
 have [? ?] : 0 <= x /\ 0 <= y by split; apply: sum_pos => o /H [].
-rewrite !Hg; try lra; rewrite Rplus_0_r (Rmult_comm x) (Rmult_comm y) -!sum_scale -sum_add.
+rewrite !Hg; try lra; rewrite Rplus_0_r (Rmult_comm x) (Rmult_comm y) -!sum_scale -sum_plus.
 apply: sum_le => o /H [? ?]; apply: Rle_trans (Sg _ _ _ _ _ _ _ _); try nra.
 by rewrite !Hg; lra.
 Qed.
@@ -117,11 +105,11 @@ Lemma syndromes_score g : score g ->
   table_score (fun t => finite_sum (fun s => g (/ 2 * t s) (/ 2 * t (Nat.lxor s 1))) states).
 Proof.
 case=> _ P H S; split=> [c t C|t Ht|k t ? Ht|t u Ht Hu].
-- by rewrite -[RHS](sum_shift _ C); apply: sum_eq => s _; rewrite xor_swap.
+- by rewrite -[RHS](sum_shift _ C); apply: sum_ext => s _; rewrite xor_swap.
 - by apply: sum_pos => s _; have := Ht s; have := Ht (Nat.lxor s 1) => *; apply: P; lra.
-- rewrite -sum_scale; apply: sum_eq => s _; have := Ht s; have := Ht (Nat.lxor s 1) => *.
+- rewrite -sum_scale; apply: sum_ext => s _; have := Ht s; have := Ht (Nat.lxor s 1) => *.
   by rewrite -H; try lra; f_equal; ring.
-rewrite -sum_add; apply: sum_le => s _; rewrite !Rmult_plus_distr_l.
+rewrite -sum_plus; apply: sum_le => s _; rewrite !Rmult_plus_distr_l.
 by have := Ht s; have := Ht (Nat.lxor s 1); have := Hu s; have := Hu (Nat.lxor s 1) => *; apply: S; lra.
 Qed.
 
@@ -140,10 +128,10 @@ Lemma outputs_score F c ch : table_score F -> proper ch ->
   table_score (fun t => finite_sum (fun o => F (with_block c t o)) ch).
 Proof.
 case=> Sh P H S Hc; split=> [d t D|t Ht|k t ? Ht|t u Ht Hu].
-- by apply: sum_eq => o _; rewrite -[RHS](Sh d _ D); same_table; rewrite xor_swap.
+- by apply: sum_ext => o _; rewrite -[RHS](Sh d _ D); same_table; rewrite xor_swap.
 - by apply: sum_pos => o /Hc ?; apply/P/positive_with.
-- by rewrite -sum_scale; apply: sum_eq => o /Hc ?; rewrite -H //; [apply: positive_with|same_table; ring].
-rewrite -sum_add; apply: sum_le => o /Hc ?; apply: Rle_trans (S _ _ _ _) _; try by apply: positive_with.
+- by rewrite -sum_scale; apply: sum_ext => o /Hc ?; rewrite -H //; [apply: positive_with|same_table; ring].
+rewrite -sum_plus; apply: sum_le => o /Hc ?; apply: Rle_trans (S _ _ _ _) _; try by apply: positive_with.
 by apply: Req_le; same_table; ring.
 Qed.
 
@@ -180,13 +168,13 @@ Lemma overlap_with c t o x : closed states c -> positive t -> 0 <= fst o /\ 0 <=
 Proof.
 move=> C Ht [? ?]; apply: Rle_trans (sum_le _ _ _
   (fun s _ => root_of_sums _ _ _ _ _ _ _ _ (Ht _) (Ht _) (Ht _) (Ht _))) _ => //.
-rewrite !sum_add !sum_scale -/(overlap t x).
+rewrite !sum_plus !sum_scale -/(overlap t x).
 have -> : finite_sum (fun s => sqrt (t (Nat.lxor s c) * t (Nat.lxor (Nat.lxor s x) c))) states = overlap t x.
-  by rewrite /overlap -[RHS](sum_shift _ C); apply: sum_eq => s _; rewrite xor_swap.
+  by rewrite /overlap -[RHS](sum_shift _ C); apply: sum_ext => s _; rewrite xor_swap.
 have -> : finite_sum (fun s => sqrt (t s * t (Nat.lxor (Nat.lxor s x) c))) states = overlap t (Nat.lxor x c).
-  by apply: sum_eq => s _; rewrite Nat.lxor_assoc.
+  by apply: sum_ext => s _; rewrite Nat.lxor_assoc.
 have -> : finite_sum (fun s => sqrt (t (Nat.lxor s c) * t (Nat.lxor s x))) states = overlap t (Nat.lxor x c).
-  by rewrite /overlap -[RHS](sum_shift _ C); apply: sum_eq => s _; rewrite -Nat.lxor_assoc xor_swap xor_twice.
+  by rewrite /overlap -[RHS](sum_shift _ C); apply: sum_ext => s _; rewrite -Nat.lxor_assoc xor_swap xor_twice.
 lra.
 Qed.
 
@@ -195,7 +183,7 @@ Lemma union_step blocks : finite_sum no_flip states = 1 -> Forall (fits states) 
   bhattacharyya (module states blocks) <= words (map (fun b => (fst b, bhattacharyya (snd b))) blocks) 1.
 Proof.
 move=> One A M; have -> : bhattacharyya (module states blocks) = finite_sum (fun t => overlap t 1) (records blocks).
-  rewrite /bhattacharyya /total sum_flat; apply: sum_eq => t /(positive_records A) Ht; apply: sum_eq => s _ /=.
+  rewrite /bhattacharyya /total sum_flat; apply: sum_ext => t /(positive_records A) Ht; apply: sum_ext => s _ /=.
   by rewrite (score_homogeneous _ root_score) //; lra.
 elim: A M 1%nat => [_ x|[c ch] l [/= C P] A IH /Forall_cons_iff [/= M /IH {}IH] x] /=.
   rewrite Rplus_0_r -[no_flip x]Rmult_1_r -One -sum_scale; apply: sum_le => -[|s] _; rewrite ?Nat.lxor_0_l.
@@ -203,9 +191,9 @@ elim: A M 1%nat => [_ x|[c ch] l [/= C P] A IH /Forall_cons_iff [/= M /IH {}IH] 
   by apply: root_le; rewrite [no_flip (S s)]/no_flip /=; lra.
 have Z : 0 <= bhattacharyya ch by apply: sum_pos => o _; have := sqrt_pos (fst o * snd o); lra.
 apply: Rle_trans (Rplus_le_compat _ _ _ _ (IH x) (Rmult_le_compat_l _ _ _ Z (IH (Nat.lxor x c)))).
-rewrite sum_flat -sum_scale -sum_add; apply: sum_le => t /(positive_records A) Ht.
+rewrite sum_flat -sum_scale -sum_plus; apply: sum_le => t /(positive_records A) Ht.
 apply: Rle_trans (sum_le _ _ _ (fun o Ho => overlap_with c t o x C Ht (P o Ho))) _.
-by rewrite sum_add 2!sum_scale; move: M; rewrite /bhattacharyya /total => ->; lra.
+by rewrite sum_plus 2!sum_scale; move: M; rewrite /bhattacharyya /total => ->; lra.
 Qed.
 End Order.
 
@@ -277,12 +265,51 @@ have [? ?] := logs s P; have [? ?] := logs s' P'.
 by rewrite /Rdiv !ln_mult ?ln_Rinv //; try exact: Rinv_0_lt_compat; apply: Rabs_le; lra.
 Qed.
 
-Lemma repetition_fits c : proper c ->
-  finite_sum no_flip [0; 1; 2; 3]%nat = 1 /\ Forall (fits [0; 1; 2; 3]%nat) [(2%nat, c); (3%nat, c)]
-  /\ forall z, words [(2%nat, z); (3%nat, z)] 1 = z * z.
+Lemma module_is_channel states blocks : finite_sum no_flip states = 1 -> closed states 1 ->
+  Forall (fits states) blocks -> Forall (fun b => total Rplus (snd b) = 1) blocks ->
+  proper (module states blocks) /\ total Rplus (module states blocks) = 1.
 Proof.
-move=> P; split; [|split]; try by move=> *; cbv - [Rplus Rmult IZR]; lra.
+move=> One C1 A M; split.
+  move=> o /in_flat_map [t [/(positive_records A) Ht /in_map_iff [s [<- _]]]] /=.
+  by have := Ht s; have := Ht (Nat.lxor s 1); lra.
+transitivity (finite_sum (fun t => finite_sum t states) (records blocks)).
+  by rewrite /total sum_flat; apply: sum_ext => t _ /=; rewrite sum_plus !sum_scale (sum_shift t C1); lra.
+elim: A M => [_|[c ch] l [/= C _] _ IH /Forall_cons_iff [/= M /IH <-]] /=; first lra.
+rewrite sum_flat; apply: sum_ext => t _; rewrite -[RHS]Rmult_1_r -M -sum_scale; apply: sum_ext => o _.
+by rewrite sum_plus !sum_scale (sum_shift t C); ring.
+Qed.
+
+Lemma repetition_fits :
+  let states := [0; 1; 2; 3]%nat in let c := [(3 / 4, 1 / 4)] in let blocks := [(2%nat, c); (3%nat, c)] in
+  finite_sum no_flip states = 1 /\ closed states 1 /\ Forall (fits states) blocks /\
+  Forall (fun b => total Rplus (snd b) = 1) blocks /\ forall z, words [(2%nat, z); (3%nat, z)] 1 = z * z.
+Proof.
+move=> states c blocks; have P : proper c by move=> _ [<-|[]] /=; lra.
+split; [|split; [|split; [|split]]]; try by move=> *; repeat constructor; cbv - [Rplus Rmult Rinv IZR]; lra.
+  exact: (Permutation_app (perm_swap 0 1 []) (perm_swap 2 3 []))%nat.
 constructor; [|constructor; [|constructor]]; split=> //.
   exact: (Permutation_app_comm [2; 3]%nat [0; 1]%nat).
 exact/Permutation_sym/(Permutation_rev [0; 1; 2; 3]%nat).
+Qed.
+
+Lemma repetition_decays :
+  let union z := words [(2%nat, z); (3%nat, z)] 1 in let z n := Nat.iter n union (1 / 2) in
+  forall n, z n <= (1 / 2) ^ n * (1 / 2).
+Proof.
+move=> union z n; have square x : union x = x * x by case: repetition_fits => _ [_ [_ [_ /(_ x)]]].
+apply: (sums_decay unit (fun _ => [(2%nat, tt); (3%nat, tt)]) (fun n _ => z n) _ _ _ _ _ _ _ _ n tt); try lra.
+- by move=> _; rewrite -[words _ _]/(union _) square; lra.
+- by move=> [|k] _; rewrite /z /= -?/(union _) ?square; nra.
+- by move=> _; right.
+by move=> k _; right.
+Qed.
+
+Lemma doubled_odds :
+  let exact := [(1%nat, (3, 1))] in
+  approximates exact [(1%nat, (6, 1))] [ln 2] /\ 0 < decoded exact 0%nat /\ 0 < decoded exact 1%nat.
+Proof.
+split; last by cbv - [Rplus Rmult IZR Rlt]; lra.
+constructor; try lra; last constructor.
+have -> : 6 / 1 = 2 * (3 / 1) by lra.
+by rewrite ln_mult ?Rabs_right; have := ln_lt_2; lra.
 Qed.

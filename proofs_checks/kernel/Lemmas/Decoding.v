@@ -73,10 +73,10 @@ Lemma related_combined A A' B (o : operations A) (o' : operations A') (rel : A -
   rel (w_zero o) (w_zero o') -> rel (w_one o) (w_one o') ->
   (forall x y x' y', rel x x' -> rel y y' -> rel (w_add o x y) (w_add o' x' y')) ->
   (forall x y x' y', rel x x' -> rel y y' -> rel (w_mul o x y) (w_mul o' x' y')) ->
-  (forall b a, rel (w b a) (w' b a)) -> rel (combined o w bs P) (combined o' w' bs P).
+  (forall b a, List.In b bs -> rel (w b a) (w' b a)) -> rel (combined o w bs P) (combined o' w' bs P).
 Proof.
 move=> R0 R1 Ra Rm Rw; rewrite /combined; elim: filter => //= u us; apply: Ra.
-by elim: bs u => [|b bs IH] [|a u] //=; apply: Rm.
+by elim: bs u Rw => [|b bs IH] [|a u] //= Rw; apply: Rm; auto.
 Qed.
 
 Lemma rule_table_is_combined B (w : B -> letter -> R) r ps bs k : (forall b a, 0 <= w b a)%R -> size k = size ps ->
@@ -91,7 +91,7 @@ by apply: (@related_combined _ _ _ _ _ rel) => // ? ? ? ? -> ->.
 Qed.
 
 Lemma exact_above_closest B (w : rule -> B -> letter -> R) c r bs s :
-  (forall b a, 0 <= w ClosestCoset b a <= w Exact b a)%R ->
+  (forall b a, List.In b bs -> 0 <= w ClosestCoset b a <= w Exact b a)%R ->
   (0 <= sector_weight (rule_operations ClosestCoset) (w ClosestCoset) c r bs s
      <= sector_weight (rule_operations Exact) (w Exact) c r bs s)%R.
 Proof.

@@ -34,11 +34,6 @@ have ex z : ex_derive (area d) z by eexists; apply: area_derive.
 by auto_derive; [auto|rewrite !(is_derive_unique _ _ _ (area_derive _ _)) bell_even; ring].
 Qed.
 
-Lemma nat_beyond x : exists n, x < INR n.
-Proof.
-exists (Z.to_nat (up x)); rewrite INR_IZR_INZ; apply: Rlt_le_trans (proj1 (archimed x)) _; apply: IZR_le; lia.
-Qed.
-
 Section Line.
 Variables (d : R) (Hd : 0 < d).
 

@@ -256,6 +256,21 @@ move=> two; split; rewrite // ?det2x2 ?two ?normr_nat //; split=> //; rewrite ?d
   by case: i j => -[|[|//]] _ [[|[|//]] _] /=; rewrite -?[Zneg 2]/(Z.opp 2) ?of_ZN ?of_Z0 ?of_Z2 -?two; ring.
 by apply/matrixP => -[[|[|//]] ?] [[|[|//]] ?]; rewrite !mxE /= ?oppr0 ?opprK.
 Qed.
+Lemma two_entries (x y : 'rV[R]_2) : x ord0 ord0 = y ord0 ord0 -> x ord0 ord_max = y ord0 ord_max -> x = y.
+Proof.
+by move=> ? ?; apply/rowP => j; have [->|->] : j = ord0 \/ j = ord_max by case: j => -[|[|//]] ?; [left|right]; apply: val_inj.
+Qed.
+Lemma rectangle_class (a d : R) (l : letter) (x : 'rV[R]_2) :
+  in_class (register_of (one_mode (matrix2x2 a 0 0 d))) [:: l] x <->
+  exists j k, x ord0 ord0 = a * (of_Z j + l.1%:R / 2%:R) /\ x ord0 ord_max = d * (of_Z k + l.2%:R / 2%:R).
+Proof.
+set P := register_of _; have at_point c : let y := point (matrix2x2 a 0 0 d) c + lift P [:: l] in
+    y ord0 ord0 = a * (of_Z (c 0%N) + l.1%:R / 2%:R) /\ y ord0 ord_max = d * (of_Z (c 1%N) + l.2%:R / 2%:R).
+  by rewrite /= !(mxE, big_ord_recl, big_ord0) /= -[bump 0 0]/1%N of_Z0 of_Z1; split; field.
+split=> [[c /(canRL (subrK _)) ->]|[j [k [E F]]]]; first by exists (c 0%N), (c 1%N); apply: at_point.
+pose c i := if i is 0%N then j else k; exists c; apply: (canLR (addrK _)).
+by case: (at_point c) => E' F'; apply: two_entries; rewrite ?E' ?F'.
+Qed.
 Lemma standard_form_ok modes : symplectic_form (standard_form R modes).
 Proof.
 elim: modes => [|m [tJ dJ]]; first by split; [apply/matrixP => -[] | apply: det_mx00].

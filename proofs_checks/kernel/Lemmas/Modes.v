@@ -123,10 +123,9 @@ have : bound / g * g = bound by field; lra.
 by rewrite sum_const L; nra.
 Qed.
 
-Lemma class_weights_ordered m class : 0 < Q2R (var_p m) -> Q2R (cov_qp m) ^ 2 < Q2R (var_q m) * Q2R (var_p m) ->
-  0 < class_weight ClosestCoset m class <= class_weight Exact m class.
+Lemma inverse_positive m : positive_covariance m -> positive_definite 2 (inverse_covariance m).
 Proof.
-move=> Hc Hd; apply: coset_exact_above_closest (proj2 (named_instance _)) => x /nonzero_pair H.
+move=> [Hc Hd] x /nonzero_pair H.
 rewrite /quadratic /=; move: (Q2R (var_q m)) (Q2R (cov_qp m)) (Q2R (var_p m)) Hc Hd => a b c Hc Hd.
 set u := x 0%nat in H *; set v := x 1%nat in H *.
 rewrite [X in 0 < X](_ : _ = ((c * u - b * v) ^ 2 + (a * c - b * b) * v ^ 2) / (c * (a * c - b * b))).
@@ -135,4 +134,26 @@ apply: Rdiv_lt_0_compat; last nra.
 case: (Req_dec v 0) => [E|/Rsqr_pos_lt]; last by rewrite /Rsqr; have := pow2_ge_0 (c * u - b * v); nra.
 have /Rsqr_pos_lt : c * u <> 0 by case: H; nra.
 by rewrite E /Rsqr; lra.
+Qed.
+
+Lemma class_weights_ordered m class : positive_covariance m ->
+  0 < class_weight ClosestCoset m class <= class_weight Exact m class.
+Proof. by move/inverse_positive/coset_exact_above_closest; apply; case: (named_instance (shape_of m)). Qed.
+
+Lemma class_weight_ge0 r m class : 0 <= class_weight r m class.
+Proof. by apply: (weight_over_ge0 _ _ _ [0; 0]%Z); last apply: gauss_ge0. Qed.
+
+Lemma line_instance :
+  let A := pair_rows (pair_vector 25 0) (pair_vector 0 25) in
+  let row : nat -> nat -> R := fun _ => pair_vector 1 1 in let opposite : nat -> nat -> R := fun _ => pair_vector (-1) (-1) in
+  independent_rows 1 2 row /\ independent_rows 1 2 opposite /\ (forall a b, A a b = A b a) /\
+  inner 2 A (row 0%nat) (pair_vector 1 (-1)) = 0 /\
+  forall x, in_coset 1 2 row (pair_vector 1 (-1)) x <-> in_coset 1 2 opposite (pair_vector 2 0) x.
+Proof.
+move=> A row opposite; do 2!(split; first by move=> c [[|i] [? ?]];
+  [apply/nonzero_pair; left; rewrite /combination /row /opposite /=; lra|lia]).
+split; first by move=> [|a] [|b].
+split=> [|x]; first by rewrite /inner /row /A /=; lra.
+split=> -[[|k []] // _ E]; exists [(1 - k)%Z] => // j /E ->.
+all: by rewrite /combination /coordinate /row /opposite; cbn [sum_below nth]; rewrite minus_IZR; case: j => /= *; lra.
 Qed.

@@ -1,6 +1,7 @@
 (* Finite sums, and unordered sums of terms that are not negative. *)
-From Coq Require Import Reals List Lra Lia ssreflect.
+From Coq Require Import Reals List Lra Lia Classical_Prop ssreflect.
 From Coquelicot Require Import Rbar Lub.
+From Coquelicot Require Rcomplements.
 From GraphGKP Require Import Model.Gaussian.
 Import ListNotations.
 Local Open Scope R_scope.
@@ -14,6 +15,11 @@ Lemma gauss_0 : gauss 0 = 1. Proof. rewrite /gauss -exp_0; congr exp; lra. Qed.
 Lemma gauss_le a b : b <= a -> gauss a <= gauss b.
 Proof. case=> [H|->]; [left; apply: exp_increasing|]; lra. Qed.
 #[export] Hint Resolve gauss_ge0 : core.
+
+Lemma nat_beyond x : exists n, x < INR n.
+Proof.
+exists (Z.to_nat (up x)); rewrite INR_IZR_INZ; apply: Rlt_le_trans (proj1 (archimed x)) _; apply: IZR_le; lia.
+Qed.
 
 Section Finite.
 Context {T : Type}.
@@ -93,6 +99,29 @@ Proof. by move=> Hx H; apply: lub_between => [|_ [y [/H ? ->]]] //; exists x. Qe
 
 Lemma largest_le_sum P f x : converges P f -> P x -> f x <= largest_over P f <= sum_over P f.
 Proof. by move=> /sum_over_bounds H Hx; apply: largest_between => // y; apply: at_most_term. Qed.
+
+Lemma weight_over_ge0 r P f x : P x -> 0 <= f x -> 0 <= weight_over r P f.
+Proof.
+have above (E : R -> Prop) y : E y -> 0 <= y -> 0 <= real (Lub_Rbar E).
+  by move=> Ey; case: (Lub_Rbar_correct E) => /(_ y Ey) + _; case: Lub_Rbar => /= *; lra.
+case: r => Px pos; last by apply: above pos; exists x.
+by apply: (above _ 0) (Rle_refl _); exists []; split; [constructor|].
+Qed.
+
+(* Otherwise ever larger terms would make the sum diverge. *)
+Lemma largest_attained P f x : converges P f -> P x -> 0 < f x -> exists2 y, P y & forall z, P z -> f z <= f y.
+Proof.
+move=> [b B] Px pos; apply: NNPP => none.
+have rising n : exists y l, NoDup l /\ INR n * f x <= finite_sum f l /\ P y /\ f x <= f y /\
+    forall z, In z l -> P z /\ f z < f y.
+  elim: n => [|n [y [l [N [S [Py [L H]]]]]]]; first by exists x, []; have := NoDup_nil T; rewrite /=; intuition lra.
+  have [z Pz up] : exists2 z, P z & f y < f z.
+    by apply: NNPP => no; apply: none; exists y => // z Pz; apply: Rnot_lt_le => ?; apply: no; exists z.
+  exists z, (y :: l); rewrite S_INR /=; split; first by constructor=> // /H []; lra.
+  by do 3!(split; first by try lra); move=> w [<-|/H [? ?]]; split=> //; lra.
+have [n /(Rcomplements.Rlt_div_l _ _ _ pos) far] := nat_beyond (b / f x); have [y [l [N [S [_ [_ H]]]]]] := rising n.
+by have := at_most_elim l B N (fun z I => proj1 (H z I)); lra.
+Qed.
 
 Lemma weight_over_ext r P f g : (forall x, P x -> f x = g x) -> weight_over r P f = weight_over r P g.
 Proof.

@@ -1,6 +1,6 @@
 (* Completing squares, convergence over a lattice, and the tail of a walk. *)
-From Coq Require Import Reals List Lra Lia Psatz ssreflect.
-From GraphGKP Require Import Model.Gaussian Lemmas.Sums Lemmas.GaussianIntegral.
+From Coq Require Import Reals List Lra Lia Psatz Classical_Prop ssreflect.
+From GraphGKP Require Import Model.Gaussian Lemmas.Sums Lemmas.Weights Lemmas.GaussianIntegral.
 Import ListNotations.
 Local Open Scope R_scope.
 Unset SsrOldRewriteGoalsOrder.
@@ -160,17 +160,14 @@ case/(decompose_correct _ _ t)=> /nested_converges; rewrite decompose_length => 
 by apply: (at_most_weaken _ _ _ H) (Rle_refl _) => k Hk; rewrite -E //; split=> //; right.
 Qed.
 
-Definition gram dimension (metric rows : nat -> nat -> R) i j :=
-  sum_below dimension (fun a => sum_below dimension (fun b => rows i a * metric a b * rows j b)).
-
-Lemma quadratic_gram n N A rows c : quadratic N A (combination n rows c) = quadratic n (gram N A rows) c.
+Lemma quadratic_gram n N A rows c : quadratic N A (combination n rows c) = quadratic n (gram_matrix N A rows) c.
 Proof.
 transitivity (sum_below N (fun a => sum_below N (fun b => sum_below n (fun i => sum_below n (fun j =>
     c i * rows i a * (A a b * (c j * rows j b))))))).
   by do 2!apply: below_ext => ?; rewrite -below_product below_scale /combination; ring.
 under below_ext => a do rewrite below_swap.
 rewrite below_swap; apply: below_ext => i; under below_ext => a do rewrite below_swap.
-rewrite below_swap; apply: below_ext => j; rewrite (_ : _ * c j = c i * c j * gram N A rows i j); first ring.
+rewrite below_swap; apply: below_ext => j; rewrite (_ : _ * c j = c i * c j * gram_matrix N A rows i j); first ring.
 by do 2!(rewrite -below_scale; apply: below_ext => ?); ring.
 Qed.
 
@@ -184,7 +181,7 @@ Qed.
 Lemma lattice_converges n N A rows offset : positive_definite N A -> independent_rows n N rows ->
   converges (integer_point n) (coset_term n N A rows offset).
 Proof.
-move=> HA Hr; pose G i j := / 2 * gram N A rows i j.
+move=> HA Hr; pose G i j := / 2 * gram_matrix N A rows i j.
 have E c : quadratic n G c = / 2 * quadratic N A (combination n rows c).
   by rewrite quadratic_gram; do 2!(rewrite -below_scale; apply: below_ext => ?); rewrite /G; ring.
 have [|b H] := gram_converges n G (fun _ => 0); first by move=> c /Hr /HA; rewrite E; lra.
@@ -204,15 +201,83 @@ move=> HA Hr; have [L U] := largest_le_sum _ _ (repeat 0%Z n) (lattice_converges
 by split=> //; apply: Rlt_le_trans L; apply: gauss_pos.
 Qed.
 
-Lemma multiplicity_factor n N A rows offset least : positive_definite N A -> independent_rows n N rows ->
+Lemma multiplicity_factor n N A rows offset : positive_definite N A -> independent_rows n N rows ->
   let energy k := quadratic N A (fun j => offset j + combination n rows (coordinate k) j) in
-  sum_over (integer_point n) (coset_term n N A rows offset) =
-  gauss least * sum_over (integer_point n) (fun k => gauss (energy k - least)).
+  let weight r := weight_over r (integer_point n) (coset_term n N A rows offset) in
+  exists2 closest, integer_point n closest /\ (forall k, integer_point n k -> energy closest <= energy k) &
+    let factor := sum_over (integer_point n) (fun k => gauss (energy k - energy closest)) in
+    weight ClosestCoset = gauss (energy closest) /\ weight Exact = weight ClosestCoset * factor /\ 1 <= factor.
 Proof.
-move=> HA Hr energy; have /= -> := weight_over_ext Exact (integer_point n) (fun k => gauss (energy k - least))
-  (fun k => gauss (- least) * coset_term n N A rows offset k) (fun k _ => eq_trans (gauss_add _ _) (Rmult_comm _ _)).
-rewrite sum_over_scale; [exact: gauss_pos|exact: lattice_converges|].
-by rewrite -Rmult_assoc -gauss_add Rplus_opp_r gauss_0 Rmult_1_l.
+move=> HA Hr energy weight; have finite := lattice_converges n N A rows offset HA Hr.
+have [y Py top] := largest_attained _ _ (repeat 0%Z n) finite (repeat_length _ _) (gauss_pos _); exists y.
+  by split=> // k /top; rewrite /coset_term -!/(energy _) => -[/exp_lt_inv|/exp_inv]; lra.
+have closest : weight ClosestCoset = gauss (energy y) by have [? ?] := largest_between y Py top; apply: Rle_antisym.
+move=> factor; have whole : weight Exact = gauss (energy y) * factor.
+  rewrite /factor; have /= -> := weight_over_ext Exact (integer_point n) (fun k => gauss (energy k - energy y))
+    (fun k => gauss (- energy y) * coset_term n N A rows offset k) (fun k _ => eq_trans (gauss_add _ _) (Rmult_comm _ _)).
+  by rewrite sum_over_scale //; [exact: gauss_pos|rewrite -Rmult_assoc -gauss_add Rplus_opp_r gauss_0 Rmult_1_l].
+have := coset_exact_above_closest n N A rows offset HA Hr; rewrite -/weight; cbv zeta.
+by rewrite whole closest => -[? ?]; do 2!split=> //; nra.
+Qed.
+
+(* ---- From a coset in phase space to the coordinates of a walk ---- *)
+
+Lemma product_combination n N A rows c y :
+  inner N A (combination n rows c) y = sum_below n (fun i => c i * inner N A (rows i) y).
+Proof.
+rewrite /inner; under [RHS]below_ext => i do rewrite -below_scale.
+rewrite [RHS]below_swap; apply: below_ext => a; under [RHS]below_ext => i do rewrite -below_scale.
+rewrite [RHS]below_swap; apply: below_ext => b; rewrite Rmult_assoc Rmult_comm -below_scale.
+by apply: below_ext => i; ring.
+Qed.
+
+Lemma coset_in_coordinates n N A rows t rest : positive_definite N A -> independent_rows n N rows ->
+  (forall a b, A a b = A b a) -> (forall i, (i < n)%nat -> inner N A (rows i) rest = 0) ->
+  positive_definite n (gram_matrix N A rows) /\
+  forall k, coset_term n N A rows (fun j => combination n rows t j + rest j) k =
+    gauss (quadratic N A rest) * gauss (quadratic n (gram_matrix N A rows) (fun i => coordinate k i + t i)).
+Proof.
+move=> HA Hr sym apart; split=> [c /Hr /HA|k]; first by rewrite quadratic_gram.
+rewrite -gauss_add -quadratic_gram; congr gauss; set v := combination n rows (fun _ => _ + _).
+rewrite (quadratic_ext N A _ (fun j => v j + rest j)) => [j|].
+  suff -> : v j = combination n rows t j + combination n rows (coordinate k) j by ring.
+  by rewrite -below_plus; apply: below_ext => i; ring.
+have zero : inner N A v rest = 0 by rewrite product_combination; apply: below_zero => i /apart ->; ring.
+have flip : inner N A rest v = inner N A v rest.
+  by rewrite /inner below_swap; do 2!apply: below_ext => ?; rewrite sym; ring.
+transitivity (quadratic N A rest + quadratic N A v + inner N A v rest + inner N A rest v); last lra.
+by do 2!(rewrite -!below_plus; apply: below_ext => ?); ring.
+Qed.
+
+Lemma below_ext_within n f g : (forall i, (i < n)%nat -> f i = g i) -> sum_below n f = sum_below n g.
+Proof. by elim: n f g => //= n IH f g H; congr Rplus; [|apply: IH => i Hi]; apply: H; lia. Qed.
+
+Lemma coordinates_unique n N rows k l : independent_rows n N rows -> integer_point n k -> integer_point n l ->
+  (forall j, (j < N)%nat -> combination n rows (coordinate k) j = combination n rows (coordinate l) j) -> k = l.
+Proof.
+move=> Hr Hk Hl same; apply: (nth_ext _ _ 0%Z 0%Z) => [|i]; rewrite Hk ?Hl // => Hi.
+apply: eq_IZR; apply: NNPP => differ.
+have [|j [/same E []]] := Hr (fun i => coordinate k i + -1 * coordinate l i); first by exists i; rewrite /coordinate; split=> //; lra.
+transitivity (combination n rows (coordinate k) j + -1 * combination n rows (coordinate l) j); last lra.
+by rewrite -below_scale -below_plus; apply: below_ext => ?; ring.
+Qed.
+
+Lemma same_coset_weight r n N A rows offset rows' offset' :
+  positive_definite N A -> independent_rows n N rows -> independent_rows n N rows' ->
+  (forall x, in_coset n N rows offset x <-> in_coset n N rows' offset' x) ->
+  weight_over r (integer_point n) (coset_term n N A rows offset) =
+  weight_over r (integer_point n) (coset_term n N A rows' offset').
+Proof.
+move=> HA Hr Hr' same; pose at_ rows offset k j := offset j + combination n rows (coordinate k) j.
+apply: (weight_unique _ (fun _ => gauss_ge0 _)).
+apply: (weight_renamed (fun k l => forall j, (j < N)%nat -> at_ rows offset k j = at_ rows' offset' l j))
+  (converges_weight _ (fun _ => gauss_ge0 _) _ _ (lattice_converges n N A rows' offset' HA Hr')).
+- by move=> k Hk; apply/same; exists k.
+- by move=> l Hl; have [|k Hk E] := proj2 (same (at_ rows' offset' l)); [exists l|exists k => // j /E].
+- by move=> k k' l Hk Hk' E E'; apply: (coordinates_unique n N rows) => // j Hj; move: (E j Hj) (E' j Hj); rewrite /at_; lra.
+- by move=> l l' k Hl Hl' E E'; apply: (coordinates_unique n N rows') => // j Hj; move: (E j Hj) (E' j Hj); rewrite /at_; lra.
+move=> k l E; congr gauss; apply: below_ext_within => i /E Ei; apply: below_ext_within => j /E Ej.
+by rewrite /at_ in Ei Ej; rewrite Ei Ej.
 Qed.
 
 Lemma engine_tail n G t radius w wide : positive_definite n G ->

@@ -13,3 +13,6 @@ Definition shortest_in_class {R : realFieldType} {N} (P : register R N) (u : wor
 Definition squared_distance {R : realFieldType} {N} (J : 'M[R]_N) (L : 'rV[R]_N -> Prop) (d : R) : Prop :=
   let logical x := dual J L x /\ ~ L x in
   (exists2 x, logical x & squared_norm x = d) /\ forall x, logical x -> d <= squared_norm x.
+
+(* On square blocks, each of a word's x and z bits adds 1/2. *)
+Definition square_length {R : realFieldType} (u : word) : R := (count fst u + count snd u)%:R / 2%:R.

@@ -43,6 +43,13 @@ Definition positive_definite n G := forall x, nonzero n x -> 0 < quadratic n G x
 (* The vector with the coordinates c on the first n rows. *)
 Definition combination n (rows : nat -> nat -> R) (c : nat -> R) (j : nat) : R := sum_below n (fun i => c i * rows i j).
 Definition independent_rows n dimension rows := forall c, nonzero n c -> nonzero dimension (combination n rows c).
+Definition in_coset n dimension rows (offset x : nat -> R) : Prop :=
+  exists2 k, integer_point n k & forall j, (j < dimension)%nat -> x j = offset j + combination n rows (coordinate k) j.
+
+(* x^T A y, and the Gram matrix of some rows under it. *)
+Definition inner dimension (A : nat -> nat -> R) (x y : nat -> R) : R :=
+  sum_below dimension (fun a => sum_below dimension (fun b => x a * A a b * y b)).
+Definition gram_matrix dimension A (rows : nat -> nat -> R) i j : R := inner dimension A (rows i) (rows j).
 
 (* exp(-x^T S^-1 x / 2) at the point x = offset + k . rows of a coset. The metric is S^-1. *)
 Definition coset_term n dimension metric rows (offset : nat -> R) (k : list Z) : R :=

@@ -20,7 +20,7 @@ Variables (R : realFieldType) (N : nat).
 Notation vector := 'rV[R]_N.
 Implicit Types (J M : 'M[R]_N) (L : vector -> Prop) (x y : vector).
 
-(* <x, y> = x^T J y. J has these two properties in any order of the quadratures. *)
+(* <x, y> = x^T J y. The theorems ask only these two properties of J, so no order of the quadratures is fixed. *)
 Definition symplectic_form J : Prop := J^T = - J /\ \det J = 1.
 Definition sp J x y : R := (x *m J *m y^T) 0 0.
 

@@ -29,6 +29,8 @@ Definition squared_length (v : nat -> R) : R := v 0%nat ^ 2 + v 1%nat ^ 2.
 (* A block with its record: the covariance of its noise, and its residual. *)
 Record mode := Mode { shape_of : shape; var_q : Q; cov_qp : Q; var_p : Q; residual_q : Q; residual_p : Q }.
 
+Definition positive_covariance (m : mode) : Prop :=
+  0 < Q2R (var_p m) /\ Q2R (cov_qp m) ^ 2 < Q2R (var_q m) * Q2R (var_p m).
 Definition inverse_covariance (m : mode) : nat -> nat -> R :=
   let a := Q2R (var_q m) in let b := Q2R (cov_qp m) in let c := Q2R (var_p m) in let det := a * c - b * b in
   pair_rows (pair_vector (c / det) (- b / det)) (pair_vector (- b / det) (a / det)).

@@ -24,24 +24,57 @@ Theorem coset_multiplicity n dimension metric rows offset :
 Proof. apply Tail.coset_exact_above_closest. Qed.
 
 (* The class weights of any square or hexagonal block are positive, and ordered as the decoding theorems ask. *)
-Example class_weights_are_ordered m class :
-  0 < Q2R (var_p m) -> Q2R (cov_qp m) ^ 2 < Q2R (var_q m) * Q2R (var_p m) ->
+Example class_weights_are_ordered m class : positive_covariance m ->
   0 < class_weight ClosestCoset m class <= class_weight Exact m class.
 Proof. apply Lemmas.Modes.class_weights_ordered. Qed.
 
-(* The whole sum is the term of the least energy times the multiplicity factor, the sum over the excess energies. *)
-Theorem multiplicity_factorises n dimension metric rows offset least :
+(* No class weight is negative. *)
+Example class_weights_are_not_negative r m class : 0 <= class_weight r m class.
+Proof. apply Lemmas.Modes.class_weight_ge0. Qed.
+
+(* A coset has a closest point, whose term is its closest-coset weight. Its exact weight is that times the multiplicity
+   factor, the sum over the excess energies, which is at least 1. *)
+Theorem multiplicity_factorises n dimension metric rows offset :
   positive_definite dimension metric -> independent_rows n dimension rows ->
   let energy k := quadratic dimension metric (fun j => offset j + combination n rows (coordinate k) j) in
-  sum_over (integer_point n) (coset_term n dimension metric rows offset) =
-  gauss least * sum_over (integer_point n) (fun k => gauss (energy k - least)).
+  let weight r := weight_over r (integer_point n) (coset_term n dimension metric rows offset) in
+  exists2 closest, integer_point n closest /\ (forall k, integer_point n k -> energy closest <= energy k) &
+    let factor := sum_over (integer_point n) (fun k => gauss (energy k - energy closest)) in
+    weight ClosestCoset = gauss (energy closest) /\ weight Exact = weight ClosestCoset * factor /\ 1 <= factor.
 Proof. apply Tail.multiplicity_factor. Qed.
 
-(* The two rules give the same posterior exactly when the multiplicity factor is the same for all sectors. *)
+(* The two rules give the same posterior over sectors exactly when all sectors have the same multiplicity factor. *)
 Theorem rules_agree_iff T (exact closest : T -> R) sectors : (forall s, 0 < exact s) -> (forall s, 0 < closest s) ->
   (forall s, In s sectors -> exact s / finite_sum exact sectors = closest s / finite_sum closest sectors) <->
   (forall s t, In s sectors -> In t sectors -> exact s / closest s = exact t / closest t).
 Proof. apply Sums.same_posterior. Qed.
+
+(* A coset's weight depends on its points alone, so the engine may reduce the basis and move the offset. *)
+Theorem weight_ignores_basis r n dimension metric rows offset rows' offset' :
+  positive_definite dimension metric -> independent_rows n dimension rows -> independent_rows n dimension rows' ->
+  (forall x, in_coset n dimension rows offset x <-> in_coset n dimension rows' offset' x) ->
+  weight_over r (integer_point n) (coset_term n dimension metric rows offset) =
+  weight_over r (integer_point n) (coset_term n dimension metric rows' offset').
+Proof. apply Tail.same_coset_weight. Qed.
+
+(* If the offset has the coordinates t and a rest orthogonal to the rows, each term is the rest's factor times the term
+   of k + t under the Gram matrix, which is positive definite. *)
+Theorem coset_in_coordinates n dimension metric rows t rest :
+  positive_definite dimension metric -> independent_rows n dimension rows -> (forall i j, metric i j = metric j i) ->
+  (forall i, (i < n)%nat -> inner dimension metric (rows i) rest = 0) ->
+  let G := gram_matrix dimension metric rows in positive_definite n G /\
+  forall k, coset_term n dimension metric rows (fun j => combination n rows t j + rest j) k =
+    gauss (quadratic dimension metric rest) * gauss (quadratic n G (fun i => coordinate k i + t i)).
+Proof. apply Tail.coset_in_coordinates. Qed.
+
+(* A line of points in the plane, beside the origin and in two bases, meets the hypotheses of those two. *)
+Example line_in_plane :
+  let metric := pair_rows (pair_vector 25 0) (pair_vector 0 25) in
+  let row := fun _ : nat => pair_vector 1 1 in let opposite := fun _ : nat => pair_vector (-1) (-1) in
+  independent_rows 1 2 row /\ independent_rows 1 2 opposite /\ (forall i j, metric i j = metric j i) /\
+  inner 2 metric (row 0%nat) (pair_vector 1 (-1)) = 0 /\
+  forall x, in_coset 1 2 row (pair_vector 1 (-1)) x <-> in_coset 1 2 opposite (pair_vector 2 0) x.
+Proof. apply Lemmas.Modes.line_instance. Qed.
 
 (* Factoring a positive definite Gram matrix as L diag(d) L^T gives positive d, and the same energy as nested squares. *)
 Theorem squares_complete n G t : positive_definite n G ->

@@ -24,7 +24,7 @@ Theorem splitting_is_better r s (shares : list (R * R)) : 0 <= r -> 0 <= s -> pr
   no_worse [(x * 1, x * r); (y * 1, y * s)] (map (fun o => (fst o * 1 + snd o * 1, fst o * r + snd o * s)) shares).
 Proof. apply Lemmas.Bounds.splitting. Qed.
 
-(* Worse channels on its blocks give a module a worse channel, and so on at every depth. *)
+(* Worse channels on its blocks give a module a worse channel. *)
 Theorem worse_blocks_give_a_worse_module states blocks blocks' :
   Forall (fits states) blocks -> Forall (fits states) blocks' ->
   Forall2 (fun b b' => fst b = fst b' /\ no_worse (snd b) (snd b')) blocks blocks' ->
@@ -41,10 +41,17 @@ Theorem union_step states blocks : finite_sum no_flip states = 1 -> Forall (fits
   bhattacharyya (module states blocks) <= words (map (fun b => (fst b, bhattacharyya (snd b))) blocks) 1.
 Proof. apply Lemmas.Bounds.union_step. Qed.
 
-(* Two blocks under one check meet those hypotheses, and their union step squares the sum. *)
-Example repetition_code_fits c : proper c ->
-  finite_sum no_flip [0; 1; 2; 3]%nat = 1 /\ Forall (fits [0; 1; 2; 3]%nat) [(2%nat, c); (3%nat, c)]
-  /\ forall z, words [(2%nat, z); (3%nat, z)] 1 = z * z.
+(* A module's channel has no negative entry and has total mass 1, so it can be a block of the next level. *)
+Theorem module_is_channel states blocks : finite_sum no_flip states = 1 -> closed states 1 ->
+  Forall (fits states) blocks -> Forall (fun b => total Rplus (snd b) = 1) blocks ->
+  proper (module states blocks) /\ total Rplus (module states blocks) = 1.
+Proof. apply Lemmas.Bounds.module_is_channel. Qed.
+
+(* Two blocks under one check, each flipped a quarter of the time, meet those hypotheses. Their union step squares. *)
+Example repetition_code_fits :
+  let states := [0; 1; 2; 3]%nat in let c := [(3 / 4, 1 / 4)] in let blocks := [(2%nat, c); (3%nat, c)] in
+  finite_sum no_flip states = 1 /\ closed states 1 /\ Forall (fits states) blocks /\
+  Forall (fun b => total Rplus (snd b) = 1) blocks /\ forall z, words [(2%nat, z); (3%nat, z)] 1 = z * z.
 Proof. apply Lemmas.Bounds.repetition_fits. Qed.
 
 (* If the union step shrinks one radius in every task, then sums that start within it fall geometrically with depth. *)
@@ -55,8 +62,19 @@ Theorem concatenation_converges (Task : Type) (code : Task -> list (nat * Task))
   forall n a, z n a <= rate ^ n * radius.
 Proof. apply Lemmas.Bounds.sums_decay. Qed.
 
+(* The repetition code's union step, repeated from 1/2, meets those hypotheses at the radius and the rate 1/2. *)
+Example repetition_code_converges :
+  let union z := words [(2%nat, z); (3%nat, z)] 1 in forall n, Nat.iter n union (1 / 2) <= (1 / 2) ^ n * (1 / 2).
+Proof. apply Lemmas.Bounds.repetition_decays. Qed.
+
 (* The error in a module's log-odds between any two states is at most the sum of its blocks' errors. *)
 Theorem log_odds_errors_add exact rough errors s s' : approximates exact rough errors ->
   0 < decoded exact s -> 0 < decoded exact s' ->
   Rabs (ln (decoded rough s / decoded rough s') - ln (decoded exact s / decoded exact s')) <= finite_sum id errors.
 Proof. apply Lemmas.Bounds.errors_add. Qed.
+
+(* One block whose odds are doubled meets those hypotheses, with the error log 2. *)
+Example doubled_odds :
+  let exact := [(1%nat, (3, 1))] in
+  approximates exact [(1%nat, (6, 1))] [ln 2] /\ 0 < decoded exact 0%nat /\ 0 < decoded exact 1%nat.
+Proof. apply Lemmas.Bounds.doubled_odds. Qed.

@@ -52,7 +52,7 @@ Proof. by move=> ok; apply: Lemmas.Decoding.rule_recursion. Qed.
 
 (* On independent blocks, a sector's exact weight is at least its closest-coset weight if each block's is. *)
 Theorem sector_multiplicity B (w : rule -> B -> letter -> R) c r bs s :
-  (forall b a, 0 <= w ClosestCoset b a <= w Exact b a)%R ->
+  (forall b a, List.In b bs -> 0 <= w ClosestCoset b a <= w Exact b a)%R ->
   (0 <= sector_weight (rule_operations ClosestCoset) (w ClosestCoset) c r bs s
      <= sector_weight (rule_operations Exact) (w Exact) c r bs s)%R.
 Proof. exact: Lemmas.Decoding.exact_above_closest. Qed.
@@ -62,13 +62,21 @@ Theorem transfer_is_constant c a b q r u : valid c -> q \in fiber c a -> u \in m
   pairing q u = pairing q r (+) letter_pairing a b.
 Proof. by move=> ok; apply: Lemmas.Code.transfer_on_sectors. Qed.
 
-(* For independent blocks, either rule and any prior, no outcome's or frame's posterior depends on the section. *)
+(* For independent blocks, either rule and any prior on the physical sectors, no outcome's or frame's posterior depends
+   on the section. *)
 Theorem posterior_ignores_section B (w : B -> letter -> R) c r r' rule prior bs observed event :
   valid c -> is_section c r -> is_section c r' -> normal_words c (map fst (event ++ observed)) ->
   posterior w c r rule prior bs observed event = posterior w c r' rule prior bs observed event.
 Proof. by move=> ok; apply: Lemmas.Decoding.posterior_section. Qed.
 
-(* Nor does it change when a representative, alone or in a pair, is multiplied by a measured check. *)
+(* Multiplying a representative by a measured check adds that check's bit to its raw bit. *)
+Theorem raw_bits_add c m (free : pred nat) a q g :
+  valid c -> size (bases m) = blocks c -> (forall i, free i -> nth pI (bases m) i = pI) ->
+  q \in branch_fiber c (bases m) free a -> g \in check_space c -> measured (bases m) g ->
+  let bit u := (test_of c m false u).2 in bit (add q g) = bit q (+) bit g.
+Proof. exact: Decisions.bits_add. Qed.
+
+(* So the posterior of an outcome, or of the byproduct plus the frame, does not depend on the representative. *)
 Theorem posterior_ignores_representative B (w : B -> letter -> R) c r rule prior bs m
     (free : pred nat) a q g b before after :
   valid c -> size (bases m) = blocks c -> (forall i, free i -> nth pI (bases m) i = pI) ->
@@ -97,7 +105,7 @@ Example exact_rule_decides B (w : B -> letter -> R) c r bs seen observables :
   exists best, exact_decision w c r bs seen observables best.
 Proof. exact: Decisions.joint_decision_exists. Qed.
 
-(* Under any correlated noise, either rule and any prior, no score depends on the section, and so no posterior does. *)
+(* Under any correlated noise, either rule and any such prior, no score depends on the section, so no posterior does. *)
 Theorem correlated_score_ignores_section n p c r r' rule prior tests :
   valid c -> is_section c r -> is_section c r' -> normal_words c (map fst tests) ->
   joint_score n p c r rule prior tests = joint_score n p c r' rule prior tests.

@@ -21,6 +21,18 @@ Theorem parities_miss_a_byproduct :
       ~~ outcome_parity w (nseq 5 false) z & signed_bit w (nseq 5 false) (identity 5) (sign c z, z)].
 Proof. by vm_compute. Qed.
 
+(* On the decorated pentagon, two pairs that one word measures differ by a check, so an error that flips that check has
+   a different frame under each. *)
+Theorem frame_depends_on_the_pair :
+  let c := graph_code decorated_pentagon in
+  let: (w, x, x') := ([:: pZ; pZ; pI; pX; pX], [:: pI; pZ; pX; pI; pX], [:: pZ; pZ; pX; pI; pI]) in
+  let error := single 5 0 pX in
+  [&& x \in branch_fiber c w (pred1 2) pX, x' \in branch_fiber c w (pred1 2) pX, measured w (add x x'),
+      has (fun z => ((x, z) \in teleportation_pairs c 2) && ((x', z) \in teleportation_pairs c 2))
+          (branch_fiber c w (pred1 2) pZ)
+    & pairing x error != pairing x' error].
+Proof. by vm_compute. Qed.
+
 Local Open Scope ring_scope.
 
 (* On a block that meets the paper's hypotheses, the carry identity holds exactly when the block is oriented. *)

@@ -23,6 +23,13 @@ Theorem shortest_lengths_add (R : realFieldType) M N (P : register R M) (Q : reg
   shortest_in_class (beside P Q) u (a + b).
 Proof. exact: Lemmas.Distance.lengths_add. Qed.
 
-(* A class that holds the origin has the least squared length 0. *)
-Example shortest_at_origin (R : realFieldType) N (P : register R N) u : in_class P u 0 -> shortest_in_class P u 0.
-Proof. exact: Lemmas.Distance.origin_is_shortest. Qed.
+(* On any number of square blocks, the least squared length in a word's class is half its number of x and z bits. *)
+Theorem square_lengths (R : realFieldType) (root2 : R) n u : root2 ^+ 2 = 2%:R -> size u = n.+1 ->
+  shortest_in_class (register_of (copies n.+1 (square root2))) u (square_length u).
+Proof. by move/Lemmas.Distance.row_lengths; apply. Qed.
+
+(* With those lengths, the cube on square blocks has the squared distance 3/2. *)
+Example cube_distance (R : realFieldType) (root2 : R) : root2 ^+ 2 = 2%:R ->
+  let P := register_of (copies 7 (square root2)) in
+  squared_distance (form P) (compiled P (check_space (graph_code cube))) (3%:R / 2%:R).
+Proof. exact: Lemmas.Distance.cube_distance. Qed.

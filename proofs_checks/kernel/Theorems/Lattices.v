@@ -55,8 +55,8 @@ Theorem carry_is_lattice_point u v : size u = n -> size v = n ->
   L_loc (Phi u + Phi v - Phi (add u v)) /\ L_loc (Phi u - Phi v - Phi (add u v)).
 Proof. exact: (carry_points facts). Qed.
 
-(* On oriented blocks, and on modules of them at any depth, the Weyl phase of Phi(u) and Phi(v) with that of their
-   carry is the Pauli cocycle. *)
+(* On oriented blocks, and at any depth on modules with positive logicals once they are oriented too, the Weyl phase of
+   Phi(u) and Phi(v) with that of their carry is the Pauli cocycle. *)
 Theorem carry_intertwining u v : oriented t -> size u = n -> size v = n -> carry_identity P u v.
 Proof. by move/(layout_phased blocks_ok)/intertwining; apply. Qed.
 
@@ -113,7 +113,7 @@ Proof. by move=> ori; apply: signed_extension. Qed.
 Theorem compiled_is_integral x y : L_G x -> L_G y -> integer << x, y >>.
 Proof. by move/(code_integral facts code_ok.1 code_ok.2); apply. Qed.
 
-(* The adapter's phase at a point of the product lattice plus Phi(s) is that closed formula's. *)
+(* On oriented physical blocks, the adapter's phase at a point of the product lattice plus Phi(s) is that formula's. *)
 Theorem phase_by_coordinates a s : uncoded t -> oriented t -> s \in Q ->
   compiled_phase P c (point (generator t) a + Phi s) (stabilizer_phase (integer_data t) c a s)%:R.
 Proof. by move=> bare ori; apply: stabilizer_phase_agrees. Qed.
@@ -126,8 +126,8 @@ Theorem carry_by_coordinates : uncoded t ->
     & forall u v, size u = n -> size v = n -> lift_carry P u v = point M (carry data u v)].
 Proof. exact: coordinates_agree. Qed.
 
-(* At any depth, the stabilizers of a concatenation are the displacements that act on the physical blocks as a signed
-   stabilizer of the flat code. *)
+(* On oriented blocks and at any depth, the stabilizers of a concatenation are the displacements that act on the
+   physical blocks as a signed stabilizer of the flat code. *)
 Theorem concatenation_is_flat_code : oriented t -> forall x s,
   phase P x s <-> exists2 p, represents t (identity n) p & acts_as (physical t) p x s.
 Proof. exact: flat_group. Qed.
@@ -171,7 +171,7 @@ Proof. exact: orient_block. Qed.
 
 (* ---- Instances of the hypotheses ---- *)
 
-(* For any number of modes, J is antisymmetric and has determinant 1. *)
+(* For any number of modes in the order qpqp, J is antisymmetric and has determinant 1. *)
 Theorem standard_form_is_symplectic (R : realFieldType) modes : symplectic_form (standard_form R modes).
 Proof. exact: standard_form_ok. Qed.
 
@@ -182,7 +182,7 @@ Proof. exact: block_lattice. Qed.
 
 Notation is_qubit t := [/\ well_formed t, oriented t & qubits (register_of t) = 1%N].
 
-(* Over any real closed field, such as the reals, the square and the hexagonal block are well formed and oriented. *)
+(* Over any real closed field, the square and the hexagonal block are well formed and oriented. *)
 Example named_blocks (R : rcfType) :
   is_qubit (square (Num.sqrt (2%:R : R))) /\ is_qubit (hexagonal (Num.sqrt (Num.sqrt (3%:R : R)))).
 Proof. by case: (roots_exist R) => /square_ok + /hexagonal_ok. Qed.
