@@ -1,0 +1,1 @@
+"""Claims on operators, Pauli words, codes and their lattices."""

@@ -1,0 +1,1 @@
+"""Claims on what the paper prints for its worked examples."""
