@@ -139,11 +139,52 @@ def test_a_frame_threshold_alone_is_bounded_closely():
     assert found.lower < counts.failures / counts.shots < found.upper < 1.3 * found.lower
 
 
-def test_a_large_code_and_a_chain_get_valid_bounds():
-    code, noise = graph_code("surface:5"), Noise(sigma="0.15", loss="0.1")
-    experiment = fast.Experiment(code, noise.on("square", 25), Strategy(task="X", policy="greedy"))
-    found = bound_failure(code, experiment.noisy, experiment.strategy, effort=QUICK)
-    assert 0 < found.lower < fast.simulate(experiment, 20_000).failures / 20_000 < found.upper < 0.5
+@cache
+def large_case(name, lattice, loss):
+    code = graph_code(name)
+    noisy, strategy = Noise(sigma="0.15", loss=loss).on(lattice, code.blocks), Strategy(task="X", policy="greedy")
+    counts = fast.simulate(fast.Experiment(code, noisy, strategy), 200_000)
+    return code, noisy, strategy, binomial_interval(counts.failures, counts.shots, confidence=1 - 1e-6)
+
+
+def large_holds(*case):
+    *arguments, sampled = large_case(*case)
+    found = bound_failure(*arguments, effort=0.01)
+    assert any("logical words" in note for note in found.notes)
+    return sampled.low / 50 < found.lower <= sampled.high and sampled.low <= found.upper < 2 * sampled.high
+
+
+@pytest.mark.parametrize("case", [("surface:5", "square", "0.14"), ("color:5", "hex", "0.13")])
+def test_a_large_code_is_bounded_closely_from_above(case):
+    assert large_holds(*case)
+
+
+@pytest.mark.parametrize(
+    "mutant",
+    [
+        ("bounds.failure.words", "_centred_sum", "long + np.pad", "long + 0.5 * np.pad"),
+        ("bounds.failure.words", "disjoint_words", "costs[block] = math.inf", "pass"),
+    ],
+    ids=lambda mutant: mutant[1],
+)
+def test_a_planted_error_in_the_words_is_noticed(mutant):
+    with mutated(*mutant):
+        assert not words_enclose_a_small_code()
+
+
+def words_enclose_a_small_code():
+    """With too little work to list records well, the words must enclose what listing them gives."""
+    arguments = graph_code("cube"), Noise(sigma="0.15", loss="0.03").on("square", 7), Strategy(task="X")
+    words, records = (bound_failure(*arguments, effort=effort) for effort in (1e-4, 0.02))
+    return words.lower <= records.upper and records.lower <= words.upper < 1.5 * records.upper
+
+
+def test_the_words_enclose_what_the_records_give():
+    assert words_enclose_a_small_code()
+
+
+def test_a_chain_gets_a_valid_bound():
+    noise = Noise(sigma="0.15", loss="0.1")
     experiment = fast.Experiment(graph_code("triangle"), noise.on("hex", 2), Strategy(task="transport"))
     found = bound_failure(experiment.levels, experiment.noisy, experiment.strategy, chain=3, effort=QUICK)
     assert 0 < found.lower < fast.simulate(fast.ChainExperiment(experiment, 3), 5000).failures / 5000 < found.upper < 1

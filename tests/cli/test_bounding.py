@@ -15,6 +15,13 @@ def test_bound_failure_goes_deeper_than_sampling(run):
     assert (found["format"], found["version"], found["settings"]["depth"]) == ("graphgkp-failure-bound", 1, 9)
 
 
+def test_bound_failure_takes_the_sampling_options_of_simulate_and_says_that_they_are_idle(run):
+    options = "bound", "failure", "triangle", "--loss", "0.1", "--json"
+    (_, plain, quiet), (status, out, err) = run(*options), run(*options, "--shots", "1e5", "--seed", 3, "--workers", 2)
+    assert status == 0 and json.loads(out)["upper"] == json.loads(plain)["upper"]
+    assert "no sample" in err and not quiet
+
+
 def test_printed_ends_are_rounded_outwards(run):
     options = "bound", "failure", "triangle", "--inner", "family-5", "--task", "transport", "--loss", "0.05"
     found, words = json.loads(run(*options, "--json")[1]), run(*options)[1].split("from ")[1].split()

@@ -207,7 +207,7 @@ MUTANTS = {
     "rounded-functions": ("bounds.rounding", "exp", "_EXP_SERIES", "_EXP_SERIES[4:]"),
     "channel-order": ("bounds.failure.channels", "split", "(ratio - low) / (high - low), 0.0", "1.0, 0.0"),
     "block-enclosure": ("bounds.failure.blocks", "_plane_tables", "(bit + row * across)", "bit"),
-    "module-enclosure": ("bounds.failure.combining", "union_bound", "value * sums[block]", "value * sums[block] / 3"),
+    "module-enclosure": ("bounds.failure.words", "union_bound", "value * sums[block]", "value * sums[block] / 3"),
     "log-odds-error": ("bounds.error.worst", "worst_error", "total = abs(", "total = 0.5 * abs("),
     "cube-basin": ("bounds.threshold.certificate", "_union_step", "value if value", "value / 2 if value"),
 }

@@ -18,6 +18,10 @@ Lemma sum_flat {U V} f (h : U -> V -> T) m n :
 Proof. by elim: m => //= x m <-; rewrite sum_app sum_map. Qed.
 End Sums.
 
+Lemma sum_swap {S T} (f : S -> T -> R) l m :
+  finite_sum (fun x => finite_sum (f x) m) l = finite_sum (fun y => finite_sum (fun x => f x y) l) m.
+Proof. by elim: l => /= [|x l ->]; rewrite ?sum_const ?sum_plus //; ring. Qed.
+
 Lemma xor_twice s c : Nat.lxor (Nat.lxor s c) c = s.
 Proof. by rewrite Nat.lxor_assoc Nat.lxor_nilpotent Nat.lxor_0_r. Qed.
 Lemma xor_swap s c d : Nat.lxor (Nat.lxor s c) d = Nat.lxor (Nat.lxor s d) c.
@@ -194,6 +198,43 @@ apply: Rle_trans (Rplus_le_compat _ _ _ _ (IH x) (Rmult_le_compat_l _ _ _ Z (IH 
 rewrite sum_flat -sum_scale -sum_plus; apply: sum_le => t /(positive_records A) Ht.
 apply: Rle_trans (sum_le _ _ _ (fun o Ho => overlap_with c t o x C Ht (P o Ho))) _.
 by rewrite sum_plus 2!sum_scale; move: M; rewrite /bhattacharyya /total => ->; lra.
+Qed.
+
+Definition confused (t : table) x u v := finite_sum (fun s => Rmin (u * t s) (v * t (Nat.lxor s x))) states.
+
+Lemma confused_with c t a b x u v : closed states c -> positive t -> 0 <= a -> 0 <= b -> 0 <= u -> 0 <= v ->
+  confused (with_block c t (a, b)) x u v <= confused t x u v * (a + b) +
+    (confused t (Nat.lxor x c) (u * a) (v * b) + confused t (Nat.lxor x c) (u * b) (v * a)).
+Proof.
+move=> C Ht Ha Hb Hu Hv; rewrite (Rmult_comm (confused _ _ _ _)) Rmult_plus_distr_r /confused.
+rewrite -[X in b * X](sum_shift _ C) -(sum_shift (fun s => Rmin (u * b * t s) _) C).
+rewrite -!sum_scale -!sum_plus; apply: sum_le => s _.
+rewrite /with_block /= -!Nat.lxor_assoc !(xor_swap s c x) xor_twice -!(score_homogeneous _ min_score) //;
+  try exact: Rmult_le_pos.
+have sub p q r w : 0 <= p -> 0 <= q -> 0 <= r -> 0 <= w ->
+    Rmin (p + q) (r + w) <= Rmin p r + Rmin q w + (Rmin p w + Rmin q r).
+  by rewrite /Rmin; repeat case: Rle_dec; lra.
+have swap k l y : k * (l * y) = l * (k * y) by ring.
+rewrite !Rmult_plus_distr_l !Rmult_assoc !(swap a) !(swap b); apply: sub; by repeat apply: Rmult_le_pos.
+Qed.
+
+Lemma pairwise_step blocks : finite_sum no_flip states = 1 -> Forall (fits states) blocks ->
+  Forall (fun b => total Rplus (snd b) = 1) blocks -> failure (module states blocks) <= pairwise blocks 1 (/ 2) (/ 2).
+Proof.
+move=> One A M; rewrite /failure /total sum_flat.
+suff H : forall x u v, 0 <= u -> 0 <= v -> finite_sum (fun t => confused t x u v) (records blocks) <= pairwise blocks x u v.
+  by apply: H; lra.
+elim: A M => [_|[c ch] l [/= C P] A IH /Forall_cons_iff [/= M /IH {}IH]] x u v Hu Hv /=.
+  rewrite Rplus_0_r -[X in _ <= X]Rmult_1_r -One -sum_scale; apply: sum_le => -[|s] _; rewrite ?Nat.lxor_0_l.
+    by rewrite /no_flip /= /Rmin; case: Nat.eqb; repeat case: Rle_dec; lra.
+  by rewrite [no_flip (S s)]/no_flip /= !Rmult_0_r; apply: Rmin_l.
+rewrite sum_flat; apply: Rle_trans (sum_le _ _ _ (fun t Ht => sum_le _ _ _ (fun o Ho =>
+  confused_with c t (fst o) (snd o) x u v C (positive_records A Ht) (proj1 (P o Ho)) (proj2 (P o Ho)) Hu Hv))) _.
+rewrite sum_swap; under sum_ext => o _ do rewrite !sum_plus.
+rewrite sum_plus; apply: Rplus_le_compat.
+  apply: Rle_trans (IH x u v Hu Hv); rewrite sum_swap; apply: sum_le => t _.
+  by rewrite sum_scale; move: M; rewrite /total => ->; lra.
+by apply: sum_le => o /P [? ?]; apply: Rplus_le_compat; apply: IH; apply: Rmult_le_pos.
 Qed.
 End Order.
 

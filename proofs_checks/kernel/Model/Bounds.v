@@ -48,6 +48,16 @@ Fixpoint words (blocks : list (nat * R)) (s : nat) : R :=
   | (column, z) :: rest => words rest s + z * words rest (Nat.lxor s column)
   end.
 
+(* The total, over the same sets of flips, of the failures of the repetition codes on their blocks, whose two values have
+   the priors u and v. *)
+Fixpoint pairwise (blocks : list (nat * channel)) (s : nat) (u v : R) : R :=
+  match blocks with
+  | [] => no_flip s * Rmin u v
+  | (column, c) :: rest =>
+    let on_word := pairwise rest (Nat.lxor s column) in
+    pairwise rest s u v + total (fun a b => on_word (u * a) (v * b) + on_word (u * b) (v * a)) c
+  end.
+
 (* The table of one record, from each block's column and its two weights. *)
 Definition decoded (blocks : list (nat * (R * R))) : table :=
   fold_right (fun b t => with_block (fst b) t (snd b)) no_flip blocks.

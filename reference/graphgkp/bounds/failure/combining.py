@@ -3,35 +3,39 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from operator import add
+from functools import reduce
 
 import numpy as np
 
-from graphgkp.bounds.failure.channels import BIN_SHIFT, BINS, UNDERFLOW, Channel, from_bins, hard_channel
+from graphgkp.bounds.failure.channels import BIN_SHIFT, BINS, Channel, from_bins, hard_channel
 from graphgkp.bounds.failure.coarsening import coarsened
-from graphgkp.bounds.failure.parities import Columns, detachable, lightest_word, orbits, over_words, rank, relevant
-from graphgkp.bounds.rounding import Side, outward
+from graphgkp.bounds.failure.parities import Columns, detachable, orbits, rank, relevant
+from graphgkp.bounds.failure.words import disjoint_words, pairwise_bound, union_bound
+from graphgkp.bounds.rounding import Side
 from graphgkp.fast.kernels.jit import Floats, Integers, kernel
 
-_MOST_RANK = 16
+_MOST_RANK = _MOST_BLOCKS = 16
+_FEW_OUTPUTS = 12
+"""With fewer for each block, disjoint logical words may give a closer lower bound than every record does."""
 
 
 @dataclass(frozen=True, eq=False)
 class Bit:
-    """One side's knowledge of a bit: a channel, and on the upper side a bound on the true Bhattacharyya sum."""
+    """One side's knowledge of a bit: a channel, and on the upper side bounds on the true one's two chief scores."""
 
     channel: Channel
-    bhattacharyya: float = 1.0
+    bhattacharyya: float
+    failure: float
+
+    def risk(self, side: Side, cap: float = 0.5) -> float:
+        """A bound on the mean of min(claimed error, cap)."""
+        risk = self.channel.risk(side, cap)
+        return min(risk, self.failure) if side is Side.UPPER else risk
 
 
-def bit_of(channel: Channel, union: float = 1.0) -> Bit:
-    return Bit(channel, min(channel.bhattacharyya(), union))
-
-
-def union_bound(columns: Columns, sums: Sequence[float]) -> float:
-    """The total, over the logical words, of the product of their blocks' Bhattacharyya sums (BOUND-6)."""
-    total = over_words(columns, 1.0, lambda value, block: max(value * sums[block], UNDERFLOW), add)
-    return outward(total, Side.UPPER, 2 * len(columns))
+def bit_of(channel: Channel, union: float = 1.0, pairwise: float = 0.5) -> Bit:
+    bhattacharyya = min(channel.bhattacharyya(), union)
+    return Bit(channel, bhattacharyya, min(bhattacharyya / 2, pairwise))
 
 
 @kernel
@@ -90,6 +94,8 @@ class Combiner:
     def __init__(self, side: Side, work: float, most_outputs: int, advance: Callable[[float], object]) -> None:
         self.side, self._work, self._most_outputs, self._advance = side, work, most_outputs, advance
         self._known: dict[tuple[Columns, tuple[Bit, ...]], Bit] = {}
+        self.too_large = False
+        """Whether some code had so many blocks that more work would hardly help."""
 
     def __call__(self, columns: Columns, bits: Sequence[Bit]) -> Bit:
         members, columns = relevant(columns)
@@ -109,19 +115,25 @@ class Combiner:
             inside, outside = parts
             joined = self(inside.columns, [bits[i] for i in inside.members])
             return self(outside.columns, [*(bits[i] for i in outside.members), joined])
-        union = union_bound(columns, [bit.bhattacharyya for bit in bits])
-        symmetry = orbits(columns, tuple(map(bits.index, bits)))
-        if outputs := self._affordable(columns, math.prod(map(len, symmetry))):
-            channels = [coarsened(bit.channel, self.side, outputs) for bit in bits]
-            return bit_of(self._every_record(columns, channels, symmetry), union)
+        sums, symmetry = [bit.bhattacharyya for bit in bits], orbits(columns, tuple(map(bits.index, bits)))
+        outputs, channels = self._affordable(columns, math.prod(map(len, symmetry))), [bit.channel for bit in bits]
+        self.too_large |= len(columns) > _MOST_BLOCKS
+        listed = self._every_record(columns, channels, outputs, symmetry) if outputs else None
         if self.side is Side.UPPER:
-            return bit_of(hard_channel(union / 2), union)
-        # Revealing every flip outside one word leaves a repetition code.
-        _, word = lightest_word(columns, [-math.log(bit.bhattacharyya) for bit in bits])
-        joined = bits[word[0]]
-        for block in word[1:]:
-            joined = self((2, 3), (joined, bits[block]))
-        return joined
+            union, pairwise = union_bound(columns, sums), pairwise_bound(columns, channels, self._work)
+            return bit_of(hard_channel(min(union / 2, pairwise)) if listed is None else listed, union, pairwise)
+        found = [] if listed is None else [bit_of(listed)]
+        found += [self._revealed(columns, bits)] if outputs < _FEW_OUTPUTS and len(columns) > 2 else []
+        return max(found, key=lambda bit: bit.risk(self.side))
+
+    def _revealed(self, columns: Columns, bits: Sequence[Bit]) -> Bit:
+        """Revealing the flips up to some disjoint words leaves the parity of as many repetition codes."""
+        words = disjoint_words(columns, [bit.bhattacharyya for bit in bits])
+        return self.parity([reduce(self._repeated, (bits[i] for i in word)) for word in words])
+
+    def _repeated(self, first: Bit, second: Bit) -> Bit:
+        """One bit that is seen twice."""
+        return self((2, 3), (first, second))
 
     def _affordable(self, columns: Columns, symmetries: int) -> int:
         """The most outputs that each block may keep, or 0 if even two are too many."""
@@ -132,8 +144,9 @@ class Combiner:
         return min(int(outputs), self._most_outputs) if outputs >= 2 else 2 * (len(columns) == 2)
 
     def _every_record(
-        self, columns: Columns, channels: Sequence[Channel], symmetry: Sequence[Sequence[int]]
+        self, columns: Columns, channels: Sequence[Channel], outputs: int, symmetry: Sequence[Sequence[int]]
     ) -> Channel:
+        channels = [coarsened(channel, self.side, outputs) for channel in channels]
         sizes = np.array([len(channel) for channel in channels])
         pairs, bins, terms = np.zeros((len(sizes), sizes.max(), 2)), np.zeros((BINS, 2)), 0
         for own, channel in zip(pairs, channels, strict=True):

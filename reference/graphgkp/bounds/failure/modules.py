@@ -111,6 +111,10 @@ class Bits:
     def teleports(self) -> bool:
         return self._strategy.children is ChildMode.TELEPORT and not self._strategy.sees_every_check
 
+    @property
+    def too_large(self) -> bool:
+        return self._combine.too_large
+
     def adapts(self, module: Module) -> bool:
         """Whether the module's word depends on its analog records (POLICY-4)."""
         knows_weights = self.teleports or not isinstance(module.children[0], Module)
@@ -127,14 +131,12 @@ class Bits:
     def failure(self, module: Module, task: Task, cap: float = 0.5) -> float:
         """A bound on the best rule's failure. On the upper side it bounds the mean of min(claimed error, cap) too."""
         if task.letter:
-            bit = self.flip(module, task, task.letter)
-            risk = bit.channel.risk(self.side, cap)
-            return min(risk, bit.bhattacharyya / 2) if self.side is Side.UPPER else risk
+            return self.flip(module, task, task.letter).risk(self.side, cap)
         return self.frame_failure([self.flip(module, task, letter) for letter in pauli.BASES], cap)
 
     def frame_failure(self, bits: Sequence[Bit], cap: float = 0.5) -> float:
         """From the three bits of a frame: any two fix it, and a wrong frame has exactly two of them wrong."""
-        risks = sorted(bit.channel.risk(self.side, cap) for bit in bits)
+        risks = sorted(bit.risk(self.side, cap) for bit in bits)
         total = sum(risks[:2]) if self.side is Side.UPPER else max(risks[-1], sum(risks) / 2)
         return outward(total, self.side, 2)
 
@@ -147,7 +149,7 @@ class Bits:
             return self._plain_flip(module, task, letter)
         assert self.side is Side.UPPER
         bits = [self._plain_flip(module, task, each) for each in ((letter,) if task.letter else pauli.BASES)]
-        return bit_of(hard_channel(bits[0].channel.risk(self.side) if task.letter else self.frame_failure(bits)))
+        return bit_of(hard_channel(bits[0].risk(self.side) if task.letter else self.frame_failure(bits)))
 
     def _plain_flip(self, module: Module, task: Task, letter: int) -> Bit:
         branch, bits = self.branch(module, task), []

@@ -107,6 +107,11 @@ def _trellis(columns: Columns) -> list[list[tuple[int, int, bool]]]:
     return layers
 
 
+def flips_on_words(columns: Columns) -> int:
+    """How often `over_words` extends a value."""
+    return sum(flip for moves in _trellis(columns) for _, _, flip in moves)
+
+
 def over_words(columns: Columns, empty: T, flipped: Callable[[T, int], T], either: Callable[[T, T], T]) -> T:
     """Fold over the logical words: `flipped` extends a value by a block, and `either` joins two alternatives."""
     values = {1: empty}

@@ -73,7 +73,7 @@ class _Run:
             letters = (task.letter,) if task.letter else pauli.BASES
             low, bits = _error_at(threshold)[0], [self.upper.flip(module, TASK_OF_FLAG[u], u) for u in letters]
             cap = low if threshold else 0.5
-            risk = bits[0].channel.risk(Side.UPPER, cap) if task.letter else self.upper.frame_failure(bits, cap)
+            risk = bits[0].risk(Side.UPPER, cap) if task.letter else self.upper.frame_failure(bits, cap)
             return 0.0, _over(risk, low) if threshold else risk
         least = 0.0 if self.adaptive else self.lower.failure(module, task)
         if not threshold:
@@ -149,8 +149,9 @@ def require_exact_rule(strategy: Strategy) -> None:
         )
 
 
-def _notes(strategy: Strategy, erasing: bool, chain: int) -> tuple[str, ...]:
+def _notes(strategy: Strategy, erasing: bool, chain: int, too_large: bool) -> tuple[str, ...]:
     reasons = {
+        "A code has too many records to sum finely, so the bounds rest on its logical words.": too_large,
         "A frame is bounded through its three bits, one at a time.": not strategy.task.letter,
         "The upper bound uses only the checks that one word measures.": strategy.sees_every_check,
         "The upper bound takes the word of the policy checks.": strategy.policy is Policy.RELIABLE,
@@ -214,4 +215,4 @@ def bound_failure(
     if chain > 1:
         upper = outward(chain * upper, Side.UPPER)
     floor = ("Floating point resolves no failure below 1e-250.",) if upper < 1e10 * UNDERFLOW else ()
-    return FailureBound(lower, min(upper, 1.0), _notes(strategy, erasing, chain) + floor)
+    return FailureBound(lower, min(upper, 1.0), _notes(strategy, erasing, chain, run.upper.too_large) + floor)

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
-from graphgkp.bounds.failure.combining import union_bound
 from graphgkp.bounds.failure.modules import Bits, Effort, Module
 from graphgkp.bounds.failure.rates import MOST_DEPTH, MOST_LEAVES, require_effort, require_exact_rule
+from graphgkp.bounds.failure.words import union_bound
 from graphgkp.bounds.planar import independent_blocks
 from graphgkp.bounds.rounding import Side
 from graphgkp.bounds.threshold.tower import MOST_LOSS, Tower

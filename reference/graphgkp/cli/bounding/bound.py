@@ -57,6 +57,7 @@ def _number(flag: str, text: str) -> Any:
 @strategy_options(without=["task"])
 @noise_options()
 @task_options
+@click.option("--shots", "--seed", "--workers", "sampling", type=Count(min=0), multiple=True, hidden=True)
 @effort_option
 @json_option
 def failure(
@@ -65,6 +66,7 @@ def failure(
     strategy: StrategyOptions,
     noise: NoiseOptions,
     extras: TaskOptions,
+    sampling: tuple[int, ...],
     effort: float,
     as_json: bool,
 ) -> None:
@@ -89,6 +91,8 @@ def failure(
     refuse_typed(["frame_update"] if extras.chain == 1 else [], "without --chain")
     noisy, names = noise.build(levels if listed is graph else levels[-1:]), [level.name for level in listed.graphs]
     listed.announce()
+    if sampling:
+        click.echo("A bound draws no sample, so --shots, --seed and --workers change nothing.", err=True)
     started, readout = time.perf_counter(), _number("--readout", extras.readout)
     with progress_bar("Bounding", 1) as advance:
         found = bound_failure(
