@@ -33,7 +33,7 @@ def _votes(channel: Channel, step: float, levels: int) -> Floats:
 
 def _centred_sum(first: Floats, second: Floats) -> Floats:
     short, long = sorted((first, second), key=len)
-    return long + np.pad(short, (len(long) - len(short)) // 2)
+    return np.asarray(long + np.pad(short, (len(long) - len(short)) // 2))
 
 
 def pairwise_bound(columns: Columns, channels: Sequence[Channel], work: float) -> float:

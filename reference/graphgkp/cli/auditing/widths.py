@@ -3,7 +3,6 @@
 import json
 import re
 import sys
-from pathlib import Path
 
 import click
 
@@ -19,9 +18,9 @@ from graphgkp.cli.options import (
     refuse_typed,
     strategy_options,
 )
+from graphgkp.cli.plot_file import PlotFile, plot_options
 from graphgkp.cli.progress import progress_bar
 
-_ENDINGS = (".png", ".svg", ".pdf")
 _UNUSED = ("gamma_local", "gamma_basis", "gamma_frame", "gamma_module", "interface", "rejected", "children")
 
 
@@ -58,15 +57,7 @@ def _bits_option(name: str, default: str | None, text: str) -> Decorator:
 @click.option("--shots", type=Count(min=1), default=100_000, show_default=True)
 @click.option("--seed", type=Count(min=0), default=0, show_default=True)
 @click.option("--workers", type=Count(min=1), default=1, show_default=True, help="The result is the same.")
-@click.option(
-    "-o",
-    "--out",
-    type=click.Path(path_type=Path),
-    default="graphgkp-widths.png",
-    show_default=True,
-    help="The plot: .png, .svg or .pdf.",
-)
-@click.option("--no-files", is_flag=True, help="Write no plot.")
+@plot_options("graphgkp-widths.png")
 @json_option
 def command(
     graph: GraphOptions,
@@ -77,8 +68,7 @@ def command(
     shots: int,
     seed: int,
     workers: int,
-    out: Path,
-    no_files: bool,
+    plot: PlotFile,
     as_json: bool,
     **bits: list[int],
 ) -> None:
@@ -89,17 +79,13 @@ def command(
     status is 1 if no setting is within the tolerance.
     """
     from graphgkp.exact.codes.pauli import weight, word_of
-    from graphgkp.formats.text.atomic import require_writable, write_atomically
     from graphgkp.hardware.design import Design
     from graphgkp.hardware.summary import sweep_json, sweep_plot, sweep_text
     from graphgkp.hardware.sweep import Tolerances, fixed_branch, grid, sweep_widths
     from graphgkp.pages.page import printable, settings_text
 
     refuse_typed(["policy"] if strategy.word else [], "beside --word")
-    if not no_files:
-        if out.suffix.lower() not in _ENDINGS:
-            raise click.UsageError(f"--out must end in one of {', '.join(_ENDINGS)}.")
-        require_writable(out, inputs=[*graph.sources, *noise.sources])
+    plot.check([*graph.sources, *noise.sources])
     [code], chosen, tolerances = (
         graph.levels,
         strategy.on(graph.levels).build(),
@@ -119,7 +105,5 @@ def command(
         click.echo(json.dumps(sweep_json(sweep, {"graph": graph.loaded.name} | shown), allow_nan=False))
     else:
         click.echo(f"{heading}\nAll figures are sampled, and brackets are 95% intervals.\n\n{sweep_text(sweep)}")
-    if not no_files:
-        write_atomically(out, sweep_plot(sweep, heading, out.suffix[1:].lower()))
-        click.echo(printable(f"Wrote {out}"), err=as_json)
+    plot.write(lambda kind: sweep_plot(sweep, heading, kind), beside_json=as_json)
     sys.exit(sweep.chosen is None)

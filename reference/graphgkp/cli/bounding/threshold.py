@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import time
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -22,6 +21,7 @@ from graphgkp.cli.options import (
     refuse_typed,
     strategy_options,
 )
+from graphgkp.cli.plot_file import PlotFile, plot_options
 from graphgkp.cli.progress import progress_bar
 from graphgkp.errors import require_at_most
 from graphgkp.limits import LEAST_POPULATION
@@ -30,7 +30,6 @@ if TYPE_CHECKING:
     from graphgkp.bounds.threshold.summary import Threshold
 
 _TASKS = ("X", "Y", "Z", "transport", "memory", "worst")
-_ENDINGS = (".png", ".svg", ".pdf")
 _MOST_LOSSES = 16
 _LIMIT_NAMES = {
     "coherent_information": "the channel's coherent information vanishes",
@@ -62,16 +61,7 @@ _LIMIT_NAMES = {
 )
 @click.option("--seed", type=Count(min=0), default=0, show_default=True)
 @effort_option
-@click.option(
-    "-o",
-    "--out",
-    "output",
-    type=click.Path(path_type=Path),
-    default="graphgkp-threshold.png",
-    show_default=True,
-    help="The plot, as .png, .svg or .pdf.",
-)
-@click.option("--no-files", is_flag=True, help="Write no plot.")
+@plot_options("graphgkp-threshold.png")
 @json_option
 def command(
     graph: GraphOptions,
@@ -80,8 +70,7 @@ def command(
     noise: NoiseOptions,
     loss: str | None,
     curves_only: bool,
-    output: Path,
-    no_files: bool,
+    plot: PlotFile,
     as_json: bool,
     **sizes: Any,
 ) -> None:
@@ -91,18 +80,12 @@ def command(
     """
     from graphgkp.bounds.threshold.summary import find_threshold, plot_threshold
     from graphgkp.bounds.threshold.tower import Tower
-    from graphgkp.formats.text.atomic import require_writable, write_atomically
     from graphgkp.formats.text.files import located
     from graphgkp.formats.text.numbers import parse_real
     from graphgkp.pages.figures import figure_bytes
-    from graphgkp.pages.page import printable
 
     refuse_typed(["effort"] if curves_only else [], "beside --curves-only")
-    refuse_typed(["output"] if no_files else [], "beside --no-files")
-    if not no_files:
-        if output.suffix.lower() not in _ENDINGS:
-            raise click.UsageError(f"--out must end in {', '.join(_ENDINGS[:-1])} or {_ENDINGS[-1]}.")
-        require_writable(output, inputs=[*graph.sources, *noise.sources])
+    plot.check([*graph.sources, *noise.sources])
     with located("--loss"):
         losses = [] if loss is None else list(dict.fromkeys(map(parse_real, loss.split(","))))
     require_at_most("The number of losses", len(losses), _MOST_LOSSES)
@@ -121,10 +104,8 @@ def command(
     else:
         echo_settings(settings)
         _print(found, task, curves_only)
-    if not no_files:
-        title = f"{graph.loaded.name}, {'the worst of X, Y and Z' if task == 'worst' else f'task {task}'}"
-        write_atomically(output, figure_bytes(plot_threshold(found, title), output.suffix[1:].lower()))
-        click.echo(printable(f"Wrote {output}"), err=as_json)
+    title = f"{graph.loaded.name}, {'the worst of X, Y and Z' if task == 'worst' else f'task {task}'}"
+    plot.write(lambda kind: figure_bytes(plot_threshold(found, title), kind), beside_json=as_json)
 
 
 def _figures(found: Threshold) -> dict[str, Any]:
