@@ -106,6 +106,9 @@ def test_the_pentagon_in_everyday_files(path):
             None,
         ),
         ("R 0 1 2\nH 0 1 2 3 4 5\nCZ 0 1 1 2 2 3 2 5 # a slip\nCZ 5 2 3 4 4 0 1 5", None),
+        ("graph { 1 -- 0, 2, 5; 2, 4 -- 3; 4 -- 0 }", None),
+        ('graph { 0 [label=<<b>in</b>>, tip="a\\\nb" + "c"]; 0 -- {1, 4}; 5 -- 1 -- 2 -- 3 -- 4 }', None),
+        ("Graph[Range[6], {1 <-> 2, 2 <-> 3, 3 <-> 4, 4 <-> 5, 5 <-> 1, 2 <-> 6}]", 1),
         ("Neighbours\n0 -> 1, 4\n1 -> 2, 5\n2 -> 3\n3 -> 4", None),
         ('{"input": "a", "a": ["b", "e"], "b": ["c", "f"], "c": ["d"], "d": ["e"]}', None),
     ],
@@ -127,6 +130,10 @@ def test_the_pentagon_as_people_type_it(read, text, input):
         "X1 Z2 Z3 X4\nX2*Z3*Z4*X5\nX1X3Z4Z5\nZ1 X2 X4 Z5",
         repr([stim.PauliString(check.text(5)) for check in FIVE.checks]),
         '{"stabilizers": ["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"], "logical_x": "XXXXX", "logical_z": "ZZZZZ"}',
+        '{"stabilizers": ["X1Z2Z3X4", "X2Z3Z4X5", "X1X3Z4Z5", "Z1X2X4Z5"]}',
+        "S1 XZZXI\nS2 IXZZX\nS3 XIXZZ\nS4 ZXIXZ",
+        "+1 XZZXI\n+1 IXZZX\n+1*XIXZZ\n+1 ZXIXZ",
+        repr(FIVE.check_matrix),
         "\n".join(HALVES),
         "\n".join(",".join(row.replace("|", "")) for row in HALVES),
         "H = [" + "; ".join(" ".join(row) for row in HALVES) + "]",
@@ -166,6 +173,18 @@ def test_objects_and_typed_words():
     assert listed_sources("cube,tree:3,3,3,parity:2,3, ring:5") == ["cube", "tree:3,3,3", "parity:2,3", "ring:5"]
 
 
+def test_a_sign_may_stand_apart_and_stims_strings_may_differ_in_length(read):
+    signed = read("-ZZI\nIZZ").graph
+    for text in ("- ZZI\n+ IZZ", "-1 ZZI\n1 IZZ"):
+        assert read(text).graph == signed
+    assert load_graph([stim.PauliString("-Z0*Z1"), stim.PauliString("Z1*Z2")]).graph == signed
+
+
+def test_an_old_matlab_file_is_named(read):
+    with pytest.raises(InputError, match="level 5"):
+        read(written(scipy.io.savemat, {"A": np.eye(3)}, format="4"), "old.mat")
+
+
 def test_words_are_edges_where_an_input_is_named(read):
     assert read("Z0 Z1\nZ1 Z2", input="Z0").blocks == ("Z1", "Z2")
     assert read("Z0 Z1\nZ1 Z2").block_map.endswith("logical X is +X0*X1*X2, and logical Z is +Z0.")
@@ -189,6 +208,8 @@ def test_words_are_edges_where_an_input_is_named(read):
         ("graph {\n0 -- 1\n1 -- 2 [weight=2] }", "line 3.*weight"),
         ("graph { 0 -- 1; 1 -- 0 }", "parallel"),
         ("graph {\n0 -- 1\n1 --", "line 3.*end of the file"),
+        ("graph { 0 -- 1, 2 -- 3 }", "comma joins vertices"),
+        ("stabilizers:\n  - ZZI\n  - IZZ\nlogical_x: XXX", "line 2.*bullet or a minus sign"),
         ("digraph { 0 -> 1 }", "directed"),
         ("graph " + "{" * 500, "opening brace"),
         ("{0 -> 1, 1 -> 2}", "directed"),

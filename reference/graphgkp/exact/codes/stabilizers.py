@@ -38,6 +38,8 @@ def independent_checks(given: Sequence[SignedPauli], places: Sequence[str], bloc
             raise InputError("invalid_code", f"The product of {named} is -I, so no state is fixed. Check the signs.")
     if (qubits := blocks - len(checks)) != 1:
         mend = "Remove a stabilizer, to be a logical." if qubits == 0 else "Add logicals of the others as stabilizers."
+        if qubits and labels and not any(pauli.letter_at(label, 0) for label in labels):
+            mend += " None acts on the first block, which a sparse word calls 0."
         raise InputError(
             "invalid_code",
             f"{len(checks)} independent stabilizers on {blocks} blocks encode {qubits} qubits, "

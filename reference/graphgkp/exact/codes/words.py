@@ -12,7 +12,7 @@ from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.pauli import SignedPauli
 
-_SIGN = r"(?P<sign>[+\-\u2212]?)\s*(?P<imaginary>(?:i|1?j)\s*\*?\s*(?=(?-i:[IXYZ_])))?"
+_SIGN = r"(?P<sign>[+\-\u2212]?)(?:(?<=[+\-\u2212])1\s*\*?)?\s*(?P<imaginary>(?:i|1?j)\s*\*?\s*(?=(?-i:[IXYZ_])))?"
 _DENSE = re.compile(rf"{_SIGN}(?P<letters>[IXYZ_.][IXYZ_.\s\u2297]*)")
 _FACTOR = re.compile(r"([IXYZ])_?(\d{1,9})", re.ASCII)
 _SPARSE = re.compile(rf"{_SIGN}(?P<factors>(?:[IXYZ]_?[0-9]{{1,9}}[\s*\u2297]*)+)")
@@ -23,6 +23,7 @@ class Word(NamedTuple):
     length: int
     """Its letters, or for a sparse word one more than its highest block."""
     sparse: bool = False
+    """Whether it has I on any further blocks, as Stim's Pauli strings do too."""
 
 
 def _matched(text: str) -> re.Match[str] | None:
@@ -36,7 +37,7 @@ def is_word(text: str) -> bool:
 
 def read_word(given: Any, place: str) -> Word:
     """`XZZXI`, `-XZZX_`, `X0Z2` or `X0*Z2`, as text or as a Stim Pauli string. Errors start with `place`."""
-    text = str(given) if type(given).__name__ == "PauliString" else given
+    text = str(given) if (from_stim := type(given).__name__ == "PauliString") else given
     if not isinstance(text, str) or not (match := _matched(text)):
         raise InputError("invalid_word", f"{place}: {given!r:.60} is no Pauli word. Write it like XZZXI or X0*Z2.")
     if match["imaginary"]:
@@ -45,7 +46,7 @@ def read_word(given: Any, place: str) -> Word:
     if match.re is _DENSE:
         letters = re.sub(r"[_.]", "I", re.sub(r"[\s\u2297]", "", match["letters"]))
         require_at_most("The number of blocks", len(letters), limits.CODE_BLOCKS)
-        return Word(SignedPauli(pauli.label_of(letters), sign), len(letters))
+        return Word(SignedPauli(pauli.label_of(letters), sign), len(letters), sparse=from_stim)
     factors = _FACTOR.findall(match["factors"])
     names = {int(block): name for name, block in factors}
     require_at_most("The highest block of a sparse word", max(names), limits.CODE_BLOCKS - 1)

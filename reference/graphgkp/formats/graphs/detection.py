@@ -33,7 +33,7 @@ from graphgkp.formats.values import load_json
 _SIGNATURES = (
     (r"\s*%%matrixmarket", arrays.parse_matrix_market),
     (r"\s*(?:(?:%|#).*\s*)*+\*(?:vertices|network)", interchange.parse_pajek),
-    (r"\s*(?:(?:#|creator |version ).*\s*)*+graph\s*\[(?!\s*\{)", interchange.parse_gml),
+    (r"\s*(?:(?:#|creator |version ).*\s*)*+graph\s*\[(?!\s*(?:\{|range\s*\[))", interchange.parse_gml),
     (r"\s*(?:(?:(?:#|//).*|(?s:/\*.*?\*/))\s*)*+(?:strict\s+)?(?:di)?graph\b[^\n{\[]*+\s*\{", languages.parse_dot),
 )
 """How a text starts, and its reader."""
@@ -44,6 +44,8 @@ _CIRCUIT = re.compile(r"^[ \t]*Z?CZ[ \t]+\d+[ \t]+\d+", re.M | re.I)
 def from_bytes(data: bytes, suffix: str, input: Vertex | None) -> Found:
     if data.startswith((b"MATLAB 5.0", b"MATLAB 7.3")):
         return from_array(arrays.chosen_array(arrays.matlab_arrays(data)), input)
+    if suffix == ".mat" and b"\0\0" in data[:20] and not (is_archive(data) or is_array(data)):
+        raise InputError("invalid_file", "This is no MAT-file of level 5. Save it with -v7, or SciPy's format='5'.")
     if is_archive(data):
         return from_array(arrays.chosen_array(parse_archive(data, file_limits.GRAPH_BYTES)), input)
     return from_array(parse_array(data), input) if is_array(data) else from_text(decode_text(data), suffix, input)

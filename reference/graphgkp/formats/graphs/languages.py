@@ -13,7 +13,10 @@ from graphgkp.formats.text import file_limits
 from graphgkp.formats.text.cells import content_lines, unquoted
 from graphgkp.formats.text.files import located
 
-_DOT_TOKEN = re.compile(r'(?P<skip>\s+|(?://|#).*|(?s:/\*.*?(?:\*/|\Z)))|"(?:[^"\\]|\\.)*+"|<[^<>]*>|--|->|-?[\w.]+|.')
+_DOT_TOKEN = re.compile(
+    r"(?P<skip>\s+|(?://|#).*|(?s:/\*.*?(?:\*/|\Z)))"
+    r'|(?s:"(?:[^"\\]|\\.)*+")|<(?:[^<>]|<[^<>]*+>)*+>|--|->|-?[\w.]+|.'
+)
 _MARKS = {"{", "}", "[", "]", ";", ",", "=", ":", "--", "->", ""}
 
 
@@ -51,9 +54,14 @@ class _Dot:
         return self.token.lower() in words and bool(self.take())
 
     def name(self) -> str:
-        if self.token in _MARKS or not re.match(r'-?[\w.]|["<].', self.token):
+        if self.token in _MARKS or not re.match(r'(?s)-?[\w.]|["<].', self.token):
             self.refuse("a name")
-        return unquoted(self.take())
+        parts = [self.take()]
+        while parts[-1].startswith('"') and self.skip("+"):
+            if not re.match('(?s)".', self.token):
+                self.refuse("a quoted text")
+            parts.append(self.take())
+        return "".join(unquoted(part.replace("\\\n", "")) for part in parts)
 
     def attributes(self) -> dict[str, str]:
         found = {}
@@ -73,8 +81,22 @@ class _Dot:
             self.skip(";", ",")
         return list(dict.fromkeys(vertices))
 
-    def ends(self, depth: int) -> list[Vertex]:
-        """One end of an edge: a vertex with any ports, or a group of vertices."""
+    def ends(self, depth: int, *, follows_edge: bool = False) -> list[Vertex]:
+        """One end of an edge: vertices joined by commas, or a group in braces."""
+        vertices, listed = self.end(depth), False
+        while vertices and self.skip(",") and self.token not in _MARKS:
+            vertices += self.end(depth)
+            listed = True
+        if listed and follows_edge and self.token in ("--", "->"):
+            raise InputError(
+                "invalid_graph",
+                f"line {self.line}: In DOT a comma joins vertices into one end of an edge, but here it may also part "
+                "two edges. Part edges with semicolons, or put the vertices in braces.",
+            )
+        return vertices
+
+    def end(self, depth: int) -> list[Vertex]:
+        """A vertex with any ports, or a group of vertices."""
         if self.skip("subgraph") and self.token != "{":
             self.name()
         if self.token == "{":
@@ -95,7 +117,7 @@ class _Dot:
             if self.token != (arrow := "->" if self.directed else "--"):
                 self.refuse(arrow)
             self.take()
-            chain.append(self.ends(depth))
+            chain.append(self.ends(depth, follows_edge=True))
             if len(self.edges) + len(chain[-2]) * len(chain[-1]) > file_limits.GRAPH_WORDS:
                 raise InputError("too_large", f"The graph has more than {file_limits.GRAPH_WORDS:,} edges.")
             self.edges += (Edge(a, b, place) for a, b in product(*chain[-2:]))
@@ -117,12 +139,14 @@ def parse_dot(text: str) -> Sketch:
 _VERTEX = r'\s*("[^"]*"|[\w.]+)\s*'
 _LINK = re.compile(rf"{_VERTEX}(<->|->){_VERTEX}")
 _SPELLED = re.compile(rf"(Undirected|Directed)Edge\[{_VERTEX},{_VERTEX}\]")
+_RANGE = re.compile(r"Range\s*\[\s*(?:(\d{1,4})\s*,\s*)?(\d{1,4})\s*\]")
 _EDGE_LISTS = re.compile(r"\s*(?:\w+\s*=\s*)?(Graph\s*\[\s*)?(?:\{([^{}]*)\}\s*,\s*)?\{([^{}]*)\}(.*)", re.S)
 
 
 def _with_arrows(text: str) -> str:
     text = re.sub(r"\(\*.*?(?:\*\)|\Z)", " ", text, flags=re.S)
     text = re.sub(r"\\\[UndirectedEdge\]|[\uf3d4\u2194]", "<->", re.sub(r"\\\[DirectedEdge\]|\uf3d5", "->", text))
+    text = _RANGE.sub(lambda ends: str(set(range(int(ends[1] or 1), int(ends[2]) + 1))), text, count=1)
     return _SPELLED.sub(lambda edge: f"{edge[2]} {'<->' if edge[1] == 'Undirected' else '->'} {edge[3]}", text)
 
 

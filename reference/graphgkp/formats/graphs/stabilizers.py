@@ -7,7 +7,15 @@ from typing import Any
 
 from graphgkp.errors import InputError
 from graphgkp.exact.codes.code import code_of_words, stabilizer_code
-from graphgkp.exact.codes.words import Word, is_stabilizers, is_word, matrix_words, read_word
+from graphgkp.exact.codes.words import (
+    Word,
+    is_stabilizers,
+    is_word,
+    matrix_words,
+    operator_word,
+    read_word,
+    stabilizer_words,
+)
 from graphgkp.formats.graphs.sketch import Stabilizers
 from graphgkp.formats.text.cells import Line
 from graphgkp.formats.text.keys import plain_key, unused_keys, with_plain_keys
@@ -20,7 +28,7 @@ _ALIASES = {
     **dict.fromkeys(("lz", "l_z", "zl", "z_l", "z_bar", "zbar", "z_logical", "logicalz"), "logical_z"),
 }
 _LOGICALS = ("logical_x", "logical_z")
-_LABEL = re.compile(r"\s*(?:(?P<name>[^=:\[(,\"']{1,40}?)\s*[=:]|\d+\s*[.),;\t]|\d+ (?=[-+A-Z_]))\s*")
+_LABEL = re.compile(r"\s*(?:(?P<name>[^=:\[(,\"']{1,40}?)\s*[=:]|\d+\s*[.),;\t]|[SGKMsgkm]?\d+ (?=[-+A-Z_]))\s*")
 _WRAPPING = re.compile(r"(?:stim\.)?PauliString|[\[\](){}<>\u27e8\u27e9\"']")
 _BITS = re.compile(r"[01\s,;|\[\]()]*")
 _MATRIX_NAME = re.compile(r"H_?([XZ])\b\s*[=:]?\s*", re.I)
@@ -37,9 +45,10 @@ def from_named(given: Mapping[Any, Any]) -> Stabilizers:
     css = "stabilizers" not in fields
     notes = unused_keys(fields, (*(("hx", "hz") if css else ("stabilizers",)), *_LOGICALS, "name"))
     logicals = [_plain_logical(fields.get(key), letter, css=css) for key, letter in zip(_LOGICALS, "XZ", strict=True)]
-    return Stabilizers(
-        stabilizer_code((fields["hx"], fields["hz"]) if css else fields["stabilizers"], *logicals), notes
-    )
+    if type(listed := (fields["hx"], fields["hz"]) if css else fields["stabilizers"]).__name__ == "Tableau":
+        return Stabilizers(stabilizer_code(listed, *logicals), notes)
+    named = {key: operator_word(x, key) for key, x in zip(_LOGICALS, logicals, strict=True) if x is not None}
+    return _from_words(*stabilizer_words(listed), named, notes)
 
 
 def _plain_logical(given: Any, letter: str, *, css: bool) -> Any:
@@ -70,6 +79,10 @@ def word_list(lines: Sequence[Line], *, has_input: bool) -> Stabilizers | None:
     worded = [bool(parts) and 2 * sum(map(is_word, parts)) > len(parts) for *_, parts in rows]
     if 2 * sum(worded) < sum(bool(parts) for *_, parts in rows) or not any(worded):
         return None
+    unlabelled = [line for (line, label, _), is_worded in zip(rows, worded, strict=True) if is_worded and not label]
+    if unlabelled and all(re.match(r"\s*-\s", line.text) for line in unlabelled):
+        mend = "Remove the bullets, or write each sign against its word, as in -ZZI."
+        raise InputError("invalid_word", f"{unlabelled[0].place}: Each dash may be a bullet or a minus sign. {mend}")
     may_be_edges = all(len(re.findall(r"[^\s,;|-]+", line.text)) == 2 for line in lines[worded.index(True) :])
     if may_be_edges and has_input:
         return None
@@ -100,10 +113,16 @@ def _from_rows(rows: Sequence[tuple[Line, str, list[str]]], start: int) -> Stabi
             else:
                 words.append(read_word(part, place))
                 places.append(place)
-    everything = [*words, *logicals.values()]
-    if from_one := all(word.sparse and word.operator.label % 4 == 0 and word.length > 1 for word in everything):
+    return _from_words(words, places, logicals, notes)
+
+
+def _from_words(
+    words: list[Word], places: Sequence[str], logicals: dict[str, Word], notes: Sequence[str]
+) -> Stabilizers:
+    every = [*words, *logicals.values()]
+    if from_one := bool(every) and all(x.sparse and x.operator.label % 4 == 0 and x.length > 1 for x in every):
         words, logicals = list(map(_less_first, words)), {key: _less_first(word) for key, word in logicals.items()}
-        notes.append("no word acts on qubit 0, so the qubits are counted from 1")
+        notes = [*notes, "no word acts on qubit 0, so the qubits are counted from 1"]
     return Stabilizers(code_of_words(words, places, logicals, ""), tuple(notes), int(from_one))
 
 
@@ -122,7 +141,7 @@ def bit_matrices(lines: Sequence[Line]) -> Stabilizers | None:
     named: dict[str, list[tuple[str, list[int]]]] = {"": []}
     name, notes, barred = "", [], True
     for line in lines:
-        text = re.sub(r"(?<=[01])\.0*(?:e\+00)?|(?:\w+\.)?(?:array|GF2?)\(", "", line.text)
+        text = re.sub(r"(?<=[01])\.0*(?:e\+00)?|(?:\w+\.)?(?:array|GF2?)\(|,\s*(?:order=2|dtype=[\w.]+)", "", line.text)
         if start := _MATRIX_NAME.match(text):
             name, text = start[1].lower(), text[start.end() :]
         text = re.sub(r"^\w+\s*=", "", text).replace('"', "")
