@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from graphgkp import InputError, Task, graph_code
 from graphgkp.exact import accessibility_counts, multivariate_reliability, select_pattern, word_of
 from graphgkp.exact.branches.diagram import on_trellis
-from graphgkp.exact.branches.lightest import lightest_on_trellis
+from graphgkp.exact.branches.lightest import is_listed, lightest_on_trellis
 from graphgkp.exact.branches.pattern import is_allowed
 from graphgkp.exact.branches.policy import lightest_pattern
 from graphgkp.exact.branches.reliability import accessible_sets
@@ -72,3 +72,12 @@ def test_greedy_measures_the_surface_code_in_one_basis_and_the_searching_policie
     assert pauli.weight(select_pattern(code, "Z", flags, "minimal").word) == 5
     with pytest.raises(InputError, match="greedy"):
         select_pattern(code, "Z", flags, "checks")
+
+
+@pytest.mark.slow
+def test_a_small_code_too_wide_for_the_trellis_of_pairs_is_listed(monkeypatch):
+    code, flags = graph_code("color:5"), (0, *[AVAILABLE] * 18)
+    assert not is_listed(graph_code("ring:19"), Task.TRANSPORT) and is_listed(code, Task.TRANSPORT)
+    listed = lightest_pattern(code, Task.TRANSPORT, flags)
+    monkeypatch.setattr("graphgkp.limits.PAIR_WIDTH", 20)
+    assert lightest_on_trellis(code, Task.TRANSPORT, flags) == listed

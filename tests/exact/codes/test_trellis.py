@@ -58,6 +58,11 @@ def test_a_narrow_order_is_found_however_the_blocks_are_numbered(name, width):
     assert shuffled(graph_code(name), random.Random(1)).width <= width + 4
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_shuffling_leaves_the_surface_code_as_narrow(seed):
+    assert shuffled(graph_code("surface:9"), random.Random(seed)).width == 10
+
+
 def test_a_wide_code_is_refused_with_its_width():
     code = graph_code(random_graph(random.Random(0), 40))
     record = Record(residuals=[[0, 0]] * 40, syndrome=[0] * 39)

@@ -98,3 +98,10 @@ def test_a_confidence_is_equal_to_a_threshold_only_where_that_is_shown():
 )
 def test_sizes_beyond_a_float_are_undecided_too(lattice, variance, residual):
     assert local(variance, residual, lattice=lattice)["undecided"]
+
+
+@pytest.mark.parametrize("level", [1, 2, 5])
+def test_a_confidence_at_a_whole_threshold_passes(level):
+    """Closest coset's log-odds for X at this residual are 1 / (4 variance)."""
+    found = local(f"1/{4 * level}", [0.1, 0], rule="closest-coset", thresholds={"local": level})
+    assert "X" in found["available"] and not found.get("undecided")

@@ -120,7 +120,7 @@ def _transport_diagram(code: StabilizerCode) -> Diagram:
 
 
 def on_trellis(code: StabilizerCode, task: Task) -> Diagram:
-    require_narrow(code.width, _WIDEST if task.letter else _WIDEST_TRANSPORT, "this code", _MEND)
+    require_narrow(code.width, _WIDEST if task.letter else _WIDEST_TRANSPORT, f"this code's counts for {task}", _MEND)
     if not task.letter:
         return _transport_diagram(code)
     layers, ends = _pauli_layers(code)

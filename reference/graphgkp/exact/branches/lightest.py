@@ -10,15 +10,26 @@ from itertools import product
 from graphgkp import limits
 from graphgkp.exact.branches.pattern import Flags, Pattern, allows
 from graphgkp.exact.codes import pauli
-from graphgkp.exact.codes.code import StabilizerCode, block_order, class_labels
+from graphgkp.exact.codes.code import StabilizerCode, block_order, class_labels, is_small
 from graphgkp.exact.codes.pauli import LETTERS, X, Z
 from graphgkp.exact.codes.trellis import LEAST_COST, Order, contract, require_narrow, widths
 from graphgkp.exact.strategy import WHOLE, Task
 
 
 @lru_cache(maxsize=64)
+def _width(code: StabilizerCode) -> int:
+    return max(widths((*class_labels(code), *code.check_labels), (), block_order(code)))
+
+
+def is_listed(code: StabilizerCode, task: Task) -> bool:
+    """Whether to list the representatives instead. For the pairs of the largest small codes, that is a last resort."""
+    if task.letter or code.blocks <= limits.TRANSPORT_BLOCKS:
+        return is_small(code)
+    return is_small(code) and 2 * _width(code) > limits.PAIR_WIDTH
+
+
 def require_searchable(code: StabilizerCode, task: Task) -> None:
-    width = max(widths((*class_labels(code), *code.check_labels), (), block_order(code)))
+    width = _width(code)
     if task.letter:
         require_narrow(width, limits.WIDTH, "this code's representatives")
     else:

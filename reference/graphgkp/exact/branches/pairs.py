@@ -20,9 +20,9 @@ class Pair(NamedTuple):
         return (self.x | self.z) & ~pauli.single(pauli.Y, self.output)
 
 
-def x_representatives(code: StabilizerCode) -> list[int]:
+def x_representatives(code: StabilizerCode, most_blocks: int = limits.TRANSPORT_BLOCKS) -> list[int]:
     """Every label of logical X, lightest first."""
-    require_at_most("The number of blocks in a transport", code.blocks, limits.TRANSPORT_BLOCKS)
+    require_at_most("The number of blocks in a transport", code.blocks, most_blocks)
     return sorted(code.fiber(pauli.X), key=pauli.weight)
 
 

@@ -7,7 +7,7 @@ from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.branch import Branch, constraints, require_branch
 from graphgkp.exact.branches.growth import greedy_plan, grown
-from graphgkp.exact.branches.lightest import lightest_on_trellis
+from graphgkp.exact.branches.lightest import is_listed, lightest_on_trellis
 from graphgkp.exact.branches.pairs import Pair, partners, x_representatives
 from graphgkp.exact.branches.pattern import (
     Flags,
@@ -26,7 +26,7 @@ from graphgkp.exact.strategy import AVAILABLE, WHOLE, Policy, Task
 @lru_cache(maxsize=1 << 14)
 def lightest_pattern(code: StabilizerCode, task: Task, flags: Flags) -> Pattern | None:
     """The first allowed representative or pair in `pattern_order`, or None if the task is inaccessible (POLICY-1)."""
-    if code.blocks > (limits.GRAPH_BLOCKS if task.letter else limits.TRANSPORT_BLOCKS):
+    if not is_listed(code, task):
         return lightest_on_trellis(code, task, flags)
     erased = list(constraints(0, code.blocks, free=[block for block, flag in enumerate(flags) if flag]))
     best: Pattern | None = None
@@ -40,7 +40,7 @@ def lightest_pattern(code: StabilizerCode, task: Task, flags: Flags) -> Pattern 
         for label in code.fiber(task.letter).orthogonal_to(erased) or ():
             consider(Pattern(label))
         return best
-    for x in x_representatives(code):
+    for x in x_representatives(code, limits.GRAPH_BLOCKS):
         if best is not None and pauli.weight(x) > pauli.weight(best.word) + 1:
             break
         if not any(gf2.dot(x, functional) for functional in erased):

@@ -22,7 +22,7 @@ _DIRECTIONS = 24
 
 @lru_cache(maxsize=64)
 def narrow_order(checks: tuple[int, ...], logicals: tuple[int, ...], graph: RootedGraph | None = None) -> Order:
-    """The order with the fewest states, among those tried."""
+    """The narrowest order among those tried, and then the one with the fewest states."""
     blocks = len(checks) + 1
 
     def orders() -> Iterator[Order]:
@@ -31,13 +31,14 @@ def narrow_order(checks: tuple[int, ...], logicals: tuple[int, ...], graph: Root
             yield _depth_first(graph)
         yield from _candidates(_lightened(checks) if blocks <= _THOROUGH_BLOCKS else checks, logicals)
 
-    states: dict[Order, int] = {}
+    costs: dict[Order, tuple[int, int]] = {}
     for order in (way for tried in orders() for way in (tried, tried[::-1])):
-        if order not in states:
-            states[order] = sum(1 << width for width in widths(checks, logicals, order))
-            if states[order] <= max(_CHEAP * blocks, _FEW_STATES):
+        if order not in costs:
+            own = widths(checks, logicals, order)
+            costs[order] = max(own), sum(1 << width for width in own)
+            if costs[order][1] <= max(_CHEAP * blocks, _FEW_STATES):
                 break
-    return min(states, key=states.__getitem__)
+    return min(costs, key=costs.__getitem__)
 
 
 def _depth_first(graph: RootedGraph) -> Order:
@@ -108,7 +109,9 @@ def _grown(matrices: Sequence[NDArray[np.uint8]], start: int, *, deep: bool) -> 
 def _sweeps(incidence: NDArray[np.bool_]) -> Iterator[Order]:
     """Draw the blocks in the plane, by the slowest modes of the checks' Laplacian, and sweep lines across them.
 
-    Each sweep is offered as it is, and straightened into rows by the distance from the side where it starts.
+    Each sweep is offered as it is, and straightened into rows by the distance from the side where it starts. The
+    farthest row is straighter than that side, so the distance from it is offered too. Rows run all one way, or to
+    and fro.
     """
     links = (incidence.T @ incidence).astype(float)
     plane = np.linalg.eigh(np.diag(links.sum(axis=1)) - links)[1][:, 1:3]
@@ -116,7 +119,14 @@ def _sweeps(incidence: NDArray[np.bool_]) -> Iterator[Order]:
         along, across = plane @ (np.cos(angle), np.sin(angle)), plane @ (-np.sin(angle), np.cos(angle))
         yield tuple(np.argsort(along).tolist())
         for side in (along, -along):
-            reached, distance = side <= side.min() + 0.1 * np.ptp(side), np.zeros(len(side))
-            while (further := links @ reached > 0).sum() > reached.sum():
-                distance, reached = distance + ~reached, further
-            yield tuple(np.lexsort((across, distance + ~reached)).tolist())
+            rows = _distances(links, side <= side.min() + 0.1 * np.ptp(side))
+            for own in (rows, _distances(links, rows == rows.max())):
+                yield from (tuple(np.lexsort((way, own)).tolist()) for way in (across, across * (-1) ** own))
+
+
+def _distances(links: NDArray[np.float64], reached: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """How many checks lie between each block and the nearest of these. One that no check leads to comes last."""
+    distance = np.zeros(len(reached), np.int64)
+    while (further := links @ reached > 0).sum() > reached.sum():
+        distance, reached = distance + ~reached, further
+    return distance + ~reached

@@ -197,6 +197,8 @@ def ball(value: Real) -> arb:
         return arb(fmpq(value.p, value.q))
     if value is sympy.pi:
         return arb.pi()
+    if value is sympy.E:  # What sympy makes of exp(1).
+        return arb.const_e()
     if value.is_Add:
         return total(map(ball, value.args))
     if value.is_Mul:
