@@ -124,7 +124,7 @@ def hello():  # PROTOCOL-2
         "name": "example in Python",
         "ops": list(OPS),
         "lattices": list(ROWS),
-        "without": ["noise", "prior", "lattice:list", "covariance:joint", *records],  # VERIFY-16
+        "without": ["graph:code", "noise", "prior", "lattice:list", "covariance:joint", *records],  # VERIFY-16
         "max_size": 12,  # `normalizer` lists a whole group.
     }
 

@@ -169,6 +169,17 @@ def test_a_file_of_answers_must_answer_each_shot_in_order(run):
         assert (status, out, message in err) == (2, "", True), err
 
 
+def test_json_lines_may_hold_infinite_log_odds_as_python_writes_them(run):
+    run(*AUDIT, "--write-shots", "shots.npz")
+    ids = np.load("shots.npz")["id"].tolist()
+    odds = [np.inf, -np.inf] * (len(ids) // 2)
+    np.savez("answers.npz", id=ids, log_odds=odds)
+    lines = (json.dumps({"id": id, "log_odds": x}) for id, x in zip(ids, odds, strict=True))
+    Path("answers.jsonl").write_text("\n".join(lines))
+    arrays, text = (json.loads(run(*AUDIT, "--answers", f"answers.{x}")[1])["decoder"] for x in ("npz", "jsonl"))
+    assert arrays == text
+
+
 def test_verify_takes_a_decoder_that_only_has_batches(run):
     Path("mine.py").write_text("from audit.test_batches import as_log_odds as decode_batch")
     assert run("verify", "--python", "mine.py", "--case", "decode/triangle-*", "--rtol", "1e-8")[0] == 0

@@ -23,7 +23,11 @@ def _parameters(value):
             shown.append("*")
         default = parameter.default.value if isinstance(parameter.default, Enum) else parameter.default
         text = "..." if dataclasses.is_dataclass(default) or repr(default).startswith("<") else repr(default)
-        shown.append(parameter.name + ("" if default is parameter.empty else f"={text}"))
+        shown.append(
+            "**" * (parameter.kind is parameter.VAR_KEYWORD)
+            + parameter.name
+            + ("" if default is parameter.empty else f"={text}")
+        )
     return f"({', '.join(shown)})"
 
 

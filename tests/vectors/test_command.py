@@ -94,6 +94,14 @@ def test_the_committed_tables_read_back_as_right_answers(run, cases):
         assert grade_answers(read_answers("answers.csv", valid), valid, PROFILES["exact"]).passed == len(valid)
 
 
+def test_what_is_past_a_limit_is_left_out_with_a_note(run):
+    options = "vectors", "surface:7", "--count", 4, "--op"
+    status, _, err = run(*options, "accessibility,teleportation_pairs", "--out", "some")
+    assert (status, "All inputs are left out of teleportation_pairs" in err, "transport" in err) == (0, True, True)
+    assert {case.input["task"] for case in load_cases(["some"])} == set("XYZ")
+    assert run(*options, "teleportation_pairs", "--out", "none")[0] == 2 and not Path("none").exists()
+
+
 def test_only_earlier_vector_files_are_replaced(run):
     again = ("vectors", "triangle", "--op", "carry", "--count", "1", "--out", ".")
     assert [run(*again)[0], run(*again)[0]] == [0, 0]

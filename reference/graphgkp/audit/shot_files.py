@@ -29,6 +29,7 @@ from graphgkp.formats.text.archives import ArchiveWriter
 from graphgkp.formats.text.arrays import Array
 from graphgkp.formats.text.atomic import replacing, spool_folder
 from graphgkp.formats.text.files import located, source_name
+from graphgkp.formats.values import with_infinities_as_text
 from graphgkp.protocol.reals import read_real
 
 FORMAT, VERSION = "graphgkp-shots", 1
@@ -173,7 +174,7 @@ class AnswerFile(AbstractContextManager["AnswerFile"]):
 
     def _read(self) -> Iterator[tuple[Array, Array]]:
         values = 2 if self.requests.experiment.strategy.task.letter else 4
-        for chunk in read_chunks(self.source):
+        for chunk in read_chunks(self.source, prepare=with_infinities_as_text):
             ids, key, numbers = _answer_columns(chunk, "outcome" if values == 2 else "frame")
             try:
                 if ids.ndim > 1 or not np.isfinite(ids).all():

@@ -57,6 +57,13 @@ def load_json(text: str | bytes, *, first_line: int = 1) -> Any:
     raise _too_deep()
 
 
+def with_infinities_as_text(text: str) -> str:
+    """JSON with "inf" and "-inf" in place of the constants that Python writes for them."""
+    if "Infinity" not in text:
+        return text
+    return re.sub(r'"(?:[^"\\]|\\.)*+"|(-?)Infinity', lambda x: x[0] if x[1] is None else f'"{x[1]}inf"', text)
+
+
 def _too_deep() -> InputError:
     return InputError("too_large", f"The JSON is nested more than {file_limits.NESTING} deep, which is the limit.")
 

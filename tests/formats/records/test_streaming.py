@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import tracemalloc
 import warnings
 from pathlib import Path
@@ -11,6 +12,7 @@ import pytest
 
 import graphgkp
 from graphgkp.formats.records import chunks, fast_posteriors
+from graphgkp.protocol.server import answer
 
 ENGINES = ["exact", "fast"]
 LAB = "x1,p1,x2,p2,outcome1,outcome2\n0.85,-0.61,0.77,0.12,+1,-1\n"
@@ -163,6 +165,48 @@ def test_frames_come_in_the_order_i_x_y_z():
     exact = answer("decide", record | {"residuals": [[0.1, -0.2], [0.3, 0.05]], "syndrome": [1]})
     assert found["frame"][0] == pytest.approx([float(exact["frame"][letter]) for letter in "IXYZ"])
     assert (found["decision"][0], found["byproduct"][0]) == (exact["decision"], exact["byproduct"])
+
+
+RECORD = {"graph": "triangle", "word": "ZZ", "covariance": 0.05, "residuals": [[[0.1, 0.2]] * 2], "outcomes": [[0, 1]]}
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        ({"latice": "hex"}, "Did you mean 'lattice'"),
+        ({"amplification": "before"}, "cannot be used here"),
+        ({"residuals": [[0.1 + 0.2j] * 2]}, "complex"),
+    ],
+)
+def test_arrays_are_refused_as_rows_are(more, message):
+    with pytest.raises(graphgkp.InputError, match=message):
+        graphgkp.decode_arrays(**RECORD | more)
+
+
+def test_python_takes_its_own_graphs_and_noise():
+    fields = {key: RECORD[key] for key in ("word", "residuals", "outcomes")}
+    plain = graphgkp.decode_arrays(graph="triangle", sigma=0.1, loss=0.2, **fields)
+    own = {"graph": graphgkp.load_graph("0-1,0-2,1-2"), "noise": graphgkp.Noise(sigma=0.1, loss=0.2)}
+    assert graphgkp.decode_arrays(**own, **fields)["outcome"].tolist() == plain["outcome"].tolist()
+
+
+def test_records_with_frames_of_their_own_share_a_batch(monkeypatch):
+    rng, sizes, decode = np.random.default_rng(0), [], fast_posteriors._decode
+    monkeypatch.setattr(fast_posteriors, "_decode", lambda batch: sizes.append(len(batch.indices)) or decode(batch))
+    frames, residuals = ["".join(x) for x in rng.choice(list("IXYZ"), (20, 7))], rng.uniform(-0.3, 0.3, (20, 7, 2))
+    shared = {"graph": "cube", "word": "ZXZXZXZ", "covariance": 0.05, "task": "X"}
+    found = graphgkp.decode_arrays(**shared, residuals=residuals, outcomes=[[1] * 7] * 20, incoming_frame=frames)
+    assert sizes == [20]
+    for frame, own, outcome in zip(frames, residuals.tolist(), found["outcome"], strict=True):
+        wanted = answer("decode", shared | {"residuals": own, "outcomes": [1] * 7, "incoming_frame": frame})
+        assert outcome == pytest.approx(list(map(float, wanted["outcome"])), rel=1e-10)
+
+
+def test_a_flat_posterior_is_no_tie_in_either_engine(run):
+    record = {"graph": "single-block", "covariance": 100, "word": "Z", "residuals": [[0.1, 0.1]], "outcomes": [0]}
+    Path("flat.json").write_text(json.dumps(record))
+    assert re.search(r"outcome 0  log-odds \d\.\d+e-429", run("decode", "flat.json")[1])
+    assert "outcome 0 or 1 (undecided)" in run("decode", "flat.json", "--engine", "fast")[1]
 
 
 def test_python_warns_as_the_command_does():

@@ -95,7 +95,7 @@ def command(
     """
     from graphgkp.audit.run import Plan, run_audit
     from graphgkp.audit.summary import audit_json
-    from graphgkp.audit.tables import audit_text
+    from graphgkp.audit.tables import audit_text, reversals
     from graphgkp.exact.strategy import Rule
     from graphgkp.fast import Experiment
     from graphgkp.formats.text.atomic import require_writable
@@ -131,6 +131,8 @@ def command(
     if as_json:
         graphs = {"graphs": [level.name for level in graph.graphs]}
         click.echo(json.dumps(audit_json(audit, graphs | settings), allow_nan=False))
+        for warning in reversals(audit.compared):
+            click.echo(warning, err=True)
     else:
         heading = printable(f"Audit of {name}: {settings_text(settings)}")
         click.echo(f"{heading}\nThe tables are sampled, and brackets are 95% intervals.\n\n{audit_text(audit)}\n")

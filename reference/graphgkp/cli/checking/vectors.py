@@ -8,6 +8,7 @@ import sys
 import textwrap
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -231,8 +232,14 @@ def _new(
 
     ops = ops or [*DEFAULT_OPS, *(NESTED_OPS if len(setting.graphs) > 1 else ())]
     _require_folder(out, ops, formats)
+    refusals: dict[str, InputError] = {}
     with progress_bar("Answering", count * len(ops)) as advance:
-        return {op: random_cases(op, setting, count, seed, advance) for op in ops}
+        cases = {op: random_cases(op, setting, count, seed, advance, partial(refusals.setdefault, op)) for op in ops}
+    if not any(cases.values()):
+        raise next(iter(refusals.values()))
+    for op, refusal in refusals.items():
+        click.echo(f"{'Some' if cases[op] else 'All'} inputs are left out of {refusal.message}", err=True)
+    return {op: own for op, own in cases.items() if own}
 
 
 def _made_thorough(

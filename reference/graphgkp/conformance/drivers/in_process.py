@@ -134,7 +134,10 @@ class PythonAdapter:
         except (Exception, SystemExit) as error:
             if isinstance(error, Exception) and isinstance(code := getattr(error, "code", None), str):
                 return refusal(code, str(error))
-            printed.write(traceback.format_exc())
+            frames = error.__traceback__
+            while frames and frames.tb_frame.f_globals is globals():
+                frames = frames.tb_next
+            printed.write("".join(traceback.format_exception(type(error), error, frames)))
             return Reply(ReplyKind.CRASHED, message=f"raised {type(error).__name__}", stderr=printed.text)
 
 

@@ -125,9 +125,9 @@ def _csv_chunk(layout: CsvLayout, first: int, text: str, done: float) -> Chunk:
     )
 
 
-def _from_text(head: bytes, file: IO[bytes], size: int) -> Iterator[Chunk]:
+def _from_text(head: bytes, file: IO[bytes], size: int, prepare: Callable[[str], str]) -> Iterator[Chunk]:
     decode_text(head[:16])  # It names a file that is no text.
-    pieces = _texts(head, file)
+    pieces = ((first, prepare(text)) for first, text in _texts(head, file))
     _, text = next(pieces, (1, ""))
     if tables.is_json(text) and not tables.is_json_lines(text):
         for _, more in pieces:
@@ -146,15 +146,20 @@ def _from_text(head: bytes, file: IO[bytes], size: int) -> Iterator[Chunk]:
             yield Chunk(len(rows), rows.copy, done)
 
 
-def read_chunks(source: Source, shared_ranks: Mapping[str, int] | None = None) -> Iterator[Chunk]:
-    """The chunks that hold a row. Call it inside `located`, which names the file in any error."""
+def read_chunks(
+    source: Source, shared_ranks: Mapping[str, int] | None = None, prepare: Callable[[str], str] = str
+) -> Iterator[Chunk]:
+    """The chunks that hold a row. Call it inside `located`, which names the file in any error.
+
+    `prepare` may rewrite whole lines of a text before they are read.
+    """
     with ExitStack() as stack:
         try:
             file: IO[bytes] = sys.stdin.buffer if source == "-" else stack.enter_context(open(source, "rb"))
             size = os.path.getsize(source) if source != "-" and os.path.isfile(source) else 0
             if not is_archive(head := file.read(FIRST_BYTES)):
                 tables.refuse_lone_array(head)
-                chunks = _from_text(head, file, size)
+                chunks = _from_text(head, file, size, prepare)
             else:
                 if not size:  # An archive's index is at its end.
                     (spool := stack.enter_context(tempfile.TemporaryFile())).write(head)

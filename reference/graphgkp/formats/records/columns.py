@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from graphgkp.exact.branches.branch import Branch
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.fast import read_outcomes
 from graphgkp.formats.records.chunks import Chunk, numbers_of
@@ -80,7 +81,28 @@ def _bits(given: Array, seen: Array, eigenvalues: bool) -> Array:
     return np.asarray(ones.astype(np.int64))
 
 
-def _batch(first: Entry, indices: Array, data: Mapping[str, Array]) -> Batch:
+def _frame_letters(column: Array | None) -> Array | None:
+    """[rows, blocks] letters, if each row has its own frame and all are plain words of one length."""
+    if column is None or column.ndim != 1 or column.dtype.kind not in "UO":
+        return None
+    words = np.array(column.astype(str).tolist())
+    matches = words.view(np.uint32).reshape(len(words), -1, 1) == [ord(name) for name in pauli.NAMES]
+    return np.asarray(matches.argmax(axis=2)) if matches.any(axis=2).all() else None
+
+
+def _frame_flips(branch: Branch, letters: Array) -> tuple[Array, Array]:
+    """What each row's frame adds to the syndrome, and to the raw outcome."""
+    if letters.shape[1] != branch.code.blocks:
+        raise Unusual
+    syndromes, raw = np.zeros((len(letters), len(branch.checks)), dtype=np.int64), np.zeros(len(letters), np.int64)
+    for block, own in enumerate(letters.T):
+        labels = [pauli.single(letter, block) for letter in range(4)]
+        syndromes ^= gf2.to_array([branch.observed_syndrome(label) for label in labels], len(branch.checks))[own]
+        raw ^= np.array([branch.transfer(label) for label in labels])[own]
+    return syndromes, raw
+
+
+def _batch(first: Entry, indices: Array, data: Mapping[str, Array], frames: Array | None) -> Batch:
     setup, record = first.setup, first.record
     branch, units, blocks = setup.branch, setup.units, setup.noisy.blocks
     residuals, name = data["residuals"] / float(units.length), next(key for key in data if key != "residuals")
@@ -101,9 +123,10 @@ def _batch(first: Entry, indices: Array, data: Mapping[str, Array]) -> Batch:
     else:
         raise Unusual
     if record.incoming_frame is not None:
-        frame = pauli.label_of(record.incoming_frame, len(blocks))
-        syndromes = syndromes ^ np.array(gf2.unpack(branch.observed_syndrome(frame), len(branch.checks)), dtype=int)
-        raw = raw ^ branch.transfer(frame)
+        shared = pauli.label_of(record.incoming_frame, len(blocks))
+        letters = np.array([[pauli.letter_at(shared, i) for i in range(len(blocks))]]) if frames is None else frames
+        flips = _frame_flips(branch, letters)
+        syndromes, raw = syndromes ^ flips[0], raw ^ flips[1]
     variance = float(record.readout.variance) if record.readout else 0.0
     return Batch(setup, first.place, indices, residuals, syndromes, raw, readings, variance)
 
@@ -136,10 +159,12 @@ def column_batches(reader: Reader, chunk: Chunk, first: int) -> tuple[Array, Ite
         or {"outcomes", "readings", "syndrome"} & set(chunk.shared)
     ):
         raise Unusual
-    groups = _groups(columns, chunk.count)
+    frames = _frame_letters(columns.get("incoming_frame"))
+    groups = _groups({key: x for key, x in columns.items() if frames is None or key != "incoming_frame"}, chunk.count)
 
     def batch(indices: Array) -> Batch:
         entry = reader.entry(row_at(int(indices[0])), chunk.shared, first + int(indices[0]))
-        return _batch(entry, indices, data if len(groups) == 1 else {key: x[indices] for key, x in data.items()})
+        own = data if len(groups) == 1 else {key: x[indices] for key, x in data.items()}
+        return _batch(entry, indices, own, None if frames is None else frames[indices])
 
     return _ids(columns.get("id"), first, chunk.count), map(batch, groups)

@@ -1,6 +1,7 @@
 """Records through the fast engine, a chunk at a time, in batches that share their settings (RECORD-3)."""
 
 import math
+import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -58,12 +59,13 @@ class _Decoded:
             winners = [value for value in order if posterior[value] == max(posterior)]
             status = Status.ACCEPTED if accepted else Status.LOW_CONFIDENCE
             shown = confidence if math.isfinite(confidence) else "inf"
-            yield result_of(self.batch.setup, ids[index], raw, posterior, winners, shown, status)
+            result = result_of(self.batch.setup, ids[index], raw, posterior, winners, shown, status)
+            yield result | {"undecided": True} if len(winners) > 1 else result
 
 
 @dataclass(frozen=True, eq=False)
 class DecodedChunk:
-    """Only probabilities that are equal as floats count as tied."""
+    """Floats cannot show a tie, so a record with equal winners is undecided."""
 
     ids: Array
     parts: list[_Decoded]
@@ -157,8 +159,9 @@ def _is_by_record(key: str, value: Any) -> bool:
 def decode_arrays(**fields: Any) -> dict[str, Array]:
     """Decode records in float64. The keys are those of a file of records, and the result's those of an `.npz` output.
 
-    Arrays have records first. The graph, the lattice, the noise and any single value hold for every record. What the
-    command would say of the records, such as that they look physical, is a warning.
+    Arrays have records first. The graph, the lattice, the noise and any single value hold for every record. `graph` may
+    also be a code or what `load_graph` returns, and `noise` a `Noise`. What the command would say of the records, such
+    as that they look physical, is a warning.
 
     >>> lab = {"units": "physical", "hbar": 1, "outcome_form": "eigenvalues", "sigma": 0.15, "loss": 0.2}
     >>> residuals = [[[0.85, -0.61], [0.77, 0.12]]]
@@ -171,6 +174,9 @@ def decode_arrays(**fields: Any) -> dict[str, Array]:
         columns |= {key: x.astype(float) for key, x in columns.items() if x.dtype == object and key != "id"}
     except (ValueError, TypeError):
         raise InputError("wrong_shape", "Each array must be rectangular, and hold numbers or text.") from None
+    for key in (key for key, column in columns.items() if column.dtype.kind not in "biufUO"):
+        mend = "Give real numbers or text, and q and p along a last axis."
+        raise InputError("wrong_shape", f"The array {key!r:.60} holds {columns[key].dtype} values. {mend}")
     shared = {key: x.tolist() if hasattr(x, "tolist") else x for key, x in given.items() if key not in columns}
     count, taken = tables.row_count({key: len(column) for key, column in columns.items()}), [0]
     if not count:
@@ -184,5 +190,6 @@ def decode_arrays(**fields: Any) -> dict[str, Array]:
     each = [chunk.arrays() for chunk in decode_chunks(chunks, reader)]
     require_alike(each)
     for note in reader.notes:
-        warnings.warn(f"{note.removeprefix('warning: ')}.", stacklevel=2)
+        as_keywords = re.sub(r"--units (\w+)", r'units="\1"', note).replace(" --hbar ", ", hbar=")
+        warnings.warn(f"{as_keywords.removeprefix('warning: ')}.", stacklevel=2)
     return {name: np.concatenate([own[name] for own in each]) for name in each[0]}

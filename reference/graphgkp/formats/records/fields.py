@@ -145,7 +145,7 @@ def _bits(value: Any, what: str) -> list[Any]:
         value = (
             re.split(r"\s*[,;]\s*|\s+", value.strip()) if re.search(r"[,;\s]", value.strip()) else list(value.strip())
         )
-    return [_bit(str(x)) for x in checked_list(value, what)]
+    return [_bit(str(x).replace("\N{MINUS SIGN}", "-")) for x in checked_list(value, what)]
 
 
 @lru_cache(maxsize=64)

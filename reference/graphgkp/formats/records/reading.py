@@ -14,7 +14,7 @@ from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode, graph_code
 from graphgkp.exact.codes.graph import RootedGraph
 from graphgkp.exact.decoding.decoder import Record, record_characters, record_evidence
-from graphgkp.exact.noise.channel import NoisyBlocks, noisy_blocks
+from graphgkp.exact.noise.channel import Noise, NoisyBlocks, noisy_blocks
 from graphgkp.exact.strategy import Rejected, Rule, Task, Thresholds
 from graphgkp.formats.defaults import DEFAULT_SIGMA
 from graphgkp.formats.graphs import LoadedGraph, load_graph
@@ -166,7 +166,6 @@ class Reader:
             )
         keys = usual_keys(tuple(fields))
         if keys not in self._checked_keys:
-            self._checked_keys.add(keys)
             stems = dict.fromkeys(re.sub(r"(?:_[0-9]+)+$", "", key) for key in keys)
             if flattened := next(filter(_FLATTENED.match, stems), None):
                 raise InputError(
@@ -178,6 +177,7 @@ class Reader:
                 mend = "Send the record to graphgkp serve" if key in _ONLY_SERVED else "Give it as an option"
                 raise InputError("unknown_field", f"The field {key!r} cannot be used here. {mend}.")
             self.notes |= dict.fromkeys(unused_keys(stems, (*DATA_KEYS, *SETTINGS, *_LABELS)))
+            self._checked_keys.add(keys)
         return dict(zip(keys, fields.values(), strict=True))
 
     def entry(self, row: Row, shared: Mapping[str, Any], number: int) -> Entry:
@@ -252,7 +252,7 @@ class Reader:
             return graph_code(self.overrides.graph.graph)
         if "graph" not in own:
             raise InputError("missing_field", 'No graph is given. Add the field "graph", or run: decode GRAPH RECORDS.')
-        if isinstance(graph := own["graph"], StabilizerCode | RootedGraph):
+        if isinstance(graph := own["graph"], StabilizerCode | RootedGraph | LoadedGraph):
             return graph_code(graph)
         if isinstance(graph, str) and re.fullmatch(r"\s*[+-]?[IXYZ_]+(?:[,; ]+[+-]?[IXYZ_]+)*\s*", graph):
             graph = re.split(r"[,; ]+", graph.strip())
@@ -300,7 +300,8 @@ class Reader:
         if "covariance" in typed:
             return units.channel(asked).on(blocks, count)
         terms = own.get("noise", physical)
-        channel = channel_from_json(with_plain_keys(terms) if isinstance(terms, dict) else terms)
+        given = with_plain_keys(terms) if isinstance(terms, dict) else terms
+        channel = given if isinstance(given, Noise) else channel_from_json(given)
         names = [name for name, flags in _OPTIONS_OF.items() if typed.keys() & flags]
         for name in names:
             self._replacing(terms, name, f"--{name}")

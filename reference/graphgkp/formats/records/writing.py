@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import sys
 import tempfile
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -128,8 +129,13 @@ def _verdict(result: Result) -> str:
     doubt = " (undecided)" if result.get("undecided") else " (a tie)" * (len(result["winners"]) > 1)
     parts.append(f"{kind} {' or '.join(map(str, result['winners']))}{doubt}")
     parts += [f"byproduct {result['byproduct']}"] if "frame" in result else []
-    parts += [f"log-odds {float(result['confidence']):.6g}", result["status"].replace("_", " ")]
+    parts += [f"log-odds {_log_odds(result['confidence'])}", result["status"].replace("_", " ")]
     return "  ".join(parts + ["by quadrature"] * (result.get("certified") is False))
+
+
+def _log_odds(confidence: str | float) -> str:
+    is_tiny = isinstance(confidence, str) and confidence != "0" and abs(float(confidence)) < sys.float_info.min
+    return _rounded(confidence) if is_tiny else f"{float(confidence):.6g}"
 
 
 def _rounded(probability: str | float) -> str:

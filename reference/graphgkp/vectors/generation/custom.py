@@ -23,25 +23,42 @@ NESTED_OPS = ("recursion", "shot")
 """Added to the default where there are several levels."""
 
 _REPEATS = 60
+_REFUSAL_COST = 3
+"""A refusal may take time, so it counts as this many more draws that gave nothing new."""
 _MARKS = {".json": FORMAT.encode(), ".csv": b"version,id,", ".npz": b"version.npy"}
 
 
 def random_cases(
-    op: str, setting: Setting, count: int, seed: int = 0, progress: Callable[[float], None] | None = None
+    op: str,
+    setting: Setting,
+    count: int,
+    seed: int = 0,
+    progress: Callable[[float], None] | None = None,
+    past_limit: Callable[[InputError], object] | None = None,
 ) -> list[Case]:
-    """Up to `count` different cases; fewer where the op has fewer inputs. A larger count only adds cases."""
+    """Up to `count` different cases; fewer where the op has fewer inputs. A larger count only adds cases.
+
+    With `past_limit`, an input that is too large for the exact engine is passed over, and that is given its refusal.
+    """
     operation_named(op)
     require_at_most("The number of cases of an op", count, MOST_CASES, "Make several sets, with different seeds.")
     cases: dict[str, Case] = {}
-    draw = repeats = 0
-    with located(op):
-        while len(cases) < count and repeats < _REPEATS:
-            fields = INPUTS[op](Parts(Draws(f"{op}/{seed}/{draw}"), setting))
-            draw, repeats = draw + 1, repeats + 1
-            if (name := digest(fields)) not in cases:
+    tried, draw, repeats = set[str](), 0, 0
+    while len(cases) < count and repeats < _REPEATS:
+        parts, draw, repeats = Parts(Draws(f"{op}/{seed}/{draw}"), setting), draw + 1, repeats + 1
+        try:
+            with located(op):
+                if (name := digest(fields := INPUTS[op](parts))) in tried:
+                    continue
+                tried.add(name)
                 cases[name], repeats = golden_case(Draft(op, f"random-{name}", fields, flags=("random",))), 0
-                if progress:
-                    progress(1)
+            if progress:
+                progress(1)
+        except InputError as error:
+            if error.code != "too_large" or not past_limit:
+                raise
+            past_limit(error)
+            repeats += _REFUSAL_COST
     if progress:
         progress(count - len(cases))
     return list(cases.values())
