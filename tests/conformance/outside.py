@@ -28,6 +28,7 @@ class Outside(Algebra):
         without |= dict.fromkeys(("closest_point", "wrapped_sum"), lattices)
         without["local_posterior"] = [*records, "prior"]
         alone = ["graph.vertices", "graphs.vertices", "graph:code", "graphs:code"]
+        without["select_branch"] = ["policy:greedy"]
         return {"without": {op: [*without.get(op, ()), *alone] for op in OPERATIONS}, "max_size": 11}
 
     def array(self, values):
@@ -73,7 +74,7 @@ class Outside(Algebra):
         return self.merge(rule).reduce(self.terms(rows, covariance, offset, rule)[1])
 
     def class_logs(self, x, residual):
-        rows, covariance = self.array(rows_of(x["lattice"])), self.covariance(x["covariance"], 2)
+        rows, covariance = self.array(rows_of(x.get("lattice", "square"))), self.covariance(x["covariance"], 2)
         offsets = self.residual(residual) + self.shifts(rows)
         logs = self.array([self.coset_log(rows, covariance, offset, self.rule(x)) for offset in offsets])
         return logs - logs.max()
@@ -85,7 +86,11 @@ class Outside(Algebra):
     def _coset(self, x):
         if "observation" in x or "generator" in x:
             raise NotImplementedError("another lattice")
-        return self.array(rows_of(x["lattice"])), self.covariance(x["covariance"], 2), self.array(x["offset"])
+        return (
+            self.array(rows_of(x.get("lattice", "square"))),
+            self.covariance(x["covariance"], 2),
+            self.array(x["offset"]),
+        )
 
     def closest_point(self, x):
         points, logs = self.terms(*self._coset(x), "closest-coset")
@@ -137,7 +142,7 @@ class Outside(Algebra):
             return [dict(zip(words[i], self.block_logs(x, i), strict=True)) for i in range(blocks)]
         if blocks > CORRELATED_BLOCKS:
             raise NotImplementedError("too many correlated blocks")
-        rows = self.array(rows_of(x["lattice"]))
+        rows = self.array(rows_of(x.get("lattice", "square")))
         joint, covariance = self.array(np.kron(np.eye(blocks), rows)), self.covariance(x["covariance"], 2 * blocks)
         start, shifts = self.residual(x["residuals"]), named(self.shifts(rows))
         offsets = {"".join(w): (start + [shifts[u] for u in w]).ravel() for w in product(LETTERS, repeat=blocks)}
@@ -185,7 +190,9 @@ class Outside(Algebra):
     def frame_logs(self, x):
         """The log-weight of each outcome or frame, and the byproduct."""
         graph, (generators, logs) = x["graph"], self.table(x)
-        if x["task"] == "memory":
+        if "syndrome" in x:
+            if not {"checks", "pair"} <= set(x):
+                raise NotImplementedError("the default checks or observables")
             seen = [(u, bit ^ self.frame_bit(x, u)) for u, bit in zip(x["checks"], x["syndrome"], strict=True)]
             observables = x["pair"]
             raw = self.frame_bit(x, observables[1]) + 2 * self.frame_bit(x, observables[0])

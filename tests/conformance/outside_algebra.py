@@ -115,13 +115,15 @@ class Algebra:
         return int(np.dot(point, phases) + np.array(point) @ np.triu(gram, 1) @ point) % 2
 
     def lattice_phase(self, x):
-        return {"phase": self.point_phase(self.gram(self.blockwise(x)), x["phases"], x["point"])}
+        return {
+            "phase": self.point_phase(self.gram(self.blockwise(x)), x.get("phases", [0] * len(x["point"])), x["point"])
+        }
 
     def bits(self, word):
         return np.array([divmod(LETTERS.index(letter), 2)[::-1] for letter in word]).ravel()
 
     def carry(self, x):
-        rows_of(x["lattice"])
+        rows_of(x.get("lattice", "square"))
         return {"carry": self.bits(x["left"]) & self.bits(x["right"])}
 
     def sum_phase(self, sign, point, word):
@@ -130,7 +132,7 @@ class Algebra:
         return int(sign + np.dot(point[0::2], bits[1::2]) - np.dot(point[1::2], bits[0::2])) % 2
 
     def stabilizer_phase(self, x):
-        rows_of(x["lattice"])
+        rows_of(x.get("lattice", "square"))
         return {"phase": self.sum_phase(self.members(x["graph"])[x["word"]][1], x["point"], x["word"])}
 
     def compile(self, x):
@@ -140,7 +142,7 @@ class Algebra:
         graph = x["graphs"][0]
         checks = self.fiber(graph, "I")
         size = 2 * len(checks[0])
-        base, doubled = np.kron(np.eye(size // 2), rows_of(x["lattice"])), 2 * np.eye(size, dtype=int)
+        base, doubled = np.kron(np.eye(size // 2), rows_of(x.get("lattice", "square"))), 2 * np.eye(size, dtype=int)
         for check in checks[1:]:
             doubled[np.flatnonzero(self.bits(check))[-1]] = self.bits(check)
         doubled[1:] -= doubled[:-1].copy()
@@ -233,7 +235,7 @@ class Algebra:
         if not fits:
             return {"word": None}
         word, output, _ = min(reversed(fits), key=lambda pattern: weight(pattern[0]))
-        if x["policy"] == "checks":
+        if x.get("policy", "checks") == "checks":
             word = max(reversed(self.extensions(flags, word, output)), key=lambda w: len(self.checks(graph, w)))
         return {"word": word, "output": output}
 

@@ -99,8 +99,8 @@ def test_stored_values_are_within_their_bound_of_longer_ones(cases):
         longer = dict(leaves(answer(case.op, case.input, digits=45), Place("")))
         for place, text in leaves(case.expected, Place("")):
             if place.name != "pair":
-                ratio = CONTEXT.divide(Decimal(text), Decimal(longer[place]))
-                assert abs(CONTEXT.subtract(ratio, 1)) <= Decimal(case.bound.relative)
+                error = CONTEXT.subtract(Decimal(text), Decimal(longer[place]))
+                assert abs(error) <= CONTEXT.multiply(Decimal(case.bound.relative), Decimal(longer[place]))
 
 
 def test_a_frozen_file_opens_and_its_ids_keep_their_inputs(case):

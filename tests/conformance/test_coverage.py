@@ -1,4 +1,4 @@
-"""Every feature of every op has cases, and every misreading of it is caught (VERIFY-16 to VERIFY-18)."""
+"""Every feature of every op has cases, and every misreading of it is caught (VERIFY-16 to VERIFY-18, VERIFY-20)."""
 
 import json
 import math
@@ -23,7 +23,7 @@ from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.protocol.server import answer
 from graphgkp.vectors.cases import load_cases
 from graphgkp.vectors.coverage import scope
-from graphgkp.vectors.coverage.misreadings import effective_misreadings, misread, misreadings_of
+from graphgkp.vectors.coverage.misreadings import effective_misreadings, misread, misreadings_in_context, misreadings_of
 from graphgkp.vectors.coverage.space import variations_of
 from graphgkp.vectors.generation.setting import Setting
 
@@ -65,9 +65,10 @@ def test_every_mutant_is_caught_through_its_own_op(cases, op):
         for goal in applying
         if op in ("local_rates", "mask_distribution") or any(str(goal) in x.comment for x in slow)
     ]
-    search = Search(op, [goal for goal in effective_misreadings(op) if goal not in named])
+    goals = [*effective_misreadings(op), *misreadings_in_context(op)]
+    search = Search(op, [goal for goal in goals if goal not in named])
     search.credit_all([case for case in own if case not in slow])
-    assert [goal for goal in search.open if SLOW or goal not in applying] == []
+    assert [goal for goal in search.open if SLOW or goal.anywhere not in applying] == []
 
 
 def test_every_form_in_a_schema_has_a_name_and_every_field_a_mutant():
@@ -77,6 +78,13 @@ def test_every_form_in_a_schema_has_a_name_and_every_field_a_mutant():
             assert not forms or forms[-1] == {"type": "null"}, f"Name the forms of {slot.path} with shapes.form."
         mutated = {misreading.feature.partition(":")[0].partition(".")[0] for misreading in misreadings_of(op)}
         assert mutated >= set(OPERATIONS[op].input_schema["properties"])
+
+
+def test_every_choice_that_may_be_left_out_has_a_wrong_default():
+    optional = {
+        slot.path.rpartition(".")[2] for op in OPERATIONS for slot in slots_of(op) if slot.optional and slot.choices
+    }
+    assert optional - set(scope.WRONG_DEFAULTS) == {"missing", "estimate", "byproduct", "rejected"}
 
 
 def test_a_new_field_cannot_lack_cases(cases, monkeypatch):
@@ -121,6 +129,11 @@ def to_12_bits(residuals):
     return [x and (np.round(np.array(x) * 4096) / 4096).tolist() for x in residuals]
 
 
+def aspect_in_single(lattice):
+    is_meant = isinstance(lattice, str) and lattice.startswith("rectangular:")
+    return f"rectangular:{float(np.float32(lattice.partition(':')[2]))}" if is_meant else lattice
+
+
 def first_lattice(lattice):
     return lattice[0] if isinstance(lattice, list) and isinstance(lattice[0], str) else lattice
 
@@ -134,6 +147,10 @@ def first_lattice(lattice):
         (only("readout_variance", math.sqrt), "sigma-for-variance", "making this mistake"),
         (only("incoming_frame", lambda x: x.replace("Y", "X")), "ignored-field", "`incoming_frame` with Y as X"),
         (only("residuals", first_twelve), "ignored-field", "sizes above"),
+        (only("incoming_frame", lambda x: x[::-1]), "ignored-field", "`incoming_frame` reversed"),
+        (only("lattice", aspect_in_single), "input-precision", "`lattice:rectangular` to single precision"),
+        (lambda x: {"rule": x.get("rule", "closest-coset")}, "ignored-field", "`rule` with a wrong default"),
+        (lambda x: {"incoming_frame": None} if "pair" in x else {}, "ignored-field", "absent beside `task:transport`"),
         (lambda _: {"sector_priors": None}, "ignored-field", "`sector_priors` as absent"),
     ],
 )
@@ -142,6 +159,27 @@ def test_a_subtly_wrong_decode_fails_and_is_named(cases, change, mistake, eviden
     own = [case for case in own if is_quick(case) or (evidence == "sizes above" and not case.is_integral)]
     [found] = diagnose(greet(changed("decode", change)).run_all(own))
     assert (found.mistake, evidence in found.evidence) == (mistake, True), found
+
+
+def diagonal(covariance):
+    return np.diag(np.diag(covariance)).tolist() if isinstance(covariance, list) else covariance
+
+
+@pytest.mark.parametrize(
+    ("change", "without"),
+    [
+        (only("covariance", diagonal), "covariance:joint rejected noise lattice:list"),
+        (only("lattice", lambda x: x[::-1] if isinstance(x, list) else x), "lattice:d4 lattice:rows lattice:object"),
+        (lambda x: {"incoming_frame": None} if "readings" in x else {}, "syndrome"),
+        (lambda x: {"rule": "exact"} if "readings" in x else {}, "syndrome"),
+        (lambda x: {"lattice": "square"} if "readings" in x else {}, "lattice:list"),
+        (only("residuals", lambda x: x[:14] + [[0, 0]] * len(x[14:])), "graph:code"),
+    ],
+)
+def test_a_mistake_in_one_context_is_caught_whatever_else_is_declined(cases, change, without):
+    selection = Selection(ops=["decode"], without=[*without.split(), "reals"], without_flags=["quadrature"])
+    own = [case for case in selection.of(cases) if is_witness(case)]
+    assert any(fails(case, case.input | change(case.input)) for case in own if change(case.input))
 
 
 def test_what_an_adapter_declines_is_not_sent_and_is_named_in_the_verdict(cases):

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from graphgkp.conformance.drivers.in_process import PythonAdapter
-from graphgkp.conformance.extensions import baseline
+from graphgkp.conformance.extensions import baseline, kind_of
 from graphgkp.conformance.gaps import gaps_of
 from graphgkp.conformance.grading import Outcome
 from graphgkp.conformance.replies import Reply, ReplyKind
@@ -53,6 +53,7 @@ def baseline_of(cases):
             "size": max(map(size_of, inputs)),
             "features": sorted(frozenset.union(*(features := [features_of(op, x) for x in inputs]))),
             "always": sorted(frozenset.intersection(*features) & {x.feature for x in slots_of(op) if x.optional}),
+            "kinds": sorted({kind_of(op, x) for x in inputs}),
         }
         for op, inputs in sent.items()
     }
@@ -111,6 +112,18 @@ def test_needing_a_field_that_was_always_given_is_named(cases):
     found = greet(Faulty(lambda x: "order" not in x)).run_all([first, bare])
     assert found.ok
     assert "inputs without order" in str(gaps_of(found))
+
+
+@pytest.mark.parametrize("hello", [{}, {"without": ["noise"]}])
+def test_fields_that_never_came_together_are_excused_unless_the_adapter_declines_any(cases, hello):
+    def decide(x):
+        assert "syndrome" not in x or x["task"] == "memory"
+        return answer("decide", x, digits=14)
+
+    own = [case for case in of(cases, "decide") if "syndrome" in case.input or "/tie-" in case.id]
+    found = greet(PythonAdapter({"hello": lambda _: hello, "decide": decide})).run_all(own)
+    assert found.ok is not bool(hello)
+    assert hello or "rule, syndrome)" in str(gaps_of(found).features)
 
 
 @pytest.mark.parametrize("which", [0, -1])

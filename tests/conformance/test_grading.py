@@ -117,7 +117,8 @@ def test_sectors_are_neither_repeated_nor_left_out(case):
 def test_a_less_reliable_word_is_wrong():
     messages = []
     for chosen in (case for case in VALID if case.op == "reliable_branch"):
-        fields = {name: chosen.input[name] for name in ("graph", "task", "available")}
+        fields = {name: chosen.input[name] for name in ("graph", "task", "available") if name in chosen.input}
+        fields.setdefault("available", ["WXYZ"] * len(chosen.input["posteriors"]))
         lightest = answer("select_branch", fields | {"policy": "minimal"})
         messages.append(grade(chosen, as_reply(chosen.expected | lightest), PROFILES["float64"]).message)
     assert {message.partition(": expected")[0] for message in messages} == {"", "word: its expected error"}

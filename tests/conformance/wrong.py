@@ -142,7 +142,7 @@ patched("block not oriented", "compile", block, "orientation_sign", lambda f: la
 
 slip("any X and Z taken for a pair", "accessibility", is_pair=lambda self, outputs: True)
 misreading("mask digits reversed", "reliability",
-           lambda x: {"erasures": x["erasures"][::-1]} if isinstance(x.get("erasures"), list) else {})
+           lambda x: {"erasures": x["erasures"][::-1]} if isinstance(x.get("erasures"), list) else {}, "ignored-field")
 
 slip("output always oriented as X, Z", "branch", orientation=lambda *_: ["X", "Z"])
 slip("incoming frame ignored", "signed_outcomes decide", "ignored-field", frame_bit=lambda *_: 0)

@@ -107,8 +107,8 @@ MUTANTS = {
     "policy-reaches-accessibility": (
         "branches.policy",
         "lightest_pattern",
-        "x_representatives(code)",
-        "x_representatives(code)[:1]",
+        "limits.GRAPH_BLOCKS)",
+        "limits.GRAPH_BLOCKS)[:1]",
     ),
     "multivariate-polynomial": ("branches.reliability", "reliability_under", "mask[::-1]", "mask"),
     "loss-amplification": ("noise.channel", "loss_variance", "is Amplification.AFTER", "is Amplification.BEFORE"),

@@ -115,6 +115,7 @@ class Session:
 
 def _untaken(case: Case, novelty: Novelty) -> Result:
     omissions = tuple(f"inputs without {name}" for name in sorted(novelty.omitted))
+    omissions += (f"inputs with just ({novelty.kind})",) if novelty.kind else ()
     names = [*outermost(sorted(novelty.features)), *omissions, *[f"the size {novelty.size}"] * bool(novelty.size)]
     message = f"the adapter does not seem to take {' or '.join(names)}"
     return Result(case, Outcome.UNSUPPORTED, message, omissions=omissions)
@@ -146,7 +147,13 @@ def greet(
     if invalid is not None:
         support = replace(support, validates=invalid)
     return Session(
-        adapter, tolerance, support, notes, mute=reply.kind is ReplyKind.TIMED_OUT, answered=not reply.is_fault
+        adapter,
+        tolerance,
+        support,
+        notes,
+        mute=reply.kind is ReplyKind.TIMED_OUT,
+        answered=not reply.is_fault,
+        experiences=Experiences(declines=bool(support.without)),
     )
 
 

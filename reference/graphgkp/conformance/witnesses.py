@@ -14,25 +14,29 @@ from graphgkp.conformance.replies import Reply, refusal
 from graphgkp.conformance.tolerance import PROFILES
 from graphgkp.errors import InputError
 from graphgkp.exact.codes.code import graph_code, is_small
-from graphgkp.protocol.features import features_of, filled_slots
+from graphgkp.protocol.features import features_of, filled_slots, numbers_in, size_of
 from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.protocol.server import answer
 from graphgkp.protocol.shapes import Json
 from graphgkp.vectors.cases import Case
+from graphgkp.vectors.coverage.contexts import ALONE, contexts_of, surplus, without
 from graphgkp.vectors.coverage.misreadings import (
+    DEFAULTED,
     ROUNDED,
     SINGLE_BITS,
     TRUNCATED,
     Misreading,
     edited,
     effective_misreadings,
+    has_full_width,
     is_full_width,
     misread,
+    misreadings_in_context,
     rounded,
     with_reals,
 )
 from graphgkp.vectors.coverage.scope import is_shorthand, valid_features
-from graphgkp.vectors.coverage.space import LARGE, SHORTHAND, variations_of, varied_input
+from graphgkp.vectors.coverage.space import LARGE, SHORTHAND, defaulted, variations_of, varied_input
 from graphgkp.vectors.coverage.variations import PLAIN, Variation
 from graphgkp.vectors.generation.draws import Draws
 from graphgkp.vectors.generation.setting import Setting
@@ -51,8 +55,9 @@ _RANGE = (2.0**-6, 16.0)
 
 
 def goals_of(op: str) -> list[Misreading]:
-    """What the cases of an op must show: that each feature is given, and that each misreading fails."""
-    return [*(Misreading(feature, GIVEN) for feature in valid_features(op)), *effective_misreadings(op)]
+    """What the cases of an op must show: that each feature is given, and that each misreading fails anywhere."""
+    given = (Misreading(feature, GIVEN) for feature in valid_features(op))
+    return [*given, *effective_misreadings(op), *misreadings_in_context(op)]
 
 
 def is_witness(case: Case) -> bool:
@@ -88,6 +93,10 @@ def _beside_a_step(op: str, fields: Json, steps: tuple[str | int, ...]) -> Itera
         yield edited(fields, [(steps, value if is_full_width(value) else math.nextafter(value, high))])
 
 
+def _has_reals(op: str, fields: Json) -> bool:
+    return any(each.slot.holds_reals and any(numbers_in(each.value)) for each in filled_slots(op, fields))
+
+
 @dataclass
 class Search:
     """The goals of one op that no case has met yet, and the cases found so far."""
@@ -104,17 +113,25 @@ class Search:
         """The open goals that an input might meet. One in shorthand is not sent to everyone, so it meets no other."""
         features, changed = features_of(self.op, fields), misread(self.op, fields)
         short = any(map(is_shorthand, features))
+        several = size_of(fields) > 1 or not {"graph", "graphs"} & features
+        telling = several and (has_full_width(self.op, fields) or not _has_reals(self.op, fields))
         return {
-            goal: changed.get(goal)
+            goal: changed.get(goal.anywhere)
             for goal in self.open
-            if (goal in changed or (goal.how == GIVEN and goal.feature in features))
+            if (goal.anywhere in changed or (goal.how == GIVEN and goal.feature in features))
             and short == is_shorthand(goal.feature)
+            and (not goal.context or ((telling or goal.anywhere == TRUNCATED) and self._is_just_in(features, goal)))
         }
+
+    def _is_just_in(self, features: frozenset[str], goal: Misreading) -> bool:
+        return goal.context in (ALONE, *features) and not surplus(self.op, features, goal.feature, goal.context)
 
     def credit(self, case: Case, only: Callable[[Misreading], bool] = bool) -> list[Misreading]:
         """Close the goals that a case meets, and return them."""
         chances = {goal: changed for goal, changed in self._chances(case.input).items() if only(goal)}
-        met = [goal for goal, changed in chances.items() if changed is None or fails(case, changed())]
+        changes = {goal.anywhere: changed for goal, changed in chances.items()}
+        caught = {goal for goal, changed in changes.items() if changed is None or fails(case, changed())}
+        met = [goal for goal in chances if goal.anywhere in caught]
         self._tries.update(chances.keys())
         self.open = [goal for goal in self.open if goal not in met and self._tries[goal] < self.most_tries]
         return met
@@ -146,15 +163,24 @@ class Search:
         self.found.append(_described(case, met))
         return True
 
-    def _try(self, variation: Variation, draws: Draws, setting: Setting) -> bool:
+    def _trimmed(self, fields: Json, context: str) -> list[Json]:
+        """The input without what is surplus to an open goal of the context, for each such goal."""
+        features = features_of(self.op, fields)
+        goals = (x for x in self.open if x.context == context and x.feature in (*features, TRUNCATED.feature))
+        spare = dict.fromkeys(frozenset(surplus(self.op, features, goal.feature, context)) for goal in goals)
+        return [without(self.op, fields, each) for each in spare]
+
+    def _try(self, variation: Variation, draws: Draws, setting: Setting, context: str) -> bool:
+        if variation is LARGE and TRUNCATED._replace(context=context) not in self.open:
+            return False
         try:
-            fields = varied_input(self.op, variation, draws, setting)
+            fields = varied_input(self.op, variation, draws, setting, context)
         except InputError:
             return False
-        if variation is LARGE and TRUNCATED not in self.open:
-            return False
-        kept = self.offer(fields)
-        for each in filled_slots(self.op, fields) if variation is not LARGE else ():
+        kept = sum(map(self.offer, self._trimmed(fields, context) if context else [fields])) > 0
+        if not context and any(goal.how == DEFAULTED for goal in self.open):
+            kept |= sum(map(self.offer, defaulted(self.op, fields, setting))) > 0
+        for each in filled_slots(self.op, fields) if variation is not LARGE and not context else ():
             stepped = each.steps[0] in _STEPPED and each.steps[0] not in setting.choices
             if stepped and Misreading(each.slot.feature, ROUNDED) in self._chances(fields):
                 steps = (*each.steps, draws.below(len(each.value))) if isinstance(each.value, list) else each.steps
@@ -180,17 +206,22 @@ class Search:
         """The first round keeps to the first lattice and rule, which most adapters take."""
         usual = replace(setting, lattices=setting.lattices[:1], rules=setting.rules[:1])
         for patience, drawn in list(zip(_PATIENCE, (usual, setting), strict=True))[:rounds]:
-            for variation in variations_of(self.op, setting):
-                number = misses = 0
-                while self.open and misses < patience * (3 if variation in (PLAIN, SHORTHAND) else 1):
-                    draws = Draws(f"{self.op}/{seed}/{variation.name}/{patience}/{number}")
-                    number, misses = number + 1, 0 if self._try(variation, draws, drawn) else misses + 1
+            for context, variation in product((*contexts_of(self.op), ""), variations_of(self.op, setting)):
+                number, misses, most = 0, 0, patience * (3 if variation in (PLAIN, SHORTHAND) else 1)
+                while misses < most and any(goal.context == context for goal in self.open):
+                    draws = Draws(f"{self.op}/{seed}/{variation.name}{context}/{patience}/{number}")
+                    kept = self._try(variation, draws, setting if context else drawn, context)
+                    number, misses = number + 1, 0 if kept else misses + 1
 
 
 def _described(case: Case, met: Sequence[Misreading]) -> Case:
     shown = [goal for goal in met if goal.how != GIVEN] or met
     hunts = {"input-precision" if goal.how == ROUNDED else "ignored-field" for goal in shown if goal.how != GIVEN}
-    flags = (*(flag for flag in case.flags if flag != "quadrature"), *sorted(hunts), *["large"] * (TRUNCATED in met))
+    flags = (
+        *(flag for flag in case.flags if flag != "quadrature"),
+        *sorted(hunts),
+        *["large"] * (TRUNCATED in (goal.anywhere for goal in met)),
+    )
     if fails(case, with_reals(case.op, case.input, partial(rounded, SINGLE_BITS)), "float32"):
         flags = (*flags, "double-precision")
     flags = (*flags, *["quadrature"] * case.is_integral)

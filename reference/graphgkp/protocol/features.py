@@ -100,10 +100,14 @@ def _slots(slot: Slot) -> Iterator[Slot]:
         yield from _slots(each)
 
 
+def root_slot(op: str) -> Slot:
+    return Slot("", OPERATIONS[op].input_schema)
+
+
 @cache
 def slots_of(op: str) -> tuple[Slot, ...]:
     """Every place that an input of the op can fill. An array of numbers is one place."""
-    return tuple(_slots(Slot("", OPERATIONS[op].input_schema)))[1:]
+    return tuple(_slots(root_slot(op)))[1:]
 
 
 def _fits(schema: Schema, value: Any) -> bool:
@@ -160,7 +164,7 @@ def _filled(slot: Slot, steps: tuple[str | int, ...], value: Any, fields: Json) 
 
 def filled_slots(op: str, fields: Json) -> list[Filled]:
     """Every place that a valid input fills, outermost first."""
-    return list(_filled(Slot("", OPERATIONS[op].input_schema), (), fields, fields))[1:]
+    return list(_filled(root_slot(op), (), fields, fields))[1:]
 
 
 def numbers_in(value: Any) -> Iterator[Any]:

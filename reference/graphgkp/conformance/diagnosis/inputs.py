@@ -15,9 +15,10 @@ from graphgkp.conformance.grading import Outcome, Result, compare_output
 from graphgkp.conformance.results import OpSummary
 from graphgkp.conformance.tolerance import Tolerance
 from graphgkp.conformance.witnesses import exact_reply, fails
-from graphgkp.protocol.features import features_of, filled_slots, numbers_in, size_of
+from graphgkp.protocol.features import SPELLINGS, features_of, filled_slots, numbers_in, size_of
 from graphgkp.protocol.shapes import Json
 from graphgkp.vectors.cases import Case
+from graphgkp.vectors.coverage.contexts import contexts_of
 from graphgkp.vectors.coverage.misreadings import (
     ROUNDED,
     SINGLE_BITS,
@@ -82,6 +83,22 @@ def _roundings() -> Iterator[tuple[str, Callable[[Any], Any]]]:
 
 def lost_precision(summary: OpSummary, failures: Sequence[Result], tolerance: Tolerance) -> str:
     """Short inputs pass, and the answers to long ones are those of a rounded input."""
+    return _rounded_field(summary, failures, tolerance) or _rounded_form(summary, failures, tolerance)
+
+
+def _rounded_form(summary: OpSummary, failures: Sequence[Result], tolerance: Tolerance) -> str:
+    """One form of a field is rounded to single precision, such as a list of losses or a lattice's aspect."""
+    sample = [(x, misread(summary.op, x.case.input)) for x in _cheap(failures) if x.outcome is Outcome.WRONG]
+    for each in (each for each in (sample[0][1] if sample else ()) if each.how == ROUNDED):
+        if each.feature not in SPELLINGS and all(
+            each in changed and _gives_the_answer(changed[each](), result, tolerance) for result, changed in sample
+        ):
+            tried = f"all {len(sample)} failures tried"
+            return f"rounding `{each.feature}` to single precision gives the adapter's answer in {tried}"
+    return ""
+
+
+def _rounded_field(summary: OpSummary, failures: Sequence[Result], tolerance: Tolerance) -> str:
     short = sum(_is_short(result.case) for result in _passed(summary))
     long = [x for x in failures if x.outcome is Outcome.WRONG and not _is_short(x.case)]
     if short < 3 or not long or 4 * (len(failures) - len(long)) > short:
@@ -120,11 +137,19 @@ def _reproducing(summary: OpSummary, failures: Sequence[Result], tolerance: Tole
                 hits.setdefault(misreading, set()).add(result.case.id)
     small = [x.case for x in _passed(summary) if not x.case.is_integral and size_of(x.case.input) <= _SMALL]
     right = [(case, misread(summary.op, case.input)) for case in small] if hits else []
+    features = {case.id: features_of(summary.op, case.input) for case in (*small, *(x.case for x in sample))}
     found, explained = {}, set[str]()
     for misreading in sorted(hits, key=lambda misreading: -len(hits[misreading])):
-        tests = [(case, changed[misreading]) for case, changed in right if misreading in changed][: 3 * _SAMPLE]
-        if hits[misreading] - explained and not any(fails(case, changed(), "float32") for case, changed in tests):
-            found[misreading], explained = len(hits[misreading]), explained | hits[misreading]
+        if not hits[misreading] - explained:
+            continue
+        shared = frozenset.intersection(*(features[name] for name in hits[misreading]))
+        for context in ("", *(context for context in contexts_of(summary.op) if context in shared)):
+            tests = [(case, changed[misreading]) for case, changed in right if misreading in changed]
+            tests = [(case, changed) for case, changed in tests if not context or context in features[case.id]]
+            if not any(fails(case, changed(), "float32") for case, changed in tests[: 3 * _SAMPLE]):
+                found[misreading._replace(context=context)] = len(hits[misreading])
+                explained |= hits[misreading]
+                break
     return found if 2 * len(explained) >= len(sample) else {}
 
 
@@ -148,8 +173,9 @@ def _unseen_text(summary: OpSummary, failures: Sequence[Result]) -> list[str]:
 def misread_field(summary: OpSummary, failures: Sequence[Result], tolerance: Tolerance) -> str:
     """Misreadings give the adapter's own answers."""
     parts = [
-        f"reading `{misreading.feature}` {misreading.how} gives the adapter's answer in {count} of the failures tried"
-        for misreading, count in list(_reproducing(summary, failures, tolerance).items())[:_NAMED]
+        f"reading `{feature}` {how}{context and f' beside `{context}`'} gives the adapter's answer in {count} of the "
+        "failures tried"
+        for (feature, how, context), count in list(_reproducing(summary, failures, tolerance).items())[:_NAMED]
     ]
     return "; ".join(parts and parts + _unseen_text(summary, failures)).replace("` ignored", "` as absent")
 

@@ -3,7 +3,7 @@
 import copy
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -14,18 +14,21 @@ from graphgkp.protocol.features import (
     Slot,
     features_of_op,
     filled_slots,
+    is_within,
     numbers_in,
+    root_slot,
     size_of,
     slots_of,
     spelling_of,
 )
 from graphgkp.protocol.shapes import BIT, FLAGS, SIGNED_WORD, WORD, Json
-from graphgkp.vectors.coverage.scope import LARGEST, NO_EFFECT, valid_features
+from graphgkp.vectors.coverage.contexts import ALONE, contexts_of, is_declinable, is_other
+from graphgkp.vectors.coverage.scope import LARGEST, NO_EFFECT, NOT_IN_CONTEXT, WRONG_DEFAULTS, valid_features
 
 Change = Callable[[Any], Any]
 Edit = tuple[tuple[str | int, ...], Any]
 
-ROUNDED = "rounded"
+ROUNDED, REVERSED, DEFAULTED = "rounded", "reversed", "with a wrong default"
 SINGLE_BITS = 24
 _QUADRATURE_BITS = 12
 """A quadrature has too few digits to show a rounding to single precision."""
@@ -36,9 +39,16 @@ _PER_BLOCK = ("residuals", "posteriors", "erasures", "left", "offset", "displace
 class Misreading(NamedTuple):
     feature: str
     how: str
+    context: str = ""
+    """If there is one, the feature is misread only there (VERIFY-20)."""
 
     def __str__(self) -> str:
-        return f"{self.feature} {self.how}"
+        where = {"": "", ALONE: f" ({ALONE})"}.get(self.context, f" (beside {self.context})")
+        return f"{self.feature} {self.how}{where}"
+
+    @property
+    def anywhere(self) -> "Misreading":
+        return Misreading(self.feature, self.how)
 
 
 TRUNCATED = Misreading("size", "cut before the last block")
@@ -93,6 +103,22 @@ def _within_blocks(size: int, matrix: list[list[Any]]) -> list[list[Any]]:
     return [[x if i // size == j // size else 0 for j, x in enumerate(row)] for i, row in enumerate(matrix)]
 
 
+def _backwards(entries: Any) -> Any:
+    return entries[::-1]
+
+
+def _without_gaps(graph: Json) -> Json:
+    """As if the vertices ran from 0 with none missing, so that those beyond their number are lost."""
+    count = len({graph.get("input", 0), *numbers_in(graph["edges"]), *graph.get("vertices", ())})
+    return graph | {"edges": [edge for edge in graph["edges"] if max(edge) < count]}
+
+
+def _aspect_rounded(bits: int, name: str) -> str:
+    kind, _, aspect = name.partition(":")
+    value = float(parse_real(aspect))
+    return f"{kind}:{rounded(bits, value)!r}" if is_full_width(value) else name
+
+
 def _letter_as(letter: str, other: str, text: str) -> str:
     return text.replace(letter, other)
 
@@ -127,6 +153,12 @@ def _ways(slot: Slot, bits: int = SINGLE_BITS) -> dict[str, Change]:
     """How the value in a slot can be misread, by the kind of slot."""
     schema = {key: value for key, value in slot.schema.items() if key != "title"}
     ways: dict[str, Change] = {"ignored": _instead(_LEFT_OUT)} if slot.optional else {}
+    if (slot.form == "list" and "items" in schema) or schema == WORD:
+        ways[REVERSED] = _backwards
+    if slot.form == "rectangular":
+        ways[ROUNDED] = partial(_aspect_rounded, bits)
+    if "edges" in schema.get("properties", ()):
+        ways["as numbered with no gaps"] = _without_gaps
     if slot.holds_reals or slot.holds_integers:
         ways |= _ways_with_numbers(slot, bits)
     elif slot.form in slot.choices:
@@ -150,9 +182,14 @@ def _ways(slot: Slot, bits: int = SINGLE_BITS) -> dict[str, Change]:
     return ways
 
 
+def _has_default(slot: Slot) -> bool:
+    return slot.optional and slot.path.rpartition(".")[2] in WRONG_DEFAULTS
+
+
 @cache
 def misreadings_of(op: str) -> tuple[Misreading, ...]:
     found = [Misreading(slot.feature, how) for slot in slots_of(op) for how in _ways(slot)]
+    found += [Misreading(slot.path, DEFAULTED) for slot in slots_of(op) if _has_default(slot)]
     found += [Misreading(spelling, ROUNDED) for spelling in SPELLINGS if spelling in features_of_op(op)]
     return tuple(dict.fromkeys(found + [TRUNCATED] * (op in LARGEST)))
 
@@ -167,6 +204,24 @@ def effective_misreadings(op: str) -> list[Misreading]:
     features = {*valid_features(op), TRUNCATED.feature}
     possible = (each for each in misreadings_of(op) if each.feature in features)
     return [each for each in possible if not any(x.covers(op, str(each)) for x in NO_EFFECT)]
+
+
+def misreadings_in_context(op: str) -> list[Misreading]:
+    """Alone, each misreading of what may be declined. In every other context, the first of each such feature."""
+    kept = (
+        x for x in effective_misreadings(op) if x.how not in (ROUNDED, DEFAULTED) and not is_within(x.feature, "task")
+    )
+    own = [each for each in kept if each == TRUNCATED or is_declinable(op, each.feature)]
+    firsts: dict[str, Misreading] = {}
+    for each in (each for each in own if each != TRUNCATED):
+        firsts.setdefault(each.feature, each)
+    found = [
+        Misreading(each.feature, each.how, context)
+        for context in contexts_of(op)
+        for each in (own if context == ALONE else firsts.values())
+        if is_other(each.feature, context)
+    ]
+    return [each for each in found if not any(x.covers(op, str(each)) for x in NOT_IN_CONTEXT)]
 
 
 def _bits(op: str, fields: Json, slot: Slot) -> int:
@@ -210,6 +265,20 @@ def _changes(op: str, fields: Json, filled: Filled) -> dict[Misreading, Change]:
     return ways
 
 
+def _absent(op: str, fields: Json) -> Iterator[Filled]:
+    """Each field with a default that an input leaves out, filled with a wrong one."""
+    for slot, steps, value in (Filled(root_slot(op), (), fields), *filled_slots(op, fields)):
+        for name in slot.schema.get("properties", ()) if isinstance(value, dict) else ():
+            if name not in value and _has_default(inner := slot.key(name)):
+                yield Filled(inner, (*steps, name), WRONG_DEFAULTS[name])
+
+
+def with_one_default(op: str, fields: Json, chosen: Callable[[str], bool]) -> Iterator[Json]:
+    """The input with one field that has a default left out, for each such field among the chosen."""
+    slots = (each for each in filled_slots(op, fields) if _has_default(each.slot) and chosen(str(each.steps[0])))
+    return (edited(fields, [(each.steps, _LEFT_OUT)]) for each in slots)
+
+
 def misread(op: str, fields: Json) -> dict[Misreading, Callable[[], Json]]:
     """Each misreading that changes a valid input, with a function that gives the changed input.
 
@@ -223,6 +292,8 @@ def misread(op: str, fields: Json) -> dict[Misreading, Callable[[], Json]]:
         for misreading, change in _changes(op, fields, filled).items():
             if (value := change(filled.value)) != filled.value:
                 edits[misreading].append((filled.steps, value))
+    for slot, steps, value in _absent(op, fields):
+        edits[Misreading(slot.path, DEFAULTED)].append((steps, value))
     found: dict[Misreading, Callable[[], Json]] = {key: partial(edited, fields, own) for key, own in edits.items()}
     if op in LARGEST and size_of(fields) >= LARGEST[op]:
         found[TRUNCATED] = partial(_truncated, fields)

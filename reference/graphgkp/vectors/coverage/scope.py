@@ -29,6 +29,19 @@ _SIZES = {
 LARGEST = {op: size for ops, size in _SIZES.items() for op in ops.split()}
 """The size (`size_of`) that some committed case of the op reaches."""
 
+WRONG_DEFAULTS = {
+    "amplification": "before",
+    "children": "teleport",
+    "finish": "minimal",
+    "interface": "block",
+    "lattice": "hex",
+    "order": "qqpp",
+    "policy": "minimal",
+    "rule": "closest-coset",
+    "schedule": "transversal",
+}
+"""For each choice that a request may leave out, a value that is not its default."""
+
 
 @dataclass(frozen=True)
 class Exemption:
@@ -87,16 +100,40 @@ NO_EFFECT = (
     ),
     Exemption("local_rates mask_distribution", "lattice.order*", "The two orders agree on one mode."),
     Exemption("local_rates mask_distribution", "lattice.logicals *", "The rates do not name a class."),
-    Exemption(_ONE_BLOCK, "*:list first for all", "There is one block."),
+    Exemption(_ONE_BLOCK, "*:list first for all, *:list reversed", "There is one block."),
     Exemption("local_decision decode sector_posterior", "thresholds.frame *", "The op accepts no frame."),
     Exemption(f"local_decision {_RECORDS} {_FUSIONS}", "thresholds.module *", "There is no child module."),
     Exemption(_RECORDS, "thresholds.by_basis *", "The record has its word already."),
     Exemption(_RECORDS, "rejected:retained *", "Only a null residual marks a block as rejected."),
     Exemption(_RECORDS, "task:memory as transport", "With the complete syndrome they are one task."),
     Exemption("sector_posterior", "pair ignored", "Sectors refer to no pair."),
+    Exemption("carry stabilizer_phase noise_covariance", "lattice with a wrong default", "Each has one mode."),
+    Exemption("parity_action bell_posterior", "error reversed, noise.loss:list reversed", "The two play one part."),
     Exemption("joint_frame", "steps.posterior *", "The joint table takes their place."),
 )
 """Misreadings that change no answer of the op."""
+
+NOT_IN_CONTEXT = (
+    Exemption("carry stabilizer_phase noise_covariance", "lattice:list *", "Square and hexagonal blocks agree here."),
+    Exemption("lattice_* closest_point wrapped_sum", "size *", "A large lattice has one form."),
+    Exemption("*", "rejected:integrated *, rejected:retained *", "Integrals are slow, and `ignored` stands for all."),
+    Exemption("decode sector_posterior", "thresholds *", "They bound only the integral of a rejected record."),
+    Exemption(
+        "*",
+        "syndrome * readout_variance), checks * readout_variance), policy:complete-syndrome * readout_variance)",
+        "The complete syndrome has no readout.",
+    ),
+    Exemption(
+        _COSETS,
+        "generator *hex), order* *hex), observation *hex), detector* *hex)",
+        "These fields come with a lattice of their own.",
+    ),
+    Exemption("reliable_branch", "available with W *", "Only a transport needs a whole block."),
+    Exemption(
+        "bell_posterior", "covariance:block * (alone), covariance:block * rule:*", "On square blocks they cancel."
+    ),
+)
+"""Misreadings that no case must show in some or any context (VERIFY-20)."""
 
 
 def valid_features(op: str) -> list[str]:

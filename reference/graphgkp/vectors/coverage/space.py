@@ -1,5 +1,6 @@
 """The whole space of inputs: a plain one, one variation of it, and reals that need all 53 bits (VERIFY-16)."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -9,9 +10,10 @@ from graphgkp.exact.codes import catalogue
 from graphgkp.exact.codes.graph import RootedGraph, rooted_graph
 from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.protocol.shapes import Json
-from graphgkp.vectors.coverage.misreadings import with_reals
+from graphgkp.vectors.coverage.contexts import CLOSEST, HEX, READOUT, TRANSPORT, contexts_of
+from graphgkp.vectors.coverage.misreadings import with_one_default, with_reals
 from graphgkp.vectors.coverage.scope import LARGEST
-from graphgkp.vectors.coverage.variations import VARIATIONS, Plain, Variation
+from graphgkp.vectors.coverage.variations import VARIATIONS, Plain, Variation, with_noisy_readout
 from graphgkp.vectors.generation.draws import Draws
 from graphgkp.vectors.generation.inputs import INPUTS
 from graphgkp.vectors.generation.parts import Parts
@@ -96,15 +98,44 @@ def variations_of(op: str, setting: Setting) -> list[Variation]:
     return [*found, SHORTHAND, *([LARGE] if op in LARGEST and not setting.graphs else [])]
 
 
-def varied_input(op: str, variation: Variation, draws: Draws, setting: Setting) -> Json:
-    """An input that is valid more often than not."""
+def _setting_in(context: str, draws: Draws, setting: Setting) -> Setting:
+    """What the setting leaves free is square, exact and a Pauli task, but for what the context names."""
+    if not context:
+        return setting
+    task = "transport" if context == TRANSPORT else draws.word(1, "XYZ")
+    lattices = [name for name in setting.lattices if (name == "hex") == (context == HEX)][:1]
+    rules = [name for name in setting.rules if (name == "closest-coset") == (context == CLOSEST)]
+    return replace(
+        setting,
+        choices={"task": task} | setting.choices,
+        lattices=lattices or setting.lattices,
+        rules=rules or setting.rules,
+    )
+
+
+def _changed(plain: Plain, change: Callable[[Plain], Json]) -> Plain:
+    return replace(plain, fields={name: x for name, x in (plain.fields | change(plain)).items() if x is not None})
+
+
+def varied_input(op: str, variation: Variation, draws: Draws, setting: Setting, context: str = "") -> Json:
+    """An input that is valid more often than not. With a context, it is in that as often (VERIFY-20)."""
     kept = ["graphs"] * bool(setting.graphs) + ["rules"] * setting.keeps_rules
-    parts = Parts(draws, replace(setting, **{key: x for key, x in variation.setting.items() if key not in kept}))
+    own = {key: x for key, x in variation.setting.items() if key not in kept}
+    parts = Parts(draws, replace(_setting_in(context, draws, setting), **own))
     plain = Plain(op, INPUTS[op](parts), parts)
-    changed = plain.fields | variation.change(plain)
-    fields = {name: value for name, value in changed.items() if value is not None}
-    return with_reals(op, fields, plain.wide, partial(_is_free, setting))
+    plain = _changed(plain, variation.change)
+    if context == READOUT and {"outcomes", "error"} & plain.fields.keys():
+        plain = _changed(plain, with_noisy_readout)
+    return with_reals(op, plain.fields, plain.wide, partial(_is_free, setting))
+
+
+def defaulted(op: str, fields: Json, setting: Setting) -> list[Json]:
+    """The input with one field left to its default, for each that the setting leaves free."""
+    return list(with_one_default(op, fields, lambda name: name not in _fixed(setting)))
 
 
 def any_input(op: str, draws: Draws, setting: Setting) -> Json:
-    return varied_input(op, draws.pick(variations_of(op, setting)), draws, setting)
+    """Half of them are in a context, and now and then a field is left to its default."""
+    context = draws.pick(contexts_of(op) or [""]) if draws.one_in(2) else ""
+    fields = varied_input(op, draws.pick(variations_of(op, setting)), draws, setting, context)
+    return draws.pick([fields, *defaulted(op, fields, setting)]) if draws.one_in(6) else fields

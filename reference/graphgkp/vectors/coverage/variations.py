@@ -96,6 +96,22 @@ VARIATIONS += [
 ]
 
 
+@_varies("lattice", most_blocks=3)
+def _any_aspect(plain: Plain) -> Json:
+    return _named_lattice(f"rectangular:{plain.wide(plain.draws.pick([1.5, 2.5]))!r}", plain)
+
+
+@_varies("graph")
+@_varies("graphs")
+def _scattered_vertices(plain: Plain) -> Json:
+    """Their numbers have gaps, and are in another order as text."""
+    if plain.parts.setting.graphs:
+        return {}
+    graph = plain.parts.random_graph(4)
+    spread = rooted_graph([(7 * a + 2, 7 * b + 2) for a, b in graph.edges], 7 * graph.input + 2)
+    return _on_code(plain, graph_code(spread), graph_to_json(spread))
+
+
 @_varies("graph")
 @_varies("graphs")
 def _untidy_graph(plain: Plain) -> Json:
@@ -290,6 +306,10 @@ def _sector_priors(plain: Plain) -> Json:
 @_varies("incoming_frame")
 def _incoming_frame(plain: Plain) -> Json:
     return {"incoming_frame": plain.draws.word(plain.blocks)}
+
+
+def with_noisy_readout(plain: Plain) -> Json:
+    return (_noisy_detectors if "graphs" in plain.fields else _noisy_readout)(plain)
 
 
 @_varies("readout_variance graphs")
