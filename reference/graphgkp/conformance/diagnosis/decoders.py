@@ -79,7 +79,9 @@ def rightly(seen: _Seen, weights: dict[Sector, arb]) -> Iterator[list[arb]]:
 
 
 def by_class_alone(seen: _Seen, weights: dict[Sector, arb]) -> Iterator[list[arb]]:
-    yield list(map(total, _rows(seen, weights, seen.syndrome, by_class=True)))
+    """Where a check has fired, another representative of the adapter's gives the opposite outcome."""
+    sums = list(map(total, _rows(seen, weights, seen.syndrome, by_class=True)))
+    yield from (sums, sums[::-1]) if seen.branch.task.letter and seen.syndrome else (sums,)
 
 
 def without_checks(seen: _Seen, weights: dict[Sector, arb]) -> Iterator[list[arb]]:
