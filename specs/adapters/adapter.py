@@ -78,11 +78,11 @@ def signed_operator(graph, word):
     return {"class": LETTERS[letter], "sign": sign}
 
 
-def local_posterior(lattice, covariance, residual, rule):  # LOCAL-2
+def local_posterior(covariance, residual, lattice="square", rule="exact"):  # LOCAL-2
     return {"posterior": dict(zip(LETTERS, normalised(class_logs(lattice, covariance, residual, rule)), strict=True))}
 
 
-def decode(graph, lattice, covariance, residuals, word, outcomes, task, rule, pair=None):
+def decode(graph, covariance, residuals, word, outcomes, task, lattice="square", rule="exact", pair=None):
     if isinstance(covariance, list) and len(covariance) > 2:
         raise NotImplementedError("correlated blocks")
     members, measures = normalizer(graph), label(word)

@@ -11,6 +11,8 @@ import multiprocessing
 import resource
 import time
 
+import numpy as np
+
 import graphgkp
 from graphgkp import exact, fast
 
@@ -35,11 +37,11 @@ def shot_seconds(code, shots, rule):
     return seconds(lambda: fast.simulate(experiment, shots)) / shots
 
 
-def decode_seconds(code, digits=30):
+def decode_seconds(code, digits=30, noisy=None):
     branch = exact.select_pattern(code, graphgkp.Task.X, (15,) * code.blocks, "checks").branch(code, graphgkp.Task.X)
     outcomes = [None if letter == "I" else 0 for letter in exact.word_of(branch.word, code.blocks)]
     record = exact.Record(residuals=[[0.02 * i, 0.3 - 0.03 * i] for i in range(code.blocks)], outcomes=outcomes)
-    noisy = NOISE.on("hex", code.blocks)
+    noisy = noisy or NOISE.on("hex", code.blocks)
     return seconds(lambda: exact.decode(branch, noisy, record, digits=digits))
 
 
@@ -73,6 +75,13 @@ def by_digits(name, digits):
     return f"{name} at {digits} digits: {decode_seconds(graphgkp.graph_code(name), digits):.3f} s"
 
 
+def by_correlation(name, variance):
+    code = graphgkp.graph_code(name)
+    covariance = (variance * (0.8 * np.eye(2 * code.blocks) + 0.2)).round(6).tolist()
+    noisy = graphgkp.noisy_blocks("square", covariance, code.blocks)
+    return f"{name}, correlated at variance {variance}: {decode_seconds(code, noisy=noisy):.0f} s"
+
+
 def with_memory(row, *arguments):
     return f"{row(*arguments)}, peak {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB"
 
@@ -81,6 +90,7 @@ if __name__ == "__main__":
     rows = [(by_blocks, blocks) for blocks in (8, 12, 16)] + [(by_shots, 10**power) for power in (5, 6, 7)]
     rows += [(by_code, name) for name in ("surface:5", "surface:7", "tree:3,3,3", "ring:200")]
     rows += [(by_digits, "cube", digits) for digits in (30, 100, 300, 1000)] + [(by_digits, "family-11", 30)]
+    rows += [(by_correlation, "cube", 0.04), (by_correlation, "decorated-pentagon", 0.1)]
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         for row in rows:
             print(pool.apply(with_memory, row), flush=True)

@@ -94,6 +94,7 @@ def test_the_python_example_passes(run):
     status, out, _ = run("verify", "--json", "--", sys.executable, ADAPTERS / "adapter.py")
     passed = {op for op, counts in json.loads(out)["ops"].items() if counts["passed"] > 40}
     assert (status, passed) == (0, {"signed_operator", "local_posterior", "decode"})
+    assert json.loads(out)["notes"] == []  # No crash was excused.
 
 
 @pytest.mark.skipif(shutil.which("cc") is None, reason="There is no C compiler.")
