@@ -24,7 +24,8 @@ from graphgkp.formats.text.numbers import parse_real, parse_reals, whole_number
 NOISE_TERMS = ("preparation", "gate", "ancilla", "feedforward", "detector")
 
 _MAY_BE_OUT_OF_RANGE = re.compile(r"[eE][+-]?[0-9]{3}|[0-9]{100}")
-_STRING_OR_CONSTANT = re.compile(r'"(?:[^"\\]|\\.)*+"|(NaN|Infinity)')
+_STRING = r'"(?:[^"\\]|\\.)*+"'
+_STRING_OR_CONSTANT = re.compile(_STRING + "|(NaN|Infinity)")
 
 
 def load_json(text: str | bytes, *, first_line: int = 1) -> Any:
@@ -61,7 +62,7 @@ def with_infinities_as_text(text: str) -> str:
     """JSON with "inf" and "-inf" in place of the constants that Python writes for them."""
     if "Infinity" not in text:
         return text
-    return re.sub(r'"(?:[^"\\]|\\.)*+"|(-?)Infinity', lambda x: x[0] if x[1] is None else f'"{x[1]}inf"', text)
+    return re.sub(_STRING + "|(-?)Infinity", lambda x: x[0] if x[1] is None else f'"{x[1]}inf"', text)
 
 
 def _too_deep() -> InputError:

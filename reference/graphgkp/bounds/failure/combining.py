@@ -14,7 +14,8 @@ from graphgkp.bounds.failure.words import disjoint_words, pairwise_bound, union_
 from graphgkp.bounds.rounding import Side
 from graphgkp.fast.kernels.jit import Floats, Integers, kernel
 
-_MOST_RANK = _MOST_BLOCKS = 16
+_MOST_RANK = 16
+_MOST_BLOCKS = 16
 _FEW_OUTPUTS = 12
 """With fewer for each block, disjoint logical words may give a closer lower bound than every record does."""
 

@@ -143,9 +143,9 @@ def _reproducing(summary: OpSummary, failures: Sequence[Result], tolerance: Tole
         if not hits[misreading] - explained:
             continue
         shared = frozenset.intersection(*(features[name] for name in hits[misreading]))
+        affected = [(case, changed[misreading]) for case, changed in right if misreading in changed]
         for context in ("", *(context for context in contexts_of(summary.op) if context in shared)):
-            tests = [(case, changed[misreading]) for case, changed in right if misreading in changed]
-            tests = [(case, changed) for case, changed in tests if not context or context in features[case.id]]
+            tests = [(case, changed) for case, changed in affected if not context or context in features[case.id]]
             if not any(fails(case, changed(), "float32") for case, changed in tests[: 3 * _SAMPLE]):
                 found[misreading._replace(context=context)] = len(hits[misreading])
                 explained |= hits[misreading]

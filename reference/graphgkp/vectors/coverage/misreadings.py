@@ -109,7 +109,7 @@ def _backwards(entries: Any) -> Any:
 
 def _without_gaps(graph: Json) -> Json:
     """As if the vertices ran from 0 with none missing, so that those beyond their number are lost."""
-    count = len({graph.get("input", 0), *numbers_in(graph["edges"]), *graph.get("vertices", ())})
+    count = size_of({"graph": graph}) + 1
     return graph | {"edges": [edge for edge in graph["edges"] if max(edge) < count]}
 
 
