@@ -7,6 +7,7 @@ import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+import math
 import resource
 import sys
 import time
@@ -33,10 +34,11 @@ def tower(graph, lattice, whole=False):
     return Tower(code, blocks_for(lattice, code.blocks), Noise(sigma="0.15"), X, whole)
 
 
-def failure(loss, depth, most):
-    code = graph_code("cube")
-    found = bound_failure([code] * depth, noisy(code, "square", loss), X)
-    return f"failure, cube, loss {loss}, depth {depth}", found.lower, found.upper, found.upper <= most * found.lower
+def failure(loss, depth, most, graph="cube"):
+    code = graph_code(graph)
+    strategy = Strategy(task="X", policy="greedy") if code.blocks > 20 else X
+    found = bound_failure([code] * depth, noisy(code, "square", loss), strategy)
+    return f"failure, {graph}, loss {loss}, depth {depth}", found.lower, found.upper, found.upper <= most * found.lower
 
 
 def error(graph, lattice, most):
@@ -58,6 +60,8 @@ def certificate():
 def figures():
     jobs = [(failure, "0.2", 1, 1.05), *((failure, x, 1, 1.25) for x in ("0.1", "0.04", "0.02", "0.01"))]
     jobs += [(failure, "0.234", 4, 10), (estimate,), (certificate,)]
+    large = ("color:5", "surface:5", "surface:7", "surface:11")
+    jobs += [(failure, x, 1, math.inf, graph) for graph in large for x in ("0.05", "0.1", "0.2")]
     jobs += [(error, g, x, most) for g, most in (("single-block", 1.02), ("cube", 3)) for x in ("square", "hex")]
     passed = True
     for job, *arguments in jobs:

@@ -151,11 +151,11 @@ def large_holds(*case):
     *arguments, sampled = large_case(*case)
     found = bound_failure(*arguments, effort=0.01)
     assert any("logical words" in note for note in found.notes)
-    return sampled.low / 50 < found.lower <= sampled.high and sampled.low <= found.upper < 2 * sampled.high
+    return sampled.low / 2 < found.lower <= sampled.high and sampled.low <= found.upper < 2 * sampled.high
 
 
 @pytest.mark.parametrize("case", [("surface:5", "square", "0.14"), ("color:5", "hex", "0.13")])
-def test_a_large_code_is_bounded_closely_from_above(case):
+def test_a_large_code_is_bounded_closely(case):
     assert large_holds(*case)
 
 
@@ -164,6 +164,7 @@ def test_a_large_code_is_bounded_closely_from_above(case):
     [
         ("bounds.failure.words", "_centred_sum", "long + np.pad", "long + 0.5 * np.pad"),
         ("bounds.failure.words", "disjoint_words", "costs[block] = math.inf", "pass"),
+        ("bounds.failure.channels", "erasure_channel", "np.array([0.0, failure])", "np.array([failure, failure])"),
     ],
     ids=lambda mutant: mutant[1],
 )

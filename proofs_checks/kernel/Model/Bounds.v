@@ -1,4 +1,4 @@
-(* Binary channels, the channel of a module under one word, and the union step (BOUND-2, BOUND-5, BOUND-6). *)
+(* Binary channels, the channel of a module under one word, and its bounds by words (BOUND-2, BOUND-5, BOUND-6, BOUND-18). *)
 From Coq Require Import Reals List Permutation.
 From GraphGKP Require Import Model.Gaussian.
 Import ListNotations.
@@ -57,6 +57,18 @@ Fixpoint pairwise (blocks : list (nat * channel)) (s : nat) (u v : R) : R :=
     let on_word := pairwise rest (Nat.lxor s column) in
     pairwise rest s u v + total (fun a b => on_word (u * a) (v * b) + on_word (u * b) (v * a)) c
   end.
+
+(* An error is a set of flips, as a mask, and p is its probability together with one record. Among the errors of one
+   syndrome, a logical word takes each to another that flips the observable the other way. It is given a share. *)
+Definition logical_share (errors : list nat) (flips : nat -> bool) (w : nat * R) :=
+  closed errors (fst w) /\ (forall x, In x errors -> flips (Nat.lxor x (fst w)) = negb (flips x)) /\ 0 <= snd w.
+Definition confusion (p : nat -> R) (x word : nat) := Rmin (p x) (p (Nat.lxor x word)).
+
+(* The shares of an error's confusions with each word, less those of its confusions with two words at once. *)
+Definition counted_once (p : nat -> R) (shares : list (nat * R)) (x : nat) :=
+  finite_sum (fun w => (snd w + snd w * snd w / 2) * confusion p x (fst w)) shares
+  - finite_sum (fun w => snd w * finite_sum (fun v =>
+      snd v * Rmin (confusion p x (fst w)) (confusion p x (fst v))) shares) shares.
 
 (* The table of one record, from each block's column and its two weights. *)
 Definition decoded (blocks : list (nat * (R * R))) : table :=

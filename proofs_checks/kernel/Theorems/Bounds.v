@@ -1,7 +1,7 @@
 (* The inequalities behind the certified bounds, for any number of blocks. Definitions: Model/Bounds.v. *)
 From Coq Require Import Reals List.
 From GraphGKP Require Import Model.Gaussian Model.Bounds.
-From GraphGKP Require Lemmas.Bounds.
+From GraphGKP Require Lemmas.Bounds Lemmas.Overlaps.
 Import ListNotations.
 Local Open Scope R_scope.
 
@@ -45,6 +45,19 @@ Proof. apply Lemmas.Bounds.union_step. Qed.
 Theorem pairwise_step states blocks : finite_sum no_flip states = 1 -> Forall (fits states) blocks ->
   Forall (fun b => total Rplus (snd b) = 1) blocks -> failure (module states blocks) <= pairwise blocks 1 (/ 2) (/ 2).
 Proof. apply Lemmas.Bounds.pairwise_step. Qed.
+
+(* On one record and syndrome, the less likely value of the observable weighs at least what any logical words give,
+   in any shares, less their overlaps. *)
+Theorem overlap_step errors flips p shares : (forall x, 0 <= p x) -> Forall (logical_share errors flips) shares ->
+  let weight value := finite_sum (fun x => if Bool.eqb (flips x) value then p x else 0) errors in
+  finite_sum (counted_once p shares) errors <= Rmin (weight true) (weight false).
+Proof. apply Lemmas.Overlaps.overlap_step. Qed.
+
+(* The one word of two blocks under a check meets those hypotheses, and its whole share gives the failure exactly. *)
+Example one_word_is_tight a b : 0 <= a -> 0 <= b ->
+  let p x := if Nat.eqb x 0 then a else b in let errors := [0; 3]%nat in let shares := [(3%nat, 1)] in
+  Forall (logical_share errors Nat.odd) shares /\ finite_sum (counted_once p shares) errors = Rmin a b.
+Proof. apply Lemmas.Overlaps.one_word_is_tight. Qed.
 
 (* A module's channel has no negative entry and has total mass 1, so it can be a block of the next level. *)
 Theorem module_is_channel states blocks : finite_sum no_flip states = 1 -> closed states 1 ->

@@ -17,6 +17,7 @@ from graphgkp.bounds.failure.channels import Channel, binned
 from graphgkp.bounds.failure.coarsening import coarsened
 from graphgkp.bounds.failure.combining import Combiner, bit_of
 from graphgkp.bounds.failure.modules import reading
+from graphgkp.bounds.failure.overlaps import overlap_bound
 from graphgkp.bounds.failure.words import pairwise_bound, union_bound
 from graphgkp.bounds.rounding import Side
 from graphgkp.bounds.threshold.certificate import basin
@@ -94,12 +95,14 @@ def block_enclosure() -> None:
 @claim(
     Evidence.EXHAUSTIVE,
     "X and Y on family-6, family-7 and the cube, with a channel of two outputs on each block; every record and error.",
-    kernel="worse_blocks_give_a_worse_module module_is_channel failure_below_bhattacharyya union_step pairwise_step",
+    argued="That parts, symmetries and revealed flips keep a bound, and that records sum to the words' overlaps.",
+    kernel="worse_blocks_give_a_worse_module module_is_channel failure_below_bhattacharyya union_step pairwise_step "
+    "overlap_step",
     quick=False,
 )
 def module_enclosure() -> None:
     """A module's two channels enclose the best rule's failure, and its logical words bound that and its Bhattacharyya
-    sum (BOUND-5, BOUND-6).
+    sum (BOUND-5, BOUND-6, BOUND-18).
     """
     bit = bit_of(Channel(*(np.array(own, dtype=float) for own in zip(*_OUTPUTS, strict=True))))
     for name, task in product(("family-6", "family-7", "cube"), (Task.X, Task.Y)):
@@ -114,6 +117,8 @@ def module_enclosure() -> None:
         lower, upper = (Combiner(s, 1e6, 256, lambda _: None)(columns, [bit] * count).channel.risk(s) for s in Side)
         require(lower <= truth <= upper <= 1.001 * lower, "the failure is enclosed, closely", graph=name, task=task)
         require(truth <= pairwise_bound(columns, [bit.channel] * count, 1e6), "the words' total is no less", graph=name)
+        overlapping = overlap_bound(columns, [bit.channel] * count, [bit.bhattacharyya] * count, 1e8)
+        require(0 < overlapping <= truth, "the words less their overlaps give no more", graph=name, task=task)
         revealed = Combiner(Side.LOWER, 1, 256, lambda _: None)(columns, [bit] * count).risk(Side.LOWER)
         require(revealed <= truth, "disjoint words give no more", graph=name, task=task)
         roots = Fraction(2 * sum(math.isqrt(a * b) + 1 for a, b in outputs), 64**count)

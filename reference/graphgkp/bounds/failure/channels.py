@@ -50,6 +50,12 @@ def hard_channel(failure: float) -> Channel:
     return Channel(outward(np.array([1 - wrong]), Side.UPPER), np.array([wrong]))
 
 
+def erasure_channel(failure: float) -> Channel:
+    """No worse than any channel that fails at least this often."""
+    right, wrong = np.array([outward(1 - 2 * failure, Side.LOWER), failure]), np.array([0.0, failure])
+    return Channel(right[right > 0], wrong[right > 0])
+
+
 def merged(right: Floats, wrong: Floats, roundings: float) -> Channel:
     """Outputs that each join several true ones, which can only be worse."""
     kept = right > 0

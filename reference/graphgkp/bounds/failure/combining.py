@@ -2,36 +2,39 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
 
-from graphgkp.bounds.failure.channels import BIN_SHIFT, BINS, Channel, from_bins, hard_channel
+from graphgkp.bounds.failure.channels import BIN_SHIFT, BINS, Channel, erasure_channel, from_bins, hard_channel
 from graphgkp.bounds.failure.coarsening import coarsened
+from graphgkp.bounds.failure.overlaps import overlap_bound
 from graphgkp.bounds.failure.parities import Columns, detachable, orbits, rank, relevant
 from graphgkp.bounds.failure.words import disjoint_words, pairwise_bound, union_bound
-from graphgkp.bounds.rounding import Side
+from graphgkp.bounds.rounding import Side, outward
 from graphgkp.fast.kernels.jit import Floats, Integers, kernel
 
 _MOST_RANK = 16
 _MOST_BLOCKS = 16
 _FEW_OUTPUTS = 12
-"""With fewer for each block, disjoint logical words may give a closer lower bound than every record does."""
+"""With fewer for each block, the logical words may give a closer lower bound than every record does."""
 
 
 @dataclass(frozen=True, eq=False)
 class Bit:
-    """One side's knowledge of a bit: a channel, and on the upper side bounds on the true one's two chief scores."""
+    """One side's knowledge of a bit: a channel, and bounds on the true one's two chief scores."""
 
     channel: Channel
     bhattacharyya: float
     failure: float
+    """This and the Bhattacharyya sum are upper bounds, on the upper side alone."""
+    least_failure: float = 0.0
 
     def risk(self, side: Side, cap: float = 0.5) -> float:
         """A bound on the mean of min(claimed error, cap)."""
         risk = self.channel.risk(side, cap)
-        return min(risk, self.failure) if side is Side.UPPER else risk
+        return min(risk, self.failure) if side is Side.UPPER else max(risk, outward(2 * cap * self.least_failure, side))
 
 
 def bit_of(channel: Channel, union: float = 1.0, pairwise: float = 0.5) -> Bit:
@@ -124,8 +127,12 @@ class Combiner:
             union, pairwise = union_bound(columns, sums), pairwise_bound(columns, channels, self._work)
             return bit_of(hard_channel(min(union / 2, pairwise)) if listed is None else listed, union, pairwise)
         found = [] if listed is None else [bit_of(listed)]
-        found += [self._revealed(columns, bits)] if outputs < _FEW_OUTPUTS and len(columns) > 2 else []
-        return max(found, key=lambda bit: bit.risk(self.side))
+        if outputs >= _FEW_OUTPUTS or len(columns) == 2:
+            return found[0]
+        found.append(self._revealed(columns, bits))
+        least = max(overlap_bound(columns, channels, sums, self._work), *(bit.risk(self.side) for bit in found))
+        found.append(bit_of(erasure_channel(least)))
+        return replace(max(found, key=lambda bit: bit.bhattacharyya), least_failure=least)
 
     def _revealed(self, columns: Columns, bits: Sequence[Bit]) -> Bit:
         """Revealing the flips up to some disjoint words leaves the parity of as many repetition codes."""

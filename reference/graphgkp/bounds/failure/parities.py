@@ -9,10 +9,14 @@ from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
 from graphgkp.errors import require_at_most
 from graphgkp.exact.codes import gf2
+from graphgkp.fast.kernels.jit import Booleans, Bytes, Floats
 
 Columns = tuple[int, ...]
+_Listed = tuple[Floats, Bytes]
 T = TypeVar("T")
 
 _MOST_FOR_ALL_PARTS, _MOST_FOR_PAIRS = 12, 40
@@ -127,3 +131,17 @@ def lightest_word(columns: Columns, costs: Sequence[float]) -> tuple[float, tupl
     """The least total cost of a logical word, and its blocks."""
     start: tuple[float, tuple[int, ...]] = (0, ())
     return over_words(columns, start, lambda word, i: (word[0] + costs[i], (*word[1], i)), min)
+
+
+def lightest_words(columns: Columns, costs: Sequence[float], count: int) -> Booleans:
+    """The logical words of least cost, in rising order. Each is a row that says which blocks it flips."""
+    alone = np.packbits(np.eye(len(columns), dtype=bool), axis=1)
+
+    def lighter(first: _Listed, second: _Listed) -> _Listed:
+        totals = np.concatenate([first[0], second[0]])
+        kept = np.argsort(totals, kind="stable")[:count]
+        return totals[kept], np.concatenate([first[1], second[1]])[kept]
+
+    empty: _Listed = np.zeros(1), np.zeros_like(alone[:1])
+    _, words = over_words(columns, empty, lambda own, i: (own[0] + costs[i], own[1] | alone[i]), lighter)
+    return np.unpackbits(words, axis=1, count=len(columns)).astype(bool)

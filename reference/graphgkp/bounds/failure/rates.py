@@ -116,7 +116,7 @@ class _Run:
     def of_any_decoder(self, module: Module, task: Task) -> float:
         """A lower bound that holds whatever is measured, erased or decided."""
         letters = (letter for letter in pauli.BASES if letter != task.letter)
-        return max(self.lower.revealed(module, letter).channel.risk(Side.LOWER) for letter in letters)
+        return max(self.lower.revealed(module, letter).risk(Side.LOWER) for letter in letters)
 
 
 def require_effort(effort: float) -> None:
