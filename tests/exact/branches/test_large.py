@@ -1,5 +1,6 @@
 """What large codes do on the trellis, against what small codes do by listing (POLICY-1, POLICY-5, RELY-5)."""
 
+import random
 from fractions import Fraction
 
 import pytest
@@ -13,7 +14,7 @@ from graphgkp.exact.branches.diagram import on_trellis
 from graphgkp.exact.branches.lightest import is_listed, lightest_on_trellis
 from graphgkp.exact.branches.pattern import is_allowed
 from graphgkp.exact.branches.policy import lightest_pattern
-from graphgkp.exact.branches.reliability import accessible_sets
+from graphgkp.exact.branches.reliability import access_diagram, accessible_sets
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.strategy import AVAILABLE
 from support.graphs import any_codes, generators
@@ -81,3 +82,15 @@ def test_a_small_code_too_wide_for_the_trellis_of_pairs_is_listed(monkeypatch):
     listed = lightest_pattern(code, Task.TRANSPORT, flags)
     monkeypatch.setattr("graphgkp.limits.PAIR_WIDTH", 20)
     assert lightest_on_trellis(code, Task.TRANSPORT, flags) == listed
+
+
+@pytest.mark.parametrize("name", ["ring:13", "parity:2,7"])
+def test_a_narrow_small_code_gets_on_its_trellis_what_listing_its_pairs_gives(name, monkeypatch):
+    code, draw = graph_code(name), random.Random(name)
+    cases = [tuple(draw.choice([*[AVAILABLE] * 6, draw.randrange(16)]) for _ in range(code.blocks)) for _ in range(8)]
+    assert not is_listed(code, Task.TRANSPORT)
+    found = [lightest_pattern(code, Task.TRANSPORT, flags) for flags in cases]
+    monkeypatch.setattr("graphgkp.exact.branches.policy.is_listed", lambda *_: True)
+    assert any(found) and found == [lightest_pattern.__wrapped__(code, Task.TRANSPORT, flags) for flags in cases]
+    sets = bytes(map(access_diagram(code, Task.TRANSPORT).holds, range(1 << code.blocks)))
+    assert sets == accessible_sets(code, Task.TRANSPORT)

@@ -171,7 +171,16 @@ def test_a_displacement_is_its_residual_plus_its_class_plus_a_stabilizer(lattice
 )
 def test_policies_pick_the_exact_word_for_any_flags(code, task, rng):
     """POLICY-5."""
-    policy = rng.choice(["minimal", "greedy", *["checks"] * (code.blocks < 9)])
+    assert_same_words(code, task, rng.choice(["minimal", "greedy", *["checks"] * (code.blocks < 9)]), rng)
+
+
+@pytest.mark.parametrize("task", [Task.Y, Task.TRANSPORT])
+@pytest.mark.parametrize("name", ["ring:13", "parity:2,7", "tree:2,2,2"])
+def test_so_does_checks_on_codes_that_are_listed_for_some_tasks_and_walked_for_others(name, task):
+    assert_same_words(graph_code(name), task, "checks", Random(name))
+
+
+def assert_same_words(code, task, policy, rng):
     flags = [[rng.choice([AVAILABLE, AVAILABLE, rng.randrange(16)]) for _ in range(code.blocks)] for _ in range(20)]
     experiment = fast.Experiment(code, noisy_blocks("square", 0.03, code.blocks), Strategy(task=task, policy=policy))
     shots = fast.run_shots(experiment, np.zeros((20, 2 * code.blocks)), flags=flags)

@@ -15,6 +15,9 @@ from graphgkp.exact.codes.pauli import LETTERS, X, Z
 from graphgkp.exact.codes.trellis import LEAST_COST, Order, contract, require_narrow, widths
 from graphgkp.exact.strategy import WHOLE, Task
 
+FEW_BLOCKS = 12
+"""Up to this many, listing is quick for every task."""
+
 
 @lru_cache(maxsize=64)
 def _width(code: StabilizerCode) -> int:
@@ -22,10 +25,10 @@ def _width(code: StabilizerCode) -> int:
 
 
 def is_listed(code: StabilizerCode, task: Task) -> bool:
-    """Whether to list the representatives instead. For the pairs of the largest small codes, that is a last resort."""
-    if task.letter or code.blocks <= limits.TRANSPORT_BLOCKS:
+    """Whether listing a small code's representatives costs less. Its pairs are many, so a narrow trellis beats them."""
+    if task.letter or code.blocks <= FEW_BLOCKS or not is_small(code):
         return is_small(code)
-    return is_small(code) and 2 * _width(code) > limits.PAIR_WIDTH
+    return 2 * _width(code) > min(limits.PAIR_WIDTH, code.blocks - 1)
 
 
 def require_searchable(code: StabilizerCode, task: Task) -> None:

@@ -1,6 +1,7 @@
 """Reliability polynomials: the chance that a task stays accessible when blocks are erased."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from itertools import groupby
 
@@ -10,6 +11,7 @@ from flint import fmpz_poly
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.diagram import Diagram, of_table, on_trellis
+from graphgkp.exact.branches.lightest import is_listed
 from graphgkp.exact.branches.pairs import partners, x_representatives
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
@@ -67,10 +69,14 @@ def accessible_sets(code: StabilizerCode, task: Task) -> bytes:
 
 @lru_cache(maxsize=256)
 def access_diagram(code: StabilizerCode, task: Task) -> Diagram:
-    """A small code's from the list of its sets, which its width cannot spoil, and a large one's on its trellis."""
+    """On the trellis, or from the list of a small code's sets where that is cheaper or the trellis is too wide."""
     _require_erasable(task)
-    listed = code.blocks <= (limits.GRAPH_BLOCKS if task.letter else limits.TRANSPORT_BLOCKS)
-    return of_table(accessible_sets(code, task)) if listed else on_trellis(code, task)
+    if code.blocks > (limits.GRAPH_BLOCKS if task.letter else limits.TRANSPORT_BLOCKS):
+        return on_trellis(code, task)
+    if not is_listed(code, task):
+        with suppress(InputError):
+            return on_trellis(code, task)
+    return of_table(accessible_sets(code, task))
 
 
 def accessibility_counts(code: StabilizerCode, task: Task) -> tuple[int, ...]:

@@ -116,6 +116,16 @@ def _commuting(stack: Integers, source: int, target: int, count: int, measured: 
 
 
 @kernel
+def with_most_checks(rows: Integers, flags: Bytes, patterns: Integers) -> None:
+    """Extend each pattern of `minimal` to that of `checks`."""
+    stack = np.empty((len(rows), len(rows) + 2), np.int64)
+    for shot in range(len(patterns)):
+        pattern, masks = patterns[shot, 0], masks_of(flags, shot, 0)
+        if pattern != NO_PATTERN:
+            patterns[shot, 0] = pattern | most_checks(rows, pattern & LIMB, masks, output_bit(pattern, 0), stack)
+
+
+@kernel
 def _select(rows: Integers, fibers: Integers, flags: Bytes, tasks: Integers, extend: bool) -> Integers:
     patterns, memory = np.full(len(tasks), NO_PATTERN), np.full((_MEMORY_SLOTS, 3), -1)
     usable, stack = np.empty((2, fibers.shape[1]), np.int64), np.empty((len(rows), len(rows) + 2), np.int64)

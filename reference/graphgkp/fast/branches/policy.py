@@ -5,30 +5,44 @@ from functools import lru_cache
 import numpy as np
 
 from graphgkp.exact.branches.growth import greedy_plan
-from graphgkp.exact.branches.lightest import require_searchable
+from graphgkp.exact.branches.lightest import FEW_BLOCKS, is_listed, require_searchable
 from graphgkp.exact.branches.policy import flag_policy
 from graphgkp.exact.codes.code import StabilizerCode, is_small
 from graphgkp.exact.recursion.levels import TASK_OF_FLAG
 from graphgkp.exact.strategy import AVAILABLE, Policy
 from graphgkp.fast.branches.flags import surviving_patterns
 from graphgkp.fast.branches.lightest import lightest_patterns
-from graphgkp.fast.branches.listed import listed_patterns
-from graphgkp.fast.branches.patterns import NO_PATTERN, NO_TASK, exist, normalizer, output_bit, packed
+from graphgkp.fast.branches.listed import listed_patterns, with_most_checks
+from graphgkp.fast.branches.patterns import NO_PATTERN, NO_TASK, exist, normalizer, output_bit, packed, sector_rows
 from graphgkp.fast.codes.bits import LIMB, LIMB_BITS, clashes, highest_in, limb_count, lowest_in, occupied
 from graphgkp.fast.kernels.jit import Booleans, Bytes, Integers, kernel
 
 
-def _minimal(code: StabilizerCode, flags: Bytes, tasks: Integers) -> Integers:
-    if is_small(code):
-        return listed_patterns(code, flags, tasks, extend=False)
+@lru_cache(maxsize=4)
+def _solved(code: StabilizerCode, cases: bytes, *, extend: bool) -> Integers:
+    """A case is each block's flag and then the task. Batches in which nothing is erased all ask for the same ones."""
+    rows = np.frombuffer(cases, np.uint8).reshape(-1, code.blocks + 1)
+    flags, tasks = rows[:, :-1].copy(), rows[:, -1].astype(np.int64)
+    asked = [TASK_OF_FLAG[letter] for letter in np.unique(tasks)]
+    if all(is_listed(code, task) for task in asked):
+        return listed_patterns(code, flags.T.copy(), tasks, extend=extend)
+    for task in asked:
+        require_searchable(code, task)
+    patterns = lightest_patterns(normalizer(code), flags, tasks)
+    if extend:
+        with_most_checks(sector_rows(code), flags.T.copy(), patterns)
+    return patterns
+
+
+def _minimal(code: StabilizerCode, flags: Bytes, tasks: Integers, *, extend: bool = False) -> Integers:
+    """With `extend`, the choice of `checks`."""
+    if code.blocks <= FEW_BLOCKS:
+        return listed_patterns(code, flags, tasks, extend=extend)
     patterns, asked = np.full((len(tasks), limb_count(code.blocks)), NO_PATTERN), np.flatnonzero(tasks != NO_TASK)
-    if not len(asked):
-        return patterns
-    for letter in np.unique(tasks[asked]):
-        require_searchable(code, TASK_OF_FLAG[letter])
-    cases = np.ascontiguousarray(np.column_stack([flags[:, asked].T, tasks[asked].astype(np.uint8)]))
-    _, first, which = np.unique(cases.view(f"V{code.blocks + 1}").ravel(), return_index=True, return_inverse=True)
-    patterns[asked] = lightest_patterns(normalizer(code), cases[first, :-1].copy(), tasks[asked[first]])[which]
+    if len(asked):
+        cases = np.ascontiguousarray(np.column_stack([flags[:, asked].T, tasks[asked].astype(np.uint8)]))
+        distinct, which = np.unique(cases.view(f"V{code.blocks + 1}").ravel(), return_inverse=True)
+        patterns[asked] = _solved(code, distinct.tobytes(), extend=extend)[which]
     return patterns
 
 
@@ -79,7 +93,7 @@ def _greedy(code: StabilizerCode, flags: Bytes, tasks: Integers) -> Integers:
 def select_patterns(code: StabilizerCode, flags: Bytes, tasks: Integers, policy: Policy) -> Integers:
     """The [shots, limbs] patterns, for [blocks, shots or more] flags and task letters."""
     if (policy := flag_policy(code, policy)) is Policy.CHECKS:
-        return listed_patterns(code, flags, tasks, extend=True)
+        return _minimal(code, flags, tasks, extend=True)
     return (_greedy if policy is Policy.GREEDY else _minimal)(code, flags, tasks)
 
 
