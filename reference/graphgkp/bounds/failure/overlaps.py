@@ -19,6 +19,7 @@ _FEWEST_WORDS, _MOST_WORDS = 16, 4096
 _FEWEST_LEVELS, _MOST_LEVELS = 16, 96
 _MOST_WEIGHT = 64
 """Longer words take too long to convolve."""
+_MOST_SHAPES = 200_000
 _ROUNDS = 30
 
 
@@ -84,24 +85,29 @@ def _numbered(keys: Integers) -> Integers:
     return np.asarray((np.cumsum(is_used, dtype=np.int32) - 1)[keys])
 
 
-def _shapes(parts: Sequence[Floats]) -> Integers:
-    """A number for each two words. Pairs with the same one have as many blocks of each channel, apart and shared."""
+def _shapes(parts: Sequence[Floats], most: float) -> Integers | None:
+    """A number for each two words, unless that takes more than `most` numbers.
+
+    Pairs with the same one have as many blocks of each channel, apart and shared.
+    """
     own = np.unique(np.column_stack([part.sum(axis=1) for part in parts]), axis=0, return_inverse=True)[1].ravel()
-    numbers = np.arange(own.max() + 1)
+    if len(numbers := np.arange(own.max() + 1)) ** 2 > 2 * most:
+        return None
     unordered = _numbered(np.maximum.outer(numbers, numbers) * len(numbers) + np.minimum.outer(numbers, numbers))
     shapes = unordered[np.ix_(own, own)]
     for part in parts:
         shared = (part @ part.T).astype(np.uint8)
         shapes = _numbered(shapes * (_MOST_WEIGHT + 1) + shared)
+        if shapes.max() >= most:
+            return None
     return shapes
 
 
-def _most_affordable(parts: Sequence[Floats], most_shapes: float) -> Integers:
+def _most_affordable(parts: Sequence[Floats], most: float) -> Integers:
     """The shapes of as many of the first words as stay within so many."""
-    shapes = _shapes([part[:_FEWEST_WORDS] for part in parts])
+    shapes, most = np.zeros((1, 1), dtype=np.int64), min(max(most, _FEWEST_WORDS**2), _MOST_SHAPES)
     while len(shapes) < len(parts[0]):
-        more = _shapes([part[: 2 * len(shapes)] for part in parts])
-        if more.max() >= most_shapes:
+        if (more := _shapes([part[: 2 * len(shapes)] for part in parts], most)) is None:
             break
         shapes = more
     return shapes
