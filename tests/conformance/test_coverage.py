@@ -25,6 +25,7 @@ from graphgkp.vectors.cases import load_cases
 from graphgkp.vectors.coverage import scope
 from graphgkp.vectors.coverage.misreadings import effective_misreadings, misread, misreadings_in_context, misreadings_of
 from graphgkp.vectors.coverage.space import variations_of
+from graphgkp.vectors.coverage.variations import GROWING, VARIATIONS
 from graphgkp.vectors.generation.setting import Setting
 
 SLOW = os.environ.get("GRAPHGKP_THOROUGH")
@@ -92,6 +93,16 @@ def test_a_new_field_cannot_lack_cases(cases, monkeypatch):
     old = OPERATIONS["boosted_fusion"]
     monkeypatch.setitem(OPERATIONS, "newer", type(old)(**vars(old) | {"optional": ("dark_counts",)}))
     assert {"dark_counts given", "dark_counts ignored", "dark_counts rounded"} <= set(map(str, goals_of("newer")))
+
+
+@pytest.mark.parametrize(
+    ("name", "goals"), [("NOT_IN_CONTEXT", misreadings_in_context), ("NOT_AT_SIZE", effective_misreadings)]
+)
+def test_each_pattern_of_what_is_not_asked_for_lifts_a_goal(name, goals, monkeypatch):
+    monkeypatch.setattr(f"graphgkp.vectors.coverage.misreadings.{name}", ())
+    every = [(op, str(goal)) for op in OPERATIONS for goal in goals(op)]
+    singly = [replace(x, patterns=pattern) for x in getattr(scope, name) for pattern in x.patterns.split(", ")]
+    assert [x for x in singly if not any(x.covers(*goal) for goal in every)] == []
 
 
 @pytest.mark.slow
@@ -182,6 +193,20 @@ def test_a_mistake_in_one_context_is_caught_whatever_else_is_declined(cases, cha
     assert any(fails(case, case.input | change(case.input)) for case in own if change(case.input))
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        only("incoming_frame", lambda x: x[:16].ljust(len(x), "I")),
+        only("readings", lambda x: x[:16] + [reading and 0 for reading in x[16:]]),
+        only("lattice", lambda x: x[:16] + x[:1] * len(x[16:]) if isinstance(x, list) else x),
+        only("noise", lambda x: x | only("loss", lambda y: np.resize(y[:8], len(y)).tolist() if np.ndim(y) else y)(x)),
+    ],
+)
+def test_one_field_that_is_cut_short_on_a_large_code_is_caught(cases, change):
+    own = [case for case in valid(cases, "decode") if "large" in case.flags]
+    assert any(fails(case, changed) for case in own if (changed := case.input | change(case.input)) != case.input)
+
+
 def test_what_an_adapter_declines_is_not_sent_and_is_named_in_the_verdict(cases):
     def local_posterior(x):
         assert "noise" not in x and not isinstance(x.get("lattice"), list) and "/" not in json.dumps(x)
@@ -264,3 +289,4 @@ def test_variations_have_names_of_their_own():
     for op in OPERATIONS:
         names = [variation.name for variation in variations_of(op, Setting())]
         assert len(names) == len(set(names))
+    assert set(GROWING) <= {variation.name for variation in VARIATIONS}

@@ -21,6 +21,7 @@ from graphgkp.protocol.shapes import Json
 from graphgkp.vectors.cases import Case
 from graphgkp.vectors.coverage.contexts import ALONE, contexts_of, surplus, without
 from graphgkp.vectors.coverage.misreadings import (
+    CUT,
     DEFAULTED,
     ROUNDED,
     SINGLE_BITS,
@@ -48,6 +49,8 @@ GIVEN = "given"
 _DIGITS = 13
 _PATIENCE = (12, 150)
 """Draws in a row that show nothing, after which a variation is left: in the first round, and in the second."""
+_SHARES = {PLAIN.name: 3, SHORTHAND.name: 3, LARGE.name: 12}
+"""These variations serve many goals, and get so many times the patience."""
 _TRIES = 25
 _STEPPED = ("thresholds", "margin")
 """Fields on which the answer depends by steps, so that only a value beside a step shows a rounding."""
@@ -171,7 +174,7 @@ class Search:
         return [without(self.op, fields, each) for each in spare]
 
     def _try(self, variation: Variation, draws: Draws, setting: Setting, context: str) -> bool:
-        if variation is LARGE and TRUNCATED._replace(context=context) not in self.open:
+        if variation is LARGE and not any((goal.how, goal.context) == (CUT, context) for goal in self.open):
             return False
         try:
             fields = varied_input(self.op, variation, draws, setting, context)
@@ -207,7 +210,7 @@ class Search:
         usual = replace(setting, lattices=setting.lattices[:1], rules=setting.rules[:1])
         for patience, drawn in list(zip(_PATIENCE, (usual, setting), strict=True))[:rounds]:
             for context, variation in product((*contexts_of(self.op), ""), variations_of(self.op, setting)):
-                number, misses, most = 0, 0, patience * (3 if variation in (PLAIN, SHORTHAND) else 1)
+                number, misses, most = 0, 0, patience * _SHARES.get(variation.name, 1)
                 while misses < most and any(goal.context == context for goal in self.open):
                     draws = Draws(f"{self.op}/{seed}/{variation.name}{context}/{patience}/{number}")
                     kept = self._try(variation, draws, setting if context else drawn, context)
@@ -220,7 +223,7 @@ def _described(case: Case, met: Sequence[Misreading]) -> Case:
     flags = (
         *(flag for flag in case.flags if flag != "quadrature"),
         *sorted(hunts),
-        *["large"] * (TRUNCATED in (goal.anywhere for goal in met)),
+        *["large"] * any(goal.how == CUT for goal in met),
     )
     if fails(case, with_reals(case.op, case.input, partial(rounded, SINGLE_BITS)), "float32"):
         flags = (*flags, "double-precision")

@@ -23,12 +23,20 @@ from graphgkp.protocol.features import (
 )
 from graphgkp.protocol.shapes import BIT, FLAGS, SIGNED_WORD, WORD, Json
 from graphgkp.vectors.coverage.contexts import ALONE, contexts_of, is_declinable, is_other
-from graphgkp.vectors.coverage.scope import LARGEST, NO_EFFECT, NOT_IN_CONTEXT, WRONG_DEFAULTS, valid_features
+from graphgkp.vectors.coverage.scope import (
+    LARGEST,
+    NO_EFFECT,
+    NOT_AT_SIZE,
+    NOT_IN_CONTEXT,
+    WRONG_DEFAULTS,
+    valid_features,
+)
 
 Change = Callable[[Any], Any]
 Edit = tuple[tuple[str | int, ...], Any]
 
 ROUNDED, REVERSED, DEFAULTED = "rounded", "reversed", "with a wrong default"
+CUT = "cut before the last block"
 SINGLE_BITS = 24
 _QUADRATURE_BITS = 12
 """A quadrature has too few digits to show a rounding to single precision."""
@@ -51,7 +59,7 @@ class Misreading(NamedTuple):
         return Misreading(self.feature, self.how)
 
 
-TRUNCATED = Misreading("size", "cut before the last block")
+TRUNCATED = Misreading("size", CUT)
 
 
 def each_number(change: Change, value: Any) -> Any:
@@ -182,6 +190,21 @@ def _ways(slot: Slot, bits: int = SINGLE_BITS) -> dict[str, Change]:
     return ways
 
 
+def _can_grow(slot: Slot) -> bool:
+    """Whether it may have an entry for each block: a field that is a word or a list, or the form `list`."""
+    is_field = not slot.form and "." not in slot.path
+    return (is_field or slot.form == "list") and (slot.schema in (WORD, SIGNED_WORD) or "items" in slot.schema)
+
+
+def _cut(slot: Slot, entries: Any) -> Any:
+    """With a blank for the last entry, or with the first where one value may stand for all."""
+    if isinstance(entries, str):
+        return entries[:-1] + "I"
+    last = entries[-1]
+    is_blanked = slot.form != "list" and all(isinstance(number, int | float | None) for number in numbers_in(last))
+    return [*entries[:-1], each_number(lambda x: x and 0, last) if is_blanked else entries[0]]
+
+
 def _has_default(slot: Slot) -> bool:
     return slot.optional and slot.path.rpartition(".")[2] in WRONG_DEFAULTS
 
@@ -191,7 +214,9 @@ def misreadings_of(op: str) -> tuple[Misreading, ...]:
     found = [Misreading(slot.feature, how) for slot in slots_of(op) for how in _ways(slot)]
     found += [Misreading(slot.path, DEFAULTED) for slot in slots_of(op) if _has_default(slot)]
     found += [Misreading(spelling, ROUNDED) for spelling in SPELLINGS if spelling in features_of_op(op)]
-    return tuple(dict.fromkeys(found + [TRUNCATED] * (op in LARGEST)))
+    if op in LARGEST:
+        found += [TRUNCATED, *(Misreading(slot.feature, CUT) for slot in slots_of(op) if _can_grow(slot))]
+    return tuple(dict.fromkeys(found))
 
 
 def rounded_somewhere(op: str) -> bool:
@@ -203,15 +228,14 @@ def effective_misreadings(op: str) -> list[Misreading]:
     """Those that change the answer to some valid input."""
     features = {*valid_features(op), TRUNCATED.feature}
     possible = (each for each in misreadings_of(op) if each.feature in features)
-    return [each for each in possible if not any(x.covers(op, str(each)) for x in NO_EFFECT)]
+    return [each for each in possible if not any(x.covers(op, str(each)) for x in (*NO_EFFECT, *NOT_AT_SIZE))]
 
 
 def misreadings_in_context(op: str) -> list[Misreading]:
     """Alone, each misreading of what may be declined. In every other context, the first of each such feature."""
-    kept = (
-        x for x in effective_misreadings(op) if x.how not in (ROUNDED, DEFAULTED) and not is_within(x.feature, "task")
-    )
-    own = [each for each in kept if each == TRUNCATED or is_declinable(op, each.feature)]
+    kept = (x for x in effective_misreadings(op) if x.how not in (ROUNDED, DEFAULTED))
+    kept = (x for x in kept if not is_within(x.feature, "task"))
+    own = [each for each in kept if each == TRUNCATED or (each.how != CUT and is_declinable(op, each.feature))]
     firsts: dict[str, Misreading] = {}
     for each in (each for each in own if each != TRUNCATED):
         firsts.setdefault(each.feature, each)
@@ -288,13 +312,18 @@ def misread(op: str, fields: Json) -> dict[Misreading, Callable[[], Json]]:
     boosts plus one {'loss': 0.125, 'boosts': 3}
     """
     edits: defaultdict[Misreading, list[Edit]] = defaultdict(list)
+    is_large = op in LARGEST and size_of(fields) >= LARGEST[op]
     for filled in filled_slots(op, fields):
-        for misreading, change in _changes(op, fields, filled).items():
+        changes = _changes(op, fields, filled)
+        # A code has one check less than it has blocks.
+        if is_large and _can_grow(filled.slot) and len(filled.value) >= LARGEST[op] - 1:
+            changes[Misreading(filled.slot.feature, CUT)] = partial(_cut, filled.slot)
+        for misreading, change in changes.items():
             if (value := change(filled.value)) != filled.value:
                 edits[misreading].append((filled.steps, value))
     for slot, steps, value in _absent(op, fields):
         edits[Misreading(slot.path, DEFAULTED)].append((steps, value))
     found: dict[Misreading, Callable[[], Json]] = {key: partial(edited, fields, own) for key, own in edits.items()}
-    if op in LARGEST and size_of(fields) >= LARGEST[op]:
+    if is_large:
         found[TRUNCATED] = partial(_truncated, fields)
     return found

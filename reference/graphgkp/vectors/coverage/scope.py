@@ -113,6 +113,14 @@ NO_EFFECT = (
 )
 """Misreadings that change no answer of the op."""
 
+NOT_AT_SIZE = (
+    Exemption("*", "graphs cut *, sector_priors cut *, observation cut *", "Their entries are not the blocks."),
+    Exemption(_FUSIONS, "analyzer_failures cut *", "Its entries are not the blocks."),
+    Exemption("carry", "lattice:list cut *", "Only a block of two modes would show, and that passes the limit."),
+    Exemption("mask_distribution", "*:list cut *", "Each block that differs takes an integral of its own."),
+)
+"""Lists that no case must show to be read to their end at the op's largest size."""
+
 NOT_IN_CONTEXT = (
     Exemption("carry stabilizer_phase noise_covariance", "lattice:list *", "Square and hexagonal blocks agree here."),
     Exemption("lattice_* closest_point wrapped_sum", "size *", "A large lattice has one form."),

@@ -13,7 +13,7 @@ from graphgkp.protocol.shapes import Json
 from graphgkp.vectors.coverage.contexts import CLOSEST, HEX, READOUT, TRANSPORT, contexts_of
 from graphgkp.vectors.coverage.misreadings import with_one_default, with_reals
 from graphgkp.vectors.coverage.scope import LARGEST
-from graphgkp.vectors.coverage.variations import VARIATIONS, Plain, Variation, with_noisy_readout
+from graphgkp.vectors.coverage.variations import GROWING, PLAIN, VARIATIONS, Plain, Variation, with_noisy_readout
 from graphgkp.vectors.generation.draws import Draws
 from graphgkp.vectors.generation.inputs import INPUTS
 from graphgkp.vectors.generation.parts import Parts
@@ -78,8 +78,17 @@ def _large(plain: Plain) -> Json:
     return {"generator": rows, "order": None, "lattice": None} | {key: every[key] for key in every if key in fields}
 
 
+def _large_and_varied(plain: Plain) -> Json:
+    """As often as not, with a further field that has an entry for each block."""
+    large = _changed(plain, _large)
+    if plain.draws.one_in(2):
+        growing = [each for each in variations_of(plain.op, plain.parts.setting) if each.name in GROWING]
+        large = _changed(large, plain.draws.pick(growing or [PLAIN]).change)
+    return dict.fromkeys(plain.fields) | large.fields
+
+
 SHORTHAND = Variation("shorthand", (), _shorthand)
-LARGE = Variation("large", (), _large)
+LARGE = Variation("large", (), _large_and_varied)
 
 
 def _fixed(setting: Setting) -> set[str]:

@@ -67,6 +67,11 @@ class Variation:
 
 PLAIN = Variation("plain", (), lambda _: {})
 VARIATIONS = [PLAIN]
+GROWING = (
+    *("lattice_for_each_block", "blocks_of_different_sizes", "physical_noise", "incoming_frame", "noisy_detectors"),
+    *("noisy_readout", "complete_syndrome", "fixed_word", "any_flags"),
+)
+"""The variations that bring in an entry for each block, and so are made on large inputs too."""
 
 
 def _varies(needs: str, **setting: Any) -> Callable[[Callable[[Plain], Json]], Callable[[Plain], Json]]:
