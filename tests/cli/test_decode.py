@@ -33,6 +33,11 @@ def posterior(result):
     return [float(x) for x in result.get("outcome") or map(result["frame"].get, "IXYZ")]
 
 
+def test_the_order_of_files_leaves_residuals_alone_and_says_so():
+    plain, ordered = (run("-", *more, stdin=json.dumps(RECORD)) for more in ((), ("--order", "qqpp")))
+    assert ordered.stdout == plain.stdout and not plain.stderr and "Residuals run q1, p1" in ordered.stderr
+
+
 @pytest.mark.parametrize("engine", ["exact", "fast"])
 @pytest.mark.parametrize("name", ["decode.jsonl", "decode_correlated.jsonl"])
 def test_the_cases(name, engine):

@@ -113,6 +113,8 @@ def test_help_loads_nothing_heavy():
     [
         ("surface:3 --task Z", ["2", "3"]),
         ("parity:3,3 --task X", ["1", "3"]),
+        ("tree:3,2 --task Z", ["1", "3"]),
+        ("cube --task Y", []),
         ("surface:3 --task X", []),
         ("five-qubit --task X", []),
         ("surface:3 --task Z --policy checks", []),

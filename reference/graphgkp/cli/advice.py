@@ -7,8 +7,10 @@ from graphgkp.exact.strategy import Policy, Task
 
 
 def weak_default(code: StabilizerCode, task: Task) -> str | None:
-    """A warning, where `checks` protects a listed code's result less than `greedy` does (POLICY-2)."""
-    if code.graph or not task.letter or not is_small(code):
+    """A warning, where `checks` protects a small code's result less than `greedy` does (POLICY-2)."""
+    if not task.letter or not is_small(code):
+        return None
+    if plain_branch(code, task, Policy.CHECKS).word == plain_branch(code, task, Policy.GREEDY).word:
         return None
     from graphgkp.bounds.failure.modules import reading  # Slow to import, and seldom needed.
     from graphgkp.bounds.failure.parities import lightest_word

@@ -43,6 +43,7 @@ def matrix(graph):
 
 WRITERS = {
     "gml": lambda g: "\n".join(nx.generate_gml(g)),
+    "weighted csv": lambda g: "\n".join(nx.generate_edgelist(nx.from_scipy_sparse_array(matrix(g)), delimiter=",")),
     "gexf": lambda g: "\n".join(nx.generate_gexf(g)),
     "pajek": lambda g: "\n".join(nx.generate_pajek(nx.relabel_nodes(g, str))),
     "sparse6": lambda g: nx.to_sparse6_bytes(g, sorted(g)),
@@ -138,6 +139,7 @@ def test_the_pentagon_as_people_type_it(read, text, input):
         "\n".join(",".join(row.replace("|", "")) for row in HALVES),
         "H = [" + "; ".join(" ".join(row) for row in HALVES) + "]",
         repr(FIVE.check_matrix.view(np.ndarray).astype(float)),
+        str(FIVE.check_matrix.view(np.ndarray).astype(bool)),
         written(np.save, FIVE.check_matrix),
         written(np.savetxt, FIVE.check_matrix.view(np.ndarray)),
         written(scipy.io.mmwrite, scipy.sparse.coo_array(FIVE.check_matrix.view(np.ndarray))),

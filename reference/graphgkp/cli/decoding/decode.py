@@ -41,7 +41,8 @@ _ARRAYS = ".npz"
 @click.option(
     "--units",
     type=click.Choice(["displacement", "physical"], case_sensitive=False),
-    help="Of residuals, readings and covariances. --sigma keeps its meaning.  [default: displacement]",
+    help="Of residuals, readings and covariances. --sigma keeps its meaning. Unless they are physical, readings count "
+    "peak spacings.  [default: displacement]",
 )
 @click.option("--hbar", metavar="H", help="For physical units: the vacuum's variance is H / 2.")
 @click.option(
@@ -102,6 +103,8 @@ def command(
     graph = GraphOptions(source=graphs[0], input=input_vertex) if graphs else None
     if graph:
         graph.announce()
+    if noise.order == "qqpp":
+        click.echo("Note: --order is that of lattice and covariance files. Residuals run q1, p1, q2, p2, ...", err=True)
     typed = {name: getattr(strategy, name) for name in typed_options(*_CHOICES)}
     typed |= {name: value for name, value in choices.items() if value}
     overrides = Overrides(graph=graph.loaded if graph else None, noise=noise.given, choices=typed)

@@ -144,7 +144,7 @@ def bit_matrices(lines: Sequence[Line]) -> Stabilizers | None:
         text = re.sub(r"(?<=[01])\.0*(?:e\+00)?|(?:\w+\.)?(?:array|GF2?)\(|,\s*(?:order=2|dtype=[\w.]+)", "", line.text)
         if start := _MATRIX_NAME.match(text):
             name, text = start[1].lower(), text[start.end() :]
-        text = re.sub(r"^\w+\s*=", "", text).replace('"', "")
+        text = re.sub(r"^\w+\s*=", "", text).replace('"', "").replace("True", "1").replace("False", "0")
         if not _BITS.fullmatch(text):
             if any(named.values()) or not re.search("[A-Za-z]", text):
                 return None

@@ -58,7 +58,8 @@ class Found:
 def start_graph(graph: GraphOrCode, blocks: int) -> Edges:
     """A user's graph, numbered as a search numbers its own."""
     if not isinstance(graph, RootedGraph):
-        raise InputError("invalid_graph", "A search starts from graphs, and this is a list of stabilizers.")
+        mend = "graphgkp code prints an equivalent graph."
+        raise InputError("invalid_graph", f"A search starts from graphs, and this is a list of stabilizers. {mend}")
     if len(graph.block_vertices) != blocks:
         raise InputError("wrong_shape", f"The graph has {len(graph.block_vertices)} blocks, and the search {blocks}.")
     number = {vertex: k for k, vertex in enumerate((graph.input, *graph.block_vertices))}
