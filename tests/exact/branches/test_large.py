@@ -92,5 +92,5 @@ def test_a_narrow_small_code_gets_on_its_trellis_what_listing_its_pairs_gives(na
     found = [lightest_pattern(code, Task.TRANSPORT, flags) for flags in cases]
     monkeypatch.setattr("graphgkp.exact.branches.policy.is_listed", lambda *_: True)
     assert any(found) and found == [lightest_pattern.__wrapped__(code, Task.TRANSPORT, flags) for flags in cases]
-    sets = bytes(map(access_diagram(code, Task.TRANSPORT).holds, range(1 << code.blocks)))
-    assert sets == accessible_sets(code, Task.TRANSPORT)
+    for task in (Task.Y, Task.TRANSPORT):
+        assert bytes(map(access_diagram(code, task).holds, range(1 << code.blocks))) == accessible_sets(code, task)

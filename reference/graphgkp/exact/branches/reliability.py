@@ -11,7 +11,7 @@ from flint import fmpz_poly
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.diagram import Diagram, of_table, on_trellis
-from graphgkp.exact.branches.lightest import is_listed
+from graphgkp.exact.branches.lightest import FEW_BLOCKS
 from graphgkp.exact.branches.pairs import partners, x_representatives
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
@@ -73,7 +73,7 @@ def access_diagram(code: StabilizerCode, task: Task) -> Diagram:
     _require_erasable(task)
     if code.blocks > (limits.GRAPH_BLOCKS if task.letter else limits.TRANSPORT_BLOCKS):
         return on_trellis(code, task)
-    if not is_listed(code, task):
+    if code.blocks > FEW_BLOCKS and 2 * code.width <= code.blocks:
         with suppress(InputError):
             return on_trellis(code, task)
     return of_table(accessible_sets(code, task))

@@ -116,6 +116,7 @@ NO_EFFECT = (
 NOT_AT_SIZE = (
     Exemption("*", "graphs cut *, sector_priors cut *, observation cut *", "Their entries are not the blocks."),
     Exemption(_FUSIONS, "analyzer_failures cut *", "Its entries are not the blocks."),
+    Exemption(_FUSIONS, "*readings cut *, readout_normals cut *", "Noisy readout joins the modules' 4^n sectors."),
     Exemption("carry", "lattice:list cut *", "Only a block of two modes would show, and that passes the limit."),
     Exemption("mask_distribution", "*:list cut *", "Each block that differs takes an integral of its own."),
 )
