@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
 from itertools import compress
 
 import numpy as np
@@ -55,7 +55,7 @@ class _Votes:
     def __init__(self, channels: Sequence[Channel], reach: float, levels: int, weight: int) -> None:
         base, most = math.exp(-max(reach, 0.01) / levels), levels * weight
         self._blocks, self._ratios = [_on_grid(x, base, levels) for x in channels], _powers(base, most, Side.LOWER)
-        self.total = cache(self._total)
+        self.total = lru_cache(maxsize=4096)(self._total)
         self.roundings = 2 * weight * (5 * levels + 16) + 16 * most
 
     def _total(self, counts: Counts) -> Floats:
