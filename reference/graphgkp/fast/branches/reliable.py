@@ -8,9 +8,10 @@ from graphgkp.exact.branches.reliable import candidates
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.pauli import X, Z
 from graphgkp.exact.recursion.levels import TASK_OF_FLAG
+from graphgkp.exact.strategy import Policy
 from graphgkp.fast.branches.flags import is_allowed, masks_of
-from graphgkp.fast.branches.listed import listed_patterns
 from graphgkp.fast.branches.patterns import NO_PATTERN, NO_TASK, normalizer, output_of, packed, resolve, space_for
+from graphgkp.fast.branches.policy import select_patterns
 from graphgkp.fast.codes.bits import LIMB, occupied, signature
 from graphgkp.fast.kernels.jit import Bytes, Floats, Integers, inner, kernel
 from graphgkp.fast.kernels.lanes import WIDTH, Lanes, exp, filled, larger, load, store, where_less
@@ -122,5 +123,5 @@ def most_reliable_patterns(code: StabilizerCode, flags: Bytes, tasks: Integers, 
     for letter in range(4):
         if len(shots := np.flatnonzero(tasks == letter)):
             _choose(_candidate_table(code, letter), logs, flags, shots, patterns)
-    rest = listed_patterns(code, flags, np.where(patterns == NO_PATTERN, tasks, NO_TASK), extend=True)
+    rest = select_patterns(code, flags, np.where(patterns == NO_PATTERN, tasks, NO_TASK), Policy.CHECKS)
     return np.where(patterns == NO_PATTERN, rest[:, 0], patterns).reshape(-1, 1)
