@@ -7,7 +7,6 @@ import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-import math
 import resource
 import sys
 import time
@@ -23,6 +22,13 @@ from graphgkp.exact.codes.catalogue import PAPER_NAMES
 from graphgkp.exact.lattices.block import blocks_for
 
 X = Strategy(task="X")
+LARGE_RATIOS = {
+    "color:5": {"0.05": 1.05, "0.1": 1.4, "0.2": 3.5},
+    "surface:5": {"0.05": 1.1, "0.1": 1.3, "0.2": 2.6},
+    "surface:7": {"0.05": 1.25, "0.1": 2.4, "0.2": 65},
+    "surface:11": {"0.05": 2.7, "0.1": 6.2, "0.2": 320},
+}
+"""By loss, a little above the measured ratios. These guard against a widening, and are no targets."""
 
 
 def noisy(code, lattice, loss):
@@ -60,8 +66,7 @@ def certificate():
 def figures():
     jobs = [(failure, "0.2", 1, 1.05), *((failure, x, 1, 1.25) for x in ("0.1", "0.04", "0.02", "0.01"))]
     jobs += [(failure, "0.234", 4, 10), (estimate,), (certificate,)]
-    large = ("color:5", "surface:5", "surface:7", "surface:11")
-    jobs += [(failure, x, 1, math.inf, graph) for graph in large for x in ("0.05", "0.1", "0.2")]
+    jobs += [(failure, x, 1, most, graph) for graph, own in LARGE_RATIOS.items() for x, most in own.items()]
     jobs += [(error, g, x, most) for g, most in (("single-block", 1.02), ("cube", 3)) for x in ("square", "hex")]
     passed = True
     for job, *arguments in jobs:
