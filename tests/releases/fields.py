@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.txt"))
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/plan.toml"))
 _UNSTEADY = {"seconds", "worst_error"}
 
 

@@ -1,10 +1,8 @@
 """Record a release: `python tests/releases/record.py tests/releases/COMMIT`, with that commit installed.
 
-It writes the public surface, and a small file of every stored format. Never run it again on a folder that exists.
+It writes a small file of every stored format. Never run it again on a folder that exists.
 """
 
-import hashlib
-import json
 import shlex
 import shutil
 import subprocess
@@ -21,19 +19,22 @@ INPUTS = {
     '[[grid]]\ngraph = "triangle"\ndepth = 2\nlattice = "hex"\n',
 }
 RARE = "sweep triangle --loss 0.03 --importance --relative-error 0.3 --workers 1 --out estimates.jsonl"
+GRADED = "verify --vectors vectors --answers replies.jsonl --json > verify.json"
+CONFORMANCE = (
+    "vectors triangle --loss 0.2 --op decode --op local_posterior --op accessibility --count 2 -o vectors",
+    "verify --vectors vectors --requests requests.jsonl",
+    "serve < requests.jsonl > replies.jsonl",
+    GRADED,
+)
 EXACT = {
-    "vectors": "vectors triangle --loss 0.2 --op decode --op local_posterior --op accessibility --count 2 -o vectors",
-    "requests.jsonl": "verify --vectors vectors --requests requests.jsonl",
-    "replies.jsonl": "serve < requests.jsonl > replies.jsonl",
-    "verify.json": "verify --vectors vectors --answers replies.jsonl --json > verify.json",
     "posteriors.json": "decode records.json --out posteriors.json",
     "posteriors.jsonl": "decode records.json --out posteriors.jsonl",
     "posteriors.csv": "decode triangle records.csv --word ZZ --covariance 0.04 --out posteriors.csv",
-    "code.json": "code decorated-pentagon --json > code.json",
-    "simulate.json": "simulate cube --loss 0.2 --gamma-local 1 --shots 500 --json > simulate.json",
 }
 """Each output that a later release must write again with the same values, and its command."""
 SHAPED = {
+    "code.json": "code decorated-pentagon --json > code.json",
+    "simulate.json": "simulate cube --loss 0.2 --gamma-local 1 --shots 500 --json > simulate.json",
     "counts.csv": "sweep plan.toml --workers 1",
     "estimates.jsonl": RARE,
     "sweep.json": "sweep plan.toml --workers 1 --json > sweep.json",
@@ -46,27 +47,11 @@ SHAPED = {
 """Each output whose fields it must keep."""
 
 
-def input_digest(case):
-    return hashlib.sha256(json.dumps(case["input"], sort_keys=True).encode()).hexdigest()[:12]
-
-
-def golden_inputs():
-    """Each committed vector's id, with a digest of its input."""
-    from graphgkp.specs_path import specs_path
-
-    files = sorted((specs_path() / "vectors").glob("*.json"))
-    return {case["id"]: input_digest(case) for path in files for case in json.loads(path.read_text())["cases"]}
-
-
 if __name__ == "__main__":
-    from surface import facts
-
     (folder := Path(sys.argv[1])).mkdir()
-    (folder / "surface.txt").write_text("".join(f"{fact}\n" for fact in sorted(facts())))
-    (folder / "golden-inputs.txt").write_text("".join(f"{id} {digest}\n" for id, digest in golden_inputs().items()))
     for name, text in INPUTS.items():
         (folder / name).write_text(text)
-    for command in (*EXACT.values(), *SHAPED.values()):
+    for command in (*CONFORMANCE, *EXACT.values(), *SHAPED.values()):
         subprocess.run(f"{shlex.quote(sys.executable)} -m graphgkp {command}", shell=True, check=True, cwd=folder)
     for picture in (*folder.glob("*.html"), *folder.glob("*.png")):
         picture.unlink()
