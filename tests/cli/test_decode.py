@@ -93,12 +93,12 @@ def test_version_1_is_still_read_and_written(tmp_path, suffix):
 
 
 def test_a_bad_record_loses_nothing(tmp_path):
-    (out := tmp_path / "out.json").write_text("old")
+    (out := tmp_path / "out.json").write_text(old := '{"format": "graphgkp-posteriors"}')
     with refused("wrong_shape", "standard input, record 2"):
         run("-", "--out", out, stdin=json.dumps([RECORD, RECORD | {"outcomes": [0]}]))
     with refused("unwritable", "being read"):
         run(out, "--out", out)
-    assert out.read_text() == "old"
+    assert out.read_text() == old
 
 
 @pytest.mark.parametrize("arguments", ["a b c", "a --input 1", "a --engine fast --digits 5", "a --out b.xlsx", ""])

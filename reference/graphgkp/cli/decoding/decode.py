@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from graphgkp import limits
+from graphgkp.cli.force import force_option
 from graphgkp.cli.options import (
     Count,
     GraphOptions,
@@ -61,6 +62,7 @@ _ARRAYS = ".npz"
 @click.option("--digits", type=Count(1, limits.DIGITS), default=30, show_default=True, help="For the exact engine.")
 @json_option
 @click.option("-o", "--out", type=click.Path(path_type=Path), help="Write a .json, .jsonl, .csv or .npz file instead.")
+@force_option
 def command(
     sources: tuple[str, ...],
     named_graph: str | None,
@@ -71,6 +73,7 @@ def command(
     digits: int,
     as_json: bool,
     out: Path | None,
+    force: bool,
     **choices: str | None,
 ) -> None:
     """Turn a file of records into posteriors.
@@ -87,11 +90,11 @@ def command(
         raise click.UsageError("Give one file of records, after at most one GRAPH. --input needs a GRAPH.")
     if engine == "fast" and typed_options("digits"):
         raise click.UsageError("The fast engine works in float64. Leave out --digits, or use the exact engine.")
-    from graphgkp.errors import InputError
     from graphgkp.formats.records import writing
     from graphgkp.formats.records.reading import Overrides
     from graphgkp.formats.text.archives import ArchiveWriter
-    from graphgkp.formats.text.atomic import replacing, require_writable, spool_folder
+    from graphgkp.formats.text.atomic import naming, spool_folder
+    from graphgkp.formats.text.outputs import Output
 
     ending = out.suffix.lower() if out else ""
     if out:
@@ -99,7 +102,7 @@ def command(
             raise click.UsageError(f"--out must end in one of {', '.join(writing.WRITERS)}, {_ARRAYS}.")
         if ending == _ARRAYS and engine == "exact":
             raise click.UsageError("An array cannot hold certified digits. Add --engine fast, or write .csv.")
-        require_writable(out, inputs=[*sources, *noise.sources])
+        output = Output(out, "posteriors", force=force, inputs=[*sources, *noise.sources], start=writing.START)
     graph = GraphOptions(source=graphs[0], input=input_vertex) if graphs else None
     if graph:
         graph.announce()
@@ -109,7 +112,7 @@ def command(
     typed |= {name: value for name, value in choices.items() if value}
     overrides = Overrides(graph=graph.loaded if graph else None, noise=noise.given, choices=typed)
     with ExitStack() as stack:
-        try:
+        with naming(out or "A temporary file"):
             kind, screen = writing.WRITERS.get(ending), writing.JsonWriter if as_json else writing.ReadableWriter
             arrays = stack.enter_context(ArchiveWriter(spool_folder(out))) if ending == _ARRAYS else None
             saved = [stack.enter_context(kind(engine, spool_folder(out)))] if kind else []
@@ -120,10 +123,8 @@ def command(
                 if engine == "exact"
                 else _quickly(path, overrides, writers, arrays)
             )
-        except OSError as error:
-            raise InputError("unwritable", f"The results cannot be kept: {error.strerror}.") from None
         if out:
-            with replacing(out) as file:
+            with output.open() as file:
                 if arrays:
                     arrays.write(file, {"format": writing.FORMAT, "version": writing.VERSION, "engine": engine})
                 file.writelines(piece.encode() for writer in saved for piece in writer.pieces())

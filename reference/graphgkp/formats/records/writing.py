@@ -14,6 +14,8 @@ from graphgkp.formats.records.posteriors import Result
 from graphgkp.formats.text.csv_text import as_text
 
 FORMAT, VERSION = "graphgkp-posteriors", 1
+START = r'version,engine,id,|\{"version": \d+, "engine": "\w+", "id": '
+"""How a CSV or JSON lines file of posteriors begins."""
 
 _PIECE = 1 << 20
 
