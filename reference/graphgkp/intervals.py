@@ -1,11 +1,12 @@
 """Confidence intervals for sampled rates, means and paired differences."""
 
 import math
+import sys
 from dataclasses import dataclass
 from statistics import NormalDist
 
 from scipy.optimize import brentq
-from scipy.special import betaincinv
+from scipy.special import betainc, betaincc
 
 from graphgkp.errors import InputError
 
@@ -50,8 +51,8 @@ def binomial_interval(hits: int, shots: int, *, confidence: float = CONFIDENCE) 
     if not 0 <= hits <= shots:
         raise InputError("invalid_value", f"{hits} hits cannot come from {shots} shots.")
     tail = _tail(confidence)
-    low = float(betaincinv(hits, shots - hits + 1, tail)) if hits else 0.0
-    high = float(betaincinv(hits + 1, shots - hits, 1 - tail)) if hits < shots else 1.0
+    low = _beta_quantile(hits, shots - hits + 1, tail) if hits else 0.0
+    high = _beta_quantile(hits + 1, shots - hits, tail, above=True) if hits < shots else 1.0
     return Interval(hits / shots if shots else math.nan, low, high)
 
 
@@ -82,6 +83,15 @@ def _tail(confidence: float) -> float:
     if not 0 < confidence < 1:
         raise InputError("invalid_value", f"The confidence level {confidence:g} is not between 0 and 1.")
     return (1 - confidence) / 2
+
+
+def _beta_quantile(a: int, b: int, tail: float, *, above: bool = False) -> float:
+    """The point with this much of Beta(a, b) below it, or above it.
+
+    It is a root of the distribution function. SciPy's own inverse, `betaincinv`, is wrong at a = 1000 in version 1.17.
+    """
+    mass = betaincc if above else betainc
+    return float(brentq(lambda x: mass(float(a), float(b), x) - tail, 0, 1, xtol=sys.float_info.min, maxiter=1000))
 
 
 def _paired_limit(first: int, second: int, shots: int, z: float) -> float:

@@ -7,23 +7,19 @@ import json
 import sys
 from pathlib import Path
 
-from graphgkp.cli.options import NoiseOptions, StrategyOptions
-from graphgkp.exact.codes.code import graph_code
-from graphgkp.fast import Experiment, simulate
 from graphgkp.intervals import Interval
 from graphgkp.sampling.search.scoring import Score
+from graphgkp.studies import simulate
 
 PEERS = Path(__file__).resolve().parents[3] / "shared" / "peers" / "loss_polynomials.json"
-NOISE = NoiseOptions(lattice=("hex",), sigma="0.15", loss="0.15")
+NOISE = {"lattice": "hex", "sigma": 0.15, "loss": 0.15}
 TASKS = {"transport": ("transport",), "pauli": ("X", "Y", "Z")}
 SEED = 1
 """The searches ran at seed 0."""
 
 
 def failure(graph: object, tasks: tuple[str, ...], shots: int) -> Interval:
-    code = graph_code(graph)
-    strategies = (StrategyOptions(task=task, policy="reliable").build() for task in tasks)
-    counts = tuple(simulate(Experiment(code, NOISE.build([code]), each), shots, SEED).failures for each in strategies)
+    counts = tuple(simulate(graph, task=task, shots=shots, seed=SEED, **NOISE).counts.failures for task in tasks)
     return Score(shots, counts, counts).failure
 
 

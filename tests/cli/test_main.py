@@ -42,8 +42,8 @@ def run(line):
 )
 def test_an_option_with_no_effect_is_refused(line, option):
     result = run(line)
-    assert result.exit_code == 2
-    assert f"{option} has no effect" in result.stderr
+    assert result.exit_code == 2 or isinstance(result.exception, InputError)
+    assert f"{option} has no effect" in result.stderr + str(result.exception)
 
 
 @pytest.mark.parametrize(

@@ -7,18 +7,20 @@ import click
 import pytest
 import sympy
 
-from graphgkp.cli.options import Count, graph_options, noise_options, strategy_options
+from graphgkp.cli.options import Count
+from graphgkp.cli.settings import setting_options
 from graphgkp.exact import strategy as choices
 from graphgkp.exact.noise import channel
+from graphgkp.formats.settings import Settings
+from graphgkp.formats.settings.table import SETTINGS
 from support.records import close, refused
 
 
 @click.command()
-@graph_options(default="triangle")
-@noise_options()
-@strategy_options()
-def command(graph, noise, strategy):
-    return graph.levels, noise.build(graph.levels), strategy.build()
+@setting_options(list(SETTINGS), usual={"graph": "triangle"})
+def command(given):
+    settings = Settings(given)
+    return settings.levels, settings.noisy(), settings.strategy()
 
 
 def built(line):
@@ -89,10 +91,10 @@ def test_strategy():
 
 
 def test_every_choice_of_the_model_is_offered():
-    offered = {option.name: set(getattr(option.type, "choices", ())) for option in command.params}
+    helps = {option.name: str(option.get_help_record(click.Context(command))) for option in command.params}
     kinds = {"children": choices.ChildMode, "amplification": channel.Amplification}
     kinds |= {name: getattr(choices, name.title()) for name in ("task", "rule", "policy", "interface", "rejected")}
-    assert {name: offered[name] for name in kinds} == {name: set(kind) for name, kind in kinds.items()}
+    assert [(name, str(each)) for name, kind in kinds.items() for each in kind if str(each) not in helps[name]] == []
 
 
 @pytest.mark.parametrize(
@@ -122,7 +124,7 @@ def test_faults_name_their_option(line, code, cause):
         built(line)
 
 
-def test_help_loads_nothing_heavy():
-    check = "import sys; from graphgkp.cli.decoding import code, decode; "
+def test_a_command_loads_nothing_heavy_until_it_runs():
+    check = "import sys; from graphgkp.cli.sampling import simulate, sweep; "
     check += "print({'sympy', 'numpy', 'flint'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", check], text=True) == "set()\n"

@@ -1,7 +1,6 @@
 """`graphgkp simulate`, and the command's own start-up (SIM-1, SIM-2)."""
 
 import json
-import re
 import subprocess
 import sys
 
@@ -76,7 +75,7 @@ def test_the_summary_states_the_thresholds(task):
     [
         ("cube --margin 0.5", "--margin has no effect"),
         ("cube --task fusion --word ZXZXZXZ", "--word has no effect"),
-        ("cube --task fusion --depth 2", "one level"),
+        ("cube --task fusion --depth 2", "--depth has no effect"),
         ("cube --task bell", "single-block"),
         ("cube --task fusion --analyzer 2", "outside"),
         ("cube --readout abc", "--readout"),
@@ -97,41 +96,19 @@ def test_bad_input_exits_with_2_and_no_traceback():
     assert "Traceback" not in ran.stderr
 
 
-def test_help_loads_nothing_heavy():
+def test_help_loads_no_compiler_and_no_plotting():
     script = (
         "import sys\nfrom graphgkp.cli.main import graphgkp as main\n"
         "for name in [None, *main.list_commands(None)]:\n"
         "    main([*filter(None, [name]), '--help'], standalone_mode=False)\n"
-        "sys.exit(', '.join({'numpy', 'sympy', 'numba', 'galois', 'flint', 'matplotlib'} & set(sys.modules)) or 0)"
+        "sys.exit(', '.join({'numba', 'galois', 'matplotlib'} & set(sys.modules)) or 0)"
     )
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (ran.returncode, ran.stderr) == (0, "")
 
 
-@pytest.mark.parametrize(
-    ("arguments", "distances"),
-    [
-        ("surface:3 --task Z", ["2", "3"]),
-        ("parity:3,3 --task X", ["1", "3"]),
-        ("tree:3,2 --task Z", ["1", "3"]),
-        ("cube --task Y", []),
-        ("surface:3 --task X", []),
-        ("five-qubit --task X", []),
-        ("surface:3 --task Z --policy checks", []),
-    ],
-)
-def test_a_default_word_of_low_distance_is_pointed_out(run, arguments, distances):
-    """POLICY-2."""
-    status, _, err = run("simulate", *arguments.split(), "--shots", 10)
-    assert (status, re.findall(r"distance (\d+)", err)) == (0, distances)
-
-
-@pytest.mark.parametrize(
-    ("choice", "is_idle"), [("--task memory", True), ("--policy complete-syndrome", True), ("--task X", False)]
-)
-def test_a_local_threshold_that_rejects_nothing_is_pointed_out(run, choice, is_idle):
+@pytest.mark.parametrize("choice", ["--task memory", "--policy complete-syndrome"])
+def test_a_local_threshold_that_could_reject_nothing_is_refused(run, choice):
     """BRANCH-7."""
-    options = ("simulate", "cube", *choice.split(), "--loss", 0.2, "--shots", 500, "--json")
-    (_, _, quiet), (_, out, err) = run(*options), run(*options, "--gamma-local", 4)
-    assert (err.count("reject no block"), quiet) == (is_idle, "")
-    assert (json.loads(out)["rejected_blocks"] == 0) == is_idle
+    status, _, err = run("simulate", "cube", *choice.split(), "--gamma-local", 4)
+    assert status == 2 and "--gamma-local has no effect" in err

@@ -114,7 +114,7 @@ def test_bad_flags_are_refused_before_a_file_is_made(cli, tmp_path, flags, code,
 @pytest.mark.parametrize(
     ("text", "code", "words"),
     [
-        ("version = 2", "newer_version", "version 2"),
+        ("version = 3", "newer_version", "version 3"),
         ("los = 0.1", "unknown_key", "mean loss"),
         ("loss = [", "invalid_file", "not TOML"),
         ("loss = []", "invalid_value", "empty"),

@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
-from graphgkp.sampling.curves.analysis import Analysis
+from graphgkp import studies
 from graphgkp.sampling.curves.plots import plot_series
 from support.records import refused
 
@@ -68,7 +68,7 @@ def test_names_stay_text_in_the_csv_the_legend_and_the_page(cli):
     cli("sweep --loss 0.2,0.3 --shots 100", *names)
     with open("sweep.csv", newline="") as file:
         assert not any(cell.startswith(tuple("=+-@")) for row in csv.reader(file) for cell in row)
-    analysis = Analysis.of(["sweep.csv"])
+    analysis = studies.plot("sweep.csv")
     [legend] = plot_series(analysis.series, analysis.markers, analysis.view).legends
     assert set(names) <= {text.get_text() for text in legend.get_texts() if not text.get_parse_math()}
     cli("plot sweep.csv --out page.html --panel graph")
@@ -79,7 +79,7 @@ def test_names_stay_text_in_the_csv_the_legend_and_the_page(cli):
 
 def test_a_heat_map_holds_the_values(cli):
     printed = cli("sweep single-block --loss 0.2,0.3,0.4 --sigma 0.1,0.3 --shots 500 --json")
-    analysis = Analysis.of(["sweep.csv"], heat="sigma")
+    analysis = studies.plot("sweep.csv", heat="sigma")
     [mesh] = plot_series(analysis.series, [], analysis.view).axes[0].collections
     assert mesh.get_array().ravel().tolist() == [point["failure"]["value"] for point in printed["points"]]
 

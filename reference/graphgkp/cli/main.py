@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from graphgkp.errors import InputError
+from graphgkp.version import version
 
 _COMMANDS = {
     "report": ("auditing", "Check the fast path and audit both rules on a graph, as one HTML page."),
@@ -63,8 +64,16 @@ class _LazyGroup(click.Group):
             formatter.write_dl([(name, summary) for name, (_, summary) in _COMMANDS.items()])
 
 
+def _print_version(ctx: click.Context, _: click.Parameter, is_asked: bool) -> None:
+    if is_asked:
+        click.echo(f"graphgkp, version {version()}")
+        ctx.exit()
+
+
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(package_name="graphgkp", prog_name="graphgkp")
+@click.option(
+    "--version", is_flag=True, is_eager=True, expose_value=False, callback=_print_version, help="Show the version."
+)
 def graphgkp() -> None:
     """The exact, machine-checked reference decoder for graph-GKP codes.
 

@@ -52,6 +52,26 @@ class Count(click.IntRange):
         return super().convert(value, param, ctx)
 
 
+threads_option = click.option(
+    "--workers", type=Count(min=1), default=1, show_default=True, help="Threads. They change no result."
+)
+effort_option = click.option(
+    "--effort",
+    type=float,
+    default=1.0,
+    metavar="X",
+    help="Spend about this many times the usual work on the proof, for a closer bound.  [default: 1]",
+)
+
+
+def executor_options(command: Command) -> Command:
+    workers = click.option(
+        "--workers", type=Count(min=1), help="Local processes. They change no count.  [default: one a core]"
+    )
+    scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this dask.distributed scheduler.")
+    return workers(scheduler(command))
+
+
 def typed_options(*names: str) -> list[str]:
     """Those of the running command's options that were typed, and so do not merely have their default."""
     context = click.get_current_context()
@@ -222,7 +242,7 @@ class NoiseOptions:
 
     def build_for(self, sizes: Sequence[int]) -> NoisyBlocks:
         """The noisy blocks of levels with these numbers of blocks."""
-        from graphgkp.formats.settings import read_blocks, read_noisy_blocks
+        from graphgkp.formats.settings.reading import read_blocks, read_noisy_blocks
 
         blocks = read_blocks(self.lattice or ("square",), sizes, order=self.order)
         return read_noisy_blocks(self.describe(), sizes, blocks)
@@ -297,24 +317,20 @@ class StrategyOptions:
 
     def on(self, levels: Sequence[StabilizerCode]) -> StrategyOptions:
         """The options with the policy by the name that it has on these codes. An idle or weak choice gets a note."""
-        from graphgkp.cli.advice import weak_default
         from graphgkp.exact.branches.policy import named_policy
-        from graphgkp.exact.strategy import Task
 
         if typed_options("gamma_local", "gamma_basis") and self.build().sees_every_check:
             click.echo("Note: The complete syndrome is seen, so local thresholds reject no block.", err=True)
         if self.word is not None or self.task == "memory":
             return self
         is_chosen = self.policy != StrategyOptions.policy or typed_options("policy")
-        if not is_chosen and (warning := weak_default(levels[0], Task(self.task))):
-            click.echo(f"Note: {warning}", err=True)
         return replace(self, policy=str(named_policy(levels, self.policy if is_chosen else None)))
 
     def build(self, *, rule: str | None = None) -> Strategy:
         """The strategy, under `rule` if one is given."""
-        from graphgkp.formats.settings import read_strategy
+        from graphgkp.formats.settings import Settings
 
-        return read_strategy(self.describe() | {"rule": rule or self.rule, "policy": self.policy})
+        return Settings(self.describe() | {"rule": rule or self.rule, "policy": self.policy}).strategy()
 
 
 _POLICY_HELP = "How the word is chosen. Above 20 blocks the default is greedy."

@@ -1,48 +1,57 @@
 """The options of a command that writes one plot beside what it prints."""
 
-from collections.abc import Callable, Sequence
+from __future__ import annotations
+
+import functools
 from dataclasses import dataclass
-from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from graphgkp.cli.options import Decorator, option_group, refuse_typed
+from graphgkp.cli.force import force_option
+from graphgkp.cli.options import Command, Decorator, refuse_typed
 
-_ENDINGS = (".png", ".svg", ".pdf")
-_ENDINGS_TEXT = f"{', '.join(_ENDINGS[:-1])} or {_ENDINGS[-1]}"
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+    from graphgkp.formats.text.outputs import Output
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass
 class PlotFile:
-    out: Path
-    no_files: bool
+    path: str | None
+    force: bool
+    _out: Output | None = None
 
     def check(self, inputs: Sequence[str]) -> None:
-        """Refuse, before the work, a plot that could not be written or that would replace an input."""
-        from graphgkp.formats.text.atomic import require_writable
+        """Refuse, before the work, a plot that could not be written or that would replace another file."""
+        from graphgkp.studies.result import picture_file
 
-        if self.no_files:
-            refuse_typed(["out"], "beside --no-files")
-        elif self.out.suffix.lower() not in _ENDINGS:
-            raise click.UsageError(f"--out must end in {_ENDINGS_TEXT}.")
-        else:
-            require_writable(self.out, inputs=inputs)
+        if self.path and self.path.lower().endswith(".html"):
+            raise click.UsageError("--out must end in .png, .svg or .pdf.")
+        self._out = picture_file(self.path, force=self.force, inputs=inputs) if self.path else None
 
-    def write(self, render: Callable[[str], bytes], *, beside_json: bool) -> None:
+    def write(self, render: Callable[[str], str | bytes], *, beside_json: bool) -> None:
         """`render` gives the plot in a format such as "png"."""
-        from graphgkp.formats.text.atomic import write_atomically
         from graphgkp.pages.page import printable
 
-        if not self.no_files:
-            write_atomically(self.out, render(self.out.suffix[1:].lower()))
-            click.echo(printable(f"Wrote {self.out}"), err=beside_json)
+        if self._out:
+            self._out.write(render(str(self.path).rpartition(".")[2].lower()))
+            click.echo(printable(f"Wrote {self.path}"), err=beside_json)
 
 
 def plot_options(default: str) -> Decorator:
-    """`--out` and `--no-files`, as `plot`."""
-    path, text = click.Path(path_type=Path), f"The plot, as {_ENDINGS_TEXT}."
-    options = {
-        "out": click.option("-o", "--out", type=path, default=default, show_default=True, help=text),
-        "no_files": click.option("--no-files", is_flag=True, help="Write no plot."),
-    }
-    return option_group("plot", PlotFile, options)
+    """`--out`, `--no-files` and `--force`. The command gets `plot: PlotFile`."""
+
+    def decorate(command: Command) -> Command:
+        @click.option("-o", "--out", metavar="FILE", default=default, show_default=True, help="A .png, .svg or .pdf.")
+        @click.option("--no-files", is_flag=True, help="Write no plot.")
+        @force_option
+        @functools.wraps(command)
+        def gathered(*arguments: Any, out: str, no_files: bool, force: bool, **values: Any) -> Any:
+            refuse_typed(["out", "force"] if no_files else [], "beside --no-files")
+            return command(*arguments, **values, plot=PlotFile(None if no_files else out, force))
+
+        return gathered
+
+    return decorate

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from io import BytesIO
 from typing import Any
@@ -69,6 +69,21 @@ def plot_intervals(axes: Axes, xs: Sequence[float], intervals: Sequence[Interval
     above = [max(point.high - point.value, 0.0) for point in intervals]
     style = {"marker": "o", "elinewidth": 1, **style}
     axes.errorbar(xs, values, yerr=[below, above], **style)
+
+
+def interval_bars(values: Mapping[str, Interval], title: str) -> Figure:
+    """One bar for each value, the first at the top."""
+    with figure(size=(6.5, 1.0 + 0.4 * len(values))) as (drawn, [axes]):
+        errors = [
+            [each.value - each.low for each in values.values()],
+            [each.high - each.value for each in values.values()],
+        ]
+        bars = axes.barh(list(values), [each.value for each in values.values()], xerr=errors, height=0.55)
+        axes.bar_label(bars, fmt="%.4g", padding=4)
+        axes.set(xlabel=title, xmargin=0.2)
+        axes.invert_yaxis()
+        axes.grid(axis="y", visible=False)
+    return drawn
 
 
 def figure_bytes(drawn: Figure, file_format: str = "png", *, dpi: int = 144) -> bytes:

@@ -3,11 +3,11 @@
 import re
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
-from importlib.metadata import version
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from graphgkp.pages.section import Image, Section, Table
+from graphgkp.version import version
 
 FOLDED_ROWS = 25
 """A table with more rows than this starts folded."""
@@ -18,10 +18,7 @@ _KINDS = {
 }
 
 
-def render_page(
-    title: str, sections: Sequence[Section], *, subtitle: str = "", headlines: Sequence[tuple[str, str]] = ()
-) -> str:
-    """The page's text. Each headline is a (label, value) card above the sections."""
+def _render(template: str, **values: object) -> str:
     environment = Environment(
         loader=PackageLoader("graphgkp.pages"),
         autoescape=True,
@@ -31,15 +28,34 @@ def render_page(
     )
     environment.tests.update(table=lambda part: isinstance(part, Table), image=lambda part: isinstance(part, Image))
     environment.filters.update(base64=lambda data: b64encode(data).decode(), column_kinds=column_kinds)
-    page = environment.get_template("page.html").render(
-        title=title,
-        subtitle=subtitle,
-        headlines=headlines,
-        sections=sections,
-        folded_rows=FOLDED_ROWS,
-        version=version("graphgkp"),
+    environment.globals.update(folded_rows=FOLDED_ROWS)
+    return printable(environment.get_template(template).render(values))
+
+
+def render_page(
+    title: str, sections: Sequence[Section], *, subtitle: str = "", headlines: Sequence[tuple[str, str]] = ()
+) -> str:
+    """The page's text. Each headline is a (label, value) card above the sections."""
+    return _render(
+        "page.html", title=title, subtitle=subtitle, headlines=headlines, sections=sections, version=version()
     )
-    return printable(page)
+
+
+def render_parts(parts: Sequence[str | Table | Image]) -> str:
+    """Paragraphs, tables and images with no page round them, for a notebook."""
+    return _render("parts.html", parts=parts)
+
+
+def table_text(table: Table) -> str:
+    """The table in aligned columns, under its caption."""
+    lines, kinds = [table.columns, *table.rows], column_kinds(table)
+    widths = [max(len(line[k]) for line in lines) for k in range(len(table.columns))]
+
+    def aligned(line: tuple[str, ...]) -> str:
+        cells = ((cell.rjust if kinds[k] == "number" else cell.ljust)(widths[k]) for k, cell in enumerate(line))
+        return f"  {'  '.join(cells)}".rstrip()
+
+    return printable("\n".join(filter(None, [table.caption, *map(aligned, lines)])))
 
 
 def column_kinds(table: Table) -> list[str]:

@@ -7,16 +7,17 @@ curve at every other.
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from graphgkp.formats.settings.table import SETTINGS
 from graphgkp.reproduction.design import SIGMAS, Design, Setting
-from graphgkp.sampling.axes import Settings, Value
 from graphgkp.sampling.counting import Stop, count
 from graphgkp.sampling.curves.crossings import Crossing, Curve
-from graphgkp.sampling.executors import Executor, Progress
+from graphgkp.sampling.executors import Executor, Progress, quietly
 from graphgkp.sampling.files.estimates import ESTIMATE_FILE, Estimate
 from graphgkp.sampling.files.journal import Journal, open_journal
 from graphgkp.sampling.files.store import COUNT_FILE, Row, Tally
@@ -29,6 +30,7 @@ HIGHEST_LOSS = 0.6
 _FIRST_LOSSES = (0.02, 0.04, 0.06)
 _LOW_LOSSES = (0.01, 0.02, 0.03, 0.04, 0.06, 0.08, 0.1, 0.12)
 _MOST_REFINED = 4
+_SPELT_OUT = ("policy", "fusion_policy", "depth", "gamma_local", "gamma_frame", "margin")
 
 
 def variance(sigma: float, loss: float) -> float:
@@ -45,30 +47,28 @@ def loss_at(sigma: float, total: float) -> float:
 class System:
     """The settings of a sweep's point, less its noise and seed. Build one with `system`."""
 
-    items: tuple[tuple[str, Value], ...]
+    items: tuple[tuple[str, Any], ...]
 
     @property
     def bare(self) -> "System":
         return _system(bare_twin(dict(self.items)))
 
 
-def system(graph: str, task: str, lattice: str, setting: Setting | None = None, **others: Value) -> System:
+def system(graph: str, task: str, lattice: str, setting: Setting | None = None, **others: Any) -> System:
     """Decoded by closest coset, as in the paper, unless `others` name a rule."""
     guessed = setting._asdict() if setting else {}
     return _system({"graph": graph, "task": task, "lattice": lattice, "rule": "closest-coset", **guessed, **others})
 
 
-def bound(graph: str, task: str, lattice: str, **others: Value) -> System:
+def bound(graph: str, task: str, lattice: str, **others: Any) -> System:
     """The exact rule with every check seen. No policy or threshold has a smaller failure probability."""
     return system(graph, task, lattice, None, rule="exact", policy="complete-syndrome", **others)
 
 
-def _system(settings: Settings) -> System:
-    return System(tuple(item for item in effective(settings).items() if item[0] not in ("sigma", "loss", "seed")))
-
-
-def quietly(title: str, total: float) -> AbstractContextManager[Callable[[float], None]]:
-    return nullcontext(lambda _: None)
+def _system(settings: Mapping[str, Any]) -> System:
+    """Each default is spelt out as in a sweep's first version, which are the paper's: its policy is `checks`."""
+    usual = {name: row.first or int(row.default or 0) for name, row in SETTINGS.items() if name in _SPELT_OUT}
+    return System(tuple(sorted(effective(usual | dict(settings)).items())))
 
 
 class Lab:
@@ -169,10 +169,16 @@ class Lab:
 
 @contextmanager
 def open_lab(
-    folder: Path, design: Design, executor: Executor, *, seed: int = 0, progress: Progress = quietly
+    folder: Path,
+    design: Design,
+    executor: Executor,
+    *,
+    seed: int = 0,
+    progress: Progress = quietly,
+    force: bool = False,
 ) -> Iterator[Lab]:
     with (
-        open_journal(folder / f"{design.name}-counts.csv", COUNT_FILE) as counts,
-        open_journal(folder / f"{design.name}-estimates.jsonl", ESTIMATE_FILE) as estimates,
+        open_journal(folder / f"{design.name}-counts.csv", COUNT_FILE, force=force) as counts,
+        open_journal(folder / f"{design.name}-estimates.jsonl", ESTIMATE_FILE, force=force) as estimates,
     ):
         yield Lab(design, seed, (counts, estimates), executor, progress)

@@ -9,9 +9,9 @@ from graphgkp.reproduction.lab import SWEPT_SIGMA, Lab, System, bound, system
 from graphgkp.reproduction.readings import half_success, read, reference
 from graphgkp.reproduction.studies.fusion import fusion
 from graphgkp.reproduction.verdicts import Reading, summary, thresholds_of
-from graphgkp.sampling.axes import BARE_GRAPH
 from graphgkp.sampling.causes import claimed_errors
 from graphgkp.sampling.curves.crossings import Direction
+from graphgkp.sampling.point import BARE_GRAPH
 
 SIGMA = SIGMAS[1]
 WORD = "ZXZXZXZ"

@@ -4,14 +4,12 @@ import json
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
-from graphgkp.formats.text.atomic import write_atomically
 from graphgkp.pages.page import render_page
 from graphgkp.pages.section import Image, Section, Table
 from graphgkp.reproduction.algebra import exact_lines
-from graphgkp.reproduction.design import PLOTTED, Design
+from graphgkp.reproduction.design import LATTICES, PLOTTED, Design
 from graphgkp.reproduction.drawing import overview
 from graphgkp.reproduction.lab import Lab
 from graphgkp.reproduction.questions import SIGMA, Answer, answers
@@ -20,10 +18,14 @@ from graphgkp.reproduction.verdicts import Comparison, Line, Study, Verdict, lin
 
 VERSION = 1
 PAGE, SUMMARY = "reproduction.html", "reproduction.json"
+_BY_LATTICE = tuple(f"{study}-{lattice}" for study in ("family", "recursion", "fusion") for lattice in LATTICES)
+_PICTURES = ("overview", "policies", "fixed", "fixed-crossings", *_BY_LATTICE)
 
 
 @dataclass(frozen=True)
 class Reproduction:
+    FILES: ClassVar[tuple[str, ...]] = (PAGE, SUMMARY, *(f"{name}.png" for name in _PICTURES))
+
     design: Design
     effort: dict[str, int]
     studies: list[Study]
@@ -71,13 +73,11 @@ class Reproduction:
             "policies": [dict(zip(self.policies.table.columns, row, strict=True)) for row in self.policies.table.rows],
         }
 
-    def write(self, folder: Path) -> None:
+    def files(self) -> dict[str, str | bytes]:
         images = {"overview": overview(self.comparisons), "policies": self.policies.image}
         images |= {name: image for study in self.studies for name, image in study.images.items()}
-        for name, image in images.items():
-            write_atomically(folder / f"{name}.png", image.png)
-        write_atomically(folder / SUMMARY, json.dumps(self.as_json()) + "\n")
-        write_atomically(folder / PAGE, self._page(images["overview"]))
+        texts = {SUMMARY: json.dumps(self.as_json()) + "\n", PAGE: self._page(images["overview"])}
+        return {**texts, **{f"{name}.png": image.png for name, image in images.items()}}
 
     def _page(self, picture: Image) -> str:
         lines = [each.line for each in self.comparisons]

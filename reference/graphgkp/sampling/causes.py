@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtr
 
 from graphgkp.fast import STATUSES, Counts, Experiment, FusionCounts, FusionExperiment, run_fusions, run_shots
 from graphgkp.sampling.files.store import Tally
@@ -11,6 +12,15 @@ from graphgkp.sampling.files.store import Tally
 _ERRORS = ("frame_errors", "accepted_faults")
 _DISCARDS = ("inaccessible", "low_confidence", "partial_erasures", "full_erasures")
 _MILLION = 10**6
+
+
+def outcomes_of(counts: Counts | FusionCounts) -> dict[str, int]:
+    """The shots of each of the disjoint outcomes that are counted."""
+    return {name: getattr(counts, name) for name in ("successes", *_DISCARDS, *_ERRORS) if hasattr(counts, name)}
+
+
+def failures_of(counts: Counts | FusionCounts) -> int:
+    return sum(getattr(counts, name, 0) for name in (*_DISCARDS, *_ERRORS))
 
 
 def tally_of(counts: Counts | FusionCounts, seconds: float) -> Tally:
@@ -36,12 +46,12 @@ def failures_by_cause(
     experiment: Experiment | FusionExperiment, displacements: NDArray[np.float64], rng: np.random.Generator
 ) -> dict[str, NDArray[np.bool_]]:
     """Which of these shots fail, for each of the disjoint causes. `rng` draws any noise besides the displacements."""
-    others = len(displacements), experiment.normals - experiment.quadratures
+    others = rng.standard_normal((len(displacements), experiment.normals - experiment.quadratures))
     if isinstance(experiment, FusionExperiment):
-        fused = run_fusions(
-            experiment, displacements, analyzer_failures=rng.random(others) >= experiment.analyzer_success
-        )
+        analyzers, readout = np.hsplit(others, [min(code.blocks for code in experiment.codes)])
+        failing = ndtr(analyzers) >= experiment.analyzer_success
+        fused = run_fusions(experiment, displacements, analyzer_failures=failing, readout_normals=readout)
         kept, wrong = fused.accepted.sum(axis=1), (fused.decision != fused.truth).any(axis=1)
         return {"full_erasures": kept == 0, "partial_erasures": kept == 1, "accepted_faults": (kept == 2) & wrong}
-    shots = run_shots(experiment, displacements, readout_normals=rng.standard_normal(others))
+    shots = run_shots(experiment, displacements, readout_normals=others)
     return {str(status): shots.status == k for k, status in enumerate(STATUSES) if k} | {"frame_errors": shots.wrong}

@@ -1,19 +1,18 @@
 """Running points in batches until each has its shots or its errors, and resuming from a count file (SIM-2).
 
 Batch k of a point depends on its seed and on k alone. The error limits are tested only after batches 1 to 8, 10, 12,
-15, ..., each a quarter more than the last, and no batch starts before the test ahead of it. So the samples drawn never
-depend on the number of workers, on their speed, or on where a run was interrupted.
+15, ..., each a quarter more than the last, and no batch starts before the test ahead of it. A batch that a lower limit
+cut short is run again, and its longer row replaces the old. So the samples drawn never depend on the number of workers,
+on their speed, or on where a run was interrupted or stopped.
 """
 
 import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 from graphgkp.fast import batch_shots, run_batch
-from graphgkp.fast.simulation.batches import Simulated
 from graphgkp.sampling.causes import tally_of
 from graphgkp.sampling.executors import Executor, run_jobs
 from graphgkp.sampling.files.journal import Journal
@@ -40,13 +39,9 @@ class _Batch:
     shots: int
 
 
-def _simulated(point: Point) -> Simulated[Any]:
-    return experiment_of(point)
-
-
 def _sample(batch: _Batch) -> Row:
     point, started = batch.point, time.process_time()
-    counts = run_batch(_simulated(point), point.seed, batch.index, batch.shots)
+    counts = run_batch(experiment_of(point), point.seed, batch.index, batch.shots)
     tally = tally_of(counts, time.process_time() - started)
     return Row(point.strong_id, point.metadata, range(batch.index, batch.index + 1), tally)
 
@@ -55,30 +50,36 @@ class _Sampling:
     """One point's progress."""
 
     def __init__(self, point: Point, stop: Stop, rows: list[Row]) -> None:
-        self.point, self.stop, self.rows = point, stop, rows
+        self.stop, self.rows = stop, {row.batches.start: row for row in rows}
+        self.point = replace(point, metadata=rows[0].metadata) if rows else point  # sinter wants an id's rows alike.
         self.running = 0
         self.left = max(stop.shots - sum(row.tally.shots for row in rows), 0)
-        self._size = batch_shots(_simulated(point)) if self.left else 0
+        self._size = batch_shots(experiment_of(point)) if self.left else 0
         self._batches = self._plan()
 
     def _plan(self) -> Iterator[_Batch | None]:
         """The batches still to run. None means that the next must wait for those that are running."""
-        stored = {index for row in self.rows for index in row.batches}
+        added_up = {index for row in self.rows.values() if len(row.batches) > 1 for index in row.batches}
         limited = self.stop.met_early_by(self.stop.shots, self.stop.shots)
         index, test_at = 0, 1
         while self.left:
             if limited and index == test_at:
                 while self.running:
                     yield None
-                so_far = [row.tally for row in self.rows if row.batches.start < index]
+                so_far = [row.tally for start, row in self.rows.items() if start < index]
                 if self.stop.met_early_by(sum(t.errors for t in so_far), sum(t.failures for t in so_far)):
                     return
                 test_at += max(1, test_at // 4)
-            if index not in stored:
-                shots = min(self._size, self.left)
-                self.left, self.running = self.left - shots, self.running + 1
-                yield _Batch(self.point, index, shots)
+            held = self.rows[index].tally.shots if index in self.rows else 0
+            if index not in added_up and (more := min(self._size - held, self.left)) > 0:
+                self.left, self.running = self.left - more, self.running + 1
+                yield _Batch(self.point, index, held + more)
             index += 1
+
+    def replaces(self, row: Row) -> bool:
+        """Whether it holds a longer run of this row's batch."""
+        own = self.rows.get(row.batches.start)
+        return own is not None and own.batches == row.batches and own.tally.shots > row.tally.shots
 
     def take(self) -> _Batch | None:
         """Raises StopIteration when the point needs no more."""
@@ -111,10 +112,11 @@ def count(
     for row in run_jobs(executor, _sample, next_batch):
         journal.append(row)
         sampling = points[row.strong_id]
-        sampling.rows.append(row)
-        sampling.running -= 1
-        progress(row.tally.shots / sampling.stop.shots)
+        shorter = sampling.rows.get(row.batches.start)
+        sampling.rows[row.batches.start], sampling.running = row, sampling.running - 1
+        progress((row.tally.shots - (shorter.tally.shots if shorter else 0)) / sampling.stop.shots)
         if not sampling.running and sampling in waiting:
             waiting.remove(sampling)
             ready.appendleft(sampling)
-    return {sampling.point: Tally.total(row.tally for row in sampling.rows) for sampling in points.values()}
+    journal.remove([row for row in journal.records if row.strong_id in points and points[row.strong_id].replaces(row)])
+    return {point: Tally.total(row.tally for row in points[point.strong_id].rows.values()) for point in stops}

@@ -4,26 +4,34 @@ A job is a pure function of its argument, so every executor gives the same resul
 """
 
 import logging
-import multiprocessing
-import os
+import pickle
 import signal
-import threading
+import socket
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import AbstractContextManager, closing, contextmanager
-from importlib.metadata import version
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
+from importlib.util import find_spec
 from typing import Any, Protocol, TypeAlias, TypeVar
+from urllib.parse import urlsplit
 
 from graphgkp.errors import InputError
+from graphgkp.version import version
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 Progress: TypeAlias = Callable[[str, float], AbstractContextManager[Callable[[float], None]]]
 """Given a title and a total, opens a bar and yields the function that advances it."""
 
-_CONNECT_SECONDS = 10
+_ANSWER_SECONDS, _CONNECT_SECONDS = 1.5, 10
+"""For a scheduler's port to answer at all, and for dask to greet it."""
+_DASK_PORT = 8786
 _RESTARTS = 3
+_MOST_WORKERS = 1024
+
+
+def quietly(title: str, total: float) -> AbstractContextManager[Callable[[float], None]]:
+    """The `Progress` that shows nothing."""
+    return nullcontext(lambda _: None)
 
 
 class Executor(Protocol):
@@ -67,88 +75,87 @@ class InProcess:
         return results
 
 
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end with it even if it is killed outright."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
 class LocalProcesses:
-    def __init__(self, workers: int) -> None:
-        self._workers, self._restarts = workers, 0
-        self._jobs: dict[Future[Any], tuple[Callable[[Any], Any], Any]] = {}
-        self._pool = self._new_pool()
+    """loky's pool, which needs no guard in a user's script, starts anew once broken, and ends when it is left idle."""
 
-    def _new_pool(self) -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(self._workers, multiprocessing.get_context("spawn"), _follow_parent)
+    def __init__(self, workers: int) -> None:
+        self._workers, self._deaths = workers, 0
+        self._jobs: dict[Future[Any], tuple[Callable[[Any], Any], Any]] = {}
+
+    def _pool(self) -> Any:
+        import loky
+
+        leave_interrupts_to_the_parent = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
+        return loky.get_reusable_executor(self._workers, **leave_interrupts_to_the_parent)
 
     def capacity(self) -> int:
         return 2 * self._workers
 
     def submit(self, function: Callable[[Any], Any], job: Any) -> None:
         try:
-            self._jobs[self._pool.submit(function, job)] = function, job
-        except BrokenProcessPool:
-            self._restart()
-            self.submit(function, job)
+            future = self._pool().submit(function, job)
+        except BrokenExecutor as error:
+            (future := Future()).set_exception(error)
+        self._jobs[future] = function, job
 
     def collect(self) -> list[Any]:
-        done, _ = wait(self._jobs, return_when=FIRST_COMPLETED)
         results = []
-        for future in done:
-            lost = self._jobs.pop(future)
-            if isinstance(future.exception(), BrokenProcessPool):
-                self.submit(*lost)
-            else:
+        for future in wait(self._jobs, return_when=FIRST_COMPLETED).done:
+            job = self._jobs.pop(future)
+            if not isinstance(future.exception(), BrokenExecutor):
                 results.append(future.result())
-                self._restarts = 0
+                self._deaths = 0
+            elif (deaths := self._deaths + 1) <= _RESTARTS * (len(self._jobs) + 1):
+                self._deaths = deaths
+                self.submit(*job)
+            else:
+                doubt = "The worker processes keep dying, perhaps for want of memory."
+                raise InputError("worker_died", f"{doubt} What had finished is kept: run again with fewer workers.")
         return results
 
-    def _restart(self) -> None:
-        self._restarts += 1
-        if self._restarts > _RESTARTS:
-            raise InputError(
-                "worker_died",
-                "The worker processes keep dying, perhaps for want of memory. What had finished is kept: "
-                "run again with fewer workers.",
-            )
-        self._pool.shutdown()
-        self._pool = self._new_pool()
-
     def close(self) -> None:
-        self._pool.shutdown(cancel_futures=True)
+        self._pool().shutdown(kill_workers=True)
 
 
-def _on_same_version(expected: str, function: Callable[[Job], Result], job: Job) -> Result:
-    if (found := version("graphgkp")) != expected:
-        raise InputError("version_mismatch", f"A worker has graphgkp {found}. Install {expected} on every worker.")
-    return function(job)
+def _remote_call() -> Callable[[str, bytes], bytes | str]:
+    """A function that travels whole, so that even a worker without this package can run it and say so."""
+
+    def call(expected: str, packed: bytes) -> bytes | str:
+        import pickle
+
+        try:
+            from graphgkp.version import version
+        except ImportError:
+            return "no graphgkp, or an older one"
+        if version() != expected:
+            return f"graphgkp {version()}"
+        function, job = pickle.loads(packed)
+        return pickle.dumps(function(job))
+
+    return call
+
+
+def _no_scheduler(address: str, error: Exception) -> InputError:
+    mend = "Start one with `dask scheduler`, and give the address that it prints."
+    return InputError("no_scheduler", f"No dask scheduler answers at {address} ({error!s:.200}). {mend}")
 
 
 class DaskCluster:
     """A running dask.distributed scheduler. Workers may join and die at any time."""
 
     def __init__(self, address: str, *, timeout: float = _CONNECT_SECONDS) -> None:
+        if find_spec("distributed") is None:
+            raise InputError("missing_extra", "A scheduler needs dask: pip install 'graphgkp[cluster]'.")
         try:
+            place = urlsplit(address if "://" in address else f"tcp://{address}")
+            if place.scheme in ("tcp", "tls"):  # dask would go on knocking at a closed port.
+                socket.create_connection((place.hostname, place.port or _DASK_PORT), _ANSWER_SECONDS).close()
             import distributed
-        except ImportError:
-            raise InputError("missing_extra", "A scheduler needs dask: pip install 'graphgkp[cluster]'.") from None
-        try:
+
             self._client = distributed.Client(address, timeout=timeout, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(
-                "no_scheduler",
-                f"No dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, and give the "
-                "address that it prints.",
-            ) from None
-        self._address, self._version = address, version("graphgkp")
-        self._futures = distributed.as_completed(loop=self._client.loop)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise _no_scheduler(address, error) from None
+        self._address, self._futures = address, distributed.as_completed(loop=self._client.loop)
         self._threads = self._count_threads()
         if not self._threads:
             logging.getLogger(__name__).warning("Waiting for a worker. Start one with: dask worker %s", address)
@@ -160,19 +167,23 @@ class DaskCluster:
         return 2 * max(self._threads, 1)
 
     def submit(self, function: Callable[[Any], Any], job: Any) -> None:
+        import cloudpickle
+
         with self._connected():
-            self._futures.add(self._client.submit(_on_same_version, self._version, function, job, pure=False))
+            packed = cloudpickle.dumps((function, job))
+            self._futures.add(self._client.submit(_remote_call(), version(), packed, pure=False))
 
     def collect(self) -> list[Any]:
         with self._connected():
             done = self._futures.next_batch()
             self._threads = self._count_threads()
-            return list(self._client.gather(done))
+            replies = self._client.gather(done)
+        for other in (reply for reply in replies if isinstance(reply, str)):
+            raise InputError("version_mismatch", f"A worker has {other}. Install {version()} on every worker.")
+        return [pickle.loads(reply) for reply in replies]
 
     @contextmanager
     def _connected(self) -> Iterator[None]:
-        from concurrent.futures import CancelledError
-
         from distributed import KilledWorker
         from distributed.client import ClosedClientError
 
@@ -189,19 +200,19 @@ class DaskCluster:
         self._client.close()
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 @contextmanager
 def open_executor(*, workers: int | None = None, scheduler: str | None = None) -> Iterator[Executor]:
     """By default, one local process for each core that this one may use."""
+    import loky
+
+    if workers is not None and not (isinstance(workers, int) and 1 <= workers <= _MOST_WORKERS):
+        raise InputError("invalid_value", f"The number of workers is {workers!r:.40}. Use 1 to {_MOST_WORKERS}.")
     if scheduler is not None:
         if workers is not None:
             raise InputError("invalid_value", "A scheduler has its own workers. Give --workers or --scheduler.")
         with closing(DaskCluster(scheduler)) as cluster:
             yield cluster
-    elif (workers := workers or _cores()) > 1:
+    elif (workers := workers or loky.cpu_count()) > 1:
         with closing(LocalProcesses(workers)) as processes:
             yield processes
     else:

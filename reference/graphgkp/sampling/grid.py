@@ -1,32 +1,37 @@
-"""Grids of settings, from flags or from a TOML file."""
+"""Grids of settings, from keywords or from a TOML file."""
 
-import difflib
 import math
+import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
+from numbers import Real
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.formats.graphs.load import listed_sources
+from graphgkp.formats.settings.model import counted
+from graphgkp.formats.settings.reading import read_numbers
+from graphgkp.formats.settings.table import FUSION, NOISE_TERMS, SETTINGS, Setting, setting_named
 from graphgkp.formats.text.files import is_file, located, read_text
 from graphgkp.formats.text.numbers import parse_real, whole_number
-from graphgkp.sampling.axes import AXES, NOISE_TERMS, Value
-from graphgkp.sampling.point import Point, Points, bare_twin, effective
+from graphgkp.sampling.point import bare_twin, effective
 
-Grid: TypeAlias = Mapping[str, Sequence[Value]]
+Grid: TypeAlias = Mapping[str, Sequence[Any]]
 
-VERSION = 1
+VERSION = 2
+"""Of a plan. Version 1 differs only in the defaults that the table calls `first`."""
 MOST_POINTS = 100_000
 RUN_KEYS = ("shots", "max_errors", "max_failures", "importance", "relative_error", "bare", "out")
 
 _FILE_BYTES = 1 << 20
-_BELOW_ONE = ("sigma", "loss", "margin", "readout_variance", "covariance", *NOISE_TERMS)
+_BELOW_ONE = ("sigma", "loss", "margin", "readout", "covariance", *NOISE_TERMS)
 _DECIMAL_COMMAS = {False: r"(?<![\d.])0,0\d", True: r"(?<![\d.])0,\d*[1-9]\d*(?![\d./eE])"}
 """By whether the setting is a fraction, since 0,1 is a fair list of thresholds and no list of widths."""
+_NUMERIC = ("whole", "real", "each", "covariance")
 
 
 @dataclass(frozen=True)
@@ -35,26 +40,27 @@ class Plan:
 
     grids: tuple[Grid, ...] = ({},)
     options: Mapping[str, Any] = field(default_factory=dict)
+    version: int = VERSION
 
     def overridden(self, given: Mapping[str, Any]) -> "Plan":
-        """With these axes and options, as typed, in place of its own."""
+        """With these axes and options in place of its own."""
         axes, options = _split(given, flags=True)
-        return Plan(tuple({**grid, **axes} for grid in self.grids), {**self.options, **options})
+        return replace(self, grids=tuple({**grid, **axes} for grid in self.grids), options={**self.options, **options})
 
-    def points(self, points: Points) -> list[Point]:
-        """Every distinct point. The last axis in `AXES` varies fastest."""
+    def expanded(self) -> list[dict[str, Any]]:
+        """The settings of every point. The last axis in the table varies fastest."""
         total = sum(math.prod(map(len, grid.values())) for grid in self.grids)
         require_at_most("The number of points", total, MOST_POINTS, "Use a coarser grid, or several sweeps.")
-        settings = [each for grid in self.grids for each in expand(grid)]
-        if unused := sorted({name for grid in self.grids for name in grid} - set().union(*map(effective, settings))):
+        settings = [each for grid in self.grids for each in _product(grid)]
+        if all(each.get("task") == FUSION and "finish" not in each for each in settings):
+            settings = [{"finish" if k == "policy" else k: v for k, v in each.items()} for each in settings]
+        if unused := sorted(set().union(*settings) - set().union(*map(effective, settings))):
             raise InputError("invalid_value", f"No point of this sweep has a use for {unused[0]}. Leave it out.")
-        if self.options.get("bare"):
-            settings += map(bare_twin, list(settings))
-        return list(dict.fromkeys(map(points.at, settings)))
+        return settings + (list(map(bare_twin, settings)) if self.options.get("bare") else [])
 
 
-def expand(grid: Grid) -> Iterator[dict[str, Value]]:
-    names = [name for name in AXES if name in grid]
+def _product(grid: Grid) -> Iterator[dict[str, Any]]:
+    names = [name for name in SETTINGS if name in grid]
     return (dict(zip(names, values, strict=True)) for values in product(*(grid[name] for name in names)))
 
 
@@ -65,8 +71,8 @@ def read_plan(path: str) -> Plan:
             document = tomllib.loads(read_text(path, _FILE_BYTES))
         except (ValueError, RecursionError) as error:
             raise InputError("invalid_file", f"This is not TOML: {error}.") from None
-        if str(version := document.pop("version", VERSION)) != str(VERSION):
-            raise InputError("newer_version", f"It has version {version!r:.20}, and this graphgkp reads {VERSION}.")
+        if (version := str(document.pop("version", 1))) not in map(str, range(1, VERSION + 1)):
+            raise InputError("newer_version", f"It has version {version:.20}, and this graphgkp reads 1 to {VERSION}.")
         tables = document.pop("grid", [{}])
         tables = [tables] if isinstance(tables, dict) else tables
         if not isinstance(tables, list) or not tables or not all(isinstance(table, dict) for table in tables):
@@ -79,77 +85,94 @@ def read_plan(path: str) -> Plan:
             if misplaced:
                 raise InputError("invalid_file", f"{min(misplaced)} holds for the whole sweep. Put it above [[grid]].")
             grids.append(shared | own)
-    return Plan(tuple(grids), options)
+    return Plan(tuple(grids), options, int(version))
 
 
 def _split(
     given: Mapping[str, Any], *, flags: bool = False, folder: Path = Path()
-) -> tuple[dict[str, Sequence[Value]], dict[str, Any]]:
-    axes: dict[str, Sequence[Value]] = {}
+) -> tuple[dict[str, Sequence[Any]], dict[str, Any]]:
+    axes: dict[str, Sequence[Any]] = {}
     options = {}
     for key, value in given.items():
         name = key.replace("-", "_")
-        if name not in AXES and name not in RUN_KEYS:
-            near = difflib.get_close_matches(name, [*AXES, *RUN_KEYS], 1)
-            mend = f"Did you mean {near[0]}?" if near else "`graphgkp sweep --help` lists them."
-            raise InputError("unknown_key", f"{key!r:.60} is no setting of a sweep. {mend}")
+        name = name if name in RUN_KEYS else setting_named(key, RUN_KEYS).name
         with located(f"--{name.replace('_', '-')}" if flags else key):
-            if name in AXES:
-                axes[name] = axis_values(name, value, folder)
-            else:
+            if name in RUN_KEYS:
                 options[name] = _option(name, value, folder)
+            else:
+                axes[name] = axis_values(name, value, folder)
     return axes, options
 
 
 def _option(name: str, value: Any, folder: Path) -> Any:
     if name in ("importance", "bare", "out"):
-        if not isinstance(value, str if name == "out" else bool):
+        if not isinstance(value, str | os.PathLike if name == "out" else bool):
             raise InputError("invalid_value", f"{value!r:.60} is not {'a path' if name == 'out' else 'true or false'}.")
         return folder / str(value) if name == "out" else value
     if name == "relative_error":
         if not 0 < (error := float(parse_real(value))) < 1:
             raise InputError("invalid_value", f"{error:g} is not between 0 and 1. Write 0.1 for 10%.")
         return error
-    if (count := whole_number(value.replace("_", "") if isinstance(value, str) else value, "It")) < 1:
-        raise InputError("invalid_value", f"It must be at least 1, not {count}.")
-    return count
+    return counted(value, "It")
 
 
-def axis_values(name: str, given: Any, folder: Path = Path()) -> tuple[Value, ...]:
+def axis_values(name: str, given: Any, folder: Path = Path()) -> tuple[Any, ...]:
     """An axis from a value or a list. A text may hold several, between commas, and ranges start:stop:step.
 
-    >>> axis_values("loss", "0:0.3:0.1,0.35"), axis_values("depth", "1:3")
-    ((0.0, 0.1, 0.2, 0.3, 0.35), (1, 2, 3))
+    One value that is itself a list, such as a loss for each block, is a list within the list, or has semicolons.
+
+    >>> axis_values("loss", "0:0.3:0.1,0.35"), axis_values("depth", "1:3"), axis_values("loss", "0.1;0.2,0.3")
+    ((0.0, 0.1, 0.2, 0.3, 0.35), (1, 2, 3), ((0.1, 0.2), 0.3))
     """
-    values: list[Value] = []
-    for entry in given if isinstance(given, list | tuple) else [given]:
-        if isinstance(entry, bool) or not isinstance(entry, str | int | float):
-            raise InputError("invalid_value", f"{entry!r:.60} is neither a number nor a text.")
-        text = str(entry)
-        if AXES[name].kind in ("source", "covariance") and is_file(str(folder / text)):
-            values.append(str(folder / text))
-            continue
-        if re.search(_DECIMAL_COMMAS[name in _BELOW_ONE], text) and AXES[name].kind in ("real", "covariance"):
-            raise InputError("invalid_number", f"{text!r:.60} has a decimal comma. Write it with a point.")
-        parts = listed_sources(text) if name == "graph" else text.split(",")
-        values += (value for part in parts for value in _values(name, part.strip(), folder))
-    if not values:
+    row = SETTINGS[name]
+    entries = list(given) if _is_axis(row, given) else [given]
+    if not (values := [value for entry in entries for value in _entry_values(row, entry, folder)]):
         raise InputError("invalid_value", "The list is empty, so the grid would have no point.")
-    return tuple(dict.fromkeys(values))
+    return tuple({value if isinstance(value, str | Real) else id(value): value for value in values}.values())
 
 
-def _values(name: str, text: str, folder: Path) -> Sequence[Value]:
-    axis = AXES[name]
-    if axis.kind in ("source", "covariance") and is_file(str(folder / text)):
+def _is_axis(row: Setting, given: Any) -> bool:
+    """Whether this is a list of values. A matrix, or three thresholds by basis, is one value."""
+    if not isinstance(given, list | tuple | range) and getattr(given, "ndim", 0) != 1:
+        return False
+    depth, first = 0, given
+    while isinstance(first, list | tuple) and first:
+        depth, first = depth + 1, first[0]
+    is_value = {"covariance": depth == 2, "reals": depth <= 1 and not isinstance(first, str) and len(given) > 0}
+    return not is_value.get(row.kind)
+
+
+def _entry_values(row: Setting, entry: Any, folder: Path) -> Sequence[Any]:
+    if isinstance(entry, bool) or (isinstance(entry, dict) and row.kind != "source"):
+        raise InputError("invalid_value", f"{entry!r:.60} is neither a number nor a text.")
+    if row.repeats and isinstance(entry, list | tuple):
+        return list(product(*(_entry_values(row, each, folder) for each in entry)))
+    if not isinstance(entry, str | Real | os.PathLike) or (row.kind == "choice" and type(entry) is not str):
+        if row.kind in ("each", "reals"):
+            return [tuple(map(float, read_numbers(entry)))]
+        return [float(parse_real(entry)) if row.kind == "real" else entry]
+    text = str(entry)
+    if row.kind == "reals" or (row.kind == "each" and text.strip().startswith("[")) or _is_path(row, text, folder):
+        return _values(row, text, folder)
+    if row.kind in _NUMERIC[1:] and re.search(_DECIMAL_COMMAS[row.name in _BELOW_ONE], text):
+        raise InputError("invalid_number", f"{text!r:.60} has a decimal comma. Write it with a point.")
+    parts = listed_sources(text) if row.metavar == "GRAPH" else text.split(",")
+    return [value for part in parts for value in _values(row, part.strip(), folder)]
+
+
+def _is_path(row: Setting, text: str, folder: Path) -> bool:
+    return row.kind in ("source", "covariance", "each") and is_file(str(folder / text))
+
+
+def _values(row: Setting, text: str, folder: Path) -> Sequence[Any]:
+    if _is_path(row, text, folder):
         return [str(folder / text)]
-    if axis.kind == "choice":
-        if not (found := [choice for choice in axis.choices if choice.lower() == text.lower()]):
-            raise InputError("invalid_value", f"{text!r:.60} is not one of: {', '.join(axis.choices)}.")
-        return found
-    if axis.kind in ("source", "text"):
-        return [text.upper() if name == "word" else text.lower() if name == "lattice" else text]
+    if row.kind == "reals" or (row.kind == "each" and re.search(r"[;\[]", text)):
+        return [tuple(map(float, read_numbers(text)))]
+    if row.kind not in _NUMERIC:
+        return [row.choice(text) if row.kind == "choice" else text.lower() if row.name == "lattice" else text]
     numbers = _range(text) if ":" in text else [parse_real(text)]
-    return [whole_number(number, "It") if axis.kind == "whole" else float(number) for number in numbers]
+    return [whole_number(number, "It") if row.kind == "whole" else float(number) for number in numbers]
 
 
 def _range(text: str) -> list[Any]:

@@ -14,6 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import logsumexp
 
+from graphgkp.errors import InputError
+from graphgkp.fast import Experiment, FusionExperiment
 from graphgkp.sampling.causes import failures_by_cause
 from graphgkp.sampling.executors import Executor, run_jobs
 from graphgkp.sampling.files.estimates import Estimate, largest
@@ -36,6 +38,11 @@ class Target:
 
     relative_error: float
     shots: int
+
+
+def require_weighable(point: Point) -> None:
+    if not isinstance(point.unsampled, Experiment | FusionExperiment):
+        raise InputError("unsupported", "Importance sampling moves the blocks of one module or one fusion. Count this.")
 
 
 def _failures(point: Point, proposal: Proposal, index: int, shots: int) -> tuple[Array, dict[str, NDArray[np.bool_]]]:

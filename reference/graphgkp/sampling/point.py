@@ -1,44 +1,39 @@
-"""One point of a grid: its model, the metadata that describes it, and the id that names it."""
+"""One point of a grid: its experiment, the metadata that describes it, and the id that names it."""
 
+import copy
 import hashlib
 import json
-from collections.abc import Callable, Mapping
+from collections import ChainMap
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from graphgkp import limits
-from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.branches.policy import named_policy
-from graphgkp.exact.codes.code import StabilizerCode, graph_code
-from graphgkp.exact.fusion.plan import FusionStrategy
-from graphgkp.exact.lattices.block import Block
-from graphgkp.exact.noise.channel import Noise
-from graphgkp.exact.recursion.levels import leaf_count
-from graphgkp.exact.strategy import Strategy
-from graphgkp.fast import Experiment, FusionExperiment
-from graphgkp.formats.graphs import load_graph
-from graphgkp.formats.settings import read_block, read_channel, read_strategy
+from graphgkp.exact.codes.code import graph_code, is_small
+from graphgkp.formats.settings.experiments import experiment
+from graphgkp.formats.settings.model import Settings, Shelf, shown
+from graphgkp.formats.settings.reading import lattice_names, read_block, read_covariance, read_numbers
+from graphgkp.formats.settings.table import SETTINGS, Setting
 from graphgkp.formats.text.files import is_file, located
 from graphgkp.formats.values import graph_to_json
-from graphgkp.sampling.axes import AXES, BARE_GRAPH, FUSION, NOISE_TERMS, Settings, Value, describe
 
 VERSION_KEY = "graphgkp_sweep"
 VERSION = 1
 
+BARE_GRAPH = "single-block"
+STORED = {row.stored: row for row in SETTINGS.values()}
+"""The settings by their names in the metadata."""
 DERIVED = (VERSION_KEY, "edges", "stabilizers", "blocks", "files")
 """Metadata that follows from the settings."""
-OF_THE_CODE = ("graph", "input", "depth", "policy", "word", "children", "gamma_module", "rejected", "finish")
+OF_THE_CODE = (
+    *("graph", "input", "depth", "inner", "inner_input", "partner", "partner_input"),
+    *("policy", "word", "children", "gamma_module", "rejected", "finish"),
+)
 """Settings that a bare block has no use for, and that it need not share with the code that it is compared with."""
 
-_REPLACED_BY = {
-    "sigma": ("squeezing_db", "covariance"),
-    "loss": ("loss_db", "covariance"),
-    "amplification": ("covariance",),
-    "policy": ("word",),
-}
-_CHANNEL = ("sigma", "squeezing_db", "loss", "loss_db", "amplification", "covariance", "order", *NOISE_TERMS)
+_LONGEST_TEXT = 30_000
+"""A spreadsheet's cell holds little more, and Python's reader of CSV four times as much."""
 
 
 @dataclass(frozen=True)
@@ -47,120 +42,160 @@ class Point:
 
     strong_id: str
     metadata: Mapping[str, Any] = field(compare=False)
-    code: StabilizerCode = field(compare=False)
-    block: Block = field(compare=False)
-    noise: Noise = field(compare=False)
-    strategy: Strategy | FusionStrategy = field(compare=False)
+    unsampled: Any = field(compare=False)
+    """The experiment, with none of the tables that sampling builds."""
 
     @property
     def seed(self) -> int:
         return int(self.metadata["seed"])
 
-    @property
-    def name(self) -> str:
-        return describe(_unusual(self.metadata, hidden=(*DERIVED, "input")))
-
 
 @lru_cache(maxsize=64)
-def experiment_of(point: Point) -> Experiment | FusionExperiment:
-    code, metadata = point.code, point.metadata
-    with located(f"At {point.name}"):
-        noisy = point.noise.on(point.block, code.blocks)
-        if isinstance(point.strategy, FusionStrategy):
-            return FusionExperiment(
-                code, noisy, point.strategy, metadata["analyzer_success"], metadata.get("readout_variance", 0)
-            )
-        return Experiment((code,) * metadata["depth"], noisy, point.strategy, metadata["readout_variance"])
+def experiment_of(point: Point) -> Any:
+    """A copy to sample, so that only the latest points keep their tables."""
+    return copy.copy(point.unsampled)
 
 
-def effective(settings: Settings) -> dict[str, Value]:
-    """The settings with their defaults, less those that have no effect at this point."""
-    fusion = settings.get("task") == FUSION
-    scopes = {"all", "fusion"} if fusion else {"all", "module", "nested" if settings.get("depth", 1) != 1 else "all"}
-    kept: dict[str, Value] = {}
-    for name, axis in AXES.items():
-        replaced = any(other in settings for other in _REPLACED_BY.get(name, ()))
-        value = settings.get(name, None if replaced else axis.default)
-        if value is not None and axis.scope in scopes:
-            kept[name] = float(value) if axis.kind == "real" else value
-    if kept["task"] == "memory" or "word" in kept:
-        kept.pop("policy", None)
-    if kept.get("fusion_policy") == "transversal":
-        del kept["finish"]
-    return kept
+def setting_text(value: object) -> str:
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def bare_twin(settings: Settings) -> dict[str, Value]:
+def describe(settings: Mapping[str, object]) -> str:
+    """For example: graph=cube, loss=0.2."""
+    return ", ".join(f"{name}={setting_text(value)}" for name, value in settings.items())
+
+
+def stored_value(row: Setting, value: Any) -> str | int | float:
+    """A number as a number, a list with semicolons, and anything else by its name."""
+    if isinstance(value, tuple):
+        return ";".join(setting_text(stored_value(row, entry)) for entry in value)
+    is_number = isinstance(value, int | float) or (isinstance(value, str) and value == row.default)
+    if is_number and row.kind in ("real", "reals", "each", "covariance"):
+        return float(value)
+    return value if isinstance(value, int) and row.kind == "whole" else shown(value)
+
+
+def effective(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The given settings, less those that have no effect at this point. A policy is never a fusion's finish here."""
+    task = SETTINGS["task"].usual if "task" not in given else given["task"]
+    settings = Settings({name: value for name, value in given.items() if SETTINGS[name].suits(task)})
+    kept = {name: given[name] for name in settings.given if not settings.idle(name)}
+    return {name: value for name, value in kept.items() if name != "policy" or task != "memory"}
+
+
+def bare_twin(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The same task and noise on one block, or for a fusion on one pair (STUDY-2)."""
     return {"graph": BARE_GRAPH} | {name: value for name, value in settings.items() if name not in OF_THE_CODE}
 
 
-def _unusual(metadata: Mapping[str, Any], hidden: tuple[str, ...] = ()) -> dict[str, Any]:
-    """Defaults are left out of a point's id, so that a new setting renames no stored point."""
-    return {k: v for k, v in metadata.items() if k not in hidden and (k not in AXES or v != AXES[k].default)}
+def completed(metadata: Mapping[str, Any]) -> dict[str, Any]:
+    """Metadata as it is stored today: with the defaults of settings that were added later, and no overlong text."""
+    values, added = ChainMap(dict(metadata), {name: row.default for name, row in STORED.items()}), {}
+    for name, row in STORED.items():
+        is_replaced = any(other in metadata for other in row.replaced_by)
+        if row.default is not None and row.suits(values["task"]) and not row.idle(values) and not is_replaced:
+            added[name] = stored_value(row, row.default)
+    return {name: _shortened(value) for name, value in (added | dict(metadata)).items()}
+
+
+def _shortened(value: Any) -> Any:
+    is_long = isinstance(value, str) and len(value) > _LONGEST_TEXT
+    return f"{value[:40]}... sha256 {_digest(value)}" if is_long else value
+
+
+def _unusual(metadata: Mapping[str, Any]) -> dict[str, Any]:
+    """The first defaults are left out of an id, so that neither a new setting nor a new default renames a point."""
+    defaults = {name: row.first or row.default for name, row in STORED.items()}
+    usual = {name: stored_value(STORED[name], value) for name, value in defaults.items() if value is not None}
+    return {name: value for name, value in metadata.items() if value != usual.get(name)}
 
 
 def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()
+    return hashlib.sha256(text.encode(errors="surrogateescape")).hexdigest()
+
+
+def _is_path(value: Any) -> bool:
+    return isinstance(value, str) and is_file(value)
+
+
+def _contents(settings: Settings, row: Setting) -> Any:
+    """What a setting means, where its stored text does not say: the contents of a file, an array or a graph."""
+    value = settings[row.name]
+    if row.name in ("inner", "partner"):
+        graphs = settings.graphs[1:] if row.name == "inner" else [settings.partner]
+        return [graph_to_json(each.graph) for each in graphs]
+    if row.name == "lattice":
+        names = [name for entry in value for name in lattice_names(entry)]
+        if all(isinstance(name, str) and not is_file(name) for name in names):
+            return None
+        blocks = [read_block(name, order=settings["order"]) for name in names]
+        found = [(block.lattice.generator, block.e, block.f) for block in blocks]
+        return found[0] if len(found) == 1 else found
+    if row.kind == "covariance" and not isinstance(value, int | float):
+        return read_covariance(value, order=settings["order"])
+    return read_numbers(value) if row.kind in ("each", "reals") and _is_path(value) else None
+
+
+def own_objects(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The user's own policy, rule or noise. No id can tell when its code changes."""
+    kinds = ("choice", "object")
+    return {name: each for name, each in given.items() if SETTINGS[name].kind in kinds and not _is_ours(each)}
+
+
+def _is_ours(choice: Any) -> bool:
+    return isinstance(choice, str) and type(choice).__module__.partition(".")[0] in ("builtins", "graphgkp")
 
 
 class Points:
-    """Makes points, reading each graph and lattice once. `note` is told how a file's vertices became blocks."""
+    """Makes points, reading each graph once. With `first`, a setting left out has its default of a version-1 plan."""
 
-    def __init__(self, note: Callable[[str], None] = lambda _: None) -> None:
-        self._note = note
-        self._graph, self._block = cache(self._read_graph), cache(read_block)
+    def __init__(self, *, first: bool = False) -> None:
+        self.shelf, self._first = Shelf(), first
 
-    def _read_graph(self, source: str, input: str | None) -> tuple[StabilizerCode, dict[str, Any]]:
-        loaded = load_graph(source, input=input)
-        if not loaded.from_catalogue:
-            self._note("\n".join((*loaded.notes, f"{loaded.name}: {loaded.block_map}")))
-        code = graph_code(loaded.graph)
-        described: dict[str, Any] = {"graph": loaded.name}
-        if graph := code.graph:
-            number = {vertex: k for k, vertex in enumerate((graph.input, *graph.block_vertices))}
-            edges = sorted(sorted(map(number.__getitem__, edge)) for edge in graph.edges)
-            described |= {"input": loaded.input, "edges": " ".join(f"{a}-{b}" for a, b in edges)}
-        else:
-            described["stabilizers"] = _digest(json.dumps(graph_to_json(code)))[:16]
-        if not loaded.from_catalogue and not is_file(source) and loaded.name in ("graph", "code"):
-            described["graph"] = source.strip()
-        return code, described | {"blocks": code.blocks}
+    def _settings(self, given: Mapping[str, Any]) -> Settings:
+        settings = Settings(effective(given), shelf=self.shelf)
+        if not self._first:
+            return settings
+        defaults = {name: row.first for name, row in SETTINGS.items() if row.first}
+        if not all(map(is_small, settings.levels)):
+            defaults["policy"] = "greedy"
+        return Settings(effective(defaults | settings.given), shelf=self.shelf)
 
-    def at(self, given: Settings) -> Point:
-        if "graph" not in given:
-            raise InputError("invalid_value", "The sweep has no graph. Name one, such as cube, or give a TOML file.")
-        settings: dict[str, Any] = effective(given)
-        code, described = self._graph(settings["graph"], settings.get("input"))
-        block = self._block(settings["lattice"], order=settings.get("order"))
-        with located(f"At {describe(_unusual(settings))}"):
-            for name in ("depth", "seed"):
-                if settings.get(name, 1) < (least := int(name == "depth")):
-                    raise InputError("invalid_value", f"The {name} must be at least {least}.")
-            require_at_most("The depth", settings.get("depth", 1), limits.DEPTH)
-            leaf_count((code,) * settings.get("depth", 1))
-            noise = read_channel({name: str(settings[name]) for name in _CHANNEL if name in settings}, [code.blocks])
-            if "policy" in settings:
-                settings["policy"] = str(named_policy([code], settings["policy"] if "policy" in given else None))
-            strategy = _strategy(settings)
-        metadata = settings | described | {VERSION_KEY: VERSION}
-        contents = {"lattice": (block.lattice.generator, block.e, block.f), "covariance": noise.preparation}
-        contents |= {term: getattr(noise, term) for term in NOISE_TERMS}
-        if files := [name for name in contents if isinstance(settings.get(name), str) and is_file(settings[name])]:
-            metadata |= {name: Path(settings[name]).name for name in files}
-            metadata["files"] = _digest(str([contents[name] for name in files]))[:16]
-        return Point(_digest(json.dumps(_unusual(metadata), sort_keys=True)), metadata, code, block, noise, strategy)
+    def at(self, given: Mapping[str, Any]) -> Point:
+        settings = self._settings(given)
+        described = _described(settings)
+        with located(f"At {describe({name: shown(value) for name, value in settings.given.items()}):.300}"):
+            built, metadata = experiment(settings), _metadata(settings) | described
+        named = _unusual(metadata) | {name: id(each) for name, each in own_objects(settings.given).items()}
+        return Point(_digest(json.dumps(named, sort_keys=True)), completed(metadata), built)
 
 
-def _strategy(settings: Mapping[str, Any]) -> Strategy | FusionStrategy:
-    if settings["task"] != FUSION:
-        return read_strategy(settings)
-    local = read_strategy({**settings, "task": "transport"})
-    return FusionStrategy(
-        policy=settings["fusion_policy"],
-        rule=local.rule,
-        margin=settings["margin"],
-        thresholds=local.thresholds,
-        interface=local.interface,
-        finish=settings.get("finish", "checks"),
-    )
+def _described(settings: Settings) -> dict[str, Any]:
+    """The outermost graph."""
+    loaded, source = settings.loaded, settings["graph"]
+    code = graph_code(loaded.graph)
+    is_typed = isinstance(source, str) and not is_file(source) and loaded.name in ("graph", "code")
+    described: dict[str, Any] = {"graph": source.strip() if is_typed else loaded.name}
+    if graph := code.graph:
+        number = {vertex: k for k, vertex in enumerate((graph.input, *graph.block_vertices))}
+        edges = sorted(sorted(map(number.__getitem__, edge)) for edge in graph.edges)
+        described |= {"input": loaded.input, "edges": " ".join(f"{a}-{b}" for a, b in edges)}
+    else:
+        described["stabilizers"] = _digest(json.dumps(graph_to_json(code)))[:16]
+    return described | {"blocks": code.blocks, VERSION_KEY: VERSION}
+
+
+def _metadata(settings: Settings) -> dict[str, Any]:
+    """Every other setting that has an effect. A file goes by its name, and its contents by one digest."""
+    metadata: dict[str, Any] = {}
+    contents = []
+    for name, row in SETTINGS.items():
+        value = settings[name]
+        if value is None or name == "graph" or settings.idle(name) or (name, settings["task"]) == ("policy", "memory"):
+            continue
+        if (meaning := _contents(settings, row)) is not None:
+            contents.append(meaning)
+            entries = value if isinstance(value, tuple) else (value,)
+            value = tuple(Path(entry).name if _is_path(entry) else shown(entry) for entry in entries)
+        metadata[row.stored] = stored_value(row, settings.strategy().policy if name == "policy" else value)
+    return metadata | ({"files": _digest(str(contents))[:16]} if contents else {})

@@ -6,12 +6,12 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from graphgkp.cli.options import NoiseOptions, StrategyOptions
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.codes.graph import rooted_graph
 from graphgkp.exact.codes.pauli import X, Y, Z
 from graphgkp.fast import Experiment
+from graphgkp.formats.settings import Settings
 from graphgkp.sampling.search.breeding import renumbered
 from graphgkp.sampling.search.listing import can_list, every_graph
 from graphgkp.sampling.search.problem import problem
@@ -70,8 +70,8 @@ def test_every_code_is_a_listed_one_after_allowed_exchanges(on_blocks, on_input)
 
 def symmetry(noise=(), readout=0, word=None, **strategy):
     code, options = graph_code("family-5"), {"task": "transport", "policy": "reliable"} | strategy
-    noisy = NoiseOptions(**{"loss": "0.1"} | dict(noise)).build([code])
-    return symmetry_of(problem(Experiment(code, noisy, StrategyOptions(**options).build(), readout), word=word))
+    noisy = Settings({"loss": "0.1"} | dict(noise)).noisy([code.blocks])
+    return symmetry_of(problem(Experiment(code, noisy, Settings(options).strategy(), readout), word=word))
 
 
 def test_the_exchanges_are_those_that_keep_the_lattice_and_the_noise(tmp_path):

@@ -58,7 +58,7 @@ def test_simulate_gives_the_reported_failure(cli, options):
 def test_a_round_shares_its_noise_and_the_last_is_fresh(cli, monkeypatch):
     batches, run_batch = [], scoring.run_batch
     monkeypatch.setattr(scoring, "run_batch", lambda *given: batches.append(given[2:]) or run_batch(*given))
-    found = cli("search --blocks 4 --loss 0.2 --shots 1000 --policy complete-syndrome --top 2 --json", *HERE)
+    found = cli("search --blocks 4 --task X --loss 0.2 --shots 1000 --policy complete-syndrome --top 2 --json", *HERE)
     fields = [batches.count(batch) for batch in dict.fromkeys(batches)]
     assert fields[0] == found["candidates"] > 2 * fields[1] - 1
     assert len({index for index, _ in batches}) == len(fields)

@@ -124,9 +124,13 @@ def require_effort(effort: float) -> None:
         raise InputError("invalid_value", f"The effort is {effort:g}. Use a positive one, up to {MOST_EFFORT}.")
 
 
-def _require_boundable(levels: Sequence[StabilizerCode], noisy: NoisyBlocks, strategy: Strategy, readout: Real) -> None:
+def require_size(levels: Sequence[StabilizerCode]) -> None:
     require_at_most("The depth", len(levels), MOST_DEPTH)
     require_at_most("The number of physical blocks", leaves_of(levels), MOST_LEAVES, "Lower the depth.")
+
+
+def _require_boundable(levels: Sequence[StabilizerCode], noisy: NoisyBlocks, strategy: Strategy, readout: Real) -> None:
+    require_size(levels)
     if len(noisy.blocks) not in (levels[-1].blocks, leaves_of(levels)):
         raise InputError("wrong_shape", "The noise must cover one innermost module, or every physical block.")
     if readout < 0:

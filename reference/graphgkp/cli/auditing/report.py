@@ -2,82 +2,58 @@
 
 import json
 import sys
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import click
 
-from graphgkp.cli.options import (
-    Count,
-    GraphOptions,
-    NoiseOptions,
-    StrategyOptions,
-    graph_options,
-    json_option,
-    noise_options,
-    strategy_options,
-    typed_options,
-)
+from graphgkp.cli.force import force_option
+from graphgkp.cli.options import Count, json_option, threads_option
 from graphgkp.cli.progress import progress_bar
+from graphgkp.cli.settings import remark, setting_options
+from graphgkp.formats.settings.table import sources_in
+from graphgkp.studies.scopes import REPORT
 
-_FIXED = ("rule", "gamma_local", "gamma_basis", "gamma_frame", "gamma_module", "rejected", "children")
-_SECOND = "for the curves that show all three causes. Those with thresholds 0 are always drawn."
+_THRESHOLDS = {"gamma_local": "1", "gamma_frame": "2"}
 
 
 @click.command()
-@graph_options(default="cube", levels=False)
-@strategy_options(without=_FIXED)
-@click.option("--gamma-local", metavar="X", default="1", show_default=True, help=f"A block's least log-odds, {_SECOND}")
-@click.option("--gamma-frame", metavar="X", default="2", show_default=True, help="The same for the outcome or frame.")
-@noise_options(without=["loss", "loss_db", "covariance"])
+@setting_options(REPORT, usual={"graph": "cube", **_THRESHOLDS})
 @click.option("--shots", type=Count(min=1), help="At each loss.  [default: 40000; fewer for large codes]")
-@click.option("--seed", type=Count(min=0), default=0, show_default=True)
-@click.option("--workers", type=Count(min=1), default=1, show_default=True, help="The result is the same.")
-@click.option(
-    "-o", "--out", "output", type=click.Path(path_type=Path), default="graphgkp-report.html", show_default=True
-)
+@threads_option
+@click.option("-o", "--out", metavar="FILE", default="graphgkp-report.html", show_default=True)
+@force_option
 @json_option
-def command(
-    graph: GraphOptions,
-    strategy: StrategyOptions,
-    noise: NoiseOptions,
-    gamma_local: str,
-    gamma_frame: str,
-    output: Path,
-    as_json: bool,
-    **sampling: Any,
-) -> None:
+def command(given: dict[str, Any], out: str, force: bool, as_json: bool, **sampling: Any) -> None:
     """Check the fast path and audit both rules on a graph, as one HTML page.
 
-    GRAPH is a catalogue name or a file, and by default the cube. The exit status is 1 if a check fails.
+    GRAPH is a catalogue name or a file, and by default the cube. The thresholds are for the curves that show all three
+    causes of failure: those with thresholds 0 are always drawn. The exit status is 1 if a check fails.
     """
     from graphgkp.exact.codes.code import is_small
-    from graphgkp.formats.text.atomic import require_writable, write_atomically
+    from graphgkp.formats.text.outputs import Output
 
-    guarded = replace(strategy, gamma_local=gamma_local, gamma_frame=gamma_frame)
-    if not is_small(graph.levels[0]) and strategy.task != "memory" and not typed_options("policy", "word"):
-        click.echo("Closest coset needs the complete syndrome at this size, so both rules are given it.", err=True)
-        guarded = replace(guarded, policy="complete-syndrome")
-    guarded = guarded.on(graph.levels)
-    model = graph.loaded.graph, noise.blocks(graph.levels), noise.channel(graph.levels), guarded.build()
-    require_writable(output, inputs=[*graph.sources, *noise.sources])
-    graph.announce()
-    settings = {
-        name: value for name, value in guarded.describe().items() if name not in ("rule", "rejected", "children")
-    }
-    settings |= {name: value for name, value in noise.describe().items() if name != "loss"} | {"seed": sampling["seed"]}
+    page, own = (
+        Output(out, "report", force=force, inputs=sources_in(given)),
+        REPORT.settings(given | {"gamma_local": None}),
+    )
+    own = own.changed(gamma_local=given["gamma_local"])
+    if not is_small(own.levels[0]) and own["task"] != "memory" and not given.keys() & {"policy", "word"}:
+        remark(["Closest coset needs the complete syndrome at this size, so both rules are given it."])
+        own = own.changed(policy="complete-syndrome")
+    model, settings = (own.loaded.graph, own.blocks(), own.channel(), own.strategy()), own.describe(REPORT.names)
+    remark(own.remarks)
     with progress_bar("Checking and sampling", 1) as progress:
         from graphgkp.pages.page import printable, render_page, settings_text
         from graphgkp.report.assembly import build_report, report_json, report_text
 
-        report = build_report(*model, progress=progress, **sampling)
-    title, subtitle = f"Report on {graph.loaded.name}", settings_text(settings)
-    write_atomically(output, render_page(title, report.sections, subtitle=subtitle, headlines=report.headlines))
+        report = build_report(*model, progress=progress, seed=own["seed"], **sampling)
+    title = f"Report on {own.loaded.name}"
+    subtitle = settings_text({name: value for name, value in settings.items() if name != "graph"})
+    page.write(render_page(title, report.sections, subtitle=subtitle, headlines=report.headlines))
     if as_json:
-        click.echo(json.dumps(report_json(report, {"graph": graph.loaded.name} | settings), allow_nan=False))
+        click.echo(json.dumps(report_json(report, settings), allow_nan=False))
     else:
         click.echo(printable(f"{title}, a {report.headlines[0][1]} code\n{subtitle}\n\n{report_text(report)}\n"))
-    click.echo(printable(f"Wrote {output}"), err=as_json)
+    click.echo(printable(f"Wrote {out}"), err=as_json)
     if not report.passed:
         sys.exit(1)

@@ -1,11 +1,14 @@
-"""`graphgkp plot`: arguments and printing."""
+"""`graphgkp plot`."""
 
-import json
-from dataclasses import asdict
+import os
+from typing import Any
 
 import click
 
+from graphgkp import studies
+from graphgkp.cli.force import force_option
 from graphgkp.cli.options import json_option
+from graphgkp.cli.settings import show
 
 
 @click.command()
@@ -21,18 +24,9 @@ from graphgkp.cli.options import json_option
 @click.option("--heat", metavar="NAME", help="A heat map, with this setting along the y axis.")
 @click.option("--where", multiple=True, metavar="NAME=LIST", help="Keep only these values of a setting.")
 @click.option("--scale", type=click.Choice(["log", "linear"]), help="[default: log, or linear for success]")
+@force_option
 @json_option
-def command(
-    files: tuple[str, ...],
-    out: str | None,
-    x: str | None,
-    y: str | None,
-    panel: tuple[str, ...],
-    heat: str | None,
-    where: tuple[str, ...],
-    scale: str | None,
-    as_json: bool,
-) -> None:
+def command(files: tuple[str, ...], out: str | None, force: bool, as_json: bool, **view: Any) -> None:
     """Plot the files that `graphgkp sweep` wrote, and print every crossing with its direction and 95% interval.
 
     \b
@@ -41,35 +35,11 @@ def command(
     pseudothreshold  a depth and the next fail equally often
     half-success     a fusion succeeds half the time
     """
-    from graphgkp.formats.text.atomic import write_atomically
-    from graphgkp.pages.page import printable
-    from graphgkp.sampling.curves.analysis import Analysis, output_path
+    from graphgkp.studies.result import picture_file
 
-    target = output_path(out, files)
-    analysis = Analysis.of(files, x=x, y=y, panels=panel, heat=heat, where=where, scale=scale)
-    write_atomically(target, analysis.render(target.suffix[1:].lower()))
+    out = out or os.path.splitext("sweep" if files[0] == "-" else files[0])[0] + ".png"
+    picture, curves = picture_file(out, force=force, inputs=files), studies.plot(*files, **view)
+    picture.write(curves.render(out.rpartition(".")[2].lower()))
+    show(curves, as_json, file=out)
     if not as_json:
-        for curve, kind, found in analysis.table().rows:
-            click.echo(printable(f"{curve}: {kind}: {found}"))
-        click.echo(f"Wrote {target}.")
-        return
-    curves = [
-        {
-            "settings": each.settings,
-            "failure": {name: ends.tolist() for name, ends in vars(each.failure).items()},
-            "excess": (excess := analysis.excess(each))
-            and {name: ends.tolist() for name, ends in vars(excess).items()},
-        }
-        for each in analysis.series
-    ]
-    markers = [
-        {
-            "kind": marker.kind,
-            "settings": marker.series.settings,
-            "searched": marker.searched,
-            "crossings": [asdict(crossing) for crossing in marker.crossings],
-            "text": marker.text(),
-        }
-        for marker in analysis.markers
-    ]
-    click.echo(json.dumps({"file": str(target), "x": analysis.view.x, "curves": curves, "markers": markers}))
+        click.echo(f"Wrote {out}.")

@@ -10,10 +10,10 @@ from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.codes.pauli import Y
 from graphgkp.exact.strategy import Task
 from graphgkp.fast import FusionExperiment, run_fusions
+from graphgkp.formats.settings.table import FUSION
 from graphgkp.intervals import binomial_interval
 from graphgkp.reproduction.design import SIGMAS
 from graphgkp.reproduction.lab import HIGHEST_LOSS, System
-from graphgkp.sampling.axes import FUSION
 from graphgkp.sampling.curves.crossings import Curve
 from graphgkp.sampling.point import Points, experiment_of
 
@@ -41,13 +41,13 @@ def _accessibility(graph: str, task: str) -> Polynomial:
 @cache
 def _fusion(graph: str, policy: str, margin: str, shots: int, seed: int) -> Curve:
     """A square block is erased by a shift to the corner of its cell, where all four classes are equally likely."""
-    settings = {"graph": graph, "task": FUSION, "fusion_policy": policy, "margin": margin}
+    settings = {"graph": graph, "task": FUSION, "fusion_policy": policy, "margin": float(margin)}
     point = Points().at({**settings, "sigma": SIGMAS[-1], "gamma_local": 1})
     experiment, random = experiment_of(point), np.random.default_rng(seed)
     assert isinstance(experiment, FusionExperiment)
-    shifts, found = np.array(point.block.shifts.tolist(), dtype=float), {}
+    shifts, found = np.array(experiment.noisy.blocks[0].shifts.tolist(), dtype=float), {}
     for loss in _FUSED_LOSSES:
-        lost = random.random((shots, 2 * point.code.blocks, 1)) < loss
+        lost = random.random((shots, 2 * experiment.codes[0].blocks, 1)) < loss
         moved = lost * (shifts[Y] / 2 + shifts[random.integers(4, size=lost.shape[:2])])
         fused = run_fusions(experiment, moved.reshape(shots, -1))
         found[loss] = binomial_interval(

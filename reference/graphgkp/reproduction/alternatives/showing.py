@@ -4,11 +4,9 @@ import json
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from itertools import groupby
-from pathlib import Path
 from statistics import fmean
-from typing import Any
+from typing import Any, ClassVar
 
-from graphgkp.formats.text.atomic import write_atomically
 from graphgkp.pages.page import render_page
 from graphgkp.pages.section import Section, Table
 from graphgkp.reproduction.alternatives.scoring import Outcome, Trial, try_readings
@@ -33,6 +31,8 @@ _STUDY = (
 
 @dataclass(frozen=True)
 class Readings:
+    FILES: ClassVar[tuple[str, ...]] = (PAGE, SUMMARY)
+
     design: Design
     effort: dict[str, int]
     outcomes: list[Outcome]
@@ -87,12 +87,12 @@ class Readings:
         header = {"graphgkp_readings": VERSION, "design": asdict(self.design), "effort": self.effort}
         return header | {"conclusions": self.conclusions, "readings": readings}
 
-    def write(self, folder: Path) -> None:
+    def files(self) -> dict[str, str]:
         sections = [Section("What explains each study", _METHOD, parts=(*self.conclusions, self.overview))]
         sections += [Section(study, _STUDY, parts=tuple(_tables(own))) for study, own in self.by_study.items()]
         subtitle = f"{self.effort['shots']:,} shots at {self.effort['points']:,} points."
-        write_atomically(folder / SUMMARY, json.dumps(self.as_json()) + "\n")
-        write_atomically(folder / PAGE, render_page("Other readings of the paper", sections, subtitle=subtitle))
+        page = render_page("Other readings of the paper", sections, subtitle=subtitle)
+        return {SUMMARY: json.dumps(self.as_json()) + "\n", PAGE: page}
 
 
 def _tables(outcomes: list[Outcome]) -> list[Table]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from graphgkp.exact.fusion.bell import boosted_fusion_success
+from graphgkp.formats.settings.table import FUSION
 from graphgkp.pages.figures import COLOURS, GREY, figure, inline_image
 from graphgkp.pages.section import Image
 from graphgkp.reproduction import quotes
@@ -14,7 +15,6 @@ from graphgkp.reproduction.drawing import shade
 from graphgkp.reproduction.lab import Lab, System, system, variance
 from graphgkp.reproduction.readings import SIGMA, half_success, later, mean_level, places, read
 from graphgkp.reproduction.verdicts import Comparison, Line, Reading, Study, trend
-from graphgkp.sampling.axes import FUSION
 from graphgkp.sampling.curves.plots import AXIS_TITLES, draw_curve, legend_below
 
 POLICIES = ("adaptive", "transversal")

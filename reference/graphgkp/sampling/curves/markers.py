@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
-from graphgkp.sampling.axes import BARE_GRAPH, FUSION
+from graphgkp.formats.settings.table import FUSION
 from graphgkp.sampling.curves.crossings import Crossing, Curve, zero_crossings
 from graphgkp.sampling.curves.results import Series, key_of
-from graphgkp.sampling.point import DERIVED, OF_THE_CODE
+from graphgkp.sampling.point import BARE_GRAPH, DERIVED, OF_THE_CODE
 
 
 class Kind(StrEnum):

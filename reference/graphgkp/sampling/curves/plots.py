@@ -13,9 +13,9 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from graphgkp.errors import InputError, require_at_most
+from graphgkp.formats.settings.table import FUSION
 from graphgkp.pages.figures import COLOURS, GREY, MARKERS, figure
 from graphgkp.pages.page import printable
-from graphgkp.sampling.axes import FUSION
 from graphgkp.sampling.curves.crossings import Array, Curve
 from graphgkp.sampling.curves.markers import Kind, Marker
 from graphgkp.sampling.curves.results import Series, label_of, shared_settings, varying

@@ -8,22 +8,21 @@ from pathlib import Path
 from typing import Any
 
 from graphgkp.errors import InputError
+from graphgkp.formats.settings.table import SETTINGS, is_notable
 from graphgkp.formats.text.files import located, read_text
 from graphgkp.intervals import Interval
-from graphgkp.sampling.axes import AXES, describe
 from graphgkp.sampling.curves.crossings import Curve
 from graphgkp.sampling.files.estimates import ESTIMATE_FILE, Estimate, largest
 from graphgkp.sampling.files.store import COUNT_FILE, Row, Tally, by_point
 from graphgkp.sampling.grid import axis_values
-from graphgkp.sampling.point import VERSION_KEY
+from graphgkp.sampling.point import STORED, VERSION_KEY, completed, describe, stored_value
 
 _FILE_BYTES = 1 << 30
 _SELF_EVIDENT = ("graph", "task", "lattice", "rule", "policy", "word", "fusion_policy")
-_ALWAYS_SHOWN = (*_SELF_EVIDENT, "sigma", "loss", "gamma_local", "gamma_frame", "margin")
 
 
 @dataclass(frozen=True)
-class Result:
+class Measured:
     """The failure probability at one point."""
 
     settings: Mapping[str, Any]
@@ -43,7 +42,7 @@ def key_of(settings: Mapping[str, Any], without: Iterable[str] = ()) -> frozense
     return frozenset(item for item in settings.items() if item[0] not in hidden)
 
 
-def read_results(paths: Sequence[str]) -> list[Result]:
+def read_results(paths: Sequence[str]) -> list[Measured]:
     """The results in count files and estimate files. Reading changes nothing, so a sweep may still be running."""
     rows: list[Row] = []
     estimates: list[Estimate] = []
@@ -59,34 +58,40 @@ def read_results(paths: Sequence[str]) -> list[Result]:
     return results_of(rows, estimates)
 
 
-def results_of(rows: Iterable[Row], estimates: Iterable[Estimate] = ()) -> list[Result]:
+def results_of(rows: Iterable[Row], estimates: Iterable[Estimate] = ()) -> list[Measured]:
     """Counts are pooled over seeds. Of several results for one point, the one with the narrowest interval is kept."""
     pooled: dict[frozenset[tuple[str, Any]], list[Tally]] = defaultdict(list)
     for own in by_point(rows).values():
-        pooled[key_of(own[0].metadata, ["seed"])] += [row.tally for row in own]
+        pooled[key_of(completed(own[0].metadata), ["seed"])] += [row.tally for row in own]
     found = {key: Tally.total(tallies).failure for key, tallies in pooled.items()}
     for estimate in largest(estimates).values():
-        key = key_of(estimate.metadata, ["seed"])
+        key = key_of(completed(estimate.metadata), ["seed"])
         found[key] = min(estimate.failure, found.get(key, estimate.failure), key=lambda each: each.high - each.low)
-    return [Result(_in_order(dict(key)), failure) for key, failure in found.items()]
+    return [Measured(_in_order(dict(key)), failure) for key, failure in found.items()]
 
 
 def _in_order(settings: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: settings[name] for name in (*AXES, *sorted(settings)) if name in settings}
+    return {name: settings[name] for name in (*STORED, *sorted(settings)) if name in settings}
 
 
-def select(results: Sequence[Result], conditions: Sequence[str]) -> list[Result]:
+def stored_name(typed: str) -> str:
+    name = typed.strip().replace("-", "_")
+    return SETTINGS[name].stored if name in SETTINGS else name
+
+
+def select(results: Sequence[Measured], conditions: Sequence[str]) -> list[Measured]:
     """The results that meet each condition NAME=VALUE,VALUE..."""
     kept = list(results)
     for condition in conditions:
         name, equals, text = condition.partition("=")
-        name = name.strip().replace("-", "_")
+        name = stored_name(name)
         with located(f"--where {condition:.60}"):
             present = {result.settings[name] for result in kept if name in result.settings}
-            if not equals or name not in AXES or not present:
-                names = ", ".join(name for name in AXES if any(name in result.settings for result in kept))
+            if not equals or name not in STORED or not present:
+                names = ", ".join(name for name in STORED if any(name in result.settings for result in kept))
                 raise InputError("invalid_value", f"Write NAME=VALUE, with one of these names: {names}.")
-            wanted = [text] if text in present else axis_values(name, text)
+            row = STORED[name]
+            wanted = [text] if text in present else [stored_value(row, value) for value in axis_values(row.name, text)]
             kept = [result for result in kept if result.settings.get(name) in wanted]
             if not kept:
                 values = ", ".join(sorted(map(str, present)))
@@ -94,7 +99,7 @@ def select(results: Sequence[Result], conditions: Sequence[str]) -> list[Result]
     return kept
 
 
-def series_along(results: Sequence[Result], x: str) -> list[Series]:
+def series_along(results: Sequence[Measured], x: str) -> list[Series]:
     """One curve for each combination of the other settings. Results with no number for `x` are left out."""
     groups: dict[frozenset[tuple[str, Any]], dict[float, Interval]] = defaultdict(dict)
     for result in results:
@@ -103,30 +108,30 @@ def series_along(results: Sequence[Result], x: str) -> list[Series]:
     if not groups:
         raise InputError("invalid_value", f"No result has a number for {x!r:.40}. Use one of: {_numeric(results)}.")
     found = [Series(_in_order(dict(key)), Curve.of(points)) for key, points in groups.items()]
-    return sorted(found, key=lambda series: [_rank(series.settings.get(name)) for name in ("blocks", *AXES)])
+    return sorted(found, key=lambda series: [_rank(series.settings.get(name)) for name in ("blocks", *STORED)])
 
 
 def _rank(value: Any) -> tuple[float, str]:
     return (value, "") if isinstance(value, int | float) else (math.inf, str(value))
 
 
-def _numeric(results: Sequence[Result]) -> str:
-    return ", ".join(name for name in AXES if any(isinstance(r.settings.get(name), int | float) for r in results))
+def _numeric(results: Sequence[Measured]) -> str:
+    return ", ".join(name for name in STORED if any(isinstance(r.settings.get(name), int | float) for r in results))
 
 
-def default_axis(results: Sequence[Result]) -> str:
+def default_axis(results: Sequence[Measured]) -> str:
     """The loss if it varies, and otherwise the numeric setting with the most values."""
     sizes = {
         name: len({value for result in results if isinstance(value := result.settings.get(name), int | float)})
-        for name in reversed(AXES)
+        for name in reversed(STORED)
     }
     return "loss" if sizes["loss"] > 1 else max(sizes, key=sizes.__getitem__)
 
 
 def varying(settings: Sequence[Mapping[str, Any]]) -> list[str]:
     """The settings that tell these apart. The edges or the files' digest are named only where nothing else does."""
-    names = [name for name in AXES if name != "input" and len({each[name] for each in settings if name in each}) > 1]
-    for extra in ("word", "input", "edges", "files", *AXES):
+    names = [name for name in STORED if name != "input" and len({each[name] for each in settings if name in each}) > 1]
+    for extra in ("word", "input", "edges", "files", *STORED):
         with_it, without = (len({_shown(each, chosen) for each in settings}) for chosen in ([*names, extra], names))
         if with_it > without:
             names.append(extra)
@@ -146,5 +151,5 @@ def label_of(settings: Mapping[str, Any], names: Sequence[str]) -> str:
 def shared_settings(settings: Sequence[Mapping[str, Any]], varied: Sequence[str]) -> str:
     """What these have in common: the main settings, the thresholds, and any other that is not at its default."""
     shared = {name: value for each in settings for name, value in each.items()}
-    names = (name for name in AXES if name in shared and name not in (*varied, "input"))
-    return label_of(shared, [name for name in names if name in _ALWAYS_SHOWN or shared[name] != AXES[name].default])
+    names = (name for name in STORED if name in shared and name not in (*varied, "input"))
+    return label_of(shared, [name for name in names if name != "seed" and is_notable(STORED[name], shared[name])])

@@ -1,14 +1,16 @@
 """A file of lines that only grows, and that a writer killed at any byte cannot spoil."""
 
 import os
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO, Generic, TypeVar
+from typing import Generic, TypeVar
+
+import filelock
 
 from graphgkp.errors import InputError
+from graphgkp.formats.text.atomic import naming, require_writable, write_atomically
 
 T = TypeVar("T")
 
@@ -32,7 +34,7 @@ class LineFormat(Generic[T]):
         if not lines and self.header.startswith(last.rstrip("\0")):
             return [], last
         if not self.is_header(lines[0] if lines else last):
-            raise InputError("wrong_format", f"{path} is not {self.name}: it must begin with {self.header}")
+            raise InputError("wrong_format", f"{path} is not {self.name}, which begins with {self.header}")
         found: list[T] = []
         for number, line in enumerate([*lines, last], 1):
             if not line.strip(", \t\r") or self.is_header(line):
@@ -58,43 +60,89 @@ class Journal(Generic[T]):
 
     records: list[T]
     _format: LineFormat[T]
-    _file: BinaryIO
+    _path: Path | None
 
     def append(self, record: T) -> None:
-        self._file.write(self._format.write(record).encode() + b"\n")
-        self._file.flush()
+        if self._path:
+            with naming(self._path), self._path.open("ab") as file:
+                file.write(self._format.write(record).encode() + b"\n")
         self.records.append(record)
+
+    def remove(self, outdated: list[T]) -> None:
+        """Take out, in one step, records that later ones have replaced. Every other line stays as it is."""
+
+        def is_kept(line: bytes) -> bool:
+            text = _decoded(line).strip()
+            return not text.strip(", \t") or self._format.is_header(text) or self._format.parse(text) not in outdated
+
+        if self._path and outdated:
+            lines = self._path.read_bytes().split(b"\n")
+            write_atomically(self._path, b"\n".join(line for line in lines if is_kept(line)))
+        self.records[:] = [record for record in self.records if record not in outdated]
+
+
+def _decoded(content: bytes) -> str:
+    return content.decode("utf-8-sig", "surrogateescape")
 
 
 @contextmanager
-def open_journal(path: Path, line_format: LineFormat[T]) -> Iterator[Journal[T]]:
-    """Lock the file, read it, and cut off a torn last line. A file of any other kind is refused and left as it is."""
-    with path.open("a+b") as file:
-        _lock(file, path)
-        file.seek(0)
-        content = file.read()
-        records, torn = line_format.records(content.decode("utf-8-sig", "surrogateescape"), path)
-        kept = content[: len(content) - len(torn.encode("utf-8", "surrogateescape"))]
-        if len(kept) < len(content):
+def open_journal(
+    path: Path | None, line_format: LineFormat[T], *, force: bool = False, inputs: Iterable[str] = ()
+) -> Iterator[Journal[T]]:
+    """Lock the file, read it, and cut off a torn last line. With no path, the records stay in memory.
+
+    A file of any other kind is refused and left as it is, or with `force` begun anew.
+    """
+    if path is None:
+        yield Journal([], line_format, None)
+        return
+    require_writable(path, inputs=inputs)
+    if path.exists() and not path.is_file():
+        raise InputError("unwritable", f"{path} cannot be read back, so it cannot hold samples. Name a file.")
+    with _locked(path):
+        with naming(path):
+            records = _mended(path, line_format, force)
+        try:
+            yield Journal(records, line_format, path)
+        finally:
+            with naming(path), path.open("ab") as file:
+                os.fsync(file.fileno())
+
+
+def _mended(path: Path, line_format: LineFormat[T], force: bool) -> list[T]:
+    """The file's records, once it has its header and ends with a whole line."""
+    content = path.read_bytes() if path.exists() else b""
+    try:
+        records, torn = line_format.records(_decoded(content), path)
+    except InputError as error:
+        if error.code != "wrong_format":
+            raise
+        if not force:
+            raise InputError(error.code, f"{error}. Name another, or add --force to replace it.") from None
+        records, content, torn = [], b"", ""
+    kept = content[: len(content) - len(torn.encode("utf-8", "surrogateescape"))]
+    with path.open("ab") as file:
+        if file.tell() > len(kept):
             file.truncate(len(kept))
-        if not kept.decode("utf-8-sig", "replace"):
+        if not _decoded(kept):
             file.write(line_format.header.encode() + b"\n")
         elif not kept.endswith(b"\n"):
             file.write(b"\n")
-        file.flush()
-        try:
-            yield Journal(records, line_format, file)
-        finally:
-            os.fsync(file.fileno())
+    return records
 
 
-def _lock(file: BinaryIO, path: Path) -> None:
-    """The system drops the lock when its holder dies, so a killed sweep leaves none behind."""
-    if sys.platform == "win32":
-        return
-    import fcntl
-
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """The system drops the lock when its holder dies, so a killed sweep blocks no other."""
+    target = path.resolve()
+    lock = filelock.FileLock(target.with_name(f".{target.name[:200]}.graphgkp-lock"), blocking=False)
     try:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
+        lock.acquire()
+    except filelock.Timeout:
         raise InputError("file_in_use", f"Another run is writing {path}. Wait for it, or use another file.") from None
+    try:
+        yield
+    finally:
+        with suppress(OSError):  # Windows refuses, and deletes it on release.
+            os.unlink(lock.lock_file)
+        lock.release()

@@ -15,9 +15,8 @@ from typing import Any
 
 from graphgkp.errors import InputError
 from graphgkp.intervals import Interval, binomial_interval
-from graphgkp.sampling.axes import AXES
 from graphgkp.sampling.files.journal import LineFormat, Unreadable
-from graphgkp.sampling.point import VERSION, VERSION_KEY
+from graphgkp.sampling.point import STORED, VERSION, VERSION_KEY
 
 COLUMNS = ("shots", "errors", "discards", "seconds", "decoder", "strong_id", "json_metadata", "custom_counts")
 
@@ -80,12 +79,13 @@ def checked_metadata(metadata: Any) -> dict[str, Any]:
 
 def _is_setting(name: str, value: Any) -> bool:
     if isinstance(value, str):
-        return name not in AXES or AXES[name].kind not in ("real", "whole")
+        return name not in STORED or STORED[name].kind not in ("real", "whole")
     return isinstance(value, int | float) and abs(value) < 1e308
 
 
 def _cells(line: str) -> list[str]:
     delimiter = next((character for character in line if character in ",;\t"), ",")
+    csv.field_size_limit(max(csv.field_size_limit(), len(line)))
     cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, strict=True, skipinitialspace=True))]
     return cells[: len(COLUMNS)] if not any(cells[len(COLUMNS) :]) else cells
 

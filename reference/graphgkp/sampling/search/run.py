@@ -3,7 +3,6 @@
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import networkx as nx
 
@@ -12,14 +11,13 @@ from graphgkp.exact.branches.reliable import EXHAUSTIVE_BLOCKS
 from graphgkp.exact.codes import catalogue
 from graphgkp.exact.codes.code import GraphOrCode
 from graphgkp.exact.codes.graph import RootedGraph
-from graphgkp.formats.text.atomic import require_writable
 from graphgkp.sampling.executors import Executor, Progress
-from graphgkp.sampling.files.journal import open_journal
+from graphgkp.sampling.files.journal import Journal
 from graphgkp.sampling.search.breeding import Breeder, distinct, renumbered
 from graphgkp.sampling.search.listing import can_list, every_graph, numberings
 from graphgkp.sampling.search.problem import Edges, Problem
 from graphgkp.sampling.search.racing import Racer, is_behind
-from graphgkp.sampling.search.scoring import SEARCH_FILE, Score, Scorer
+from graphgkp.sampling.search.scoring import Done, Score, Scorer
 from graphgkp.sampling.search.symmetry import Symmetry, symmetry_of
 
 _WORK, _BREEDING_WORK = 10, 2
@@ -75,25 +73,21 @@ def catalogued(blocks: int) -> dict[Edges, str]:
     return {graph.edges: graph.name for graph in graphs if len(graph.block_vertices) == blocks}
 
 
-def search(problem: Problem, effort: Effort, out: Path, executor: Executor, progress: Progress) -> Found:
-    """`out` keeps every finished job. The result does not depend on the executor, or on where a run was stopped."""
-    require_writable(out)
-    if out.exists() and not out.is_file():
-        raise InputError("unwritable", f"{out} cannot be read back, so a search cannot use it. Name a file.")
+def search(problem: Problem, effort: Effort, journal: Journal[Done], executor: Executor, progress: Progress) -> Found:
+    """The journal keeps every finished job. The result depends on neither the executor nor where a run was stopped."""
     symmetry, known = symmetry_of(problem), [*effort.starts, *catalogued(problem.blocks)]
-    with open_journal(out, SEARCH_FILE) as journal:
-        racer = Racer(Scorer(journal, executor, effort.seed), progress)
-        if exhaustive := can_list(symmetry):
-            graphs = every_graph(symmetry)
-            ranking, candidates = _race_every_graph(racer, problem, symmetry, effort, graphs), len(graphs)
-        else:
-            ranking = _breed(racer, problem, symmetry, effort, known)
-            candidates = len(racer.latest)
-        finalists = distinct(ranking, symmetry, 2 * effort.top)
-        if not exhaustive or symmetry.numbering_matters or effort.starts:
-            finalists += known
-        ranking = racer.race("Final", problem, finalists, effort.top, _WORK * effort.shots)
-        best = racer.score("Fresh shots", problem, distinct(ranking, symmetry, effort.top), effort.shots)
+    racer = Racer(Scorer(journal, executor, effort.seed), progress)
+    if exhaustive := can_list(symmetry):
+        graphs = every_graph(symmetry)
+        ranking, candidates = _race_every_graph(racer, problem, symmetry, effort, graphs), len(graphs)
+    else:
+        ranking = _breed(racer, problem, symmetry, effort, known)
+        candidates = len(racer.latest)
+    finalists = distinct(ranking, symmetry, 2 * effort.top)
+    if not exhaustive or symmetry.numbering_matters or effort.starts:
+        finalists += known
+    ranking = racer.race("Final", problem, finalists, effort.top, _WORK * effort.shots)
+    best = racer.score("Fresh shots", problem, distinct(ranking, symmetry, effort.top), effort.shots)
     rate = next(iter(best.values())).rate
     unresolved = sum(graph not in best and not is_behind(score, rate) for graph, score in racer.latest.items())
     return Found(best, symmetry, exhaustive, candidates, unresolved)

@@ -1,0 +1,9 @@
+"""The studies, each imported on first use. A module is never named like its study, which it would hide."""
+
+from .bounding import bound_error as bound_error
+from .bounding import bound_failure as bound_failure
+from .concatenating import threshold as threshold
+from .plotting import plot as plot
+from .searching import search as search
+from .simulating import simulate as simulate
+from .sweeping import sweep as sweep

@@ -1,0 +1,102 @@
+"""What every study returns: a result that prints, plots, shows in a notebook and gives its command's JSON."""
+
+import json
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from graphgkp.errors import InputError
+from graphgkp.formats.settings.table import SETTINGS, is_notable
+from graphgkp.formats.text.outputs import Output
+from graphgkp.pages.page import printable, render_page, render_parts, settings_text, table_text
+from graphgkp.pages.section import Image, Section, Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PICTURES = ("png", "svg", "pdf")
+
+
+def picture_file(path: str | os.PathLike[str], *, force: bool = False, inputs: Sequence[str] = ()) -> Output:
+    """Where a result's plot or page may go. Make it before the long work."""
+    if Path(path).suffix[1:].lower() not in (*PICTURES, "html"):
+        raise InputError("invalid_value", f"{path} must end in one of: .png, .svg, .pdf, .html.")
+    return Output(path, "plot", force=force, inputs=inputs)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Result(ABC):
+    """A subclass names its `kind`, and gives `figures` and `parts`, and `plot` if it has one.
+
+    Declare it with `repr=False`, so that a prompt shows its text.
+    """
+
+    kind: ClassVar[str]
+    version: ClassVar[int] = 1
+
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    seconds: float | None = None
+    """How long it took, unless it may have resumed."""
+    remarks: tuple[str, ...] = ()
+    """How the input was read. A command prints them on standard error."""
+
+    @abstractmethod
+    def figures(self) -> dict[str, Any]:
+        """The fields of the JSON that are this study's own. A dataclass in them is written as an object."""
+
+    @abstractmethod
+    def parts(self) -> Sequence[str | Table]:
+        """The paragraphs and tables that a reader sees."""
+
+    def plot(self) -> "Figure":
+        raise InputError("unsupported", f"A {self.kind} has no plot.")
+
+    def to_json(self) -> dict[str, Any]:
+        """What the command prints with --json."""
+        header = {"format": f"graphgkp-{self.kind}", "version": self.version}
+        fields = header | self.figures() | ({"settings": dict(self.settings)} if self.settings else {})
+        fields |= {} if self.seconds is None else {"seconds": round(self.seconds, 3)}
+        return dict(json.loads(json.dumps(fields, default=vars)))
+
+    def heading(self) -> str:
+        notable = (
+            name for name, value in self.settings.items() if name not in SETTINGS or is_notable(SETTINGS[name], value)
+        )
+        return settings_text({name: self.settings[name] for name in notable})
+
+    def text(self) -> str:
+        """What the command prints."""
+        parts = (table_text(part) if isinstance(part, Table) else part for part in (self.heading(), *self.parts()))
+        return printable("\n\n".join(filter(None, parts)))
+
+    def __repr__(self) -> str:
+        return "\n".join([*map(printable, self.remarks), self.text()])
+
+    def _shown(self) -> tuple[str | Table | Image, ...]:
+        from graphgkp.pages.figures import inline_image
+
+        try:
+            return (*self.parts(), inline_image(self.plot(), f"The plot of this {self.kind}"))
+        except InputError:
+            return tuple(self.parts())
+
+    def _repr_html_(self) -> str:
+        return render_parts([*self.remarks, self.heading(), *self._shown()])
+
+    def page(self) -> str:
+        """One self-contained HTML page."""
+        section = Section("Result", "", parts=self._shown())
+        return render_page(self.kind.replace("-", " ").capitalize(), [section], subtitle=self.heading())
+
+    def render(self, ending: str) -> str | bytes:
+        """The plot as "png", "svg" or "pdf", or the page as "html"."""
+        from graphgkp.pages.figures import figure_bytes
+
+        return figure_bytes(self.plot(), ending) if ending in PICTURES else self.page()
+
+    def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Write the plot or the page, by the file's ending. Without `force`, it replaces only an earlier plot."""
+        picture_file(path, force=force).write(self.render(Path(path).suffix[1:].lower()))

@@ -1,0 +1,80 @@
+"""Which settings each study takes, and why it refuses the rest (STUDY-7). Commands read this for their options."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from graphgkp import limits
+from graphgkp.errors import InputError
+from graphgkp.formats.settings.table import BELL, FUSION, GROUPS, MODULE, OTHER_TASKS, SETTINGS, names_in
+
+if TYPE_CHECKING:
+    from graphgkp.formats.settings.model import Settings
+
+WORST = "worst"
+"""In place of a task: the worst of X, Y and Z."""
+
+
+@dataclass(frozen=True)
+class Scope:
+    name: str
+    groups: tuple[str, ...]
+    """Of the table, or single settings. So a new row is refused by a study that does not take its group."""
+    reason: str
+    """Why it takes no other setting or task."""
+    refused: Mapping[str, str] = field(default_factory=dict)
+    """Settings or groups that have a reason of their own."""
+    families: tuple[str, ...] = (MODULE,)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return names_in(self.groups, without=names_in(self.refused))
+
+    def require_family(self, family: str) -> None:
+        if family not in self.families:
+            raise InputError("unsupported", f"`{self.name}` takes no --task {family}: {self.reason}.")
+
+    def settings(self, given: Mapping[str, Any], *, most_depth: int = limits.DEPTH) -> Settings:
+        """The given values, none of which this study would ignore."""
+        from graphgkp.formats.settings.model import Settings
+
+        found = Settings(given, most_depth=most_depth)
+        self.require_family(found.family)
+        found.refuse_idle()
+        for name in filter(found.is_unusual, found.given):
+            if name not in self.names:
+                reason = next((own for key, own in self.refused.items() if name in names_in([key])), self.reason)
+                raise InputError("unsupported", f"`{self.name}` takes no {SETTINGS[name].flag}: {reason}.")
+        return found
+
+
+MODEL = ("code", "task", "lattice", "noise", "strategy")
+"""The groups that describe one module's task."""
+
+_SEARCHED = dict.fromkeys(["code"], "it finds the graph")
+_VARIED = "it varies the loss, and adds that to the other noise"
+
+SIMULATE = Scope("simulate", tuple(GROUPS), "", families=(MODULE, *OTHER_TASKS))
+SWEEP = Scope("sweep", tuple(GROUPS), "it needs a failure to count", families=(MODULE, FUSION, BELL))
+SEARCH = Scope("search", tuple(GROUPS), "it scores a graph by its failure", _SEARCHED, (MODULE, FUSION))
+BOUND_FAILURE = Scope(
+    "bound failure",
+    (*MODEL, "levels", "thresholds", "readout", "chain", "frame_update"),
+    "the proof covers one module's task, and there is no bound for this. Sample it",
+)
+BOUND_ERROR = Scope("bound error", MODEL, "the bound is on the log-odds of one word of one module, on every record")
+THRESHOLD = Scope(
+    "threshold",
+    (*MODEL, "thresholds", "depth", "sampling"),
+    "it follows one module's task through ever more levels of one code, read out without noise",
+    {"word": "a word would serve the outermost level alone"}
+    | dict.fromkeys(["loss_db", "covariance", "noise"], _VARIED),
+)
+REPORT = Scope(
+    "report",
+    (*MODEL, "interface", "gamma_local", "gamma_frame", "sampling"),
+    "it shows one level of one code",
+    {"rule": "it compares the rules"} | dict.fromkeys(["loss", "loss_db", "covariance", "noise"], _VARIED),
+)
