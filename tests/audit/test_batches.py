@@ -11,10 +11,10 @@ import pytest
 import graphgkp
 from audit.test_user_decoder import EXPERIMENTS, compare
 from graphgkp.audit.batches import _readout, batches_of
-from graphgkp.audit.records import one_shot
+from graphgkp.audit.records import one_shot, posterior_logs
 from graphgkp.audit.tables import reversals
 from graphgkp.audit.user_decoder import USER
-from graphgkp.conformance.drivers.batches import BadAnswer, posterior_logs
+from graphgkp.conformance.guesses import BadAnswer
 from graphgkp.exact.branches.branch import Branch, characters
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import flatten

@@ -8,7 +8,7 @@ import pytest
 from graphgkp.audit.comparison import CLOSEST, both_rules
 from graphgkp.audit.records import Requests, reply_logs
 from graphgkp.audit.user_decoder import USER, UserDecoder
-from graphgkp.conformance.drivers.adapter import PythonAdapter
+from graphgkp.conformance.drivers.in_process import PythonAdapter
 from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.noise.channel import Noise, noisy_blocks
 from graphgkp.exact.strategy import Rule, Strategy, Task, Thresholds

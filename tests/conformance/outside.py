@@ -1,4 +1,4 @@
-"""An outside implementation in NumPy, in float64 or float32. Of tied answers it takes the last."""
+"""An outside implementation in NumPy, in float64 or float32. Of tied points it takes the last."""
 
 from itertools import product
 
@@ -14,15 +14,16 @@ def named(values):
     return dict(zip(LETTERS, values, strict=True))
 
 
-def last_best(values):
-    return len(values) - 1 - int(np.argmax(values[::-1]))
-
-
 class Outside(Algebra):
     real = np.float64
+    order_of_ties = "IXYZ"
+
+    def best(self, values):
+        places = map(LETTERS.index, self.order_of_ties) if len(values) == 4 else range(2)
+        return max(places, key=values.__getitem__)
 
     def hello(self, _):
-        lattices = ["lattice:rows", "lattice:object", "lattice:list", "observation", "generator"]
+        lattices = ["lattice:rows", "lattice:object", "lattice:list", "observation", "detector", "generator"]
         records = ["noise", "readings", "sector_priors", "rejected", *lattices]
         without = dict.fromkeys(("local_decision", "sector_table", "decode", "decide"), records)
         without |= dict.fromkeys(("closest_point", "wrapped_sum"), lattices)
@@ -94,7 +95,7 @@ class Outside(Algebra):
 
     def closest_point(self, x):
         points, logs = self.terms(*self._coset(x), "closest-coset")
-        return {"energy": -2 * logs.max(), "closest": points[last_best(logs)]}
+        return {"energy": -2 * logs.max(), "closest": points[::-1][np.argmax(logs[::-1])]}
 
     def wrapped_sum(self, x):
         return {"sum": np.exp(self.coset_log(*self._coset(x), "exact"))}
@@ -103,7 +104,7 @@ class Outside(Algebra):
         return {"posterior": named(self.normalised(self.class_logs(x, x["residual"])))}
 
     def confidence(self, logs):
-        best = last_best(logs)
+        best = self.best(logs)
         return logs[best] - np.logaddexp.reduce(np.delete(logs, best))
 
     def passes(self, confidence, threshold):
@@ -123,7 +124,7 @@ class Outside(Algebra):
         flags = [whole] * 4 if x.get("interface") == "block" else [whole, *each]
         return {
             "posterior": named(self.normalised(logs)),
-            "decision": LETTERS[last_best(logs)],
+            "decision": LETTERS[self.best(logs)],
             "confidence": self.confidence(logs),
             "basis_confidence": dict(zip("XYZ", bases, strict=True)),
             "available": "".join(name for name, flag in zip("WXYZ", flags, strict=True) if flag)[::-1],
@@ -218,7 +219,7 @@ class Outside(Algebra):
         accepted = self.passes(self.confidence(logs), x.get("thresholds", {}).get("frame", 0))
         return self._posterior(logs) | {
             "byproduct": LETTERS[raw],
-            "decision": last_best(logs) if len(logs) == 2 else LETTERS[last_best(logs)],
+            "decision": self.best(logs) if len(logs) == 2 else LETTERS[self.best(logs)],
             "confidence": self.confidence(logs),
             "status": "accepted" if accepted else "low_confidence",
         }
@@ -236,12 +237,12 @@ class Outside(Algebra):
 
     def track_frames(self, x):
         soft, output = self.chances(x.get("frames", {"I": 1})), {"hard": [], "soft": []}
-        hard = last_best(soft)
+        hard = self.best(soft)
         for step in x["steps"]:
             errors, after = self.step_chances(step), np.zeros(4, dtype=self.real)
             for frame, error in product(range(4), repeat=2):
                 after[self.advance(step, frame, error)] += soft[frame] * errors[error]
-            soft, hard = after, self.advance(step, hard, last_best(errors))
+            soft, hard = after, self.advance(step, hard, self.best(errors))
             output["hard"].append(LETTERS[hard])
             output["soft"].append(named(soft))
         return output
@@ -252,7 +253,7 @@ class Outside(Algebra):
 
     def equatorial(self, x):
         chances = self.chances(x["frames"])
-        estimate = LETTERS.index(x["estimate"]) if "estimate" in x else last_best(chances)
+        estimate = LETTERS.index(x["estimate"]) if "estimate" in x else self.best(chances)
         (angle, flipped), zero = self.adapted(self.real(x["theta"]), estimate), 0
         for name, chance in named(chances).items():
             effect = x.get("povm", {"bias": 1, "axis": [np.cos(angle), np.sin(angle), 0]})

@@ -11,7 +11,9 @@ from functools import partial
 import pytest
 
 from graphgkp.conformance.drivers import process
-from graphgkp.conformance.drivers.adapter import AdapterProcess, PythonAdapter, Reply, ReplyKind
+from graphgkp.conformance.drivers.adapter import AdapterProcess
+from graphgkp.conformance.drivers.in_process import PythonAdapter
+from graphgkp.conformance.replies import Reply, ReplyKind
 from graphgkp.conformance.runner import greet
 from graphgkp.errors import InputError
 from graphgkp.protocol.server import answer

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from jsonschema import Draft202012Validator
 
-from graphgkp.conformance.committed import differences
+from graphgkp.conformance.committed import _settled, differences
 from graphgkp.conformance.witnesses import is_witness
 from graphgkp.errors import InputError
 from graphgkp.protocol.operations import OPERATIONS
@@ -52,13 +52,20 @@ def test_the_check_sees_a_last_digit_a_missing_file_and_a_stray_one(cases, tmp_p
     ]
 
 
+def test_the_check_sees_a_lost_case(cases, tmp_path):
+    shutil.copytree(specs_path(), specs := tmp_path / "specs")
+    lines = (path := specs / "vectors" / "carry.json").read_text().splitlines(keepends=True)
+    path.write_text("".join(line for line in lines if '"id":"carry/letters-2"' not in line))
+    assert len(differences(specs, {"carry": read_vector_file(path)})) == 1
+
+
 @pytest.mark.parametrize(("shift", "count"), [("1e-11", 0), ("1e-6", 1)])
 def test_a_quadrature_may_move_within_its_estimate(cases, shift, count):
-    first, *rest = (case for case in cases if case.op == "local_rates")
+    first = next(case for case in cases if case.op == "local_rates")
     moved = replace(
         first, expected=first.expected | {"erasure": f"{Decimal(first.expected['erasure']) + Decimal(shift):e}"}
     )
-    assert len(differences(specs_path(), {"local_rates": [moved, *rest]})) == count
+    assert (_settled(moved, first).expected != first.expected) == count
 
 
 @pytest.mark.parametrize("op", OPERATIONS)
@@ -80,7 +87,7 @@ def test_the_set_is_small_and_labelled(cases):
     headings = "".join(path.read_text() for path in specs_path().glob("*.md"))
     assert {clause for case in cases for clause in case.clauses} <= set(re.findall(r"^### (\S+)", headings, re.M))
     assert all(case.clauses and case.comment for case in cases)
-    assert set(FLAGS) - {flag for case in cases for flag in case.flags} == {"low-precision"}
+    assert set(FLAGS) - {flag for case in cases for flag in case.flags} == {"low-precision", "wrong-unit", "yz-swapped"}
     assert all(f"`{flag}`" in (specs_path() / "conformance.md").read_text() for flag in FLAGS)
 
 
@@ -88,7 +95,11 @@ def test_inputs_but_the_witnesses_are_exact_in_binary(cases):
     def is_rounded(value):
         return isinstance(value, float) and Decimal(repr(value)) != Decimal(float(np.float32(value)))
 
-    plain = [case for case in cases if not is_witness(case)]
+    plain = [
+        case
+        for case in cases
+        if not is_witness(case) and not {"cache-key", "equality", "near-tie", "ordered-tie"} & {*case.flags}
+    ]
     rounded = {case.id for case in plain if any(is_rounded(x) for _, x in leaves(case.input, Place("")))}
     families = {re.sub(r"(-square|-hex)?-\d+$", "", name) for name in rounded}
     assert families == {"lattice_info/block", "local_decision/threshold", "decide/threshold", "track_frames/tiny"}
@@ -112,7 +123,7 @@ def test_a_frozen_file_opens_and_its_ids_keep_their_inputs(case):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "format version 2"),
+        ({"version": 2}, "has version 2"),
         ({"format": "other"}, "not a vector file"),
         ({"op": "decod"}, "Did you mean"),
         ({"cases": [{"id": "a"}]}, r"cases\[0\]"),

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from graphgkp.conformance.diagnosis import diagnose
-from graphgkp.conformance.drivers.adapter import PythonAdapter
+from graphgkp.conformance.drivers.in_process import PythonAdapter
 from graphgkp.conformance.fuzz import fuzz
 from graphgkp.conformance.grading import Outcome
 from graphgkp.conformance.reports import Report
@@ -234,13 +234,15 @@ def test_a_pass_on_short_small_inputs_says_so(cases):
     assert "in decode: 53-bit inputs, sizes above 7, " in Report(found, [], str).verdict()
 
 
-def test_an_adapter_that_dies_of_a_field_is_told_to_decline_it(cases):
+def test_an_adapter_that_dies_of_a_field_fails_and_is_told_to_decline_it(cases):
     def local_posterior(x):
         return answer("local_posterior", x | {"covariance": x["covariance"]}, digits=14)
 
     own = [case for case in valid(cases, "local_posterior") if is_witness(case)]
-    assert "Decline those in hello" in greet(PythonAdapter(local_posterior)).run_all(own).notes[0]
-    [found] = diagnose(replace(greet(PythonAdapter(local_posterior)), lenient=False).run_all(own))
+    verification = greet(PythonAdapter(local_posterior)).run_all(own)
+    assert {failure.outcome for failure in verification.failures} == {Outcome.CRASHED}
+    assert 'list it under "without"' in Report(verification, [], str).failure_text(verification.failures[0])
+    [found] = diagnose(verification)
     assert (found.mistake, found.evidence) == ("ignored-field", "no case passes that has noise")
 
 

@@ -87,9 +87,11 @@ def test_a_lattice_must_be_neither_smaller_nor_moved(case):
     assert outcome(module, logical_x=module.expected["logical_z"]) is Outcome.WRONG
 
 
-def test_a_tie_may_fall_either_way_and_a_near_tie_only_within_the_tolerance(case):
-    tie, near = case("local_decision/tie-1"), case("local_decision/near-tie-1")
-    assert [name for name in "IXYZ" if outcome(tie, "exact", decision=name) is Outcome.PASS] == tie.expected["winners"]
+def test_a_tie_goes_to_the_first_unless_rounding_broke_it_and_a_near_tie_is_free_within_the_tolerance(case):
+    tie, near = case("local_decision/tie-order-1"), case("local_decision/near-tie-1")
+    assert [name for name in "IXYZ" if outcome(tie, decision=name) is Outcome.PASS] == ["I"]
+    broken = tie.expected["posterior"] | {"X": float(tie.expected["posterior"]["X"]) + 1e-16}
+    assert [name for name in "IXYZ" if outcome(tie, decision=name, posterior=broken) is Outcome.PASS] == ["I", "X"]
     other = {"I": "X", "X": "I"}[near.expected["decision"]]
     assert [outcome(near, profile, decision=other) for profile in ("float64", "float32")] == ["wrong", "pass"]
     for point in case("closest_point/tie-3").expected["ties"]:

@@ -120,7 +120,7 @@ def answers(run):
 
 def graded(run, path):
     status, out, err = run("verify", "--answers", path, "--json")
-    return (json.loads(out)["passed"], json.loads(out)["failed"]) if status < 2 else err
+    return (json.loads(out)["passed"], json.loads(out)["wrong"]) if status < 2 else err
 
 
 def write_csv(path, answers, **dialect):

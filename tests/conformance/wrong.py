@@ -98,7 +98,7 @@ def erased_is_one(self, x, i):
 
 
 def centred(self, x, residual):
-    logicals = rows_of(x["lattice"]) / 2
+    logicals = rows_of(x.get("lattice", "square")) / 2
     return RIGHT.class_logs(x, residual - np.rint(residual @ np.linalg.inv(logicals)) @ logicals)
 
 
@@ -111,8 +111,16 @@ def after_rounding(self, confidence, threshold):
     return threshold == 0 or round(confidence, 3) >= round(threshold, 3)
 
 
+def remembering_words():
+    seen = {}
+    return {
+        "hello": lambda _: seen.clear(),
+        "signed_operator": lambda x: seen.setdefault(str(x).replace("-", "+"), answer("signed_operator", x)),
+    }
+
+
 def other_rule(self, x):
-    return "exact" if x["rule"] != "exact" else "closest-coset"
+    return "exact" if x.get("rule", "exact") != "exact" else "closest-coset"
 
 
 # fmt: off
@@ -135,7 +143,7 @@ slip("carry dropped from a compiled phase", "stabilizer_phase compile", "carry-d
      sum_phase=lambda self, sign, point, word: sign)
 slip("phases reset in the new basis", "compile", "carry-dropped", sum_phase=lambda *_: 0)
 slip("lift taken to be linear", "carry", "carry-dropped", carry=lambda self, x: {"carry": 0 * RIGHT.carry(x)["carry"]})
-slip("order ignored", "lattice_phase", blockwise=lambda self, x: np.array(x["generator"]))
+slip("order ignored", "lattice_phase", "quadrature-order", blockwise=lambda self, x: np.array(x["generator"]))
 misreading("order ignored in lattice_info", "lattice_info", lambda x: {"order": "qpqp"}, "quadrature-order")
 patched("cell closed at the other end", "lattice_syndrome", lattice, "centred", lambda f: lambda p, q: -f(-p, q))
 patched("block not oriented", "compile", block, "orientation_sign", lambda f: lambda _: 1, "carry-dropped")
@@ -146,7 +154,7 @@ misreading("mask digits reversed", "reliability",
 
 slip("output always oriented as X, Z", "branch", orientation=lambda *_: ["X", "Z"])
 slip("incoming frame ignored", "signed_outcomes decide", "ignored-field", frame_bit=lambda *_: 0)
-slip("rejected block used as the output", "select_branch",
+slip("rejected block used as the output", "select_branch", "ignored-field",
      allowed=lambda self, flags, word, output: measures_within(flags, word))
 slip("spare blocks all measured in one basis", "select_branch",
      extensions=lambda self, *pattern: RIGHT.extensions(*pattern)[:1])
@@ -171,6 +179,15 @@ slip("correlations dropped", "local_posterior decode", "correlations-dropped",
      covariance=lambda self, given, size: np.diag(np.diag(RIGHT.covariance(given, size))))
 slip("X and Z shifts exchanged", "local_posterior decode", "xz-swapped",
      shifts=lambda self, rows: RIGHT.shifts(rows)[[0, 2, 1, 3]])
+slip("Y and Z shifts exchanged", "local_posterior", "yz-swapped",
+     shifts=lambda self, rows: RIGHT.shifts(rows)[[0, 1, 3, 2]])
+slip("residuals in units of the spacing", "local_posterior decode", "wrong-unit",
+     residual=lambda self, given: np.array(given) / 2**0.5)
+slip("residuals and covariance taken as physical", "local_posterior", "missing-2pi",
+     residual=lambda self, given: np.array(given) / (2 * np.pi) ** 0.5, **scaled(1 / (2 * np.pi)))
+misreading("syndrome read backwards", "decode",
+           lambda x: {"syndrome": x["syndrome"][::-1]} if "syndrome" in x else {}, "checks-reversed")
+LIBRARY.append(Wrong("codes remembered without their signs", "signed_operator", remembering_words(), "cache-key"))
 slip("q and p exchanged", "local_posterior", "xz-swapped", residual=lambda self, given: np.flip(given, axis=-1))
 slip("residual centred, classes kept", "local_posterior decode", "residual-centred", class_logs=centred)
 slip("closest coset for both rules", "local_posterior decode", "rule-swapped", rule=lambda self, x: "closest-coset")
@@ -192,8 +209,7 @@ slip("confidence against the runner-up", "local_decision decide",
      confidence=lambda self, logs: np.ptp(np.sort(logs)[-2:]))
 slip("threshold 0 taken literally", "local_decision",
      passes=lambda self, confidence, threshold: confidence >= threshold)
-slip("threshold compared after rounding", "local_decision", passes=after_rounding)
-slip("threshold compared after rounding", "decide", "input-precision", passes=after_rounding)
+slip("threshold compared after rounding", "local_decision decide", passes=after_rounding)
 misreading("rates by the other rule", "local_rates", lambda x: {"rule": other_rule(None, x)}, "rule-swapped")
 
 slip("sectors summed under closest coset", "sector_table decode", sector_merge=lambda self, x: np.logaddexp)
@@ -204,7 +220,7 @@ slip("best sector taken for the frame", "decode", "frames-maximised", frame_merg
 slip("frame bits exchanged", "decode", "xz-swapped",
      value=lambda self, x, observables, error: RIGHT.value(x, observables[::-1], error))
 
-slip("Clifford action left out", "track_frames",
+slip("Clifford action left out", "track_frames", "ignored-field",
      advance=lambda self, step, frame, error: RIGHT.advance(step | {"clifford": "XZ"}, frame, error))
 slip("soft update from hard decisions", "track_frames",
      step_chances=lambda self, step: np.eye(4)[LETTERS.index(max(step["posterior"], key=step["posterior"].get))])

@@ -16,7 +16,6 @@ from graphgkp.conformance.tolerance import PROFILES
 from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.vectors.cases import load_cases, read_vector_file
 from graphgkp.vectors.generation.draws import Draws
-from graphgkp.vectors.making import save_vectors
 
 SAMPLES = Path(__file__).parent / "samples"
 OUTSIDE = ("--python", "conformance.outside:Outside")
@@ -115,13 +114,6 @@ def test_frozen_tables_are_still_what_is_written(run):
     assert Path("decode.csv").read_text() == (SAMPLES / "triangle.csv").read_text()
     with np.load("decode.npz") as fresh, np.load(SAMPLES / "triangle.npz") as frozen:
         np.testing.assert_equal(dict(fresh), dict(frozen))
-
-
-def test_saved_requests_can_be_verified(run, case):
-    fields = case("decode/cube-1").input
-    [saved] = save_vectors("worst.json", "decode", [fields, fields], comments=["first", "again"])
-    assert saved.expected == case("decode/cube-1").expected
-    assert run("verify", "--vectors", "worst.json", *OUTSIDE)[0] == 0
 
 
 def test_the_list_names_cases_and_where_they_are(run):

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from graphgkp.audit.batches import Batch, batches_of
-from graphgkp.conformance.drivers.batches import BY_SHOT, BadAnswer, as_lists, posterior_logs
+from graphgkp.conformance.batches import one_shot as one_shot
+from graphgkp.conformance.guesses import BadAnswer, Classes, read_guesses
 from graphgkp.errors import InputError
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import is_small
@@ -33,10 +34,11 @@ class Question:
     """Added to a flip or frame, it gives the label that the reply uses."""
 
 
-def one_shot(fields: Json, row: int) -> Json:
-    """The `decode` request of one shot of a batch."""
-    lists = as_lists(fields | {name: fields[name][row : row + 1] for name in BY_SHOT if name in fields})
-    return lists | {name: lists[name][0] for name in BY_SHOT if name in lists}
+def posterior_logs(output: Any, values: int, shots: int) -> Floats:
+    classes = Classes("outcome", 1) if values == 2 else Classes("frame", 2)
+    if (logs := read_guesses(output, classes, 1, shots).logs) is None:
+        raise BadAnswer("gave no posterior")
+    return logs
 
 
 def module_noises(experiment: Experiment) -> list[NoisyBlocks]:

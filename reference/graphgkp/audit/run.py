@@ -24,14 +24,16 @@ from graphgkp.audit.shot_files import AnswerFile
 from graphgkp.audit.user_decoder import USER, UserDecoder
 from graphgkp.bounds.error.approximation import Approximation
 from graphgkp.bounds.error.worst import branch_for, worst_error
-from graphgkp.conformance.drivers.adapter import Adapter
+from graphgkp.conformance.replies import Adapter
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.recursion.levels import leaf_count
 from graphgkp.exact.strategy import Rule
 from graphgkp.fast import Experiment, run_shots, simulate
 from graphgkp.fast.simulation.batches import require_count
+from graphgkp.formats.text.atomic import write_atomically
 from graphgkp.protocol.shapes import Json
-from graphgkp.vectors.making import save_vectors
+from graphgkp.vectors.cases import vector_text
+from graphgkp.vectors.making import answered, drafted
 
 MOST_WORST = 1000
 
@@ -178,9 +180,9 @@ def save_worst(audit: Audit, path: str | os.PathLike[str]) -> None:
     rules = list(Rule) if joint <= _SAVED_JOINT_BLOCKS else [Rule.CLOSEST_COSET]
     rules = [Rule.EXACT] if audit.without_closest else rules
     cases = [(record, rule) for record in audit.worst for rule in rules]
-    save_vectors(
-        path,
+    op, comment = (
         Requests(audit.experiment).op,
-        [record.input | {"rule": str(rule)} for record, rule in cases],
-        comments=[f"Total variation {x.total_variation:.3g} between {x.decoder} and exact." for x, _ in cases],
+        "Total variation {0.total_variation:.3g} between {0.decoder} and exact.",
     )
+    drafts = (drafted(op, "saved", x.input | {"rule": str(rule)}, comment.format(x)) for x, rule in cases)
+    write_atomically(path, vector_text(op, list(map(answered, {x.id: x for x in drafts}.values())), "saved requests"))

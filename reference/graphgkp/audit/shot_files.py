@@ -16,8 +16,9 @@ import numpy as np
 from graphgkp.audit.answers import Answers
 from graphgkp.audit.batches import batches_of
 from graphgkp.audit.comparison import Comparison, Progress, share, stream_seed
-from graphgkp.audit.records import Requests
-from graphgkp.conformance.drivers.batches import BY_SHOT, BadAnswer, posterior_logs
+from graphgkp.audit.records import Requests, posterior_logs
+from graphgkp.conformance.batches import BY_SHOT
+from graphgkp.conformance.guesses import BadAnswer
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.strategy import Rule

@@ -10,9 +10,10 @@ import numpy as np
 
 from graphgkp.audit.answers import Answers
 from graphgkp.audit.batches import Batch, batches_of, letters_of
-from graphgkp.audit.records import Requests, one_shot, reply_logs
-from graphgkp.conformance.drivers.adapter import Adapter, PythonAdapter, Reply, ReplyKind
-from graphgkp.conformance.drivers.batches import BATCH_OP, BY_SHOT, BadAnswer, as_lists, posterior_logs
+from graphgkp.audit.records import Requests, posterior_logs, reply_logs
+from graphgkp.conformance.batches import BATCH_OP, BY_SHOT, one_shot
+from graphgkp.conformance.guesses import BadAnswer
+from graphgkp.conformance.replies import Adapter, Reply, ReplyKind
 from graphgkp.conformance.selection import support_of
 from graphgkp.errors import InputError
 from graphgkp.exact.codes import pauli
@@ -52,8 +53,6 @@ class UserDecoder:
     def takes_batches(self) -> bool:
         if self.requests.op != "decode":
             return False
-        if isinstance(self.adapter, PythonAdapter) and self.adapter.has(BATCH_OP):
-            return True
         return BATCH_OP in (support_of(self.adapter.ask("hello", {}).output).ops or ())
 
     def __call__(self, _: Floats, shots: Shots) -> Answers:
@@ -95,9 +94,7 @@ class UserDecoder:
         return np.array(logs)
 
     def _ask(self, fields: Json) -> Reply:
-        if isinstance(self.adapter, PythonAdapter):
-            return self.adapter.ask_with_arrays(BATCH_OP, fields)
-        return self.adapter.ask(BATCH_OP, as_lists(fields))
+        return self.adapter.ask(BATCH_OP, fields)
 
     def _in_batches(self, batch: Batch) -> Floats:
         fields, values = self.requests.batch(batch, self.rule), 2 if batch.branch.task.letter else 4

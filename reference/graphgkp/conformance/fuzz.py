@@ -24,7 +24,7 @@ from graphgkp.vectors.generation.draws import Draws
 from graphgkp.vectors.generation.inputs import INPUTS
 from graphgkp.vectors.generation.parts import Parts
 from graphgkp.vectors.generation.setting import Setting
-from graphgkp.vectors.making import Draft, digest, golden_case
+from graphgkp.vectors.making import answered, drafted
 
 SHRINK_SECONDS = 10.0
 _VARIANCES = (2**-4, 2**-5, 3 * 2**-5, 3 * 2**-7, 2**-7, 2**-9, 2**-11, 3 * 2**-4, 0.5, 1.5, 4)
@@ -53,11 +53,10 @@ class _Search:
         try:
             fields = any_input(op, draws, self.setting) if varied else INPUTS[op](Parts(draws, self.setting))
             flags = ("random", *["shorthand"] * any(map(is_shorthand, features_of(op, fields))))
-            draft = Draft(op, f"fuzz-{digest(fields)}", fields, "Found by fuzzing.", flags)
-            unanswered = Case(id=f"{op}/{draft.name}", op=op, input=fields, flags=flags)
+            unanswered = drafted(op, "fuzz", fields, "Found by fuzzing.", flags)
             if not self.selection.has(unanswered):
                 return None
-            case = unanswered if self.session.support.lacks(unanswered) else golden_case(draft)
+            case = unanswered if self.session.support.lacks(unanswered) else answered(unanswered)
         except InputError:
             return None
         return self.session.run(case)
@@ -120,7 +119,7 @@ def fuzz(
     search, declared = _Search(session, selection), session.support.ops
     spent = {op: 0.0 for op in OPERATIONS if selection.has_op(op) and (declared is None or op in declared)}
     results: list[Result] = []
-    tried, answered, started = Counter[str](), set[str](), time.monotonic()
+    tried, passing, started = Counter[str](), set[str](), time.monotonic()
     exemplars: dict[object, Case] = {}
     for number in count():
         if not spent or (number and time.monotonic() - started >= seconds):
@@ -138,8 +137,8 @@ def fuzz(
             break
         if result:
             results.append(_lightened(result, exemplars))
-            answered.update([op] if result.outcome is Outcome.PASS else [])
-        if op not in answered and tried[op] >= _DECLINED:
+            passing.update([op] if result.outcome is Outcome.PASS else [])
+        if op not in passing and tried[op] >= _DECLINED:
             del spent[op]
     order = list(OPERATIONS)
     return session.verification(sorted(results, key=lambda result: order.index(result.case.op)))
@@ -149,5 +148,5 @@ def save_find(folder: Path, case: Case, seed: int) -> Path:
     """Write a failing case as a vector file of its own, named after its input."""
     prepare_folder(folder)
     path = folder / f"{case.id.replace('/', '-')}.json"
-    write_atomically(path, vector_text([case], f"graphgkp verify --fuzz with --seed {seed}"))
+    write_atomically(path, vector_text(case.op, [case], f"graphgkp verify --fuzz with --seed {seed}"))
     return path

@@ -4,11 +4,10 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from graphgkp.conformance.grading import Outcome
+from graphgkp.conformance.grading import Result, is_decisive
 from graphgkp.conformance.results import Verification
 from graphgkp.protocol.features import SPELLINGS, features_of, is_within, size_of
 from graphgkp.protocol.operations import OPERATIONS
-from graphgkp.vectors.cases import Case
 from graphgkp.vectors.coverage.misreadings import has_full_width, rounded_somewhere
 from graphgkp.vectors.coverage.scope import LARGEST, valid_features
 
@@ -27,13 +26,16 @@ def outermost(features: Collection[str]) -> list[str]:
     return [x for x in kept if not any(x != other and is_within(x, other) for other in kept)]
 
 
-def _gaps_of(op: str, passed: Sequence[Case]) -> list[str]:
+def _gaps_of(op: str, passes: Sequence[Result]) -> list[str]:
+    passed = [result.case for result in passes]
     seen = frozenset().union(*(features_of(op, case.input) for case in passed))
     gaps = outermost([feature for feature in valid_features(op) if feature not in seen])
     if (largest := max(size_of(case.input) for case in passed)) < LARGEST.get(op, 0):
         gaps.insert(0, f"sizes above {largest}")
     if rounded_somewhere(op) and not any(has_full_width(op, case.input) for case in passed):
         gaps.insert(0, "53-bit inputs")
+    if decisive := sum(bool(result.reply and is_decisive(op, result.reply.output)) for result in passes):
+        gaps.insert(0, f"the posterior, since {decisive} answers give only a decision")
     return gaps
 
 
@@ -61,11 +63,6 @@ class Gaps:
 
 
 def gaps_of(verification: Verification) -> Gaps:
-    passed: defaultdict[str, list[Case]] = defaultdict(list)
-    omissions: defaultdict[str, set[str]] = defaultdict(set)
-    for result in verification.results:
-        omissions[result.case.op].update(result.omissions)
-        if result.outcome is Outcome.PASS and not result.case.error:
-            passed[result.case.op].append(result.case)
-    features = {op: gaps for op, cases in passed.items() if (gaps := _gaps_of(op, cases) + sorted(omissions[op]))}
+    passed = {summary.op: summary.passes for summary in verification.ops if summary.passes}
+    features = {op: gaps for op, passes in passed.items() if (gaps := _gaps_of(op, passes))}
     return Gaps([op for op in OPERATIONS if op not in passed], features)

@@ -1,12 +1,14 @@
 """Grading one reply against its case (VERIFY-4, VERIFY-7)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from enum import StrEnum
 from typing import Any
 
 from graphgkp.conformance.comparison import ABSENT, Comparison, Mismatch, shown
+from graphgkp.conformance.guesses import DECISIVE
 from graphgkp.conformance.predicates import PREDICATES
+from graphgkp.conformance.predicates.decodings import in_plain_form
 from graphgkp.conformance.replies import Reply, ReplyKind
 from graphgkp.conformance.tolerance import Tolerance
 from graphgkp.protocol.shapes import Graded, Json
@@ -21,6 +23,8 @@ class Outcome(StrEnum):
     UNSUPPORTED = "unsupported"
     CRASHED = "crashed"
     TIMED_OUT = "timed_out"
+    MISSING = "missing"
+    """A file of answers lacks the case."""
     NOT_RUN = "not_run"
     """Left out after repeated crashes or timeouts."""
 
@@ -38,15 +42,18 @@ class Result:
     mismatch: Mismatch | None = None
     error: Decimal = Decimal(0)
     """The largest relative error among the real numbers compared."""
-    omissions: tuple[str, ...] = ()
-    """Where an adapter is excused for needing an optional field, the names of that gap (VERIFY-19)."""
+
+
+def is_decisive(op: str, output: Json) -> bool:
+    """Whether an answer to `decode` has a decision or a correction, and no posterior."""
+    return op == "decode" and bool(set(DECISIVE) & set(output)) and not {"outcome", "frame"} & set(output)
 
 
 def compare_output(case: Case, expected: Json, actual: Any, comparison: Comparison) -> None:
     """Raise `Mismatch` unless `actual` is as right as `expected`. Fields that are not expected are ignored."""
     if not isinstance(actual, dict):
         raise Mismatch("output", expected, actual, "an object is needed")
-    for name, output in case.operation.outputs.items():
+    for name, output in () if is_decisive(case.op, actual) else case.operation.outputs.items():
         if name in expected and output.graded not in (Graded.PREDICATE, Graded.NEVER):
             comparison.check(name, expected[name], actual.get(name, ABSENT), output.graded)
     if predicate := PREDICATES.get(case.op):
@@ -63,6 +70,8 @@ def grade(case: Case, reply: Reply, tolerance: Tolerance) -> Result:
     comparison = Comparison(tolerance.widened(*case.bound.amounts))
     try:
         if case.expected is not None:
+            if case.op == "decode":
+                reply = replace(reply, output=in_plain_form(case, reply.output))
             compare_output(case, case.expected, reply.output, comparison)
         elif reply.kind is ReplyKind.OUTPUT:
             raise Mismatch("error.code", case.error, reply.output, "this input is invalid, and must be refused")

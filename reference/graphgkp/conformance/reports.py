@@ -11,14 +11,16 @@ from graphgkp.conformance.diagnosis import Diagnosis
 from graphgkp.conformance.gaps import Gaps, gaps_of
 from graphgkp.conformance.grading import Outcome, Result
 from graphgkp.conformance.results import Tally, Verification
+from graphgkp.protocol.request import Request
 from graphgkp.protocol.shapes import Json
+from graphgkp.protocol.wire import signed_words
 from graphgkp.vectors.cases import Case
 
 REPORT_VERSION = 1
 _FAULTS = (Outcome.CRASHED, Outcome.TIMED_OUT)
 _STDERR_LINES = 12
 _NAMED_OPS = 16
-_INPUT_CHARACTERS = 600
+_LINES_A_FIELD = 4
 
 
 def printable(text: str) -> str:
@@ -36,6 +38,31 @@ def _field(name: str, text: str, *, wrap: bool = True) -> str:
     return f"  {name:<10}" + ("\n" + " " * 12).join(lines)
 
 
+def _request_lines(case: Case) -> Iterator[str]:
+    """Every field of the request, each cut on its own so that a long one hides no other.
+
+    A record also gets the checks and observables that its bits refer to, which the request leaves to their defaults.
+    """
+    fields = dict(case.input)
+    if case.operation.stage == "frame" and not case.error:
+        branch = Request(case.input).branch
+        for name, operators in (("checks", branch.checks), ("observables", branch.observables)):
+            fields[f"(its {name})"] = signed_words(operators, branch.code.blocks)
+    for name, value in fields.items():
+        text = f"{name}: {json.dumps(value)}"
+        yield from textwrap.wrap(text, 106, subsequent_indent="  ", max_lines=_LINES_A_FIELD, placeholder=" ...")
+
+
+def _hint(result: Result) -> str:
+    if result.outcome is Outcome.MISSING:
+        return "Answer every case, or leave this one out with the filter that --requests had, such as --op."
+    if result.outcome is not Outcome.WRONG:
+        return 'To decline what is not implemented, list it under "without" in hello, or reply "unsupported".'
+    if "equality" in result.case.flags:
+        return "Here a confidence or a margin equals its threshold, and that passes: compare with >=."
+    return ""
+
+
 @dataclass(frozen=True)
 class Report:
     verification: Verification
@@ -51,6 +78,7 @@ class Report:
         case, mismatch = result.case, result.mismatch
         fields: Json = {"id": case.id, "op": case.op, "stage": case.operation.stage, "outcome": str(result.outcome)}
         fields |= {"clauses": list(case.clauses), "flags": list(case.flags), "message": result.message}
+        fields |= {"input": case.input} if result.outcome is not Outcome.MISSING else {}
         if mismatch:
             fields |= {"field": mismatch.field, "expected": mismatch.expected, "actual": mismatch.actual}
         if result.reply and result.reply.stderr:
@@ -83,17 +111,13 @@ class Report:
         case, mismatch = result.case, result.mismatch
         lines = [f"{case.id}: {result.outcome.replace('_', ' ')}", _field("clauses", ", ".join(case.clauses))]
         lines += [_field("case", case.comment)] if case.comment else []
-        given = json.dumps(case.input)
-        lines.append(_field("input", given if len(given) <= _INPUT_CHARACTERS else given[:_INPUT_CHARACTERS] + " ..."))
+        lines.append(_field("input", "\n".join(_request_lines(case)), wrap=False))
         if mismatch:
             place = mismatch.field + (f": {mismatch.reason}" if mismatch.reason else "")
             lines += [_field("field", place), _field("expected", mismatch.expected), _field("actual", mismatch.actual)]
         else:
             lines.append(_field("adapter", result.message))
-        if result.outcome is Outcome.REJECTED:
-            lines.append(
-                _field("hint", 'To decline a case that is not implemented, reply with the code "unsupported".')
-            )
+        lines += [_field("hint", hint)] if (hint := _hint(result)) else []
         if result.reply and result.reply.stderr.strip():
             lines.append(_field("stderr", "\n".join(result.reply.stderr.splitlines()[-_STDERR_LINES:]), wrap=False))
         for diagnosis in self.diagnoses:
@@ -105,7 +129,9 @@ class Report:
     def _table(self) -> Iterator[str]:
         found = self.verification
         ran = [summary for summary in found.ops if summary.passed or summary.failed]
-        columns = [outcome for outcome in Outcome if outcome is not Outcome.NOT_RUN or found.counts[outcome]]
+        columns = [
+            outcome for outcome in Outcome if outcome not in (Outcome.MISSING, Outcome.NOT_RUN) or found.counts[outcome]
+        ]
         if ran:
             yield (
                 f"{'stage':<14}{'op':<23}" + "  ".join(x.replace("_", " ").rjust(4) for x in columns) + "  worst error"

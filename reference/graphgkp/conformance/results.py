@@ -19,8 +19,18 @@ class Tally:
 
     @property
     def failures(self) -> tuple[Result, ...]:
-        """The wrong, rejected, crashed and timed-out cases, earliest stage first."""
+        """The wrong, rejected, crashed, timed-out and missing cases, earliest stage first."""
         return tuple(result for result in self.results if result.outcome.is_failure)
+
+    @property
+    def valid_failures(self) -> list[Result]:
+        """Those on a valid input that was asked."""
+        return [result for result in self.failures if result.reply and not result.case.error]
+
+    @property
+    def passes(self) -> list[Result]:
+        """The valid cases that passed."""
+        return [result for result in self.results if result.outcome is Outcome.PASS and not result.case.error]
 
     @property
     def passed(self) -> int:

@@ -1,21 +1,17 @@
-"""Running cases against an implementation (VERIFY-7, VERIFY-8, VERIFY-19)."""
+"""Running cases against an implementation (VERIFY-7, VERIFY-8)."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from graphgkp.conformance.comparison import shown
-from graphgkp.conformance.drivers.batches import BATCH_OP
-from graphgkp.conformance.drivers.in_process import PythonAdapter
-from graphgkp.conformance.extensions import Experiences, Novelty
-from graphgkp.conformance.gaps import outermost
+from graphgkp.conformance.batches import BATCH_OP, as_batch, only_answer
+from graphgkp.conformance.drivers.in_process import PythonAdapter, as_reply
 from graphgkp.conformance.grading import Outcome, Result, grade
 from graphgkp.conformance.replies import Adapter, Reply, ReplyKind
 from graphgkp.conformance.results import Verification
-from graphgkp.conformance.selection import LATTICE_KINDS, RULES, Support, known_features, support_of
+from graphgkp.conformance.selection import Support, support_of
 from graphgkp.conformance.tolerance import PROFILES, Tolerance
-from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.protocol.server import answer
 from graphgkp.vectors.cases import Case, load_cases
 
@@ -44,65 +40,32 @@ class Session:
     """Whether any request has had a reply."""
     timeouts: Counter[str] = field(default_factory=Counter)
     crashes: Counter[str] = field(default_factory=Counter)
-    lenient: bool = True
-    """Whether a fault on a request beyond the baseline counts as unsupported."""
-    experiences: Experiences = field(default_factory=Experiences)
 
     def given_up(self, op: str) -> bool:
         hung = self.timeouts.total() >= (1 if self.mute else TIMEOUTS)
         dead = not self.answered and self.crashes.total() >= CRASHES_FROM_THE_START
         return hung or dead or self.crashes[op] >= CRASHES_IN_A_ROW or self.timeouts[op] >= TIMEOUTS_OF_AN_OP
 
-    def ask(self, case: Case) -> Reply | Result:
-        """The adapter's reply, or the result itself where there is nothing to grade."""
+    def _ask(self, case: Case) -> Reply:
+        if not self.support.needs_batch(case.op):
+            return self.adapter.ask(case.op, case.input)
+        reply = self.adapter.ask(BATCH_OP, as_batch(case.input))
+        return replace(reply, output=only_answer(as_reply(reply.output).output))
+
+    def run(self, case: Case) -> Result:
         if reason := self.support.lacks(case):
             return Result(case, Outcome.UNSUPPORTED, reason)
         if self.given_up(case.op):
             return Result(case, Outcome.NOT_RUN, "left out after repeated crashes or timeouts")
-        experience = self.experiences[case.op]
-        novelty = experience.novelty(case) if self.lenient and not case.error else Novelty()
-        if novelty and experience.has_failed_often(novelty):
-            return _untaken(case, novelty)
-        reply = self.adapter.ask(case.op, case.input)
-        if novelty and reply.kind is ReplyKind.OUTPUT:
-            experience.learn(case)
-        elif novelty and reply.kind is not ReplyKind.UNSUPPORTED and (self.answered or not reply.is_fault):
-            experience.faults.append((case, reply))
-            return _untaken(case, novelty)
+        reply = self._ask(case)
         self.mute &= reply.is_fault
         self.answered |= not reply.is_fault
         self.timeouts[case.op] += reply.kind is ReplyKind.TIMED_OUT
         self.crashes[case.op] = self.crashes[case.op] + 1 if reply.kind is ReplyKind.CRASHED else 0
-        return grade(case, reply, self.tolerance) if reply.kind is ReplyKind.UNSUPPORTED else reply
-
-    def run(self, case: Case) -> Result:
-        reply = self.ask(case)
-        return reply if isinstance(reply, Result) else grade(case, reply, self.tolerance)
+        return grade(case, reply, self.tolerance)
 
     def verification(self, results: Sequence[Result]) -> Verification:
-        return Verification(tuple(results), self.tolerance, self.support.name, (*self.notes, *self._excuses(results)))
-
-    def _excuses(self, results: Sequence[Result]) -> Iterator[str]:
-        """A note on the faults that count as unsupported, so that none goes unseen."""
-        unsupported = {result.case.id for result in results if result.outcome is Outcome.UNSUPPORTED}
-        faults = [(case, x) for own in self.experiences.values() for case, x in own.faults if case.id in unsupported]
-        if faults:
-            case, reply = faults[0]
-            yield (
-                f"Counted as unsupported: {len(faults)} crashed, refused or timed out on a field or size that the "
-                f"adapter never answers.\nThe first is {case.id} ({reply.message:.60}). Decline those in hello."
-            )
-
-    def _held(self, results: Sequence[Result]) -> list[Result]:
-        """A fault fails after all if the adapter went on to answer its like, or nothing else was graded."""
-        graded = any(result.outcome is not Outcome.UNSUPPORTED for result in results)
-        failures = {
-            case.id: grade(case, reply, self.tolerance)
-            for own in self.experiences.values()
-            for case, reply in own.faults
-            if not (graded and own.novelty(case))
-        }
-        return [failures.get(result.case.id, result) for result in results]
+        return Verification(tuple(results), self.tolerance, self.support.name, tuple(self.notes))
 
     def run_all(self, cases: Sequence[Case], progress: Progress | None = None) -> Verification:
         results = []
@@ -110,15 +73,7 @@ class Session:
             results.append(self.run(case))
             if progress:
                 progress(1 / len(cases))
-        return self.verification(self._held(results))
-
-
-def _untaken(case: Case, novelty: Novelty) -> Result:
-    omissions = tuple(f"inputs without {name}" for name in sorted(novelty.omitted))
-    omissions += (f"inputs with just ({novelty.kind})",) if novelty.kind else ()
-    names = [*outermost(sorted(novelty.features)), *omissions, *[f"the size {novelty.size}"] * bool(novelty.size)]
-    message = f"the adapter does not seem to take {' or '.join(names)}"
-    return Result(case, Outcome.UNSUPPORTED, message, omissions=omissions)
+        return self.verification(results)
 
 
 def greet(
@@ -132,39 +87,31 @@ def greet(
     reply = adapter.ask("hello", {})
     support = support_of(reply.output)
     notes = [f"On hello, which is optional, the adapter {reply.message}."] if reply.is_fault else []
-    declared = (
-        ("op", {*(support.ops or ()), *support.without, *support.max_size}, ("hello", BATCH_OP, *OPERATIONS)),
-        ("rule", support.rules, RULES),
-        ("lattice", support.lattices, LATTICE_KINDS),
-        ("feature", {name for names in support.without.values() for name in names}, known_features()),
-    )
-    for what, names, known in declared:
-        notes += [
-            f"hello lists the unknown {what} {shown(name)}." for name in sorted((names or set()) - set(known))[:5]
-        ]
+    notes += support.unknown_names()
     if shorthand is not None:
         support = replace(support, shorthand=shorthand)
     if invalid is not None:
         support = replace(support, validates=invalid)
-    return Session(
-        adapter,
-        tolerance,
-        support,
-        notes,
-        mute=reply.kind is ReplyKind.TIMED_OUT,
-        answered=not reply.is_fault,
-        experiences=Experiences(declines=bool(support.without)),
-    )
+    mute = reply.kind is ReplyKind.TIMED_OUT
+    return Session(adapter, tolerance, support, notes, mute=mute, answered=not reply.is_fault)
 
 
-def grade_answers(answers: Mapping[str, Reply], cases: Sequence[Case], tolerance: Tolerance) -> Verification:
-    """Grade answers that were computed elsewhere. A case with no answer counts as unsupported."""
-    missing = Reply(ReplyKind.UNSUPPORTED, message="the file has no answer to this case")
-    return Verification(tuple(grade(case, answers.get(case.id, missing), tolerance) for case in cases), tolerance)
+def grade_answers(
+    answers: Mapping[str, Reply], cases: Sequence[Case], tolerance: Tolerance, support: Support | None = None
+) -> Verification:
+    """Grade answers that were computed elsewhere. Each case that would be sent under `support` needs one."""
+
+    def result(case: Case) -> Result:
+        if case.id in answers:
+            return grade(case, answers[case.id], tolerance)
+        if (support or Support()).lacks(case):
+            return Result(case, Outcome.UNSUPPORTED, "it is asked for only with --invalid or --shorthand")
+        return Result(case, Outcome.MISSING, "the file has no answer to this case")
+
+    return Verification(tuple(map(result, cases)), tolerance)
 
 
 def verify_engine(engine: str = "fast", progress: Progress | None = None) -> Verification:
     """Grade one of graphgkp's own engines against the committed vectors, in this process."""
     adapter = PythonAdapter(partial(answer, engine=engine))
-    session = greet(adapter, PROFILES["exact" if engine == "exact" else "float64"])
-    return replace(session, lenient=False).run_all(load_cases(), progress)
+    return greet(adapter, PROFILES["exact" if engine == "exact" else "float64"]).run_all(load_cases(), progress)

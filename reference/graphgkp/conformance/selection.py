@@ -7,16 +7,26 @@ from fnmatch import fnmatchcase
 from functools import cache
 from typing import Any
 
+from graphgkp.conformance.batches import BATCH_OP
 from graphgkp.conformance.comparison import shown
 from graphgkp.errors import InputError
 from graphgkp.protocol.features import features_of, features_of_op, is_within, size_of
 from graphgkp.protocol.operations import OPERATIONS, STAGES, operation_named
 from graphgkp.protocol.server import PROTOCOL_VERSION
+from graphgkp.protocol.shapes import FIELDS
 from graphgkp.vectors.cases import Case
 from graphgkp.vectors.flags import FLAGS
 
-RULES = ("exact", "closest-coset")
+RULES = tuple(FIELDS["rule"]["enum"])
 LATTICE_KINDS = ("square", "hex", "d4", "rectangular", "custom")
+
+
+Names = str | Sequence[str]
+"""One name, several with commas between them, or a list of those."""
+
+
+def names_of(given: Names) -> tuple[str, ...]:
+    return tuple(name.strip() for text in ([given] if isinstance(given, str) else given) for name in text.split(","))
 
 
 def _require_known(what: str, given: Collection[str], known: Collection[str]) -> None:
@@ -56,6 +66,8 @@ class Selection:
     max_size: int | None = None
 
     def __post_init__(self) -> None:
+        for name in ("ops", "stages", "ids", "rules", "lattices", "without_flags", "without"):
+            object.__setattr__(self, name, names_of(getattr(self, name)))
         for op in self.ops:
             operation_named(op)
         _require_known("stage", self.stages, STAGES)
@@ -103,9 +115,24 @@ class Support:
     """For each op, the features that it does not take."""
     max_size: Mapping[str, int] = field(default_factory=dict)
 
+    def unknown_names(self) -> list[str]:
+        """A remark on each name that means nothing here, and so is probably misspelt."""
+        declared = (
+            ("op", {*(self.ops or ()), *self.without, *self.max_size}, ("hello", BATCH_OP, *OPERATIONS)),
+            ("rule", self.rules, RULES),
+            ("lattice", self.lattices, LATTICE_KINDS),
+            ("feature", {name for names in self.without.values() for name in names}, known_features()),
+        )
+        unknown = ((what, sorted((names or set()) - set(known))) for what, names, known in declared)
+        return [f"hello lists the unknown {what} {shown(name)}." for what, names in unknown for name in names[:5]]
+
+    def needs_batch(self, op: str) -> bool:
+        """Whether the op is `decode`, and must be asked as a batch of one."""
+        return op == "decode" and self.ops is not None and BATCH_OP in self.ops and op not in self.ops
+
     def lacks(self, case: Case) -> str:
         """Why the case is not sent, or nothing."""
-        if self.ops is not None and case.op not in self.ops:
+        if self.ops is not None and case.op not in self.ops and not self.needs_batch(case.op):
             return "hello does not list this op"
         if declined := beyond(case, self.without.get(case.op, ()), self.max_size.get(case.op)):
             return f"hello declines {declined}"

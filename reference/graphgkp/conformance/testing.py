@@ -10,7 +10,6 @@ def test_local_posterior(case):
 ```
 """
 
-import os
 from collections.abc import Sequence
 from typing import Any
 
@@ -21,23 +20,24 @@ from graphgkp.conformance.drivers.in_process import as_reply
 from graphgkp.conformance.grading import grade
 from graphgkp.conformance.reports import Report
 from graphgkp.conformance.results import Verification
-from graphgkp.conformance.selection import Selection
+from graphgkp.conformance.selection import Names, Selection, names_of
 from graphgkp.conformance.tolerance import tolerance_of
 from graphgkp.errors import InputError
+from graphgkp.formats.text.atomic import Place
 from graphgkp.vectors.cases import Case, load_cases
 
 
 def golden(
     *ops: str,
-    rules: Sequence[str] = (),
-    lattices: Sequence[str] = (),
-    without_flags: Sequence[str] = (),
-    without: Sequence[str] = (),
+    rules: Names = (),
+    lattices: Names = (),
+    without_flags: Names = (),
+    without: Names = (),
     max_size: int | None = None,
-    vectors: Sequence[str | os.PathLike[str]] = (),
+    vectors: Place | Sequence[Place] = (),
 ) -> pytest.MarkDecorator:
     """Parametrize a test's argument `case` over the valid cases of these ops, from the committed set or `vectors`."""
-    flags = (*without_flags, "invalid", "shorthand")
+    flags = (*names_of(without_flags), "invalid", "shorthand")
     selection = Selection(
         ops=ops, rules=rules, lattices=lattices, without_flags=flags, without=without, max_size=max_size
     )

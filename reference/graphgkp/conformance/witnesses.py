@@ -41,7 +41,7 @@ from graphgkp.vectors.coverage.space import LARGE, SHORTHAND, defaulted, variati
 from graphgkp.vectors.coverage.variations import PLAIN, Variation
 from graphgkp.vectors.generation.draws import Draws
 from graphgkp.vectors.generation.setting import Setting
-from graphgkp.vectors.making import Draft, digest, golden_case
+from graphgkp.vectors.making import answered, drafted
 
 FAMILY = "witness"
 GIVEN = "given"
@@ -152,13 +152,13 @@ class Search:
         """Keep the input as a case if it is valid and meets a goal."""
         if any(map(is_shorthand, features_of(self.op, fields))):
             flags = (*flags, "shorthand")
-        draft = Draft(self.op, f"{FAMILY}-{digest(fields)}", fields, flags=flags)
-        if draft.name in (case.id.partition("/")[2] for case in self.found):
+        draft = drafted(self.op, FAMILY, fields, flags=flags)
+        if draft.id in (case.id for case in self.found):
             return False
-        if not (always or self._chances(fields)) or not self.admits(Case(id="", op=self.op, input=fields, flags=flags)):
+        if not (always or self._chances(fields)) or not self.admits(draft):
             return False
         try:
-            case = golden_case(draft)
+            case = answered(draft)
         except InputError:
             return False
         if not (met := self.credit(case)) and not always:

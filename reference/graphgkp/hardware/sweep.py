@@ -10,8 +10,8 @@ import numpy as np
 from graphgkp.audit.answers import Answers
 from graphgkp.audit.batches import batches_of
 from graphgkp.audit.comparison import ByName, Progress, share, stream_seed
+from graphgkp.audit.records import posterior_logs
 from graphgkp.audit.tally import Score
-from graphgkp.conformance.drivers.batches import posterior_logs
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.branch import Branch
 from graphgkp.exact.branches.policy import plain_branch, require_small

@@ -171,7 +171,8 @@ def decide(request: Request) -> Json:
     threshold, decision = float(request.thresholds.frame), int(found.decision[0])
     status = Status.LOW_CONFIDENCE if threshold and found.confidence[0] < threshold else Status.ACCEPTED
     if branch.task.letter:
-        fields = posterior_field(_shifted(found.posterior[0], observed.raw)) | {"decision": decision ^ observed.raw}
+        outcome = decision ^ observed.raw if found.confidence[0] else 0  # A tie goes to the outcome 0 (NUM-4).
+        fields = posterior_field(_shifted(found.posterior[0], observed.raw)) | {"decision": outcome}
     else:
         fields = posterior_field(found.posterior[0]) | pair_field(branch)
         fields |= {"byproduct": pauli.NAMES[observed.raw], "decision": pauli.NAMES[decision]}

@@ -13,7 +13,10 @@ from jsonschema.exceptions import best_match
 
 from graphgkp.errors import InputError
 from graphgkp.formats.text import file_limits
+from graphgkp.formats.text.atomic import Place
 from graphgkp.formats.text.files import located, read_bytes
+from graphgkp.formats.text.keys import require_version
+from graphgkp.formats.text.outputs import require_whole
 from graphgkp.formats.values import load_json
 from graphgkp.protocol.operations import OPERATIONS, Operation, operation_named
 from graphgkp.protocol.shapes import Graded, Json
@@ -80,14 +83,14 @@ class Case:
         return head | {"input": self.input} | answer
 
 
-def vector_text(cases: Sequence[Case], origin: str) -> str:
+def vector_text(op: str, cases: Sequence[Case], origin: str) -> str:
     """The file of one op's cases, one case a line."""
     used = sorted({flag for case in cases for flag in case.flags})
     head = {
         "format": FORMAT,
         "version": FORMAT_VERSION,
-        "op": cases[0].op,
-        "stage": cases[0].operation.stage,
+        "op": op,
+        "stage": OPERATIONS[op].stage,
         "origin": origin,
         "flags": {flag: FLAGS[flag] for flag in used},
     }
@@ -105,7 +108,7 @@ def cases_of(document: Any) -> list[Case]:
     def case(fields: Json) -> Case:
         parts: Json = {
             "bound": Bound(**fields.get("bound", {})),
-            **{key: tuple(fields[key]) for key in ("clauses", "flags")},
+            **{key: tuple(fields.get(key, ())) for key in ("clauses", "flags")},
         }
         return Case(op=document["op"], **fields | parts)
 
@@ -120,11 +123,7 @@ def read_vector_file(path: Path) -> list[Case]:
         document = load_json(read_bytes(path, file_limits.RECORD_BYTES))
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise InputError("invalid_file", "This is not a vector file. Make one with `graphgkp vectors --out`.")
-        if isinstance(version := document.get("version"), int) and version > FORMAT_VERSION:
-            raise InputError(
-                "newer_format",
-                f"The file has format version {version}, and this graphgkp reads up to {FORMAT_VERSION}. Upgrade it.",
-            )
+        require_version(document.get("version"), FORMAT_VERSION, "The file")
         schema = vector_schema(operation_named(document.get("op")))
         if error := best_match(Draft202012Validator(schema).iter_errors(document)):
             message = error.message.replace(repr(error.instance), f"{error.instance!r:.60}")
@@ -138,9 +137,9 @@ def read_vector_file(path: Path) -> list[Case]:
         return cases
 
 
-def load_cases(paths: Iterable[str | os.PathLike[str]] = ()) -> list[Case]:
+def load_cases(paths: Place | Iterable[Place] = ()) -> list[Case]:
     """The cases of these vector files and folders, by default the committed ones, in pipeline order."""
-    given = [Path(path) for path in paths]
+    given = [Path(paths)] if isinstance(paths, str | os.PathLike) else list(map(Path, paths))
     if not given:
         files = sorted(committed_folder().glob("*.json"))
         cases = [case for file in files for case in cases_of(json.loads(file.read_bytes()))]
@@ -158,6 +157,7 @@ def files_in(path: Path) -> list[Path]:
     """A file itself, or a folder's files that are named after an op. Reports and answers may lie beside them."""
     if not path.is_dir():
         return [path]
+    require_whole(path)
     files = [file for file in sorted(path.glob("*.json")) if file.stem.partition("-")[0] in OPERATIONS]
     if not files:
         raise InputError("invalid_file", f"{path} has no vector file, such as decode.json.")

@@ -5,8 +5,12 @@ MISTAKES = {
     "coordinates, and `covariance` and `residuals` are in those already.",
     "sigma-for-variance": "A width and a variance are confused. `covariance` is a variance, and `sigma` a width.",
     "missing-half": "The Gaussian's exponent is off by a factor 2. A term is exp(-x^T S^-1 x / 2).",
+    "wrong-unit": "The residuals or the covariance are read in another unit. Both are in displacement coordinates, "
+    "in which a square block's classes lie 1/sqrt(2) apart.",
     "quadrature-order": "Quadratures are read in the order qqpp for qpqp, or the reverse. Blocks go q1, p1, q2, p2.",
     "xz-swapped": "X and Z are swapped. X shifts by half the first generator row, and f_X = [q_Z, u].",
+    "yz-swapped": "Y and Z are swapped. Answers list the letters as I, X, Y, Z, though x + 2z counts I, X, Z, Y.",
+    "checks-reversed": "The syndrome is read backwards. Its first bit belongs to the first check.",
     "signs-dropped": "Stabilizer signs are dropped or wrong. A product of checks can be minus its word.",
     "logical-y-sign": "Logical Y has the wrong sign. It is iXZ, which is minus the progenitor's code part.",
     "carry-dropped": "The carry or the phase of a sum is dropped. Phases add with the symplectic product, "
@@ -27,6 +31,8 @@ MISTAKES = {
     "less is intended, use --profile float32, or --rtol.",
     "ignored-field": "A field of the request is ignored or misread. Implement it, or decline it: list it under "
     '"without" in hello, or use --without and --max-size.',
+    "cache-key": "Something is remembered under a key that leaves out a field of the request, so an earlier "
+    "request's data answer this one.",
     "low-precision": "The answers are slightly off, as from single precision, few printed digits or a rounded "
     "constant. If single precision is intended, use --profile float32.",
 }
@@ -37,8 +43,10 @@ PLACES = {
     "odd-y": "A word has an odd number of Y.",
     "cell-boundary": "A point on the boundary of a cell, or just beside it.",
     "tie": "Several answers are exactly as good.",
+    "ordered-tie": "If the answer's own posterior shows the tie, the first of I, X, Y and Z must be taken.",
     "near-tie": "The best two answers differ by very little.",
     "threshold": "A confidence just meets, equals or just misses its threshold.",
+    "equality": "A confidence or a margin equals its threshold in float64, and passes.",
     "underflow": "A plain exp underflows in float64.",
     "wide-noise": "The noise is wider than the cell.",
     "uncentred": "The residual lies several cells from the origin.",

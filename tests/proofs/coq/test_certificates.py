@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from graphgkp.vectors.certificates import OPS
-from graphgkp.vectors.making import Draft, golden_case
+from graphgkp.vectors.making import answered, drafted
 from graphgkp_proofs.coq import certificates
 from graphgkp_proofs.coq.build import built
 from graphgkp_proofs.coq.programs import Rejected
@@ -121,4 +121,4 @@ def test_any_labelling_mixed_blocks_a_known_frame_and_ratios_are_stated_rightly(
         "incoming_frame": "XII",
         "task": "X",
     }
-    certificates.check(kernel, [statement(golden_case(Draft("decode", "mixed", fields)))])
+    certificates.check(kernel, [statement(answered(drafted("decode", "mixed", fields)))])

@@ -27,7 +27,7 @@ from graphgkp.errors import InputError
 
 if TYPE_CHECKING:
     from graphgkp.audit.run import Audit, Plan
-    from graphgkp.conformance.drivers.adapter import Adapter
+    from graphgkp.conformance.replies import Adapter
     from graphgkp.fast import Experiment
 
 _BY_SIZE = "fewer for large codes]"
@@ -163,10 +163,10 @@ def _write_shots(path: Path, experiment: Experiment, plan: Plan, rule: str, as_j
 
 
 def _decoder(stack: ExitStack, python: str | None, adapter: str | None, timeout: float) -> Adapter | None:
-    from graphgkp.conformance.drivers.adapter import AdapterProcess, python_adapter
+    from graphgkp.conformance.drivers.adapter import AdapterProcess, running
 
     if adapter is None:
-        return None if python is None else python_adapter(python, timeout=timeout)
+        return None if python is None else stack.enter_context(running(python, timeout))
     try:
         words = shlex.split(adapter)
     except ValueError as error:

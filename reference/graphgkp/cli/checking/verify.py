@@ -214,15 +214,12 @@ def _write_requests(options: _Options, path: str) -> None:
 @contextmanager
 def _adapter(options: _Options) -> Iterator[Adapter]:
     """The adapter. It is ended even if this process is told to end."""
-    from graphgkp.conformance.drivers.adapter import DEFAULT_TIMEOUT, AdapterProcess, python_adapter
+    from graphgkp.conformance.drivers.adapter import Program, running
 
-    if options.python:
-        yield python_adapter(options.python, timeout=options.timeout or DEFAULT_TIMEOUT)
-        return
     endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
     before = {ending: signal.signal(ending, lambda number, _: sys.exit(128 + number)) for ending in endings}
     try:
-        with AdapterProcess(options.command, timeout=options.timeout) as adapter:
+        with running(options.python or Program(options.command), options.timeout, _split(options.op)) as adapter:
             yield adapter
     finally:
         for ending, handler in before.items():

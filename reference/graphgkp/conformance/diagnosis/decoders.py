@@ -24,14 +24,14 @@ from graphgkp.protocol.server import to_json
 from graphgkp.protocol.shapes import Json
 from graphgkp.protocol.wire import by_letter, posterior_field
 
-DIGITS = 10
+DIGITS = 13
 _MOST_CHECKS = 6
 _MOST_BLOCKS = 10
 
 Weigh = Callable[[Block, Matrix, Vector, Rule], dict[int, arb]]
 
 
-def windowed(radius: int, *, centred: bool) -> Weigh:
+def windowed(radius: int, centred: bool) -> Weigh:
     """Only the lattice points within `radius` steps of the origin, or of the point that rounding gives."""
 
     def weigh(block: Block, covariance: Matrix, residual: Vector, rule: Rule) -> dict[int, arb]:
@@ -109,10 +109,10 @@ def with_any_signs(seen: _Seen, weights: dict[Sector, arb]) -> Iterator[list[arb
 
 def altered(
     weigh: Weigh = class_weights, push: Push = rightly, *, only: Rule | None = None
-) -> Callable[[str, Json], list[Json]]:
+) -> Callable[[str, Json], list[tuple[Json, Json]]]:
     """A model of `local_posterior` and `decode` on independent single-mode blocks, under `only` one rule or both."""
 
-    def model(op: str, fields: Json) -> list[Json]:
+    def model(op: str, fields: Json) -> list[tuple[Json, Json]]:
         request, local = Request(fields), op == "local_posterior" and push is rightly
         if not (local or op == "decode") or request.given("prior", "sector_priors", "readings"):
             return []
@@ -135,7 +135,6 @@ def altered(
             tables = push(seen, sector_weights(pure_error_section(request.code), factors, request.rule))
             return [posterior_field(Distribution({k ^ seen.raw: w for k, w in enumerate(table)})) for table in tables]
 
-        outputs: list[Json] = to_json(certify(compute, DIGITS), DIGITS)
-        return outputs
+        return [(fields, output) for output in to_json(certify(compute, DIGITS), DIGITS)]
 
     return model

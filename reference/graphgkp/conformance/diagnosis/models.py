@@ -1,11 +1,14 @@
-"""Each known mistake as a set of models: from an op and its input to the outputs that the mistake can give.
+"""Hypotheses on what an adapter does wrong. Each has a model, which makes that mistake on purpose (VERIFY-11).
 
-A model gives none where it does not apply. Most change the input or the output of the exact engine (VERIFY-11).
+A model takes an op and its input. It gives each input that the adapter may have read, with the output for it; or
+nothing, where it does not apply. Most change the input or the output of the exact engine.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -15,15 +18,36 @@ from graphgkp.conformance.diagnosis.decoders import altered, windowed
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.lattices.block import named_block
 from graphgkp.exact.strategy import Rule
+from graphgkp.protocol.features import SPELLINGS
 from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.protocol.request import Request, exact_numbers
 from graphgkp.protocol.server import answer
-from graphgkp.protocol.shapes import Json
+from graphgkp.protocol.shapes import FIELDS, Json
+from graphgkp.vectors.cases import Case
+from graphgkp.vectors.coverage.misreadings import (
+    ROUNDED,
+    SINGLE_BITS,
+    TRUNCATED,
+    Misreading,
+    misread,
+    rounded,
+    with_reals,
+)
 
-Model = Callable[[str, Json], Sequence[Json]]
+Model = Callable[[str, Json], Sequence[tuple[Json, Json]]]
 
 _TWO_PI = 2 * math.pi
-_X_FOR_Z = str.maketrans("XZ", "ZX")
+_OTHER_UNITS = (math.sqrt(2), math.sqrt(math.pi), 2 * math.sqrt(math.pi))
+"""The lattice's spacing as the unit, and quadratures with hbar 1/2 and 2. With hbar 1 the factor is sqrt(2 pi)."""
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    mistake: str
+    model: Model
+    doing: str = "making this mistake"
+    undo: Callable[[Any], Any] = lambda output: output
+    """Takes the mistake out of the adapter's answer, where it is made in writing that."""
 
 
 def _exact(op: str, fields: Json) -> Json:
@@ -34,134 +58,131 @@ def _floats(value: Any) -> Any:
     return np.array(exact_numbers(value), dtype=float)
 
 
-def _reading(name: str, misread: Callable[[Any], Any]) -> Model:
-    """The exact answer to the input with one field misread. `misread` gives None where it does not apply."""
+def _changing(change: Callable[[str, Json], Json]) -> Model:
+    """The right answer to a changed input."""
+    return lambda op, fields: [] if (read := change(op, fields)) == fields else [(read, _exact(op, read))]
 
-    def model(op: str, fields: Json) -> list[Json]:
-        value = misread(fields[name]) if name in fields else None
-        return [] if value is None else [_exact(op, fields | {name: value})]
 
-    return model
+def _reading(**misreadings: Callable[[Any], Any]) -> Model:
+    """Some fields are misread. A misreading gives None where it does not apply."""
+
+    def change(_: str, fields: Json) -> Json:
+        values = {name: way(fields[name]) for name, way in misreadings.items() if name in fields}
+        return fields if None in values.values() else fields | values
+
+    return _changing(change)
 
 
 def _writing(miswrite: Callable[[Json, Json], Json], *ops: str) -> Model:
-    """The exact output with some fields replaced, given the input and that output."""
+    """The right output with some fields replaced, given the input and that output."""
 
-    def model(op: str, fields: Json) -> list[Json]:
+    def model(op: str, fields: Json) -> list[tuple[Json, Json]]:
         output = _exact(op, fields) if op in ops else None
-        return [] if output is None else [output | miswrite(fields, output)]
+        return [] if output is None else [(fields, output | miswrite(fields, output))]
 
     return model
 
 
-def _covariance(change: Callable[[Any], Any], *, rank: int | None = None) -> Model:
-    def misread(value: Any) -> Any:
-        given = _floats(value)
-        return change(given).tolist() if rank in (None, given.ndim) else None
-
-    return _reading("covariance", misread)
+def _numbers(change: Callable[[Any], Any], *, rank: int | None = None) -> Callable[[Any], Any]:
+    return lambda value: change(_floats(value)).tolist() if rank in (None, np.ndim(value)) else None
 
 
-def _scaled(*factors: float) -> list[Model]:
-    return [_covariance(partial(np.multiply, factor)) for factor in factors]
+def _rows(change: Callable[[Any], Any]) -> dict[str, Callable[[Any], Any]]:
+    """Misreadings of the residuals. `change` takes and gives a [blocks, 2] array."""
 
-
-def _residuals(change: Callable[[Any], Any]) -> list[Model]:
-    """`change` takes and gives a [blocks, 2] array."""
-
-    def misread(value: Any) -> Any:
+    def way(value: Any) -> Any:
         rows = value if isinstance(value[0], list) or None in value else [value]
         plain = all(row is not None and len(row) == 2 for row in rows)
         return change(_floats(rows)).reshape(np.shape(value)).tolist() if plain else None
 
-    return [_reading(name, misread) for name in ("residual", "residuals")]
+    return {"residual": way, "residuals": way}
 
 
-def _reordered(*, inverse: bool) -> Model:
-    def change(matrix: Any) -> Any:
-        order = np.r_[0 : len(matrix) : 2, 1 : len(matrix) : 2]
-        order = order.argsort() if inverse else order
-        return matrix[np.ix_(order, order)]
+def _in_units(*units: float) -> Iterator[Model]:
+    """The covariance, the residuals or both are taken in another unit."""
+    for factor in (unit**power for unit in units for power in (1, -1)):
+        covariance, residuals = _numbers(partial(np.multiply, factor**2)), _rows(partial(np.multiply, factor))
+        yield from (
+            _reading(covariance=covariance),
+            _reading(**residuals),
+            _reading(covariance=covariance, **residuals),
+        )
 
-    return _covariance(change, rank=2)
+
+def _reordered(inverse: bool, matrix: Any) -> Any:
+    order = np.r_[0 : len(matrix) : 2, 1 : len(matrix) : 2]
+    order = order.argsort() if inverse else order
+    return matrix[np.ix_(order, order)]
 
 
-def _x_for_z(value: Any) -> Any:
-    """An output with X and Z exchanged in every letter, word and key."""
+def _exchanged(letters: str, value: Any) -> Any:
+    """A value with two letters exchanged in every word and key."""
     if isinstance(value, dict):
-        return {_x_for_z(key): _x_for_z(entry) for key, entry in value.items()}
+        return {_exchanged(letters, key): _exchanged(letters, entry) for key, entry in value.items()}
     if isinstance(value, list):
-        return list(map(_x_for_z, value))
-    return value.translate(_X_FOR_Z) if isinstance(value, str) else value
+        return [_exchanged(letters, entry) for entry in value]
+    return value.translate(str.maketrans(letters, letters[::-1])) if isinstance(value, str) else value
 
 
-def _other_rule(op: str, fields: Json) -> list[Json]:
-    other = next(rule for rule in Rule if rule != fields.get("rule", Rule.EXACT))
-    return [_exact(op, fields | {"rule": str(other)})] if "rule" in OPERATIONS[op].optional else []
+def _with_rule(rules: Sequence[str], op: str, fields: Json) -> Json:
+    """The input under the first of these rules that is not its own."""
+    others = [rule for rule in rules if rule != fields.get("rule", "exact") and "rule" in OPERATIONS[op].optional]
+    return fields | {"rule": others[0]} if others else fields
 
 
-def _without_unmeasured(*, output_too: bool) -> Model:
-    """An unused block drops out. If the output does too, every frame is as likely as another."""
+def _without_unmeasured(op: str, fields: Json) -> Json:
+    if op not in ("decode", "decide", "sector_posterior") or "word" not in fields:
+        return fields
+    output = Request(fields).branch.output
+    used = (letter != "I" or block == output for block, letter in enumerate(fields["word"]))
+    residuals = [residual if is_used else None for residual, is_used in zip(fields["residuals"], used, strict=True)]
+    return fields | {"residuals": residuals, "rejected": "ignored"}
 
-    def model(op: str, fields: Json) -> list[Json]:
-        if op not in ("decode", "decide", "sector_posterior") or "word" not in fields:
-            return []
-        request = Request(fields)
-        output, residuals = request.branch.output, list(fields["residuals"])
-        for block, letter in enumerate(fields["word"]):
-            residuals[block] = None if letter == "I" and block != output else residuals[block]
-        changed = fields | {"residuals": residuals, "rejected": "ignored"}
-        if output_too and output is not None:
-            even = dict.fromkeys("IXYZ", "0.25")
-            return [{"frame": even}] if op == "decode" else []
-        return [_exact(op, changed)]
 
-    return model
+def _without_the_output(op: str, fields: Json) -> Sequence[tuple[Json, Json]]:
+    """If the output block drops out too, every frame is as likely as another."""
+    if op == "decode" and "word" in fields and Request(fields).branch.output is not None:
+        return [(fields, {"frame": dict.fromkeys("IXYZ", "0.25")})]
+    return _changing(_without_unmeasured)(op, fields)
+
+
+def _sign(fields: Json, word: str) -> int:
+    return Request(fields).code.signed(pauli.label_of(word)).sign
 
 
 def _unsigned_bits(fields: Json, output: Json) -> Json:
-    signs = (Request(fields).code.signed(pauli.label_of(word)).sign for word in fields["operators"])
-    return {"bits": [bit ^ sign for bit, sign in zip(output["bits"], signs, strict=True)]}
+    return {"bits": [bit ^ _sign(fields, word) for bit, word in zip(output["bits"], fields["operators"], strict=True)]}
 
 
-def _check_sign(fields: Json) -> int:
-    return Request(fields).code.signed(pauli.label_of(fields["word"])).sign
-
-
-def _stabilizer_phase(fields: Json) -> Json:
+def _stabilizer_phase(fields: Json, _: Json) -> Json:
     """The two phases added, without their symplectic product."""
     base = _exact("stabilizer_phase", fields | {"word": "I" * len(fields["word"])})
-    return {"phase": base["phase"] ^ _check_sign(fields)}
+    return {"phase": base["phase"] ^ _sign(fields, fields["word"])}
 
 
-def _linear_phase(fields: Json) -> Json:
+def _linear_phase(fields: Json, _: Json) -> Json:
     return {"phase": sum(k * bit for k, bit in zip(fields["point"], fields.get("phases", ()), strict=False)) % 2}
 
 
-def _other_y(op: str, fields: Json) -> list[Json]:
-    if op == "signed_operator" and (output := _exact(op, fields))["class"] == "Y":
-        return [output | {"sign": 1 - output["sign"]}]
-    if op == "decode":
-        return [{"outcome": _exact(op, fields)["outcome"][::-1]} if fields["task"] == "Y" else _exact(op, fields)]
-    return [_exact(op, fields)] if op == "signed_operator" else []
+def _other_y(fields: Json, output: Json) -> Json:
+    if output.get("class") == "Y":
+        return {"sign": 1 - output["sign"]}
+    return {"outcome": output["outcome"][::-1]} if fields.get("task") == "Y" and "word" in fields else {}
 
 
-def _rounded_point(op: str, fields: Json) -> list[Json]:
-    if op != "closest_point" or "observation" in fields:
-        return []
+def _rounded_point(fields: Json, _: Json) -> Json:
     observed, offset = Request(fields).observed, _floats(fields["offset"])
     rows = np.array(observed.visible, dtype=float)
-    point = offset - np.rint(offset @ np.linalg.inv(rows)) @ rows
+    point = offset - np.rint(offset @ np.linalg.pinv(rows)) @ rows
     energy = point @ np.linalg.solve(np.array(observed.covariance, dtype=float), point)
-    return [{"energy": str(energy), "closest": point.tolist(), "ties": [point.tolist()]}]
+    return {"energy": str(energy), "closest": point.tolist(), "ties": [point.tolist()]}
 
 
-def _centred(op: str, fields: Json) -> list[Json]:
+def _centred(op: str, fields: Json) -> Sequence[tuple[Json, Json]]:
     if fields.get("lattice") not in ("square", "hex"):
         return []
     logicals = np.array(named_block(fields["lattice"]).shifts[1:3, :], dtype=float)
-    models = _residuals(lambda rows: rows - np.rint(rows @ np.linalg.inv(logicals)) @ logicals)
-    return [output for model in models for output in model(op, fields)]
+    return _reading(**_rows(lambda rows: rows - np.rint(rows @ np.linalg.inv(logicals)) @ logicals))(op, fields)
 
 
 def _variance_times(factor: float) -> Model:
@@ -172,61 +193,95 @@ def _unsquared(fields: Json, _: Json) -> Json:
     return {"variance": _exact("noise_variance", fields | {"sigma": math.sqrt(_floats(fields["sigma"]))})["variance"]}
 
 
-_LETTERED = ("graph_code", "signed_operator", "sector_of", "local_posterior", "local_decision", "decode", "joint_frame")
-
-MODELS: dict[str, list[Model]] = {
-    "missing-2pi": [
-        *_scaled(_TWO_PI, 1 / _TWO_PI),
-        *map(_variance_times, (_TWO_PI, 1 / _TWO_PI)),
-        *_residuals(lambda x: x * math.sqrt(_TWO_PI)),
-        *_residuals(lambda x: x / math.sqrt(_TWO_PI)),
-    ],
+_RULES = FIELDS["rule"]["enum"][:2]
+_MODELS: dict[str, list[Model]] = {
+    "missing-2pi": [*_in_units(math.sqrt(_TWO_PI)), *map(_variance_times, (_TWO_PI, 1 / _TWO_PI))],
     "sigma-for-variance": [
-        _covariance(np.sqrt, rank=0),
-        _covariance(np.square, rank=0),
-        _reading("readout_variance", lambda variance: math.sqrt(_floats(variance))),
-        _reading("readout_variance", lambda variance: float(_floats(variance)) ** 2),
+        *(
+            _reading(**{name: _numbers(way, rank=0)})
+            for name in ("covariance", "readout_variance")
+            for way in (np.sqrt, np.square)
+        ),
         _writing(_unsquared, "noise_variance"),
     ],
-    "missing-half": _scaled(2, 0.5),
+    "missing-half": [_reading(covariance=_numbers(partial(np.multiply, factor))) for factor in (2, 0.5)],
+    "wrong-unit": list(_in_units(*_OTHER_UNITS)),
     "quadrature-order": [
-        _reordered(inverse=False),
-        _reordered(inverse=True),
-        _reading("order", {"qpqp": "qqpp", "qqpp": "qpqp"}.get),
-        *_residuals(lambda x: x.T.reshape(-1, 2))[1:],
-        *_residuals(lambda x: x.reshape(2, -1).T)[1:],
+        *(_reading(covariance=_numbers(partial(_reordered, inverse), rank=2)) for inverse in (False, True)),
+        *(_reading(order=way.get) for way in ({"qqpp": "qpqp"}, {"qpqp": "qqpp"}, {"qpqp": "qqpp", "qqpp": "qpqp"})),
+        _reading(**_rows(lambda x: x.T.reshape(-1, 2))),
+        _reading(**_rows(lambda x: x.reshape(2, -1).T)),
     ],
+    "checks-reversed": [_reading(syndrome=lambda bits: bits[::-1])],
     "xz-swapped": [
-        _writing(lambda _, output: _x_for_z(output), *_LETTERED),
         _writing(lambda _, output: {"xx": output["zz"], "zz": output["xx"]}, "parity_action"),
-        _writing(lambda fields, _: _exact("accessibility", _x_for_z(fields)), "accessibility"),
-        _writing(lambda fields, _: _exact("carry", _x_for_z(fields)), "carry"),
+        _reading(**dict.fromkeys(("task", "left", "right"), partial(_exchanged, "XZ"))),
         altered(decoders.swapped),
-        *_residuals(np.fliplr),
+        _reading(**_rows(np.fliplr)),
     ],
+    "logical-y-sign": [_writing(_other_y, "signed_operator", "decode")],
     "signs-dropped": [
         _writing(lambda *_: {"sign": 0}, "signed_operator"),
         _writing(_unsigned_bits, "signed_outcomes"),
-        _writing(lambda fields, output: {"phase": output["phase"] ^ _check_sign(fields)}, "stabilizer_phase"),
-        altered(push=decoders.with_any_signs),
+        _writing(lambda x, output: {"phase": output["phase"] ^ _sign(x, x["word"])}, "stabilizer_phase"),
     ],
-    "logical-y-sign": [_other_y],
     "carry-dropped": [
         _writing(lambda _, output: {"carry": [0] * len(output["carry"])}, "carry"),
-        _writing(lambda fields, _: _linear_phase(fields), "lattice_phase"),
-        _writing(lambda fields, _: _stabilizer_phase(fields), "stabilizer_phase"),
+        _writing(_linear_phase, "lattice_phase"),
+        _writing(_stabilizer_phase, "stabilizer_phase"),
     ],
-    "rule-swapped": [_other_rule],
-    "truncated-sum": [
-        altered(windowed(radius, centred=centred)) for radius in range(1, 6) for centred in (False, True)
-    ],
-    "hex-rounding": [altered(windowed(0, centred=True), only=Rule.CLOSEST_COSET), _rounded_point],
+    "rule-swapped": [_changing(partial(_with_rule, rules)) for rules in (_RULES[:1], _RULES[1:], _RULES)],
+    "hex-rounding": [altered(windowed(0, True), only=Rule.CLOSEST_COSET), _writing(_rounded_point, "closest_point")],
+    "truncated-sum": [altered(windowed(radius, centred)) for radius, centred in product(range(1, 6), (False, True))],
     "syndrome-summed-early": [altered(push=decoders.by_class_alone), altered(push=decoders.without_checks)],
-    "erased-factor-one": [_without_unmeasured(output_too=False), _without_unmeasured(output_too=True)],
+    "erased-factor-one": [_changing(_without_unmeasured), _without_the_output],
     "correlations-dropped": [
-        _covariance(lambda matrix: np.diag(np.diag(matrix)), rank=2),
-        _covariance(lambda matrix: matrix * np.kron(np.eye(len(matrix) // 2), np.ones((2, 2))), rank=2),
+        _reading(covariance=_numbers(lambda x: np.diag(np.diag(x)), rank=2)),
+        _reading(covariance=_numbers(lambda x: x * np.kron(np.eye(len(x) // 2), np.ones((2, 2))), rank=2)),
     ],
     "frames-maximised": [altered(push=decoders.by_largest)],
     "residual-centred": [_centred],
 }
+_UNCHANGED = _writing(lambda *_: {}, *OPERATIONS)
+KNOWN = [
+    Hypothesis("xz-swapped", _UNCHANGED, "exchanging X and Z in the right answer", partial(_exchanged, "XZ")),
+    Hypothesis("yz-swapped", _UNCHANGED, "exchanging Y and Z in the right answer", partial(_exchanged, "YZ")),
+    *(Hypothesis(mistake, model) for mistake, models in _MODELS.items() for model in models),
+]
+"""Of two that fit equally well, the first is named."""
+VAGUE = [Hypothesis("signs-dropped", altered(push=decoders.with_any_signs))]
+"""These give so many answers that they fit other mistakes too, and so come last."""
+
+
+def _misread_by(misreading: Misreading, op: str, fields: Json) -> Json:
+    change = misread(op, fields).get(misreading)
+    return change() if change else fields
+
+
+def misreadings(cases: Sequence[Case]) -> Iterator[Hypothesis]:
+    """Each misreading (VERIFY-17) that changes one of these inputs."""
+    for each in dict.fromkeys(each for case in cases for each in misread(case.op, case.input)):
+        model, how = _changing(partial(_misread_by, each)), "as absent" if each.how == "ignored" else each.how
+        if each.how == ROUNDED and each.feature not in SPELLINGS:
+            yield Hypothesis("input-precision", model, f"rounding `{each.feature}` to single precision")
+        elif each != TRUNCATED:
+            yield Hypothesis("ignored-field", model, f"reading `{each.feature}` {how}")
+
+
+def _to_places(places: int, number: Any) -> Any:
+    return round(number * 2**places) / 2**places if isinstance(number, float) else number
+
+
+def roundings(cases: Sequence[Case]) -> Iterator[Hypothesis]:
+    """Each way to round one field or all, if most of these inputs have more bits than single precision holds."""
+    single = partial(rounded, SINGLE_BITS)
+    shortened = [(case.input, with_reals(case.op, case.input, single)) for case in cases]
+    if 4 * sum(given != short for given, short in shortened) < 3 * len(cases):
+        return
+    fields = dict.fromkeys(name for given, short in shortened for name in given if given[name] != short[name])
+    ways = {"single precision": single}
+    for bits in range(10, 24):
+        ways |= {f"{bits} binary places": partial(_to_places, bits), f"{bits} significant bits": partial(rounded, bits)}
+    for (form, rounding), name in product(ways.items(), (*fields, None)):
+        model = _changing(partial(with_reals, change=rounding, chosen={name}.__contains__ if name else None))
+        yield Hypothesis("input-precision", model, f"rounding {f'`{name}`' if name else 'every real input'} to {form}")

@@ -2,20 +2,20 @@
 
 import json
 import signal
-import time
-from collections.abc import Sequence
-from typing import Self
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Self
 
+from graphgkp.conformance.batches import BATCH_OP, as_lists
 from graphgkp.conformance.comparison import same, shown
-from graphgkp.conformance.drivers.in_process import PythonAdapter, python_adapter
+from graphgkp.conformance.drivers.in_process import PythonAdapter, load_implementation
 from graphgkp.conformance.drivers.process import Flooded, LineProcess
 from graphgkp.conformance.replies import Adapter, Reply, ReplyKind, parse_reply, reply_of
 from graphgkp.errors import InputError
 from graphgkp.protocol.reals import read_real
 from graphgkp.protocol.server import LINE_BYTES
 from graphgkp.protocol.shapes import Json
-
-__all__ = ["DEFAULT_TIMEOUT", "Adapter", "AdapterProcess", "PythonAdapter", "Reply", "ReplyKind", "python_adapter"]
 
 DEFAULT_TIMEOUT = 30
 _LONGEST_TIMEOUT = 600
@@ -49,9 +49,10 @@ class AdapterProcess:
     def ask(self, op: str, input: Json) -> Reply:
         process = self._process = self._process or LineProcess(self._command)
         self._asked += 1
-        process.send(json.dumps({"id": self._asked, "op": op, "input": input}).encode() + b"\n")
+        fields = as_lists(input) if op == BATCH_OP else input
+        process.send(json.dumps({"id": self._asked, "op": op, "input": fields}).encode() + b"\n")
         try:
-            reply = self._read(process.receive(time.monotonic() + self._timeout))
+            reply = self._read(process.receive(self._timeout))
         except Flooded:
             reply = Reply(ReplyKind.CRASHED, message=f"flooded its output: a line passed {LINE_BYTES:,} bytes")
         except EOFError:
@@ -70,7 +71,7 @@ class AdapterProcess:
         try:
             message = parse_reply(line)
         except ValueError:
-            text = shown(line[:300].decode(errors="replace"))
+            text = shown(line.rstrip()[:300].decode(errors="replace"))
             return Reply(ReplyKind.CRASHED, message=f"printed {text}, which is not JSON. Send logs to standard error")
         reply = reply_of(message)
         unread = reply.kind is not ReplyKind.OUTPUT and isinstance(message, dict) and message.get("id") is None
@@ -88,7 +89,7 @@ def _answers_at_the_end(process: LineProcess) -> bool:
     """Whether a silent adapter only held its reply in a buffer."""
     process.close_input()
     try:
-        process.receive(time.monotonic() + _GRACE / 2)
+        process.receive(_GRACE / 2)
     except (EOFError, TimeoutError, Flooded):
         return False
     return True
@@ -100,3 +101,21 @@ def _ending(status: int | None) -> str:
     if status < 0:
         return f"died of signal {-status} ({signal.strsignal(-status)})"
     return f"exited with status {status} without a reply"
+
+
+@dataclass(frozen=True)
+class Program:
+    """An implementation that is a command, given word by word."""
+
+    command: Sequence[str]
+
+
+@contextmanager
+def running(implementation: Any, timeout: float | None = None, ops: Sequence[str] = ()) -> Iterator[Adapter]:
+    """The adapter of a `Program`, of a Python object, or of a text that names one. See `PythonAdapter` for `ops`."""
+    if isinstance(implementation, Program):
+        with AdapterProcess(implementation.command, timeout=timeout) as adapter:
+            yield adapter
+        return
+    found = load_implementation(implementation) if isinstance(implementation, str) else implementation
+    yield PythonAdapter(found, ops=ops or ["decode"], timeout=timeout or DEFAULT_TIMEOUT)

@@ -12,18 +12,19 @@ import signal
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from graphgkp.conformance.drivers.batches import BATCH_OP, one_at_a_time
+from graphgkp.conformance.batches import BATCH_OP
 from graphgkp.conformance.replies import Reply, ReplyKind, parse_reply, refusal
 from graphgkp.errors import InputError
 from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.protocol.shapes import Json
 
 _KEPT_TEXT = 4000
+_Functions = dict[str, Callable[[Json], Any]]
 
 
 class _Late(BaseException):
@@ -77,56 +78,55 @@ def _accepts_two(function: Any) -> bool:
     return True
 
 
+def _declaring_batches(functions: _Functions) -> _Functions:
+    """A function named `decode_batch` is as good as listing it in `hello`."""
+
+    def hello(request: Json) -> Json:
+        own: Json = functions["hello"](request) if "hello" in functions else {}
+        return own | {"ops": [BATCH_OP, *(op for op in own.get("ops", functions) if op in functions)]}
+
+    return functions | {"hello": hello} if BATCH_OP in functions else functions
+
+
+def _functions_of(implementation: Any, ops: Sequence[str]) -> _Functions:
+    named = implementation if isinstance(implementation, Mapping) else {}
+    known = ("hello", BATCH_OP, *OPERATIONS)
+    found = {op: named.get(op, getattr(implementation, op, None)) for op in known}
+    if functions := {op: function for op, function in found.items() if callable(function)}:
+        return _declaring_batches(functions)
+    if not callable(implementation):
+        raise InputError(
+            "invalid_adapter",
+            "The implementation must be a function (op, input), or have a function for each op, such as decode.",
+        )
+    if _accepts_two(implementation):
+        return {op: partial(implementation, op) for op in known}
+    name = getattr(implementation, "__name__", "")
+    return _declaring_batches(dict.fromkeys([name] if name in known else ops, implementation))
+
+
 class PythonAdapter:
     """Either a function `(op, input) -> output`, or an object, module or mapping with a function for each op.
 
-    A lone function of `input` serves the op that it is named after or, under another name, any op.
+    A lone function of `input` serves the op that it is named after or, under another name, the `ops`.
     `NotImplementedError` means unsupported, and an exception with a text `code` is a refusal.
     """
 
-    def __init__(self, implementation: Any, *, timeout: float | None = None) -> None:
-        named = implementation if isinstance(implementation, Mapping) else {}
-        found = {op: named.get(op, getattr(implementation, op, None)) for op in ("hello", BATCH_OP, *OPERATIONS)}
-        self._functions = {op: function for op, function in found.items() if callable(function)}
-        if not self._functions and not callable(implementation):
-            raise InputError(
-                "invalid_adapter",
-                "The implementation must be a function (op, input), or have a function for each op, such as decode.",
-            )
-        self._implementation, self._timeout = implementation, timeout
-        self._takes_op = bool(self._functions) or _accepts_two(implementation)
-        if not self._takes_op and (name := getattr(implementation, "__name__", "")) in (BATCH_OP, *OPERATIONS):
-            self._functions = {name: implementation}
-        if self.has(BATCH_OP):
-            self._functions.setdefault("decode", one_at_a_time(self._functions[BATCH_OP]))
-
-    def has(self, op: str) -> bool:
-        """Whether there is a function of this name."""
-        return op in self._functions
+    def __init__(self, implementation: Any, *, ops: Sequence[str] = ("decode",), timeout: float | None = None) -> None:
+        self._functions, self._timeout = _functions_of(implementation, ops), timeout
 
     def _call(self, op: str, input: Json) -> Any:
-        if not self._functions:
-            if self._takes_op:
-                return self._implementation(op, input)
-            if op != "hello":
-                return self._implementation(input)
         if op not in self._functions:
             raise NotImplementedError(f"There is no function {op}.")
         return self._functions[op](input)
 
     def ask(self, op: str, input: Json) -> Reply:
-        return self._guarded(op, input, as_reply)
-
-    def ask_with_arrays(self, op: str, input: Json) -> Reply:
-        """The same, with the output as it is returned, and not as it would arrive through JSON."""
-        return self._guarded(op, input, partial(Reply, ReplyKind.OUTPUT))
-
-    def _guarded(self, op: str, input: Json, finish: Callable[[Any], Reply]) -> Reply:
+        """The output is as it would arrive through JSON, but a batch's keeps its arrays."""
         printed: Any = _Tail()
         try:
             with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(printed), _time_limit(self._timeout):
                 output = self._call(op, copy.deepcopy(input))
-            return finish(output)
+            return Reply(ReplyKind.OUTPUT, output) if op == BATCH_OP else as_reply(output)
         except NotImplementedError as error:
             return refusal("unsupported", str(error))
         except _Late:
@@ -141,8 +141,8 @@ class PythonAdapter:
             return Reply(ReplyKind.CRASHED, message=f"raised {type(error).__name__}", stderr=printed.text)
 
 
-def python_adapter(target: str, *, timeout: float | None = 30.0) -> PythonAdapter:
-    """The implementation `module:object`, `file.py:object`, or a whole module. A class is called with no arguments."""
+def load_implementation(target: str) -> Any:
+    """The object `module:object`, `file.py:object`, or a whole module. A class is called with no arguments."""
     place, colon, name = target.rpartition(":")
     if not colon or name.endswith(".py"):
         place, name = target, ""
@@ -151,11 +151,10 @@ def python_adapter(target: str, *, timeout: float | None = 30.0) -> PythonAdapte
             found = _module(place)
             for part in name.split(".") if name else ():
                 found = getattr(found, part)
-            implementation = found() if isinstance(found, type) else found
+            return found() if isinstance(found, type) else found
     except (Exception, SystemExit) as error:
         cause = f"{type(error).__name__}: {error}"
         raise InputError("invalid_adapter", f"{target!r:.200} cannot be loaded. {cause:.300}.") from None
-    return PythonAdapter(implementation, timeout=timeout)
 
 
 def _module(place: str) -> Any:

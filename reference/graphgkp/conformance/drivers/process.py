@@ -9,14 +9,13 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
-from io import FileIO
-from typing import cast
+from io import BufferedReader
+from typing import IO, cast
 
 from graphgkp.errors import InputError
 from graphgkp.protocol.server import LINE_BYTES
 
 _KEPT_STDERR = 4000
-_CHUNK = 1 << 16
 
 
 class Flooded(Exception):
@@ -29,42 +28,39 @@ class LineProcess:
     def __init__(self, command: Sequence[str]) -> None:
         try:
             pipe = subprocess.PIPE
-            self._process = subprocess.Popen(
-                command, stdin=pipe, stdout=pipe, stderr=pipe, bufsize=0, start_new_session=True
-            )
+            self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True)
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", None) or error
             mend = "Give the program and its arguments apart, without quotes, and write ./ before a local file."
             raise InputError("cannot_start", f"{command[0]!r:.200} cannot be started: {cause}. {mend}") from None
         self._requests: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
-        self._chunks: queue.Queue[bytes] = queue.Queue(maxsize=16)
-        self._pending, self._searched, self._stderr = bytearray(), 0, b""
-        self._ended, self._stopped, self._killed = False, threading.Event(), threading.Event()
+        self._lines: queue.Queue[bytes] = queue.Queue(maxsize=2)
+        self._stderr, self._stopped, self._killed = b"", threading.Event(), threading.Event()
         self._stderr_thread = _start(self._keep_stderr)
         _start(self._write)
         _start(self._read)
 
     def _write(self) -> None:
-        with contextlib.suppress(OSError), cast(FileIO, self._process.stdin) as pipe:
+        with contextlib.suppress(OSError), cast(IO[bytes], self._process.stdin) as pipe:
             while (line := self._requests.get()) is not None:
-                rest = memoryview(line)
-                while rest:
-                    rest = rest[pipe.write(rest) :]
+                pipe.write(line)
+                pipe.flush()
 
     def _read(self) -> None:
-        with cast(FileIO, self._process.stdout) as pipe:
-            while True:
-                chunk = pipe.read(_CHUNK)
-                while not self._stopped.is_set():
+        """Pass on each line that is not blank, then an empty one. Once the run is stopping, lines are dropped."""
+        with cast(IO[bytes], self._process.stdout) as pipe:
+            while not self._killed.is_set():
+                line = pipe.readline(LINE_BYTES + 1)
+                while not line.isspace() and not self._stopped.is_set():
                     with contextlib.suppress(queue.Full):
-                        self._chunks.put(chunk, timeout=0.1)
+                        self._lines.put(line, timeout=0.1)
                         break
-                if not chunk or self._killed.is_set():
+                if not line:
                     return
 
     def _keep_stderr(self) -> None:
-        with cast(FileIO, self._process.stderr) as pipe:
-            while chunk := pipe.read(_CHUNK):
+        with cast(BufferedReader, self._process.stderr) as pipe:
+            while chunk := pipe.read1():
                 self._stderr = (self._stderr + chunk)[-_KEPT_STDERR:]
 
     @property
@@ -77,25 +73,17 @@ class LineProcess:
     def close_input(self) -> None:
         self._requests.put(None)
 
-    def receive(self, deadline: float) -> bytes:
+    def receive(self, seconds: float) -> bytes:
         """The next line that is not blank. Raises `EOFError`, `TimeoutError` or `Flooded`."""
-        while True:
-            if (end := self._pending.find(b"\n", self._searched)) >= 0:
-                line, self._pending, self._searched = self._pending[:end], self._pending[end:].lstrip(), 0
-                if line.strip():
-                    return bytes(line)
-                continue
-            self._searched = len(self._pending)
-            if self._searched > LINE_BYTES:
-                raise Flooded
-            if self._ended:
-                raise EOFError
-            if (wait := deadline - time.monotonic()) <= 0:
-                raise TimeoutError
-            with contextlib.suppress(queue.Empty):
-                chunk = self._chunks.get(timeout=min(wait, 1))
-                self._ended = not chunk
-                self._pending += chunk or b"\n"
+        try:
+            line = self._lines.get(timeout=seconds)
+        except queue.Empty:
+            raise TimeoutError from None
+        if not line:
+            raise EOFError
+        if len(line) > LINE_BYTES:
+            raise Flooded
+        return line
 
     def stop(self, grace: float) -> int | None:
         """End the whole group after `grace` seconds at most. Returns the exit status, if the command ended itself."""

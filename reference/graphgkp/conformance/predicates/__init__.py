@@ -6,7 +6,7 @@ A predicate takes the case, the expected output, the answer and the comparison i
 from collections.abc import Callable
 
 from graphgkp.conformance.comparison import Comparison
-from graphgkp.conformance.predicates import decisions, lattices, paulis
+from graphgkp.conformance.predicates import decisions, decodings, lattices, paulis
 from graphgkp.protocol.shapes import Json
 from graphgkp.vectors.cases import Case
 
@@ -22,6 +22,7 @@ PREDICATES: dict[str, Callable[[Case, Json, Json, Comparison], None]] = {
     "sector_table": paulis.same_sectors,
     "multiplicity": paulis.same_sectors,
     "sector_posterior": paulis.same_sectors,
+    "decode": decodings.likeliest_class,
     "decide": decisions.same_decision,
     "track_frames": decisions.possible_hard_frames,
     "bell_lattice": lattices.same_lattice,

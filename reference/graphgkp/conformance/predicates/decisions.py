@@ -1,77 +1,116 @@
-"""Predicates on decisions, which may fall either way within the tolerance (VERIFY-6)."""
+"""Predicates on decisions and thresholds, which may fall either way within the tolerance (VERIFY-6).
+
+Where the answer's own numbers show a tie, or a confidence equal to its threshold, rounding is no excuse.
+"""
 
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from graphgkp.conformance.comparison import ABSENT, Comparison, Mismatch, same
-from graphgkp.conformance.tolerance import Tolerance
+from graphgkp.conformance.tolerance import PROFILES, Tolerance
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.numbers.scalars import Real, exact
 from graphgkp.protocol.controller_fields import frames_of, steps_of
+from graphgkp.protocol.reals import read_real
 from graphgkp.protocol.request import Request
 from graphgkp.protocol.shapes import Json
 from graphgkp.protocol.wire import digits_of
 from graphgkp.vectors.cases import Case
 
 _FINEST_FLOAT = Decimal("1e-20")
+_ORDER_OF_TIES = "a tie goes to the first of I, X, Y and Z, or to 0 (NUM-4)"
 
 
 def _decimal(value: Real) -> Decimal:
     return Decimal(value if isinstance(value, str) else digits_of(exact(value), 40))
 
 
-def _likeliest(weights: Mapping[Any, Any], tolerance: Tolerance) -> list[Any]:
+def likeliest(weights: Mapping[Any, Any], tolerance: Tolerance) -> list[Any]:
+    """The keys whose weight is the largest, but for the tolerance. The very largest comes first."""
     values = {key: _decimal(weight) for key, weight in weights.items()}
-    return [key for key, value in values.items() if tolerance.accepts(max(values.values()), value)]
+    ranked = sorted(values, key=values.__getitem__, reverse=True)
+    return [key for key in ranked if tolerance.accepts(values[ranked[0]], values[key])]
 
 
-def _require_winner(posterior: Mapping[Any, str], actual: Json, tolerance: Tolerance) -> None:
-    winners, decision = _likeliest(posterior, tolerance), actual.get("decision", ABSENT)
+def _shows_every_bit(tolerance: Tolerance) -> bool:
+    return tolerance.relative < 2 * PROFILES["float64"].relative
+
+
+def _require_winner(case: Case, field: str, expected: Json, actual: Json, tolerance: Tolerance) -> None:
+    """`field` holds the posterior, which has been compared already."""
+    right, own = (dict(enumerate(x)) if isinstance(x, list) else x for x in (expected[field], actual[field]))
+    winners, decision = likeliest(right, tolerance), actual.get("decision", ABSENT)
     if not any(same(winner, decision) for winner in winners):
         raise Mismatch("decision", winners[0] if len(winners) == 1 else winners, decision)
+    if "ordered-tie" in case.flags and _shows_every_bit(tolerance):
+        tied = [name for name in right if name in winners and read_real(own[name]) == read_real(own[decision])]
+        if decision != tied[0]:
+            raise Mismatch("decision", tied[0], decision, f"its own posterior has a tie, and {_ORDER_OF_TIES}")
 
 
-def _too_close_to_call(confidence: str, threshold: Real, tolerance: Tolerance) -> bool:
-    """An implementation that claims exactness must see that a confidence equals its threshold."""
-    if threshold == 0 or tolerance.relative < _FINEST_FLOAT:
-        return False
-    return tolerance.accepts(Decimal(confidence), _decimal(threshold), at_least=1)
+class _Test(NamedTuple):
+    """A confidence against its threshold."""
+
+    confidence: str
+    own_confidence: Any
+    threshold: Real
+    passes: bool
+    own_passes: bool
+
+
+def _require_side(case: Case, field: str, test: _Test, tolerance: Tolerance) -> None:
+    """An answer may be on the wrong side of a threshold only if rounding can have put it there."""
+    is_near = tolerance.accepts(Decimal(test.confidence), _decimal(test.threshold), at_least=1)
+    may_round = is_near and test.threshold != 0 and tolerance.relative >= _FINEST_FLOAT
+    is_equal = float(test.own_confidence) == float(test.threshold)
+    if may_round and is_equal and not test.own_passes and "equality" in case.flags and _shows_every_bit(tolerance):
+        raise Mismatch(field, "passed", "refused", "its own confidence equals the threshold (LOCAL-5)")
+    if test.own_passes != test.passes and not may_round:
+        reason = f"the confidence is {float(test.confidence):.12g} and the threshold {float(test.threshold):.12g}"
+        raise Mismatch(field, *(("passed", "refused") if test.passes else ("refused", "passed")), reason)
 
 
 def same_local_decision(case: Case, expected: Json, actual: Json, comparison: Comparison) -> None:
-    _require_winner(expected["posterior"], actual, comparison.tolerance)
+    _require_winner(case, "posterior", expected, actual, comparison.tolerance)
     thresholds, flags = Request(case.input).thresholds, actual.get("available", ABSENT)
     if not isinstance(flags, str) or set(flags) - set("WXYZ"):
         raise Mismatch("available", expected["available"], flags, "a string of the letters W, X, Y and Z is needed")
-    for name in sorted(set(flags) ^ set(expected["available"])):
+    for name in "WXYZ":
         if name == "W" or case.input.get("interface") == "block":
-            test = expected["confidence"], thresholds.local
+            numbers = expected["confidence"], actual["confidence"], thresholds.local
         else:
-            test = expected["basis_confidence"][name], thresholds.for_basis(pauli.NAMES.index(name))
-        if not _too_close_to_call(*test, comparison.tolerance):
-            reason = f"the flag {name} has confidence {float(test[0]):.12g} and threshold {float(test[1]):.12g}"
-            raise Mismatch("available", expected["available"], flags, reason)
+            threshold = thresholds.for_basis(pauli.NAMES.index(name))
+            numbers = expected["basis_confidence"][name], actual["basis_confidence"][name], threshold
+        test = _Test(*numbers, name in expected["available"], name in flags)
+        _require_side(case, f"available: the flag {name}", test, comparison.tolerance)
 
 
 def same_decision(case: Case, expected: Json, actual: Json, comparison: Comparison) -> None:
-    _require_winner(expected.get("frame") or dict(enumerate(expected["outcome"])), actual, comparison.tolerance)
-    status, threshold = actual.get("status", ABSENT), Request(case.input).thresholds.frame
-    either_way = _too_close_to_call(expected["confidence"], threshold, comparison.tolerance)
-    if status not in (("accepted", "low_confidence") if either_way else (expected["status"],)):
-        reason = f"the confidence is {float(expected['confidence']):.12g} and the threshold {float(threshold):.12g}"
-        raise Mismatch("status", expected["status"], status, reason)
+    _require_winner(case, "frame" if "frame" in expected else "outcome", expected, actual, comparison.tolerance)
+    if (status := actual.get("status", ABSENT)) not in ("accepted", "low_confidence"):
+        raise Mismatch("status", expected["status"], status)
+    numbers = expected["confidence"], actual["confidence"], Request(case.input).thresholds.frame
+    test = _Test(*numbers, expected["status"] == "accepted", status == "accepted")
+    _require_side(case, "status: the frame threshold", test, comparison.tolerance)
+
+
+def _possible_decisions(weights: Mapping[int, Real], tolerance: Tolerance) -> list[int]:
+    """Given weights that are equal stay equal in any arithmetic, so only the first of them may be taken."""
+    near = likeliest(weights, tolerance)
+    first_with = {weights[letter]: letter for letter in reversed(pauli.LETTERS) if letter in near}
+    return list(first_with.values())
 
 
 def possible_hard_frames(case: Case, expected: Json, actual: Json, comparison: Comparison) -> None:
-    """Each step may take any of its likeliest errors."""
     request, frames = Request(case.input), actual.get("hard", ABSENT)
     if not isinstance(frames, list) or len(frames) != len(expected["hard"]):
         raise Mismatch("hard", expected["hard"], frames, f"a list of {len(expected['hard'])} letters is needed")
-    before = _likeliest(frames_of(request), comparison.tolerance)
+    before = _possible_decisions(frames_of(request), comparison.tolerance)
     for k, (step, name) in enumerate(zip(steps_of(request), frames, strict=True)):
-        errors = _likeliest(step.posterior, comparison.tolerance)
+        errors = _possible_decisions(step.posterior, comparison.tolerance)
         after = sorted({pauli.NAMES[step.advance(frame, error)] for frame in before for error in errors})
         if name not in after:
-            raise Mismatch(f"hard[{k}]", after[0] if len(after) == 1 else after, name)
+            reason = _ORDER_OF_TIES if "tie" in case.flags else ""
+            raise Mismatch(f"hard[{k}]", after[0] if len(after) == 1 else after, name, reason)
         before = [pauli.NAMES.index(name)]

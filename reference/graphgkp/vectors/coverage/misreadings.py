@@ -21,7 +21,7 @@ from graphgkp.protocol.features import (
     slots_of,
     spelling_of,
 )
-from graphgkp.protocol.shapes import BIT, FLAGS, SIGNED_WORD, WORD, Json
+from graphgkp.protocol.shapes import BIT, FLAGS, SIGNED_WORD, WORD, Json, list_of
 from graphgkp.vectors.coverage.contexts import ALONE, contexts_of, is_declinable, is_other
 from graphgkp.vectors.coverage.scope import (
     LARGEST,
@@ -36,6 +36,7 @@ Change = Callable[[Any], Any]
 Edit = tuple[tuple[str | int, ...], Any]
 
 ROUNDED, REVERSED, DEFAULTED = "rounded", "reversed", "with a wrong default"
+UNSIGNED = "without its sign"
 CUT = "cut before the last block"
 SINGLE_BITS = 24
 _QUADRATURE_BITS = 12
@@ -161,7 +162,7 @@ def _ways(slot: Slot, bits: int = SINGLE_BITS) -> dict[str, Change]:
     """How the value in a slot can be misread, by the kind of slot."""
     schema = {key: value for key, value in slot.schema.items() if key != "title"}
     ways: dict[str, Change] = {"ignored": _instead(_LEFT_OUT)} if slot.optional else {}
-    if (slot.form == "list" and "items" in schema) or schema == WORD:
+    if (slot.form == "list" and "items" in schema) or schema in (WORD, list_of(SIGNED_WORD)):
         ways[REVERSED] = _backwards
     if slot.form == "rectangular":
         ways[ROUNDED] = partial(_aspect_rounded, bits)
@@ -177,7 +178,7 @@ def _ways(slot: Slot, bits: int = SINGLE_BITS) -> dict[str, Change]:
     elif schema == WORD:
         ways |= {f"with {a} as {b}": partial(_letter_as, a, b) for a, b in ("YX", "YZ", "XI", "ZI")}
     elif schema == SIGNED_WORD:
-        ways["without its sign"] = partial(_letter_as, "-", "+")
+        ways[UNSIGNED] = partial(_letter_as, "-", "+")
     elif schema == FLAGS:
         ways |= {f"with {flag} always set": partial(_with_flag, flag) for flag in "WXYZ"}
     elif "items" in schema:

@@ -65,6 +65,7 @@ _BLIND_TO_SIGNS = (
     "sector_table multiplicity shot fusion_shot"
 )
 _BLIND_TO_LOGICALS = "stabilizer_phase branch_lattice teleportation_pairs sector_table multiplicity"
+_BLIND_TO_ORDER = f"{_BLIND_TO_LOGICALS} graph_code signed_* compile shot"
 
 NEVER_VALID = (
     Exemption(_ONE_BLOCK, "*:joint", "There is one block."),
@@ -84,6 +85,9 @@ NO_EFFECT = (
     Exemption(_BLIND_TO_SIGNS, "* without its sign", "The op reads no outcome, and gives no sign."),
     Exemption("sector_posterior", "graph.logical_* without its sign", "A sector is named by an error in it."),
     Exemption(_BLIND_TO_LOGICALS, "graph*.logical_*", "The op names no logical."),
+    Exemption(
+        f"{_BLIND_TO_ORDER} {_MEASURING} {_FUSIONS}", "*.stabilizers:signed reversed", "The op reads no syndrome."
+    ),
     Exemption("*", "lattice.logicals rounded", "They are halves of integers."),
     Exemption(_DISCRETE, "*generator rounded, lattice:rows rounded", "Only the integer Gram matrix counts."),
     Exemption(

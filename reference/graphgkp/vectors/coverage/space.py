@@ -13,7 +13,7 @@ from graphgkp.protocol.shapes import Json
 from graphgkp.vectors.coverage.contexts import CLOSEST, HEX, READOUT, TRANSPORT, contexts_of
 from graphgkp.vectors.coverage.misreadings import with_one_default, with_reals
 from graphgkp.vectors.coverage.scope import LARGEST
-from graphgkp.vectors.coverage.variations import GROWING, PLAIN, VARIATIONS, Plain, Variation, with_noisy_readout
+from graphgkp.vectors.coverage.variations import GROWING, PLAIN, VARIATIONS, Plain, Variation, noisy_readout
 from graphgkp.vectors.generation.draws import Draws
 from graphgkp.vectors.generation.inputs import INPUTS
 from graphgkp.vectors.generation.parts import Parts
@@ -134,7 +134,7 @@ def varied_input(op: str, variation: Variation, draws: Draws, setting: Setting, 
     plain = Plain(op, INPUTS[op](parts), parts)
     plain = _changed(plain, variation.change)
     if context == READOUT and {"outcomes", "error"} & plain.fields.keys():
-        plain = _changed(plain, with_noisy_readout)
+        plain = _changed(plain, noisy_readout)
     return with_reals(op, plain.fields, plain.wide, partial(_is_free, setting))
 
 

@@ -20,7 +20,6 @@ from graphgkp.protocol.shapes import FIELDS, Json
 from graphgkp.vectors.coverage.misreadings import each_number
 from graphgkp.vectors.generation.draws import Draws
 from graphgkp.vectors.generation.inputs import INPUTS
-from graphgkp.vectors.generation.large_cases import with_readout
 from graphgkp.vectors.generation.parts import Parts
 
 
@@ -68,7 +67,7 @@ class Variation:
 PLAIN = Variation("plain", (), lambda _: {})
 VARIATIONS = [PLAIN]
 GROWING = (
-    *("lattice_for_each_block", "blocks_of_different_sizes", "physical_noise", "incoming_frame", "noisy_detectors"),
+    *("lattice_for_each_block", "blocks_of_different_sizes", "physical_noise", "incoming_frame"),
     *("noisy_readout", "complete_syndrome", "fixed_word", "any_flags"),
 )
 """The variations that bring in an entry for each block, and so are made on large inputs too."""
@@ -313,28 +312,27 @@ def _incoming_frame(plain: Plain) -> Json:
     return {"incoming_frame": plain.draws.word(plain.blocks)}
 
 
-def with_noisy_readout(plain: Plain) -> Json:
-    return (_noisy_detectors if "graphs" in plain.fields else _noisy_readout)(plain)
+@_varies("readout_variance")
+def noisy_readout(plain: Plain) -> Json:
+    """Readings in place of the outcomes, or normals beside a known error."""
+    fields, draws = plain.fields, plain.draws
 
+    def reading(bit: int | None) -> float | None:
+        return None if bit is None else bit + 2 * draws.signed(1) + draws.dyadic(0.5)
 
-@_varies("readout_variance graphs")
-def _noisy_detectors(plain: Plain) -> Json:
-    return dict.fromkeys(plain.fields) | with_readout(plain.op, plain.parts, plain.fields)
+    if "error" in fields:
+        noisy: Json = {"readout_normals": [draws.dyadic(2) for _ in fields["error"]]}
+    else:
+        noisy = {"outcomes": None, "readings": list(map(reading, fields.get("outcomes", ())))}
+    if "bell_outcomes" in fields:
+        noisy |= {"bell_outcomes": None, "bell_readings": [list(map(reading, x)) for x in fields["bell_outcomes"]]}
+    return noisy | {"readout_variance": draws.pick([0.0234375, 0.046875])}
 
 
 @_varies("readout_variance readings graphs")
 def _readings_left_out(plain: Plain) -> Json:
     left_out = (_outcomes_left_out if "bell_outcomes" in plain.fields else _outcome_left_out)(plain)
-    return _noisy_detectors(replace(plain, fields=plain.fields | left_out))
-
-
-@_varies("readings graph")
-def _noisy_readout(plain: Plain) -> Json:
-    def reading(bit: int | None) -> float | None:
-        return None if bit is None else bit + 2 * plain.draws.signed(1) + plain.draws.dyadic(0.5)
-
-    readings, variance = list(map(reading, plain.fields.get("outcomes", ()))), plain.draws.pick([0.015625, 0.046875])
-    return {"outcomes": None, "readings": readings, "readout_variance": variance}
+    return noisy_readout(replace(plain, fields=plain.fields | left_out))
 
 
 @_varies("syndrome")

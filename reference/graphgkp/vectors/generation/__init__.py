@@ -1,1 +1,1 @@
-"""Inputs for golden cases: random ones for any op, and the hard ones of the committed set."""
+"""Random inputs for any op, and sets of them for a user's own code."""

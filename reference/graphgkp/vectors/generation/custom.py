@@ -13,7 +13,7 @@ from graphgkp.vectors.generation.draws import Draws
 from graphgkp.vectors.generation.inputs import INPUTS
 from graphgkp.vectors.generation.parts import Parts
 from graphgkp.vectors.generation.setting import Setting
-from graphgkp.vectors.making import Draft, digest, golden_case
+from graphgkp.vectors.making import answered, digest, drafted
 from graphgkp.vectors.schemas import FORMAT, schema_text
 from graphgkp.vectors.tables import csv_table, npz_table
 
@@ -51,7 +51,7 @@ def random_cases(
                 if (name := digest(fields := INPUTS[op](parts))) in tried:
                     continue
                 tried.add(name)
-                cases[name], repeats = golden_case(Draft(op, f"random-{name}", fields, flags=("random",))), 0
+                cases[name], repeats = answered(drafted(op, "random", fields, flags=("random",))), 0
             if progress:
                 progress(1)
         except InputError as error:
@@ -84,7 +84,7 @@ def require_replaceable(folder: Path, ops: Collection[str], formats: Collection[
 
 def _files(op: str, cases: Sequence[Case], origin: str, formats: Collection[str]) -> Iterator[tuple[str, str | bytes]]:
     if "json" in formats:
-        yield f"{op}.json", vector_text(cases, origin)
+        yield f"{op}.json", vector_text(op, cases, origin)
         yield f"{op}.schema.json", schema_text(OPERATIONS[op])
     if "csv" in formats:
         yield f"{op}.csv", csv_table(cases)
