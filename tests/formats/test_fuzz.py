@@ -12,9 +12,10 @@ from hypothesis import strategies as st
 
 from graphgkp.errors import InputError
 from graphgkp.formats.graphs import load_graph
-from graphgkp.formats.graphs.graph6 import parse_graph6
+from graphgkp.formats.graphs.interchange import parse_graph6
 from graphgkp.formats.matrices import load_block, load_covariance, load_vector
 from graphgkp.formats.records.reading import load_records
+from graphgkp.formats.text.cells import Line
 from graphgkp.formats.text.numbers import parse_real
 from graphgkp.formats.values import blocks_from_json, graph_from_json, noise_from_json
 
@@ -143,7 +144,5 @@ def test_request_values(value):
 @fuzz
 @given(st.sampled_from("ABCDE"), st.text(st.characters(min_codepoint=60, max_codepoint=127), max_size=3))
 def test_graph6_is_accepted_only_as_networkx_would_write_it(size, rest):
-    if sketch := read_or_refuse(parse_graph6, size + rest):
-        graph = nx.empty_graph(sketch.vertices)
-        graph.add_edges_from(edge[:2] for edge in sketch.edges)
-        assert nx.to_graph6_bytes(graph, header=False).decode() == f"{size}{rest}\n"
+    if sketch := read_or_refuse(parse_graph6, Line("line 1", size + rest)):
+        assert nx.to_graph6_bytes(sketch.graph, header=False).decode() == f"{size}{rest}\n"

@@ -8,7 +8,7 @@ import pytest
 import sympy
 
 from graphgkp.exact.lattices.block import named_block
-from graphgkp.formats.matrices import load_block, load_covariance, load_lattice, load_vector
+from graphgkp.formats.matrices import load_block, load_covariance, load_vector
 from support.records import refused
 
 D4 = np.array(named_block("d4").lattice.generator, dtype=float)
@@ -72,7 +72,7 @@ def test_formulas_give_an_exact_lattice(file, content):
 
 
 def test_floats_give_a_lattice_that_is_marked_as_rounded(file):
-    assert not load_lattice(file(saved(np.sqrt(2) * np.eye(2), np.savetxt))).exact
+    assert not load_block(file(saved(np.sqrt(2) * np.eye(2), np.savetxt))).lattice.exact
 
 
 def test_the_order_comes_from_the_option_a_key_or_the_header(file):
@@ -116,12 +116,12 @@ def test_hints(file):
         ("1 0\n0 1e999", "too_large", "exponent"),
         ('{"generator": [[1, 0], [0, 2]], "ordr": "qqpp"}', "unknown_field", "order"),
         ('{"generator": [[1, 0], [0, null]]}', "invalid_number", "row 2, column 2"),
-        (saved(np.array([[1, 0], [0, np.nan]])), "invalid_number", r"\[1, 1\]"),
+        (saved(np.array([[1, 0], [0, np.nan]])), "invalid_number", "row 2, column 2"),
         (saved(np.eye(2, dtype=complex)), "invalid_file", "complex"),
         (saved(np.zeros((2, 2, 2))), "wrong_shape", "shape"),
         (saved(np.eye(2))[:-1], "invalid_file", "cut short"),
-        (saved(np.eye(2)).replace(b"(2, 2), }" + b" " * 18, b"(1000000000, 1000000000), }"), "invalid_file", "shape"),
-        (saved(np.array([[1, None]])), "pickle_refused", "never loaded"),
+        (saved(np.eye(2)).replace(b"(2, 2), }" + b" " * 18, b"(1000000000, 1000000000), }"), "invalid_file", "NumPy"),
+        (saved(np.array([[1, None]])), "invalid_file", "pickle"),
         (pickle.dumps([[1, 0], [0, 2]]), "invalid_file", "pickle"),
         (saved(np.eye(100)), "too_large", "modes"),
     ],

@@ -1,7 +1,7 @@
 """Lattices, covariances and lists of numbers from text, JSON and `.npy` files (LATTICE-7, NOISE-3)."""
 
 import re
-from dataclasses import dataclass, field
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -10,84 +10,72 @@ import sympy
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.lattices.block import Block
-from graphgkp.exact.lattices.lattice import Lattice, blockwise
+from graphgkp.exact.lattices.lattice import blockwise
 from graphgkp.exact.noise.channel import covariance_matrix
-from graphgkp.exact.numbers.scalars import Matrix, Real
+from graphgkp.exact.numbers.scalars import Real
 from graphgkp.formats.text import file_limits
-from graphgkp.formats.text.arrays import only_array
+from graphgkp.formats.text.arrays import load_arrays, only_array
 from graphgkp.formats.text.cells import (
-    Cells,
-    bracketed_rows,
     content_lines,
+    literal_rows,
     require_decoded,
     split_line,
     without_comments,
-    without_empty_column,
+    without_empty_columns,
 )
 from graphgkp.formats.text.files import Source, decode_text, located, read_bytes, require_few_words, source_name
-from graphgkp.formats.text.grid import Grid, grid_of
+from graphgkp.formats.text.grid import Grid, grid_of, nested_rows
 from graphgkp.formats.text.keys import unused_keys, with_plain_keys
 from graphgkp.formats.text.numbers import parse_real
-from graphgkp.formats.values import block_from_json, checked_list, lattice_from_json, load_json
+from graphgkp.formats.values import block_from_json, load_json
 
-_LATTICE_KEYS = ("order", "phases", "logicals", "name")
-
-
-@dataclass(frozen=True)
-class _Contents:
-    grid: Grid
-    fields: dict[str, Any] = field(default_factory=dict)
-    """What a JSON object holds beside the matrix."""
-
-
-def load_lattice(source: Source, *, order: str | None = None) -> Lattice:
-    """Any GKP lattice, from a file with its generator's rows."""
-    with located(source_name(source)):
-        return lattice_from_json(_lattice_fields(source, order, limits.GENERATOR_MODES))
+_OTHER_NAMES = {"generator": ("rows", "basis", "lattice"), "covariance": ("cov", "variance"), "values": ()}
+_UNIT_KEYS = {"units", "unit", "hbar", "scale"}
 
 
 def load_block(source: Source, *, order: str | None = None) -> Block:
     """A one-qubit lattice from a file. One that would be valid in the other order or unit gets that hint."""
     with located(source_name(source)):
-        fields = {"name": source_name(source)} | _lattice_fields(source, order, limits.SEARCH_MODES)
+        grid, fields = _read(source, "generator", ("order", "phases", "logicals", "name"))
+        height, width = grid.shape
+        if grid.starts_with_column_numbers and height == width + 1 and grid.rows[0].separator in ",;\t":
+            doubt = "This may be a generator or the columns' numbers. Remove the line, or write its entries like 1.0."
+            raise InputError("invalid_file", f"{grid.rows[0].place}: {doubt}")
+        if height < width or width % 2:
+            needed = "A generator of n modes has 2n columns and at least 2n rows"
+            raise InputError("wrong_shape", f"{needed}, but this is {_size(grid)}.")
+        require_at_most("The number of modes", width // 2, limits.SEARCH_MODES)
+        chosen = _order(grid, fields.get("order"), order)
+        fields = {"name": source_name(source)} | fields | {"generator": _entries(grid)}
         try:
-            return block_from_json(fields)
+            return block_from_json(fields | {"order": chosen})
         except InputError as error:
-            other = "qqpp" if fields["order"] == "qpqp" else "qpqp"
-            if error.code in ("not_one_qubit", "not_full_rank", "not_integral") and _is_block(
-                fields | {"order": other}
-            ):
+            other, hint = "qqpp" if chosen == "qpqp" else "qpqp", ""
+            with suppress(InputError):
+                block_from_json(fields | {"order": other})
                 said = "" if other in error.message else f" It would be a block in the quadrature order {other}."
-                raise InputError(error.code, f"{error.message}{said} Give --order {other}.") from None
-            raise
-
-
-def _is_block(fields: dict[str, Any]) -> bool:
-    try:
-        block_from_json(fields)
-    except InputError:
-        return False
-    return True
+                hint = f"{said} Give --order {other}."
+            raise InputError(error.code, error.message + hint) from None
 
 
 def load_covariance(source: Source, *, order: str | None = None) -> Any:
     """A variance, or a symmetric matrix in the order q1, p1, q2, p2, ..."""
     with located(source_name(source)):
-        contents = _read(source, "covariance", ("order",))
-        grid = contents.grid.below_column_numbers()
+        grid, fields = _read(source, "covariance", ("order",))
+        grid = grid.below_column_numbers() if grid.shape[0] > grid.shape[1] else grid
         if grid.shape == (1, 1):
-            return _matrix(grid)[0, 0]
+            return _entries(grid)[0][0]
         if grid.shape[0] != grid.shape[1]:
             raise InputError("wrong_shape", f"A covariance is square, but this one is {_size(grid)}.")
-        chosen = _order(contents, order)
-        checked = covariance_matrix(_matrix(grid), grid.shape[0])
+        chosen = _order(grid, fields.get("order"), order)
+        checked = covariance_matrix(sympy.ImmutableMatrix(_entries(grid)), grid.shape[0])
         return blockwise(blockwise(checked, chosen).T, chosen)
 
 
 def load_vector(source: Source) -> list[Real]:
     """The numbers of one row or one column."""
     with located(source_name(source)):
-        grid = _read(source, "values").grid
+        grid, _ = _read(source, "values")
         if 1 not in grid.shape:
             raise InputError("wrong_shape", f"One row or one column of numbers is needed, but this is {_size(grid)}.")
         require_at_most("The number of values", max(grid.shape), limits.LEAVES)
@@ -100,27 +88,9 @@ def _size(grid: Grid) -> str:
     return f"{grid.shape[0]} x {grid.shape[1]}{hint}"
 
 
-def _lattice_fields(source: Source, order: str | None, most_modes: int) -> dict[str, Any]:
-    contents = _read(source, "generator", _LATTICE_KEYS)
-    grid = contents.grid
-    if grid.starts_with_column_numbers and grid.rows[0].separator in ",;\t":
-        raise InputError(
-            "invalid_file",
-            f"{grid.rows[0].place}: This may be a generator or the columns' numbers. "
-            "Remove the line, or write its entries like 1.0.",
-        )
-    if grid.shape[0] < grid.shape[1] or grid.shape[1] % 2:
-        raise InputError(
-            "wrong_shape", f"A generator of n modes has 2n columns and at least 2n rows, but this is {_size(grid)}."
-        )
-    require_at_most("The number of modes", grid.shape[1] // 2, most_modes)
-    return contents.fields | {"generator": _matrix(grid).tolist(), "order": _order(contents, order)}
-
-
-def _order(contents: _Contents, asked: str | None) -> str:
+def _order(grid: Grid, stated: Any, asked: str | None) -> str:
     """The quadrature order that the file states, by a key or by its columns' names, or else the one asked for."""
-    stated = contents.fields.get("order")
-    names = [re.fullmatch(r"([qxp])[_ ]?(\d*)", name.lower()) for name in contents.grid.header or ()]
+    names = [re.fullmatch(r"([qxp])[_ ]?(\d*)", name.lower()) for name in grid.header or ()]
     if columns := [(name[1] == "p", name[2]) for name in names if name and all(names)]:
         modes = sorted({mode for _, mode in columns}, key=lambda mode: (len(mode), mode))
         orders = {
@@ -136,12 +106,8 @@ def _order(contents: _Contents, asked: str | None) -> str:
     return stated or asked or "qpqp"
 
 
-def _matrix(grid: Grid) -> Matrix:
-    require_at_most("The number of entries", grid.shape[0] * grid.shape[1], file_limits.MATRIX_ENTRIES)
-    return sympy.ImmutableMatrix(_entries(grid))
-
-
 def _entries(grid: Grid) -> list[list[Real]]:
+    require_at_most("The number of entries", grid.shape[0] * grid.shape[1], file_limits.MATRIX_ENTRIES)
     parse = cache(parse_real)
     rows = []
     for row in grid.rows:
@@ -156,38 +122,23 @@ def _entries(grid: Grid) -> list[list[Real]]:
     return rows
 
 
-def _read(source: Source, key: str, others: tuple[str, ...] = ()) -> _Contents:
-    data = read_bytes(source, file_limits.MATRIX_BYTES)
-    if (array := only_array(data, file_limits.MATRIX_BYTES)) is not None:
-        if array.ndim > 2:
+def _read(source: Source, key: str, others: tuple[str, ...] = ()) -> tuple[Grid, dict[str, Any]]:
+    """The numbers, which a JSON object holds under `key`, and those of the `others` that it holds beside them."""
+    data, most = read_bytes(source, file_limits.MATRIX_BYTES), file_limits.MATRIX_ENTRIES
+    if (arrays := load_arrays(data, file_limits.MATRIX_BYTES)) is not None:
+        if (array := only_array(arrays)).ndim > 2 or not array.size:
             raise InputError("wrong_shape", f"A matrix is needed, but the array's shape is {array.shape}.")
-        require_at_most("The number of entries", array.size, file_limits.MATRIX_ENTRIES)
-        return _Contents(_nested_grid(array.tolist()))
-    text = decode_text(data)
-    require_few_words(
-        text, 3 * file_limits.MATRIX_ENTRIES, f"A matrix has at most {file_limits.MATRIX_ENTRIES:,} entries."
-    )
-    text = without_comments(text)
-    if re.match(r"\s*\{\s*[\"'}\w]", text) and ":" in text:
-        return _from_object(load_json(text), key, others)
-    lines = content_lines(text)
-    if found := bracketed_rows(lines, round_brackets=False):
-        return _Contents(grid_of(*found, headings=False))
-    return _Contents(grid_of(without_empty_column([split_line(line) for line in lines])))
-
-
-def _from_object(value: dict[str, Any], key: str, others: tuple[str, ...]) -> _Contents:
-    names = ("matrix", "rows", "basis", "lattice") if key == "generator" else ("matrix", "cov", "variance")
-    fields = with_plain_keys(value, dict.fromkeys(names, key))
+        require_at_most("The number of entries", array.size, most)
+        return grid_of(nested_rows(array.tolist())), {}
+    text = without_comments(decode_text(data))
+    require_few_words(text, 3 * most, f"A matrix has at most {most:,} entries.")
+    if not (re.match(r"\s*\{\s*[\"'}\w]", text) and ":" in text):
+        lines = content_lines(text)
+        return grid_of(literal_rows(lines) or without_empty_columns(list(map(split_line, lines)))), {}
+    fields = with_plain_keys(load_json(text), dict.fromkeys(("matrix", *_OTHER_NAMES[key]), key))
+    for unit in fields.keys() & _UNIT_KEYS:
+        raise InputError("unknown_field", f"The key {unit!r} cannot be used. Write the numbers in displacement units.")
     unused_keys(fields, (key, *others))
     if key not in fields:
         raise InputError("missing_field", f"The JSON object lacks the key {key!r}, which holds the numbers.")
-    return _Contents(_nested_grid(fields[key]), {name: fields[name] for name in others if name in fields})
-
-
-def _nested_grid(value: Any) -> Grid:
-    """A number, a list of numbers or a list of rows."""
-    rows = value if isinstance(value, list) else [value]
-    rows = rows if any(isinstance(row, list) for row in rows) else [rows]
-    cells = (tuple(map(str, checked_list(row, "Each row"))) for row in rows)
-    return grid_of([Cells(f"row {i}", row, "[") for i, row in enumerate(cells, 1)], headings=False)
+    return grid_of(nested_rows(fields[key])), {name: fields[name] for name in others if name in fields}

@@ -200,28 +200,29 @@ def test_words_are_edges_where_an_input_is_named(read):
         ("XZZQI\nIXZZX\nXIXZZ\nZXIXZ", "line 1.*no Pauli word"),
         ("# two\nXXXX\nZZZZ", "encode 2 qubits"),
         ("ZZI\n\nIZZ\n-ZIZ", "line 1, line 3 and line 4 is -I"),
-        ("ZZ\nLogicals:\nXX\nZI", "Say which logical"),
+        ("ZZ\nLogicals:\nZI\nXX", "Say which logical"),
         ("X0 X1\nX1 Z0", "If the lines are edges"),
         ("\n".join([*HALVES[:3], "01010|10011"]), "line . and line 4 anticommute"),
         ("0 1 2\n1 2 3\n2 3 1\n3 0 2", "weight"),
         ("0: 1 2\n1: 0\n2:", "0 points to 2"),
         ("0 -> 1\n1 -> 2", "directed"),
         ('{"0": [1, 2], "1": [0], "2": []}', "0 points to 2"),
-        ("graph {\n0 -- 1\n1 -- 2 [weight=2] }", "line 3.*weight"),
+        ("graph {\n0 -- 1\n1 -- 2 [weight=2] }", "edge 1-2.*weight"),
         ("graph { 0 -- 1; 1 -- 0 }", "parallel"),
-        ("graph {\n0 -- 1\n1 --", "line 3.*end of the file"),
+        ("graph {\n0 -- 1\n1 --", "DOT.*end of text"),
         ("graph { 0 -- 1, 2 -- 3 }", "comma joins vertices"),
         ("stabilizers:\n  - ZZI\n  - IZZ\nlogical_x: XXX", "line 2.*bullet or a minus sign"),
         ("digraph { 0 -> 1 }", "directed"),
-        ("graph " + "{" * 500, "opening brace"),
+        ("graph " + "{" * 500, "nesting of braces"),
         ("{0 -> 1, 1 -> 2}", "directed"),
         ("Graph[{0 <-> 1}, EdgeWeight -> {2}]", "unweighted"),
         ("H 0 1\nCZ 0 1 1 2", "line 2: Qubit 2 is not in"),
         ("H 0 1\nCZ 0 1\nH 1", "line 3.*follows its CZ"),
         ("H 0 1\nCZ 0 1\nS 1", "line 3.*not H, RX"),
         ("*Vertices 2\n*Edges\n1 3", "no edge between"),
+        ("H 0 1\nCZ 0 1\nTICK[open", "line 3.*not valid Stim"),
         ("*Vertices 999999999", "limit"),
-        ("*Vertices 2\n1 a\n2 a\n*Edges\n1 2", "same"),
+        ("*Vertices 2\n1 a\n2 a\n*Edges\n1 2", "both named a"),
         ("graph [ node [ id 0 ] edge [ source 0 target 1 ] ]", "not valid GML"),
         ("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 1", "not symmetric"),
         ("%%MatrixMarket matrix coordinate real general\n2 2 2\n1 2 1", "not valid Matrix Market"),
@@ -236,7 +237,14 @@ def test_a_faulty_or_doubtful_file_names_its_cause(read, content, message):
         read(content)
 
 
-@pytest.mark.parametrize("form", WRITERS)
+def test_a_matlab_file_that_crashes_scipys_reader_is_refused(read):
+    whole = bytearray(written(scipy.io.savemat, {"A": np.eye(4)}))
+    whole[176] = 0xFF  # The type of its numbers.
+    with pytest.raises(InputError, match="not valid MATLAB data"):
+        read(bytes(whole))
+
+
+@pytest.mark.parametrize("form", [form for form in WRITERS if "mat" not in form.split()])
 def test_a_damaged_file_is_read_or_refused(read, form):
     whole, rng, refused = WRITERS[form](nx.Graph(PENTAGON.graph.edges)), random.Random(form), 0
     whole = whole.encode() if isinstance(whole, str) else whole

@@ -10,7 +10,7 @@ import sympy
 from graphgkp.exact.numbers.scalars import exact
 from graphgkp.formats.graphs import load_graph
 from graphgkp.formats.records.reading import Overrides, load_records
-from graphgkp.formats.tables import read_arrays, read_table
+from graphgkp.formats.tables import read_table
 from graphgkp.formats.text import file_limits
 from support.records import refused
 
@@ -126,20 +126,19 @@ def test_faults_are_named(file, content, code, cause):
 
 def test_an_archive_is_sized_before_it_is_unpacked(file, monkeypatch):
     monkeypatch.setattr(file_limits, "RECORD_BYTES", 10_000)
-    assert read_arrays(file(npz(a=np.zeros(1000))))["a"].shape == (1000,)
+    assert len(read_table(file(npz(a=np.zeros(1000)))).rows) == 1000
     with refused("too_large", "unpacked"):
-        read_arrays(file(npz(a=np.zeros(10_000))))
+        read_table(file(npz(a=np.zeros(10_000))))
 
 
-def test_what_is_passed_over_replaced_or_assumed_is_said(file):
+def test_what_is_passed_over_or_replaced_is_said(file):
     path = file("Run 4\ntime,task,word,loss,q1,p1,q2,p2,outcomes\n9,X,YI,0.5,0,0,0,0,1-\n#9,X,YI,0.5,0,0,0,0,1-")
-    records = load_records(path, Overrides(graph=load_graph("triangle"), choices={"task": "Y"}))
+    records = load_records(path, Overrides(graph=load_graph("triangle"), noise={"sigma": "0"}, choices={"task": "Y"}))
     assert [note.removeprefix(f"{path}: ") for note in records.notes] == [
         "line 1 is taken as a heading: 'Run 4'.",
         "line 4 is taken as a comment.",
         "not used: 'time'.",
         "--task replaces the records' own task.",
-        "no sigma or covariance is given, so sigma is 0.15.",
     ]
 
 
@@ -173,7 +172,7 @@ def test_a_blank_among_filled_settings_is_not_the_default(file, column, value, b
 
 
 def test_an_id_in_a_legacy_code_page_is_refused(file):
-    with refused("invalid_file", "not UTF-8"):
+    with refused("invalid_encoding", "not UTF-8"):
         load_records(file(f"id,{HEADER}\nVo\N{LATIN SMALL LETTER E WITH ACUTE},{ROW}\n".encode("cp1252")))
 
 

@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 
 import graphgkp
-from graphgkp.formats.records import chunks, fast_posteriors
+from graphgkp.formats.records import fast_posteriors
+from graphgkp.formats.tables import chunks
 from graphgkp.protocol.server import answer
 
 ENGINES = ["exact", "fast"]
@@ -62,14 +63,13 @@ def test_readings_and_covariances_are_converted(run, engine, noise):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_residuals_that_look_physical_are_warned_of(run, engine):
-    Path("lab.csv").write_text(LAB.replace("+1,-1", "0,1"))
+@pytest.mark.parametrize("row", ["0.85,-0.61,0.77,0.12", "4.85,-0.61,7.77,0.12", "0.1,0.1,0,0.4"])
+def test_a_residual_outside_the_cell_asks_for_its_units(run, engine, row):
+    Path("lab.csv").write_text("q1,p1,q2,p2,outcome1,outcome2\n" + "0.354,-0.35,0.1,0.2,0,1\n" * 12 + f"{row},0,1\n")
     command = [*TRIANGLE, "lab.csv", "--engine", engine]
-    assert "outside the cell, but would fit it as physical values at hbar = 1 or 2" in outcome(run, *command)[1]
+    status, out, err = run(*command)
+    assert (status, out, "line 14: The residual" in err, "--units physical" in err) == (2, "", True, True)
     assert outcome(run, *command, "--units", "displacement")[1] == ""
-    for row in ("0.35,-0.35,0.1,0.2", "4.85,-0.61,7.77,0.12"):
-        Path("lab.csv").write_text(f"q1,p1,q2,p2,outcome1,outcome2\n{row},0,1\n")
-        assert outcome(run, *command)[1] == ""
 
 
 @pytest.mark.parametrize(
@@ -79,7 +79,7 @@ def test_residuals_that_look_physical_are_warned_of(run, engine):
         (["--units", "physical"], "need hbar"),
         (["--hbar", "1"], "belongs to physical units"),
         (["--units", "physical", "--hbar", "0"], "must be positive"),
-        (["--outcomes", "eigenvalues"], "line 3: The outcome of block 1 is 0"),
+        (["--outcomes", "eigenvalues", "--units", "displacement"], "line 3: The outcome of block 1 is 0"),
     ],
 )
 def test_unclear_units_are_refused(run, options, message):
@@ -90,7 +90,6 @@ def test_unclear_units_are_refused(run, options, message):
 
 @pytest.fixture
 def small_chunks(monkeypatch):
-    monkeypatch.setattr(chunks, "FIRST_BYTES", 1000)
     monkeypatch.setattr(chunks, "CHUNK_BYTES", 5000)
 
 
@@ -209,8 +208,8 @@ def test_a_flat_posterior_is_no_tie_in_either_engine(run):
     assert "outcome 0 or 1 (undecided)" in run("decode", "flat.json", "--engine", "fast")[1]
 
 
-def test_python_warns_as_the_command_does():
-    with pytest.warns(UserWarning, match="physical values"):
+def test_python_asks_as_the_command_does():
+    with pytest.raises(graphgkp.InputError, match='units="physical", hbar=H'):
         graphgkp.decode_arrays(
             graph="triangle", word="ZZ", covariance=0.04, residuals=[[0.85, -0.6, 0.7, 0]], outcomes=[[0, 1]]
         )

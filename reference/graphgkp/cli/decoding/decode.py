@@ -5,23 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from graphgkp import limits
 from graphgkp.cli.force import force_option
-from graphgkp.cli.options import (
-    Count,
-    GraphOptions,
-    NoiseOptions,
-    StrategyOptions,
-    json_option,
-    noise_options,
-    strategy_options,
-    typed_options,
-)
+from graphgkp.cli.options import Count, json_option, typed_options
 from graphgkp.cli.progress import progress_bar
+from graphgkp.cli.settings import remark, setting_options
+from graphgkp.formats.settings.table import names_in, sources_in
 
 if TYPE_CHECKING:
     from graphgkp.formats.records.reading import Overrides
@@ -29,15 +22,15 @@ if TYPE_CHECKING:
     from graphgkp.formats.text.archives import ArchiveWriter
 
 _CHOICES = ("task", "rule", "word", "gamma_local", "gamma_frame", "rejected")
+_NOISE = names_in(["lattice", "noise"])
 _ARRAYS = ".npz"
 
 
 @click.command()
 @click.argument("sources", nargs=-1, required=True, metavar="[GRAPH] RECORDS")
 @click.option("--graph", "named_graph", metavar="GRAPH", help="The same as the argument GRAPH.")
-@click.option("--input", "input_vertex", metavar="VERTEX", help="The input vertex of GRAPH.")
-@noise_options()
-@strategy_options(without=("policy", "gamma_basis", "gamma_module", "interface", "children"))
+@setting_options(names_in(["input", *_NOISE, *_CHOICES]), own=["sigma"])
+@click.option("--sigma", metavar="X", help="The preparation width, in physical units. It has no default here.")
 @click.option("--pair", metavar="QX,QZ", help="The teleportation pair.  [default: the word's smallest]")
 @click.option(
     "--units",
@@ -66,9 +59,8 @@ _ARRAYS = ".npz"
 def command(
     sources: tuple[str, ...],
     named_graph: str | None,
-    input_vertex: str | None,
-    noise: NoiseOptions,
-    strategy: StrategyOptions,
+    given: dict[str, Any],
+    sigma: str | None,
     engine: str,
     digits: int,
     as_json: bool,
@@ -85,32 +77,32 @@ def command(
     {"graph": "triangle", "covariance": 0.03, "task": "X", "word": "ZZ",
      "residuals": [[0.1, -0.2], [0.3, 0.05]], "outcomes": [0, 1]}
     """
-    *graphs, path = sources = (named_graph, *sources) if named_graph else sources
-    if len(graphs) > 1 or (input_vertex is not None and not graphs):
+    *graphs, path = (named_graph, *sources) if named_graph else sources
+    if len(graphs) > 2 or ("input" in given and not graphs):
         raise click.UsageError("Give one file of records, after at most one GRAPH. --input needs a GRAPH.")
     if engine == "fast" and typed_options("digits"):
         raise click.UsageError("The fast engine works in float64. Leave out --digits, or use the exact engine.")
+    from graphgkp.formats.graphs.load import files_of
     from graphgkp.formats.records import writing
     from graphgkp.formats.records.reading import Overrides
+    from graphgkp.formats.settings import Settings
     from graphgkp.formats.text.archives import ArchiveWriter
     from graphgkp.formats.text.atomic import naming, spool_folder
     from graphgkp.formats.text.outputs import Output
 
+    settings = Settings(given | {"graph": "+".join(graphs) or None, "sigma": sigma})
     ending = out.suffix.lower() if out else ""
     if out:
         if ending not in (*writing.WRITERS, _ARRAYS):
             raise click.UsageError(f"--out must end in one of {', '.join(writing.WRITERS)}, {_ARRAYS}.")
         if ending == _ARRAYS and engine == "exact":
             raise click.UsageError("An array cannot hold certified digits. Add --engine fast, or write .csv.")
-        output = Output(out, "posteriors", force=force, inputs=[*sources, *noise.sources], start=writing.START)
-    graph = GraphOptions(source=graphs[0], input=input_vertex) if graphs else None
-    if graph:
-        graph.announce()
-    if noise.order == "qqpp":
-        click.echo("Note: --order is that of lattice and covariance files. Residuals run q1, p1, q2, p2, ...", err=True)
-    typed = {name: getattr(strategy, name) for name in typed_options(*_CHOICES)}
-    typed |= {name: value for name, value in choices.items() if value}
-    overrides = Overrides(graph=graph.loaded if graph else None, noise=noise.given, choices=typed)
+        inputs = [path, *files_of("+".join(graphs)), *sources_in(settings.given)]
+        output = Output(out, "posteriors", force=force, inputs=inputs, start=writing.START)
+    noise, chosen = ({name: settings[name] for name in names if name in settings.given} for names in (_NOISE, _CHOICES))
+    chosen |= {name: value for name, value in choices.items() if value}
+    overrides = Overrides(graph=settings.loaded if graphs else None, noise=noise, choices=chosen)
+    remark(settings.remarks)
     with ExitStack() as stack:
         with naming(out or "A temporary file"):
             kind, screen = writing.WRITERS.get(ending), writing.JsonWriter if as_json else writing.ReadableWriter
@@ -138,8 +130,7 @@ def _exactly(path: str, overrides: Overrides, digits: int, writers: Sequence[Wri
     from graphgkp.formats.records.reading import load_records
 
     records = load_records(path, overrides)
-    for note in records.notes:
-        click.echo(note, err=True)
+    remark(records.notes)
     with progress_bar("Decoding", len(records.entries)) as advance:
         results = decode_exactly(records, digits, advance)
     for writer in writers:
@@ -148,23 +139,21 @@ def _exactly(path: str, overrides: Overrides, digits: int, writers: Sequence[Wri
 
 
 def _quickly(path: str, overrides: Overrides, writers: Sequence[Writer], arrays: ArchiveWriter | None) -> int:
-    from graphgkp.formats.records.chunks import read_chunks
-    from graphgkp.formats.records.fast_posteriors import decode_chunks, require_alike
+    from graphgkp.formats.records.fast_posteriors import as_arrays, decode_chunks
     from graphgkp.formats.records.reading import SHARED_RANKS, Reader
+    from graphgkp.formats.tables import read_chunks
     from graphgkp.formats.text.files import located, source_name
 
-    reader, count, done, names = Reader(overrides), 0, 0.0, set[tuple[str, ...]]()
+    reader, count, done = Reader(overrides), 0, 0.0
     with located(source_name(path)), progress_bar("Decoding", 1) as advance:
-        for chunk in decode_chunks(read_chunks(path, SHARED_RANKS), reader):
+        chunks = decode_chunks(read_chunks(path, SHARED_RANKS), reader)
+        for chunk, columns in as_arrays(chunks) if arrays else ((chunk, {}) for chunk in chunks):
             if arrays:
-                names.add(tuple(columns := chunk.arrays()))
-                require_alike(names)
                 arrays.add(columns)
             results = chunk.results() if writers else []
             for writer in writers:
                 writer.add(results)
             advance(chunk.done - done)
             count, done = count + len(chunk.ids), chunk.done
-    for note in reader.notes_on(source_name(path)):
-        click.echo(note, err=True)
+    remark(reader.notes_on(source_name(path)))
     return count

@@ -1,124 +1,98 @@
-"""Graphs and codes as arrays: NumPy's and SciPy's own, Matrix Market, and MATLAB's `.mat`."""
+"""Files of matrices: NumPy's and SciPy's own, MATLAB's `.mat`, Matrix Market and alist."""
 
 import io
 import math
-import struct
-import zlib
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+import re
 from typing import Any
 
 import numpy as np
+import scipy.io
+import scipy.sparse
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.codes.words import is_stabilizers
-from graphgkp.formats.graphs.interchange import reading
-from graphgkp.formats.graphs.sketch import Edge, Found, Sketch, require_few_vertices
-from graphgkp.formats.graphs.stabilizers import from_matrix, from_named, names_stabilizers
+from graphgkp.formats.graphs.matrix import Matrix
 from graphgkp.formats.text import file_limits
+from graphgkp.formats.text.arrays import load_arrays
+from graphgkp.formats.text.cells import content_lines
+from graphgkp.formats.text.files import reading
+from graphgkp.formats.text.numbers import DECIMAL
 
-_MATRIX, _COMPRESSED, _SPARSE, _COMPLEX = 14, 15, 5, 0x800
-_PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13}
-_NUMERIC_CLASSES = range(5, 16)
-"""MAT-file level 5: the tags of data elements, and the classes from sparse to uint64."""
-
-
-def from_sparse(matrix: Any) -> Found:
-    """An adjacency matrix on the vertices 0 to n - 1, or else stabilizers."""
-    if is_stabilizers(matrix):
-        return from_matrix(matrix)
-    size, width = matrix.shape
-    if size != width:
-        raise InputError("invalid_graph", f"The matrix is {size} x {width}. An adjacency matrix is square.")
-    require_few_vertices(size)
-    entries = matrix.tocsr().todok()
-    for (i, j), value in entries.items():
-        if value not in (0, 1):
-            raise InputError("invalid_graph", f"Row {i + 1}, column {j + 1} is {value}. Write only 0 and 1.")
-        if entries.get((j, i), 0) != value:
-            raise InputError("not_symmetric", f"The adjacency matrix is not symmetric at row {i + 1}, column {j + 1}.")
-    return Sketch(
-        [Edge(int(i), int(j), f"row {i + 1}") for (i, j), value in entries.items() if value and i <= j], range(size)
-    )
+_FIELD = re.compile(r"^%.*?(?:field\W*(?:gf|z)?|values\W*(?:gf|z)|over\W*gf)\W*(\d+(?:\^\d+)?)", re.I | re.M)
 
 
-def parse_matrix_market(text: str) -> Found:
-    import scipy.io
-    import scipy.sparse
+def stored_matrices(data: bytes, suffix: str) -> dict[str, Any] | None:
+    """The arrays of a binary file, by name. None if it is no such file."""
+    if data.startswith(b"MATLAB 5.0"):
+        import loky
 
-    data = text.strip().encode() + b"\n"
-    with reading("Matrix Market"):
-        rows, columns, entries, *_ = scipy.io.mminfo(io.BytesIO(data))
-        require_at_most("The longer side of the matrix", max(rows, columns), 2 * limits.CODE_BLOCKS)
-        require_at_most("The number of entries", entries, file_limits.GRAPH_WORDS)
-        if not rows or not columns:
-            raise ValueError("the matrix is empty")
-        found = from_sparse(scipy.sparse.coo_array(scipy.io.mmread(io.BytesIO(data))))
-    return replace(found, notes=("row 1 is vertex 0",)) if isinstance(found, Sketch) else found
-
-
-def _elements(data: bytes, order: str, *, padded: bool) -> Iterator[tuple[int, bytes]]:
-    """The type and the contents of each data element."""
-    start = 0
-    while start < len(data):
-        kind, size = struct.unpack_from(f"{order}II", data, start)
-        kind, size, skip = (kind & 0xFFFF, kind >> 16, 4) if kind >> 16 else (kind, size, 8)
-        if start + skip + size > len(data) or (skip == 4 and size > 4):
-            raise ValueError("it is cut short")
-        yield kind, data[start + skip : start + skip + size]
-        start += skip + size + -(skip + size) % 8 * padded
-
-
-def _numeric_variables(data: bytes) -> bytes:
-    """The file unpacked, with its real matrices alone. SciPy's reader trusts sizes and tags, so they are checked."""
-    order, kept = {b"IM": "<", b"MI": ">"}[data[126:128]], data[:128]
-    limit, spent = file_limits.GRAPH_BYTES, 0
-    for kind, body in _elements(data[128:], order, padded=False):
-        if kind == _COMPRESSED:
-            unpacked = zlib.decompressobj().decompress(body, limit + 1)
-            require_at_most("The unpacked size in bytes", spent := spent + len(unpacked), limit)
-            kind, body = next(_elements(unpacked, order, padded=True))
-        parts = list(_elements(body, order, padded=True)) if kind == _MATRIX else []
-        flags = struct.unpack_from(f"{order}I", parts[0][1])[0] if parts else 0
-        if flags & 0xFF in _NUMERIC_CLASSES and not flags & _COMPLEX:
-            whole = len(parts[0][1]) == 8 and len(parts) == (6 if flags & 0xFF == _SPARSE else 4)
-            if not whole or any(tag not in _PLAIN_TYPES for tag, _ in parts):
-                raise ValueError("a variable is damaged")
-            kept += struct.pack(f"{order}II", _MATRIX, len(body)) + body
-    return kept
-
-
-def matlab_arrays(data: bytes) -> dict[str, Any]:
-    """The matrices of a `.mat` file, by name."""
-    import scipy.io
-
-    if data.startswith(b"MATLAB 7.3"):
-        raise InputError("invalid_file", "A MAT-file of version 7.3 is not read. Save it with the option -v7.")
-    with reading("MATLAB data"):
-        variables = scipy.io.loadmat(io.BytesIO(_numeric_variables(data)))
-        arrays = {name: x for name, x in variables.items() if math.prod(getattr(x, "shape", ())) > 1}
-        for array in arrays.values():
-            require_at_most("The longer side of a matrix", max(array.shape), file_limits.GRAPH_WORDS)
-            if not isinstance(array, np.ndarray):
-                array.check_format(full_check=True)
+        with reading("MATLAB data"), loky.ProcessPoolExecutor(1) as apart:  # A damaged file can crash SciPy's reader.
+            return dict(apart.submit(_matlab_matrices, data).result())
+    if (arrays := load_arrays(data, 8 * file_limits.GRAPH_BYTES)) is None:
+        if data.startswith(b"MATLAB 7.3") or (suffix == ".mat" and b"\0\0" in data[:20]):
+            raise InputError("invalid_file", "This is no MAT-file of level 5. Save it with -v7, or SciPy's format='5'.")
+    elif {"format", "shape", "data"} <= arrays.keys():
+        with reading("SciPy sparse data"):
+            return {"": _checked(scipy.sparse.load_npz(io.BytesIO(data)))}
     return arrays
 
 
-def chosen_array(arrays: Mapping[str, Any]) -> Any:
-    """The one array of an archive; or the stabilizers that its names tell, or SciPy's sparse matrix in its parts."""
-    if names_stabilizers(arrays):
-        return from_named(arrays)
-    if {"format", "shape", "data"} <= arrays.keys():
-        import scipy.sparse
+def _matlab_matrices(data: bytes) -> dict[str, Any]:
+    listed = scipy.io.whosmat(io.BytesIO(data))
+    shapes = {name: shape for name, shape, kind in listed if kind not in ("char", "cell", "struct")}
+    require_at_most("The number of entries", sum(map(math.prod, shapes.values())), 2 * limits.CODE_BLOCKS**2)
+    variables = scipy.io.loadmat(io.BytesIO(data), variable_names=list(shapes))
+    return {name: _checked(variables[name]) for name in shapes}
 
-        with reading("SciPy sparse data"):
-            require_at_most("The longer side of the matrix", int(arrays["shape"].max()), 2 * limits.CODE_BLOCKS)
-            np.savez(file := io.BytesIO(), **arrays)
-            matrix = scipy.sparse.load_npz(io.BytesIO(file.getvalue()))
-            getattr(matrix, "check_format", lambda: None)()
-        return matrix
-    if len(arrays) != 1:
-        found = f"several arrays ({', '.join(map(repr, arrays)):.100})" if arrays else "no matrix of real numbers"
-        raise InputError("invalid_file", f"The file holds {found}. Save one, or two named hx and hz.")
-    return next(iter(arrays.values()))
+
+def _checked(matrix: Any) -> Any:
+    """SciPy's routines trust a sparse matrix's indices."""
+    if hasattr(matrix, "check_format"):
+        matrix.check_format(full_check=True)
+    return matrix
+
+
+def parse_matrix_market(text: str) -> Matrix:
+    """Also QDistRnd's extension: a field in a comment, entries modulo its order, and X + iZ as a complex matrix."""
+    banner, _, body = text.strip().partition("\n")
+    lines, kind = content_lines(text), banner.lower().split()
+    width = 2 * ("coordinate" in kind) + (0 if "pattern" in kind else 2 if "complex" in kind else 1)
+    for line in lines[1:]:
+        if len(cells := line.text.split()) != width or not all(map(DECIMAL.fullmatch, cells)):
+            raise InputError("invalid_graph", f"{line.place}: {line.text!r:.60} is no entry of {width} numbers.")
+    data = "\n".join([re.sub(r"(?i)\binteger", "real", banner), *(line.text for line in lines), ""]).encode()
+    with reading("Matrix Market", "invalid_graph"):  # SciPy would cut an integer entry of 1.5 to 1.
+        rows, columns, count, *_ = scipy.io.mminfo(io.BytesIO(data))
+        require_at_most("The longer side of the matrix", max(rows, columns), 2 * limits.CODE_BLOCKS)
+        require_at_most("The number of entries", count, file_limits.GRAPH_WORDS)
+        found = scipy.sparse.coo_array(scipy.io.mmread(io.BytesIO(data)) if rows and columns else (rows, columns))
+    field = _FIELD.search(body)
+    if rows == columns and "complex" not in kind and not field:
+        return Matrix(found, notes=("row 1 is vertex 0",))
+    if "complex" in kind:
+        found = scipy.sparse.hstack([found.real, found.imag], format="coo")
+    found.data = found.data % 2 if field else abs(found.data)
+    orders = ("xxzz",) if "complex" in kind or (field and field[1] != "2") else ("xxzz", "xzxz")
+    return Matrix(found, stated={"q": field[1]} if field else {}, is_code="complex" in kind, orders=orders)
+
+
+def parse_alist(text: str, *, declared: bool) -> Matrix | None:
+    """MacKay's form: the columns and rows, their largest weights, each one's weight, and then each one's ones.
+
+    None if the text is not that, unless the file's suffix has `declared` it.
+    """
+    with reading("alist"):
+        tokens = " ".join(line.text for line in content_lines(text)).split()
+        numbers = list(map(int, tokens)) if all(x.isdecimal() and len(x) < 9 for x in tokens) else []
+        columns, rows = (*numbers, 0, 0)[:2]
+        weights, ones = numbers[4 : 4 + columns + rows], [x - 1 for x in numbers[4 + columns + rows :] if x]
+        if not (ones and len(weights) == columns + rows and 2 * sum(weights[:columns]) == sum(weights) == len(ones)):
+            if declared:
+                raise ValueError("its weights do not count its entries")
+            return None
+        owners, half = np.repeat([*range(columns), *range(rows)], weights).tolist(), len(ones) // 2
+        if sorted(zip(ones[:half], owners[:half], strict=True)) != sorted(zip(owners[half:], ones[half:], strict=True)):
+            if declared:
+                raise ValueError("its columns and its rows list different entries")
+            return None
+        return Matrix(scipy.sparse.coo_array(([1] * half, (ones[:half], owners[:half])), shape=(rows, columns)))

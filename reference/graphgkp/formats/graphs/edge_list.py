@@ -3,25 +3,23 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from graphgkp.errors import InputError
-from graphgkp.formats.graphs.sketch import Edge, Sketch, Vertex, require_unit_weight, vertex_of
+from graphgkp.formats.graphs.sketch import WEIGHT_NAMES, Edge, Sketch, sketch_of
 from graphgkp.formats.text.cells import Cells, Line, looks_numeric, split_line, with_decimal_points
-from graphgkp.formats.text.files import located
 from graphgkp.formats.text.keys import plain_key, unused_keys
 
 _MOST_HEADINGS = 20
 _DASH = r" ?(?:<->|--|[-\N{EN DASH}\N{EM DASH}\N{MINUS SIGN}]) ?"
-_DASHED = re.compile(rf"(\w+){_DASH}(\w+)")
+_DASHED = re.compile(rf"(\w+(?:\.0+)?){_DASH}(\w+(?:\.0+)?)")
 _SCIENTIFIC = re.compile(r"\d+[eE]-\d+")
 _DATE = re.compile(r"\d+-(?:{0})|(?:{0})-\d+".format("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"), re.I)
+_BIT = re.compile(r"[01](?:[.,]0*)?(?:e[+-]?0+)?", re.I)
 _NUMBER_PAIR = re.compile(r"(\d+)(?: ?, ?| )(\d+)")
 _ATTRIBUTES = re.compile(r"[\s,;]\{[^{}]*\}$")
-_WEIGHT = re.compile(r"""["']weight["']: ?([^,}]*)""")
+_WEIGHT = re.compile(rf"""["'](?:{"|".join(WEIGHT_NAMES)})["']: ?([^,}}]*)""", re.I)
 _END_NAMES = (("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("source", "destination"))
-_WEIGHT_NAMES = ("weight", "w", "wt", "value", "strength")
 _COLUMN_NAME = re.compile(r"[uvij]|(?:node|vertex|qubit|end|endpoint|col|column)_?[12abuvij]|start|end|head|tail")
 
 
@@ -33,7 +31,7 @@ def edge_rows(lines: Sequence[Line]) -> list[Cells]:
     rows = [row for line, run in zip(lines, runs, strict=True) for row in run or [_plain_row(line)]]
     pairs = [_NUMBER_PAIR.fullmatch(cell) for cell in rows[-1].cells]
     if len(pairs) > 1 and all(pairs) and not any(looks_numeric(cell) for row in rows[:-1] for cell in row.cells[:1]):
-        split = [replace(rows[-1], cells=pair.groups()) for pair in pairs if pair]
+        split = [rows[-1]._replace(cells=pair.groups()) for pair in pairs if pair]
         if len(split) > 2 or any(row.cells[1] != "0" for row in split):
             rows[-1:] = split
     return rows
@@ -45,8 +43,8 @@ def _plain_row(line: Line) -> Cells:
         raise InputError("invalid_file", f"{line.place}: A quotation mark is not closed on this line.")
     if not (attributes := _ATTRIBUTES.search(line.text)):
         return split_line(line)
-    row = split_line(replace(line, text=line.text[: attributes.start()]))
-    return replace(row, cells=(*row.cells, *_WEIGHT.findall(attributes[0])))
+    row = split_line(line._replace(text=line.text[: attributes.start()]))
+    return row._replace(cells=(*row.cells, *_WEIGHT.findall(attributes[0])))
 
 
 def _dashed_run(line: Line) -> list[Cells]:
@@ -95,23 +93,31 @@ def _header(rows: Sequence[Cells]) -> tuple[int, tuple[int, int]] | None:
     return None
 
 
-def has_header(rows: Sequence[Cells]) -> bool:
-    """Whether a header says beyond doubt that the rows are edges."""
-    return any(map(_names_ends, rows[:_MOST_HEADINGS]))
+def is_edges(rows: Sequence[Cells]) -> bool:
+    """Whether a header says so, or the rows are too narrow for a matrix. Three columns are one only as 3 x 3 bits.
+
+    The one 2 x 2 matrix with an edge reads the same as an edge list, unless it names its vertices.
+    """
+    data = [row.cells for row in rows if len(row.cells) > 1 and all(map(looks_numeric, row.cells[1:]))]
+    if any(map(_names_ends, rows[:_MOST_HEADINGS])) or not data or len(data[-1]) < 3 or 2 * len(data) < len(rows) - 4:
+        return True
+    if len(data[-1]) > 3:
+        return 2 * sum(len(cells) > 3 for cells in data) <= len(data)
+    if len(rows) >= 3 and tuple(filter(None, rows[-3].cells)) == (rows[-2].cells[0], rows[-1].cells[0]):
+        return False
+    return len(data) not in (3, 4) or not all(_BIT.fullmatch(cell) for cells in data[-3:] for cell in cells)
 
 
-def parse_edge_list(rows: Sequence[Cells], input: Vertex | None, notes: Sequence[str] = ()) -> Sketch:
+def parse_edge_list(rows: Sequence[Cells], input: Any) -> Sketch:
     """The edges below any title and header. `input` is the vertex that the user named, which is never a heading."""
-    if header := _header(rows):
-        body, passed_over = _under_header(rows, *header)
-    else:
-        body, passed_over = _under_titles(_without_index(rows), input)
+    header = _header(rows)
+    body, notes = _under_header(rows, *header) if header else _under_titles(_without_index(rows), input)
     usual = Counter(row.separator for row in body).most_common(1)
-    edges = [_edge(row, usual[0][0]) for row in with_decimal_points(body)]
+    sketch = sketch_of([_edge(row, usual[0][0]) for row in with_decimal_points(body)], notes=notes)
     if not header and body and body[0].separator not in "[-":
-        _require_no_counts(body[0], edges)
-    _require_consistent_names(edges, input)
-    return Sketch(edges, notes=(*notes, *passed_over))
+        _require_no_counts(body[0], sketch.graph)
+    _require_consistent_names(sketch.graph, input)
+    return sketch
 
 
 def _under_header(rows: Sequence[Cells], start: int, ends: tuple[int, int]) -> tuple[list[Cells], list[str]]:
@@ -120,25 +126,20 @@ def _under_header(rows: Sequence[Cells], start: int, ends: tuple[int, int]) -> t
     for title in titles:
         if len(title.cells) > 1 and all(looks_numeric(cell) or cell in used for cell in title.cells):
             raise InputError(
-                "ambiguous_graph", f"{title.place}: This may be an edge above the header. Move it, or put # before it."
+                "ambiguous_graph", f"{title.place}: This may be an edge above the header. Put # before it."
             )
-    columns = [*ends, *(i for i, cell in enumerate(header.cells) if plain_key(cell) in _WEIGHT_NAMES)]
+    columns = [*ends, *(i for i, cell in enumerate(header.cells) if plain_key(cell) in WEIGHT_NAMES)]
     body = []
     for row in rows[start + 1 :]:
         if len(row.cells) <= max(ends) or len(row.cells) > len(header.cells):
-            raise InputError(
-                "invalid_graph",
-                f"{row.place}: This row has {len(row.cells)} entries, but the header has {len(header.cells)}.",
-            )
+            sizes = f"This row has {len(row.cells)} entries, but the header has {len(header.cells)}."
+            raise InputError("invalid_graph", f"{row.place}: {sizes}")
         if row.cells != header.cells:
-            body.append(replace(row, cells=tuple(row.cells[i] for i in columns if i < len(row.cells))))
+            body.append(row._replace(cells=tuple(row.cells[i] for i in columns if i < len(row.cells))))
     words = {header.cells[i] for i in ends}
     if again := next((row for row in body if words & set(row.cells)), None):
-        raise InputError(
-            "ambiguous_graph",
-            f"{header.place}: This may be a header or an edge, since {again.place} uses one of its words as a vertex. "
-            "Rename that vertex.",
-        )
+        doubt = f"This may be a header or an edge, since {again.place} uses one of its words as a vertex."
+        raise InputError("ambiguous_graph", f"{header.place}: {doubt} Rename that vertex.")
     unused = [cell for i, cell in enumerate(header.cells) if cell and i not in columns]
     return body, [*(title.passed_over for title in titles), *unused_keys(unused, ())]
 
@@ -146,11 +147,11 @@ def _under_header(rows: Sequence[Cells], start: int, ends: tuple[int, int]) -> t
 def _without_index(rows: Sequence[Cells]) -> Sequence[Cells]:
     """The rows less a first column that only numbers them, under a header with an empty first cell."""
     if len(rows) > 1 and len(rows[0].cells) >= 3 and not rows[0].cells[0]:
-        return [replace(row, cells=row.cells[1:]) for row in rows[1:]]
+        return [row._replace(cells=row.cells[1:]) for row in rows[1:]]
     return rows
 
 
-def _under_titles(rows: Sequence[Cells], input: Vertex | None) -> tuple[list[Cells], list[str]]:
+def _under_titles(rows: Sequence[Cells], input: Any) -> tuple[list[Cells], list[str]]:
     start = 0
     while start < min(len(rows) - 1, _MOST_HEADINGS) and _is_heading(rows[start], rows[start + 1 :], input):
         start += 1
@@ -158,7 +159,7 @@ def _under_titles(rows: Sequence[Cells], input: Vertex | None) -> tuple[list[Cel
     return [row for row in rows[start:] if row.cells not in titles], [row.passed_over for row in rows[:start]]
 
 
-def _is_heading(row: Cells, below: Sequence[Cells], input: Vertex | None) -> bool:
+def _is_heading(row: Cells, below: Sequence[Cells], input: Any) -> bool:
     later = [other for other in below if other.cells != row.cells]
     if row.separator == "[" or not later:
         return False
@@ -179,46 +180,34 @@ def _is_heading(row: Cells, below: Sequence[Cells], input: Vertex | None) -> boo
 
 
 def _edge(row: Cells, usual_separator: str) -> Edge:
-    with located(row.place):
-        if row.separator != usual_separator in ",;" and usual_separator in "".join(row.cells):
-            raise InputError(
-                "ambiguous_graph",
-                f"This row has both {row.separator!r} and {usual_separator!r} between its cells. Use one.",
-            )
-        if len(row.cells) not in (2, 3) or (len(row.cells) == 3 and not looks_numeric(row.cells[2])):
-            raise InputError(
-                "invalid_graph",
-                f"{' '.join(row.cells)!r:.60} is not an edge. An edge is two vertices, like 0 1. "
-                "Put # before any line that is not one.",
-            )
-        for weight in row.cells[2:]:
-            require_unit_weight(weight)
-        return Edge(vertex_of(row.cells[0]), vertex_of(row.cells[1]), row.place)
+    if row.separator != usual_separator in ",;" and usual_separator in "".join(row.cells):
+        _ambiguous(row, f"This row has both {row.separator!r} and {usual_separator!r} between its cells", "Use one")
+    if len(row.cells) not in (2, 3) or not all(map(looks_numeric, row.cells[2:])):
+        mend = "An edge is two vertices, like 0 1. Put # before any line that is not one."
+        raise InputError("invalid_graph", f"{row.place}: {' '.join(row.cells)!r:.60} is not an edge. {mend}")
+    return Edge(row.cells[0], row.cells[1], row.place, {"weight": (*row.cells, 1)[2]})
 
 
-def _require_no_counts(first: Cells, edges: Sequence[Edge]) -> None:
+def _require_no_counts(first: Cells, graph: Any) -> None:
     """Refuse a first line that may give the numbers of vertices and edges."""
-    vertices = {vertex for edge in edges[1:] for vertex in edge[:2]}
-    if edges[0][:2] == (len(vertices), len(edges) - 1) and not vertices >= set(edges[0][:2]):
+    others = {vertex for *ends, place in graph.edges(data="place") if place != first.place for vertex in ends}
+    counts = (len(others), graph.number_of_edges() - 1)
+    if first.cells[:2] == tuple(map(str, counts)) and not others >= set(counts):
         _ambiguous(first, "This may be an edge, or the numbers of vertices and edges", "Remove it")
 
 
-def _require_consistent_names(edges: Sequence[Edge], input: Vertex | None) -> None:
+def _require_consistent_names(graph: Any, input: Any) -> None:
     """Refuse what is more likely a slip than a vertex: one name in two cases, or a stray word among numbers."""
-    uses = Counter(vertex for edge in edges for vertex in edge[:2])
-    names = [vertex for vertex in uses if isinstance(vertex, str)]
-    spellings: dict[str, str] = {}
+    names, spellings = [vertex for vertex in graph if isinstance(vertex, str)], dict[str, str]()
     for name in names:
-        other = spellings.setdefault(name.casefold().rstrip(".,;:"), name)
-        stray = (
-            len(names) <= 2 < len(uses) - len(names) and uses[name] == 1 and name.casefold() != str(input).casefold()
-        )
-        if other != name or stray:
-            with located(next(edge.place for edge in edges if name in edge[:2])):
-                raise InputError(
-                    "ambiguous_graph",
-                    f"{other!r} and {name!r} differ only in case or punctuation. Spell them alike, or rename one."
-                    if other != name
-                    else f"{name!r} stands once among numbered vertices. If it is the input, name it with --input. "
-                    "If it is a block, number it. If the line is no edge, put # before it.",
-                )
+        (*_, place), *more = graph.edges(name, data="place")
+        if (other := spellings.setdefault(name.casefold().rstrip(".,;:"), name)) != name:
+            doubt = f"{other!r} and {name!r} differ only in case or punctuation."
+            raise InputError("ambiguous_graph", f"{place}: {doubt} Spell them alike, or rename one.")
+        if (
+            len(names) <= 2 < len(graph) - len(names)
+            and not more
+            and name.casefold() not in str(input).casefold().split(",")
+        ):
+            mend = "Name it with --input, number it if it is a block, or put # before the line."
+            raise InputError("ambiguous_graph", f"{place}: {name!r} stands once among numbered vertices. {mend}")

@@ -9,42 +9,82 @@ from typing import Any
 
 from graphgkp.errors import InputError
 from graphgkp.exact.codes.catalogue import NAMES
-from graphgkp.exact.codes.code import GraphOrCode, StabilizerCode, graph_or_code, stabilizer_code
+from graphgkp.exact.codes.code import GraphOrCode, StabilizerCode, graph_code, graph_or_code, stabilizer_code
 from graphgkp.exact.codes.families import FORMS, is_family
 from graphgkp.exact.codes.graph import RootedGraph
 from graphgkp.exact.codes.words import is_stabilizers, is_word
-from graphgkp.formats.graphs import structured
-from graphgkp.formats.graphs.detection import from_array, from_bytes, from_text
-from graphgkp.formats.graphs.languages import parse_circuit
-from graphgkp.formats.graphs.sketch import Edge, Found, LoadedGraph, Sketch, Stabilizers, Vertex, root
-from graphgkp.formats.text import file_limits
-from graphgkp.formats.text.files import is_file, located, read_bytes, source_name
+from graphgkp.formats.graphs.loaded import LoadedGraph
+from graphgkp.formats.text.files import is_file, located, source_name
+from graphgkp.formats.values import graph_to_json
 
-_TYPED_EDGES = re.compile(r"\s*(?:[\[({].*[\])}]|\d+ ?- ?\d+|\w+ ?- ?\w+(?:[,; ]+\w+ ?- ?\w+)+)\s*", re.S)
+_NUMBER, _NAME = r"\d+(?:\.0*)?", r"\w+(?:\.0+)?"
+_TYPED_EDGES = re.compile(
+    rf"\s*(?:[\[({{].*[\])}}]|{_NUMBER} ?- ?{_NUMBER}|{_NAME} ?- ?{_NAME}(?:[,; ]+{_NAME} ?- ?{_NAME})+)\s*", re.S
+)
+_ORDERED = re.compile("(?:xxzz|xzxz|zzxx):(.+)", re.I)
 
 
 def load_graph(source: Any, *, input: Any = None) -> LoadedGraph:
     """A graph or a code from a catalogue name, a path ("-" is standard input), typed edges or words, or an object.
 
-    The object is a networkx graph, a `RootedGraph`, a code, a dict as in a JSON file, a matrix, a Stim circuit, or
-    what `stabilizer_code` takes. `input` names the input vertex; by default it is the source's own, or else vertex 0.
-    The blocks are the other vertices: numbers ascending, then names.
+    Two paths, as a pair or joined by +, hold a CSS code's Hx and Hz. The object is a networkx graph, a `RootedGraph`, a
+    code of ours or of qLDPC, a dict as in a JSON file, a matrix, a Stim circuit, or what `stabilizer_code` takes.
+    `input` names the input vertex; by default it is the source's own, or else vertex 0. The blocks are the other
+    vertices: numbers ascending, then names.
 
     >>> load_graph("in-a, in-b, a-b", input="in").block_map
     'the input is vertex in; blocks 1 to 2 are vertices a, b.'
     """
-    wanted = None if input is None else structured.node_vertex(input)
-    if not isinstance(source, str | os.PathLike):
-        found = _from_object(source, wanted)
-        return root(
-            found, str(getattr(source, "name", "") or ("graph" if isinstance(found, Sketch) else "code")), wanted
-        )
-    if isinstance(source, str) and (source in NAMES or not is_file(source)):
-        return _from_typed(source, wanted)
-    with located(source_name(source)):
-        data = read_bytes(source, file_limits.GRAPH_BYTES)
-        path = Path(source_name(source))
-        return root(from_bytes(data, path.suffix.lower(), wanted), path.name, wanted)
+    given, name = _known(source)
+    if given and input is None:
+        return replace(_as_loaded(given, name), from_catalogue=isinstance(source, str))
+    paths = [] if given else files_of(source)
+    if isinstance(source, str) and not (given or paths or _TYPED_EDGES.fullmatch(source) or _is_typed_words(source)):
+        raise _unknown(source)
+    from graphgkp.formats.graphs import detection  # networkx and SciPy take long to import.
+
+    name = "+".join(Path(source_name(path)).name for path in paths) or name
+    if len(paths) == 1:
+        order = source[:4].lower() if os.fspath(source) != paths[0] else None
+        with located(source_name(paths[0])):
+            return detection.checked(detection.from_file(paths[0], order, input), name, input)
+    if paths:
+        return detection.checked(detection.from_pair(*paths), name, input)
+    found = detection.from_object(graph_to_json(given) if given else source, input)
+    return detection.checked(found, name, input)
+
+
+def _known(source: Any) -> tuple[GraphOrCode | None, str]:
+    """The graph or the code, if it needs no reader, and the source's name, if it has one."""
+    if isinstance(source, str):
+        spelled = re.sub(r"\s*([:,])\s*", r"\1", source.strip().lower())
+        name = re.sub(r"[\s_]+", "-", spelled).replace("colour:", "color:")
+        is_named = source in NAMES or ((name in NAMES or is_family(name)) and not is_file(source))
+        return (graph_or_code(name), name) if is_named else (None, "")
+    if not hasattr(source, "ndim") and not files_of(source) and is_stabilizers(source):
+        return stabilizer_code(source), ""
+    return source if isinstance(source, RootedGraph | StabilizerCode) else None, str(getattr(source, "name", ""))
+
+
+def _as_loaded(given: GraphOrCode, name: str) -> LoadedGraph:
+    if graph := given if isinstance(given, RootedGraph) else given.graph:
+        graph = replace(graph, name=name or "graph")
+        return LoadedGraph(graph, graph.name, str(graph.input), tuple(map(str, graph.block_vertices)))
+    code = replace(graph_code(given), name=name or "code")
+    return LoadedGraph(code, code.name, "", tuple(map(str, range(code.blocks))))
+
+
+def files_of(source: Any) -> list[str]:
+    """The one file or the two that a source names, or none."""
+    if isinstance(source, os.PathLike) or (isinstance(source, str) and is_file(source)):
+        return [os.fspath(source)]
+    if not isinstance(source, str):
+        is_pair = isinstance(source, list | tuple) and len(source) == 2
+        return [path for part in source for path in files_of(part)] if is_pair and all(map(files_of, source)) else []
+    if (ordered := _ORDERED.fullmatch(source)) and is_file(ordered[1]):
+        return [ordered[1]]
+    pairs = ([source[: mark.start()], source[mark.end() :]] for mark in re.finditer(r" ?[+,] ?", source[:5000]))
+    return next((pair for pair in pairs if all(map(is_file, pair))), [])
 
 
 def is_typed_edges(text: str) -> bool:
@@ -71,38 +111,9 @@ def listed_sources(text: str) -> list[str]:
     return sources
 
 
-def _found(given: GraphOrCode) -> Found:
-    if (graph := given if isinstance(given, RootedGraph) else given.graph) is None:
-        assert isinstance(given, StabilizerCode)
-        return Stabilizers(given)
-    return Sketch([Edge(*edge) for edge in graph.edges], graph.block_vertices, graph.input)
-
-
-def _from_object(source: Any, input: Vertex | None) -> Found:
-    if isinstance(source, RootedGraph | StabilizerCode):
-        return _found(source)
-    if structured.is_networkx(source):
-        return structured.from_networkx(source)
-    if isinstance(source, dict):
-        return structured.from_json_object(source)
-    if type(source).__name__ == "Circuit":
-        return parse_circuit(str(source))
-    if is_stabilizers(source):
-        return Stabilizers(stabilizer_code(source))
-    if hasattr(source, "ndim"):
-        return from_array(source, input)
-    raise InputError("invalid_graph", f"{source!r:.60} is no catalogue name, path, networkx graph or stabilizers.")
-
-
-def _from_typed(text: str, input: Vertex | None) -> LoadedGraph:
-    name = re.sub(r"[\s_]+", "-", re.sub(r"\s*([:,])\s*", r"\1", text.strip().lower())).replace("colour:", "color:")
-    if name in NAMES or is_family(name):
-        return replace(root(_found(graph_or_code(name)), name, input), from_catalogue=input is None)
-    if _TYPED_EDGES.fullmatch(text) or _is_typed_words(text):
-        found = from_text(text, "", input)
-        return root(found, "graph" if isinstance(found, Sketch) else "code", input)
+def _unknown(text: str) -> InputError:
     if os.path.isdir(text):
-        raise InputError("unreadable", f"{text} is a folder. Name a graph's file in it.")
-    near = get_close_matches(name[:60], (*NAMES, *FORMS), 1)
+        return InputError("unreadable", f"{text} is a folder. Name a graph's file in it.")
+    near = get_close_matches(text[:60].lower(), (*NAMES, *FORMS), 1)
     mend = (f"Did you mean {near[0]}? " if near else "") + f"The catalogue has: {', '.join((*NAMES, *FORMS))}."
-    raise InputError("unknown_graph", f"{text!r:.200} is no file and no graph's name. {mend}")
+    return InputError("unknown_graph", f"{text!r:.200} is no file and no graph's name. {mend}")

@@ -1,91 +1,74 @@
-"""A graph as a reader found it, and the one way in which that becomes a rooted graph with numbered blocks (CODE-1)."""
+"""A graph as a reader found it, and the one check that makes it a rooted graph with numbered blocks (RECORD-6)."""
 
 import re
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from numbers import Real
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
+
+import networkx
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.codes.code import GraphOrCode, StabilizerCode, graph_code
 from graphgkp.exact.codes.graph import rooted_graph
+from graphgkp.formats.graphs.loaded import LoadedGraph, listed
 from graphgkp.formats.text import file_limits
 from graphgkp.formats.text.cells import is_missing, require_decoded
 from graphgkp.formats.text.files import located
+from graphgkp.formats.text.keys import plain_key
 from graphgkp.formats.text.numbers import DECIMAL, whole_number
 
 Vertex: TypeAlias = int | str
 
-_MOST_LISTED = 24
+WEIGHT_NAMES = ("weight", "weights", "edge_weight", "w", "wt", "value", "strength", "multiplicity")
+INPUT_NAMES = ("input", "inputs", "input_vertex", "is_input", "root")
 
 
 class Edge(NamedTuple):
-    first: Vertex
-    second: Vertex
-    place: str = ""
+    first: Any
+    second: Any
+    place: str
+    attributes: Mapping[str, Any] = {}
 
 
 @dataclass(frozen=True)
 class Sketch:
-    edges: Sequence[Edge]
-    vertices: Sequence[Vertex] = ()
-    """Any that the source lists, with or without an edge."""
-    input: Vertex | None = None
+    graph: Any
+    """Of networkx, with any attributes. An edge's `place` says where its file has it."""
     notes: tuple[str, ...] = ()
+    is_list: bool = False
+    """Whether an edge that is repeated counts once."""
 
 
-@dataclass(frozen=True)
-class LoadedGraph:
-    """A graph, with its vertices' names as its source had them; or a list of stabilizers, which has no input."""
-
-    graph: GraphOrCode
-    name: str
-    input: str
-    blocks: tuple[str, ...]
-    """The vertex of each block, first block first."""
-    notes: tuple[str, ...] = ()
-    """What the reader passed over or found unusual, such as a title."""
-    from_catalogue: bool = False
-
-    def _repr_html_(self) -> str:
-        code = graph_code(self.graph)
-        vertices = (code.graph.input, *code.graph.block_vertices) if code.graph else ()
-        return code._repr_html_(dict(zip(vertices, (self.input, *self.blocks), strict=False)))
-
-    @property
-    def block_map(self) -> str:
-        """One sentence that says which vertex is the input, and which is each block."""
-        if isinstance(self.graph, StabilizerCode):
-            x, z = (
-                logical.sparse_text(int(self.blocks[0])) for logical in (self.graph.logical_x, self.graph.logical_z)
-            )
-            places = f"blocks 1 to {len(self.blocks)} are qubits {self.blocks[0]} to {self.blocks[-1]}"
-            return f"{places}; logical X is {x}, and logical Z is {z}."
-        if len(self.blocks) == 1:
-            return f"the input is vertex {self.input}; block 1 is vertex {self.blocks[0]}."
-        return f"the input is vertex {self.input}; blocks 1 to {len(self.blocks)} are vertices {_listed(self.blocks)}."
-
-
-@dataclass(frozen=True)
-class Stabilizers:
-    """A list of stabilizers as a reader found it."""
-
-    code: StabilizerCode
-    notes: tuple[str, ...] = ()
-    first_qubit: int = 0
-
-
-Found: TypeAlias = Sketch | Stabilizers
+def sketch_of(
+    edges: Iterable[Edge],
+    vertices: Iterable[Any] = (),
+    *,
+    directed: bool = False,
+    is_list: bool = True,
+    notes: Iterable[str] = (),
+) -> Sketch:
+    """The graph of a reader that has no library. A vertex is the same however its number is written."""
+    graph = networkx.MultiDiGraph() if directed else networkx.MultiGraph()
+    graph.add_nodes_from(map(vertex_of, vertices))
+    for first, second, place, attributes in edges:
+        with located(place):
+            graph.add_edges_from([(vertex_of(first), vertex_of(second), None, {**attributes, "place": place})])
+        require_few_vertices(len(graph))
+    return Sketch(graph, tuple(notes), is_list)
 
 
 def vertex_of(value: Any) -> Vertex:
-    """A whole number, however it is written, or else a name."""
-    if isinstance(value, bool) or not isinstance(value, str | Real):
+    """A whole number, however it is written, or else a name. A list stands for a tuple, as in networkx's grids."""
+    if isinstance(value, bool | dict) or value is None:
         raise InputError("invalid_graph", f"{value!r:.60} is no vertex. A vertex is a whole number or a name.")
-    text = require_decoded(str(value).strip())
-    if DECIMAL.fullmatch(text):
+    return _vertex_named(str(tuple(value) if isinstance(value, list) else value).strip())
+
+
+@lru_cache(maxsize=2 * limits.CODE_BLOCKS)
+def _vertex_named(text: str) -> Vertex:
+    if DECIMAL.fullmatch(require_decoded(text)):
         return whole_number(text, "A numbered vertex")
     require_at_most("The length of a vertex's name", len(text), file_limits.NAME_CHARACTERS)
     if is_missing(text) or not text.isprintable() or re.fullmatch(r"[\d\s,;.:+/-]*", text):
@@ -93,29 +76,77 @@ def vertex_of(value: Any) -> Vertex:
     return text
 
 
-def require_unit_weight(weight: Any) -> None:
-    text = str(weight).strip().lower()
-    if text != "true" and not (DECIMAL.fullmatch(text) and float(text) == 1):
+def require_few_vertices(vertices: int) -> None:
+    require_at_most("The number of blocks", vertices - 1, limits.CODE_BLOCKS, "Concatenate smaller graphs instead.")
+
+
+def require_declared(ends: Iterable[Any], nodes: Iterable[Any]) -> None:
+    """Refuse two nodes of one name, and an edge to a node that is not there. networkx would merge or add them."""
+    declared = Counter(map(vertex_of, nodes))
+    for vertex in (vertex for vertex, times in declared.items() if times > 1):
+        raise InputError("invalid_graph", f"Two vertices are both named {vertex}. Give each its own name.")
+    for vertex in (vertex for vertex in map(vertex_of, ends) if vertex not in declared):
+        raise InputError("invalid_graph", f"Vertex {vertex} has an edge, but is not among the nodes.")
+
+
+def values_of(attributes: Mapping[Any, Any], names: Sequence[str]) -> list[Any]:
+    """The attributes that have one of these names, in any case."""
+    return [value for key, value in attributes.items() if plain_key(str(key)) in names]
+
+
+def rooted(sketch: Sketch, name: str, input: Any = None) -> LoadedGraph:
+    """Check the edges, choose the input and number the blocks. Numbered vertices keep their numbers."""
+    require_few_vertices(len(sketch.graph))
+    require_declared((), sketch.graph)
+    graph = networkx.relabel_nodes(sketch.graph, vertex_of)
+    notes = [*sketch.notes, *_check_edges(graph, sketch.is_list)]
+    vertices, simple = sorted(graph, key=_natural_order), networkx.Graph(graph.edges())
+    inputs = _inputs(graph, vertices, input)
+    for vertex in (vertex for vertex in inputs if vertex not in simple):
+        cause = f"The input vertex {vertex} has no neighbour, so nothing is encoded."
+        raise InputError("isolated_input", f"{cause} Join it to a block, or name another.")
+    blocks = [vertex for vertex in vertices if vertex not in inputs]
+    reached = {vertex for start in inputs for vertex in networkx.node_connected_component(simple, start)}
+    if apart := [vertex for vertex in blocks if vertex not in reached]:
+        notes.append(f"no path joins the input to {listed(apart)}")
+    numbered = all(isinstance(vertex, int) for vertex in vertices)
+    number = {vertex: int(vertex) if numbered else i for i, vertex in enumerate([*inputs, *blocks])}
+    roots: Any = [number[vertex] for vertex in inputs] if len(inputs) > 1 else number[inputs[0]]
+    checked = rooted_graph(
+        [(number[a], number[b]) for a, b in simple.edges], roots, vertices=number.values(), name=name
+    )
+    return LoadedGraph(checked, name, listed(inputs), tuple(map(str, blocks)), tuple(f"{name}: {x}." for x in notes))
+
+
+def _check_edges(graph: Any, is_list: bool) -> list[str]:
+    """Refuse what is no simple graph. Returns any note."""
+    if not graph.number_of_edges():
         raise InputError(
-            "invalid_graph",
-            f"The edge has the weight {weight!r:.40}, but a graph state's edges have none. Remove it, or make it 1.",
+            "isolated_input", "The graph has no edges, so the input has no neighbour and nothing is encoded."
         )
+    repeats = set()
+    for first, second, attributes in graph.edges(data=True):
+        with located(attributes.get("place", f"edge {first}-{second}")):
+            for weight in values_of(graph.graph.get("edge_default", {}) | attributes, WEIGHT_NAMES):
+                if (text := str(weight).strip().lower()) != "true" and not (
+                    DECIMAL.fullmatch(text) and float(text) == 1
+                ):
+                    cause = f"The edge has the weight {weight!r:.40}, but a graph state's edges have none."
+                    raise InputError("invalid_graph", f"{cause} Remove it, or make it 1.")
+            if first == second:
+                mend = "A graph state needs a simple graph: remove that edge."
+                raise InputError("self_loop", f"Edge {first}-{second} is a self-loop. {mend}")
+            if not graph.has_edge(second, first):
+                cause = f"The graph is directed: {first} points to {second}, but not {second} to {first}."
+                raise InputError("not_symmetric", f"{cause} A graph state needs an undirected graph.")
+            repeats.add(times := graph.number_of_edges(first, second))
+            if times > 1 and not is_list:
+                cause = f"There are parallel edges between {first} and {second}."
+                raise InputError("invalid_graph", f"{cause} Two CZ gates cancel, so keep one edge or none.")
+    return [] if repeats in ({1}, {2}) else ["an edge that is listed more than once counts once"]
 
 
-def require_both_directions(edges: Sequence[Edge]) -> None:
-    """Refuse arcs that do not come in opposite pairs."""
-    arcs = {edge[:2] for edge in edges}
-    for first, second, place in edges:
-        if (second, first) not in arcs:
-            with located(place):
-                raise InputError(
-                    "not_symmetric",
-                    f"The graph is directed: {first} points to {second}, but not {second} to {first}. "
-                    "A graph state needs an undirected graph.",
-                )
-
-
-def natural_order(vertex: Vertex) -> tuple[Any, ...]:
+def _natural_order(vertex: Vertex) -> tuple[Any, ...]:
     """Numbers first, ascending; then names, alphabetically whatever their case, with v2 before v10."""
     if isinstance(vertex, int):
         return 0, vertex
@@ -123,88 +154,31 @@ def natural_order(vertex: Vertex) -> tuple[Any, ...]:
     return 1, [int(part) if i % 2 else part for i, part in enumerate(parts)], vertex
 
 
-def require_few_vertices(vertices: int) -> None:
-    require_at_most("The number of blocks", vertices - 1, limits.CODE_BLOCKS, "Concatenate smaller graphs instead.")
+def _inputs(graph: Any, vertices: Sequence[Vertex], asked: Any) -> list[Vertex]:
+    """Those that the user names, or else the graph's attribute, or else the vertices that are marked, or else 0."""
+    marks = {vertex: values_of(attributes, INPUT_NAMES) for vertex, attributes in graph.nodes(data=True)}
+    marked = [vertex for vertex in vertices if any(str(mark).lower() in ("true", "1", "1.0") for mark in marks[vertex])]
+    stated = [asked, *values_of(graph.graph, INPUT_NAMES), marked or None]
+    if (wanted := next((value for value in stated if value is not None), None)) is None:
+        named = [v for v in vertices if "0" in map(str, values_of(graph.nodes[v], ("name", "label"))) and v != 0]
+        if 0 not in graph or named:
+            doubt = f"Vertex {named[0]} is labelled 0" if named else "There is no vertex 0"
+            mend = f"name the input vertex with --input. The vertices are: {listed(vertices)}."
+            raise InputError("missing_input", f"{doubt}, so {mend}")
+        return [0]
+    parts = wanted if isinstance(wanted, list | tuple) else str(wanted).split(",")
+    is_one = not parts or _matches(graph, tuple(wanted) if isinstance(wanted, list) else wanted)
+    inputs = []
+    for part in [wanted] if is_one else parts:
+        if len(matches := _matches(graph, vertex_of(part))) != 1:
+            cause = f"The input vertex {part!s:.60} is not in the graph, so it has no neighbour."
+            raise InputError("isolated_input", f"{cause} The vertices are: {listed(vertices)}.")
+        inputs += matches
+    return inputs
 
 
-def root(sketch: Found, name: str, input: Any = None) -> LoadedGraph:
-    """Choose the input and number the blocks. Numbered vertices keep their numbers."""
-    if isinstance(sketch, Stabilizers):
-        if input is not None:
-            raise InputError("invalid_value", "A list of stabilizers has no input vertex. Leave out --input.")
-        qubits = tuple(str(sketch.first_qubit + block) for block in range(sketch.code.blocks))
-        return LoadedGraph(
-            replace(sketch.code, name=name), name, "", qubits, tuple(f"{name}: {x}." for x in sketch.notes)
-        )
-    for first, second, place in sketch.edges:
-        if first == second:
-            with located(place):
-                raise InputError(
-                    "self_loop",
-                    f"Edge {first}-{second} is a self-loop. A graph state needs a simple graph: remove that edge.",
-                )
-    if not sketch.edges:
-        raise InputError(
-            "isolated_input", "The graph has no edges, so the input has no neighbour and nothing is encoded."
-        )
-    vertices = sorted({*sketch.vertices, *(vertex for edge in sketch.edges for vertex in edge[:2])}, key=natural_order)
-    require_few_vertices(len(vertices))
-    chosen = _input_vertex(vertices, sketch.input if input is None else vertex_of(input))
-    blocks = [vertex for vertex in vertices if vertex != chosen]
-    reached = _component(sketch.edges, chosen)
-    if len(reached) == 1:
-        raise InputError(
-            "isolated_input",
-            f"The input vertex {chosen} has no neighbour, so nothing is encoded. Join it to a block, or name another.",
-        )
-    numbered = all(isinstance(vertex, int) for vertex in vertices)
-    number = {vertex: int(vertex) if numbered else i for i, vertex in enumerate([chosen, *blocks])}
-    pairs = [(number[first], number[second]) for first, second, _ in sketch.edges]
-    graph = rooted_graph(pairs, number[chosen], vertices=number.values(), name=name)
-    notes = list(sketch.notes)
-    if len(graph.edges) < len(pairs) != 2 * len(graph.edges):
-        notes.append("an edge that is listed more than once counts once")
-    if apart := [vertex for vertex in blocks if vertex not in reached]:
-        notes.append(f"no path joins the input to {_listed(apart)}")
-    return LoadedGraph(graph, name, str(chosen), tuple(map(str, blocks)), tuple(f"{name}: {x}." for x in notes))
-
-
-def _listed(vertices: Sequence[Vertex]) -> str:
-    """All of them, but for a long run of numbers in a row."""
-    names = list(map(str, vertices))
-    if (
-        len(names) > _MOST_LISTED
-        and names[0].isdecimal()
-        and names == [str(int(names[0]) + k) for k in range(len(names))]
-    ):
-        return f"{names[0]} to {names[-1]}"
-    return ", ".join(names)
-
-
-def _input_vertex(vertices: Sequence[Vertex], wanted: Vertex | None) -> Vertex:
-    if wanted is None and 0 not in vertices:
-        raise InputError(
-            "missing_input",
-            f"There is no vertex 0, so name the input vertex with --input. The vertices are: {_listed(vertices)}.",
-        )
-    if (exact := 0 if wanted is None else wanted) in vertices:
-        return exact
-    alike = [vertex for vertex in vertices if str(vertex).casefold() == str(wanted).casefold()]
-    if len(alike) != 1:
-        raise InputError(
-            "isolated_input",
-            f"The input vertex {wanted} is not in the graph, so it has no neighbour. "
-            f"The vertices are: {_listed(vertices)}.",
-        )
-    return alike[0]
-
-
-def _component(edges: Sequence[Edge], start: Vertex) -> set[Vertex]:
-    neighbours = defaultdict(list)
-    for first, second, _ in edges:
-        neighbours[first].append(second)
-        neighbours[second].append(first)
-    reached, new = {start}, {start}
-    while new := {other for vertex in new for other in neighbours[vertex]} - reached:
-        reached |= new
-    return reached
+def _matches(graph: Any, wanted: Any) -> list[Vertex]:
+    """The vertex of this name, or else those that have it in another case, or had it as their id in the file."""
+    text = str(wanted).strip()
+    exact = [vertex for vertex in graph if str(vertex) == text]
+    return exact or [v for v, id in graph.nodes(data="id") if text.casefold() == str(v).casefold() or text == id]

@@ -1,153 +1,102 @@
-"""Graphs that come with their structure: JSON and networkx objects."""
+"""Graphs and codes in JSON."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, TypeGuard
+from typing import Any
 
 from graphgkp.errors import InputError
-from graphgkp.formats.graphs.adjacency import as_digits, parse_adjacency
-from graphgkp.formats.graphs.neighbours import from_neighbour_map, is_neighbour_map
-from graphgkp.formats.graphs.sketch import (
-    Edge,
-    Found,
-    Sketch,
-    Vertex,
-    require_both_directions,
-    require_few_vertices,
-    require_unit_weight,
-    vertex_of,
-)
-from graphgkp.formats.graphs.stabilizers import from_named, names_stabilizers
-from graphgkp.formats.text.cells import Cells
-from graphgkp.formats.text.files import located
-from graphgkp.formats.text.grid import grid_of
-from graphgkp.formats.text.keys import plain_key, unused_keys, with_plain_keys
+from graphgkp.formats.graphs.matrix import interpreted, matrix_of
+from graphgkp.formats.graphs.neighbours import from_neighbours
+from graphgkp.formats.graphs.sections import Listing, from_named, names_code, several_codes
+from graphgkp.formats.graphs.sketch import INPUT_NAMES, Edge, Sketch, require_declared, sketch_of, vertex_of
+from graphgkp.formats.text.grid import nested_rows
+from graphgkp.formats.text.keys import unused_keys, with_plain_keys
 from graphgkp.formats.values import checked_list
 
-_ALIASES = {"links": "edges", "nodes": "vertices", "root": "input", "input_vertex": "input", "matrix": "adjacency"}
-_ALIASES |= dict.fromkeys(("neighbours", "neighbors", "adjacency_list", "adj"), "adjacency")
-_STRUCTURE = {"edges", "vertices", "adjacency", "graph", *_ALIASES} - {"root", "input_vertex"}
+_ALIASES = {
+    "links": "edges",
+    "nodes": "vertices",
+    "from": "source",
+    "to": "target",
+    **dict.fromkeys(("matrix", "neighbours", "neighbors", "adjacency_list", "adj"), "adjacency"),
+    **dict.fromkeys(INPUT_NAMES, "input"),
+}
 _KEYS = ("edges", "vertices", "input", "adjacency", "directed", "multigraph", "graph", "name")
 
 
-def from_json_object(value: Mapping[Any, Any]) -> Found:
+def from_json(value: Any) -> Sketch | Listing:
     """Our own {"edges", "input"}, networkx's forms, a matrix, neighbours or stabilizers; or those under "graph"."""
-    if names_stabilizers(value):
+    if names_code(value):
         return from_named(value)
-    if is_neighbour_map(value) and not {plain_key(str(key)) for key in value} & _STRUCTURE:
-        return from_neighbour_map(value)
-    fields = with_plain_keys({str(key): entry for key, entry in value.items()}, _ALIASES)
-    attributes = fields["graph"] if isinstance(fields.get("graph"), dict) else {}
+    if codes := list(filter(names_code, value.values() if isinstance(value, Mapping) else value)):
+        if len(codes) > 1:
+            raise several_codes(len(codes))
+        return from_named(codes[0])
+    if not isinstance(value, Mapping):
+        return from_json({"edges": value})
+    if not {_ALIASES.get(key, key) for key in map(str.lower, map(str, value))} & {
+        "edges",
+        "vertices",
+        "adjacency",
+        "graph",
+    }:
+        input = [key for key in value if str(key).lower() in INPUT_NAMES and not isinstance(value[key], list | dict)]
+        value = {"adjacency": {key: value[key] for key in value if key not in input}} | {
+            key: value[key] for key in input
+        }
+    fields = with_plain_keys(value, _ALIASES)
+    notes, attributes = unused_keys(fields, _KEYS), _attributes(fields.get("graph"))
     if ("edges" in fields) == ("adjacency" in fields):
-        if "edges" not in fields and ({"edges", "stabilizers"} & attributes.keys()):
-            return from_json_object(attributes)
-        unused_keys(fields, _KEYS)
-        raise InputError(
-            "invalid_graph", 'A graph in JSON has "edges", like [[0, 1], [0, 2]], "adjacency" or "stabilizers".'
-        )
-    notes = unused_keys(fields, _KEYS)
-    input = fields.get("input", with_plain_keys(attributes, _ALIASES).get("input"))
-    listed = [_listed_vertex(vertex) for vertex in checked_list(fields.get("vertices", []), "The vertices")]
-    if isinstance(adjacency := fields.get("adjacency"), dict):
-        sketch = from_neighbour_map(adjacency)
-    elif _is_networkx_adjacency(adjacency, listed):
-        sketch = from_neighbour_map(
-            {v: {_listed_vertex(x): x for x in row} for v, row in zip(listed, adjacency, strict=True)}
-        )
-    elif "adjacency" in fields:
-        rows = [checked_list(row, "Each row") for row in checked_list(adjacency, "The adjacency matrix")]
-        cells = as_digits([Cells(f"row {i}", tuple(map(str, row)), "[") for i, row in enumerate(rows, 1)])
-        grid = grid_of(cells, headings=False)
-        if listed and len(listed) != grid.shape[1]:
-            raise InputError("invalid_graph", f"{len(listed)} vertices are listed for {grid.shape[1]} columns.")
-        sketch = parse_adjacency(replace(grid, header=tuple(map(str, listed)) or None))
-    else:
-        edges = [_json_edge(edge, f"edge {i}") for i, edge in enumerate(checked_list(fields["edges"], "The edges"), 1)]
-        if any(isinstance(vertex, dict) for vertex in fields.get("vertices", [])):
-            require_listed(edges, listed)
-        require_simple(edges, directed=_flag(fields, "directed"), multigraph=_flag(fields, "multigraph"))
-        sketch = Sketch(edges, listed)
-    return replace(sketch, input=None if input is None else _json_vertex(input), notes=notes)
-
-
-def _is_networkx_adjacency(rows: Any, vertices: Sequence[Vertex]) -> TypeGuard[list[list[dict[str, Any]]]]:
-    if not (isinstance(rows, list) and len(rows) == len(vertices) and all(isinstance(row, list) for row in rows)):
-        return False
-    return any(rows) and all(isinstance(entry, dict) for row in rows for entry in row)
-
-
-def _flag(fields: Mapping[str, Any], key: str) -> bool:
-    if (value := fields.get(key, False)) not in (True, False):
-        raise InputError("invalid_graph", f"{key!r} must be true or false, not {value!r:.40}.")
-    return bool(value)
-
-
-def _json_vertex(value: Any) -> Vertex:
-    """A vertex. A list stands for a tuple, as networkx writes the vertices of a grid."""
-    return vertex_of(str(tuple(value)) if isinstance(value, list) else value)
-
-
-def _listed_vertex(value: Any) -> Vertex:
-    return _json_vertex(with_plain_keys(value).get("id", value) if isinstance(value, dict) else value)
-
-
-def _json_edge(value: Any, place: str) -> Edge:
-    with located(place):
-        if isinstance(value, dict):
-            fields = with_plain_keys(value, {"from": "source", "to": "target"})
-            require_unit_weight(fields.get("weight", 1))
-            value = [fields[end] for end in ("source", "target") if end in fields]
-        if not isinstance(value, list) or len(value) != 2:
+        if "edges" in fields or "edges" not in attributes:
             raise InputError(
-                "invalid_graph",
-                f"{value!r:.60} is not an edge. An edge is a pair of vertices, or a source and a target.",
+                "invalid_graph", 'A graph in JSON has "edges", like [[0, 1]], "adjacency" or "stabilizers".'
             )
-        return Edge(_json_vertex(value[0]), _json_vertex(value[1]), place)
+        return from_json(attributes | {key: fields[key] for key in fields.keys() & {"input"}})
+    nodes = [
+        with_plain_keys(x) if isinstance(x, Mapping) else x
+        for x in checked_list(fields.get("vertices", []), "The vertices")
+    ]
+    vertices = [node.get("id", node) if isinstance(node, Mapping) else node for node in nodes]
+    sketch = _sketch(fields, vertices, declared=vertices != nodes)
+    for vertex, node in zip(vertices, nodes, strict=True):
+        sketch.graph.add_nodes_from([(vertex_of(vertex), node if isinstance(node, Mapping) else {})])
+    sketch.graph.graph["input"] = fields.get("input", attributes.get("input"))
+    return replace(sketch, notes=notes)
 
 
-def require_listed(edges: Sequence[Edge], vertices: Sequence[Vertex]) -> None:
-    listed = set(vertices)
-    if len(listed) < len(vertices):
-        twice = Counter(vertices).most_common(1)[0][0]
-        raise InputError("invalid_graph", f"Two vertices are both named {twice}. Give each its own name.")
-    for edge in edges:
-        if missing := set(edge[:2]) - listed:
-            with located(edge.place):
-                raise InputError("invalid_graph", f"Vertex {missing.pop()} has an edge, but is not among the nodes.")
+def _attributes(given: Any) -> dict[str, Any]:
+    """A graph's attributes, which networkx writes as an object or as pairs."""
+    is_pairs = isinstance(given, list) and all(isinstance(pair, list) and len(pair) == 2 for pair in given)
+    pairs = {str(key): value for key, value in given} if is_pairs else given
+    return with_plain_keys(pairs, _ALIASES) if isinstance(pairs, Mapping) else {}
 
 
-def require_simple(edges: Sequence[Edge], *, directed: bool, multigraph: bool) -> None:
-    if directed:
-        require_both_directions(edges)
-    counts = Counter(edge[:2] if directed else frozenset(edge[:2]) for edge in edges)
-    if multigraph and (repeated := [ends for ends, times in counts.items() if times > 1]):
-        raise InputError(
-            "invalid_graph",
-            f"There are parallel edges between {' and '.join(sorted(map(str, repeated[0])))}. Two CZ gates cancel, "
-            "so keep one edge or none.",
-        )
+def _sketch(fields: Mapping[str, Any], vertices: list[Any], *, declared: bool) -> Sketch:
+    directed, multigraph = (str(fields.get(key)).lower() in ("true", "1") for key in ("directed", "multigraph"))
+    if isinstance(rows := fields.get("adjacency"), Mapping):
+        return from_neighbours([(f"vertex {key!s:.60}", key, others) for key, others in rows.items()], arcs=directed)
+    if "edges" in fields:
+        edges = [_edge(edge, f"edge {i}") for i, edge in enumerate(checked_list(fields["edges"], "The edges"), 1)]
+    else:
+        rows = [checked_list(row, "Each row") for row in checked_list(rows, "The adjacency")]
+        if vertices and len(vertices) != len(rows):
+            raise InputError("invalid_graph", f"{len(vertices)} vertices are listed for {len(rows)} rows.")
+        if not (declared and all(isinstance(other, Mapping) for row in rows for other in row)):
+            matrix = matrix_of(nested_rows(rows))._replace(header=tuple(map(str, vertices)) or None)
+            if matrix.entries.shape[1] != len(rows) or not isinstance(sketch := interpreted(matrix), Sketch):
+                raise InputError("invalid_graph", "An adjacency matrix is square.")
+            return sketch_of((Edge(a, b, place) for a, b, place in sketch.graph.edges(data="place")), sketch.graph)
+        both, directed = zip(vertices, rows, strict=True), True
+        edges = [Edge(vertex, other.get("id"), f"vertex {vertex}", other) for vertex, row in both for other in row]
+    if declared:
+        require_declared((end for edge in edges for end in edge[:2]), vertices)
+    return sketch_of(edges, directed=directed, is_list=not multigraph)
 
 
-def is_networkx(value: object) -> bool:
-    return all(hasattr(value, name) for name in ("nodes", "edges", "is_directed", "is_multigraph", "graph"))
-
-
-def from_networkx(graph: Any) -> Sketch:
-    """A networkx graph. Its attribute "input", if it has one, names the input."""
-    require_few_vertices(len(graph))
-    edges = []
-    for first, second, weight in graph.edges(data="weight", default=1):
-        edges.append(Edge(node_vertex(first), node_vertex(second)))
-        with located(f"edge {edges[-1].first}-{edges[-1].second}"):
-            require_unit_weight(weight)
-    vertices = [node_vertex(node) for node in graph.nodes]
-    require_listed(edges, vertices)
-    require_simple(edges, directed=graph.is_directed(), multigraph=graph.is_multigraph())
-    input = graph.graph.get("input")
-    return Sketch(edges, vertices, None if input is None else node_vertex(input))
-
-
-def node_vertex(node: Any) -> Vertex:
-    """The vertex for any hashable node, by the way it prints."""
-    return vertex_of(str(node))
+def _edge(value: Any, place: str) -> Edge:
+    if isinstance(value, Mapping) and {"source", "target"} <= (fields := with_plain_keys(value, _ALIASES)).keys():
+        return Edge(fields["source"], fields["target"], place, fields)
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        mend = "An edge is a pair of vertices, or a source and a target."
+        raise InputError("invalid_graph", f"{place}: {value!r:.60} is not an edge. {mend}")
+    return Edge(value[0], value[1], place)

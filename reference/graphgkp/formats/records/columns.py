@@ -4,7 +4,7 @@ The first record of each setting is read as any other is, which checks the setti
 is unusual or wrong sends the whole chunk the slow way, which names the row.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,13 +13,13 @@ import numpy as np
 from graphgkp.exact.branches.branch import Branch
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.fast import read_outcomes
-from graphgkp.formats.records.chunks import Chunk, numbers_of
 from graphgkp.formats.records.fields import usual_keys
-from graphgkp.formats.records.reading import SETTINGS, Entry, Reader, Setup
-from graphgkp.formats.tables import Row
+from graphgkp.formats.records.reading import SETTINGS, Entry, Reader, Setup, watch_units
+from graphgkp.formats.tables import Chunk, Row, numbers_of
 from graphgkp.formats.text.arrays import Array
+from graphgkp.formats.text.files import UNDECODED
 
-_ALIKE = (*SETTINGS, "version", "op", "incoming_frame", "readout_variance", "pair_0", "pair_1")
+_ALIKE = (*SETTINGS, "version", "op", "incoming_frame", "readout_variance")
 """The columns that are the same throughout a batch."""
 _RANGE = 1e11
 
@@ -63,7 +63,7 @@ def _gathered(columns: Mapping[str, Array], name: str) -> Array | None:
 def _groups(columns: Mapping[str, Array], count: int) -> list[Array]:
     """The indices of the rows with each setting, in the order of their first rows."""
     labels = np.zeros(count, dtype=np.int64)
-    for column in (columns[key] for key in _ALIKE if key in columns):
+    for column in (columns[key] for key in columns if key.rstrip("0123456789_") in _ALIKE):
         for entries in column.reshape(count, -1).T:
             if (entries != entries[0]).any():
                 own = np.unique(entries.astype(str) if entries.dtype == object else entries, return_inverse=True)[1]
@@ -136,35 +136,36 @@ def _ids(column: Array | None, first: int, count: int) -> Array:
         return np.arange(first, first + count)
     if column.ndim == 1 and column.dtype.kind == "i":
         return column.astype(np.int64)
-    if column.ndim > 1 or column.dtype.kind not in "UO":
+    if column.ndim > 1 or column.dtype.kind not in "UO" or not all(isinstance(x, str) for x in column):
         raise Unusual
-    names = np.char.strip(column.astype(str)) if column.dtype == object else column
-    if (names == "").any() or "\N{REPLACEMENT CHARACTER}" in "".join(names.tolist()):
+    names = np.array([name.strip() for name in column], dtype=object) if column.dtype == object else column
+    if (names == "").any() or UNDECODED in "".join(names.tolist()):
         raise Unusual
     return names
 
 
-def column_batches(reader: Reader, chunk: Chunk, first: int) -> tuple[Array, Iterator[Batch]]:
-    """The ids and the batches of a chunk whose first record has the number `first`. Either may raise `Unusual`."""
-    if chunk.columns is None or (row_at := chunk.row) is None:
+def column_batches(reader: Reader, chunk: Chunk, first: int) -> tuple[Array, list[Batch]]:
+    """The ids and the batches of a chunk whose first record has the number `first`. It may raise `Unusual`."""
+    if chunk.columns is None:
         raise Unusual
     columns = dict(zip(usual_keys(tuple(chunk.columns)), chunk.columns.values(), strict=True))
     named = {name: _gathered(columns, name) for name in ("residuals", "outcomes", "readings", "syndrome")}
     data = {name: array for name, array in named.items() if array is not None}
-    spelt_out = any(key.startswith(("incoming_frame_", "readout_variance_", "id_")) for key in columns)
-    if (
-        len(data) != 2
-        or "residuals" not in data
-        or spelt_out
-        or {"outcomes", "readings", "syndrome"} & set(chunk.shared)
-    ):
+    spelt_out = any(key.startswith(("incoming_frame_", "id_")) for key in columns)
+    if len(data) != 2 or "residuals" not in data or spelt_out or named.keys() & chunk.shared.keys():
         raise Unusual
+    texts = (x for key, x in columns.items() if key.startswith(("outcomes", "syndrome")) and x.dtype.kind in "UO")
+    signed = any(text.lstrip().startswith("+") for column in texts for text in set(column.flat))
     frames = _frame_letters(columns.get("incoming_frame"))
     groups = _groups({key: x for key, x in columns.items() if frames is None or key != "incoming_frame"}, chunk.count)
 
-    def batch(indices: Array) -> Batch:
-        entry = reader.entry(row_at(int(indices[0])), chunk.shared, first + int(indices[0]))
+    def batch_of(indices: Array) -> Batch:
+        entry = reader.entry(chunk.row(int(indices[0])), chunk.shared, first + int(indices[0]))
+        if signed and "outcome_form" not in entry.setup.units.stated:
+            raise Unusual
         own = data if len(groups) == 1 else {key: x[indices] for key, x in data.items()}
-        return _batch(entry, indices, own, None if frames is None else frames[indices])
+        batch = _batch(entry, indices, own, None if frames is None else frames[indices])
+        watch_units(entry.setup, batch.residuals, first)
+        return batch
 
-    return _ids(columns.get("id"), first, chunk.count), map(batch, groups)
+    return _ids(columns.get("id"), first, chunk.count), list(map(batch_of, groups))

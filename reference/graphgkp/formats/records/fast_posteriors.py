@@ -14,12 +14,14 @@ from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import is_small
 from graphgkp.exact.strategy import Status
 from graphgkp.fast import decode_records
-from graphgkp.formats import tables
-from graphgkp.formats.records.chunks import Chunk, array_chunks
 from graphgkp.formats.records.columns import Batch, Unusual, column_batches
+from graphgkp.formats.records.noise import NOISE_KEYS, noise_key
 from graphgkp.formats.records.posteriors import Result, result_of
 from graphgkp.formats.records.reading import SHARED_RANKS, Entry, Overrides, Reader
-from graphgkp.formats.text.arrays import Array
+from graphgkp.formats.tables.chunks import array_chunks, row_count
+from graphgkp.formats.tables.rows import Chunk
+from graphgkp.formats.text import file_limits
+from graphgkp.formats.text.arrays import Array, plain_array
 from graphgkp.formats.text.files import located
 from graphgkp.formats.text.keys import with_plain_keys
 
@@ -78,18 +80,23 @@ class DecodedChunk:
             found.update(zip(part.batch.indices.tolist(), part.results(ids), strict=True))
         return [found[index] for index in range(len(ids))]
 
-    def arrays(self) -> dict[str, Array]:
-        each = [part.arrays() for part in self.parts]
-        require_alike(each)
-        order = np.argsort(np.concatenate([part.batch.indices for part in self.parts]), kind="stable")
-        ids = np.array(self.ids.tolist()) if self.ids.dtype == object else self.ids
-        ids = ids.astype(str) if ids.dtype == object else ids
-        return {"id": ids} | {name: np.concatenate([own[name] for own in each])[order] for name in each[0]}
 
-
-def require_alike(arrays: Iterable[Iterable[str]]) -> None:
-    if len({tuple(names) for names in arrays}) > 1:
-        raise InputError("wrong_shape", "Some records have an outcome and some a frame, so they fit no one array.")
+def as_arrays(chunks: Iterable[DecodedChunk]) -> Iterator[tuple[DecodedChunk, dict[str, Array]]]:
+    """Each chunk with its arrays, once they are seen to fit those before."""
+    names, count, longest = set[tuple[str, ...]](), 0, 0
+    for chunk in chunks:
+        each, ids = [part.arrays() for part in chunk.parts], chunk.ids
+        names.update(map(tuple, each))
+        if len(names) > 1:
+            raise InputError("wrong_shape", "Some records have an outcome and some a frame, so they fit no one array.")
+        count, longest = count + len(ids), max(longest, 0 if ids.dtype.kind == "i" else max(map(len, map(str, ids))))
+        if longest > file_limits.NAME_CHARACTERS and 4 * longest * count > file_limits.ID_ARRAY_BYTES:
+            cause = f"An id has {longest:,} characters, and an array would pad all {count:,} ids to that length."
+            raise InputError("too_large", f"{cause} Shorten it, or write .csv or .jsonl.")
+        ids = np.array(ids.tolist()) if ids.dtype == object else ids
+        order = np.argsort(np.concatenate([part.batch.indices for part in chunk.parts]), kind="stable")
+        arrays = {name: np.concatenate([own[name] for own in each])[order] for name in each[0]}
+        yield chunk, {"id": ids.astype(str) if ids.dtype == object else ids} | arrays
 
 
 def _row_batches(entries: Sequence[Entry]) -> Iterator[Batch]:
@@ -139,20 +146,17 @@ def decode_chunks(chunks: Iterable[Chunk], reader: Reader) -> Iterator[DecodedCh
     for chunk in chunks:
         reader.note(chunk.notes)
         try:
-            ids, lazily = column_batches(reader, chunk, first)
-            for batch in (batches := list(lazily)):
-                reader.watch(batch.setup, batch.residuals)
+            ids, batches = column_batches(reader, chunk, first)
         except (Unusual, InputError):
             entries = [reader.entry(row, chunk.shared, number) for number, row in enumerate(chunk.rows(), first)]
             ids, batches = np.array([entry.id for entry in entries], dtype=object), list(_row_batches(entries))
         first += len(ids)
-        if batches:
-            yield DecodedChunk(ids, list(map(_decode, batches)), chunk.done)
+        yield DecodedChunk(ids, list(map(_decode, batches)), chunk.done)
     reader.finish()
 
 
 def _is_by_record(key: str, value: Any) -> bool:
-    once = key in ("graph", "lattice", "loss", "sigma", "noise", "thresholds")
+    once = key in ("graph", "lattice", "thresholds") or (noise_key(key) in NOISE_KEYS and key != "covariance")
     return not once and not isinstance(value, Mapping) and np.ndim(value) not in (0, SHARED_RANKS.get(key))
 
 
@@ -160,8 +164,8 @@ def decode_arrays(**fields: Any) -> dict[str, Array]:
     """Decode records in float64. The keys are those of a file of records, and the result's those of an `.npz` output.
 
     Arrays have records first. The graph, the lattice, the noise and any single value hold for every record. `graph` may
-    also be a code or what `load_graph` returns, and `noise` a `Noise`. What the command would say of the records, such
-    as that they look physical, is a warning.
+    also be a code or what `load_graph` returns, and `noise` a `Noise`. A key that is not used gives a
+    warning.
 
     >>> lab = {"units": "physical", "hbar": 1, "outcome_form": "eigenvalues", "sigma": 0.15, "loss": 0.2}
     >>> residuals = [[[0.85, -0.61], [0.77, 0.12]]]
@@ -174,22 +178,32 @@ def decode_arrays(**fields: Any) -> dict[str, Array]:
         columns |= {key: x.astype(float) for key, x in columns.items() if x.dtype == object and key != "id"}
     except (ValueError, TypeError):
         raise InputError("wrong_shape", "Each array must be rectangular, and hold numbers or text.") from None
-    for key in (key for key, column in columns.items() if column.dtype.kind not in "biufUO"):
-        mend = "Give real numbers or text, and q and p along a last axis."
-        raise InputError("wrong_shape", f"The array {key!r:.60} holds {columns[key].dtype} values. {mend}")
-    shared = {key: x.tolist() if hasattr(x, "tolist") else x for key, x in given.items() if key not in columns}
-    count, taken = tables.row_count({key: len(column) for key, column in columns.items()}), [0]
-    if not count:
+    columns |= {key: plain_array(column) for key, column in columns.items() if column.dtype != object}
+    shared = {key: _plain_value(value) for key, value in given.items() if key not in columns}
+    if not (count := row_count(columns)):
         raise InputError("missing_field", "There are no records. Give residuals, as [records, blocks, 2].")
 
-    def take(rows: int) -> dict[str, Array]:
-        taken[0] += rows
-        return {key: column[taken[0] - rows : taken[0]] for key, column in columns.items()}
+    def take(start: int, rows: int) -> dict[str, Array]:
+        return {key: column[start : start + rows] for key, column in columns.items()}
 
     chunks = array_chunks(take, count, sum(column[:1].nbytes for column in columns.values()), shared)
-    each = [chunk.arrays() for chunk in decode_chunks(chunks, reader)]
-    require_alike(each)
+    try:
+        each = [arrays for _, arrays in as_arrays(decode_chunks(chunks, reader))]
+    except InputError as error:
+        raise InputError(error.code, _as_keywords(error.message)) from None
     for note in reader.notes:
-        as_keywords = re.sub(r"--units (\w+)", r'units="\1"', note).replace(" --hbar ", ", hbar=")
-        warnings.warn(f"{as_keywords.removeprefix('warning: ')}.", stacklevel=2)
+        warnings.warn(f"{note}.", stacklevel=2)
     return {name: np.concatenate([own[name] for own in each]) for name in each[0]}
+
+
+def _plain_value(value: Any) -> Any:
+    is_numpy = isinstance(value, np.ndarray | np.generic) and value.dtype != object
+    return (
+        plain_array(np.asarray(value)).tolist() if is_numpy else value.tolist() if hasattr(value, "tolist") else value
+    )
+
+
+def _as_keywords(message: str) -> str:
+    """A message that names options, for a caller who has keywords."""
+    chosen = re.sub(r"--(units|outcome_form) (\w+)", r'\1="\2"', message.replace("--outcomes", "--outcome_form"))
+    return chosen.replace(" --hbar ", ", hbar=").replace("--", "")

@@ -14,8 +14,9 @@ from graphgkp.exact.decoding.readout import Readout
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.numbers.scalars import Number, exact
 from graphgkp.exact.strategy import Task
+from graphgkp.formats.records.noise import noise_key
 from graphgkp.formats.records.units import Units
-from graphgkp.formats.tables import Row, require_consecutive
+from graphgkp.formats.tables.rows import Row, require_consecutive
 from graphgkp.formats.text.cells import require_decoded
 from graphgkp.formats.text.numbers import DECIMAL, parse_real
 from graphgkp.formats.values import checked_list
@@ -31,7 +32,7 @@ _TRUTH = {"false": 0, "true": 1}
 
 @lru_cache(maxsize=256)
 def usual_keys(keys: tuple[str, ...]) -> tuple[str, ...]:
-    """The keys with outcome3 as outcomes_3, and with q1 or x1, p1, ... as residuals_0, residuals_1, ..."""
+    """The keys with outcome3 as outcomes_3, q1 or x1 as residuals_0_0, p1 as residuals_0_1, and eta2 as eta_2."""
     quadratures = {key: (int(match[2]), match[1] == "p") for key in keys if (match := _QUADRATURE.fullmatch(key))}
     if any(key.lstrip("residual_")[0] == "q" for key in quadratures) or not any(
         is_p for _, is_p in quadratures.values()
@@ -43,12 +44,16 @@ def usual_keys(keys: tuple[str, ...]) -> tuple[str, ...]:
         require_consecutive(found, "qp"[is_p])
         if found != modes:
             raise InputError("wrong_shape", "Each column like q1 needs its partner, like p1.")
-    renamed = tuple(
-        f"residuals_{2 * (quadratures[key][0] - modes[0]) + quadratures[key][1]}"
-        if key in quadratures
-        else (f"{_PLURAL[match[1]]}_{key[match.end() :]}".rstrip("_") if (match := _SINGULAR.match(key)) else key)
-        for key in keys
-    )
+
+    def usual(key: str) -> str:
+        if key in quadratures:
+            mode, is_p = quadratures[key]
+            return f"residuals_{mode - modes[0]}_{is_p:d}"
+        if match := _SINGULAR.match(key):
+            return f"{_PLURAL[match[1]]}_{key[match.end() :]}".rstrip("_")
+        return "lattice" if key == "lattice_name" else noise_key(key)
+
+    renamed = tuple(map(usual, keys))
     if len(set(renamed)) < len(keys):
         twice = next(key for key in renamed if renamed.count(key) > 1)
         raise InputError("invalid_record", f"{twice!r:.60} is given twice, under two names. Keep one.")
@@ -64,9 +69,11 @@ def word_text(value: Any) -> Any:
     return "".join(require_decoded(value).split()).upper().replace("_", "I") if isinstance(value, str) else value
 
 
-def read_record(row: Row, shared: Mapping[str, Any], branch: Branch, noisy: NoisyBlocks, units: Units) -> Record:
+def read_record(
+    row: Row, shared: Mapping[str, Any], branch: Branch, noisy: NoisyBlocks, units: Units, order: str | None
+) -> Record:
     """The record of a row. Its numbers stay floats or decimal texts, which either engine reads."""
-    found = {key: value for key in DATA_KEYS if _holds_data(value := row.get(key, shared.get(key)))}
+    found = {key: value for key in DATA_KEYS if holds_data(value := row.get(key, shared.get(key)))}
     if "residuals" not in found:
         raise InputError("missing_field", 'The residuals are missing. Give "residuals", or the columns q1, p1, q2, ...')
     if branch.word is None and found.keys() & {"outcomes", "readings"}:
@@ -74,6 +81,8 @@ def read_record(row: Row, shared: Mapping[str, Any], branch: Branch, noisy: Nois
             raise InputError("invalid_record", 'The memory task reads a "syndrome", not single-block outcomes.')
         raise InputError("missing_field", 'Outcomes need their measurement word. Add the field "word", or give --word.')
     readout = None
+    if "readout_variance" in found and "readings" not in found and parse_real(found["readout_variance"]) != 0:
+        raise InputError("invalid_record", '"readout_variance" belongs to "readings". Give those, or leave it out.')
     if "readings" in found:
         if "readout_variance" not in found:
             raise InputError("missing_field", 'Readings need "readout_variance", the detector\'s variance.')
@@ -90,23 +99,23 @@ def read_record(row: Row, shared: Mapping[str, Any], branch: Branch, noisy: Nois
             needed = "syndrome" if branch.word is None else "outcomes"
             raise InputError("missing_field", f'The record lacks "{needed}".')
         found["syndrome" if branch.word is None else "outcomes"] = blank
-    residuals = _residuals(found["residuals"], [block.size for block in noisy.blocks])
+    residuals = _residuals(found["residuals"], [block.size for block in noisy.blocks], order)
     if units.hbar is not None:
         residuals = [own and [exact(x) / units.length for x in own] for own in residuals]
-    syndrome = _bits(found["syndrome"], "The syndrome") if "syndrome" in found else None
+    syndrome = _bits(found["syndrome"], "The syndrome", units) if "syndrome" in found else None
+    if syndrome and units.eigenvalues:
+        syndrome = [_eigenvalue_bit(value, "A check's value") for value in syndrome]
     return Record(
         residuals=residuals,
         outcomes=_outcomes(found["outcomes"], branch, units) if "outcomes" in found else None,
         readout=readout,
-        syndrome=syndrome and [_eigenvalue_bit(x, "A check's value") for x in syndrome]
-        if units.eigenvalues
-        else syndrome,
+        syndrome=syndrome,
         incoming_frame=word_text(found.get("incoming_frame")),
     )
 
 
-def _holds_data(value: Any) -> bool:
-    return not (all(map(is_absent, value)) if isinstance(value, list) else is_absent(value))
+def holds_data(value: Any) -> bool:
+    return any(map(holds_data, value)) if isinstance(value, list) else not is_absent(value)
 
 
 def _number(value: Any) -> Number:
@@ -115,9 +124,16 @@ def _number(value: Any) -> Number:
     return value if plain and 1e-100 < abs(float(value)) < 1e100 else parse_real(value)
 
 
-def _residuals(value: Any, sizes: Sequence[int]) -> list[list[Number] | None]:
+def _residuals(value: Any, sizes: Sequence[int], order: str | None) -> list[list[Number] | None]:
+    """From a list for each block, a pair for each mode, or one flat list."""
     given = checked_list(value.split() if isinstance(value, str) else value, "The residuals")
-    if not any(isinstance(entry, list) for entry in given):
+    is_flat = not any(isinstance(entry, list) for entry in given)
+    if is_flat and order == "qqpp" and sum(sizes) > 2:
+        doubt = "With --order qqpp a flat list of residuals may run q1, q2, ... or q1, p1, ..."
+        raise InputError("invalid_record", f"{doubt} Give one list for each block, or name the columns q1, p1, ...")
+    if len(given) != len(sizes) and all(isinstance(entry, list) and len(entry) == 2 for entry in given):
+        given, is_flat = [quadrature for mode in given for quadrature in mode], True
+    if is_flat:
         if len(given) != sum(sizes):
             raise InputError(
                 "wrong_shape", f"There are {len(given)} residual entries, but {len(sizes)} blocks have {sum(sizes)}."
@@ -129,7 +145,7 @@ def _residuals(value: Any, sizes: Sequence[int]) -> list[list[Number] | None]:
 
 
 def _residual(value: Any, size: int, block: int) -> list[Number] | None:
-    if not _holds_data(value):
+    if not holds_data(value):
         return None
     if not isinstance(value, list) or len(value) != size or None in value:
         raise InputError("wrong_shape", f"The residual of block {block} needs {size} numbers, but is {value!r:.80}.")
@@ -139,13 +155,17 @@ def _residual(value: Any, size: int, block: int) -> list[Number] | None:
         raise InputError(error.code, f"The residual of block {block}: {error.message}") from None
 
 
-def _bits(value: Any, what: str) -> list[Any]:
+def _bits(value: Any, what: str, units: Units) -> list[Any]:
     """Bits from a list, or from a text like "-0110". What is no bit is kept, for the decoder to name."""
     if isinstance(value, str):
         value = (
             re.split(r"\s*[,;]\s*|\s+", value.strip()) if re.search(r"[,;\s]", value.strip()) else list(value.strip())
         )
-    return [_bit(str(x).replace("\N{MINUS SIGN}", "-")) for x in checked_list(value, what)]
+    texts = [str(x).replace("\N{MINUS SIGN}", "-") for x in checked_list(value, what)]
+    if "outcome_form" not in units.stated and any(text.lstrip().startswith("+1") for text in texts):
+        mend = "Give --outcomes eigenvalues, or --outcomes bits."
+        raise InputError("missing_field", f"+1 may be an eigenvalue, which is the bit 0, or the bit 1. {mend}")
+    return list(map(_bit, texts))
 
 
 @lru_cache(maxsize=64)
@@ -165,7 +185,7 @@ def _eigenvalue_bit(value: Any, what: str) -> int:
 
 def _outcomes(value: Any, branch: Branch, units: Units) -> list[Any]:
     """The bits. A block that the word leaves unmeasured may also have -1 among bits, and 0 among eigenvalues."""
-    bits = _bits(value, "The outcomes")
+    bits = _bits(value, "The outcomes", units)
     if units.eigenvalues:
         return [
             None

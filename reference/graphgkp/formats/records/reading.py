@@ -3,68 +3,52 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from graphgkp.errors import InputError
+from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.branch import Branch, Characters, branch_of_pair, complete_branch, require_branch
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode, graph_code
 from graphgkp.exact.codes.graph import RootedGraph
 from graphgkp.exact.decoding.decoder import Record, record_characters, record_evidence
-from graphgkp.exact.noise.channel import Noise, NoisyBlocks, noisy_blocks
+from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.strategy import Rejected, Rule, Task, Thresholds
-from graphgkp.formats.defaults import DEFAULT_SIGMA
 from graphgkp.formats.graphs import LoadedGraph, load_graph
-from graphgkp.formats.records.fields import DATA_KEYS, is_absent, read_record, usual_keys, word_text
-from graphgkp.formats.records.units import UNIT_KEYS, CellWatch, Units
-from graphgkp.formats.settings import read_blocks, read_channel
+from graphgkp.formats.records.fields import DATA_KEYS, holds_data, read_record, usual_keys, word_text
+from graphgkp.formats.records.noise import (
+    NOISE_KEYS,
+    OPTIONS_OF,
+    channel_of,
+    gives_all_noise,
+    quantity_of,
+    require_no_noise,
+)
+from graphgkp.formats.records.units import UNIT_KEYS, Units, require_in_cell
+from graphgkp.formats.settings import read_blocks
 from graphgkp.formats.tables import Row, read_table
-from graphgkp.formats.text.files import Source, located
+from graphgkp.formats.text import file_limits
+from graphgkp.formats.text.cells import require_decoded
+from graphgkp.formats.text.files import Source, located, source_name
 from graphgkp.formats.text.keys import require_version, unused_keys, with_plain_keys
 from graphgkp.formats.text.numbers import parse_real
-from graphgkp.formats.values import (
-    NOISE_TERMS,
-    blocks_from_json,
-    channel_from_json,
-    checked_list,
-    checked_object,
-    covariance_from_json,
-    graph_from_json,
-)
+from graphgkp.formats.values import NOISE_TERMS, blocks_from_json, checked_list, checked_object, graph_from_json
 
 RECORDS_VERSION = 1
 SHARED_RANKS = {"covariance": 2, "pair": 1}
 """The arrays that hold for every record, by their number of axes."""
 
-_MOST_NOTES, _MOST_SETUPS, _WATCHED_ROWS = 50, 4096, 2000
+_MOST_NOTES, _MOST_SETUPS, _WATCHED_ROWS = 50, 4096, 20_000
 
 _CHOICES = ("task", "word", "pair", "rule", "rejected", "gamma_local", "gamma_frame", *UNIT_KEYS)
-_DEFAULTED = {
-    "sigma",
-    "loss",
-    "lattice",
-    "task",
-    "rule",
-    "rejected",
-    "gamma_local",
-    "gamma_frame",
-    "units",
-    "outcome_form",
-}
-_NOISE = ("covariance", "noise", "sigma", "loss")
-SETTINGS = ("graph", "lattice", "thresholds", *_NOISE, *_CHOICES)
-_LABELS = ("id", "op", "version", "format", "expected", "comment", "stage", "origin", "flags")
-_FLATTENED = re.compile(r"input_|graph_(?:edges|input)|lattice_(?!name)|noise_|thresholds_")
-_WHOLE_NOISE = ("covariance", "sigma", "squeezing_db", "loss", "loss_db")
+_DEFAULTED = {"sigma", "loss", "lattice", *_CHOICES} - {"word", "pair", "hbar"}
+SETTINGS = ("graph", "lattice", "thresholds", *NOISE_KEYS, *_CHOICES)
+_KNOWN = (*DATA_KEYS, *SETTINGS, "id", "op", "version", "format", "expected", "comment", "stage", "origin", "flags")
+_FLATTENED = re.compile(r"input_|graph_(?:edges|input)|lattice_|noise_(?:sigma|loss)|thresholds_")
 _ONLY_SERVED = ("checks", "sector_priors")
-_OPTIONS_OF = {
-    "sigma": ("sigma", "squeezing_db"),
-    "loss": ("loss", "loss_db"),
-    **{name: (name,) for name in ("amplification", *NOISE_TERMS)},
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,12 +100,12 @@ class RecordFile:
 
 def load_records(source: Source, overrides: Overrides | None = None) -> RecordFile:
     """The records of a JSON, JSON lines, CSV or `.npz` file. A record has the fields of the `decode` op."""
-    table, reader = read_table(source, shared_ranks=SHARED_RANKS, finite=False), Reader(overrides or Overrides())
+    name, table, reader = source_name(source), read_table(source, SHARED_RANKS), Reader(overrides or Overrides())
     reader.note(table.notes)
-    with located(table.name):
+    with located(name):
         entries = tuple(reader.entry(row, table.shared, number) for number, row in enumerate(table.rows, 1))
         reader.finish()
-    return RecordFile(table.name, entries, reader.notes_on(table.name))
+    return RecordFile(name, entries, reader.notes_on(name))
 
 
 def _plain(value: Any) -> Any:
@@ -134,7 +118,6 @@ class Reader:
 
     overrides: Overrides
     notes: dict[str, None] = field(default_factory=dict)
-    _watch: CellWatch = field(default_factory=CellWatch)
     _shared: tuple[Mapping[str, Any], dict[str, Any]] | None = None
     """What the file gives for all its rows, as it is given and under the usual names."""
     _checked_keys: set[tuple[str, ...]] = field(default_factory=set)
@@ -151,34 +134,32 @@ class Reader:
     def notes_on(self, name: str) -> tuple[str, ...]:
         return tuple(f"{name}: {note}." for note in self.notes)
 
-    def watch(self, setup: Setup, residuals: Any) -> None:
-        if not setup.units.stated and self._watch.wants_more:
-            self._watch.see(setup.noisy.blocks, np.asarray(residuals))
-
     def unwrapped(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The fields under their usual names, also those of a request or vector that holds them under "input"."""
-        fields = dict(given)
-        if isinstance(fields.get("input"), dict):
-            fields = {key: fields[key] for key in ("id", "op") if key in fields} | with_plain_keys(fields["input"])
+        fields = _of_request(given) if isinstance(given.get("input"), dict) else given
         if _plain(fields.get("op") or "decode") not in ("decode", "decide"):
             raise InputError(
                 "invalid_record", f"The op is {fields['op']!r:.60}, not decode. Send it to graphgkp serve."
             )
         keys = usual_keys(tuple(fields))
+        fields = dict(zip(keys, fields.values(), strict=True))
         if keys not in self._checked_keys:
-            stems = dict.fromkeys(re.sub(r"(?:_[0-9]+)+$", "", key) for key in keys)
-            if flattened := next(filter(_FLATTENED.match, stems), None):
-                raise InputError(
-                    "unknown_field",
-                    f"{flattened!r:.60} spells out part of an object, which cannot be used here. "
-                    "Decode the JSON form of this file, or give the setting as an option.",
-                )
-            for key in stems.keys() & {*_ONLY_SERVED, *NOISE_TERMS, "amplification", "order", "input"}:
+            self._check_keys({re.sub(r"(?:_[0-9]+)+$", "", key): value for key, value in fields.items()})
+            self._checked_keys.add(keys)
+        return fields
+
+    def _check_keys(self, fields: Mapping[str, Any]) -> None:
+        """An unknown field may label a row. One that may change the result is refused."""
+        for key in (unknown := [key for key in fields if key not in _KNOWN]):
+            if _FLATTENED.match(key):
+                mend = "Decode the JSON form of this file, or give the setting as an option."
+                raise InputError("unknown_field", f"{key!r:.60} spells out part of an object. {mend}")
+            if key in (*_ONLY_SERVED, *NOISE_TERMS, "amplification", "order", "input"):
                 mend = "Send the record to graphgkp serve" if key in _ONLY_SERVED else "Give it as an option"
                 raise InputError("unknown_field", f"The field {key!r} cannot be used here. {mend}.")
-            self.notes |= dict.fromkeys(unused_keys(stems, (*DATA_KEYS, *SETTINGS, *_LABELS)))
-            self._checked_keys.add(keys)
-        return dict(zip(keys, fields.values(), strict=True))
+            require_no_noise(key, fields[key], self.overrides.noise)
+        easily_misspelt = [key for key in _KNOWN if key not in NOISE_KEYS or not gives_all_noise(self.overrides.noise)]
+        self.note(unused_keys(unknown, [key for key in easily_misspelt if key != "eta"]))
 
     def entry(self, row: Row, shared: Mapping[str, Any], number: int) -> Entry:
         if self._shared is None or self._shared[0] is not shared:
@@ -187,38 +168,35 @@ class Reader:
             self._shared = shared, self.unwrapped(shared)
         with located(row.place):
             entry = self._entry(Row(row.place, self.unwrapped(row.fields)), self._shared[1], number)
-        if number <= _WATCHED_ROWS:
-            self.watch(entry.setup, [entry.float_residuals])
+            watch_units(entry.setup, [entry.float_residuals], number)
         return entry
 
     def _entry(self, row: Row, shared: Mapping[str, Any], number: int) -> Entry:
         if row.get("version") is not None:
             require_version(row.get("version"), RECORDS_VERSION, "The record")
-        settings = {key: own[key] for own in (shared, row.fields) for key in SETTINGS if not is_absent(own.get(key))}
-        self._filled.update(settings)
-        otherwise = ("sigma", "loss") if settings.keys() & {"covariance", "noise"} else ()
-        for key in (row.fields.keys() & _DEFAULTED).difference(settings, otherwise):
+        settings = {key: own.get(key) for own in (Row("", shared), row) for key in SETTINGS if holds_data(own.get(key))}
+        self._filled.update(given := set(map(quantity_of, settings)))
+        otherwise = ("sigma", "loss") if given & {"covariance", "noise"} else ()
+        for key in _defaulted(tuple(row.fields)).difference(given, otherwise):
             self._blank.setdefault(key, row.place)
         if (key := repr(settings)) not in self._setups:
             if len(self._setups) >= _MOST_SETUPS:
                 self._setups, self._noise = {}, {}
             self._setups[key] = self._setup(settings)
         setup = self._setups[key]
-        record = read_record(row, shared, setup.branch, setup.noisy, setup.units)
+        record = read_record(row, shared, setup.branch, setup.noisy, setup.units, self.overrides.noise.get("order"))
         if None in record.residuals:
             record_evidence(setup.branch, setup.noisy, record, setup.thresholds, setup.rejected)
         name = row.get("id", number)
-        label = name if type(name) is int else str(name)
-        if "\N{REPLACEMENT CHARACTER}" in str(label):
-            raise InputError("invalid_file", f"The id {label!r:.60} is not UTF-8. Save the file as UTF-8.")
+        label = name if type(name) is int else require_decoded(str(name))
+        require_at_most("The length of the id", len(str(label)), file_limits.ID_CHARACTERS)
         return Entry(row.place, label, setup, record, record_characters(setup.branch, record))
 
     def finish(self) -> None:
         """Call it after the last row. A blank among filled cells is a missing value, and no wish for the default."""
-        self.notes |= dict.fromkeys(self._watch.warnings())
         for key, place in self._blank.items():
             typed = {*self.overrides.choices, *self.overrides.noise}
-            if key in self._filled and typed.isdisjoint(_OPTIONS_OF.get(key, [key])):
+            if key in self._filled and typed.isdisjoint(OPTIONS_OF.get(key, [key])):
                 with located(place):
                     raise InputError("missing_field", f"The {key} is blank here, but given elsewhere. Fill it in.")
 
@@ -235,7 +213,7 @@ class Reader:
         if self.overrides.choices.get("units") == "displacement" and "hbar" not in self.overrides.choices:
             chosen.pop("hbar", None)
         code, units = self._code(own), Units.of(chosen)
-        if (key := repr([code.blocks, units.hbar, *map(own.get, ("lattice", *_NOISE))])) not in self._noise:
+        if (key := repr([code.blocks, units.hbar, *map(own.get, ("lattice", *NOISE_KEYS))])) not in self._noise:
             self._noise[key] = self._noisy(own, code.blocks, units)
         return Setup(
             _branch(code, chosen),
@@ -267,45 +245,32 @@ class Reader:
             blocks = read_blocks(typed["lattice"], [count], order=typed.get("order"))
         else:
             blocks = blocks_from_json(_plain(own.get("lattice", "square")), count)
-        physical = {key: own[key] for key in ("sigma", "loss") if key in own}
-        if ("covariance" in own) + ("noise" in own) + bool(physical) > 1:
-            raise InputError(
-                "invalid_value", 'Give the noise in one way: "covariance", "noise", or "sigma" and "loss".'
-            )
-        options = [name for name in typed if name not in ("lattice", "order")]
-        if not options and not own.keys() & set(_NOISE):
-            raise InputError(
-                "missing_field", 'No noise is given. Add the field "covariance", or give --sigma and --loss.'
-            )
-        if options and "covariance" in own and typed.keys().isdisjoint(_WHOLE_NOISE):
-            raise InputError(
-                "invalid_value",
-                f"The record's covariance is all of its noise, so --{options[0]} cannot add to it. Replace it with "
-                "--covariance, or with --sigma and the other terms.",
-            )
-        if "covariance" in typed or (options and "covariance" in own):
-            for key in _NOISE:
-                self._replacing(own, key, f"--{options[0].replace('_', '-')}")
-            own, physical = {}, {}
-        if "covariance" in own:
-            return noisy_blocks(blocks, units.variance(covariance_from_json(own["covariance"])), count)
-        if (
-            "noise" not in own
-            and not typed.keys() & {"covariance", "sigma", "squeezing_db"}
-            and "sigma" not in physical
-        ):
-            self.notes[f"no sigma or covariance is given, so sigma is {DEFAULT_SIGMA}"] = None
-            physical["sigma"] = DEFAULT_SIGMA
-        asked = read_channel(typed, [count])
-        if "covariance" in typed:
-            return units.channel(asked).on(blocks, count)
-        terms = own.get("noise", physical)
-        given = with_plain_keys(terms) if isinstance(terms, dict) else terms
-        channel = given if isinstance(given, Noise) else channel_from_json(given)
-        names = [name for name, flags in _OPTIONS_OF.items() if typed.keys() & flags]
-        for name in names:
-            self._replacing(terms, name, f"--{name}")
-        return units.channel(replace(channel, **{name: getattr(asked, name) for name in names})).on(blocks, count)
+        for key in own.keys() & set(NOISE_KEYS):
+            setting = OPTIONS_OF.get(quantity_of(key), ("sigma", "squeezing_db", "loss", "loss_db"))
+            for option in typed.keys() & {"covariance", *setting}:
+                self._replacing(own, key, f"--{option.replace('_', '-')}")
+        return channel_of(own, typed, count, units).on(blocks, count)
+
+
+def _of_request(request: Mapping[str, Any]) -> dict[str, Any]:
+    """A request keeps the meaning that the protocol gives it: displacement coordinates, and sigma 0 unless stated."""
+    own = with_plain_keys(request["input"])
+    fields = {key: value for key, value in request.items() if key != "input"} | own
+    if isinstance(fields.get("noise"), dict) and fields["noise"].keys() <= {"loss", "amplification", *NOISE_TERMS}:
+        fields["noise"] = {"sigma": 0} | fields["noise"]
+    return {"units": "displacement"} | fields
+
+
+@lru_cache(maxsize=256)
+def _defaulted(keys: tuple[str, ...]) -> set[str]:
+    """The settings that have a default, among those that these keys set."""
+    return {quantity_of(key.rstrip("0123456789_")) for key in keys} & _DEFAULTED
+
+
+def watch_units(setup: Setup, residuals: Any, first: int) -> None:
+    """Look at the residuals of a file's first records, from the number `first` on, if no units are stated."""
+    if "units" not in setup.units.stated and first <= _WATCHED_ROWS:
+        require_in_cell(setup.noisy.blocks, np.asarray(residuals)[: _WATCHED_ROWS + 1 - first])
 
 
 def _branch(code: StabilizerCode, chosen: Mapping[str, Any]) -> Branch:

@@ -22,10 +22,8 @@ from graphgkp.formats.values import NOISE_TERMS
 
 UNIT_KEYS = ("units", "hbar", "outcome_form")
 
-_USUAL_HBARS = (0.5, 1, 2)
-_SAMPLE = 20_000
-_MANY, _NEARLY_ALL = 0.1, 0.99
-_MARGIN = 1.001
+_MARGIN = 1.02
+"""A residual on the edge of the cell may have been rounded."""
 _LARGEST_BLOCK = 6
 
 
@@ -40,24 +38,25 @@ class Units:
     hbar: Real | None = None
     """None for displacement coordinates."""
     eigenvalues: bool = False
-    stated: bool = False
-    """Whether the user said which units they are."""
+    stated: frozenset[str] = frozenset()
+    """Those of the `UNIT_KEYS` that the user gave."""
 
     @classmethod
     def of(cls, settings: Mapping[str, Any]) -> Self:
         eigenvalues = _one_of(settings, "outcome_form", "bits", "eigenvalues") == "eigenvalues"
+        stated = frozenset(settings.keys() & UNIT_KEYS)
         if _one_of(settings, "units", "displacement", "physical") == "displacement":
             if "hbar" in settings:
                 raise InputError(
                     "invalid_value", "hbar belongs to physical units. Add --units physical, or leave it out."
                 )
-            return cls(None, eigenvalues, "units" in settings)
+            return cls(None, eigenvalues, stated)
         if "hbar" not in settings:
             mend = "Give --hbar: the vacuum's variance is hbar / 2, and libraries use 0.5, 1 or 2"
             raise InputError("missing_field", f"Physical units need hbar. {mend}.")
         if not (hbar := parse_real(settings["hbar"])) > 0:
             raise InputError("invalid_value", f"hbar must be positive, not {settings['hbar']!s:.60}.")
-        return cls(hbar, eigenvalues, True)
+        return cls(hbar, eigenvalues, stated)
 
     @property
     def length(self) -> Real:
@@ -90,32 +89,16 @@ def _cell(block: Block) -> tuple[Array, Array]:
     return np.vstack([sides, -sides]), 2 * near / (near**2).sum(axis=1, keepdims=True)
 
 
-class CellWatch:
-    """Looks at the first residuals of a file that states no units, for a sign that they are physical."""
-
-    def __init__(self) -> None:
-        self._reaches: list[float] = []
-
-    @property
-    def wants_more(self) -> bool:
-        return len(self._reaches) < _SAMPLE
-
-    def see(self, blocks: Sequence[Block], residuals: Array) -> None:
-        """`residuals` is [records, quadratures], with NaN where one was not kept."""
-        for block, stop in zip(blocks, accumulate(block.size for block in blocks), strict=True):
-            if block.size <= _LARGEST_BLOCK:
-                own = residuals[: _SAMPLE // len(blocks) + 1, stop - block.size : stop]
-                reaches = np.minimum(*((own @ faces.T).max(axis=1) for faces in _cell(block)))
-                self._reaches += reaches[np.isfinite(reaches)].tolist()
-
-    def warnings(self) -> list[str]:
-        reaches = np.array(self._reaches or [0])
-        outside = float(np.mean(reaches > _MARGIN))
-        fitting = [x for x in _USUAL_HBARS if np.mean(reaches <= _MARGIN * np.sqrt(2 * np.pi * x)) >= _NEARLY_ALL]
-        if outside < _MANY or not fitting:
-            return []
-        return [
-            f"warning: {outside:.0%} of the residuals lie outside the cell, but would fit it as physical values at "
-            f"hbar = {' or '.join(map(str, fitting))}. If they are, give --units physical --hbar H. "
-            "If not, --units displacement ends this warning"
-        ]
+def require_in_cell(blocks: Sequence[Block], residuals: Array) -> None:
+    """Refuse residuals of unstated units that may be physical. They are [records, quadratures], NaN if not kept."""
+    for number, (block, stop) in enumerate(zip(blocks, accumulate(x.size for x in blocks), strict=True), 1):
+        own = residuals[:, stop - block.size : stop]
+        if (
+            block.size <= _LARGEST_BLOCK
+            and (np.minimum(*((own @ x.T).max(axis=1) for x in _cell(block))) > _MARGIN).any()
+        ):
+            raise InputError(
+                "missing_field",
+                f"The residual of block {number} lies outside the cell, as a physical value would. If it is one, give "
+                "--units physical --hbar H. If it is a displacement that is not centred, give --units displacement.",
+            )

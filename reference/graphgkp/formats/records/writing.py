@@ -1,7 +1,6 @@
 """Posteriors written as they come, in the versioned forms. Nothing reaches its place until all is well (RECORD-3)."""
 
 import csv
-import io
 import json
 import sys
 import tempfile
@@ -11,7 +10,7 @@ from decimal import Decimal
 from typing import IO, Any, Self
 
 from graphgkp.formats.records.posteriors import Result
-from graphgkp.formats.text.csv_text import as_text
+from graphgkp.formats.text.csv_text import as_text, csv_lines
 
 FORMAT, VERSION = "graphgkp-posteriors", 1
 START = r'version,engine,id,|\{"version": \d+, "engine": "\w+", "id": '
@@ -73,21 +72,16 @@ class CsvWriter(Writer):
         names = tuple(dict.fromkeys([*self._names, *(key for keys in dict.fromkeys(map(tuple, rows)) for key in keys)]))
         self._has_grown |= bool(self._names) and names != self._names
         self._names = names
-        return _csv_lines([list(map(row.get, names)) for row in rows])
+        return csv_lines([list(map(row.get, names)) for row in rows])
 
     def pieces(self) -> Iterator[str]:
-        yield _csv_lines([self._names])
+        yield csv_lines([self._names])
         if not self._has_grown:
             yield from super().pieces()
             return
         self._spool.seek(0)
         for cells in csv.reader(self._spool):
-            yield _csv_lines([cells + [""] * (len(self._names) - len(cells))])
-
-
-def _csv_lines(rows: Sequence[Sequence[Any]]) -> str:
-    csv.writer(text := io.StringIO(), lineterminator="\n").writerows(rows)
-    return text.getvalue()
+            yield csv_lines([cells + [""] * (len(self._names) - len(cells))])
 
 
 def _columns(result: Result) -> Iterator[tuple[str, Any]]:

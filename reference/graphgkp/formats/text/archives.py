@@ -3,9 +3,8 @@
 import math
 import tempfile
 import zipfile
-import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Mapping
+from contextlib import ExitStack
 from typing import IO, Any, Self
 
 import numpy as np
@@ -13,36 +12,29 @@ from numpy.lib import format as npy
 
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.formats.text import file_limits
-from graphgkp.formats.text.arrays import Array, plain_array, read_header
-from graphgkp.formats.text.files import located
+from graphgkp.formats.text.arrays import Array, plain_array
+from graphgkp.formats.text.files import located, reading
 
+_HEADER_READERS = {(1, 0): npy.read_array_header_1_0, (2, 0): npy.read_array_header_2_0}
 _MOST_STREAMS = 256
 """Columns of an array in Fortran order, each of which is read from its own place in the file."""
-
-
-@contextmanager
-def _reading(name: str = "") -> Iterator[None]:
-    try:
-        with located(name and f"array {name!r:.60}"):
-            yield
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError):
-        raise InputError("invalid_file", "The archive is damaged or cut short. Save it again.") from None
 
 
 class StoredArray:
     """One array of an archive, read along its first axis."""
 
     def __init__(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
-        self._name = member.filename.removesuffix(".npy")
-        with _reading(self._name):
-            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                raise InputError("invalid_file", "It was not written by numpy.savez.")
+        self._place = f"array {member.filename.removesuffix('.npy')!r:.60}"
+        with located(self._place), reading("NumPy data"):
             self._streams = [first := archive.open(member)]
-            self.shape, self._by_columns, self._kind = read_header(first, member.file_size)
+            self.shape, self._by_columns, self._kind = _HEADER_READERS[npy.read_magic(first)](first)
+            if self._kind.hasobject:
+                mend = "Save plain numbers or text; write -1 for an outcome that was not measured."
+                raise InputError("pickle_refused", f"Python objects need a pickle, which is never loaded. {mend}")
             columns, start = math.prod(self.shape[1:]), first.tell()
             self.row_bytes = columns * self._kind.itemsize
+            if math.prod(self.shape) * self._kind.itemsize != member.file_size - start:
+                raise ValueError(f"the data do not fit the shape {self.shape}")
             require_at_most("The size of one row, in bytes,", self.row_bytes, file_limits.MATRIX_BYTES)
             if self._by_columns:
                 mend = "Save numpy.ascontiguousarray of it."
@@ -53,21 +45,20 @@ class StoredArray:
 
     def read(self, rows: int) -> Array:
         """The next rows. NaN and infinities are left for the caller."""
-        with _reading(self._name):
+        with located(self._place), reading("NumPy data"):
             data = b"".join(stream.read(rows * self.row_bytes // len(self._streams)) for stream in self._streams)
             flat = np.frombuffer(data, self._kind)
-            return plain_array(flat.reshape((rows, *self.shape[1:]), order="F" if self._by_columns else "C"), False)
+            return plain_array(flat.reshape((rows, *self.shape[1:]), order="F" if self._by_columns else "C"))
 
     def whole(self) -> Array:
         rows = self.shape[0] if self.shape else 1
-        with located(f"array {self._name!r:.60}"):
-            require_at_most("Its size, in bytes,", rows * self.row_bytes, file_limits.RECORD_BYTES)
+        require_at_most(f"The size of {self._place}, in bytes,", rows * self.row_bytes, file_limits.RECORD_BYTES)
         return self.read(rows).reshape(self.shape)
 
 
 def stored_arrays(file: IO[bytes]) -> dict[str, StoredArray]:
     """The arrays of an open `.npz` file, by name."""
-    with _reading():
+    with reading("NumPy data"):
         archive = zipfile.ZipFile(file)
     require_at_most("The number of arrays", len(members := archive.infolist()), file_limits.COLUMNS)
     arrays = {member.filename.removesuffix(".npy"): StoredArray(archive, member) for member in members}

@@ -1,5 +1,10 @@
 """Text in a CSV cell that a spreadsheet shows, and does not run as a formula."""
 
+import csv
+from collections.abc import Iterable
+from types import SimpleNamespace
+from typing import Any
+
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -20,3 +25,14 @@ def as_text(text: str) -> str:
 def from_text(cell: str) -> str:
     """The inverse of `as_text`."""
     return cell[1:] if cell.startswith("'") and _needs_mark(cell) else cell
+
+
+def csv_lines(rows: Iterable[Iterable[Any]]) -> str:
+    """Rows that end in a line feed. A cell with a carriage return is quoted too, so that it splits no row.
+
+    >>> csv_lines([["a\\rb", 1]])
+    '"a\\rb",1\\n'
+    """
+    lines: list[str] = []
+    csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n").writerows(rows)
+    return "".join(line.removesuffix("\r\n") + "\n" for line in lines)

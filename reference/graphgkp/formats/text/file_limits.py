@@ -17,7 +17,13 @@ RECORDS = 500_000
 
 COLUMNS = 20_000
 
-ARRAY_DIMENSIONS = 8
+ID_CHARACTERS = 100_000
+
+ID_ARRAY_BYTES = 64 << 20
+"""An array of ids in which the longest, which sets the width of all, has more than `NAME_CHARACTERS`."""
+
+DOT_NESTING = 5
+"""Levels of braces. Each doubles the time that pydot takes."""
 
 NESTING = 32
 """Levels of JSON lists and objects, or of brackets in a number."""

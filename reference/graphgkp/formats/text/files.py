@@ -1,15 +1,15 @@
 """The one place where a user's file is opened, bounded in size and decoded."""
 
-import codecs
+import json
 import os
 import re
 import sys
 import unicodedata
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
-from pathlib import Path
-from typing import TypeAlias
+from typing import IO, TypeAlias
 
 from graphgkp.errors import InputError
 
@@ -19,25 +19,16 @@ Source: TypeAlias = str | os.PathLike[str]
 UNDECODED = "\N{REPLACEMENT CHARACTER}"
 """Stands for bytes that are not UTF-8. They do no harm in a comment, and are refused in a value."""
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _FOREIGN = {
     (b"PK\3\4", b"\xd0\xcf\x11\xe0"): "a spreadsheet or an archive. Save the sheet as CSV, or unpack it",
     (b"\x1f\x8b", b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"): "compressed. Unpack it first",
     (b"\x80\2", b"\x80\3", b"\x80\4", b"\x80\5"): "a pickle, which is never loaded. Save it as JSON, CSV or arrays",
     (b"MATLAB 5", b"MATLAB 7", b"\x89HDF"): "a MATLAB or HDF5 file. Save it as CSV or as NumPy arrays",
+    (b"\x93NUMPY",): "one array, which has no names. Save each field by name, with numpy.savez",
 }
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
-_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("0"), ord("z") + 1) if chr(code).isalnum()} | {
-    0xFF0E: ord("."),
-    0xFF0D: ord("-"),
-}
-_WORD = re.compile(r"[\w.]+")
-_WIDE_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u3000]")
+_WIDE = re.compile("[\xa0\u2000-\u200a\u202f\u3000\uff01-\uff5e]")
+"""Wide spaces, and the full-width forms of ASCII."""
 
 
 @contextmanager
@@ -50,6 +41,19 @@ def located(place: str) -> Iterator[None]:
         raise InputError(error.code, f"{place}{joint}{error.message}" if place else error.message) from None
 
 
+@contextmanager
+def reading(form: str, code: str = "invalid_file") -> Iterator[None]:
+    """Turn whatever a library's reader raises on a faulty file into a message."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = str(error).strip().partition("\n")[0].rstrip(".") or "it is damaged"
+        raise InputError(code, f"This is not valid {form}: {cause:.200}. Is it damaged or cut short?") from None
+
+
 def source_name(source: Source) -> str:
     return "standard input" if source == "-" else os.fspath(source)
 
@@ -59,55 +63,54 @@ def is_file(text: str) -> bool:
     return text == "-" or (os.path.exists(text) and not os.path.isdir(text))
 
 
-def read_bytes(source: Source, limit: int) -> bytes:
-    """A file's contents, refused before they are read if they are longer than `limit`."""
+@contextmanager
+def opened(source: Source) -> Iterator[IO[bytes]]:
     try:
         if source == "-":
-            data = sys.stdin.buffer.read(limit + 1)
+            yield sys.stdin.buffer
         else:
-            with Path(source).open("rb") as file:
-                _require_size(os.fstat(file.fileno()).st_size, limit)
-                data = file.read(limit + 1)
+            with open(source, "rb") as file:
+                yield file
     except OSError as error:
         raise InputError("unreadable", f"{error.strerror}.") from None
-    _require_size(len(data), limit)
+
+
+def read_bytes(source: Source, limit: int) -> bytes:
+    """A file's contents, of which no more is read than shows that they are longer than `limit`."""
+    with opened(source) as file:
+        data = file.read(limit + 1)
+    if len(data) > limit:
+        raise InputError("too_large", f"The file is larger than {limit / 2**20:g} MiB, the limit for its kind.")
     return data
 
 
-def _require_size(size: int, limit: int) -> None:
-    if size > limit:
-        raise InputError("too_large", f"The file is larger than {limit / 2**20:g} MiB, the limit for its kind.")
-
-
-def decode_text(data: bytes) -> str:
-    """Text from UTF-8, UTF-16 or UTF-32, with plain line ends and spaces, and no byte-order mark."""
-    for starts, kind in _FOREIGN.items():
-        if data.startswith(starts):
+def encoding_of(start: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32. No code page is guessed, since a guess would read other names and numbers."""
+    for signatures, kind in _FOREIGN.items():
+        if start.startswith(signatures):
             raise InputError("invalid_file", f"The file is {kind}.")
-    text = data.decode(encoding_of(data), errors="replace").removesuffix("\x1a")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return json.detect_encoding(start)
+
+
+def plain_text(text: str, first_line: int = 1) -> str:
+    """The text with plain line ends, spaces and digits."""
+    text = text.removesuffix("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if (place := text.find("\0")) >= 0:
-        line = text.count("\n", 0, place) + 1
+        line = first_line + text.count("\n", 0, place)
         raise InputError("invalid_file", f"line {line}: A zero byte shows that this is not text. Save it as UTF-8.")
     if text.isascii():
         return text
-    return unicodedata.normalize("NFC", _WIDE_SPACE.sub(" ", _INVISIBLE.sub("", text.translate(_FULL_WIDTH))))
+    narrow = _WIDE.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), _INVISIBLE.sub("", text))
+    return unicodedata.normalize("NFC", narrow)
 
 
-def encoding_of(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    start = data[:200]
-    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if len(data) % 2 == 0 and 2 * high_bytes.count(0) > len(high_bytes):
-            return encoding
-    return "utf-8"
+def decode_text(data: bytes) -> str:
+    return plain_text(data.decode(encoding_of(data), errors="replace"))
 
 
 def require_few_words(text: str, limit: int, mend: str) -> None:
     """Refuse a text with too many words, numbers or lines, by a count that is much faster than parsing it."""
-    if next(islice(_WORD.finditer(text), limit, None), None) or text.count("\n") > limit:
+    if next(islice(re.finditer(r"[\w.]+", text), limit, None), None) or text.count("\n") > limit:
         raise InputError("too_large", f"The file holds more than {limit:,} words, numbers or lines. {mend}")
 
 

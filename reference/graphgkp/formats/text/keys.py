@@ -16,13 +16,13 @@ def plain_key(key: str) -> str:
     >>> plain_key(" Incoming frame "), plain_key("residuals[0][1]")
     ('incoming_frame', 'residuals_0_1')
     """
-    return re.sub(r"[\s_.\-\[\]]+", "_", key.lower()).strip("_")
+    return re.sub(r"[\s_.\-\[\]()]+", "_", key.lower()).strip("_")
 
 
-def with_plain_keys(fields: Mapping[str, Any], aliases: Mapping[str, str] | None = None) -> dict[str, Any]:
+def with_plain_keys(fields: Mapping[Any, Any], aliases: Mapping[str, str] | None = None) -> dict[str, Any]:
     result = {}
     for key, value in fields.items():
-        plain = plain_key(key)
+        plain = plain_key(str(key))
         plain = (aliases or {}).get(plain, plain)
         if plain in result:
             raise InputError("invalid_file", f"{plain!r:.60} is given twice. Keep one.")
