@@ -145,7 +145,19 @@ def test_shots_go_out_and_answers_come_back(run, task, shots, answers):
     audit = [*AUDIT, "--task", task, "--gamma-local", 0.5]
     written = json.loads(run(*audit, "--write-shots", shots)[1])
     status, _, err = run(
-        "decode", "triangle", shots, "--task", task, "--loss", 0.2, "--engine", "fast", "--out", answers
+        "decode",
+        "triangle",
+        shots,
+        "--task",
+        task,
+        "--sigma",
+        0.15,
+        "--loss",
+        0.2,
+        "--engine",
+        "fast",
+        "--out",
+        answers,
     )
     assert (status, "warning" in err, 100 < written["records"] <= 600) == (0, False, True), err
     assert marks(run, *audit, "--answers", answers)["against_exact"]["log_odds_error"]["largest"] < 1e-9

@@ -41,7 +41,23 @@ def test_closest_coset_is_left_out_with_its_reason_and_nothing_stands_in(run):
     assert run("audit", *options, "--policy", "checks")[0] == 2
 
     run("audit", *options, "--write-shots", "shots.csv")
-    assert run("decode", "--graph", "surface:7", "shots.csv", "--loss", 0.25, "--engine", "fast", "-o", "a.npz")[0] == 0
+    assert (
+        run(
+            "decode",
+            "--graph",
+            "surface:7",
+            "shots.csv",
+            "--sigma",
+            0.15,
+            "--loss",
+            0.25,
+            "--engine",
+            "fast",
+            "-o",
+            "a.npz",
+        )[0]
+        == 0
+    )
     assert (
         audited(run, *options, "--answers", "a.npz", "--worst", 1)["decoder"]["against_exact"]["log_odds_error"][
             "largest"
