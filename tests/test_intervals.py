@@ -1,7 +1,8 @@
-"""Intervals, against SciPy and against their exact coverage."""
+"""Intervals, against SciPy, mpmath and against their exact coverage."""
 
 import math
 
+import mpmath
 import numpy as np
 import pytest
 from scipy import stats
@@ -14,6 +15,34 @@ from support.records import refused
 def test_binomial_interval_is_clopper_pearson(hits, shots):
     found, wanted = binomial_interval(hits, shots, confidence=0.9), stats.binomtest(hits, shots).proportion_ci(0.9)
     assert (found.value, found.low, found.high) == pytest.approx((hits / shots, *wanted), rel=1e-4)
+
+
+def _beta_below(a, b, x):
+    """The regularised incomplete beta function, by mpmath's quadrature of the density round its peak."""
+    a, b, x = mpmath.mpf(a), mpmath.mpf(b), mpmath.mpf(x)
+    scale = mpmath.loggamma(a + b) - mpmath.loggamma(a) - mpmath.loggamma(b)
+    deviation = mpmath.sqrt(a * b / (a + b + 1)) / (a + b)
+    edges = sorted({max(x - k * deviation, 0) for k in (0, 2, 5, 12, 60)})
+    return mpmath.quad(
+        lambda t: mpmath.exp(scale + (a - 1) * mpmath.log(t) + (b - 1) * mpmath.log1p(-t)), edges, maxdegree=4
+    )
+
+
+@pytest.mark.parametrize("shots", [3, 50, 1001, 10106, 10**5, 10**7, 10**9, 10**12])
+def test_binomial_limits_leave_the_stated_tails_by_mpmath(shots):
+    counts = {1, 2, 30, 99, 100, 999, 1000, 1001, 9999, 10**4, 10**6, shots // 7, shots // 2}
+    with mpmath.workdps(30):
+        for hits in sorted(count for count in counts if 0 < count <= shots / 2):
+            found, mirrored = binomial_interval(hits, shots), binomial_interval(shots - hits, shots)
+            assert float(_beta_below(hits, shots - hits + 1, found.low)) == pytest.approx(0.025, rel=1e-5), hits
+            assert float(_beta_below(hits + 1, shots - hits, found.high)) == pytest.approx(0.975, rel=1e-6), hits
+            assert (1 - mirrored.high, 1 - mirrored.low) == pytest.approx((found.low, found.high), abs=1e-12)
+
+
+def test_the_counts_at_which_scipys_inverse_is_wrong():
+    assert binomial_interval(999, 10106).text() == "0.099 [0.093, 0.105]"
+    found = binomial_interval(1000, 10**9)
+    assert (found.low, found.high) == pytest.approx((9.3897e-7, 1.06395e-6), rel=1e-4)
 
 
 def test_paired_interval_covers_the_true_difference():

@@ -2,13 +2,18 @@
 
 import multiprocessing
 import os
+import runpy
+import shutil
 import signal
 import socket
 import sys
+import tomllib
+from pathlib import Path
 
 import psutil
 import pytest
 
+from graphgkp import version
 from graphgkp.sampling.counting import Stop, count
 from graphgkp.sampling.executors import DaskCluster, InProcess, open_executor, run_jobs
 from graphgkp.sampling.files.journal import open_journal
@@ -87,6 +92,42 @@ def test_a_loopback_cluster_with_a_worker_killed(expected, tmp_path, cli):
             assert not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
         line = "sweep triangle --loss 0.2 --shots 500 --json --out"
         assert cli(line, "a.csv", "--scheduler", cluster.scheduler_address)["points"] == cli(line, "b.csv")["points"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("fault", "words"), [("absent", "no graphgkp"), ("edited", r"has graphgkp 0\.1\.0\+other")])
+def test_a_worker_without_this_very_source_ends_the_sweep(cli, fault, words):
+    def spoil():
+        import sys
+        import types
+
+        other = types.SimpleNamespace(version=lambda: "0.1.0+other")
+        sys.modules["graphgkp.version"] = None if fault == "absent" else other
+        sys.modules["graphgkp.sampling.counting"] = None
+
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0, "silence_logs": 50}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster:
+        with distributed.Client(cluster) as client:
+            client.run(spoil)
+        with refused("version_mismatch", words):
+            cli("sweep triangle --shots 10 --scheduler", cluster.scheduler_address)
+
+
+def test_the_version_follows_the_source(tmp_path):
+    shutil.copy(version.__file__, tmp_path)
+    seen = []
+    for text in (b"a = 1\n", b"a = 1\r\n", b"a = 2\n"):
+        (tmp_path / "module.py").write_bytes(text)
+        seen.append(runpy.run_path(str(tmp_path / "version.py"))["version"]())
+    assert seen[0] == seen[1] != seen[2]
+    assert version.RELEASE == tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]["version"]
+
+
+def test_a_port_that_is_no_scheduler():
+    pytest.importorskip("distributed")
+    with socket.create_server(("127.0.0.1", 0)) as mute, refused("no_scheduler"):
+        DaskCluster(f"tcp://127.0.0.1:{mute.getsockname()[1]}", timeout=0.3)
 
 
 def test_an_address_where_no_scheduler_listens():

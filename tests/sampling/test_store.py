@@ -6,6 +6,7 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 import sinter
 
@@ -106,6 +107,49 @@ def test_a_finished_sweep_samples_nothing_and_a_higher_limit_extends_it(cli):
     assert [point["shots"] for point in cli(SWEEP, "--shots", 700, "--json")["points"]] == [700, 700]
     rows, _ = COUNT_FILE.records(Path("sweep.csv").read_text(), Path())
     assert len({(row.strong_id, row.batches) for row in rows}) == len(rows)
+
+
+@pytest.mark.usefixtures("small_batches")
+@pytest.mark.parametrize("limit", ["", "--max-errors 40"])
+def test_a_sweep_that_is_given_more_shots_equals_a_fresh_one(cli, limit):
+    foreign = sinter.TaskStats(strong_id="abc", decoder="pymatching", json_metadata={}, shots=10, errors=1)
+    for name in ("grown.csv", "fresh.csv"):
+        Path(name).write_text(f"{sinter.CSV_HEADER}\n{foreign.to_csv_line()}\n")
+    for shots in (30, 70, 250, 260, 1030):
+        grown = cli(f"{SWEEP} {limit} --json --out grown.csv --shots", shots)["points"]
+    assert grown == cli(f"{SWEEP} {limit} --json --out fresh.csv --shots 1030")["points"]
+    assert totals("grown.csv") == totals("fresh.csv")
+
+
+@pytest.mark.usefixtures("small_batches")
+def test_a_short_row_that_a_kill_left_beside_its_longer_one_counts_once(cli):
+    cli(SWEEP, "--shots", 50, "--out", "short.csv")
+    cli(SWEEP, "--out", "whole.csv")
+    Path("both.csv").write_text(Path("short.csv").read_text() + Path("whole.csv").read_text().partition("\n")[2])
+    assert read_results(["both.csv"]) == read_results(["whole.csv"])
+    cli(SWEEP, "--out", "both.csv")
+    assert totals("both.csv") == totals("whole.csv")
+
+
+def test_a_dense_graph_writes_cells_that_every_reader_takes(cli):
+    np.savetxt("dense.txt", 1 - np.eye(210), fmt="%d")
+    line = "sweep dense.txt --task Z --policy greedy --loss 0.1 --shots 5 --json"
+    assert cli(line) == cli(line)
+    [row] = csv.DictReader(Path("sweep.csv").read_text().splitlines())
+    assert len(row["json_metadata"]) < 2000 and len(read_results(["sweep.csv"])) == 1
+
+
+def test_a_stored_cell_of_any_length_is_read(cli):
+    long = (SAMPLES / "counts-v1.csv").read_text().replace("0-1 0-3", "0-1 " * 50_000, 1)
+    Path("long.csv").write_text(long)
+    assert len(read_results(["long.csv"])) == 12
+
+
+def test_force_replaces_a_foreign_file_and_keeps_its_own(cli):
+    Path("sweep.csv").write_text("my notes\n")
+    cli("sweep cube --shots 10 --force")
+    cli("sweep triangle --shots 10 --force")
+    assert len(totals("sweep.csv")) == 2 and [path.name for path in Path().iterdir()] == ["sweep.csv"]
 
 
 @pytest.mark.usefixtures("small_batches")

@@ -124,11 +124,19 @@ def axis_values(name: str, given: Any, folder: Path = Path()) -> tuple[Any, ...]
     >>> axis_values("loss", "0:0.3:0.1,0.35"), axis_values("depth", "1:3"), axis_values("loss", "0.1;0.2,0.3")
     ((0.0, 0.1, 0.2, 0.3, 0.35), (1, 2, 3), ((0.1, 0.2), 0.3))
     """
-    row = SETTINGS[name]
+    return _axis(SETTINGS[name], given, folder)
+
+
+def _axis(row: Setting, given: Any, folder: Path) -> tuple[Any, ...]:
     entries = list(given) if _is_axis(row, given) else [given]
     if not (values := [value for entry in entries for value in _entry_values(row, entry, folder)]):
         raise InputError("invalid_value", "The list is empty, so the grid would have no point.")
     return tuple({value if isinstance(value, str | Real) else id(value): value for value in values}.values())
+
+
+def number_axis(given: Any) -> tuple[float, ...]:
+    """The same for plain numbers that are no setting."""
+    return _axis(Setting("number", "real", None, ""), given, Path())
 
 
 def _is_axis(row: Setting, given: Any) -> bool:

@@ -23,6 +23,8 @@ from graphgkp.sampling.files.journal import Journal
 from graphgkp.sampling.point import Point, experiment_of
 from graphgkp.sampling.proposal import Array, Proposal, first_proposal
 
+Weighable = Experiment | FusionExperiment
+
 _PILOTS = 6
 _TUNED = 100
 """Effective failures in a pilot that make another needless."""
@@ -41,31 +43,43 @@ class Target:
 
 
 def require_weighable(point: Point) -> None:
-    if not isinstance(point.unsampled, Experiment | FusionExperiment):
+    if not isinstance(point.unsampled, Weighable):
         raise InputError("unsupported", "Importance sampling moves the blocks of one module or one fusion. Count this.")
 
 
-def _failures(point: Point, proposal: Proposal, index: int, shots: int) -> tuple[Array, dict[str, NDArray[np.bool_]]]:
+def _failures(
+    experiment: Weighable, seed: int, proposal: Proposal, index: int, shots: int
+) -> tuple[Array, dict[str, NDArray[np.bool_]]]:
     """The whitened noise of the shots of one batch that fail, and which of them have each cause."""
-    rng = np.random.default_rng([_STREAM, point.seed, index])
+    rng = np.random.default_rng([_STREAM, seed, index])
     whitened = proposal.draw(shots, rng)
-    causes = failures_by_cause(experiment_of(point), proposal.displacements(whitened), rng)
+    causes = failures_by_cause(experiment, proposal.displacements(whitened), rng)
     failed = np.logical_or.reduce(list(causes.values()))
     return whitened[failed], {name: hits[failed] for name, hits in causes.items()}
 
 
-def estimate(point: Point, target: Target) -> Estimate:
-    started, experiment = time.process_time(), experiment_of(point)
-    proposal = first_proposal(experiment.noisy, experiment.quadratures, point.metadata.get("depth", 1))
-    size = min(_BATCH_SHOTS, max(_BATCH_NUMBERS // experiment.quadratures, 1))
+def batch_size(experiment: Weighable) -> int:
+    return min(_BATCH_SHOTS, max(_BATCH_NUMBERS // experiment.quadratures, 1))
+
+
+def tuned_proposal(experiment: Weighable, seed: int) -> Proposal:
+    """The proposal after its pilots."""
+    depth = len(experiment.levels) if isinstance(experiment, Experiment) else 1
+    proposal = first_proposal(experiment.noisy, experiment.quadratures, depth)
     for index in range(_PILOTS):
-        proposal, effective = proposal.adapted(_failures(point, proposal, index, size)[0])
+        proposal, effective = proposal.adapted(_failures(experiment, seed, proposal, index, batch_size(experiment))[0])
         if effective >= _TUNED:
             break
+    return proposal
+
+
+def estimate(point: Point, target: Target) -> Estimate:
+    started, experiment = time.process_time(), experiment_of(point)
+    proposal, size = tuned_proposal(experiment, point.seed), batch_size(experiment)
     sums, shots, index = _LogSums(), 0, _PILOTS
     while True:
         drawn = min(size, target.shots - shots)
-        failed, causes = _failures(point, proposal, index, drawn)
+        failed, causes = _failures(experiment, point.seed, proposal, index, drawn)
         sums.add(proposal.log_weights(failed), causes)
         shots, index = shots + drawn, index + 1
         found = sums.estimate(point, shots, time.process_time() - started)

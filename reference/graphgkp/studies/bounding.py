@@ -1,5 +1,6 @@
-"""`bound_failure` and `bound_error`: bounds that are proved by computation, with no sample (specs/bounds.md)."""
+"""`bound_failure`, `bound_error` and `bound_rate`: proved by computation, with no sample (specs/bounds.md)."""
 
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,13 +10,15 @@ from graphgkp.bounds.error import worst
 from graphgkp.bounds.error.approximation import Approximation
 from graphgkp.bounds.failure import rates
 from graphgkp.bounds.rounding import Side, rounded
+from graphgkp.errors import InputError
 from graphgkp.formats.settings.model import shown
 from graphgkp.formats.text.files import located
 from graphgkp.formats.text.numbers import parse_real
 from graphgkp.intervals import Interval
+from graphgkp.links import certified
 from graphgkp.sampling.executors import Progress, quietly
 from graphgkp.studies.result import Result
-from graphgkp.studies.scopes import BOUND_ERROR, BOUND_FAILURE
+from graphgkp.studies.scopes import BOUND_ERROR, BOUND_FAILURE, BOUND_RATE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -150,3 +153,41 @@ def bound_error(
     described |= {"word": found.witness["word"]} if "word" in found.witness else {}
     seconds = time.perf_counter() - started
     return ErrorBound(**vars(found), settings=described | {"effort": effort}, seconds=seconds, remarks=own.remarks)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class RateBound(Bound):
+    """In bits a code block, which has `modes` modes."""
+
+    kind = "rate-bound"
+
+    modes: int
+
+    def figures(self) -> dict[str, Any]:
+        return {"lower": self.lower, "upper": self.upper, "modes": self.modes}
+
+    def parts(self) -> Sequence[str]:
+        sign = "It is positive." if self.lower > 0 else "It is negative." if self.upper < 0 else "Its sign is undecided."
+        lines = ["Certified: the rate with the record is from {} to {} bits a code block.".format(*self.ends()), sign]
+        if self.upper - self.lower > 1e-3:
+            lines.append("The ends meet as --effort grows only for one block, or where the quadratures decode apart.")
+        return ["\n".join(lines)]
+
+
+def bound_rate(graph: Any, *, effort: float = 1.0, progress: Progress = quietly, **settings: Any) -> RateBound:
+    """Enclose `rate.with_record` of `simulate` for a memory: 1 less the mean entropy of the logical posterior."""
+    own = BOUND_RATE.settings({"graph": graph, "task": "memory", **settings}, most_depth=rates.MOST_DEPTH)
+    if own["task"] != "memory":
+        raise InputError("unsupported", f"`bound rate` takes no other --task than memory: {BOUND_RATE.reason}.")
+    rates.require_size(own.levels)
+    noisy, started = own.module_noise(), time.perf_counter()
+    with progress("Bounding", 1) as advance:
+        lower, upper = certified.bound_rate(own.levels, noisy, effort=effort, progress=advance)
+    return RateBound(
+        lower=lower,
+        upper=upper,
+        modes=math.prod(code.blocks for code in own.levels),
+        settings=own.describe(BOUND_RATE.names) | {"effort": effort},
+        seconds=time.perf_counter() - started,
+        remarks=own.remarks,
+    )

@@ -65,6 +65,16 @@ BOUND_FAILURE = Scope(
     "the proof covers one module's task, and there is no bound for this. Sample it",
 )
 BOUND_ERROR = Scope("bound error", MODEL, "the bound is on the log-odds of one word of one module, on every record")
+BOUND_RATE = Scope(
+    "bound rate",
+    ("code", "task", "levels", "lattice", "noise"),
+    "the rate is that of a memory under the exact rule, which sees every check and erases nothing",
+)
+REPEATER = Scope(
+    "repeater",
+    ("code", "levels", "lattice", "amplification", "sigma", "squeezing_db", "sampling"),
+    "each link is a memory under the exact rule, whose loss follows from the spacing and the coupling",
+)
 THRESHOLD = Scope(
     "threshold",
     (*MODEL, "thresholds", "depth", "sampling"),

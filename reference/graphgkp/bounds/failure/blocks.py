@@ -10,7 +10,7 @@ import numpy as np
 import sympy
 from flint import arb
 
-from graphgkp.bounds.failure.channels import Channel, binned, split
+from graphgkp.bounds.failure.channels import BIN_SHIFT, Channel, binned, split
 from graphgkp.bounds.planar import NoisyBlock, energy_gram, logical_basis, reducing
 from graphgkp.bounds.rounding import BITS, Side, end_of, outward
 from graphgkp.errors import require_at_most
@@ -165,7 +165,7 @@ def _plane_tables(cosets: Cosets, fineness: float) -> list[_Table]:
 
 
 @lru_cache(maxsize=256)
-def enclose(cosets: Cosets, fineness: float) -> dict[Side, Channel]:
+def enclose(cosets: Cosets, fineness: float, shift: int = BIN_SHIFT) -> dict[Side, Channel]:
     """The channel on each side. The cells cover half of the records, and the other half mirrors them."""
     with working_bits(BITS):
         is_line = len(cosets.flips) == 1
@@ -180,6 +180,6 @@ def enclose(cosets: Cosets, fineness: float) -> dict[Side, Channel]:
     to_low, to_high = split(2 * likely.least_mass[kept], 2 * unlikely.least_mass[kept], low, high)
     better = np.append(to_low, to_high), outward(np.append(to_low * low, to_high * high), Side.LOWER)
     return {
-        Side.LOWER: binned(*better, Side.LOWER),
-        Side.UPPER: binned(2 * zero.most_mass, 2 * one.most_mass, Side.UPPER),
+        Side.LOWER: binned(*better, Side.LOWER, shift),
+        Side.UPPER: binned(2 * zero.most_mass, 2 * one.most_mass, Side.UPPER, shift),
     }

@@ -7,8 +7,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from flint import arb
 
-from graphgkp.bounds.rounding import Side, outward
+from graphgkp.bounds.rounding import BITS, Side, end_of, outward
+from graphgkp.exact.numbers.balls import working_bits
 from graphgkp.fast.kernels.jit import Floats, Integers
 
 UNDERFLOW = 1e-250
@@ -16,7 +18,11 @@ UNDERFLOW = 1e-250
 
 BIN_SHIFT = 46
 """A ratio's bin is its float less this many bits: 64 bins to each factor of 2, with exact edges."""
-BINS = (1023 << 52 - BIN_SHIFT) + 1
+
+
+def bin_count(shift: int) -> int:
+    """The bins of the ratios from 0 to 1."""
+    return (1023 << 52 - shift) + 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +43,13 @@ class Channel:
         """A bound on the mean of min(claimed error, cap). By default that is the best rule's failure."""
         total = float(np.minimum(self.wrong, cap * (self.right + self.wrong)).sum())
         return max(0.0, outward(total, side, len(self) + 2) + side * UNDERFLOW)
+
+    def entropy(self, side: Side) -> float:
+        """A bound on the mean entropy of the bit given the output, in bits. It is summed in Arb (BOUND-19)."""
+        with working_bits(BITS):
+            pairs = ((arb(a), arb(b)) for a, b in zip(self.right.tolist(), self.wrong.tolist(), strict=True) if a and b)
+            total = sum((a * (b / a).log1p() + b * (a / b).log1p() for a, b in pairs), arb(0)) / arb.const_log2()
+            return min(1.0, max(0.0, end_of(total + side * arb(UNDERFLOW).sqrt(), side)))
 
     def bhattacharyya(self) -> float:
         """An upper bound on the sum of 2 sqrt(right wrong), which is at least twice the failure."""
@@ -84,22 +97,22 @@ def on_ratios(ratios: Floats, right: Floats, wrong: Floats, roundings: float) ->
     return Channel(outward(total[kept], Side.LOWER), outward(total[kept] * ratios[kept], Side.LOWER))
 
 
-def from_bins(right: Floats, wrong: Floats, side: Side, roundings: float) -> Channel:
+def from_bins(right: Floats, wrong: Floats, side: Side, roundings: float, shift: int) -> Channel:
     """The channel of sums by bin, each of which took at most `roundings`."""
     if side is Side.UPPER:
         return _less_excess(merged(right, wrong, roundings))
-    edges = np.minimum((np.arange(BINS + 1, dtype=np.int64) << BIN_SHIFT).view(np.float64), 1.0)
+    edges = np.minimum((np.arange(len(right) + 1, dtype=np.int64) << shift).view(np.float64), 1.0)
     first = int(np.argmax(right > 0))
     return _with_deficit(on_ratios(edges[first:], right[first:], wrong[first:], roundings + 2))
 
 
-def binned(zero: Floats, one: Floats, side: Side) -> Channel:
+def binned(zero: Floats, one: Floats, side: Side, shift: int = BIN_SHIFT) -> Channel:
     """The channel of outputs that have these probabilities with each bit."""
     right, wrong = np.maximum(zero, one), np.minimum(zero, one)
     right, wrong = right[right > 0], wrong[right > 0]
-    bins: Integers = (wrong / right).view(np.int64) >> BIN_SHIFT
-    sums = (np.bincount(bins, weights, BINS).astype(float) for weights in (right, wrong))
-    return from_bins(next(sums), next(sums), side, len(bins))
+    bins: Integers = (wrong / right).view(np.int64) >> shift
+    sums = (np.bincount(bins, weights, bin_count(shift)).astype(float) for weights in (right, wrong))
+    return from_bins(next(sums), next(sums), side, len(bins), shift)
 
 
 def _mass(channel: Channel) -> float:

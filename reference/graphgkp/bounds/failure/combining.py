@@ -7,7 +7,7 @@ from functools import reduce
 
 import numpy as np
 
-from graphgkp.bounds.failure.channels import BIN_SHIFT, BINS, Channel, erasure_channel, from_bins, hard_channel
+from graphgkp.bounds.failure.channels import BIN_SHIFT, Channel, bin_count, erasure_channel, from_bins, hard_channel
 from graphgkp.bounds.failure.coarsening import coarsened
 from graphgkp.bounds.failure.overlaps import overlap_bound
 from graphgkp.bounds.failure.parities import Columns, detachable, orbits, rank, relevant
@@ -43,7 +43,7 @@ def bit_of(channel: Channel, union: float = 1.0, pairwise: float = 0.5) -> Bit:
 
 
 @kernel
-def _enumerate(pairs: Floats, sizes: Integers, columns: Integers, orbit: Integers, first: int, bins: Floats) -> int:
+def _enumerate(pairs: Floats, sizes: Integers, columns: Integers, orbit: Integers, first: int, shift: int, bins: Floats) -> int:
     """Add to `bins` every record in which block 0 gives output `first`, and return how many terms that made.
 
     Of the records that a symmetry relates, only those are visited in which each block's output is the least in its
@@ -83,7 +83,7 @@ def _enumerate(pairs: Floats, sizes: Integers, columns: Integers, orbit: Integer
                 one = right * table[state + 1] + wrong * table[state ^ column ^ 1]
                 likely, unlikely = max(zero, one), min(zero, one)
                 if likely > 0:
-                    place = np.float64(unlikely / likely).view(np.int64) >> BIN_SHIFT
+                    place = np.float64(unlikely / likely).view(np.int64) >> shift
                     bins[place, 0] += likely
                     bins[place, 1] += unlikely
             terms += states // 2
@@ -95,7 +95,8 @@ def _enumerate(pairs: Floats, sizes: Integers, columns: Integers, orbit: Integer
 class Combiner:
     """Combines bits on one side, and remembers the results. `work` is about the most terms that one code may take."""
 
-    def __init__(self, side: Side, work: float, most_outputs: int, advance: Callable[[float], object]) -> None:
+    def __init__(self, side: Side, work: float, most_outputs: int, advance: Callable[[float], object], shift: int = BIN_SHIFT) -> None:
+        self._shift = shift
         self.side, self._work, self._most_outputs, self._advance = side, work, most_outputs, advance
         self._known: dict[tuple[Columns, tuple[Bit, ...]], Bit] = {}
         self.too_large = False
@@ -156,12 +157,12 @@ class Combiner:
     ) -> Channel:
         channels = [coarsened(channel, self.side, outputs) for channel in channels]
         sizes = np.array([len(channel) for channel in channels])
-        pairs, bins, terms = np.zeros((len(sizes), sizes.max(), 2)), np.zeros((BINS, 2)), 0
+        pairs, bins, terms = np.zeros((len(sizes), sizes.max(), 2)), np.zeros((bin_count(self._shift), 2)), 0
         for own, channel in zip(pairs, channels, strict=True):
             own[: len(channel)] = np.column_stack([channel.right, channel.wrong])
         masks = np.array([sum(1 << member for member in orbit) for orbit in symmetry])
         for first in range(sizes[0]):
-            added = _enumerate(pairs, sizes, np.array(columns), masks, first, bins)
+            added = _enumerate(pairs, sizes, np.array(columns), masks, first, self._shift, bins)
             terms += added
             self._advance(added)
-        return from_bins(bins[:, 0], bins[:, 1], self.side, terms + 4 * len(columns) + 4)
+        return from_bins(bins[:, 0], bins[:, 1], self.side, terms + 4 * len(columns) + 4, self._shift)

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from graphgkp.bounds.failure.blocks import Cosets, enclose, flip_cosets, misread_cosets, revealed_cosets
-from graphgkp.bounds.failure.channels import hard_channel
+from graphgkp.bounds.failure.channels import BIN_SHIFT, hard_channel
 from graphgkp.bounds.failure.combining import Bit, Combiner, bit_of
 from graphgkp.bounds.failure.parities import Columns
 from graphgkp.bounds.planar import NoisyBlock
@@ -86,6 +86,8 @@ class Effort:
     """The most outputs that a channel keeps where it is combined."""
     fineness: float = 1.0
     """Scales the number of cells along each axis of a block."""
+    shift: int = BIN_SHIFT
+    """One less halves the bins in which outputs are gathered."""
 
 
 class Bits:
@@ -100,8 +102,8 @@ class Bits:
         advance: Callable[[float], object] = lambda _: None,
     ) -> None:
         self.side, self._strategy, self._readout = side, strategy, readout
-        self._combine = Combiner(side, effort.work, effort.outputs, advance)
-        self._enclosed = cache(lambda cosets: bit_of(enclose(cosets, effort.fineness)[side]))
+        self._combine = Combiner(side, effort.work, effort.outputs, advance, effort.shift)
+        self._enclosed = cache(lambda cosets: bit_of(enclose(cosets, effort.fineness, effort.shift)[side]))
         self.flip, self.revealed = cache(self._flip), cache(self._revealed)
 
     def branch(self, module: Module, task: Task) -> Branch:

@@ -6,7 +6,7 @@ are the checks. A *logical word* is a set of flips that changes bit 0 alone.
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from itertools import combinations
+from itertools import accumulate, chain, combinations
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -19,8 +19,9 @@ Columns = tuple[int, ...]
 _Listed = tuple[Floats, Bytes]
 T = TypeVar("T")
 
-_MOST_FOR_ALL_PARTS, _MOST_FOR_PAIRS = 12, 40
-_MOST_STATES = 1 << 16
+_MOST_FOR_ALL_PARTS, _MOST_FOR_PAIRS = 12, 300
+MOST_STATES = 1 << 19
+"""Of all the layers of a trellis together."""
 
 
 def rank(columns: Sequence[int]) -> int:
@@ -61,12 +62,19 @@ def relevant(columns: Columns, target: int = 1) -> Part:
     return Part(members, _rebased([columns[i] for i in members]))
 
 
+def _pairs(columns: Columns) -> Iterator[tuple[int, ...]]:
+    """Blocks that flip the same bits, or that one check compares: then every unseen set of flips has both or neither."""
+    unseen = gf2.transpose(gf2.relations([*columns, 1]), len(columns) + 1)
+    return ((a, b) for a, b in combinations(range(len(columns)), 2) if columns[a] == columns[b] or unseen[a] == unseen[b])
+
+
 @lru_cache(maxsize=4096)
 def detachable(columns: Columns) -> tuple[Part, Part] | None:
     """The fewest blocks that act on the rest through one bit; and the rest, with that bit as their last block."""
     count, whole = len(columns), rank(columns)
-    sizes = range(2, count if count <= _MOST_FOR_ALL_PARTS else 3 if count <= _MOST_FOR_PAIRS else 2)
-    for members in (members for size in sizes for members in combinations(range(count), size)):
+    larger = (members for size in range(3, count) for members in combinations(range(count), size))
+    pairs = _pairs(columns) if 2 < count <= _MOST_FOR_PAIRS else ()
+    for members in chain(pairs, larger if count <= _MOST_FOR_ALL_PARTS else ()):
         others = tuple(i for i in range(count) if i not in members)
         inside, outside = [columns[i] for i in members], [columns[i] for i in others]
         if rank(inside) + rank([1, *outside]) == whole + 1:
@@ -99,15 +107,26 @@ def _steps(columns: Columns) -> Iterator[tuple[int, tuple[int, ...]]]:
     return zip(columns, reversed(spans), strict=True)
 
 
+def _states(columns: Columns) -> int:
+    """How many states the trellis has. A layer's are the changes that the blocks on either side of it can both make."""
+
+    def ranks(ordered: Sequence[int]) -> list[int]:
+        pivots: dict[int, int] = {}
+        return list(accumulate((bool(gf2.adjoin(pivots, column)) for column in ordered), initial=0))
+
+    before, after = ranks(columns), ranks(columns[::-1])[::-1]
+    return sum(1 << left + right - before[-1] for left, right in zip(before, after, strict=True))
+
+
 @lru_cache(maxsize=256)
 def _trellis(columns: Columns) -> list[list[tuple[int, int, bool]]]:
     """For each block the moves (from, to, flipped) that lie on a logical word. A state is what remains to change."""
+    require_at_most("The number of states of this branch", _states(columns), MOST_STATES, "Sample it.")
     states, layers = {1}, []
     for column, later in _steps(columns):
         moves = [(state, state ^ column * flip, flip) for state in states for flip in (False, True)]
         layers.append([move for move in moves if not gf2.remainder(move[1], later)])
         states = {move[1] for move in layers[-1]}
-        require_at_most("The number of states of this branch", len(states), _MOST_STATES, "Sample it.")
     return layers
 
 

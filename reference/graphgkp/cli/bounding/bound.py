@@ -1,4 +1,4 @@
-"""`graphgkp bound failure` and `graphgkp bound error`."""
+"""`graphgkp bound failure`, `bound error` and `bound rate`."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from graphgkp import studies
 from graphgkp.cli.options import Count, effort_option, json_option
 from graphgkp.cli.progress import progress_bar
 from graphgkp.cli.settings import setting_options, show
-from graphgkp.studies.scopes import BOUND_ERROR, BOUND_FAILURE
+from graphgkp.studies.scopes import BOUND_ERROR, BOUND_FAILURE, BOUND_RATE
 
 
 @click.group("bound")
@@ -50,3 +50,19 @@ def error(given: dict[str, Any], as_json: bool, **options: Any) -> None:
     The approximations combine. --json gives the worst record found, as the input of a `decode` request.
     """
     show(studies.bound_error(**given, **options, progress=progress_bar), as_json)
+
+
+@command.command("rate")
+@setting_options(BOUND_RATE, own=["task"])
+@click.option("--task", default="memory", hidden=True)
+@effort_option
+@json_option
+def rate(given: dict[str, Any], as_json: bool, **options: Any) -> None:
+    """Enclose the rate of a memory whose receiver keeps the record, in bits a code block.
+
+    The interval is narrow for one block, and for repetition codes of any nesting on square or rectangular blocks.
+
+    \b
+      graphgkp bound rate repetition:41 --lattice rectangular:3.5 --sigma 0.607
+    """
+    show(studies.bound_rate(**given, **options, progress=progress_bar), as_json)
