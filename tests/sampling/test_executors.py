@@ -124,7 +124,7 @@ def test_the_version_follows_the_source(tmp_path):
     assert version.RELEASE == tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]["version"]
 
 
-def test_a_port_that_is_no_scheduler():
+def test_a_port_that_stays_silent():
     pytest.importorskip("distributed")
     with socket.create_server(("127.0.0.1", 0)) as mute, refused("no_scheduler"):
         DaskCluster(f"tcp://127.0.0.1:{mute.getsockname()[1]}", timeout=0.3)

@@ -135,6 +135,16 @@ def _remote_call() -> Callable[[str, bytes], bytes | str]:
     return call
 
 
+def _knock(address: str, timeout: float) -> None:
+    """Raise an OSError unless something answers. dask would retry a closed port, and wait at a silent one for ever."""
+    place = urlsplit(address if "://" in address else f"tcp://{address}")
+    if place.scheme in ("tcp", "tls"):
+        with socket.create_connection((place.hostname, place.port or _DASK_PORT), _ANSWER_SECONDS) as connection:
+            connection.settimeout(timeout)
+            if place.scheme == "tcp":
+                connection.recv(1)  # A scheduler speaks first.
+
+
 def _no_scheduler(address: str, error: Exception) -> InputError:
     mend = "Start one with `dask scheduler`, and give the address that it prints."
     return InputError("no_scheduler", f"No dask scheduler answers at {address} ({error!s:.200}). {mend}")
@@ -147,9 +157,7 @@ class DaskCluster:
         if find_spec("distributed") is None:
             raise InputError("missing_extra", "A scheduler needs dask: pip install 'graphgkp[cluster]'.")
         try:
-            place = urlsplit(address if "://" in address else f"tcp://{address}")
-            if place.scheme in ("tcp", "tls"):  # dask would go on knocking at a closed port.
-                socket.create_connection((place.hostname, place.port or _DASK_PORT), _ANSWER_SECONDS).close()
+            _knock(address, timeout)
             import distributed
 
             self._client = distributed.Client(address, timeout=timeout, set_as_default=False)
