@@ -121,7 +121,10 @@ def test_the_version_follows_the_source(tmp_path):
         (tmp_path / "module.py").write_bytes(text)
         seen.append(runpy.run_path(str(tmp_path / "version.py"))["version"]())
     assert seen[0] == seen[1] != seen[2]
-    assert version.RELEASE == tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]["version"]
+    assert (
+        tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]["version"]
+        == version.RELEASE
+    )
 
 
 def test_a_port_that_stays_silent():

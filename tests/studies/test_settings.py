@@ -53,9 +53,9 @@ def test_every_option_of_simulate_is_known_by_its_name(command):
     for word in command.split():
         found = found.get_command(None, word)
     flags = {flag for each in found.params for flag in each.opts}
-    assert {each.opts[0] for each in graphgkp.get_command(None, "simulate").params if each.name in SETTINGS} - flags <= {
-        "graph"
-    }
+    assert {
+        each.opts[0] for each in graphgkp.get_command(None, "simulate").params if each.name in SETTINGS
+    } - flags <= {"graph"}
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,9 @@ def test_objects_and_arrays_mean_what_their_texts_do(tmp_path):
     np.savetxt(tmp_path / "joint.txt", joint)
     typed = studies.simulate("0-1,0-2,1-2", covariance=tmp_path / "joint.txt", **SAMPLED)
     assert studies.simulate(nx.cycle_graph(3), covariance=joint, **SAMPLED).counts == typed.counts
-    assert studies.sweep(nx.cycle_graph(3), covariance=joint, workers=1, **SAMPLED).points[0]["failure"] == typed.failure
+    assert (
+        studies.sweep(nx.cycle_graph(3), covariance=joint, workers=1, **SAMPLED).points[0]["failure"] == typed.failure
+    )
     assert Settings({"loss": np.array([0.1, 0.25])}).noisy([2]) == Settings({"loss": "0.1,0.25"}).noisy([2])
 
 

@@ -167,7 +167,9 @@ class RateBound(Bound):
         return {"lower": self.lower, "upper": self.upper, "modes": self.modes}
 
     def parts(self) -> Sequence[str]:
-        sign = "It is positive." if self.lower > 0 else "It is negative." if self.upper < 0 else "Its sign is undecided."
+        sign = (
+            "It is positive." if self.lower > 0 else "It is negative." if self.upper < 0 else "Its sign is undecided."
+        )
         lines = ["Certified: the rate with the record is from {} to {} bits a code block.".format(*self.ends()), sign]
         if self.upper - self.lower > 1e-3:
             lines.append("The ends meet as --effort grows only for one block, or where the quadratures decode apart.")

@@ -64,7 +64,17 @@ class Repeater(Result):
         return (points[0] if len(points) == 1 else {}) | {"modes": self.modes, "points": points}
 
     def parts(self) -> Sequence[str | Table]:
-        columns = ("km", "spacing", "failure", "key", "with the record", "BB84", "with the record", "a mode", "no repeater")
+        columns = (
+            "km",
+            "spacing",
+            "failure",
+            "key",
+            "with the record",
+            "BB84",
+            "with the record",
+            "a mode",
+            "no repeater",
+        )
         rows = tuple(
             (
                 *(f"{chain.distance:g}", f"{chain.distance / chain.links:.4g}"),
@@ -90,9 +100,13 @@ class Repeater(Result):
         with figure(size=(7.0, 4.2)) as (drawn, [axes]):
             axes.set(yscale="log", xlabel="distance (km)", ylabel="key (bits a mode)", title=self.settings["graph"])
             for name, label in (("key_with_record", "with the record"), ("key", "without the record")):
-                keys = [Interval(*(share * end for end in vars(getattr(chain, name)).values())) for chain in self.chains]
+                keys = [
+                    Interval(*(share * end for end in vars(getattr(chain, name)).values())) for chain in self.chains
+                ]
                 plot_intervals(axes, distances, keys, label=label)
-            axes.plot(fibre, list(map(self.stations.repeaterless, fibre)), "--", color=GREY, label="no repeater, at most")
+            axes.plot(
+                fibre, list(map(self.stations.repeaterless, fibre)), "--", color=GREY, label="no repeater, at most"
+            )
             axes.set(xlim=(0, None), ylim=(1e-3 * share, 2))
             drawn.legend(loc="outside lower center", ncols=3)
         return drawn

@@ -43,7 +43,9 @@ def bit_of(channel: Channel, union: float = 1.0, pairwise: float = 0.5) -> Bit:
 
 
 @kernel
-def _enumerate(pairs: Floats, sizes: Integers, columns: Integers, orbit: Integers, first: int, shift: int, bins: Floats) -> int:
+def _enumerate(
+    pairs: Floats, sizes: Integers, columns: Integers, orbit: Integers, first: int, shift: int, bins: Floats
+) -> int:
     """Add to `bins` every record in which block 0 gives output `first`, and return how many terms that made.
 
     Of the records that a symmetry relates, only those are visited in which each block's output is the least in its
@@ -95,7 +97,9 @@ def _enumerate(pairs: Floats, sizes: Integers, columns: Integers, orbit: Integer
 class Combiner:
     """Combines bits on one side, and remembers the results. `work` is about the most terms that one code may take."""
 
-    def __init__(self, side: Side, work: float, most_outputs: int, advance: Callable[[float], object], shift: int = BIN_SHIFT) -> None:
+    def __init__(
+        self, side: Side, work: float, most_outputs: int, advance: Callable[[float], object], shift: int = BIN_SHIFT
+    ) -> None:
         self._shift = shift
         self.side, self._work, self._most_outputs, self._advance = side, work, most_outputs, advance
         self._known: dict[tuple[Columns, tuple[Bit, ...]], Bit] = {}

@@ -16,11 +16,17 @@ from graphgkp.studies.scopes import REPEATER
 @click.command("repeater")
 @click.option("--distance", metavar="KM", required=True, help="One, a list a,b,c or a range start:stop:step.")
 @click.option("--spacing", metavar="KM", help="The longest link.  [default: the best for each distance]")
-@click.option("--coupling", metavar="X", default="1", show_default=True, help="The efficiency of a link, less its fibre.")
-@click.option("--attenuation-length", metavar="KM", default="22", show_default=True, help="The fibre keeps 1/e over it.")
+@click.option(
+    "--coupling", metavar="X", default="1", show_default=True, help="The efficiency of a link, less its fibre."
+)
+@click.option(
+    "--attenuation-length", metavar="KM", default="22", show_default=True, help="The fibre keeps 1/e over it."
+)
 @click.option("--recovery", metavar="[teleportation|steane]", default="teleportation", show_default=True)
 @setting_options(REPEATER, usual={"amplification": "before"})
-@click.option("--shots", type=Count(min=1024), help="The most shots of one link.  [default: 2e6; fewer for large codes or lists]")
+@click.option(
+    "--shots", type=Count(min=1024), help="The most shots of one link.  [default: 2e6; fewer for large codes or lists]"
+)
 @plot_options("graphgkp-repeater.png")
 @json_option
 def command(given: dict[str, Any], plot: PlotFile, as_json: bool, **options: Any) -> None:
