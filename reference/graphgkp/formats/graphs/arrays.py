@@ -3,6 +3,7 @@
 import io
 import math
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from graphgkp.formats.text.cells import content_lines
 from graphgkp.formats.text.files import reading
 from graphgkp.formats.text.numbers import DECIMAL
 
-_FIELD = re.compile(r"^%.*?(?:field\W*(?:gf|z)?|values\W*(?:gf|z)|over\W*gf)\W*(\d+(?:\^\d+)?)", re.I | re.M)
+_FIELD = re.compile(r"^%.*?(?:\bgf ?\(|(?:field|values):? *z ?\(|field: *)(\d+(?:\^\d+)?)", re.I | re.M)
 
 
 def stored_matrices(data: bytes, suffix: str) -> dict[str, Any] | None:
@@ -81,18 +82,16 @@ def parse_alist(text: str, *, declared: bool) -> Matrix | None:
 
     None if the text is not that, unless the file's suffix has `declared` it.
     """
-    with reading("alist"):
-        tokens = " ".join(line.text for line in content_lines(text)).split()
-        numbers = list(map(int, tokens)) if all(x.isdecimal() and len(x) < 9 for x in tokens) else []
-        columns, rows = (*numbers, 0, 0)[:2]
-        weights, ones = numbers[4 : 4 + columns + rows], [x - 1 for x in numbers[4 + columns + rows :] if x]
-        if not (ones and len(weights) == columns + rows and 2 * sum(weights[:columns]) == sum(weights) == len(ones)):
-            if declared:
-                raise ValueError("its weights do not count its entries")
-            return None
-        owners, half = np.repeat([*range(columns), *range(rows)], weights).tolist(), len(ones) // 2
+    lines = [line.text.split() for line in content_lines(text)]
+    if not declared and (list(map(len, lines[:2])) != [2, 2] or str(len(lines[2:3] and lines[2])) != lines[0][0]):
+        return None
+    with suppress(*[] if declared else [InputError]), reading("alist"):
+        columns, rows, _, _, *numbers = (int(token) for line in lines for token in line)
+        weights, ones = numbers[: columns + rows], [index - 1 for index in numbers[columns + rows :] if index]
+        if len(weights) != columns + rows or sum(map(abs, weights)) != len(ones):
+            raise ValueError("its weights do not count its entries")
+        owners, half = np.repeat([*range(columns), *range(rows)], weights).tolist(), sum(weights[:columns])
         if sorted(zip(ones[:half], owners[:half], strict=True)) != sorted(zip(owners[half:], ones[half:], strict=True)):
-            if declared:
-                raise ValueError("its columns and its rows list different entries")
-            return None
+            raise ValueError("its columns and its rows list different entries")
         return Matrix(scipy.sparse.coo_array(([1] * half, (ones[:half], owners[:half])), shape=(rows, columns)))
+    return None

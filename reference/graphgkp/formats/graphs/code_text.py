@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from graphgkp.errors import InputError
@@ -53,10 +54,10 @@ def read_code(text: str, *, has_input: bool) -> Listing | Matrix | None:
     is_named = any(is_telling(part.label) for part in parts)
     is_stated = bool(rows) and _fits(rows[0], int(parameters.get("n", 0)))
     is_words = worded and (is_named or 2 * len(worded) >= len(parts)) and not (may_be_edges and has_input)
-    if not is_words and not (rows and (is_named or is_stated or all(map(_has_halves, rows)))):
+    if not is_words and not (rows and (is_named or is_stated or _have_halves(rows))):
         return None
-    headings = Counter(part.label for part in parts if part.is_heading and section_of(part.label) == "stabilizers")
-    if (count := max(len(stated), *headings.values(), 0)) > 1:
+    starts = [part.label for part, below in pairwise(parts) if part.is_heading and not below.is_heading]
+    if (count := max(len(stated), *Counter(x for x in starts if section_of(x) == "stabilizers").values(), 0)) > 1:
         raise several_codes(count)
     parameters |= {"q": field[1]} if (field := _OTHER_FIELD.search(text)) else {}
     sections, notes = _sections(parts)
@@ -80,9 +81,12 @@ def _fits(bits: str, blocks: int) -> bool:
     return blocks > 1 and set(map(len, runs)) == {2 * blocks / len(runs)} and len(runs) in (1, 2, 2 * blocks)
 
 
-def _has_halves(bits: str) -> bool:
-    is_barred = bool(_HALVES.search(bits)) and bits.strip("| ").count("|") == len(_HALVES.findall(bits))
-    return is_barred or bool(re.fullmatch(r"(?=.*\b0)[01]{5,} [01]{5,}", bits))
+def _have_halves(rows: Sequence[str]) -> bool:
+    """Whether each row has one bar, or else a gap, and is then too long for two vertices numbered in binary."""
+    if all(0 < len(_HALVES.findall(row)) == row.strip("| ").count("|") for row in rows):
+        return True
+    has_gaps = all(re.fullmatch("[01]{3,} [01]{3,}", row) for row in rows)
+    return has_gaps and len(rows) < len(rows[0]) and any(re.search(r"\b0", row) for row in rows)
 
 
 def _part(line: Line, *, alone: bool) -> _Part:
@@ -126,6 +130,8 @@ def _sections(parts: Sequence[_Part]) -> tuple[dict[str, list[_Part]], tuple[str
                 raise InputError("invalid_word", f"{place}: {text!r:.60} is no Pauli word or row of 0 and 1. {mend}")
             notes.append(f"{place} is taken as a heading: {text!r:.80}")
             continue
+        if current == "logicals" and re.fullmatch(r"[XZxz]_?\d*", part.label):
+            part = part._replace(label=f"logical {part.label}")
         section = section_of(part.label) or current
         current = section if part.is_heading or part.bits else current
         sections.setdefault(section, []).extend([] if part.is_heading else [part])

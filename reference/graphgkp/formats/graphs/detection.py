@@ -40,7 +40,7 @@ _SIGNATURES = (
 )
 """How a text starts, and its reader."""
 _NETWORKX_HEADER = re.compile(r"#.*\n# GMT .*\n#")
-_HINTS = {"xzxz": r"interleav|intercalat", "zzxx": r"\bh?_?z\s*\|\s*h?_?x\b"}
+_HINTS = {"xzxz": r"interleav|intercalat", "zzxx": r"\bh?_?z\s*\|\s*h?_?x\b|(?m:^\W*z\W+x\W*$)"}
 """Words in a title or a comment that put the order of a matrix's columns in doubt."""
 _HALF_NAME = re.compile(r"(?:(?<![a-z])(?:h|g|q|pcm|checks?)[_-]?|[_.-](?=.$))([xz])(?![a-z])", re.I)
 
@@ -166,8 +166,16 @@ def from_text(text: str, suffix: str, input: Any, *, as_matrix: bool = False) ->
     if as_matrix and "|" not in bare:
         return matrix_of(text_rows(lines))
     found = languages.mathematica_edges(bare) or _from_lines(text, lines, suffix, input)
+    return _as_described(found, text) if isinstance(found, Matrix) else found
+
+
+def _as_described(matrix: Matrix, text: str) -> Matrix:
+    """A check matrix with the header that numpy.savetxt wrote as a comment, and the orders that its text hints at."""
+    height, width = matrix.entries.shape
+    comments = (tuple(re.split(r"[,;|\s]+", line.strip())) for line in re.findall(r"(?m)^[#%]+(.*)", text))
+    header = next((names for names in comments if len(names) == width != height), None)
     hinted = [order for order, hint in _HINTS.items() if re.search(hint, text, re.I)]
-    return found._replace(orders=("xxzz", *hinted)) if isinstance(found, Matrix) else found
+    return matrix._replace(header=matrix.header or header, orders=("xxzz", *hinted))
 
 
 def _mapping(text: str) -> Any:

@@ -18,7 +18,7 @@ from graphgkp.formats.graphs.sketch import (
     values_of,
 )
 from graphgkp.formats.text import file_limits
-from graphgkp.formats.text.cells import Line, content_lines
+from graphgkp.formats.text.cells import Line, content_lines, looks_numeric
 from graphgkp.formats.text.files import located, reading
 
 _NAMESPACES = {"graphml": "http://graphml.graphdrawing.org/xmlns", "gexf": "http://www.gexf.net/1.2draft"}
@@ -96,7 +96,7 @@ def parse_pajek(text: str) -> Sketch:
                 others, weight = (rest, []) if section.endswith("list") else (rest[:1], rest[1:2])
                 if not others or not {first, *others} <= names.keys():
                     raise ValueError(f"{line!r:.60} is no edge between vertices 1 to {len(names)}")
-                attributes = {"weight": weight[0] if weight and not weight[0].isalpha() else 1}
+                attributes = {"weight": weight[0] if weight and looks_numeric(weight[0]) else 1}
                 arcs = [Edge(names[first], names[other], place, attributes) for other in others]
                 edges += arcs if "arcs" in section else _both_ways(arcs)
     require_declared((), names.values())

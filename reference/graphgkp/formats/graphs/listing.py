@@ -18,6 +18,7 @@ from graphgkp.formats.graphs.sections import HALF, LETTERS, Entry, Listing
 from graphgkp.formats.text.files import located
 from graphgkp.formats.text.keys import with_plain_keys
 from graphgkp.formats.text.numbers import whole_number
+from graphgkp.formats.values import checked_list
 
 _CHECKS = ("stabilizers", "hx", "hz")
 _LOGICALS = ("logical_x", "logical_z", "logicals")
@@ -101,10 +102,10 @@ def _word(entry: Entry, letter: str | None, blocks: int | None) -> Word:
 def _supported(supports: Mapping[str, Any], place: str) -> Word:
     """The word with X and Z on the listed qubits, and Y on those that have both."""
     label = 0
-    for name, qubits in supports.items():
-        is_support = isinstance(qubits, list) and all(type(x) is int and 0 <= x < limits.CODE_BLOCKS for x in qubits)
-        if name not in ("x", "y", "z") or not is_support or len(set(qubits)) < len(qubits):
-            raise InputError("invalid_word", f"{place}: {qubits!r:.60} is no list of different qubits for X, Y or Z.")
+    for name, given in supports.items():
+        qubits = [whole_number(x, f"{place}: A qubit") for x in checked_list(given, f"{place}: The qubits")]
+        if name not in ("x", "y", "z") or len({x for x in qubits if 0 <= x < limits.CODE_BLOCKS}) < len(qubits):
+            raise InputError("invalid_word", f"{place}: {given!r:.60} is no list of different qubits for X, Y or Z.")
         label ^= sum(pauli.single(pauli.NAMES.index(name.upper()), qubit) for qubit in qubits)
     return Word(SignedPauli(label), (label.bit_length() + 1) // 2, sparse=True)
 

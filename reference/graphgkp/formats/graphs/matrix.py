@@ -21,7 +21,8 @@ from graphgkp.formats.text.numbers import DECIMAL
 ORDERS = {"xxzz": "x1 x2 ... z1 z2 ...", "xzxz": "x1 z1 x2 z2 ...", "zzxx": "z1 z2 ... x1 x2 ..."}
 """The orders of a check matrix's columns."""
 
-_COLUMN = re.compile(r"(?:[a-z]*[_ ]?(?P<before>\d+)[_ ]?|h_?)?(?P<letter>[xz])[_ .\[]?(?P<after>\d*)\]?")
+_COLUMN = re.compile(r"(?:h_?)?(?P<letter>[xz]).*|.*(?P<last>[xz])")
+"""Like x1, Z_q1 or qubit1_z."""
 
 
 class Matrix(NamedTuple):
@@ -108,8 +109,8 @@ def interpreted(matrix: Matrix) -> Sketch | Listing:
 
 def _named_columns(header: Sequence[str]) -> list[int] | None:
     """The columns of X and then those of Z, if the header names them like x1 and z1. Empty if they do not pair."""
-    names = [_COLUMN.fullmatch(name.lower()) for name in header]
-    keys = [(name["letter"], int(name["before"] or name["after"] or 0)) for name in names if name]
+    names = [found for name in header if (found := _COLUMN.fullmatch(name.lower()))]
+    keys = [(name["letter"] or name["last"], list(map(int, re.findall(r"\d{1,9}", name[0])))) for name in names]
     xs, zs = (sorted(block for own, block in keys if own == letter) for letter in "xz")
     if len(keys) < 3:
         return None

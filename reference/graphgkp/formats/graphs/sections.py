@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphgkp.errors import InputError
-from graphgkp.exact.codes.words import bit_matrix
+from graphgkp.exact.codes.words import bit_matrix, is_word
 from graphgkp.formats.text.keys import unused_keys, with_plain_keys
 
 HALF = "It may be half of a CSS pair: name both files, as in hx.npy+hz.npy, or save both as Hx and Hz in one."
@@ -28,7 +28,7 @@ _SECTIONS = {
 }
 """Each section's names, by their letters alone."""
 LETTERS = {"hx": "X", "hz": "Z", "logical_x": "X", "logical_z": "Z"}
-_PARAMETERS = {"num_qubits": "n", "n_qubits": "n", "field": "q", "field_order": "q"}
+_PARAMETERS = {"num_qubits": "n", "n_qubits": "n", "field": "q", "local_dimension": "q"}
 
 
 class Entry(NamedTuple):
@@ -66,7 +66,7 @@ def is_telling(name: str) -> bool:
 
 def names_code(fields: Any) -> bool:
     own = {str(key).lower(): value for key, value in fields.items()} if isinstance(fields, Mapping) else {}
-    sections = {section_of(key) for key in own if is_telling(key) or isinstance(own.get("n"), int)}
+    sections = {section_of(key) for key in own if is_telling(key) or isinstance(own.get("n"), int) or len(own) == 1}
     return not own.keys() & {"edges", "links", "adjacency", "graph"} and bool(sections & {"stabilizers", "hx", "hz"})
 
 
@@ -88,12 +88,19 @@ def from_named(given: Mapping[Any, Any]) -> Listing:
             stated[key] = value
         elif section and value is not None and not isinstance(value, int):
             sections[section] = entries_of(value, key, LETTERS.get(section) if "n" in fields else None)
-        elif re.search("logical|^sign|phase", key) and isinstance(value, list | np.ndarray) and any(map(np.any, value)):
-            mend = "Give signed words, logical_x and logical_z."
+        elif _may_change_code(key, value):
+            mend = "Give signed words or [X | Z] rows, with logical_x and logical_z."
             raise InputError("unknown_field", f"{key!r:.60} may change the code, but cannot be used. {mend}")
         elif not section:
             unused.append(key)
     return Listing(sections, stated, unused_keys(unused, ("stabilizers", "logical_x", "logical_z", "name")))
+
+
+def _may_change_code(key: str, value: Any) -> bool:
+    is_filled = isinstance(value, list | np.ndarray) and any(entry is not None and str(entry) != "0" for entry in value)
+    return bool(
+        re.search("^(?:column_)?order$|interleav", key) or (is_filled and re.search("logical|^sign|phase", key))
+    )
 
 
 def entries_of(given: Any, name: str, letter: str | None = None) -> list[Entry]:
@@ -107,6 +114,8 @@ def entries_of(given: Any, name: str, letter: str | None = None) -> list[Entry]:
         rows = [row for row in bit_matrix(given[None] if given.ndim == 1 else given, name) if row.size]
     elif not isinstance(given, list | tuple) or any(isinstance(entry, int | float) for entry in given):
         rows = [given]
+    elif all(isinstance(pair, list) and len(pair) == 2 and is_word(str(pair[0])) for pair in given) and not letter:
+        rows = [word for pair in given for word in pair]
     if letter and all(isinstance(row, list) and len(set(map(str, row))) == len(row) for row in rows):
         rows = [{letter: row} for row in rows]
     return [Entry(f"{name} row {number}", row) for number, row in enumerate(rows, 1)]

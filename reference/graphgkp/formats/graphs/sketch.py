@@ -21,7 +21,7 @@ from graphgkp.formats.text.numbers import DECIMAL, whole_number
 
 Vertex: TypeAlias = int | str
 
-WEIGHT_NAMES = ("weight", "weights", "edge_weight", "w", "wt", "value", "strength", "multiplicity")
+WEIGHT_NAMES = ("weight", "weights", "edge_weight", "w", "wt", "value", "strength", "coupling", "multiplicity")
 INPUT_NAMES = ("input", "inputs", "input_vertex", "is_input", "root")
 
 

@@ -8,7 +8,15 @@ from graphgkp.errors import InputError
 from graphgkp.formats.graphs.matrix import interpreted, matrix_of
 from graphgkp.formats.graphs.neighbours import from_neighbours
 from graphgkp.formats.graphs.sections import Listing, from_named, names_code, several_codes
-from graphgkp.formats.graphs.sketch import INPUT_NAMES, Edge, Sketch, require_declared, sketch_of, vertex_of
+from graphgkp.formats.graphs.sketch import (
+    INPUT_NAMES,
+    WEIGHT_NAMES,
+    Edge,
+    Sketch,
+    require_declared,
+    sketch_of,
+    vertex_of,
+)
 from graphgkp.formats.text.grid import nested_rows
 from graphgkp.formats.text.keys import unused_keys, with_plain_keys
 from graphgkp.formats.values import checked_list
@@ -45,6 +53,8 @@ def from_json(value: Any) -> Sketch | Listing:
             key: value[key] for key in input
         }
     fields = with_plain_keys(value, _ALIASES)
+    for key in fields.keys() & set(WEIGHT_NAMES):
+        raise InputError("invalid_graph", f"{key!r} gives weights, but a graph state's edges have none. Remove it.")
     notes, attributes = unused_keys(fields, _KEYS), _attributes(fields.get("graph"))
     if ("edges" in fields) == ("adjacency" in fields):
         if "edges" in fields or "edges" not in attributes:

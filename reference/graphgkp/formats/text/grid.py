@@ -8,6 +8,8 @@ from typing import Any
 from graphgkp.errors import InputError
 from graphgkp.formats.text.cells import Cells, is_missing, looks_numeric, with_decimal_points
 
+_WHOLE = re.compile(r"\d+(?:\.0*)?|\d(?:\.\d*)?e\+?\d+", re.I)
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -66,9 +68,7 @@ def _labels_rows(rows: Sequence[Cells]) -> bool:
     names = first[1 - width :]
     if len(rows) < 2 or width < 3 or len(first) not in (width, width - 1) or rows[0].separator == "[":
         return False
-    if len(set(names)) < len(names) or any(
-        looks_numeric(name) and not name.removesuffix(".0").isdigit() for name in names
-    ):
+    if len(set(names)) < len(names) or any(looks_numeric(name) and not _WHOLE.fullmatch(name) for name in names):
         return False
     repeats = [name.casefold() for name in (names[0], names[-1])] == [rows[k].cells[0].casefold() for k in (1, -1)]
     if len(first) < width:
