@@ -1,13 +1,16 @@
 """Record a release: `python tests/releases/record.py tests/releases/COMMIT`, with that commit installed.
 
-It writes a small file of every stored format. Never run it again on a folder that exists.
+It writes a small file of every stored format, and the examples of the manual in the current folder. Never run it again on a folder that exists.
 """
 
+import re
 import shlex
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+
+EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 INPUTS = {
     "records.json": '{"version": 1, "graph": "triangle", "covariance": "0.04", "records": [\n'
@@ -45,14 +48,45 @@ SHAPED = {
     "reproduce.json": "reproduce --quick --json --out studies > reproduce.json",
 }
 """Each output whose fields it must keep."""
+LATER_INPUTS = {
+    "gate.txt": "0.01 0\n0 0.02\n",
+    "wide.toml": 'out = "wide.csv"\nshots = 100\nloss = 0.1\nbare = true\n\n[[grid]]\ngraph = "surface:5"\n\n'
+    '[[grid]]\ngraph = "triangle"\ntask = "fusion"\nfinish = "minimal"\nanalyzer_success = 0.5\n\n'
+    '[[grid]]\ngraph = "triangle"\nword = "ZZ"\ndepth = [1, 2]\nreadout_variance = 0.01\ngate = "gate.txt"\n\n'
+    '[[grid]]\ngraph = "steane"\ntask = ["transport", "memory"]\npolicy = "reliable"\n',
+}
+SEARCH = "search --blocks 3 --policy checks --loss 0.2 --shots 300 --top 2 --workers 1"
+SHOTS = "audit triangle --word ZZ --loss 0.2 --shots 200"
+RESUMED = {
+    "wide.csv": "sweep wide.toml --workers 1",
+    "search.jsonl": f"{SEARCH} --task X --depth 2",
+    "search-fusion.jsonl": f"{SEARCH} --task fusion --fusion-policy adaptive --out search-fusion.jsonl",
+}
+"""Since 9c0c3b6: each journal, and the command that wrote it and must find it complete."""
+LATER_SHAPED = {
+    "search.json": f"{SEARCH} --task worst --out other.jsonl --json > search.json",
+    "failure.json": "bound failure triangle --loss 0.1 --effort 0.01 --json > failure.json",
+    "error.json": "bound error single-block --loss 0.1 --effort 0.1 --json > error.json",
+    "threshold.json": "threshold triangle --loss 0.1 --depth 2 --population 1024 --no-files --json > threshold.json",
+}
+HARDWARE = (
+    "vectors triangle --word ZZ --loss 0.2 --widths 3,4,1,5 --count 20 --out bench",
+    f"{SHOTS} --write-shots shots.npz",
+    "decode shots.npz --engine fast --out answers.npz",
+)
 
 
 if __name__ == "__main__":
     (folder := Path(sys.argv[1])).mkdir()
-    for name, text in INPUTS.items():
+    for name, text in (INPUTS | LATER_INPUTS).items():
         (folder / name).write_text(text)
-    for command in (*CONFORMANCE, *EXACT.values(), *SHAPED.values()):
+    for command in (*CONFORMANCE, *EXACT.values(), *SHAPED.values(), *RESUMED.values(), *LATER_SHAPED.values(), *HARDWARE):
         subprocess.run(f"{shlex.quote(sys.executable)} -m graphgkp {command}", shell=True, check=True, cwd=folder)
     for picture in (*folder.glob("*.html"), *folder.glob("*.png")):
         picture.unlink()
     shutil.rmtree(folder / "studies")
+    (folder / "other.jsonl").unlink()
+    (folder / "examples").mkdir()
+    for page in Path("docs").glob("*.md"):
+        if blocks := [found[0] for found in EXAMPLE.finditer(page.read_text())]:
+            (folder / "examples" / page.name).write_text("\n".join(blocks) + "\n")

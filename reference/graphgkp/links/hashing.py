@@ -1,4 +1,4 @@
-"""The rates that hashing achieves over a Pauli channel, and what is known of the Gaussian channel's capacity (LINK-1)."""
+"""The rates that hashing achieves over a Pauli channel, beside the Gaussian channel's capacity (LINK-1)."""
 
 import math
 

@@ -63,7 +63,7 @@ def relevant(columns: Columns, target: int = 1) -> Part:
 
 
 def _pairs(columns: Columns) -> Iterator[tuple[int, ...]]:
-    """Blocks that flip the same bits, or that one check compares: then every unseen set of flips has both or neither."""
+    """Blocks that flip the same bits, or that one check compares, so that unseen flips have both or neither."""
     unseen = gf2.transpose(gf2.relations([*columns, 1]), len(columns) + 1)
     return (
         (a, b) for a, b in combinations(range(len(columns)), 2) if columns[a] == columns[b] or unseen[a] == unseen[b]

@@ -4,6 +4,7 @@ A row of the group `noise` reaches the field of its name in `Noise`, and any row
 are read by a task's builder, in `experiments.py`. Nothing heavy is imported until an engine's choices are asked for.
 """
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from difflib import get_close_matches
@@ -229,4 +230,5 @@ def is_notable(row: Setting, value: object) -> bool:
 def sources_in(given: Mapping[str, Any]) -> list[str]:
     """Every text among these values that may name a file that is read."""
     entries = (entry for value in given.values() for entry in (value if isinstance(value, tuple) else [value]))
-    return [name for text in entries if isinstance(text, str) for name in (text, *text.split(","))]
+    texts = [text for text in entries if isinstance(text, str)]
+    return [name for text in texts for name in (text, text.partition(":")[2], *re.split(r" ?[,;+] ?", text))]
