@@ -128,6 +128,7 @@ def test_a_code_is_read_as_it_is_meant(read, content, code):
         (INPUTS / "graphs" / "comma-weight.net", "line 8: .*'0,5'"),
         (written(np.save, np.load(code_file("surface4-hx.npy"))), "half of a CSS pair"),
         (written(np.savez, Hz=HZ), "half of a CSS pair"),
+        (written(np.save, [[1, 0, 1], [0, 1, 1]]), "half of a CSS pair"),
         ("x1,x2,x3,x4\n1,1,1,1\n", "half of a CSS pair"),
         ("Z X\n110 000\n011 000", "zzxx:FILE"),
         ("1 1 1 1\n1 1 0 0\n0 0 1 1", "3 rows of 4"),

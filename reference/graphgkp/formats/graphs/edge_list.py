@@ -94,7 +94,7 @@ def _header(rows: Sequence[Cells]) -> tuple[int, tuple[int, int]] | None:
 
 
 def is_edges(rows: Sequence[Cells]) -> bool:
-    """Whether a header says so, or the rows are too narrow for a matrix. Three columns are one only as 3 x 3 bits.
+    """Whether a header says so, or the rows are too narrow for a matrix. Three columns are one only if they hold bits.
 
     The one 2 x 2 matrix with an edge reads the same as an edge list, unless it names its vertices.
     """
@@ -105,7 +105,7 @@ def is_edges(rows: Sequence[Cells]) -> bool:
         return 2 * sum(len(cells) > 3 for cells in data) <= len(data)
     if len(rows) >= 3 and tuple(filter(None, rows[-3].cells)) == (rows[-2].cells[0], rows[-1].cells[0]):
         return False
-    return len(data) not in (3, 4) or not all(_BIT.fullmatch(cell) for cells in data[-3:] for cell in cells)
+    return len(data) == 1 or not all(_BIT.fullmatch(cell) for cells in data[-3:] for cell in cells)
 
 
 def parse_edge_list(rows: Sequence[Cells], input: Any) -> Sketch:
@@ -125,9 +125,7 @@ def _under_header(rows: Sequence[Cells], start: int, ends: tuple[int, int]) -> t
     used = {cell for row in rows[start + 1 :] for cell in row.cells}
     for title in titles:
         if len(title.cells) > 1 and all(looks_numeric(cell) or cell in used for cell in title.cells):
-            raise InputError(
-                "ambiguous_graph", f"{title.place}: This may be an edge above the header. Put # before it."
-            )
+            raise InputError("ambiguous_graph", f"{title.place}: This may be an edge. Move it below the header.")
     columns = [*ends, *(i for i, cell in enumerate(header.cells) if plain_key(cell) in WEIGHT_NAMES)]
     body = []
     for row in rows[start + 1 :]:
@@ -204,10 +202,7 @@ def _require_consistent_names(graph: Any, input: Any) -> None:
         if (other := spellings.setdefault(name.casefold().rstrip(".,;:"), name)) != name:
             doubt = f"{other!r} and {name!r} differ only in case or punctuation."
             raise InputError("ambiguous_graph", f"{place}: {doubt} Spell them alike, or rename one.")
-        if (
-            len(names) <= 2 < len(graph) - len(names)
-            and not more
-            and name.casefold() not in str(input).casefold().split(",")
-        ):
+        is_stray = len(names) <= 2 < len(graph) - len(names) and not more
+        if is_stray and name.casefold() not in str(input).casefold().split(","):
             mend = "Name it with --input, number it if it is a block, or put # before the line."
             raise InputError("ambiguous_graph", f"{place}: {name!r} stands once among numbered vertices. {mend}")

@@ -30,6 +30,7 @@ _ALIASES = {
     **dict.fromkeys(INPUT_NAMES, "input"),
 }
 _KEYS = ("edges", "vertices", "input", "adjacency", "directed", "multigraph", "graph", "name")
+_STRUCTURE = {"edges", "vertices", "adjacency", "graph"}
 
 
 def from_json(value: Any) -> Sketch | Listing:
@@ -40,38 +41,33 @@ def from_json(value: Any) -> Sketch | Listing:
         if len(codes) > 1:
             raise several_codes(len(codes))
         return from_named(codes[0])
-    if not isinstance(value, Mapping):
-        return from_json({"edges": value})
-    if not {_ALIASES.get(key, key) for key in map(str.lower, map(str, value))} & {
-        "edges",
-        "vertices",
-        "adjacency",
-        "graph",
-    }:
-        input = [key for key in value if str(key).lower() in INPUT_NAMES and not isinstance(value[key], list | dict)]
-        value = {"adjacency": {key: value[key] for key in value if key not in input}} | {
-            key: value[key] for key in input
-        }
-    fields = with_plain_keys(value, _ALIASES)
+    fields = _fields(value)
     for key in fields.keys() & set(WEIGHT_NAMES):
         raise InputError("invalid_graph", f"{key!r} gives weights, but a graph state's edges have none. Remove it.")
     notes, attributes = unused_keys(fields, _KEYS), _attributes(fields.get("graph"))
     if ("edges" in fields) == ("adjacency" in fields):
         if "edges" in fields or "edges" not in attributes:
-            raise InputError(
-                "invalid_graph", 'A graph in JSON has "edges", like [[0, 1]], "adjacency" or "stabilizers".'
-            )
+            raise InputError("invalid_graph", 'A graph in JSON has "edges", "adjacency" or "stabilizers".')
         return from_json(attributes | {key: fields[key] for key in fields.keys() & {"input"}})
-    nodes = [
-        with_plain_keys(x) if isinstance(x, Mapping) else x
-        for x in checked_list(fields.get("vertices", []), "The vertices")
-    ]
-    vertices = [node.get("id", node) if isinstance(node, Mapping) else node for node in nodes]
-    sketch = _sketch(fields, vertices, declared=vertices != nodes)
-    for vertex, node in zip(vertices, nodes, strict=True):
-        sketch.graph.add_nodes_from([(vertex_of(vertex), node if isinstance(node, Mapping) else {})])
+    listed = checked_list(fields.get("vertices", []), "The vertices")
+    nodes = [with_plain_keys(node) if isinstance(node, Mapping) else {"id": node} for node in listed]
+    vertices = [node.get("id") for node in nodes]
+    sketch = _sketch(fields, vertices, declared=vertices != listed)
+    sketch.graph.add_nodes_from(zip(map(vertex_of, vertices), nodes, strict=True))
     sketch.graph.graph["input"] = fields.get("input", attributes.get("input"))
     return replace(sketch, notes=notes)
+
+
+def _fields(value: Any) -> dict[str, Any]:
+    """A bare list is the edges, and an object with none of our keys gives each vertex's neighbours."""
+    if not isinstance(value, Mapping):
+        return {"edges": value}
+    keys = {key: _ALIASES.get(str(key).lower(), str(key).lower()) for key in value}
+    if _STRUCTURE & set(keys.values()):
+        return with_plain_keys(value, _ALIASES)
+    inputs = [key for key in value if keys[key] == "input" and not isinstance(value[key], list | dict)]
+    neighbours = {key: value[key] for key in value if key not in inputs}
+    return {"adjacency": neighbours, "input": value[inputs[0]] if inputs else None}
 
 
 def _attributes(given: Any) -> dict[str, Any]:

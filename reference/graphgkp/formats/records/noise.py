@@ -13,7 +13,7 @@ from graphgkp.formats.settings import read_channel
 from graphgkp.formats.text.files import located
 from graphgkp.formats.text.keys import plain_key, with_plain_keys
 from graphgkp.formats.text.numbers import parse_real
-from graphgkp.formats.values import NOISE_TERMS, channel_from_json, covariance_from_json
+from graphgkp.formats.values import channel_from_json, covariance_from_json
 
 _MOST_DECIBELS = 300
 
@@ -122,17 +122,13 @@ def channel_of(own: Mapping[str, Any], typed: Mapping[str, Any], count: int, uni
         return units.channel(Noise(preparation=covariance_from_json(own["covariance"])))
     if "covariance" in own and not typed.keys() & {*OPTIONS_OF["sigma"], *OPTIONS_OF["loss"]}:
         mend = "Replace it with --covariance, or with --sigma and the other terms."
-        raise InputError(
-            "invalid_value", f"A covariance is all of the noise, so --{options[0]} cannot add to it. {mend}"
-        )
+        raise InputError("invalid_value", f"--{options[0]} cannot add to a covariance, which is all the noise. {mend}")
     if isinstance(given := own.get("noise", fields), Noise):
         return units.channel(given)
     if not isinstance(given, Mapping):
         raise InputError("invalid_value", f'"noise" is an object with sigma, loss and more, not {given!r:.60}.')
     terms = _stated(with_plain_keys(given, {key: noise_key(key) for key in map(plain_key, given)}), typed)
-    asked = [
-        name for name in ("sigma", "loss", "amplification", *NOISE_TERMS) if typed.keys() & OPTIONS_OF.get(name, [name])
-    ]
+    asked = {quantity_of(option) for option in options}
     channel, named = channel_from_json(terms), {*terms, *asked}
     if not named & {"sigma", "preparation"} and ("loss" in named or "noise" not in own):
         mend = 'Add the field "sigma" or "squeezing_db", or give --sigma. For ideal states it is 0.'

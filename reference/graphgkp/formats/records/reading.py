@@ -1,6 +1,7 @@
 """A file of records, each checked against its branch and noise before any is decoded."""
 
 import math
+import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -13,7 +14,6 @@ from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.branch import Branch, Characters, branch_of_pair, complete_branch, require_branch
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode, graph_code
-from graphgkp.exact.codes.graph import RootedGraph
 from graphgkp.exact.decoding.decoder import Record, record_characters, record_evidence
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.strategy import Rejected, Rule, Task, Thresholds
@@ -230,8 +230,8 @@ class Reader:
             return graph_code(self.overrides.graph.graph)
         if "graph" not in own:
             raise InputError("missing_field", 'No graph is given. Add the field "graph", or run: decode GRAPH RECORDS.')
-        if isinstance(graph := own["graph"], StabilizerCode | RootedGraph | LoadedGraph):
-            return graph_code(graph)
+        if not isinstance(graph := own["graph"], str | list | dict | os.PathLike):
+            return graph_code(graph if isinstance(graph, LoadedGraph) else load_graph(graph))
         if isinstance(graph, str) and re.fullmatch(r"\s*[+-]?[IXYZ_]+(?:[,; ]+[+-]?[IXYZ_]+)*\s*", graph):
             graph = re.split(r"[,; ]+", graph.strip())
         if isinstance(graph, str) and re.fullmatch(r"\s*\d+-\d+(?:[,; ]+\d+-\d+)+\s*", graph):
