@@ -1,4 +1,4 @@
-"""The manual's examples run, its links lead somewhere, and its API listing is today's."""
+"""The manual's examples run, as do those of each release's, its links lead somewhere, and its API listing is today's."""
 
 import os
 import re
@@ -11,23 +11,35 @@ import nbclient
 import nbformat
 import pytest
 
+from releases.record import EXAMPLE
 from support import api_listing
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = sorted((ROOT / "docs").glob("*.md"))
-EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def examples(page):
+    return EXAMPLE.findall(page.read_text()) if page.exists() else []
+
+
+EARLIER = [
+    page
+    for page in sorted(ROOT.glob("tests/releases/*/examples/*.md"))
+    if examples(page) != examples(ROOT / "docs" / page.name)
+]
+"""The examples of each release's manual, where they are not today's."""
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda page: page.name
+    "page", [*filter(examples, PAGES), *EARLIER], ids=lambda page: page.name if page in PAGES else f"{page.parts[-3]}-{page.name}"
 )
 def test_examples_run_in_order_in_an_empty_folder(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     monkeypatch.syspath_prepend(tmp_path)
     names = {"__name__": "example"}
-    for language, source in EXAMPLE.findall(page.read_text()):
+    for language, source in examples(page):
         if language == "python":
             exec(compile(source, page.name, "exec"), names)
         else:

@@ -40,7 +40,7 @@ def lost_fields(name, today):
         lists = (path[:at] for at in range(len(path)) if path.startswith("[]", at))
         return any(start in found and f"{start}[]" not in found for start in lists)
 
-    stored = set().union(*(fields(read(release / name)) for release in RELEASES))
+    stored = set().union(*(fields(read(release / name)) for release in RELEASES if (release / name).exists()))
     return sorted(path for path in stored - found if not unknown(path))
 
 

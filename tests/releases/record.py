@@ -5,7 +5,6 @@ It writes a small file of every stored format, and the examples of the manual in
 
 import re
 import shlex
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -45,7 +44,6 @@ SHAPED = {
     "prove.json": "prove cube-polynomial eq:carry_intertwining --workers 1 --json > prove.json",
     "audit.json": "audit cube --loss 0.3 --shots 2000 --ablation-shots 200 --worst 1 --no-files --json > audit.json",
     "report.json": "report triangle --shots 500 --json > report.json",
-    "reproduce.json": "reproduce --quick --json --out studies > reproduce.json",
 }
 """Each output whose fields it must keep."""
 LATER_INPUTS = {
@@ -72,7 +70,6 @@ LATER_SHAPED = {
 HARDWARE = (
     "vectors triangle --word ZZ --loss 0.2 --widths 3,4,1,5 --count 20 --out bench",
     f"{SHOTS} --write-shots shots.npz",
-    "decode shots.npz --engine fast --out answers.npz",
 )
 
 
@@ -84,7 +81,6 @@ if __name__ == "__main__":
         subprocess.run(f"{shlex.quote(sys.executable)} -m graphgkp {command}", shell=True, check=True, cwd=folder)
     for picture in (*folder.glob("*.html"), *folder.glob("*.png")):
         picture.unlink()
-    shutil.rmtree(folder / "studies")
     (folder / "other.jsonl").unlink()
     (folder / "examples").mkdir()
     for page in Path("docs").glob("*.md"):

@@ -7,13 +7,26 @@ import shlex
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from graphgkp.protocol.server import reply_to
 from releases import record
 from releases.fields import RELEASES, assert_holds, lost_fields, read
 
-pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+SHAPED = record.SHAPED | record.LATER_SHAPED
+JOURNALS = {name: SHAPED[name] for name in ("counts.csv", "estimates.jsonl")} | record.RESUMED
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
+
+
+def stored(release, name):
+    if not (release / name).exists():
+        pytest.skip(f"{release.name} wrote no such file.")
+    return release / name
 
 
 @pytest.fixture
@@ -48,10 +61,10 @@ def test_stored_requests_get_the_stored_replies(release):
     assert_holds(replies, read(release / "replies.jsonl"))
 
 
-@pytest.mark.parametrize("name", [name for name in record.SHAPED if name not in ("report.json", "reproduce.json")])
+@pytest.mark.parametrize("name", [name for name in SHAPED if name != "report.json"])
 def test_outputs_keep_their_fields(release, name, command):
-    Path(name).unlink()
-    command(record.SHAPED[name])
+    Path(stored(release, name).name).unlink()
+    command(SHAPED[name])
     assert lost_fields(name, read(Path(name))) == []
 
 
@@ -60,20 +73,41 @@ def test_a_renamed_column_is_noticed(release, tmp_path):
     assert lost_fields("counts.csv", read(changed)) == ["[].discards"]
 
 
-@pytest.mark.parametrize("name", ["counts.csv", "estimates.jsonl"])
-def test_a_stored_sweep_resumes_with_no_shot_drawn(release, name, command, monkeypatch):
+@pytest.mark.parametrize("name", JOURNALS)
+def test_a_stored_journal_resumes_with_no_shot_drawn(release, name, command, monkeypatch):
     def draw(*_, **__):
         raise AssertionError("A shot was drawn again.")
 
     monkeypatch.setattr("numpy.random.default_rng", draw)
-    command(record.SHAPED[name])
-    assert Path(name).read_bytes() == (release / name).read_bytes()
+    before = stored(release, name).read_bytes()
+    command(JOURNALS[name])
+    assert Path(name).read_bytes() == before
     Path(name).unlink()
     with pytest.raises(AssertionError, match="drawn again"):
-        command(record.SHAPED[name])
+        command(JOURNALS[name])
 
 
 def test_stored_counts_are_read_whole(release, command):
     for name in ("sweep.json", "plot.json"):
         command(record.SHAPED[name])
         assert_holds(read(Path(name)), read(release / name))
+
+
+def test_stored_counts_grow_and_stay_readable_by_sinter(release, command):
+    import sinter
+
+    command("sweep plan.toml --workers 1 --shots 400")
+    assert {each.shots for each in sinter.read_stats_from_csv_files("counts.csv")} == {400}
+
+
+def test_stored_integer_vectors_grade_their_own_answers(release, command):
+    stored(release, "bench")
+    command("verify --vectors bench --answers bench/expected.hex")
+
+
+def test_stored_shots_are_decoded_and_answers_to_them_are_audited(release, command):
+    stored(release, "shots.npz")
+    command("decode triangle shots.npz --loss 0.2 --sigma 0.15 --engine fast --out decoded.npz")
+    with np.load("shots.npz") as shots:
+        np.savez("answers.npz", id=shots["id"], log_odds=1 - 2.0 * (shots["outcomes"].sum(axis=1) % 2))
+    command(f"{record.SHOTS} --answers answers.npz --ablation-shots 0 --no-files")
