@@ -32,7 +32,9 @@ EARLIER = [
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "page", [*filter(examples, PAGES), *EARLIER], ids=lambda page: page.name if page in PAGES else f"{page.parts[-3]}-{page.name}"
+    "page",
+    [*filter(examples, PAGES), *EARLIER],
+    ids=lambda page: page.name if page in PAGES else f"{page.parts[-3]}-{page.name}",
 )
 def test_examples_run_in_order_in_an_empty_folder(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

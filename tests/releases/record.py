@@ -77,7 +77,14 @@ if __name__ == "__main__":
     (folder := Path(sys.argv[1])).mkdir()
     for name, text in (INPUTS | LATER_INPUTS).items():
         (folder / name).write_text(text)
-    for command in (*CONFORMANCE, *EXACT.values(), *SHAPED.values(), *RESUMED.values(), *LATER_SHAPED.values(), *HARDWARE):
+    for command in (
+        *CONFORMANCE,
+        *EXACT.values(),
+        *SHAPED.values(),
+        *RESUMED.values(),
+        *LATER_SHAPED.values(),
+        *HARDWARE,
+    ):
         subprocess.run(f"{shlex.quote(sys.executable)} -m graphgkp {command}", shell=True, check=True, cwd=folder)
     for picture in (*folder.glob("*.html"), *folder.glob("*.png")):
         picture.unlink()

@@ -82,7 +82,8 @@ def test_a_misspelt_keyword_is_refused():
 
 def test_every_scope_names_rows_of_the_table():
     for scope in (each for each in vars(scopes).values() if isinstance(each, scopes.Scope)):
-        assert set(scope.groups) | set(scope.refused) <= {*SETTINGS, *scopes.GROUPS}
+        assert set(scope.groups) <= {*SETTINGS, *scopes.GROUPS} and set(scope.refused) <= set(SETTINGS)
+        assert "sigma" in scope.names
 
 
 def test_objects_and_arrays_mean_what_their_texts_do(tmp_path):

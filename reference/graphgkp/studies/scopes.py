@@ -25,12 +25,12 @@ class Scope:
     reason: str
     """Why it takes no other setting or task."""
     refused: Mapping[str, str] = field(default_factory=dict)
-    """Settings or groups that have a reason of their own."""
+    """Settings that have a reason of their own."""
     families: tuple[str, ...] = (MODULE,)
 
     @property
     def names(self) -> tuple[str, ...]:
-        return names_in(self.groups, without=names_in(self.refused))
+        return names_in(self.groups, without=self.refused)
 
     def require_family(self, family: str) -> None:
         if family not in self.families:
@@ -45,7 +45,7 @@ class Scope:
         found.refuse_idle()
         for name in filter(found.is_unusual, found.given):
             if name not in self.names:
-                reason = next((own for key, own in self.refused.items() if name in names_in([key])), self.reason)
+                reason = self.refused.get(name, self.reason)
                 raise InputError("unsupported", f"`{self.name}` takes no {SETTINGS[name].flag}: {reason}.")
         return found
 
@@ -53,7 +53,7 @@ class Scope:
 MODEL = ("code", "task", "lattice", "noise", "strategy")
 """The groups that describe one module's task."""
 
-_SEARCHED = dict.fromkeys(["code"], "it finds the graph")
+_SEARCHED = dict.fromkeys(["graph", "input"], "it finds the graph")
 _VARIED = "it varies the loss, and adds that to the other noise"
 
 SIMULATE = Scope("simulate", tuple(GROUPS), "", families=(MODULE, *OTHER_TASKS))
