@@ -1,4 +1,4 @@
-"""The manual's examples run, as do those of each release's, its links lead somewhere, and its API listing is today's."""
+"""The examples of the manual and of each release's run, its links lead somewhere, and its API listing is today's."""
 
 import os
 import re

@@ -1,6 +1,7 @@
 """Record a release: `python tests/releases/record.py tests/releases/COMMIT`, with that commit installed.
 
-It writes a small file of every stored format, and the examples of the manual in the current folder. Never run it again on a folder that exists.
+It writes a small file of every stored format, and the examples of the manual in the current folder.
+Never run it again on a folder that exists.
 """
 
 import re
