@@ -25,10 +25,7 @@ _FIELD = re.compile(r"^%.*?(?:\bgf ?\(|(?:field|values):? *z ?\(|field: *)(\d+(?
 def stored_matrices(data: bytes, suffix: str) -> dict[str, Any] | None:
     """The arrays of a binary file, by name. None if it is no such file."""
     if data.startswith(b"MATLAB 5.0"):
-        import loky
-
-        with reading("MATLAB data"), loky.ProcessPoolExecutor(1) as apart:  # A damaged file can crash SciPy's reader.
-            return dict(apart.submit(_matlab_matrices, data).result())
+        return _matlab_matrices(data)
     if (arrays := load_arrays(data, 8 * file_limits.GRAPH_BYTES)) is None:
         if data.startswith(b"MATLAB 7.3") or (suffix == ".mat" and b"\0\0" in data[:20]):
             raise InputError("invalid_file", "This is no MAT-file of level 5. Save it with -v7, or SciPy's format='5'.")
@@ -39,11 +36,15 @@ def stored_matrices(data: bytes, suffix: str) -> dict[str, Any] | None:
 
 
 def _matlab_matrices(data: bytes) -> dict[str, Any]:
-    listed = scipy.io.whosmat(io.BytesIO(data))
-    shapes = {name: shape for name, shape, kind in listed if kind not in ("char", "cell", "struct")}
-    require_at_most("The number of entries", sum(map(math.prod, shapes.values())), 2 * limits.CODE_BLOCKS**2)
-    variables = scipy.io.loadmat(io.BytesIO(data), variable_names=list(shapes))
-    return {name: _checked(variables[name]) for name in shapes}
+    """A damaged file can crash SciPy's reader, so that runs in a process of its own."""
+    import loky
+
+    with reading("MATLAB data"), loky.ProcessPoolExecutor(1, env={"PYTHONFAULTHANDLER": ""}) as apart:
+        listed = apart.submit(scipy.io.whosmat, io.BytesIO(data)).result()
+        shapes = {name: shape for name, shape, kind in listed if kind not in ("char", "cell", "struct")}
+        require_at_most("The number of entries", sum(map(math.prod, shapes.values())), 2 * limits.CODE_BLOCKS**2)
+        variables = apart.submit(scipy.io.loadmat, io.BytesIO(data), variable_names=list(shapes)).result()
+        return {name: _checked(variables[name]) for name in shapes}
 
 
 def _checked(matrix: Any) -> Any:
