@@ -2,6 +2,7 @@
 
 from . import exact as exact
 from . import fast as fast
+from . import studies as studies
 from .errors import InputError as InputError
 from .exact.codes.code import graph_code as graph_code
 from .exact.codes.code import stabilizer_code as stabilizer_code
@@ -9,6 +10,8 @@ from .exact.codes.graph import rooted_graph as rooted_graph
 from .exact.fusion.plan import FusionStrategy as FusionStrategy
 from .exact.noise.channel import Noise as Noise
 from .exact.noise.channel import noisy_blocks as noisy_blocks
+from .exact.noise.displacement import Displacement as Displacement
+from .exact.strategy import Policy as Policy
 from .exact.strategy import Rule as Rule
 from .exact.strategy import Strategy as Strategy
 from .exact.strategy import Task as Task

@@ -3,11 +3,20 @@
 CODE_BLOCKS = 4_000
 """Blocks of one graph or stabilizer list."""
 
+QUBITS = 200
+"""Logical qubits of one code."""
+
 WIDTH = 21
 """The logarithm of the most states in one layer of a trellis."""
 
 PAIR_WIDTH = 16
 """The same, where the trellis of teleportation pairs is searched."""
+
+LISTED_BITS = 12
+"""Bits of a task's value, up to which a posterior lists every value."""
+
+TASK_BITS = 52
+"""Bits of a task's value in the fast engine."""
 
 COUNTING_STEPS = 2_000_000
 """Elementary steps in counting a large code's accessible sets."""

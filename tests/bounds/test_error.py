@@ -133,7 +133,10 @@ def test_a_planted_error_is_noticed(mutant):
 
 @pytest.mark.parametrize(("lattice", "changes"), list(product(["square", "hex"], [*CHANGES, {"terms": 6}])))
 def test_one_block_is_bounded_within_two_percent(lattice, changes):
-    branch, noisy = branch_for(graph_code("single-block"), Strategy(task="X")), Noise(loss="0.2").on(lattice, 1)
+    branch, noisy = (
+        branch_for(graph_code("single-block"), Strategy(task="X")),
+        Noise(sigma=0, loss="0.2").on(lattice, 1),
+    )
     found = bound_error(branch, noisy, Approximation(**changes))
     assert 0 < found.lower <= found.upper <= 1.02 * found.lower
 
@@ -149,7 +152,7 @@ def test_closest_coset_on_a_square_block_errs_most_at_zero():
 
 def test_the_exact_rule_has_no_error():
     branch = branch_for(graph_code("triangle"), Strategy(task="X"))
-    found = bound_error(branch, Noise(loss="0.2").on("hex", 2), Approximation(), effort=0.01)
+    found = bound_error(branch, Noise(sigma=0, loss="0.2").on("hex", 2), Approximation(), effort=0.01)
     assert found.lower == found.upper == 0
 
 

@@ -14,17 +14,17 @@ _NO_F = ("lattices.block", "Block.lift", " + letter // 2 * f", "")
 _MULTIMODE_UNLIFTED = ("lattices.compilation", "ProductCode.lift", "(label, i)", "(label * (block.size == 2), i)")
 _A_CHECK_SHORT = ("lattices.compilation", "_compile", "adjoin(code.checks)", "adjoin(code.checks[1:])")
 _SUMS_FOR_MAXIMA = ("branches.convolution", "merge", "extreme(first, second, larger=True)", "first + second")
-_SWAPPED_FRAME = ("branches.branch", "Branch.transfer", "reversed(self.observables)", "self.observables")
+_SWAPPED_FRAME = ("branches.branch", "by_value_bit", "k ^ 1", "k")
 _SYNDROME_DROPPED = (
     "decoding.sectors",
-    "Inference.flips",
-    "check_labels(branch), self.syndrome",
-    "check_labels(branch), 0",
+    "Inference._weigh",
+    "self.syndrome << known",
+    "0",
 )
 _SIGNS_DROPPED = ("branches.branch", "characters", "operator.sign + ", "")
 _NO_SUPERSETS = ("branches.reliability", "_with_supersets", "range(blocks)", "range(1, blocks)")
 _SWAPPED_ERASURE = ("branches.reliability", "reliability_polynomial", "left_shift(r)", "left_shift(r + 1)")
-_HIGHEST_PIVOT = ("codes.code", "graph_code", "graph.neighbours(graph.input)", "graph.neighbours(graph.input)[::-1]")
+_HIGHEST_PIVOT = ("codes.code", "graph_code", "for vertex in near if", "for vertex in near[::-1] if")
 _WRONG_ANGLE = ("decoding.controller", "angle_sign", "frame % 2", "frame // 2")
 _LOOSE_HEX = ("lattices.block", "named_block", "sympy.root(3, 4)", "sympy.root(3, 4) * sympy.diag(2, sympy.S.Half)")
 _DEFAULT_SECTION = (
@@ -55,7 +55,12 @@ MUTANTS = {
     "cocycle-law": ("codes.pauli", "letter_cocycle", "- product % 2", "- a % 2"),
     "pairing-additivity": ("codes.pauli", "_x_bits", "+ 2", "+ 0"),
     "signed-tableau-rule": _NO_COCYCLE,
-    "input-fibers": ("codes.code", "graph_code", "logical_z=code_part(pivot)", "logical_z=code_part(graph.input)"),
+    "input-fibers": (
+        "codes.code",
+        "graph_code",
+        "(logical_x(root), rows[pivot])",
+        "(logical_x(root), logical_x(root))",
+    ),
     "progenitor-signs": ("codes.pauli", "third", "+ 1)", "+ 3)"),
     "stabilizer-sign-cocycle": _NO_COCYCLE,
     "family-catalogue": ("codes.catalogue", "catalogue_graph", ".split()]", ".split()[:-1]]"),
@@ -90,7 +95,7 @@ MUTANTS = {
     "branch-cosets": ("lattices.compilation", "CompiledCode.branch_lattice", "word, free)]", "word)]"),
     "pair-set": ("branches.pairs", "partners", "for block in high), low", "for block in high[1:]), low"),
     "branch-loop": (
-        "branches.policy",
+        "branches.flagged",
         "lightest_pattern",
         "consider(Pattern(label))",
         "consider(Pattern(label & label - 1))",
@@ -105,7 +110,7 @@ MUTANTS = {
     ),
     "accessibility": _NO_SUPERSETS,
     "policy-reaches-accessibility": (
-        "branches.policy",
+        "branches.flagged",
         "lightest_pattern",
         "limits.GRAPH_BLOCKS)",
         "limits.GRAPH_BLOCKS)[:1]",
@@ -175,16 +180,16 @@ MUTANTS = {
         "self.lattice, signed[::-1])",
     ),
     "posterior-recursion": (
-        "recursion.run",
-        "_Protocol.run",
-        "wire.weights for wire",
-        "dict.fromkeys(range(4), arb(1)) for wire",
+        "recursion.modules",
+        "Encoded.run",
+        "result.weights for result",
+        "dict.fromkeys(range(4), arb(1)) for result",
     ),
     "dual-shifts": _MULTIMODE_UNLIFTED,
     "fusion-partition": ("fusion.bell", "sector_label", "sector % 2 * DUAL_SHIFTS[0]", "sector % 2 * PARITIES[0]"),
     "bell-homodyne": ("fusion.bell", "BellPair.homodyne_map", "row_join(-second", "row_join(second"),
     "bell-likelihood": ("fusion.bell", "observe_bell", "is not Quadrature(missing)", "is Quadrature(missing)"),
-    "fusion-posterior": ("fusion.run", "_flip_posterior", "Sector(syndrome,", "Sector(0,"),
+    "fusion-posterior": ("fusion.run", "_Fuser.flips", "checks, syndrome)", "checks, 0)"),
     "triangle-example": _SWAPPED_LIFT,
     "cube-matrix": _HIGHEST_PIVOT,
     "pentagon-matrix": _HIGHEST_PIVOT,
@@ -194,12 +199,17 @@ MUTANTS = {
     "cube-posterior": _SYNDROME_DROPPED,
     "pentagon-polynomial": ("branches.pairs", "partners", "for block in high), low", "for block in high[1:]), low"),
     "pentagon-fixed-point": ("branches.reliability", "fixed_points", "1 - ERASURE", "ERASURE"),
-    "pentagon-certificates": ("branches.branch", "characters", "reversed(branch.observables)", "branch.observables"),
+    "pentagon-certificates": (
+        "branches.branch",
+        "characters",
+        "by_value_bit(branch.task, branch.observables)",
+        "branch.observables",
+    ),
     "parity-byproduct": _SIGNS_DROPPED,
     "pentagon-frame-maps": _SWAPPED_FRAME,
     "pentagon-posteriors": (
         "decoding.sectors",
-        "Inference.flips",
+        "Inference._weigh",
         "transfer_labels(branch)",
         "transfer_labels(branch)[::-1]",
     ),

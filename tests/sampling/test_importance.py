@@ -57,7 +57,7 @@ def test_a_cube_failure_near_one_in_a_hundred_million(cli):
         {"graph": "cube", "loss": 0.11, "lattice": "hex", "rule": "closest-coset", "gamma_local": 2, "gamma_frame": 3},
         {"graph": "decorated-pentagon", "task": "transport", "policy": "reliable", "loss": 0.1},
         {"graph": "triangle", "depth": 2, "loss": 0.08},
-        {"graph": "triangle", "readout": 0.006, "loss": 0.05},
+        {"graph": "triangle", "readout": 0.006, "loss": 0.05, "policy": "checks"},
         {"graph": "single-block", "task": "fusion", "margin": 0.5, "analyzer": 0.99, "loss": 0.07},
     ],
 )

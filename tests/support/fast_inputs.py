@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from graphgkp.exact.branches.branch import branch_of, complete_branch
 from graphgkp.exact.branches.pairs import teleportation_pairs
 from graphgkp.exact.codes import pauli
-from graphgkp.exact.strategy import Rule, Task
+from graphgkp.exact.strategy import LIKELIHOODS, Task
 from support.graphs import generators, graph_codes
 
-rules = st.sampled_from(list(Rule))
+rules = st.sampled_from(LIKELIHOODS)
 variances = st.one_of(
     st.sampled_from([1e-5, 5.0]), generators.map(lambda rng: float(f"{10 ** rng.uniform(-5, math.log10(5)):.3g}"))
 )
@@ -57,7 +57,7 @@ def branches(draw, max_blocks=6, complete=True):
         pair = rng.choice(list(teleportation_pairs(code)))
         word, output = pair.word, pair.output
     spare = [i for i in range(code.blocks) if i != output and not pauli.letter_at(word, i)]
-    return branch_of(code, task, word + sum(pauli.single(rng.randrange(4), i) for i in spare), [output])
+    return branch_of(code, task, word + sum(pauli.single(rng.randrange(4), i) for i in spare))
 
 
 def assert_logs_match(logs, posterior, tolerance=1e-9):

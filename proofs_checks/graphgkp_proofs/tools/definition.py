@@ -51,7 +51,7 @@ def agree(left: arb, right: arb, what: str, /, **case: object) -> None:
 
 def comb(offset: arb, period: arb, variance: arb, rule: Rule = Rule.EXACT) -> arb:
     """The sum over k of exp(-(offset + k period)^2 / (2 variance)) or, under closest coset, its largest term."""
-    if rule is Rule.CLOSEST_COSET:
+    if not rule.sums:
         nearest = round(float(offset / period))
         gaps = (offset - k * period for k in range(nearest - 1, nearest + 2))
         return largest([(-gap * gap / (2 * variance)).exp() for gap in gaps])
@@ -83,7 +83,7 @@ def largest(values: Sequence[arb]) -> arb:
 
 def score(weights: Sequence[arb], rule: Rule) -> arb:
     """A sector's weight from those of its labels."""
-    return sum(weights, arb(0)) if rule is Rule.EXACT else largest(weights)
+    return sum(weights, arb(0)) if rule.sums else largest(weights)
 
 
 def sector_scores(code: StabilizerCode, rule: Rule) -> dict[int, arb]:

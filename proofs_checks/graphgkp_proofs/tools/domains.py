@@ -7,12 +7,12 @@ from itertools import permutations
 import networkx
 
 from graphgkp.exact.branches.branch import Branch
-from graphgkp.exact.branches.policy import select_pattern
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode, graph_code
 from graphgkp.exact.codes.graph import rooted_graph
 from graphgkp.exact.lattices.block import Block, named_block
 from graphgkp.exact.lattices.compilation import CompiledCode, compile_code
+from graphgkp.exact.policies import select_pattern
 from graphgkp.exact.strategy import AVAILABLE, Policy, Task
 
 TASKS = (Task.X, Task.Y, Task.Z, Task.TRANSPORT)

@@ -40,7 +40,9 @@ def branch_of_shot(experiment: Experiment, shots: Shots, index: int) -> Branch:
 
 @lru_cache(maxsize=4096)
 def _branch(code: StabilizerCode, task: Task, letters: bytes, output: int | None) -> Branch:
-    branch = Pattern(label_of(np.frombuffer(letters, np.uint8).astype(np.int64)), output).branch(code, task)
+    branch = Pattern(
+        label_of(np.frombuffer(letters, np.uint8).astype(np.int64)), () if output is None else (output,)
+    ).branch(code, task)
     assert branch is not None, "The shot is accessible."
     return branch
 

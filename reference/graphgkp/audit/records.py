@@ -15,7 +15,6 @@ from graphgkp.errors import InputError
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import is_small
 from graphgkp.exact.noise.channel import NoisyBlocks
-from graphgkp.exact.recursion.levels import leaf_count, module_noise
 from graphgkp.exact.strategy import Policy, Rejected, Rule, Task
 from graphgkp.fast import Experiment, Shots
 from graphgkp.fast.kernels.jit import Floats
@@ -43,8 +42,7 @@ def posterior_logs(output: Any, values: int, shots: int) -> Floats:
 
 def module_noises(experiment: Experiment) -> list[NoisyBlocks]:
     """The noise of each innermost module."""
-    levels = experiment.levels
-    return [module_noise(levels, experiment.noisy, k) for k in range(leaf_count(levels) // levels[-1].blocks)]
+    return list(experiment.tower.noises)
 
 
 @dataclass(frozen=True)

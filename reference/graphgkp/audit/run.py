@@ -27,7 +27,7 @@ from graphgkp.bounds.error.worst import branch_for, worst_error
 from graphgkp.conformance.replies import Adapter
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.recursion.levels import leaf_count
-from graphgkp.exact.strategy import Rule
+from graphgkp.exact.strategy import LIKELIHOODS, Rule
 from graphgkp.fast import Experiment, run_shots, simulate
 from graphgkp.fast.simulation.batches import require_count
 from graphgkp.formats.text.atomic import write_atomically
@@ -177,7 +177,7 @@ def save_worst(audit: Audit, path: str | os.PathLike[str]) -> None:
     """
     require_at_most("The number of physical blocks", leaf_count(audit.experiment.levels), _SAVED_BLOCKS)
     joint = max(len(group.members) for group in audit.experiment.noisy.groups)
-    rules = list(Rule) if joint <= _SAVED_JOINT_BLOCKS else [Rule.CLOSEST_COSET]
+    rules = list(LIKELIHOODS) if joint <= _SAVED_JOINT_BLOCKS else [Rule.CLOSEST_COSET]
     rules = [Rule.EXACT] if audit.without_closest else rules
     cases = [(record, rule) for record in audit.worst for rule in rules]
     op, comment = (

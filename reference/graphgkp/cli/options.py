@@ -9,7 +9,7 @@ import functools
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -317,14 +317,10 @@ class StrategyOptions:
 
     def on(self, levels: Sequence[StabilizerCode]) -> StrategyOptions:
         """The options with the policy by the name that it has on these codes. An idle or weak choice gets a note."""
-        from graphgkp.exact.branches.policy import named_policy
 
         if typed_options("gamma_local", "gamma_basis") and self.build().sees_every_check:
             click.echo("Note: The complete syndrome is seen, so local thresholds reject no block.", err=True)
-        if self.word is not None or self.task == "memory":
-            return self
-        is_chosen = self.policy != StrategyOptions.policy or typed_options("policy")
-        return replace(self, policy=str(named_policy(levels, self.policy if is_chosen else None)))
+        return self
 
     def build(self, *, rule: str | None = None) -> Strategy:
         """The strategy, under `rule` if one is given."""

@@ -6,7 +6,6 @@ from .branches.branch import characters as characters
 from .branches.branch import complete_branch as complete_branch
 from .branches.branch import require_branch as require_branch
 from .branches.pairs import teleportation_pairs as teleportation_pairs
-from .branches.policy import select_pattern as select_pattern
 from .branches.reliability import accessibility_counts as accessibility_counts
 from .branches.reliability import fixed_points as fixed_points
 from .branches.reliability import multivariate_reliability as multivariate_reliability
@@ -60,6 +59,7 @@ from .noise.rejection import mask_enclosures as mask_enclosures
 from .numbers.balls import decimal_text as decimal_text
 from .numbers.distribution import Decision as Decision
 from .numbers.distribution import Distribution as Distribution
+from .policies import select_pattern as select_pattern
 from .recursion.devices import faulty_state as faulty_state
 from .recursion.devices import recorded as recorded
 from .recursion.run import run_protocol as run_protocol

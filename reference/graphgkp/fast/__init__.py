@@ -15,7 +15,7 @@ from graphgkp.fast.fusion.bell import BellExperiment, bell_posteriors
 from graphgkp.fast.fusion.experiment import FusionExperiment, Fusions, run_fusions
 from graphgkp.fast.fusion.parities import FusionCounts
 from graphgkp.fast.noise.cosets import GaussianLattice
-from graphgkp.fast.noise.local import LocalPosteriors, Posteriors, local_posteriors
+from graphgkp.fast.noise.posteriors import LocalPosteriors, Posteriors, local_posteriors
 from graphgkp.fast.simulation.batches import batch_shots, run_batch, simulate
 from graphgkp.fast.simulation.chain import ChainExperiment
 from graphgkp.fast.simulation.experiment import Counts, Experiment

@@ -14,10 +14,9 @@ from graphgkp.audit.records import posterior_logs
 from graphgkp.audit.tally import Score
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.branch import Branch
-from graphgkp.exact.branches.policy import plain_branch, require_small
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode
-from graphgkp.exact.strategy import Policy, Strategy
+from graphgkp.exact.strategy import Strategy
 from graphgkp.fast import Experiment, run_shots, simulate
 from graphgkp.fast.kernels.jit import Floats
 from graphgkp.fast.simulation.batches import Simulated, Tally
@@ -25,20 +24,17 @@ from graphgkp.hardware.decoder import centred, convert, decode
 from graphgkp.hardware.design import Design, Widths
 from graphgkp.intervals import Interval, paired_interval
 
-_POLICIES = (Policy.CHECKS, Policy.MINIMAL, Policy.GREEDY)
 MOST_SETTINGS = 2000
 _SPARE_SUM_BITS = range(3)
 
 
 def fixed_branch(code: StabilizerCode, strategy: Strategy) -> Branch:
     """The strategy's word, or the one that its policy picks when no block is erased."""
-    if not strategy.task.letter or (strategy.word is None and strategy.policy not in _POLICIES):
+    if not strategy.task.letter or strategy.sees_every_check:
         raise InputError(
             "unsupported", "The integer decoder measures X, Y or Z, by --word or a policy that needs no record."
         )
-    if strategy.word is None:
-        require_small(code, strategy.policy)
-    return plain_branch(code, strategy.task, strategy.policy, strategy.word)
+    return strategy.fixed_branch(code)
 
 
 def grid(

@@ -11,8 +11,8 @@ from graphgkp.bounds.rounding import Side, outward
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.noise.channel import NoisyBlocks
-from graphgkp.exact.recursion.levels import TASK_OF_FLAG
 from graphgkp.exact.strategy import Strategy
+from graphgkp.exact.task import TASK_OF_FLAG
 
 _WORK = 3e8
 _OUTPUTS = 1500

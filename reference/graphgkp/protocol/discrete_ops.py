@@ -5,20 +5,19 @@ from collections.abc import Callable
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.branch import Branch, branch_of, characters, checks_within
 from graphgkp.exact.branches.pairs import partners, x_representatives
-from graphgkp.exact.branches.pattern import Pattern, surviving_pattern
-from graphgkp.exact.branches.policy import select_pattern
+from graphgkp.exact.branches.pattern import Pattern
 from graphgkp.exact.branches.reliability import accessibility_counts
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.section import pure_error_section
 from graphgkp.exact.fusion.bell import parity_action as parity_sector
 from graphgkp.exact.lattices.compilation import ProductCode, compile_code
 from graphgkp.exact.lattices.lattice import Lattice
-from graphgkp.exact.recursion.levels import fixed_pattern
-from graphgkp.exact.strategy import Policy, Task
+from graphgkp.exact.policies import select_pattern
+from graphgkp.exact.strategy import Task
 from graphgkp.limits import LEAVES
 from graphgkp.protocol.request import Request
 from graphgkp.protocol.shapes import Json
-from graphgkp.protocol.wire import signed_words
+from graphgkp.protocol.wire import outputs_field, signed_words
 
 
 def _two_labels(request: Request) -> tuple[int, int, int]:
@@ -42,7 +41,7 @@ def independent_lattice(request: Request) -> Lattice:
 
 
 def measured_task(request: Request) -> Task:
-    if request.task is Task.MEMORY:
+    if request.task.sees_every_check:
         raise InputError("invalid_value", "The memory task reads the complete syndrome, so it has no word to choose.")
     return request.task
 
@@ -50,7 +49,7 @@ def measured_task(request: Request) -> Task:
 def pattern_fields(pattern: Pattern | None, blocks: int) -> Json:
     if pattern is None:
         return {"word": None, "output": None}
-    return {"word": pauli.word_of(pattern.word, blocks), "output": pattern.output}
+    return {"word": pauli.word_of(pattern.word, blocks), "output": pattern.output} | outputs_field(pattern.outputs)
 
 
 def pauli_product(request: Request) -> Json:
@@ -63,19 +62,20 @@ def pauli_product(request: Request) -> Json:
 def graph_code(request: Request) -> Json:
     """CODE-2, CODE-3, CODE-6."""
     code = request.code
+    xs, zs = (signed_words(own, code.blocks) for own in zip(*code.logicals, strict=True))
     return {
         "blocks": code.blocks,
         "distance": code.distance,
         "checks": signed_words(code.checks, code.blocks),
-        "logical_x": code.logical_x.text(code.blocks),
-        "logical_z": code.logical_z.text(code.blocks),
-    }
+        "logical_x": xs[0],
+        "logical_z": zs[0],
+    } | ({"logicals": list(map(list, zip(xs, zs, strict=True)))} if code.qubits > 1 else {})
 
 
 def signed_operator(request: Request) -> Json:
     """CODE-4."""
-    label = request.label("word")
-    return {"class": pauli.NAMES[request.code.logical_class(label)], "sign": request.code.signed(label).sign}
+    code, label = request.code, request.label("word")
+    return {"class": pauli.word_of(code.logical_class(label), code.qubits), "sign": code.signed(label).sign}
 
 
 def sector_of(request: Request) -> Json:
@@ -85,7 +85,7 @@ def sector_of(request: Request) -> Json:
     syndrome, letter = section.sector_of(request.label("error"))
     return {
         "pure_error": pauli.word_of(section.pure_error(syndrome), code.blocks),
-        "class": pauli.NAMES[letter],
+        "class": pauli.word_of(letter, code.qubits),
         "syndrome": list(gf2.unpack(syndrome, len(code.checks))),
     }
 
@@ -130,6 +130,7 @@ def branch(request: Request) -> Json:
     fields: Json = {"accessible": found is not None, "checks": checks}
     if found is not None:
         fields["observables"] = signed_words(found.observables, code.blocks)
+        fields |= outputs_field(found.outputs)
         if found.output is not None:
             fields |= {"output": found.output, "orientation": [pauli.NAMES[letter] for letter in found.orientation]}
     return fields
@@ -151,12 +152,9 @@ def signed_outcomes(request: Request) -> Json:
 def select_branch(request: Request) -> Json:
     """POLICY-1 to POLICY-3."""
     code, task, strategy = request.code, measured_task(request), request.strategy
-    if fixed := fixed_pattern(code, strategy):
+    if strategy.word is not None:
         request.refuse("beside a fixed word", "policy")
-        return pattern_fields(surviving_pattern(code, task, fixed, request.flags), code.blocks)
-    if strategy.policy not in (Policy.MINIMAL, Policy.CHECKS, Policy.GREEDY):
-        raise InputError("invalid_value", "select_branch takes minimal, checks or greedy. See also reliable_branch.")
-    return pattern_fields(select_pattern(code, task, request.flags, strategy.policy), code.blocks)
+    return pattern_fields(select_pattern(code, task, request.flags, strategy.policy_at()), code.blocks)
 
 
 def parity_action(request: Request) -> Json:

@@ -11,24 +11,36 @@ import numpy as np
 from graphgkp import fast
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.codes import gf2, pauli
-from graphgkp.exact.codes.section import sector_at, sector_key
+from graphgkp.exact.codes.section import sector_at, sector_count, sector_key
 from graphgkp.exact.decoding.decoder import record_characters, record_evidence
 from graphgkp.exact.decoding.likelihood import checked_residuals
 from graphgkp.exact.decoding.sectors import require_listable
 from graphgkp.exact.fusion.plan import FusionStatus
-from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.noise.local import letter_weights
+from graphgkp.exact.noise.rule import Sight
 from graphgkp.exact.numbers.scalars import vector
 from graphgkp.exact.recursion.levels import leaf_count
 from graphgkp.exact.strategy import AVAILABLE, Rejected, Rule, Status
 from graphgkp.fast.kernels.jit import Floats
+from graphgkp.fast.noise.posteriors import posteriors_of
+from graphgkp.fast.noise.rules import has_closed_form
 from graphgkp.protocol.controller_fields import estimate_of, frames_of, povm_of, steps_of
 from graphgkp.protocol.request import Request
 from graphgkp.protocol.shapes import Json
-from graphgkp.protocol.wire import by_letter, flag_text, pair_field, posterior_field, sector_rows
+from graphgkp.protocol.wire import (
+    by_letter,
+    flag_text,
+    marginals_field,
+    outputs_field,
+    pair_field,
+    posterior_field,
+    sector_rows,
+    value_field,
+)
 
 _JOINT_STEPS = 9
+_OF_DECIDE = ("byproduct", "decision", "confidence", "status")
 
 
 def _floats(values: Any) -> Floats:
@@ -39,10 +51,20 @@ def _four(weights: Mapping[int, Any]) -> Floats:
     return _floats([weights.get(letter, 0) for letter in range(4)])
 
 
-def _side_by_side(noisy: NoisyBlocks, residuals: Any) -> Floats:
-    """One shot's residuals as a row, with zeros for a record that was not kept."""
-    checked = zip(noisy.blocks, checked_residuals(noisy, residuals), strict=True)
+def _side_by_side(noisy: NoisyBlocks, residuals: Any, lost: Sequence[int] = ()) -> Floats:
+    """One shot's residuals as a row, with zeros for a record that is missing."""
+    checked = zip(noisy.blocks, checked_residuals(noisy, residuals, lost), strict=True)
     return _floats([[x for block, residual in checked for x in residual or [0] * block.size]])
+
+
+def _marks(request: Request, blocks: int) -> list[list[bool]] | None:
+    return [[block in request.lost for block in range(blocks)]] if request.lost else None
+
+
+def _require_exact_weights(request: Request, noisy: NoisyBlocks) -> None:
+    sights = (Sight(*own, request.thresholds.local) for own in zip(noisy.blocks, noisy.spreads, strict=True))
+    if request.rule.reweighs and not all(map(has_closed_form, sights)):
+        raise InputError("unsupported", f"The fast engine has the weights of {request.rule} only to sampling accuracy.")
 
 
 def _coset(request: Request) -> tuple[fast.GaussianLattice, Floats, Floats]:
@@ -66,7 +88,7 @@ def wrapped_sum(request: Request) -> Json:
 
 
 def _local(request: Request) -> fast.LocalPosteriors:
-    noisy = request.noisy(1)
+    _require_exact_weights(request, noisy := request.noisy(1))
     return fast.local_posteriors(
         noisy.blocks[0],
         noisy.marginals[0],
@@ -99,25 +121,26 @@ def _sector_prior(request: Request) -> Floats | None:
     if (prior := request.sector_prior) is None:
         return None
     require_listable(request.code, 0)
-    factors = np.ones(2 << request.code.blocks)
+    factors = np.ones(sector_count(request.code))
     for sector in prior.weights:
-        factors[sector_key(sector)] = prior.factor(sector)
+        factors[sector_key(request.code, sector)] = prior.factor(sector)
     return factors
 
 
 def _sector_table(request: Request, kept: Callable[[int], bool] | None = None) -> Json:
     """The table with its priors, over the syndromes that are `kept`."""
     code, noisy = request.code, request.noisy(request.code.blocks)
+    _require_exact_weights(request, noisy)
     logs = fast.sector_log_weights(code, noisy, _side_by_side(noisy, request.every_residual), request.rule)[0]
     prior = _sector_prior(request)
-    keys = np.array([key for key in range(len(logs)) if kept is None or kept(sector_at(key).syndrome)])
+    keys = np.array([key for key in range(len(logs)) if kept is None or kept(sector_at(code, key).syndrome)])
     with np.errstate(divide="ignore"):
         logs = (logs if prior is None else logs + np.log(prior))[keys]
     if not np.isfinite(logs.max()):
         raise InputError("impossible_record", "Every hypothesis has probability 0. Check the priors.")
     weights = np.exp(logs - logs.max())
     chances = zip(keys.tolist(), (weights / weights.sum()).tolist(), strict=True)
-    return sector_rows(code, {sector_at(key): chance for key, chance in chances})
+    return sector_rows(code, {sector_at(code, key): chance for key, chance in chances})
 
 
 def sector_table(request: Request) -> Json:
@@ -137,7 +160,7 @@ def multiplicity(request: Request) -> Json:
     """SECTOR-10."""
     code, noisy = request.code, request.noisy(request.code.blocks)
     factors = np.exp(fast.log_multiplicities(code, noisy, _side_by_side(noisy, request.every_residual))[0])
-    return sector_rows(code, {sector_at(key): x for key, x in enumerate(factors.tolist())}, "factor")
+    return sector_rows(code, {sector_at(code, key): x for key, x in enumerate(factors.tolist())}, "factor")
 
 
 def _require_closed_form(request: Request) -> None:
@@ -146,7 +169,8 @@ def _require_closed_form(request: Request) -> None:
 
 
 def _require_full_sums(request: Request, noisy: NoisyBlocks) -> None:
-    if request.rule is Rule.EXACT and not noisy.independent:
+    _require_exact_weights(request, noisy)
+    if request.rule.is_bayesian and not noisy.independent:
         raise InputError("unsupported", "The fast engine simulates correlated blocks only to sampling accuracy.")
 
 
@@ -154,7 +178,9 @@ def decide(request: Request) -> Json:
     """FRAME-2 to FRAME-4."""
     branch, record, noisy = request.branch, request.record, request.noisy(request.code.blocks)
     record_evidence(branch, noisy, record, request.thresholds, request.rejected)
-    observed, lost, readout = record_characters(branch, record), [x is None for x in record.residuals], record.readout
+    _require_exact_weights(request, noisy)
+    observed, readout = record_characters(branch, record), record.readout
+    lost = [residual is None and block not in record.lost for block, residual in enumerate(record.residuals)]
     if any(lost):
         _require_closed_form(request)
     found = fast.decode_records(
@@ -164,24 +190,34 @@ def decide(request: Request) -> Json:
         [gf2.unpack(observed.syndrome, len(branch.checks))],
         request.rule,
         lost=[lost] if any(lost) else None,
+        erased=_marks(request, len(lost)),
         readings=_floats([[x or 0 for x in readout.readings]]) if readout else None,
         readout_variance=float(readout.variance) if readout else 0.0,
+        thresholds=request.thresholds,
         prior=_sector_prior(request),
     )
     threshold, decision = float(request.thresholds.frame), int(found.decision[0])
     status = Status.LOW_CONFIDENCE if threshold and found.confidence[0] < threshold else Status.ACCEPTED
-    if branch.task.letter:
-        outcome = decision ^ observed.raw if found.confidence[0] else 0  # A tie goes to the outcome 0 (NUM-4).
-        fields = posterior_field(_shifted(found.posterior[0], observed.raw)) | {"decision": outcome}
+    task, parts, raw = branch.task, branch.parts, observed.raw if branch.task.measures else 0
+    if raw and task.is_listed(branch.code):  # A tie goes to the first outcome, and not to the first flip (NUM-4).
+        outcomes = np.array([_shifted(found.log_posterior[0], raw)])
+        decision = int(posteriors_of(outcomes, np.array(task.values(parts))).decision[0]) ^ raw
+    decided, fields = value_field(task, decision ^ raw, parts), pair_field(branch)
+    if task.is_listed(branch.code):
+        fields = posterior_field(task, _shifted(found.posterior[0], raw)) | fields
     else:
-        fields = posterior_field(found.posterior[0]) | pair_field(branch)
-        fields |= {"byproduct": pauli.NAMES[observed.raw], "decision": pauli.NAMES[decision]}
+        fields |= {"likeliest": decided, "error": found.claimed_error[0]}
+    if found.log_marginals is not None:
+        fields |= marginals_field(
+            task, (_shifted(own, raw >> j & 1) for j, own in enumerate(np.exp(found.log_marginals[0])))
+        )
+    fields |= {"decision": decided} | ({} if task.measures else {"byproduct": value_field(task, observed.raw, parts)})
     return fields | {"confidence": found.confidence[0], "status": str(status)}
 
 
 def decode(request: Request) -> Json:
     """FRAME-2."""
-    return {name: value for name, value in decide(request).items() if name in ("outcome", "frame", "pair")}
+    return {name: value for name, value in decide(request).items() if name not in _OF_DECIDE}
 
 
 def _shifted(posterior: Floats, shift: int) -> list[float]:
@@ -225,17 +261,11 @@ def equatorial(request: Request) -> Json:
     return {name: values[0].tolist() for name, values in found._asdict().items()}
 
 
-def _displacements(request: Request, blocks: Sequence[Block]) -> Floats:
+def _displacements(request: Request, noisy: NoisyBlocks) -> Floats:
     """The one shot whose blocks have the request's residuals, and the classes of its error."""
-    residuals, error = request.every_residual, pauli.label_of(request["error"], len(blocks))
-    if len(residuals) != len(blocks):
-        raise InputError("wrong_shape", f"The record needs one residual for each of its {len(blocks)} blocks.")
-    parts = [
-        _floats(vector(residual, block.size, f"The residual of block {i + 1}"))
-        + _floats(block.shifts.row(pauli.letter_at(error, i)))[0]
-        for i, (block, residual) in enumerate(zip(blocks, residuals, strict=True))
-    ]
-    return np.concatenate(parts)[None]
+    error = pauli.label_of(request["error"], len(noisy.blocks))
+    shifts = [_floats(block.shifts.row(pauli.letter_at(error, i)))[0] for i, block in enumerate(noisy.blocks)]
+    return np.asarray(_side_by_side(noisy, request.every_residual, request.lost) + np.concatenate(shifts))
 
 
 def _normals(request: Request) -> Floats:
@@ -247,15 +277,18 @@ def shot(request: Request) -> Json:
     _require_closed_form(request)
     noisy, strategy = request.module_noise, request.strategy
     _require_full_sums(request, noisy)
-    blocks = noisy.blocks * (leaf_count(request.codes) // len(noisy.blocks))
+    leaves = noisy.repeated(leaf_count(request.codes) // len(noisy.blocks))
     experiment = fast.Experiment(request.codes, noisy, strategy, request.readout_variance("readout_normals"))
-    found = fast.run_shots(experiment, _displacements(request, blocks), readout_normals=_normals(request))
+    lost = _marks(request, len(leaves.blocks))
+    found = fast.run_shots(experiment, _displacements(request, leaves), readout_normals=_normals(request), lost=lost)
     status = fast.STATUSES[found.status[0]]
     fields: Json = {"status": str(status)}
     if status is not Status.INACCESSIBLE:
-        fields |= posterior_field(_shifted(found.posterior[0], int(found.truth[0])))
-        if not strategy.task.letter and not strategy.sees_every_check:
-            fields["output"] = int(found.output[0])
+        if not strategy.task.is_listed(request.codes[0]):
+            raise InputError("unsupported", "The fast engine does not list this many classes. Use the op decide.")
+        fields |= posterior_field(strategy.task, _shifted(found.posterior[0], int(found.truth[0])))
+        if not strategy.task.measures and not strategy.sees_every_check:
+            fields |= outputs_field(np.flatnonzero(found.outputs[0]).tolist()) or {"output": int(found.output[0])}
     return fields | {
         "rejected_blocks": int((found.flags[0] != AVAILABLE).sum()),
         "inaccessible_modules": found.inaccessible_modules[0].tolist(),
@@ -285,12 +318,13 @@ def fusion_shot(request: Request) -> Json:
         fast.FusionExperiment(
             request.fused_codes, noisy, request.fusion_strategy, 1, request.readout_variance("readout_normals")
         ),
-        _displacements(request, noisy.blocks),
+        _displacements(request, noisy),
         analyzer_failures=[[pair in failing for pair in range(min(sizes))]],
         readout_normals=_normals(request),
+        lost=_marks(request, sum(sizes)),
     )
     return {
-        "status": str(list(FusionStatus)[int(found.accepted[0].sum())]),
+        "status": str(FusionStatus.of(int(found.accepted[0].sum()))),
         "attempts": np.flatnonzero(found.attempts[0]).tolist(),
         "word": "".join(pauli.NAMES[letter] for letter in found.word[0]),
         "posterior": _shifted(found.posterior[0], gf2.pack(found.truth[0].tolist())),

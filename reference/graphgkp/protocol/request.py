@@ -12,21 +12,21 @@ from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.branch import Branch, branch_of_pair, complete_branch, require_branch
 from graphgkp.exact.branches.pattern import Flags
-from graphgkp.exact.branches.policy import named_policy
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode, graph_code
 from graphgkp.exact.codes.section import pure_error_section
 from graphgkp.exact.decoding.decoder import Record
 from graphgkp.exact.decoding.readout import Readout
 from graphgkp.exact.decoding.sectors import SectorPrior
-from graphgkp.exact.fusion.plan import FusionStrategy
+from graphgkp.exact.fusion.plan import FusionStrategy, module_pair
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.lattices.lattice import Lattice
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.noise.observation import ObservedLattice, observe
 from graphgkp.exact.numbers.balls import DEFAULT_DIGITS
 from graphgkp.exact.numbers.scalars import Real
-from graphgkp.exact.strategy import AVAILABLE, Rejected, Rule, Strategy, Task, Thresholds
+from graphgkp.exact.policies import Reliable
+from graphgkp.exact.strategy import AVAILABLE, Policy, Rejected, Rule, Strategy, Task, Thresholds
 from graphgkp.formats import values
 from graphgkp.formats.text.numbers import parse_reals
 from graphgkp.protocol import shapes
@@ -109,7 +109,9 @@ class Request:
     def fused_codes(self) -> tuple[StabilizerCode, StabilizerCode]:
         if len(self.codes) != 2:
             raise InputError("wrong_shape", f"A fusion takes 2 graphs, not {len(self.codes)}.")
-        return self.codes[0], self.codes[1]
+        inner = [graph_code(values.graph_from_json(graph)) for graph in self.get("inner", ())[: limits.DEPTH]]
+        pair = module_pair(([self.codes[0], *inner], [self.codes[1], *inner]))
+        return pair.first, pair.second
 
     @property
     def task(self) -> Task:
@@ -129,9 +131,13 @@ class Request:
 
     @property
     def every_residual(self) -> Any:
-        if None in self["residuals"]:
-            raise InputError("invalid_record", "This op needs the residual of every block.")
+        if any(residual is None and block not in self.lost for block, residual in enumerate(self["residuals"])):
+            raise InputError("invalid_record", "This op needs the residual of every block that is not lost.")
         return self.reals("residuals")
+
+    @property
+    def lost(self) -> tuple[int, ...]:
+        return tuple(map(int, self.get("lost", ())))
 
     @property
     def block_count(self) -> int:
@@ -182,10 +188,11 @@ class Request:
 
     @property
     def strategy(self) -> Strategy:
-        choices = self.given("task", "rule", "policy", "word", "interface", "rejected", "children")
-        if "word" not in self and self.task is not Task.MEMORY:
-            choices["policy"] = named_policy(self.codes if "graphs" in self else [self.code], self.get("policy"))
-        return Strategy(thresholds=self.thresholds, **choices)
+        choices = self.given("task", "rule", "policy", "outer_policy", "word", "interface", "rejected", "children")
+        if choices.get("policy") == Policy.RELIABLE:
+            choices["policy"] = Reliable("reliable", compares_all=True)
+        omitted: Json = {"policy": Policy.CHECKS, "outer_policy": Policy.CHECKS}  # PROTOCOL-3.
+        return Strategy(thresholds=self.thresholds, **omitted | choices)
 
     def readout_variance(self, companion: str) -> Real:
         """The detectors' variance, which comes with one other field or not at all; 0 without them."""
@@ -214,10 +221,10 @@ class Request:
     def branch(self) -> Branch:
         """The branch of a record: its word's, or the complete one where it has a syndrome."""
         code, task = self.code, self.task
-        if task.letter:
+        if task.measures:
             self.refuse("in a Pauli measurement", "pair")
         pair = [pauli.label_of(word, code.blocks) for word in self.get("pair", ())]
-        if task is Task.MEMORY or "syndrome" in self:
+        if task.sees_every_check or "syndrome" in self:
             return self._complete_branch(pair)
         self.refuse("without a syndrome", "checks")
         word = self.label("word")
@@ -233,17 +240,18 @@ class Request:
             branch = replace(branch, checks=tuple(map(code.signed, labels)))
         if pair:
             branch = replace(branch, observables=tuple(map(code.signed, pair)))
-            if list(map(code.logical_class, pair)) != [pauli.X, pauli.Z]:
-                raise InputError("invalid_pair", "The pair must be a logical X, then a logical Z.")
+            if list(map(code.logical_class, pair)) != list(self.task.observables(code)):
+                raise InputError(
+                    "invalid_pair", "The pair must be a logical X, then a logical Z, for each qubit in turn."
+                )
         return branch
 
     @property
     def record(self) -> Record:
         variance = self.readout_variance("readings")
         readout = Readout(self.reals("readings"), variance) if variance else None
-        return Record(
-            residuals=self.reals("residuals"), readout=readout, **self.given("outcomes", "syndrome", "incoming_frame")
-        )
+        shown = self.given("outcomes", "syndrome", "incoming_frame")
+        return Record(residuals=self.reals("residuals"), readout=readout, lost=self.lost, **shown)
 
     @property
     def sector_prior(self) -> SectorPrior | None:

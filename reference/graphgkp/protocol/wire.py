@@ -1,7 +1,7 @@
 """Values as the protocol writes them (PROTOCOL-4)."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from flint import arb
@@ -12,6 +12,7 @@ from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.section import Sector, pure_error_section
 from graphgkp.exact.numbers.balls import ball, certify, decimal_text, narrow_or_zero
 from graphgkp.exact.numbers.scalars import Real
+from graphgkp.exact.task import Task
 from graphgkp.protocol.request import FLAG_NAMES
 from graphgkp.protocol.shapes import Json
 
@@ -36,9 +37,26 @@ def by_index(named: Mapping[str, Any]) -> dict[int, Any]:
     return {pauli.NAMES.index(name): value for name, value in named.items()}
 
 
-def posterior_field(values: Any) -> Json:
-    """`outcome` for two probabilities, and `frame` for four."""
-    return {"outcome": [values[0], values[1]]} if len(values) == 2 else {"frame": by_letter(values)}
+def posterior_field(task: Task, values: Any) -> Json:
+    """Values indexed by the task's value: `outcome` as a list, or `frame` as an object."""
+    if task.measures:
+        return {"outcome": [values[k] for k in range(len(values))]}
+    parts = (len(values).bit_length() - 1) // 2
+    return {"frame": {task.value_text(value, parts): values[value] for value in task.values(parts)}}
+
+
+def marginals_field(task: Task, marginals: Iterable[Any]) -> Json:
+    """Each part's own posterior, written as that of one qubit or outcome is (FRAME-5)."""
+    return {"marginals": [own for values in marginals for own in posterior_field(task, values).values()]}
+
+
+def value_field(task: Task, value: int, parts: int) -> int | str:
+    """Outcomes as the integer of their bits, and a frame as a word."""
+    return value if task.measures else task.value_text(value, parts)
+
+
+def outputs_field(outputs: Sequence[int]) -> Json:
+    return {"outputs": list(outputs)} if len(outputs) > 1 else {}
 
 
 def flag_text(flags: int) -> str:
@@ -58,4 +76,4 @@ def sector_rows(code: StabilizerCode, table: Mapping[Sector, Any], name: str = "
 def pair_field(branch: Branch) -> Json:
     """The pair that a frame refers to."""
     words = [pauli.word_of(observable.label, branch.code.blocks) for observable in branch.observables]
-    return {} if branch.task.letter else {"pair": words}
+    return {} if branch.task.measures else {"pair": words}

@@ -16,7 +16,7 @@ from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode, is_small
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import noisy_blocks
-from graphgkp.exact.strategy import Policy, Rule, Status, Strategy, Task, Thresholds
+from graphgkp.exact.strategy import LIKELIHOODS, Policy, Rule, Status, Strategy, Task, Thresholds
 from graphgkp.fast import STATUSES, Experiment, run_shots
 from graphgkp.pages.section import Section
 from graphgkp.protocol.server import answer
@@ -53,7 +53,7 @@ def random_differences(
     count = min(60, max(2, 2 ** max(0, 16 - code.blocks) * 3 // 4)) if is_small(code) else 6
     tasks = [Task.X, Task.TRANSPORT, Task.Z, Task.MEMORY, Task.Y]
     random, differences = np.random.default_rng(stream_seed(seed, 2)), []
-    for index, (task, rule) in enumerate(islice(zip(cycle(tasks), cycle(Rule)), count)):
+    for index, (task, rule) in enumerate(islice(zip(cycle(tasks), cycle(LIKELIHOODS)), count)):
         variance = float(f"{math.exp(random.uniform(*np.log(VARIANCES))):.3g}")
         thresholds = Thresholds(local="0.5", frame=1) if index % 3 == 2 else Thresholds()
         strategy = Strategy(task=task, rule=rule, thresholds=thresholds)

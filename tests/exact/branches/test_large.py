@@ -8,12 +8,12 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from graphgkp import InputError, Task, graph_code
+from graphgkp import Task, graph_code
 from graphgkp.exact import accessibility_counts, multivariate_reliability, select_pattern, word_of
 from graphgkp.exact.branches.diagram import on_trellis
+from graphgkp.exact.branches.flagged import lightest_pattern
 from graphgkp.exact.branches.lightest import is_listed, lightest_on_trellis
 from graphgkp.exact.branches.pattern import is_allowed
-from graphgkp.exact.branches.policy import lightest_pattern
 from graphgkp.exact.branches.reliability import access_diagram, accessible_sets
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.strategy import AVAILABLE
@@ -67,12 +67,11 @@ def test_the_surface_code_loses_x_exactly_where_it_would_keep_it_on_the_erased_b
     assert [a + b for a, b in zip(counts, counts[::-1], strict=True)] == [sympy.binomial(25, r) for r in range(26)]
 
 
-def test_greedy_measures_the_surface_code_in_one_basis_and_the_searching_policies_refuse_it():
+def test_greedy_measures_the_surface_code_in_one_basis_and_stands_in_for_checks():
     code, flags = graph_code("surface:5"), [AVAILABLE] * 25
     assert word_of(select_pattern(code, "Z", flags, "greedy").word, 25) == "Z" * 25
     assert pauli.weight(select_pattern(code, "Z", flags, "minimal").word) == 5
-    with pytest.raises(InputError, match="greedy"):
-        select_pattern(code, "Z", flags, "checks")
+    assert select_pattern(code, "Z", flags, "checks") == select_pattern(code, "Z", flags, "greedy")
 
 
 @pytest.mark.slow
@@ -90,7 +89,7 @@ def test_a_narrow_small_code_gets_on_its_trellis_what_listing_its_pairs_gives(na
     cases = [tuple(draw.choice([*[AVAILABLE] * 6, draw.randrange(16)]) for _ in range(code.blocks)) for _ in range(8)]
     assert not is_listed(code, Task.TRANSPORT)
     found = [lightest_pattern(code, Task.TRANSPORT, flags) for flags in cases]
-    monkeypatch.setattr("graphgkp.exact.branches.policy.is_listed", lambda *_: True)
+    monkeypatch.setattr("graphgkp.exact.branches.flagged.is_listed", lambda *_: True)
     assert any(found) and found == [lightest_pattern.__wrapped__(code, Task.TRANSPORT, flags) for flags in cases]
     for task in (Task.Y, Task.TRANSPORT):
         assert bytes(map(access_diagram(code, task).holds, range(1 << code.blocks))) == accessible_sets(code, task)

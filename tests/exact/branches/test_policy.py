@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 
 from graphgkp.exact.branches.branch import branch_of_pair, complete_branch, require_branch
 from graphgkp.exact.branches.pattern import Pattern, is_allowed, surviving_pattern
-from graphgkp.exact.branches.policy import select_pattern
-from graphgkp.exact.branches.reliable import expected_error, most_reliable_pattern
+from graphgkp.exact.branches.reliable import expected_error
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.numbers.balls import certify
 from graphgkp.exact.numbers.distribution import Distribution
-from graphgkp.exact.strategy import AVAILABLE, Policy, Strategy, Task, Thresholds
+from graphgkp.exact.policies import select_pattern
+from graphgkp.exact.strategy import AVAILABLE, Policy, Problem, Strategy, Task, Thresholds
 from support import brute_force
 from support.graphs import generators, graph_codes
 from support.records import refused
@@ -65,7 +65,7 @@ def test_a_fixed_word_survives_when_what_is_left_serves(code, task, rng):
     word, output = rng.choice(sorted(serving(code, task, (AVAILABLE,) * code.blocks)))
     flags = random_flags(rng, code.blocks)
     left = "".join(a if flag >> "IXZY".index(a) & 1 else "I" for a, flag in zip(word, flags, strict=True)), output
-    survivor = surviving_pattern(code, task, Pattern(pauli.label_of(word), output), flags)
+    survivor = surviving_pattern(code, task, Pattern(pauli.label_of(word), () if output is None else (output,)), flags)
     assert as_text(survivor, code) == (left if left in serving(code, task, flags) else None)
 
 
@@ -81,7 +81,7 @@ def reliable_choice(code, task, flags, priors):
     def compute():
         posteriors = [Distribution({pauli.NAMES.index(a): arb(p) for a, p in prior.items()}) for prior in priors]
         chosen = (
-            most_reliable_pattern(code, task, flags, posteriors),
+            Policy.RELIABLE.choose(Problem(code, task), flags, posteriors),
             select_pattern(code, task, flags, Policy.CHECKS),
         )
         return chosen[0], [
@@ -111,7 +111,7 @@ def test_reliable_attains_the_least_expected_error(code, task, rng):
 @settings(max_examples=3)
 @given(tasks, generators)
 def test_reliable_on_a_large_graph_is_no_worse_than_checks(task, rng):
-    """POLICY-4: the shortlist."""
+    """POLICY-4: the search."""
     code, flags = graph_code("family-10"), (AVAILABLE,) * 9
     pattern, (error, by_checks) = reliable_choice(code, task, flags, random_priors(rng, 9))
     assert is_allowed(flags, pattern) and error <= by_checks
@@ -134,9 +134,9 @@ def test_choices_and_words_may_be_text(task, policy):
     code = graph_code("cube")
     pattern = select_pattern(code, task, (AVAILABLE,) * 7, policy)
     branch, word = pattern.branch(code, task), pauli.word_of(pattern.word, 7)
-    assert select_pattern(code, task.value, [15] * 7, policy.value) == pattern
-    assert pattern.branch(code, task.value) == require_branch(code, task.value, word) == branch
-    assert complete_branch(code, task.value).task is task
+    assert select_pattern(code, str(task), [15] * 7, str(policy)) == pattern
+    assert pattern.branch(code, str(task)) == require_branch(code, str(task), word) == branch
+    assert complete_branch(code, str(task)).task is task
     if task is Task.TRANSPORT:
         assert branch_of_pair(code, word, [pauli.word_of(q.label, 7) for q in branch.observables]) == branch
 

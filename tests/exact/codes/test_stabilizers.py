@@ -95,8 +95,7 @@ def test_chosen_logicals_follow_the_stated_rule(rng, blocks):
         ([["ZZI", "IZZ", "-ZIZ"]], "stabilizer 1, stabilizer 2 and stabilizer 3 is -I"),
         ([["XX", "ZZ", "YY"]], "is -I"),
         ([["-II", "ZZ"]], "product of stabilizer 1 is -I"),
-        ([["XX", "ZZ"]], "encode 0 qubits"),
-        ([["XXXX", "ZZZZ"]], "encode 2 qubits"),
+        ([["XX", "ZZ"]], "encode no qubit"),
         ([["ZZI", "ZZ"]], "stabilizer 2 is on 2 blocks, but stabilizer 1 is on 3"),
         ([["ZZ", "Z5"]], "stabilizer 2 is on 6 blocks"),
         ([["+iZZ"]], "not Hermitian"),
@@ -114,7 +113,7 @@ def test_chosen_logicals_follow_the_stated_rule(rng, blocks):
         ([7], "no list of stabilizers"),
     ],
 )
-def test_what_is_no_code_of_one_qubit_is_refused(arguments, message):
+def test_what_is_no_code_is_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         stabilizer_code(*arguments)
 

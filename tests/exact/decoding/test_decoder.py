@@ -10,7 +10,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from graphgkp.exact.branches.branch import branch_of_pair, complete_branch, require_branch
-from graphgkp.exact.branches.policy import select_pattern
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.codes.graph import rooted_graph
@@ -20,14 +19,15 @@ from graphgkp.exact.decoding.decoder import Record, decode, multiplicity_factors
 from graphgkp.exact.decoding.readout import Readout
 from graphgkp.exact.decoding.sectors import SectorPrior
 from graphgkp.exact.noise.channel import noisy_blocks
-from graphgkp.exact.strategy import AVAILABLE, Policy, Rule, Status, Task, Thresholds
+from graphgkp.exact.policies import select_pattern
+from graphgkp.exact.strategy import AVAILABLE, LIKELIHOODS, Policy, Status, Task, Thresholds
 from support import brute_force
 from support.graphs import generators, graph_codes, random_graph
 from support.records import close, floats, random_residuals, random_word, refused
 from support.stim_state import StimModules
 
 tasks = st.sampled_from([Task.X, Task.Y, Task.Z, Task.TRANSPORT])
-rules = st.sampled_from(Rule)
+rules = st.sampled_from(LIKELIHOODS)
 CUBE, PENTAGON = graph_code("cube"), graph_code("decorated-pentagon")
 PATH = graph_code(rooted_graph([(0, 1), (1, 2)]))
 
@@ -133,7 +133,7 @@ def test_memory_and_the_multiplicity_factor(code, rule, rng):
         each: brute_force.sector_scores(
             code.graph, brute_force.independent_weights(["hex"] * code.blocks, 0.08, residuals, each), each
         )
-        for each in Rule
+        for each in LIKELIHOODS
     }
     section = pure_error_section(code)
     ratios = {section.sector_of(label_of(w)): x / scores["closest-coset"][w] for w, x in scores["exact"].items()}
@@ -177,7 +177,7 @@ def test_a_noisy_readout_is_the_mixture_over_true_outcomes(code, task, rng):
     assert floats(decoding.posterior) == close(brute_force.normalised(masses))
 
 
-@pytest.mark.parametrize("rule", Rule)
+@pytest.mark.parametrize("rule", LIKELIHOODS)
 def test_a_quiet_detector_gives_the_noiseless_answer(rule):
     """SECTOR-8."""
     rng = random.Random(2)

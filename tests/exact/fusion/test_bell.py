@@ -15,7 +15,7 @@ from graphgkp.exact.fusion.bell import (
 )
 from graphgkp.exact.lattices.block import named_block
 from graphgkp.exact.noise.channel import noisy_blocks
-from graphgkp.exact.strategy import Rule
+from graphgkp.exact.strategy import LIKELIHOODS, Rule
 from support import brute_force
 from support.lattices import float_rows
 from support.records import close, floats, refused
@@ -47,7 +47,7 @@ def test_square_blocks_are_read_by_the_beam_splitter_quadratures():
     assert BellPair(square, square).homodyne_map == sympy.Matrix([[1, 0, -1, 0], [0, 1, 0, 1]]) / sympy.sqrt(2)
 
 
-@pytest.mark.parametrize("rule", Rule)
+@pytest.mark.parametrize("rule", LIKELIHOODS)
 @pytest.mark.parametrize("missing", [None, "q", "p"])
 @pytest.mark.parametrize("names", PAIRS)
 def test_the_posterior_by_summing_the_distinct_images(names, missing, rule):

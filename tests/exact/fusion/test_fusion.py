@@ -14,13 +14,14 @@ from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.fusion.plan import FusionPolicy, FusionStatus, FusionStrategy, ModulePair
 from graphgkp.exact.fusion.run import fuse
 from graphgkp.exact.noise.channel import noisy_blocks
-from graphgkp.exact.strategy import AVAILABLE, Policy, Rule, Thresholds
+from graphgkp.exact.strategy import AVAILABLE, LIKELIHOODS, Thresholds
 from support import brute_force
 from support.graphs import generators, graph_codes, random_graph
 from support.records import SURE, UNSURE, close, floats, random_residuals, random_word, refused, telltale
 from support.stim_state import StimModules
 
 BLOCK, CUBE = graph_code("single-block"), graph_code("cube")
+SCHEDULES = [FusionPolicy.TRANSVERSAL, FusionPolicy.ADAPTIVE, FusionPolicy.TELEPORTED]
 
 
 def fuse_in_stim(codes, variance, residuals, strategy, error=0, seed=0, **options):
@@ -36,7 +37,7 @@ def fuse_in_stim(codes, variance, residuals, strategy, error=0, seed=0, **option
     return fuse(codes, noisy, residuals, strategy, device, **options), state, asked
 
 
-@pytest.mark.parametrize("policy", FusionPolicy)
+@pytest.mark.parametrize("policy", SCHEDULES)
 def test_stim_confirms_both_parities(policy):
     """FUSION-4, FUSION-5, FUSION-7: a parity is accepted exactly when Stim finds it measured, and with Stim's sign."""
     statuses = set()
@@ -47,7 +48,7 @@ def test_stim_confirms_both_parities(policy):
         error = random_word(rng, codes[0].blocks + codes[1].blocks)
         residuals = [UNSURE if rng.random() < 0.1 else residual for residual in telltale(error)]
         strategy = FusionStrategy(
-            policy=policy, rule=rng.choice(list(Rule)), margin="0.5", thresholds=Thresholds(local=2)
+            policy=policy, rule=rng.choice(LIKELIHOODS), margin="0.5", thresholds=Thresholds(local=2)
         )
         failures = {i for i in range(6) if rng.random() < 0.2}
         fusion, state, _ = fuse_in_stim(codes, "0.02", residuals, strategy, error, seed, analyzer_failures=failures)
@@ -58,7 +59,7 @@ def test_stim_confirms_both_parities(policy):
 
 
 @settings(max_examples=40)
-@given(graph_codes(1, 4), st.sampled_from(FusionPolicy), st.sampled_from(Rule), generators)
+@given(graph_codes(1, 4), st.sampled_from(SCHEDULES), st.sampled_from(LIKELIHOODS), generators)
 def test_the_posterior_matches_the_sum_over_all_errors(code, policy, rule, rng):
     """FUSION-4, FUSION-6: every product of the measured operators is searched for checks and parities."""
     n = code.blocks
@@ -101,11 +102,11 @@ def test_the_completion_is_the_first_lightest_word(code, rng):
     serving = defaultdict(list)
     for word in map("".join, itertools.product(*options)):
         singles = [pauli.single(pauli.NAMES.index(p), i) for i, p in enumerate(word) if p != "I"]
-        xx, zz = pair.revealed(bell + singles).parities
+        xx, zz = map(pair.revealed(bell + singles).parities.get, (pauli.X, pauli.Z))
         for letters, found in (((pauli.X,), xx), ((pauli.Z,), zz), ((pauli.X, pauli.Z), xx and zz)):
             serving[letters] += [(len(singles), word)] if found else []
     for letters, found in serving.items():
-        word = pair.completion((tuple(flags[:n]), tuple(flags[n:])), fused, failed, letters, Policy.MINIMAL)
+        word = pair.completion((tuple(flags[:n]), tuple(flags[n:])), fused, failed, letters, False)
         assert (None if word is None else pauli.word_of(word, 2 * n)) == (min(found)[1] if found else None)
 
 
@@ -115,7 +116,7 @@ def test_adaptive_stops_early_and_transversal_does_not():
     options = {"margin": "0.5", "thresholds": Thresholds(local=2), "finish": "minimal"}
     transversal, adaptive = (
         fuse_in_stim((CUBE, CUBE), "0.02", residuals, FusionStrategy(policy=policy, **options))[0]
-        for policy in FusionPolicy
+        for policy in ("transversal", "adaptive")
     )
     assert (transversal.attempts, transversal.word, transversal.blocks_used) == ((1, 2, 3, 4, 5, 6), 0, 12)
     assert (adaptive.attempts, adaptive.blocks_used) == ((1,), 10)
@@ -124,14 +125,16 @@ def test_adaptive_stops_early_and_transversal_does_not():
 
 def test_adaptive_goes_on_while_a_margin_fails():
     """FUSION-5: a doubtful first pair, which no local threshold rejects, forces another attempt."""
-    fusion, state, _ = fuse_in_stim((CUBE, CUBE), "0.02", [UNSURE] + [SURE] * 13, FusionStrategy(margin="0.5"))
+    fusion, state, _ = fuse_in_stim(
+        (CUBE, CUBE), "0.02", [UNSURE] + [SURE] * 13, FusionStrategy(policy="adaptive", margin="0.5")
+    )
     assert len(fusion.attempts) > 1
     assert fusion.parities == (state.logical_outcome("X"), state.logical_outcome("Z"))
 
 
 def test_the_joint_rule_erases_both_parities_or_neither():
     """FUSION-6, FUSION-7."""
-    strategy = FusionStrategy(thresholds=Thresholds(frame=2))
+    strategy = FusionStrategy(policy="adaptive", thresholds=Thresholds(frame=2))
     bare, _, _ = fuse_in_stim((BLOCK, BLOCK), "0.02", [UNSURE, SURE], strategy)
     assert (bare.status, bare.decision.confidence < 2) == (FusionStatus.FULL_ERASURE, True)
     coded, _, _ = fuse_in_stim((CUBE, CUBE), "0.02", [UNSURE] + [SURE] * 13, strategy)
@@ -140,7 +143,9 @@ def test_the_joint_rule_erases_both_parities_or_neither():
 
 def test_a_failed_analyzer_leaves_one_parity():
     """FUSION-7, FUSION-8: on a bare pair, whose logical X is the block's Z."""
-    fusion, _, asked = fuse_in_stim((BLOCK, BLOCK), "0.02", [SURE] * 2, FusionStrategy(), analyzer_failures={0})
+    fusion, _, asked = fuse_in_stim(
+        (BLOCK, BLOCK), "0.02", [SURE] * 2, FusionStrategy(policy="adaptive"), analyzer_failures={0}
+    )
     assert (asked, fusion.status, fusion.parities[1]) == (["ZZ"], FusionStatus.PARTIAL_ERASURE, None)
     assert fusion.margins[1] == 0
 
@@ -153,7 +158,7 @@ def test_bad_input_is_refused():
         FusionStrategy(finish="reliable")
     with refused("wrong_shape", "two modules 8"):
         fuse((BLOCK, CUBE), noisy, [SURE] * 8, FusionStrategy(), lambda _: 0)
-    with refused("invalid_record", "every block"):
+    with refused("invalid_record", "has no residual"):
         fuse((BLOCK, BLOCK), noisy, [SURE, None], FusionStrategy(), lambda _: 0)
-    with refused("too_large", "fused module"):
-        ModulePair(BLOCK, graph_code(random_graph(random.Random(0), 13)))
+    with refused("unsupported", "one logical qubit"):
+        fuse(graph_code("iceberg:4"), noisy, [SURE] * 8, FusionStrategy(), lambda _: 0)

@@ -8,7 +8,7 @@ from graphgkp.exact.noise.channel import noisy_blocks
 from graphgkp.exact.noise.rates import local_rates
 from graphgkp.exact.noise.regions import estimated_masses
 from graphgkp.exact.noise.rejection import mask_enclosures
-from graphgkp.exact.strategy import Rule
+from graphgkp.exact.strategy import LIKELIHOODS
 from support.records import assert_encloses, close
 
 
@@ -28,7 +28,7 @@ def test_the_ball_holds_the_error_of_two_combs(variance, digits):
     ("lattice", "variance", "gamma"),
     [("square", 0.04, 1), ("hex", 0.003, 2), ("square", 0.3, 1), ("square", [[0.01, 0], [0, 0.005]], 2)],
 )
-@pytest.mark.parametrize("rule", Rule)
+@pytest.mark.parametrize("rule", LIKELIHOODS)
 def test_a_curved_region_has_the_quadratures_masses_and_they_add_to_one(lattice, variance, gamma, rule):
     """LOCAL-7."""
     rates, noisy = local_rates(lattice, variance, gamma, rule), noisy_blocks(lattice, variance, 1)

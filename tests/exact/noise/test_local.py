@@ -12,7 +12,7 @@ from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.pauli import I, X, Y, Z
 from graphgkp.exact.lattices.block import named_block
 from graphgkp.exact.noise.local import decode_block
-from graphgkp.exact.strategy import AVAILABLE, Rule, Thresholds
+from graphgkp.exact.strategy import AVAILABLE, LIKELIHOODS, Thresholds
 from support import brute_force
 from support.graphs import generators
 from support.peers import peer_file
@@ -20,7 +20,7 @@ from support.records import assert_encloses, close, floats, random_residuals, re
 
 
 @settings(max_examples=50)
-@given(st.sampled_from(["square", "hex"]), st.sampled_from(Rule), generators)
+@given(st.sampled_from(["square", "hex"]), st.sampled_from(LIKELIHOODS), generators)
 def test_posterior_confidences_and_flags_by_direct_summation(lattice, rule, rng):
     """LOCAL-1 to LOCAL-4: with a prior, a tilted covariance and a residual that is not centred."""
     covariance, [residual] = [[0.05, 0.02], [0.02, rng.uniform(0.02, 0.2)]], random_residuals(rng, 1, 1.5)
@@ -50,7 +50,7 @@ def test_a_tiny_probability_keeps_thirty_digits(variance):
             assert_encloses(posterior[letter], value)
 
 
-@pytest.mark.parametrize("rule", Rule)
+@pytest.mark.parametrize("rule", LIKELIHOODS)
 @pytest.mark.parametrize("variance", ["1e-12", "0.05"])
 def test_ties_on_the_edge_and_at_the_corner_of_the_cell(variance, rule):
     """NUM-4, LOCAL-5."""

@@ -58,8 +58,8 @@ def test_decibels():
     ("channel", "code", "message"),
     [
         (Noise(sigma=0.1, loss=1), "invalid_noise", "A loss of 1 leaves nothing"),
-        (Noise(loss=[0.1, 20]), "invalid_noise", "The loss is 20"),
-        (Noise(loss=[0.1]), "wrong_shape", "losses needs 2 numbers"),
+        (Noise(sigma=0, loss=[0.1, 20]), "invalid_noise", "The loss is 20"),
+        (Noise(sigma=0, loss=[0.1]), "wrong_shape", "losses needs 2 numbers"),
         (Noise(sigma=-1), "invalid_noise", "cannot be negative"),
         (Noise(), "not_positive_definite", "not positive definite"),
         (Noise(preparation=[[1, 1], [1, 1]]), "not_positive_definite", "leading 2 x 2 minor"),

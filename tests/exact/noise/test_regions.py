@@ -13,7 +13,7 @@ from graphgkp.exact.noise.channel import noisy_blocks
 from graphgkp.exact.noise.rates import local_rates
 from graphgkp.exact.noise.rejection import integrated_factor, mask_distribution
 from graphgkp.exact.numbers.scalars import exact
-from graphgkp.exact.strategy import Rule
+from graphgkp.exact.strategy import LIKELIHOODS, Rule
 from support import brute_force
 from support.records import close, floats, refused
 
@@ -87,7 +87,7 @@ def test_the_square_erasure_as_a_one_dimensional_integral(variance, gamma):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("covariance", "gamma", "rule"),
-    [([[0.03, 0.01], [0.01, 0.05]], 1, "exact"), *(([[0.12, 0], [0, 0.12]], -0.2, rule) for rule in Rule)],
+    [([[0.03, 0.01], [0.01, 0.05]], 1, "exact"), *(([[0.12, 0], [0, 0.12]], -0.2, rule) for rule in LIKELIHOODS)],
 )
 def test_hexagonal_rates_against_a_grid(covariance, gamma, rule):
     """LOCAL-6: each letter's accepted and rejected mass, on a Fibonacci grid of the stabilizer cell."""

@@ -73,6 +73,6 @@ def test_a_fusion(policy, failures):
         (CODE, CODE), noisy, residuals, strategy, device, analyzer_failures=failures, readout_variance=DETECTOR
     )
     parities = [pair.join(CODE.logical(u).label, CODE.logical(u).label) for u in (pauli.X, pauli.Z)]
-    operators = [pair.signed(label) for label in (*pair.checks, *parities)]
+    operators = [pair.joint.signed(label) for label in (*pair.joint.check_labels, *parities)]
     odds = np.array([likelihood(projector(operators, [0, 0, s & 1, s >> 1]), residuals, readings) for s in range(4)])
     assert [float(found.posterior[sector]) for sector in range(4)] == pytest.approx(odds / odds.sum(), rel=1e-9)

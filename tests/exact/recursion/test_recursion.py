@@ -15,7 +15,7 @@ from graphgkp.exact.decoding.decoder import Record, decode
 from graphgkp.exact.noise.channel import noisy_blocks
 from graphgkp.exact.recursion.devices import faulty_state, recorded
 from graphgkp.exact.recursion.run import run_protocol
-from graphgkp.exact.strategy import AVAILABLE, ChildMode, Policy, Rule, Status, Strategy, Task, Thresholds
+from graphgkp.exact.strategy import AVAILABLE, LIKELIHOODS, ChildMode, Policy, Status, Strategy, Task, Thresholds
 from support import brute_force
 from support.graphs import generators, graph_codes, random_graph
 from support.records import SURE, UNSURE, close, floats, random_residuals, random_word, refused, telltale
@@ -49,7 +49,7 @@ def test_stim_confirms_the_signs_end_to_end(sizes, task, children):
         state = StimModules(graphs, seed=seed)
         error = random_word(rng, len(state.blocks))
         state.apply(error)
-        strategy = Strategy(task=task, rule=list(Rule)[seed % 2], policy=POLICIES[seed % 3], children=children)
+        strategy = Strategy(task=task, rule=LIKELIHOODS[seed % 2], policy=POLICIES[seed % 3], children=children)
         noisy = noisy_blocks("square", "0.01", sizes[-1])
         run = run_protocol([*map(graph_code, graphs)], noisy, telltale(error), strategy, state.measure)
         assert run.status is Status.ACCEPTED and run.certified
@@ -107,7 +107,7 @@ def test_depth_two_memory_gives_the_posterior_of_the_flattened_code(outer, inner
     assert all(chance.overlaps(direct.posterior[key]) for key, chance in run.posterior.items())
 
 
-@given(graph_codes(2, 5), st.sampled_from("XYZ"), st.sampled_from(Rule), generators)
+@given(graph_codes(2, 5), st.sampled_from("XYZ"), st.sampled_from(LIKELIHOODS), generators)
 def test_depth_one_matches_the_sum_over_all_errors(code, task, rule, rng):
     """SECTOR-5, FRAME-2, POLICY-2."""
     error, residuals = random_word(rng, code.blocks), random_residuals(rng, code.blocks)
@@ -209,5 +209,7 @@ def test_bad_input_is_refused():
     with refused("invalid_record", "0 or 1"):
         run_protocol(TRIANGLE, noisy, [SURE] * 2, strategy, lambda _: 2)
     linked = [[0.02 * (i == j) + 0.001 for j in range(8)] for i in range(8)]
-    with refused("correlated_modules", "flattened"):
-        run_protocol([TRIANGLE] * 2, noisy_blocks("square", linked, 4), [SURE] * 4, strategy, device)
+    with refused("correlated_modules", "leave out the outer word"):
+        run_protocol(
+            [TRIANGLE] * 2, noisy_blocks("square", linked, 4), [SURE] * 4, Strategy(task="X", word="ZZ"), device
+        )

@@ -23,7 +23,7 @@ from graphgkp.exact.decoding.sectors import SectorPrior
 from graphgkp.exact.lattices.block import named_block
 from graphgkp.exact.noise.channel import noisy_blocks
 from graphgkp.exact.noise.local import decode_block
-from graphgkp.exact.strategy import Interface, Rejected, Rule, Task, Thresholds
+from graphgkp.exact.strategy import LIKELIHOODS, Interface, Rejected, Task, Thresholds
 from support.fast_inputs import assert_logs_match, branches, correlated_covariance, covariances, rules, variances
 from support.graphs import generators, graph_codes
 from support.records import random_residuals
@@ -138,7 +138,7 @@ def test_noisy_readout_and_sector_priors(branch, lattice, readout_variance, rule
     assert_logs_match(logs, expected.posterior)
 
 
-@pytest.mark.parametrize("rule", Rule)
+@pytest.mark.parametrize("rule", LIKELIHOODS)
 @pytest.mark.parametrize("rejected", [Rejected.IGNORED, Rejected.INTEGRATED])
 @pytest.mark.parametrize("groups", [None, [[0, 1], [2, 3]], pytest.param([[0, 3, 1], [2]], marks=pytest.mark.slow)])
 def test_records_that_were_not_kept(rule, rejected, groups):
@@ -170,7 +170,7 @@ def test_sector_tables_and_multiplicities(code, lattice, variance, correlated, r
     assert_logs_match(row - np.logaddexp.reduce(row), posterior)
 
 
-@pytest.mark.parametrize("rule", Rule)
+@pytest.mark.parametrize("rule", LIKELIHOODS)
 @pytest.mark.parametrize("variance", [1e-5, 1e-9])
 def test_a_tie_at_tiny_variance_is_one_half(rule, variance):
     on_the_edge = fast.local_posteriors("square", variance, [[math.sqrt(2) / 4, 0]], rule)
@@ -187,7 +187,7 @@ def test_a_batch_is_decoded_like_its_single_shots():
     branch = require_branch(code, Task.X, pauli.label_of("ZXZXZXZ"))
     logs = -random.exponential(size=(53, 7, 4)) * random.choice([1, 900], size=(53, 1, 1))
     syndromes = random.integers(2, size=(53, len(branch.checks)))
-    for rule in Rule:
+    for rule in LIKELIHOODS:
         singles = [fast.decode_weights(branch, logs[[k]], syndromes[[k]], rule).log_posterior[0] for k in range(53)]
         batch = fast.decode_weights(branch, logs, syndromes, rule).log_posterior
         assert batch == pytest.approx(np.array(singles), rel=1e-12, abs=1e-12)

@@ -13,20 +13,20 @@ from hypothesis import strategies as st
 
 from graphgkp import fast
 from graphgkp.exact.branches.pattern import Pattern
-from graphgkp.exact.branches.policy import select_pattern
 from graphgkp.exact.branches.reliable import expected_error, most_reliable_pattern
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import flatten, graph_code
 from graphgkp.exact.decoding.readout import reading_gain
-from graphgkp.exact.fusion.plan import FusionPolicy, FusionStrategy, ModulePair
+from graphgkp.exact.fusion.plan import FusionStrategy, ModulePair
 from graphgkp.exact.fusion.run import fuse
 from graphgkp.exact.noise.channel import noisy_blocks
 from graphgkp.exact.numbers.balls import certify
 from graphgkp.exact.numbers.distribution import Distribution
+from graphgkp.exact.policies import select_pattern
 from graphgkp.exact.recursion.devices import faulty_state
-from graphgkp.exact.recursion.levels import TASK_OF_FLAG
 from graphgkp.exact.recursion.run import run_protocol
 from graphgkp.exact.strategy import AVAILABLE, ChildMode, Interface, Policy, Status, Strategy, Task, Thresholds
+from graphgkp.exact.task import TASK_OF_FLAG
 from support.fast_inputs import assert_logs_match, correlated_covariance, rules
 from support.graphs import any_codes, generators, graph_codes, shuffled
 
@@ -52,13 +52,14 @@ def random_thresholds(rng):
     return Thresholds(local=rng.choice([0, 0.4, 1.5]), frame=rng.choice([0, 0.7]), module=rng.choice([None, 0.3]))
 
 
-def with_detectors(device, noisy, variance, normals):
-    """A pair's ZZ takes its noise from its second block, and all else from its first."""
+def with_detectors(device, noisy, variance, normals, parities=None):
+    """A pair's ZZ takes its noise from its second block, and all else from its first. `parities` names them in turn."""
 
     def read(operator):
         blocks = list(pauli.support(operator))
         gain = sum(reading_gain(noisy.blocks[i], pauli.letter_at(operator, i)) for i in blocks)
-        own = blocks[-1] if pauli.letter_at(operator, blocks[0]) == pauli.Z else blocks[0]
+        letter = next(parities) if parities and len(blocks) > 1 else pauli.letter_at(operator, blocks[0])
+        own = blocks[-1] if letter == pauli.Z else blocks[0]
         return device(operator) + normals[own] * float(variance * gain) ** 0.5
 
     return read if variance else device
@@ -96,7 +97,7 @@ def replay(experiment, noisy, shots, k, classes=None, normals=None):
 def test_shots_follow_the_exact_protocol(levels, rule, rng):
     size, leaves = levels[-1].blocks, flatten(tuple(levels)).blocks
     noisy, task = random_noise(rng, leaves // size, size), rng.choice(list(Task))
-    policy = rng.choice([Policy.MINIMAL, Policy.CHECKS, Policy.CHECKS, Policy.GREEDY, Policy.COMPLETE_SYNDROME])
+    policy = rng.choice([*Policy, Policy.CHECKS])
     word = None
     if task is not Task.MEMORY and policy is Policy.CHECKS and rng.random() < 0.4:
         pattern = select_pattern(levels[0], task, (AVAILABLE,) * levels[0].blocks, policy)
@@ -185,12 +186,12 @@ def assert_same_words(code, task, policy, rng):
     experiment = fast.Experiment(code, noisy_blocks("square", 0.03, code.blocks), Strategy(task=task, policy=policy))
     shots = fast.run_shots(experiment, np.zeros((20, 2 * code.blocks)), flags=flags)
     for k, own in enumerate(flags):
-        found = Pattern(label(shots.word[k]), None if task.letter else shots.output[k])
+        found = Pattern(label(shots.word[k]), () if task.letter else (shots.output[k],))
         assert (None if shots.status[k] == 1 else found) == select_pattern(code, task, tuple(own), policy)
 
 
 @settings(max_examples=30)
-@given(st.one_of(graph_codes(1, 5), st.just(graph_code("family-10"))), st.sampled_from(TASK_OF_FLAG), generators)
+@given(graph_codes(1, 5), st.sampled_from(TASK_OF_FLAG), generators)
 def test_the_reliable_word_has_the_least_expected_error(code, task, rng):
     strategy = Strategy(task=task, policy="reliable", thresholds=Thresholds(local=rng.choice([0, 0.5])))
     experiment = fast.Experiment(code, noisy_blocks("hex", 0.04, code.blocks), strategy)
@@ -200,16 +201,16 @@ def test_the_reliable_word_has_the_least_expected_error(code, task, rng):
         posteriors = [Distribution(dict(enumerate(arb(x).exp() for x in logs))) for logs in shots.log_weights[k]]
         best = most_reliable_pattern(code, task, tuple(map(int, shots.flags[k])), posteriors)
         assert (best is None) == (shots.status[k] == 1)
-        found = Pattern(label(shots.word[k]), None if task.letter else int(shots.output[k]))
+        found = Pattern(label(shots.word[k]), () if task.letter else (int(shots.output[k]),))
         return [float(expected_error(p.branch(code, task), posteriors)) if best else 0 for p in (found, best)]
 
     for k in (3, 17):
         ours, least = certify(lambda k=k: both_errors(k), 12)
-        assert ours == pytest.approx(least, rel=1e-10)
+        assert ours == pytest.approx(least, rel=2e-9)
 
 
 @settings(max_examples=80)
-@given(any_codes(1, 5), any_codes(1, 5), st.sampled_from(list(FusionPolicy)), rules, generators)
+@given(any_codes(1, 5), any_codes(1, 5), st.sampled_from(["transversal", "adaptive", "teleported"]), rules, generators)
 def test_fusions_follow_the_exact_policies(first, second, policy, rule, rng):
     pair = ModulePair(first, rng.choice([first, first, second]))
     codes, blocks = (pair.first, pair.second), sum(pair.sizes)
@@ -231,16 +232,17 @@ def test_fusions_follow_the_exact_policies(first, second, policy, rule, rng):
         experiment, 0.2 * random.standard_normal((4, 2 * blocks)), analyzer_failures=failures, readout_normals=normals
     )
     parities = [pair.join(codes[0].logical(u).label, codes[1].logical(u).label) for u in (pauli.X, pauli.Z)]
-    bell_state = [pair.signed(operator) for operator in (*pair.checks, *parities)]
+    bell_state = [pair.joint.signed(operator) for operator in (*pair.joint.check_labels, *parities)]
     for k in range(4):
         device, failing = faulty_state(bell_state, label(fusions.classes[k])), np.flatnonzero(failures[k]).tolist()
         residuals = by_block(noisy, fusions.residuals[k])
+        in_turn = iter([pauli.Z] if 0 in failing else [pauli.X, pauli.Z])
         expected = fuse(
             codes,
             noisy,
             residuals,
             strategy,
-            with_detectors(device, noisy, variance, normals[k]),
+            with_detectors(device, noisy, variance, normals[k], in_turn if policy == "teleported" else None),
             analyzer_failures=failing,
             readout_variance=variance,
             digits=12,

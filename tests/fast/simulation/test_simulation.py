@@ -18,7 +18,7 @@ from graphgkp.exact.lattices.lattice import lattice_from_rows
 from graphgkp.exact.noise.channel import Noise, noisy_blocks
 from graphgkp.exact.noise.rates import local_rates
 from graphgkp.exact.noise.rejection import mask_distribution
-from graphgkp.exact.strategy import Rule, Strategy, Thresholds
+from graphgkp.exact.strategy import LIKELIHOODS, Rule, Strategy, Thresholds
 from support.fast_inputs import correlated_covariance
 from support.peers import peer_file
 from support.records import refused
@@ -51,7 +51,7 @@ def test_cube_x_is_the_soft_decoded_hamming_code(lattice):
     weights = np.exp(np.log(density @ flips / (density @ (1 - flips))).reshape(-1, 7) @ words.T)
     wrong = weights @ (words.sum(axis=1) % 2) / weights.sum(axis=1)
     least = np.minimum(wrong, 1 - wrong)
-    for rule in Rule:
+    for rule in LIKELIHOODS:
         counts = fast.simulate(experiment(CUBE, 0.2, lattice, task="X", word="ZXZXZXZ", rule=rule), 1_000_000)
         assert_rate(counts.failures, counts.shots, least.mean(), least.mean() / least.var() * len(least))
 
@@ -111,8 +111,8 @@ CALIBRATED = {
     "readout": (experiment(CUBE, 0.15, "hex", readout=0.03, task="X"), 30_000),
     "integrated": (experiment(CUBE, 0.2, task="Z", thresholds=GATED, interface="block", rejected="integrated"), 60_000),
     "on-demand": (experiment([CUBE, PENTAGON], 0.3, task="X", thresholds=Thresholds(local=0.3, module=0.2)), 20_000),
-    "teleport": (experiment([CUBE, PENTAGON], 0.14, task="Z", children="teleport", thresholds=GATED), 20_000),
-    "depth 3": (experiment([graph_code("family-5")] * 3, 0.1, task="transport"), 10_000),
+    "teleport": (experiment([CUBE, PENTAGON], 0.24, task="Z", children="teleport", thresholds=GATED), 20_000),
+    "depth 3": (experiment([graph_code("family-5")] * 3, 0.2, task="transport"), 10_000),
     "chain": (fast.ChainExperiment(experiment(PENTAGON, 0.12, task="transport"), 3), 20_000),
     "hard chain": (fast.ChainExperiment(experiment(PENTAGON, 0.12, task="transport"), 3, soft=False), 20_000),
 }

@@ -1,7 +1,6 @@
 """The exports, run in Stim (CODE-2, CODE-3, BRANCH-6, FRAME-1)."""
 
 import numpy as np
-import pytest
 import stim
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -38,7 +37,9 @@ def raw_parities(text):
 
 
 @settings(max_examples=150)
-@given(any_codes(), st.sampled_from(Task), st.sampled_from(["minimal", "checks", "complete-syndrome"]), generators)
+@given(
+    any_codes(), st.sampled_from(list(Task)), st.sampled_from(["minimal", "checks", "complete-syndrome"]), generators
+)
 def test_the_circuit_shows_an_errors_syndrome_and_frame(code, task, policy, rng):
     branch = lossless_branch(code, Strategy(task=task, policy=policy))
     word = random_word(rng, code.blocks)
@@ -63,9 +64,6 @@ def test_stim_finds_the_codes_distance_from_the_circuit():
     )
 
 
-@pytest.mark.parametrize(
-    ("options", "code"), [({"policy": "reliable"}, "invalid_value"), ({"word": "IIIIIII"}, "inaccessible")]
-)
-def test_a_circuit_needs_one_fixed_branch(options, code):
-    with refused(code):
-        lossless_branch(graph_code("cube"), Strategy(task="X", **options))
+def test_a_circuit_needs_a_word_that_performs_the_task():
+    with refused("inaccessible"):
+        lossless_branch(graph_code("cube"), Strategy(task="X", word="IIIIIII"))

@@ -198,7 +198,6 @@ def test_words_are_edges_where_an_input_is_named(read):
         ((INPUTS / "anticommuting.txt").read_text(), "line 2 and line 4 anticommute"),
         ("XZZXI\nIXZZX\nXIXQZ\nZXIXZ", "line 3.*no Pauli word"),
         ("XZZQI\nIXZZX\nXIXZZ\nZXIXZ", "line 1.*no Pauli word"),
-        ("# two\nXXXX\nZZZZ", "encode 2 qubits"),
         ("ZZI\n\nIZZ\n-ZIZ", "line 1, line 3 and line 4 is -I"),
         ("ZZ\nLogicals:\nZI\nXX", "Say which logical"),
         ("X0 X1\nX1 Z0", "If the lines are edges"),

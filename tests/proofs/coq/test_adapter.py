@@ -15,7 +15,7 @@ from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.codes.graph import rooted_graph
 from graphgkp.exact.codes.section import pure_error_section
 from graphgkp.exact.decoding.sectors import sector_weights
-from graphgkp.exact.strategy import Rule
+from graphgkp.exact.strategy import LIKELIHOODS, Rule
 from graphgkp.protocol.discrete_ops import HANDLERS
 from graphgkp.protocol.server import answer
 from graphgkp_proofs.coq import programs
@@ -167,7 +167,7 @@ def test_a_fault_in_an_unproved_choice_of_a_policy_is_found(tmp_path, edited_ker
 
 
 @pytest.mark.kernel
-@pytest.mark.parametrize("rule", Rule)
+@pytest.mark.parametrize("rule", LIKELIHOODS)
 def test_the_extracted_sector_recursion_agrees_with_the_exact_engine(adapter, rule):
     assert sector_disagreements(adapter, rule) == []
 

@@ -22,7 +22,6 @@ from graphgkp.bounds.failure.words import pairwise_bound, union_bound
 from graphgkp.bounds.rounding import Side
 from graphgkp.bounds.threshold.certificate import basin
 from graphgkp.bounds.threshold.tower import Tower
-from graphgkp.exact.branches.policy import plain_branch
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.lattices.block import blocks_for
@@ -106,7 +105,7 @@ def module_enclosure() -> None:
     """
     bit = bit_of(Channel(*(np.array(own, dtype=float) for own in zip(*_OUTPUTS, strict=True))))
     for name, task in product(("family-6", "family-7", "cube"), (Task.X, Task.Y)):
-        columns = reading(plain_branch(graph_code(name), task, Policy.CHECKS), task.letter).columns
+        columns = reading(Strategy(task=task, policy=Policy.CHECKS).fixed_branch(graph_code(name)), task.letter).columns
         count, outputs = len(columns), []
         for chosen in product([(int(64 * a), int(64 * b)) for a, b in _OUTPUTS], repeat=count):
             table: dict[int, int] = defaultdict(int)

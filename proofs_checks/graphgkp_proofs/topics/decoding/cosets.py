@@ -13,7 +13,7 @@ from graphgkp.exact.lattices.block import named_block
 from graphgkp.exact.lattices.enumeration import Bound, Form, decompose
 from graphgkp.exact.noise.observation import analyse_coset, observe
 from graphgkp.exact.numbers.balls import ball_matrix
-from graphgkp.exact.strategy import Rule
+from graphgkp.exact.strategy import LIKELIHOODS, Rule
 from graphgkp_proofs.claim import Evidence, claim, needs, require
 from graphgkp_proofs.tools.algebra import identical
 from graphgkp_proofs.tools.definition import agree, comb, largest, number, working_precision
@@ -84,7 +84,7 @@ def _hexagonal_sum(offset: tuple[str, str], variance: arb, rule: Rule) -> arb:
     halves = [
         comb(q + k * unit, 2 * unit, variance, rule) * comb(p + k * height, 2 * height, variance, rule) for k in (0, 1)
     ]
-    return halves[0] + halves[1] if rule is Rule.EXACT else largest(halves)
+    return halves[0] + halves[1] if rule.sums else largest(halves)
 
 
 @claim(
@@ -115,7 +115,7 @@ def coset_weights() -> None:
     """The exact weight of a coset is its whole Gaussian sum, and the closest-coset weight is that sum's largest term
     (COSET-1, COSET-2, COSET-4).
     """
-    for offset, variance, rule in product(_OFFSETS, ("0.0001", "0.02", "0.3", "0.5", "3", "100"), Rule):
+    for offset, variance, rule in product(_OFFSETS, ("0.0001", "0.02", "0.3", "0.5", "3", "100"), LIKELIHOODS):
         found = analyse_coset(observe(named_block("hex").lattice, variance), offset, rule).weight
         with working_precision():
             wanted = _hexagonal_sum(offset, number(variance), rule)

@@ -24,7 +24,7 @@ from graphgkp.exact.lattices.block import named_block
 from graphgkp.exact.lattices.lattice import symplectic_form
 from graphgkp.exact.noise.channel import noisy_blocks
 from graphgkp.exact.recursion.devices import faulty_state
-from graphgkp.exact.strategy import Rule
+from graphgkp.exact.strategy import LIKELIHOODS
 from graphgkp_proofs.claim import Evidence, claim, needs, require
 from graphgkp_proofs.tools import fields
 from graphgkp_proofs.tools.algebra import identical
@@ -132,7 +132,7 @@ def bell_likelihood() -> None:
     uniform (FUSION-3).
     """
     noisy, record = noisy_blocks("square", VARIANCE, 2), ("0.21", "-0.08")
-    for rule, missing in product(Rule, (None, *Quadrature)):
+    for rule, missing in product(LIKELIHOODS, (None, *Quadrature)):
         kept = [x for x, quadrature in zip(record, Quadrature, strict=True) if quadrature is not missing]
         found = bell_posterior(noisy, kept, rule, detector="0.01", missing=missing)
         with working_precision():
@@ -155,7 +155,7 @@ def fusion_posterior() -> None:
     code, noisy = graph_code("triangle"), noisy_blocks("square", VARIANCE, 4)
     state = [SignedPauli(pauli.label_of(word)) for word in ("YYII", "IIYY", "ZZZZ", "XZXZ")]
     check, xx, zz = (pauli.label_of(word) for word in ("YYYY", "ZZZZ", "XZXZ"))
-    for rule, word in product(Rule, ("IIII", "XIII", "IZYI", "ZZII")):
+    for rule, word in product(LIKELIHOODS, ("IIII", "XIII", "IZYI", "ZZII")):
         error, strategy = pauli.label_of(word), FusionStrategy(policy=FusionPolicy.TRANSVERSAL, rule=rule)
         found = fuse((code, code), noisy, RESIDUALS[:4], strategy, faulty_state(state, error))
         with working_precision():

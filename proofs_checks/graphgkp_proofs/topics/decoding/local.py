@@ -9,7 +9,7 @@ from graphgkp.exact.codes import pauli
 from graphgkp.exact.lattices.block import named_block
 from graphgkp.exact.noise.local import decode_block
 from graphgkp.exact.noise.rates import local_rates
-from graphgkp.exact.strategy import WHOLE, Rule, Thresholds
+from graphgkp.exact.strategy import LIKELIHOODS, WHOLE, Rule, Thresholds
 from graphgkp_proofs.claim import Evidence, claim, needs, require
 from graphgkp_proofs.tools.algebra import identical
 from graphgkp_proofs.tools.definition import (
@@ -61,7 +61,7 @@ def square_posterior() -> None:
     peaks (LOCAL-1, LOCAL-2).
     """
     priors = ((1, 1, 1, 1), (7, 2, 3, 1))
-    for residual, variance, rule, prior in product(RESIDUALS, ("0.002", VARIANCE, "1"), Rule, priors):
+    for residual, variance, rule, prior in product(RESIDUALS, ("0.002", VARIANCE, "1"), LIKELIHOODS, priors):
         found = decode_block("square", variance, residual, rule, prior=dict(zip(pauli.NAMES, prior, strict=True)))
         with working_precision():
             weights = {u: prior[u] * weight for u, weight in enumerate(square_weights(residual, variance, rule))}
@@ -74,7 +74,7 @@ def local_confidences() -> None:
     confidence reaches the threshold. A block can pass in one basis and fail in another (LOCAL-3, LOCAL-4).
     """
     mixed = False
-    for residual, rule in product(RESIDUALS, Rule):
+    for residual, rule in product(RESIDUALS, LIKELIHOODS):
         found = decode_block("square", VARIANCE, residual, rule, thresholds=Thresholds(local=2))
         with working_precision():
             i, x, z, y = square_weights(residual, VARIANCE, rule)

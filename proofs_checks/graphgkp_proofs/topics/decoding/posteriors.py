@@ -13,7 +13,7 @@ from graphgkp.exact.codes.graph import rooted_graph
 from graphgkp.exact.codes.section import pure_error_section
 from graphgkp.exact.decoding.decoder import Decoding, Record, decode, multiplicity_factors
 from graphgkp.exact.noise.channel import NoisyBlocks, noisy_blocks
-from graphgkp.exact.strategy import Rejected, Rule, Task
+from graphgkp.exact.strategy import LIKELIHOODS, Rejected, Rule, Task
 from graphgkp_proofs.claim import Evidence, claim, graph_claim, repaired, require
 from graphgkp_proofs.tools.algebra import identical
 from graphgkp_proofs.tools.definition import (
@@ -63,7 +63,7 @@ def decoder_definition() -> None:
         _branch(pentagon, Task.TRANSPORT, "ZZIXX"),
         complete_branch(graph_code(pentagon), Task.MEMORY),
     ]
-    for branch, rule in product(branches, Rule):
+    for branch, rule in product(branches, LIKELIHOODS):
         found = _decode_alternating(branch, noisy_blocks("square", VARIANCE, branch.code.blocks), rule)
         offset = found.characters.raw if branch.task.letter else 0
         with working_precision():
@@ -84,7 +84,7 @@ def joint_likelihood() -> None:
     """
     code = graph_code("triangle")
     branch, section = _branch("triangle", Task.X, "ZZ"), pure_error_section(code)
-    for rule in Rule:
+    for rule in LIKELIHOODS:
         found = _decode_alternating(branch, noisy_blocks("square", VARIANCE, 2).as_one_group(), rule)
         with working_precision():
             scores = sector_scores(code, rule)

@@ -12,7 +12,7 @@ from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.section import Section, Sector, pure_error_section
 from graphgkp.exact.decoding.sectors import sector_weights
-from graphgkp.exact.strategy import Rule
+from graphgkp.exact.strategy import LIKELIHOODS, Rule
 from graphgkp_proofs.claim import Evidence, claim, graph_claim, require
 from graphgkp_proofs.tools.algebra import identical
 from graphgkp_proofs.tools.domains import POLICY_BRANCHES, policy_branches
@@ -82,9 +82,13 @@ def semiring_step() -> None:
     terms: list[Any] = [Term(x) for x in z3.Reals("a b c")]
     a, b, c = terms
     given = [formula(term) >= 0 for term in terms]
-    for rule in Rule:
-        prove(merge(rule, a, b) * c == merge(rule, a * c, b * c), "it distributes", given=given)
-        prove(merge(rule, merge(rule, a, b), c) == merge(rule, b, merge(rule, c, a)), "order is free", given=given)
+    for rule in LIKELIHOODS:
+        prove(merge(rule.sums, a, b) * c == merge(rule.sums, a * c, b * c), "it distributes", given=given)
+        prove(
+            merge(rule.sums, merge(rule.sums, a, b), c) == merge(rule.sums, b, merge(rule.sums, c, a)),
+            "order is free",
+            given=given,
+        )
 
 
 @graph_claim(
@@ -128,9 +132,11 @@ def multiplicity_factorisation() -> None:
     least, *others = sympy.symbols("E:3", real=True)
     first, second, third = (sympy.exp(-energy / 2) for energy in (least, *others))
     factor = sum(sympy.exp(-(energy - least) / 2) for energy in (least, *others))
-    identical(merge(Rule.EXACT, merge(Rule.EXACT, first, second), third), first * factor, "the sum factorises")
+    identical(
+        merge(Rule.EXACT.sums, merge(Rule.EXACT.sums, first, second), third), first * factor, "the sum factorises"
+    )
     terms: list[Any] = [Term(x) for x in z3.Reals("a b")]
-    summed, greatest = (formula(merge(rule, *terms)) for rule in (Rule.EXACT, Rule.CLOSEST_COSET))
+    summed, greatest = (formula(merge(rule.sums, *terms)) for rule in (Rule.EXACT, Rule.CLOSEST_COSET))
     prove(summed >= greatest, "R >= 1", given=[formula(term) >= 0 for term in terms])
     w, v, r, s = sympy.symbols("w v R S", positive=True)
     gap = w * r / (w * r + v * s) - w / (w + v)

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from itertools import combinations, product
 
 from graphgkp.exact.branches.branch import checks_within, constraints, representatives
+from graphgkp.exact.branches.flagged import lightest_pattern
 from graphgkp.exact.branches.pairs import teleportation_pairs
-from graphgkp.exact.branches.policy import lightest_pattern
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode, graph_code
 from graphgkp.exact.codes.pauli import SignedPauli

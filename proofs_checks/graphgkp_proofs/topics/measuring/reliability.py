@@ -6,7 +6,7 @@ from itertools import product
 
 import sympy
 
-from graphgkp.exact.branches.policy import lightest_pattern
+from graphgkp.exact.branches.flagged import lightest_pattern
 from graphgkp.exact.branches.reliability import (
     ERASURE,
     accessibility_counts,

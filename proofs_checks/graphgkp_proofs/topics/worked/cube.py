@@ -12,7 +12,7 @@ from graphgkp.exact.codes.pauli import SignedPauli
 from graphgkp.exact.codes.section import Sector, pure_error_section
 from graphgkp.exact.decoding.decoder import Record, decode
 from graphgkp.exact.noise.channel import noisy_blocks
-from graphgkp.exact.strategy import Rule, Task
+from graphgkp.exact.strategy import LIKELIHOODS, Rule, Task
 from graphgkp_proofs.claim import Evidence, claim, require
 from graphgkp_proofs.tools.algebra import identical
 from graphgkp_proofs.tools.definition import (
@@ -105,7 +105,7 @@ def cube_posterior() -> None:
     branch, outcomes = _found_branch(), (None, 1, 1, 0, 1, 0, 1)
     code, (_, m2, m3, m4, m5, m6, m7) = branch.code, (bit or 0 for bit in outcomes)
     record, section = Record(residuals=RESIDUALS, outcomes=outcomes), pure_error_section(code, "paper")
-    for rule in Rule:
+    for rule in LIKELIHOODS:
         found = decode(branch, noisy_blocks("square", VARIANCE, 7), record, rule, section=section)
         with working_precision():
             weights = label_weights(7, rule)

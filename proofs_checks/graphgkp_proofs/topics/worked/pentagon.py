@@ -21,7 +21,7 @@ from graphgkp.exact.codes.section import Sector, pure_error_section
 from graphgkp.exact.decoding.controller import angle_sign, corrected_bit, step_of
 from graphgkp.exact.decoding.decoder import Record, decode
 from graphgkp.exact.noise.channel import noisy_blocks
-from graphgkp.exact.strategy import Rule, Task
+from graphgkp.exact.strategy import LIKELIHOODS, Task
 from graphgkp_proofs.claim import Evidence, claim, needs, require
 from graphgkp_proofs.tools.algebra import identical
 from graphgkp_proofs.tools.definition import (
@@ -179,7 +179,7 @@ def pentagon_posteriors() -> None:
     """
     code, noisy = graph_code(_NAME), noisy_blocks("square", VARIANCE, 5)
     section = pure_error_section(code, "paper")
-    for erased, rule in product((5, 3), Rule):
+    for erased, rule in product((5, 3), LIKELIHOODS):
         branch = _branch(erased)
         outcomes = [0 if pauli.letter_at(branch.word or 0, block) else None for block in range(5)]
         found = decode(branch, noisy, Record(residuals=RESIDUALS[:5], outcomes=outcomes), rule).posterior

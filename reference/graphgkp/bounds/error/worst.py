@@ -18,7 +18,6 @@ from graphgkp.bounds.planar import NoisyBlock, independent_blocks
 from graphgkp.bounds.rounding import Side, end_of, outward
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.branch import Branch, characters, checks_within, complete_branch
-from graphgkp.exact.branches.policy import plain_branch
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.section import pure_error_section
@@ -28,7 +27,7 @@ from graphgkp.exact.noise.local import class_weights
 from graphgkp.exact.numbers.balls import certify
 from graphgkp.exact.numbers.scalars import vector
 from graphgkp.exact.recursion.levels import require_feasible
-from graphgkp.exact.strategy import Policy, Rule, Strategy
+from graphgkp.exact.strategy import Rule, Strategy
 from graphgkp.formats.values import graph_to_json
 from graphgkp.protocol.shapes import Json
 from graphgkp.vectors.generation.setting import covariance_json, lattice_json
@@ -56,12 +55,12 @@ def branch_for(code: StabilizerCode, strategy: Strategy) -> Branch:
     require_feasible([code], strategy)
     if strategy.sees_every_check:
         return complete_branch(code, strategy.task)
-    if strategy.thresholds.rejects_blocks or (strategy.word is None and strategy.policy is Policy.RELIABLE):
+    if strategy.thresholds.rejects_blocks:
         raise InputError(
             "unsupported",
             "The bound is for one word, but here the word depends on the records. Give a word, and no local threshold.",
         )
-    return plain_branch(code, strategy.task, strategy.policy, strategy.word)
+    return strategy.fixed_branch(code)
 
 
 def _bases(branch: Branch) -> list[int]:
@@ -124,7 +123,7 @@ def _certified(
 
     def logs(weights: Sequence[dict[int, arb]], rule: Rule) -> dict[int, arb]:
         factors = [{pauli.single(u, i): weight for u, weight in own.items()} for i, own in enumerate(weights)]
-        return {key: p.log() for key, p in Inference(branch, section, factors, rule, syndrome).flips().items()}
+        return {key: p.log() for key, p in Inference(branch, section, factors, rule, syndrome).flips.items()}
 
     def compute() -> ErrorBound:
         exact = logs([class_weights(*own.noisy, points[i], Rule.EXACT) for i, own in enumerate(blocks)], Rule.EXACT)
@@ -156,7 +155,8 @@ def bound_error(
     Where either decoder's confidence exceeds `upper`, the two decide alike.
 
     >>> from graphgkp import Noise, graph_code
-    >>> branch, noisy = branch_for(graph_code("single-block"), Strategy(task="X")), Noise(loss="0.1").on("square", 1)
+    >>> branch = branch_for(graph_code("single-block"), Strategy(task="X"))
+    >>> noisy = Noise(sigma=0, loss="0.1").on("square", 1)
     >>> found = bound_error(branch, noisy, Approximation(rule="closest-coset"))
     >>> bool(0.69 < found.lower <= found.upper < 0.70)
     True

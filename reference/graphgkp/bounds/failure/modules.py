@@ -13,12 +13,11 @@ from graphgkp.bounds.failure.parities import Columns
 from graphgkp.bounds.planar import NoisyBlock
 from graphgkp.bounds.rounding import Side, outward
 from graphgkp.exact.branches.branch import Branch
-from graphgkp.exact.branches.policy import plain_branch
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode, block_order
 from graphgkp.exact.numbers.scalars import Real
-from graphgkp.exact.recursion.levels import TASK_OF_FLAG
-from graphgkp.exact.strategy import ChildMode, Policy, Strategy, Task
+from graphgkp.exact.strategy import ChildMode, Policy, Problem, Strategy, Task
+from graphgkp.exact.task import TASK_OF_FLAG
 
 
 class Reading(NamedTuple):
@@ -107,7 +106,8 @@ class Bits:
         self.flip, self.revealed = cache(self._flip), cache(self._revealed)
 
     def branch(self, module: Module, task: Task) -> Branch:
-        return plain_branch(module.code, task, self._strategy.policy, module.word)
+        policy = Policy.CHECKS if self._strategy.sees_every_check else self._strategy.policy
+        return Strategy(task=task, policy=policy, word=module.word).fixed_branch(module.code)
 
     @property
     def teleports(self) -> bool:
@@ -169,7 +169,7 @@ class Bits:
         """Whether the logical `letter` acted as an error, with all else revealed. No decoder knows it better."""
         if not isinstance(module, Module):
             return self._sum(revealed_cosets(module, letter))
-        blocks, letters, columns = revealing(plain_branch(module.code, TASK_OF_FLAG[letter], Policy.CHECKS))
+        blocks, letters, columns = revealing(Policy.CHECKS.fixed_branch(Problem(module.code, TASK_OF_FLAG[letter])))
         children = (self.revealed(module.children[i], own) for i, own in zip(blocks, letters, strict=True))
         return self._combine(columns, list(children))
 

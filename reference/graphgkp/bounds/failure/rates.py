@@ -14,8 +14,9 @@ from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.numbers.balls import ball, working_bits
 from graphgkp.exact.numbers.scalars import Number, Real, exact
-from graphgkp.exact.recursion.levels import TASK_OF_FLAG, require_feasible
+from graphgkp.exact.recursion.levels import require_feasible
 from graphgkp.exact.strategy import Interface, Policy, Rule, Strategy, Task
+from graphgkp.exact.task import TASK_OF_FLAG
 
 MOST_DEPTH = 40
 MOST_LEAVES = 1e40
@@ -158,7 +159,7 @@ def _notes(strategy: Strategy, erasing: bool, chain: int, too_large: bool) -> tu
         "A code has too many records to sum finely, so the bounds rest on its logical words.": too_large,
         "A frame is bounded through its three bits, one at a time.": not strategy.task.letter,
         "The upper bound uses only the checks that one word measures.": strategy.sees_every_check,
-        "The upper bound takes the word of the policy checks.": strategy.policy is Policy.RELIABLE,
+        "The upper bound takes the word of the policy fixed.": strategy.policy is Policy.RELIABLE,
         "The upper bound counts every erased block or child as a failure.": erasing,
         "The upper bound counts a failure of any step as one of the chain.": chain > 1,
     }

@@ -12,7 +12,7 @@ from graphgkp.bounds.rounding import Side
 from graphgkp.bounds.threshold.tower import MOST_LOSS, Tower
 from graphgkp.errors import InputError
 from graphgkp.exact.codes import pauli
-from graphgkp.exact.recursion.levels import TASK_OF_FLAG
+from graphgkp.exact.task import TASK_OF_FLAG
 
 _STEP = Fraction(1, 2000)
 _WORK = 2e7

@@ -9,18 +9,17 @@ import numpy as np
 from graphgkp.bounds.threshold.tower import Tower
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.numbers.scalars import Number, Real
-from graphgkp.exact.recursion.levels import TASK_OF_FLAG
-from graphgkp.exact.strategy import AVAILABLE, Policy, Status, Task
+from graphgkp.exact.strategy import AVAILABLE, Problem, Status, Task
+from graphgkp.exact.task import TASK_OF_FLAG
 from graphgkp.fast import STATUSES, Experiment, run_shots, sample_displacements
-from graphgkp.fast.branches.flags import surviving_patterns
-from graphgkp.fast.branches.patterns import exist, normalizer, outputs_of, packed, words_of
-from graphgkp.fast.branches.policy import select_patterns
-from graphgkp.fast.branches.reliable import most_reliable_patterns
+from graphgkp.fast.branches.patterns import OPEN, less_refused, resolved
 from graphgkp.fast.codes.bits import limb_count
-from graphgkp.fast.decoding.likelihood import infer_from_logs
-from graphgkp.fast.kernels.jit import Booleans, Bytes, Floats, Integers
+from graphgkp.fast.decoding.likelihood import Independent
+from graphgkp.fast.kernels.jit import Booleans, Floats
 from graphgkp.fast.kernels.lanes import padded
 from graphgkp.fast.numbers.decisions import decide
+from graphgkp.fast.policies.choosing import chosen_patterns
+from graphgkp.fast.policies.flagged import Batch
 
 _IDLE = 4
 """In place of a task's letter, for a child that does nothing."""
@@ -106,28 +105,21 @@ class Dynamics:
         children = np.array([self.random.permutation(size) for _ in range(code.blocks)])
         population, errors = {}, np.zeros((size, limb_count(code.blocks)), dtype=np.int64)
         for letter in below:
-            tasks, plans, picked = np.full(size, letter), None, children
+            problem, policy = Problem(code, TASK_OF_FLAG[letter], None, strategy.rule), strategy.policy_at(0, 2)
+            plans, picked = None, children
             if not self.tower.teleports:
-                plans = select_patterns(code, offers[children], tasks, strategy.policy)
-                asked = words_of(plans, code.blocks).T
-                idle = (asked == 0) & (outputs_of(plans) != np.arange(code.blocks)[:, None])
-                picked = np.where(idle, _IDLE, asked) * size + children
+                plans = chosen_patterns(policy, problem, Batch(offers[children], None))
+                uses = plans.spelled().T.astype(np.int64)
+                picked = np.where(uses == 0, _IDLE, uses % OPEN) * size + children
             logs = np.ascontiguousarray(weights.reshape(4, -1).take(picked, axis=1).transpose(1, 0, 2))
             flags = accepted.ravel()[picked] * np.uint8(AVAILABLE)
-            patterns = self._patterns(letter, plans, flags, logs)
-            decisions = decide(infer_from_logs(code, logs, patterns, errors, strategy.rule, None)[0])
-            offered = exist(patterns if plans is None else plans)
+            chosen = (
+                chosen_patterns(policy, problem, Batch(flags, logs)) if plans is None else less_refused(plans, flags.T)
+            )
+            branches = resolved(code, problem.task, chosen)
+            decisions = decide(Independent(logs, strategy.rule).weigh(code, branches, errors).logs)
+            done = branches.patterns.exist
             population[letter] = Results(
-                decisions.logs[: 2 if letter else 4], offered, exist(patterns), decisions.confidence
+                decisions.logs, done if plans is None else plans.exist, done, decisions.confidence
             )
         return population
-
-    def _patterns(self, letter: int, plans: Integers | None, flags: Bytes, logs: Floats) -> Integers:
-        strategy, code, tasks = self.tower.strategy, self.tower.code, np.full(self.size, letter)
-        if plans is not None:
-            return plans if flags.all() else surviving_patterns(normalizer(code)[0], plans, flags)
-        if strategy.sees_every_check:
-            return np.tile(packed(code.blocks, letter, None), (self.size, 1))
-        if strategy.policy is Policy.RELIABLE:
-            return most_reliable_patterns(code, flags, tasks, logs)
-        return select_patterns(code, flags, tasks, strategy.policy)

@@ -7,15 +7,15 @@ from functools import cached_property
 from graphgkp.bounds.failure.modules import reading
 from graphgkp.bounds.failure.parities import Columns, lightest_word, relevant
 from graphgkp.errors import InputError
-from graphgkp.exact.branches.policy import plain_branch
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode, block_order, class_labels
 from graphgkp.exact.codes.trellis import LEAST_COST, contract
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import Noise, NoisyBlocks
 from graphgkp.exact.numbers.scalars import Number
-from graphgkp.exact.recursion.levels import TASK_OF_FLAG, require_feasible
-from graphgkp.exact.strategy import ChildMode, Strategy, Task
+from graphgkp.exact.recursion.levels import require_feasible
+from graphgkp.exact.strategy import ChildMode, Policy, Problem, Strategy, Task
+from graphgkp.exact.task import TASK_OF_FLAG
 
 MOST_LOSS = 0.75
 """No threshold is sought beyond this."""
@@ -55,7 +55,8 @@ class Tower:
 
     def reads(self, letter: int) -> tuple[tuple[int, ...], Columns]:
         """The letters of the children that matter to this Pauli task when nothing is erased, and their code."""
-        _, letters, columns = reading(plain_branch(self.code, TASK_OF_FLAG[letter], self.strategy.policy), letter)
+        policy = Policy.CHECKS if self.strategy.sees_every_check else self.strategy.policy_at(0, 2).before_records
+        _, letters, columns = reading(policy.fixed_branch(Problem(self.code, TASK_OF_FLAG[letter])), letter)
         members, columns = relevant(columns)
         return tuple(letters[i] for i in members), columns
 

@@ -204,12 +204,12 @@ def _regenerate(ops: list[str], as_json: bool, *, write: bool) -> None:
 
 
 def _setting(graph: GraphOptions, noise: NoiseOptions, options: StrategyOptions, typed: set[str]) -> Setting:
-    from graphgkp.exact.recursion.levels import fixed_pattern
     from graphgkp.vectors.generation.setting import Setting, thresholds_json
 
     graph.announce()
     noisy, strategy = noise.build(graph.levels), options.on(graph.levels).build()
-    fixed_pattern(graph.levels[0], strategy)
+    if strategy.word:
+        strategy.fixed_branch(graph.levels[0])
     fixed = typed & {"task", "policy", "word", "interface", "rejected", "children"}
     fixed |= {"task"} if "word" in typed else {"interface"} if "rejected" in typed else set()
     choices: dict[str, Any] = {name: str(getattr(strategy, name)) for name in fixed}

@@ -133,7 +133,10 @@ def altered(
             observed = record_characters(request.branch, request.record)
             seen = _Seen(request.branch, observed.syndrome, observed.raw if request.task.letter else 0)
             tables = push(seen, sector_weights(pure_error_section(request.code), factors, request.rule))
-            return [posterior_field(Distribution({k ^ seen.raw: w for k, w in enumerate(table)})) for table in tables]
+            return [
+                posterior_field(request.task, Distribution({k ^ seen.raw: w for k, w in enumerate(table)}))
+                for table in tables
+            ]
 
         return [(fields, output) for output in to_json(certify(compute, DIGITS), DIGITS)]
 

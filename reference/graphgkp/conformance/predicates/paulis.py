@@ -6,11 +6,12 @@ from typing import Any
 
 from graphgkp.conformance.comparison import ABSENT, Comparison, Mismatch, same
 from graphgkp.exact.branches.branch import Branch, checks_within
+from graphgkp.exact.branches.flagged import lightest_pattern, with_most_checks
 from graphgkp.exact.branches.pairs import Pair
 from graphgkp.exact.branches.pattern import Pattern, is_allowed
-from graphgkp.exact.branches.policy import lightest_pattern, with_most_checks
 from graphgkp.exact.branches.reliable import expected_error
 from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes.code import is_small
 from graphgkp.exact.codes.pauli import SignedPauli
 from graphgkp.exact.decoding.likelihood import sector_signature
 from graphgkp.exact.numbers.balls import certify, decimal_text, narrow
@@ -79,7 +80,7 @@ def _other_branch(request: Request, expected: Json, actual: Json) -> tuple[Patte
     outputs: Sequence[int | None] = [None] if request.task.letter else range(blocks)
     if not any(same(block, output) for block in outputs):
         raise Mismatch("output", expected["output"], output)
-    pattern = Pattern(pauli.label_of(word), None if output is None else int(output))
+    pattern = Pattern(pauli.label_of(word), () if output is None else (int(output),))
     if not is_allowed(request.flags, pattern):
         raise Mismatch("word", expected["word"], word, "it uses a block that is not available for that")
     if (branch := pattern.branch(request.code, request.task)) is None:
@@ -94,7 +95,7 @@ def _patterns_within(branch: Branch) -> Iterator[Pattern]:
     if branch.output is None:
         return map(Pattern, first)
     output = branch.output
-    return (Pattern(Pair(x, z, output).word, output) for x in first for z in last)
+    return (Pair(x, z, output).pattern for x in first for z in last)
 
 
 def equally_good_pattern(case: Case, expected: Json, actual: Json, comparison: Comparison) -> None:
@@ -105,7 +106,7 @@ def equally_good_pattern(case: Case, expected: Json, actual: Json, comparison: C
     (pattern, branch), code = other, request.code
     if "word" in request:
         raise Mismatch("word", expected["word"], actual["word"], "a fixed word leaves no choice")
-    if request.strategy.policy is Policy.GREEDY:
+    if request.strategy.policy is Policy.GREEDY or (not is_small(code) and request.get("policy") != "minimal"):
         raise Mismatch("word", expected["word"], actual["word"], "greedy leaves no choice")
     fewest = pauli.weight((lightest_pattern(code, request.task, request.flags) or pattern).word)
     if request.get("policy") == "minimal":

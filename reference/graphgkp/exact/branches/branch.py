@@ -2,14 +2,16 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from graphgkp.errors import InputError
 from graphgkp.exact.codes import gf2, pauli
-from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.codes.code import StabilizerCode, require_one_qubit
 from graphgkp.exact.codes.pauli import SignedPauli, X, Y, Z
 from graphgkp.exact.codes.showing import galois_matrix, words_text
-from graphgkp.exact.strategy import Task
+from graphgkp.exact.task import Task
+
+T = TypeVar("T")
 
 
 def constraints(word: int, blocks: int, free: Collection[int] = ()) -> Iterator[int]:
@@ -37,9 +39,9 @@ def checks_within(code: StabilizerCode, word: int, free: Collection[int] = ()) -
     return gf2.kernel(code.check_labels, _misfits(code.check_labels, word, code.blocks, free))
 
 
-def representatives(code: StabilizerCode, letter: int, word: int, free: Collection[int] = ()) -> gf2.Coset | None:
+def representatives(code: StabilizerCode, logical: int, word: int, free: Collection[int] = ()) -> gf2.Coset | None:
     """The logical's labels that the word measures, apart from the `free` blocks (BRANCH-3)."""
-    labels, mark = (*code.check_labels, code.logical(letter).label), 1 << 2 * code.blocks
+    labels, mark = (*code.check_labels, code.logical(logical).label), 1 << 2 * code.blocks
     found = gf2.kernel((*labels[:-1], mark | labels[-1]), _misfits(labels, word, code.blocks, free))
     return gf2.Coset(found[-1] ^ mark, found[:-1]) if found and found[-1] & mark else None
 
@@ -54,15 +56,26 @@ class Branch:
     """The measured letters; None where the complete syndrome is seen."""
     checks: tuple[SignedPauli, ...]
     observables: tuple[SignedPauli, ...]
-    """The representative of a Pauli task, or the pair (q_X, q_Z)."""
-    output: int | None = None
+    """A representative of each measured logical, or the pair (q_X, q_Z) of each kept qubit in turn."""
+    outputs: tuple[int, ...] = ()
+    """The blocks that hold the qubits after a transport, ascending."""
 
     def __repr__(self) -> str:
         blocks = self.code.blocks
         word = "the complete syndrome" if self.word is None else pauli.word_of(self.word, blocks)
-        output = "" if self.output is None else f" to block {self.output + 1}"
+        output = f" to block {', '.join(str(block + 1) for block in self.outputs)}" * bool(self.outputs)
         checks, observables = words_text(self.checks, blocks), words_text(self.observables, blocks)
         return f"<Branch {self.task}{output} by {word}: observables {observables}; checks {checks}>"
+
+    @property
+    def output(self) -> int | None:
+        """The output, where there is just one."""
+        return self.outputs[0] if len(self.outputs) == 1 else None
+
+    @property
+    def parts(self) -> int:
+        """How many observables are measured, or qubits kept."""
+        return len(self.observables) // self.task.part_bits
 
     @property
     def check_matrix(self) -> Any:
@@ -77,6 +90,8 @@ class Branch:
     @property
     def orientation(self) -> tuple[int, int]:
         """The output's letters that carry logical X and Z (BRANCH-5)."""
+        if self.parts > 1:
+            raise InputError("unsupported", "Several qubits have no one orientation. Read the branch's observables.")
         if self.output is None:
             return X, Z
         x, z = (pauli.letter_at(observable.label, self.output) for observable in self.observables)
@@ -87,8 +102,13 @@ class Branch:
         return gf2.pack(pauli.pairing(check.label, error) for check in self.checks)
 
     def transfer(self, error: int) -> int:
-        """The error's flip of a Pauli outcome, or its frame letter ([q_Z, u], [q_X, u]) (FRAME-1)."""
-        return gf2.pack(pauli.pairing(observable.label, error) for observable in reversed(self.observables))
+        """The error's flips of the outcomes, or its frame, whose letters are ([q_Z, u], [q_X, u]) (FRAME-1)."""
+        return gf2.pack(pauli.pairing(label, error) for label in transfer_labels(self))
+
+
+def by_value_bit(task: Task, observables: Sequence[T]) -> list[T]:
+    """The observables in the order of a value's bits. A frame's X bit flips q_Z, so each pair is exchanged."""
+    return [observables[k if task.measures else k ^ 1] for k in range(len(observables))]
 
 
 def check_labels(branch: Branch) -> tuple[int, ...]:
@@ -98,37 +118,46 @@ def check_labels(branch: Branch) -> tuple[int, ...]:
 
 def transfer_labels(branch: Branch) -> tuple[int, ...]:
     """An error's pairings with these are the bits of its `transfer`."""
-    return tuple(observable.label for observable in reversed(branch.observables))
+    return tuple(observable.label for observable in by_value_bit(branch.task, branch.observables))
 
 
 def complete_branch(code: StabilizerCode, task: Task | str) -> Branch:
     """The branch that sees every check (BRANCH-7)."""
     task = Task(task)
-    letters = (task.letter,) if task.letter else (X, Z)
-    return Branch(code, task, None, code.checks, tuple(map(code.logical, letters)))
+    return Branch(code, task, None, code.checks, tuple(map(code.logical, task.observables(code))))
+
+
+def performs(code: StabilizerCode, task: Task, word: int, outputs: Collection[int]) -> bool:
+    """Whether the word measures each of the task's observables, apart from the outputs."""
+    return all(representatives(code, logical, word, outputs) for logical in task.observables(code))
 
 
 def branch_of(code: StabilizerCode, task: Task, word: int, outputs: Collection[int] | None = None) -> Branch | None:
     """The branch of a word, or None if the word does not perform the task (BRANCH-3, BRANCH-4).
 
-    Each observable is the smallest label that serves. The output is the one unmeasured block, among `outputs`,
-    that the word teleports to.
+    Each observable is the smallest label that serves. Unless the outputs are given, they are the unmeasured blocks that
+    the task cannot do without.
     """
-    if task is Task.MEMORY:
+    if task.sees_every_check:
         raise InputError("invalid_value", "The memory task reads the complete syndrome, and takes no word.")
-    unmeasured = [block for block in range(code.blocks) if not pauli.letter_at(word, block)]
-    candidates: list[int | None] = [block for block in unmeasured if outputs is None or block in outputs]
-    for output in [None] if task.letter else candidates:
-        free = () if output is None else (output,)
-        fibers = [representatives(code, letter, word, free) for letter in ((task.letter,) if task.letter else (X, Z))]
-        observables = tuple(code.signed(fiber.smallest()) for fiber in fibers if fiber is not None)
-        if len(observables) == len(fibers):
-            return Branch(code, task, word, tuple(map(code.signed, checks_within(code, word))), observables, output)
-    return None
+    if outputs is None:
+        spare = set() if task.measures else set(range(code.blocks)) - set(pauli.support(word))
+        outputs = spare if len(spare) == task.outputs(code) else _needed(code, task, word, spare)
+    fibers = [representatives(code, logical, word, outputs) for logical in task.observables(code)]
+    observables = tuple(code.signed(fiber.smallest()) for fiber in fibers if fiber is not None)
+    if len(observables) < len(fibers) or len(outputs) != task.outputs(code):
+        return None
+    checks = tuple(map(code.signed, checks_within(code, word)))
+    return Branch(code, task, word, checks, observables, tuple(sorted(outputs)))
+
+
+def _needed(code: StabilizerCode, task: Task, word: int, spare: set[int]) -> list[int]:
+    return [block for block in spare if not performs(code, task, word, spare - {block})]
 
 
 def branch_of_pair(code: StabilizerCode, word: int | str, pair: Sequence[int | str]) -> Branch:
     """The transport branch of a word, with a given teleportation pair (BRANCH-4)."""
+    require_one_qubit(code, "A given pair")
     if len(pair) != 2:
         raise InputError("invalid_pair", f"A teleportation pair has two words, not {len(pair)}.")
     word, *labels = (pauli.as_label(given, code.blocks) for given in (word, *pair))
@@ -152,14 +181,14 @@ def branch_of_pair(code: StabilizerCode, word: int | str, pair: Sequence[int | s
                 "invalid_pair", f"The pair needs block {block + 1} {need}, but the word has {pauli.NAMES[measured]}."
             )
     checks = tuple(map(code.signed, checks_within(code, word)))
-    return Branch(code, Task.TRANSPORT, word, checks, observables, outputs[0])
+    return Branch(code, Task.TRANSPORT, word, checks, observables, (outputs[0],))
 
 
 def require_branch(code: StabilizerCode, task: Task | str, word: int | str) -> Branch:
     """The branch of a measurement word, which must perform the task (BRANCH-3, BRANCH-4)."""
     task, word = Task(task), pauli.as_label(word, code.blocks)
     if (branch := branch_of(code, task, word)) is None:
-        missing = f"no representative of logical {task}" if task.letter else "no teleportation pair"
+        missing = f"no representative of logical {task}" if task.measures else "no teleportation pair"
         raise InputError("inaccessible", f"The word {pauli.word_of(word, code.blocks)} measures {missing}.")
     return branch
 
@@ -171,7 +200,7 @@ class Characters:
     syndrome: int
     """Bit k is the observed value of measured check k."""
     raw: int
-    """The raw outcome of a Pauli task, or the byproduct letter (d_X, d_Z) of a transport."""
+    """The raw outcomes, or the byproduct of a transport, whose letters are (d_X, d_Z)."""
 
 
 def characters(branch: Branch, outcomes: Sequence[int | None], incoming_frame: int = 0) -> Characters:
@@ -200,4 +229,5 @@ def characters(branch: Branch, outcomes: Sequence[int | None], incoming_frame: i
         parity = gf2.dot(ones, pauli.occupied(operator.label))
         return (operator.sign + parity + pauli.pairing(operator.label, incoming_frame)) % 2
 
-    return Characters(gf2.pack(map(bit, branch.checks)), gf2.pack(map(bit, reversed(branch.observables))))
+    raw = gf2.pack(map(bit, by_value_bit(branch.task, branch.observables)))
+    return Characters(gf2.pack(map(bit, branch.checks)), raw)

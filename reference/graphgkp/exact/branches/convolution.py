@@ -6,13 +6,13 @@ from operator import mul
 
 from flint import arb
 
+from graphgkp import limits
 from graphgkp.exact.branches.branch import Branch, check_labels, transfer_labels
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode, block_order
 from graphgkp.exact.codes.trellis import Semiring, contract
 from graphgkp.exact.numbers.balls import spend
 from graphgkp.exact.numbers.forms import extreme
-from graphgkp.exact.strategy import Rule
 
 Factor = Mapping[int, arb]
 """The weight of each error label on one independent group of blocks."""
@@ -23,25 +23,25 @@ def block_factors(weights: Sequence[Mapping[int, arb]]) -> list[Factor]:
     return [{pauli.single(letter, i): weight for letter, weight in own.items()} for i, own in enumerate(weights)]
 
 
-def merge(rule: Rule, first: arb, second: arb) -> arb:
+def merge(sums: bool, first: arb, second: arb) -> arb:
     """Two ways to the same sector: the exact rule adds them, and closest coset keeps the larger."""
-    return first + second if rule is Rule.EXACT else extreme(first, second, larger=True)
+    return first + second if sums else extreme(first, second, larger=True)
 
 
 def convolve(
     code: StabilizerCode,
     factors: Sequence[Factor],
-    rule: Rule,
+    sums: bool,
     kept: Sequence[int],
     seen: Sequence[int] = (),
     syndrome: int = 0,
 ) -> dict[int, arb]:
     """`contract`, in the code's own order."""
-    spend(len(factors) * 2 ** min(code.width, len(seen) + len(kept)) / 8)
-    return contract(factors, Semiring(arb(1), partial(merge, rule), mul), block_order(code), kept, seen, syndrome)
+    spend(len(factors) * 2 ** min(code.width, limits.WIDTH, len(seen) + len(kept)) / 8)
+    return contract(factors, Semiring(arb(1), partial(merge, sums), mul), block_order(code), kept, seen, syndrome)
 
 
 def joint_table(branch: Branch, factors: Sequence[Factor]) -> dict[tuple[int, int], arb]:
     """The total weight of each (observed syndrome, flip or frame)."""
-    table = convolve(branch.code, factors, Rule.EXACT, (*transfer_labels(branch), *check_labels(branch)))
+    table = convolve(branch.code, factors, True, (*transfer_labels(branch), *check_labels(branch)))
     return {divmod(key, 1 << len(branch.observables)): weight for key, weight in table.items()}

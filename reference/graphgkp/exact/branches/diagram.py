@@ -16,7 +16,7 @@ from graphgkp.exact.branches.lightest import doubled
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode, block_order, class_labels
 from graphgkp.exact.codes.trellis import Order, require_narrow, trellis_of
-from graphgkp.exact.strategy import Task
+from graphgkp.exact.task import Task
 
 N = TypeVar("N", bound=Hashable)
 W = TypeVar("W")
@@ -89,9 +89,9 @@ def _pauli_layers(code: StabilizerCode) -> tuple[tuple[Layer, ...], list[tuple[i
     return _explore(block_order(code), (), step, lambda space: 2 * len(space) + 4)
 
 
-def _transport_diagram(code: StabilizerCode) -> Diagram:
+def _transport_diagram(code: StabilizerCode, task: Task) -> Diagram:
     """A node is the set of states that pairs reach, each with whether the pair has clashed yet."""
-    seen, syndrome, order = doubled(code)
+    seen, syndrome, order = doubled(code, task)
     trellis = trellis_of(seen, (), order)
     State = tuple[int, int]
 
@@ -120,8 +120,9 @@ def _transport_diagram(code: StabilizerCode) -> Diagram:
 
 
 def on_trellis(code: StabilizerCode, task: Task) -> Diagram:
-    require_narrow(code.width, _WIDEST if task.letter else _WIDEST_TRANSPORT, f"this code's counts for {task}", _MEND)
-    if not task.letter:
-        return _transport_diagram(code)
+    widest = _WIDEST if task.measures else _WIDEST_TRANSPORT
+    require_narrow(code.width, widest, f"this code's counts for {task}", _MEND)
+    if not task.measures:
+        return _transport_diagram(code, task)
     layers, ends = _pauli_layers(code)
     return Diagram(block_order(code), layers, tuple(not gf2.remainder(task.letter, space) for space in ends))

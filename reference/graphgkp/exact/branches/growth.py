@@ -1,14 +1,17 @@
 """Growing a pattern outwards through the checks, for the policy `greedy` (POLICY-5)."""
 
-from functools import lru_cache
+from collections.abc import Iterable
+from functools import lru_cache, reduce
+from itertools import product
+from operator import or_
 
-from graphgkp.exact.branches.branch import require_branch
-from graphgkp.exact.branches.pairs import Pair
-from graphgkp.exact.branches.pattern import Pattern
+from graphgkp.exact.branches.branch import branch_of
+from graphgkp.exact.branches.pairs import Pair, single_part
+from graphgkp.exact.branches.pattern import Flags, Pattern
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
-from graphgkp.exact.codes.pauli import X, Z
-from graphgkp.exact.strategy import Task
+from graphgkp.exact.codes.pauli import X, Y, Z
+from graphgkp.exact.task import Task
 
 
 @lru_cache(maxsize=64)
@@ -20,7 +23,7 @@ def checks_by_block(code: StabilizerCode) -> tuple[int, ...]:
 def grown(code: StabilizerCode, pattern: Pattern) -> Pattern:
     """Round by round, measure each check that meets the word, agrees with it, and avoids the output."""
     word, fresh, acting = pattern.word, pattern.word, checks_by_block(code)
-    tried = 0 if pattern.output is None else acting[pattern.output]
+    tried = reduce(or_, (acting[block] for block in pattern.outputs), 0)
     while fresh:
         before, met = word, 0
         for block in pauli.support(fresh):
@@ -29,30 +32,51 @@ def grown(code: StabilizerCode, pattern: Pattern) -> Pattern:
             if not pauli.clashes(word, code.check_labels[k]):
                 word |= code.check_labels[k]
         fresh, tried = word ^ before, tried | met
-    return Pattern(word, pattern.output)
+    return Pattern(word, pattern.outputs)
 
 
 @lru_cache(maxsize=64)
-def greedy_plan(code: StabilizerCode, task: Task) -> Pattern:
-    """The pattern grown from the code's own logicals."""
-    if task.letter:
-        return grown(code, Pattern(code.logical(task.letter).label))
-    x, z = code.logical_x.label, code.logical_z.label
-    if pauli.weight(pauli.clashes(x, z)) > 1:
-        x, z = (observable.label for observable in require_branch(code, task, _safe_word(code)).observables)
-    [output] = pauli.support(pauli.clashes(x, z))
-    return grown(code, Pattern(Pair(x, z, output).word, output))
+def greedy_plan(code: StabilizerCode, task: Task) -> Pattern | None:
+    """The pattern grown from the code's own logicals. One qubit among several may have none."""
+    labels = [code.logical(logical).label for logical in single_part(code, task)]
+    if task.measures:
+        return grown(code, Pattern(labels[0]))
+    if pauli.weight(pauli.clashes(*labels)) > 1:
+        if (branch := branch_of(code, task, safe_word(code, task))) is None:
+            return None
+        labels = [observable.label for observable in branch.observables]
+    [output] = pauli.support(pauli.clashes(*labels))
+    return grown(code, Pair(labels[0], labels[1], output).pattern)
 
 
-def _safe_word(code: StabilizerCode) -> int:
-    """Measure the blocks in turn, in X or else Z, never reading a logical, but for the one that holds the qubit."""
-    word, checks, logicals = 0, code.check_labels, [code.logical_x.label, code.logical_z.label]
-    for block in range(code.blocks):
-        for letter in (X, Z):
-            functional = pauli.functional(pauli.single(letter, block))
-            rest, pivot = gf2.split(checks, functional)
-            if pivot or not any(gf2.dot(label, functional) for label in logicals):
-                word, checks = word | pauli.single(letter, block), rest
-                logicals = [label ^ pivot * gf2.dot(label, functional) for label in logicals]
-                break
+def losses(flags: Flags) -> list[int]:
+    """What must commute with an operator for it to avoid the blocks that have no flag."""
+    return [pauli.single(letter, block) for block, flag in enumerate(flags) if not flag for letter in (X, Z)]
+
+
+def safe_word(
+    code: StabilizerCode, task: Task, wishes: Iterable[tuple[int, int]] | None = None, before: Iterable[int] = ()
+) -> int:
+    """Grant in turn each wish for a letter on a block, unless that would disturb one of the task's observables.
+
+    By default each block in turn wishes for X, Z or Y. If all qubits are kept, the blocks left over hold them. The
+    observables must first come to commute with the operators `before`, or else nothing is measured.
+    """
+    word, checks = 0, code.check_labels
+    logicals = [code.logical(logical).label for logical in task.observables(code)]
+
+    def grants(operator: int) -> bool:
+        nonlocal checks, logicals
+        functional = pauli.functional(operator)
+        rest, pivot = gf2.split(checks, functional)
+        if not pivot and any(gf2.dot(label, functional) for label in logicals):
+            return False
+        checks, logicals = rest, [label ^ pivot * gf2.dot(label, functional) for label in logicals]
+        return True
+
+    if not all(map(grants, before)):
+        return 0
+    for block, letter in product(range(code.blocks), (X, Z, Y)) if wishes is None else wishes:
+        if not pauli.letter_at(word, block) and grants(pauli.single(letter, block)):
+            word |= pauli.single(letter, block)
     return word

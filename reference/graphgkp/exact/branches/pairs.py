@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from graphgkp import limits
-from graphgkp.errors import require_at_most
+from graphgkp.errors import InputError, require_at_most
+from graphgkp.exact.branches.pattern import Pattern
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.task import Task
 
 
 class Pair(NamedTuple):
@@ -19,15 +21,32 @@ class Pair(NamedTuple):
         """The letters that the pair needs measured."""
         return (self.x | self.z) & ~pauli.single(pauli.Y, self.output)
 
+    @property
+    def pattern(self) -> Pattern:
+        return Pattern(self.word, (self.output,))
 
-def x_representatives(code: StabilizerCode, most_blocks: int = limits.TRANSPORT_BLOCKS) -> list[int]:
-    """Every label of logical X, lightest first."""
+
+def single_part(code: StabilizerCode, task: Task) -> tuple[int, ...]:
+    """The observables of a task that measures one logical or moves one qubit, for which the lightest word is known."""
+    if task.parts(code) > 1:
+        raise InputError(
+            "unsupported",
+            f"Lightest words and accessible sets are those of one observable or one qubit, and {task:.60} has "
+            f"{task.parts(code)}. Name one, as in transport:0, or use the policy reliable or fixed.",
+        )
+    return task.observables(code)
+
+
+def x_representatives(
+    code: StabilizerCode, task: Task = Task.TRANSPORT, most_blocks: int = limits.TRANSPORT_BLOCKS
+) -> list[int]:
+    """Every label of the moved qubit's logical X, lightest first."""
     require_at_most("The number of blocks in a transport", code.blocks, most_blocks)
-    return sorted(code.fiber(pauli.X), key=pauli.weight)
+    return sorted(code.fiber(single_part(code, task)[0]), key=pauli.weight)
 
 
 def partners(code: StabilizerCode, x: int) -> Iterator[tuple[int, gf2.Coset]]:
-    """For each output, the labels of logical Z that commute with `x` on every other block: a linear condition."""
+    """For each output, the labels of that qubit's Z that commute with `x` on every other block: a linear condition."""
     functionals = {block: pauli.functional(x & pauli.single(pauli.Y, block)) for block in pauli.support(x)}
 
     def search(fiber: gf2.Coset | None, outputs: list[int]) -> Iterator[tuple[int, gf2.Coset]]:
@@ -40,7 +59,7 @@ def partners(code: StabilizerCode, x: int) -> Iterator[tuple[int, gf2.Coset]]:
         yield from search(fiber.orthogonal_to(functionals[block] for block in high), low)
         yield from search(fiber.orthogonal_to(functionals[block] for block in low), high)
 
-    return search(code.fiber(pauli.Z), list(functionals))
+    return search(code.fiber(code.logical_class(x) * pauli.Z), list(functionals))
 
 
 def teleportation_pairs(code: StabilizerCode) -> Iterator[Pair]:

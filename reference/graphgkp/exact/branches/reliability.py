@@ -12,11 +12,11 @@ from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.diagram import Diagram, of_table, on_trellis
 from graphgkp.exact.branches.lightest import FEW_BLOCKS
-from graphgkp.exact.branches.pairs import partners, x_representatives
+from graphgkp.exact.branches.pairs import partners, single_part, x_representatives
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.numbers.scalars import Number, Real, exact
-from graphgkp.exact.strategy import Task
+from graphgkp.exact.task import Task
 
 ERASURE = sympy.Symbol("epsilon")
 
@@ -36,22 +36,23 @@ def _with_supersets(marked: bytearray, blocks: int) -> bytearray:
     return bytearray(table.to_bytes(len(marked), "little"))
 
 
-def _require_erasable(task: Task) -> None:
-    if task is Task.MEMORY:
+def _require_erasable(code: StabilizerCode, task: Task) -> None:
+    if task.sees_every_check:
         raise InputError("invalid_value", "Accessibility is defined for X, Y, Z and transport. Memory erases nothing.")
+    single_part(code, task)
 
 
 @lru_cache(maxsize=256)
 def accessible_sets(code: StabilizerCode, task: Task) -> bytes:
     """Entry `s` is 1 if the task can be done with the blocks whose bits are set in `s` (RELY-1)."""
-    _require_erasable(task)
+    _require_erasable(code, task)
     require_at_most("The number of blocks", code.blocks, limits.GRAPH_BLOCKS)
     marked = bytearray(1 << code.blocks)
-    if task.letter:
+    if task.measures:
         for label in code.fiber(task.letter):
             marked[_block_set(label)] = 1
         return bytes(_with_supersets(marked, code.blocks))
-    for _, same_weight in groupby(x_representatives(code), key=pauli.weight):
+    for _, same_weight in groupby(x_representatives(code, task), key=pauli.weight):
         supports: set[int] = set()
         for x in same_weight:
             if marked[_block_set(x)]:
@@ -70,8 +71,8 @@ def accessible_sets(code: StabilizerCode, task: Task) -> bytes:
 @lru_cache(maxsize=256)
 def access_diagram(code: StabilizerCode, task: Task) -> Diagram:
     """On the trellis, or from the list of a small code's sets where that is cheaper or the trellis is too wide."""
-    _require_erasable(task)
-    if code.blocks > (limits.GRAPH_BLOCKS if task.letter else limits.TRANSPORT_BLOCKS):
+    _require_erasable(code, task)
+    if code.blocks > (limits.GRAPH_BLOCKS if task.measures else limits.TRANSPORT_BLOCKS):
         return on_trellis(code, task)
     if code.blocks > FEW_BLOCKS and 2 * code.width <= code.blocks:
         with suppress(InputError):

@@ -1,4 +1,4 @@
-"""Stabilizer codes of one logical qubit: graph codes, lists of stabilizers, and their concatenations."""
+"""Stabilizer codes: graph codes, lists of stabilizers, and their concatenations."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,12 +12,13 @@ from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.catalogue import catalogue_graph
 from graphgkp.exact.codes.families import family_member, is_family
 from graphgkp.exact.codes.graph import RootedGraph, rooted_graph
+from graphgkp.exact.codes.graph_form import graph_form
 from graphgkp.exact.codes.ordering import narrow_order
-from graphgkp.exact.codes.pauli import SignedPauli, X, Y, Z
+from graphgkp.exact.codes.pauli import SignedPauli, X, Z
 from graphgkp.exact.codes.showing import galois_matrix, graph_svg, html_card, words_text
-from graphgkp.exact.codes.stabilizers import independent_checks, logical_pair, pairing_columns
-from graphgkp.exact.codes.trellis import LEAST_COST, Order, contract, require_narrow, trellis_of
-from graphgkp.exact.codes.words import Word, block_count, is_stabilizers, operator_word, stabilizer_words
+from graphgkp.exact.codes.stabilizers import Pair, independent_checks, logical_pairs, pairing_columns
+from graphgkp.exact.codes.trellis import LEAST_COST, Order, contract, require_narrow, widths
+from graphgkp.exact.codes.words import Word, block_count, is_stabilizers, operator_words, stabilizer_words
 
 
 @dataclass(frozen=True)
@@ -26,27 +27,58 @@ class StabilizerCode:
 
     blocks: int
     checks: tuple[SignedPauli, ...]
-    logical_x: SignedPauli
-    logical_z: SignedPauli
-    pure_errors: tuple[int, ...]
-    """Entry k anticommutes with check k alone, and commutes with both logicals."""
+    logicals: tuple[Pair, ...]
+    """Logical X and Z of each qubit."""
     graph: RootedGraph | None = field(default=None, compare=False)
     name: str = field(default="", compare=False)
+    known_errors: tuple[int, ...] | None = None
+    """The pure errors, where the construction gives them."""
 
     def _facts(self) -> dict[str, str]:
-        operators = {"checks": self.checks, "logical X": [self.logical_x], "logical Z": [self.logical_z]}
+        xs, zs = zip(*self.logicals, strict=True)
+        operators = {"checks": self.checks, "logical X": xs, "logical Z": zs}
         return {name: words_text(own, self.blocks) for name, own in operators.items()}
 
     def __repr__(self) -> str:
         facts = "; ".join(f"{name} {text}" for name, text in self._facts().items())
-        return f"<StabilizerCode {f'{self.name!r} ' * bool(self.name)}[[{self.blocks}, 1]]: {facts}>"
+        return f"<StabilizerCode {f'{self.name!r} ' * bool(self.name)}[[{self.blocks}, {self.qubits}]]: {facts}>"
 
     def _repr_html_(self, names: Mapping[int, str] | None = None) -> str:
-        from graphgkp.exact.codes.equivalent import equivalent_graph  # It builds on this module.
+        graph, facts = self.graph, self._facts()
+        if graph is None and self.qubits == 1:
+            graph = graph_form(self.check_labels, self.logical_x.label, self.logical_z.label).graph
+            facts["picture"] = "a graph with this code up to a Clifford on each block"
+        picture = graph_svg(graph, names) if graph else ""
+        return html_card(f"{self.name} [[{self.blocks}, {self.qubits}]]".strip(), picture, facts.items())
 
-        graph, facts = self.graph or equivalent_graph(self).graph, self._facts()
-        facts |= {} if self.graph else {"picture": "a graph with this code up to a Clifford on each block"}
-        return html_card(f"{self.name} [[{self.blocks}, 1]]".strip(), graph_svg(graph, names), facts.items())
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """It is of integers alone, and so the same in every process."""
+        return hash((self.checks, self.logicals))
+
+    @property
+    def qubits(self) -> int:
+        return len(self.logicals)
+
+    @property
+    def logical_x(self) -> SignedPauli:
+        """Of a code of one qubit."""
+        return require_one_qubit(self).logicals[0][0]
+
+    @property
+    def logical_z(self) -> SignedPauli:
+        return require_one_qubit(self).logicals[0][1]
+
+    @cached_property
+    def pure_errors(self) -> tuple[int, ...]:
+        """Entry k anticommutes with check k alone, and commutes with every logical (CODE-5)."""
+        if self.known_errors is not None:
+            return self.known_errors
+        labels = (*self.check_labels, *class_labels(self))
+        return gf2.duals(list(map(pauli.functional, labels)), 2 * self.blocks)[: len(self.checks)]
 
     @property
     def check_matrix(self) -> Any:
@@ -55,8 +87,8 @@ class StabilizerCode:
 
     @property
     def logical_matrix(self) -> Any:
-        """Logical X and logical Z, likewise."""
-        return galois_matrix((self.logical_x, self.logical_z), self.blocks)
+        """Logical X and logical Z of each qubit in turn, likewise."""
+        return galois_matrix([operator for pair in self.logicals for operator in pair], self.blocks)
 
     @cached_property
     def check_labels(self) -> tuple[int, ...]:
@@ -70,23 +102,27 @@ class StabilizerCode:
     def _coefficient_columns(self) -> tuple[int, ...]:
         return pairing_columns(self.pure_errors, self.blocks)
 
-    def logical(self, letter: int) -> SignedPauli:
-        """The signed logical operator. Y is iXZ (CODE-3)."""
-        if letter == Y:
-            return pauli.third(self.logical_x, self.logical_z)
-        return {X: self.logical_x, Z: self.logical_z}.get(letter, SignedPauli(0))
+    def logical(self, label: int) -> SignedPauli:
+        """The signed logical operator of a letter, or of a label on the logical qubits. Y is iXZ (CODE-3)."""
 
-    def fiber(self, letter: int) -> gf2.Coset:
+        def on(qubit: int) -> SignedPauli:
+            x, z = self.logicals[qubit]
+            letter = pauli.letter_at(label, qubit)
+            return x if letter == X else z if letter == Z else pauli.third(x, z)
+
+        return pauli.product(map(on, pauli.support(label)))
+
+    def fiber(self, label: int) -> gf2.Coset:
         """Every label that acts as this logical; for I, the check space Q (CODE-2)."""
-        return gf2.Coset(self.logical(letter).label, self.check_labels)
+        return gf2.Coset(self.logical(label).label, self.check_labels)
 
     def syndrome(self, error: int) -> int:
         """Bit k is the pairing with check k (SECTOR-1)."""
         return gf2.combine(self._syndrome_columns, error)
 
     def logical_class(self, error: int) -> int:
-        """The letter ([logical Z, u], [logical X, u])."""
-        return pauli.pairing(self.logical_z.label, error) + 2 * pauli.pairing(self.logical_x.label, error)
+        """The label whose letter on each logical qubit is ([logical Z, u], [logical X, u])."""
+        return gf2.pack(pauli.pairing(label, error) for label in class_labels(self))
 
     def check_coefficients(self, label: int) -> int:
         """Which checks multiply to this member of the normalizer, apart from its logical."""
@@ -112,16 +148,23 @@ class StabilizerCode:
     @property
     def width(self) -> int:
         """The logarithm of the most states in the code's trellis, which sets the cost of decoding (CODE-11)."""
-        return trellis_of(self.check_labels, class_labels(self), block_order(self)).width
+        return max(widths(self.check_labels, class_labels(self), block_order(self)))
 
 
 GraphOrCode = RootedGraph | StabilizerCode
 """What may stand wherever a graph is taken."""
 
 
-def class_labels(code: StabilizerCode) -> tuple[int, int]:
+def require_one_qubit(code: StabilizerCode, what: str = "This") -> StabilizerCode:
+    if code.qubits > 1:
+        name = code.name or "this one"
+        raise InputError("unsupported", f"{what} takes a code of one logical qubit, and {name} holds {code.qubits}.")
+    return code
+
+
+def class_labels(code: StabilizerCode) -> tuple[int, ...]:
     """An error's pairings with these are the bits of its `logical_class`."""
-    return code.logical_z.label, code.logical_x.label
+    return tuple(operator.label for x, z in code.logicals for operator in (z, x))
 
 
 def block_order(code: StabilizerCode) -> Order:
@@ -129,11 +172,12 @@ def block_order(code: StabilizerCode) -> Order:
 
 
 def cheapest_logical(code: StabilizerCode, costs: Sequence[Sequence[int]]) -> int:
-    """The least total cost of a representative of X, Y or Z, given each block's cost by letter."""
-    require_narrow(code.width, limits.WIDTH, "this code")
+    """The least total cost of a logical operator, given each block's cost by letter. It acts on some qubit."""
     factors = [{pauli.single(u, i): cost for u, cost in enumerate(own)} for i, own in enumerate(costs)]
-    least = contract(factors, LEAST_COST, block_order(code), class_labels(code), code.check_labels)
-    return min(least[letter] for letter in pauli.BASES)
+    order, kept = block_order(code), [(z.label, x.label) for x, z in code.logicals]
+    require_narrow(max(widths(code.check_labels, kept[0], order)), limits.WIDTH, "this code")
+    tables = (contract(factors, LEAST_COST, order, own, code.check_labels) for own in kept)
+    return min(least[letter] for least in tables for letter in pauli.BASES)
 
 
 def is_small(code: StabilizerCode) -> bool:
@@ -146,7 +190,8 @@ def stabilizer_code(
 ) -> StabilizerCode:
     """The code of a list of words, an [X | Z] matrix or a CSS pair (H_X, H_Z). Missing logicals are chosen (CODE-8).
 
-    A Stim tableau is an encoder whose last qubit is the logical one.
+    Each logical is one word, or a list with a word for each qubit. A Stim tableau is an encoder whose last qubit is
+    the logical one.
 
     >>> code = stabilizer_code(["ZZI", "-Z1*Z2", "-ZIZ"])
     >>> [check.text(3) for check in code.checks], code.logical_x.text(3), code.logical_z.text(3)
@@ -156,22 +201,29 @@ def stabilizer_code(
         *stabilizers, z = tableau.to_stabilizers()
         x = tableau.x_output(len(stabilizers))
         logical_x, logical_z = (x, z) if logical_x is logical_z is None else (logical_x, logical_z)
-    given = {"logical_x": logical_x, "logical_z": logical_z}
-    logicals = {place: operator_word(word, place) for place, word in given.items() if word is not None}
-    return code_of_words(*stabilizer_words(stabilizers), logicals, name)
+    xs, zs = operator_words(logical_x, "logical_x"), operator_words(logical_z, "logical_z")
+    return code_of_words(*stabilizer_words(stabilizers), xs, zs, name)
 
 
 def code_of_words(
-    words: Sequence[Word], places: Sequence[str], logicals: Mapping[str, Word], name: str
+    words: Sequence[Word], places: Sequence[str], xs: Sequence[Word] = (), zs: Sequence[Word] = (), name: str = ""
 ) -> StabilizerCode:
-    """`places` says what to call each stabilizer in a message. `logicals` may have `logical_x` and `logical_z`."""
+    """`places` says what to call each stabilizer in a message. `xs` and `zs` are the first qubits' logicals."""
     require_at_most("The number of stabilizers", len(words), 2 * limits.CODE_BLOCKS)
-    blocks = block_count([*words, *logicals.values()], [*places, *logicals])
+    blocks = block_count([*words, *xs, *zs], [*places, *["logical_x"] * len(xs), *["logical_z"] * len(zs)])
     checks = independent_checks([word.operator for word in words], places, blocks)
-    given = {place: word.operator for place, word in logicals.items()}
-    x, z = logical_pair(checks, blocks, given.get("logical_x"), given.get("logical_z"))
-    errors = gf2.duals([pauli.functional(operator.label) for operator in (*checks, x, z)], 2 * blocks)
-    return StabilizerCode(blocks, checks, x, z, errors[:-2], name=name)
+    if (qubits := blocks - len(checks)) > 1:
+        require_at_most("The number of logical qubits", qubits, limits.QUBITS, "Are stabilizers missing?")
+        _require_counted_from_zero(words)
+    logicals = logical_pairs(checks, blocks, [word.operator for word in xs], [word.operator for word in zs])
+    return StabilizerCode(blocks, checks, logicals, name=name)
+
+
+def _require_counted_from_zero(words: Sequence[Word]) -> None:
+    """Sparse words that count from 1 would read as the code beside one more, bare, qubit."""
+    if words and all(word.sparse and not pauli.letter_at(word.operator.label, 0) for word in words):
+        mend = "Count from 0, or write the words in full if that block is a bare qubit."
+        raise InputError("invalid_code", f"None acts on the first block, which a sparse word calls 0. {mend}")
 
 
 def graph_or_code(given: Any) -> GraphOrCode:
@@ -213,16 +265,30 @@ def graph_code(graph: Any) -> StabilizerCode:
     def code_part(vertex: int) -> SignedPauli:
         return SignedPauli(on(X, vertex) + sum(on(Z, neighbour) for neighbour in graph.neighbours(vertex)))
 
-    pivot, *near = graph.neighbours(graph.input)
-    far = [vertex for vertex in graph.block_vertices if vertex != pivot and vertex not in near]
+    # Each block's stabilizer, and the inputs on which it has Z. Multiply until each input is left to one, its pivot.
+    rows = {vertex: code_part(vertex) for vertex in graph.block_vertices}
+    reaching = {vertex: set(graph.neighbours(vertex)) & set(graph.inputs) for vertex in graph.block_vertices}
+    far_first, pivots = sorted(rows, key=lambda vertex: bool(reaching[vertex])), dict[int, int]()
+    for root in graph.inputs:
+        near = [vertex for vertex in rows if root in reaching[vertex]]
+        if (pivot := next((vertex for vertex in near if vertex not in pivots.values()), None)) is None:
+            mend = "Its neighbours among the blocks are none, or a sum of the other inputs'. Give it one of its own."
+            raise InputError("isolated_input", f"The input vertex {root} encodes no further qubit. {mend}")
+        pivots[root] = pivot
+        for vertex in set(near) - {pivot}:
+            rows[vertex], reaching[vertex] = rows[pivot] * rows[vertex], reaching[pivot] ^ reaching[vertex]
+
+    def logical_x(root: int) -> SignedPauli:
+        return code_part(root) * pauli.product(rows[pivots[v]] for v in graph.neighbours(root) if v in pivots)
+
+    others = [vertex for vertex in far_first if vertex not in pivots.values()]
     return StabilizerCode(
         blocks=len(block_of),
-        checks=(*map(code_part, far), *(code_part(pivot) * code_part(vertex) for vertex in near)),
-        logical_x=code_part(graph.input),
-        logical_z=code_part(pivot),
-        pure_errors=tuple(on(Z, vertex) for vertex in far + near),
+        checks=tuple(rows[vertex] for vertex in others),
+        logicals=tuple((logical_x(root), rows[pivot]) for root, pivot in pivots.items()),
         graph=graph,
         name=graph.name,
+        known_errors=tuple(on(Z, vertex) for vertex in others),
     )
 
 
@@ -233,6 +299,8 @@ def concatenate(outer: StabilizerCode, children: Sequence[StabilizerCode]) -> St
     """
     if len(children) != outer.blocks:
         raise InputError("wrong_shape", f"The outer code has {outer.blocks} blocks, but {len(children)} children.")
+    for child in children:
+        require_one_qubit(child, "An inner level")
     *starts, blocks = accumulate((child.blocks for child in children), initial=0)
     require_at_most("The number of blocks", blocks, limits.LEAVES)
 
@@ -248,10 +316,22 @@ def concatenate(outer: StabilizerCode, children: Sequence[StabilizerCode]) -> St
     return StabilizerCode(
         blocks=blocks,
         checks=(*inner_checks, *map(encoded, outer.checks)),
-        logical_x=encoded(outer.logical_x),
-        logical_z=encoded(outer.logical_z),
-        pure_errors=(*inner_errors, *(encoded(SignedPauli(error)).label for error in outer.pure_errors)),
+        logicals=tuple((encoded(x), encoded(z)) for x, z in outer.logicals),
+        known_errors=(*inner_errors, *(encoded(SignedPauli(error)).label for error in outer.pure_errors)),
     )
+
+
+@lru_cache(maxsize=16)
+def side_by_side(first: StabilizerCode, second: StabilizerCode) -> StabilizerCode:
+    """One code with the blocks, checks and qubits of the first, and then those of the second."""
+
+    def moved(operator: SignedPauli) -> SignedPauli:
+        return SignedPauli(operator.label << 2 * first.blocks, operator.sign)
+
+    logicals = (*first.logicals, *((moved(x), moved(z)) for x, z in second.logicals))
+    errors = (*first.pure_errors, *(error << 2 * first.blocks for error in second.pure_errors))
+    checks = (*first.checks, *map(moved, second.checks))
+    return StabilizerCode(first.blocks + second.blocks, checks, logicals, known_errors=errors)
 
 
 @lru_cache(maxsize=16)

@@ -6,7 +6,8 @@ from functools import cache
 
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode, graph_code
-from graphgkp.exact.codes.graph import RootedGraph, rooted_graph
+from graphgkp.exact.codes.graph import RootedGraph
+from graphgkp.exact.codes.graph_form import graph_form
 from graphgkp.exact.codes.pauli import SignedPauli, X, Y, Z
 
 Clifford = tuple[SignedPauli, SignedPauli]
@@ -51,29 +52,9 @@ def gates_of(clifford: Clifford) -> tuple[str, ...]:
 
 
 def equivalent_graph(code: StabilizerCode) -> Equivalent:
-    """Bring the state that joins the code to one more qubit, the input, into the form of a graph state.
-
-    Each vertex v gets a letter `along[v]` that its neighbours' stabilizers have on it: Z where elimination allows, and
-    otherwise X. Its own stabilizer is the one member of the group that anticommutes with that letter alone.
-    """
-    vertices = code.blocks + 1
-    rows = [check << 2 for check in code.check_labels] + [code.logical(a).label << 2 | a for a in (X, Z)]
-    columns, taken = gf2.transpose(rows, 2 * vertices), dict[int, int]()
-    along = [Z if gf2.adjoin(taken, columns[2 * vertex]) else X for vertex in range(vertices)]
-    own = _own_stabilizers(rows, along)
-    if pauli.letter_at(own[0], 0) == Y:  # A local complementation at a neighbour turns the input's Y into X.
-        near = next(vertex for vertex in pauli.support(own[0]) if vertex)
-        along[near] ^= pauli.letter_at(own[near], near)
-        own = _own_stabilizers(rows, along)
-    edges = [(v, w) for v, row in enumerate(own) for w in pauli.support(row) if v < w]
-    graph = rooted_graph(edges, vertices=range(vertices), name=code.name)
-    cliffords = [(SignedPauli(pauli.letter_at(own[v], v)), SignedPauli(along[v])) for v in range(1, vertices)]
+    graph, letters = graph_form(code.check_labels, code.logical_x.label, code.logical_z.label, code.name)
+    cliffords = [(SignedPauli(x), SignedPauli(z)) for x, z in letters]
     return Equivalent(graph, _with_signs(code, graph_code(graph), cliffords))
-
-
-def _own_stabilizers(rows: Sequence[int], along: Sequence[int]) -> list[int]:
-    word, bits = sum(pauli.single(letter, vertex) for vertex, letter in enumerate(along)), 2 * len(along)
-    return [row & (1 << bits) - 1 for row in gf2.echelon(pauli.clashes(row, word) << bits | row for row in rows)]
 
 
 def _with_signs(code: StabilizerCode, source: StabilizerCode, cliffords: Sequence[Clifford]) -> tuple[Clifford, ...]:

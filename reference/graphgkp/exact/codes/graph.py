@@ -1,4 +1,4 @@
-"""Progenitor graphs: a simple graph with one input vertex (CODE-1)."""
+"""Progenitor graphs: a simple graph with an input vertex for each logical qubit (CODE-1)."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -12,12 +12,19 @@ from graphgkp.exact.numbers.scalars import is_sequence
 
 @dataclass(frozen=True)
 class RootedGraph:
-    """Build one with `rooted_graph`. The blocks are the vertices other than the input, in ascending order."""
+    """Build one with `rooted_graph`. The blocks are the vertices other than the inputs, in ascending order."""
 
     edges: tuple[tuple[int, int], ...]
-    input: int
+    inputs: tuple[int, ...]
     block_vertices: tuple[int, ...]
     name: str = field(default="", compare=False)
+
+    @property
+    def input(self) -> int:
+        """The input of a graph that has one."""
+        if len(self.inputs) > 1:
+            raise InputError("unsupported", f"This takes a graph with one input, and this one has {len(self.inputs)}.")
+        return self.inputs[0]
 
     def neighbours(self, vertex: int) -> tuple[int, ...]:
         return tuple(self._adjacent.get(vertex, ()))
@@ -31,9 +38,11 @@ class RootedGraph:
 
 
 def rooted_graph(
-    edges: Iterable[Sequence[int]], input: int = 0, *, vertices: Iterable[int] = (), name: str = ""
+    edges: Iterable[Sequence[int]], input: int | Sequence[int] = 0, *, vertices: Iterable[int] = (), name: str = ""
 ) -> RootedGraph:
     """Check and normalise an edge list. An edge listed twice counts once; `vertices` adds any without an edge.
+
+    A list of inputs gives a logical qubit for each.
 
     >>> rooted_graph([(0, 2), (5, 2)]).block_vertices
     (2, 5)
@@ -48,16 +57,19 @@ def rooted_graph(
                 "self_loop", f"Edge {a}-{b} is a self-loop. A graph state needs a simple graph: remove that edge."
             )
         simple.add((a, b))
-    root = _vertex(input)
+    roots = tuple(map(_vertex, input if is_sequence(input) else [input]))  # type: ignore[arg-type]
+    if not roots or len(set(roots)) < len(roots):
+        raise InputError("invalid_graph", "Name at least one input, and each of them once.")
     joined = {vertex for edge in simple for vertex in edge}
-    if root not in joined:
+    if isolated := set(roots) - joined:
         raise InputError(
             "isolated_input",
-            f"The input vertex {root} has no neighbour, so nothing is encoded. Join it to a block, or name another.",
+            f"The input vertex {min(isolated)} has no neighbour, so nothing is encoded. "
+            "Join it to a block, or name another.",
         )
-    blocks = sorted((joined | set(map(_vertex, vertices))) - {root})
+    blocks = sorted((joined | set(map(_vertex, vertices))) - set(roots))
     require_at_most("The number of blocks", len(blocks), limits.CODE_BLOCKS, "Concatenate smaller graphs instead.")
-    return RootedGraph(tuple(sorted(simple)), root, tuple(blocks), name)
+    return RootedGraph(tuple(sorted(simple)), roots, tuple(blocks), name)
 
 
 def _vertex(value: object) -> int:

@@ -23,13 +23,13 @@ _DIRECTIONS = 24
 @lru_cache(maxsize=64)
 def narrow_order(checks: tuple[int, ...], logicals: tuple[int, ...], graph: RootedGraph | None = None) -> Order:
     """The narrowest order among those tried, and then the one with the fewest states."""
-    blocks = len(checks) + 1
+    blocks = len(checks) + len(logicals) // 2
 
     def orders() -> Iterator[Order]:
         yield tuple(range(blocks))
         if graph:
             yield _depth_first(graph)
-        yield from _candidates(_lightened(checks) if blocks <= _THOROUGH_BLOCKS else checks, logicals)
+        yield from _candidates(lightened(checks) if blocks <= _THOROUGH_BLOCKS else checks, logicals)
 
     costs: dict[Order, tuple[int, int]] = {}
     for order in (way for tried in orders() for way in (tried, tried[::-1])):
@@ -45,16 +45,16 @@ def _depth_first(graph: RootedGraph) -> Order:
     """From the input, and then from any vertex left. A tree's width is then at most twice its height."""
     block_of = {vertex: block for block, vertex in enumerate(graph.block_vertices)}
     visited: dict[int, None] = {}
-    stack = [*graph.block_vertices, graph.input]
+    stack = [*graph.block_vertices, *graph.inputs]
     while stack:
         if (vertex := stack.pop()) not in visited:
             visited[vertex] = None
             stack += graph.neighbours(vertex)
-    return tuple(block_of[vertex] for vertex in visited if vertex != graph.input)
+    return tuple(block_of[vertex] for vertex in visited if vertex not in graph.inputs)
 
 
 def _candidates(checks: Sequence[int], logicals: Sequence[int]) -> Iterator[Order]:
-    blocks = len(checks) + 1
+    blocks = len(checks) + len(logicals) // 2
     matrices = [gf2.to_array(rows, 2 * blocks).reshape(-1, blocks, 2) for rows in (checks, (*checks, *logicals))]
     incidence = np.asarray(matrices[0].any(axis=2))
     starts = np.argsort(incidence.sum(axis=0), kind="stable")[: 3 if blocks <= _THOROUGH_BLOCKS else 1]
@@ -65,7 +65,7 @@ def _candidates(checks: Sequence[int], logicals: Sequence[int]) -> Iterator[Orde
         yield from _sweeps(incidence)
 
 
-def _lightened(checks: Sequence[int]) -> list[int]:
+def lightened(checks: Sequence[int]) -> list[int]:
     """Other generators of the same group: a check is multiplied by another for as long as that makes it lighter."""
     rows, changed = list(checks), True
     while changed:

@@ -16,15 +16,20 @@ class Sector(NamedTuple):
     syndrome: int
     """Bit k belongs to check k."""
     letter: int
+    """The logical class: a letter, or a label on several qubits."""
 
 
-def sector_key(sector: Sector) -> int:
+def sector_count(code: StabilizerCode) -> int:
+    return 1 << code.blocks + code.qubits
+
+
+def sector_key(code: StabilizerCode, sector: Sector) -> int:
     """The sector's place in a table."""
-    return 4 * sector.syndrome + sector.letter
+    return sector.syndrome << 2 * code.qubits | sector.letter
 
 
-def sector_at(key: int) -> Sector:
-    return Sector(*divmod(key, 4))
+def sector_at(code: StabilizerCode, key: int) -> Sector:
+    return Sector(*divmod(key, 1 << 2 * code.qubits))
 
 
 @dataclass(frozen=True)

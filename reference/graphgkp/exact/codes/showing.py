@@ -39,7 +39,7 @@ def layout(graph: RootedGraph) -> Places:
     import networkx as nx
 
     network = nx.Graph()
-    network.add_nodes_from((graph.input, *graph.block_vertices))
+    network.add_nodes_from((*graph.inputs, *graph.block_vertices))
     network.add_edges_from(graph.edges)
     if len(network) > _SEARCHED_VERTICES:
         places = dict(nx.kamada_kawai_layout(network) if nx.is_connected(network) else nx.circular_layout(network))
@@ -62,7 +62,7 @@ def clearance(graph: RootedGraph, places: Places) -> float:
 
 
 def graph_svg(graph: RootedGraph, names: Mapping[int, str] | None = None) -> str:
-    """The graph, with its input as a square; or nothing if it is too large to draw."""
+    """The graph, with each input as a square; or nothing if it is too large to draw."""
     if len(graph.block_vertices) > MOST_DRAWN:
         return ""
     places = {vertex: (140 + 120 * x, 140 - 120 * y) for vertex, (x, y) in layout(graph).items()}
@@ -70,7 +70,7 @@ def graph_svg(graph: RootedGraph, names: Mapping[int, str] | None = None) -> str
     for a, b in graph.edges:
         lines.append('<path d="M{:.1f} {:.1f}L{:.1f} {:.1f}" stroke="#888"/>'.format(*places[a], *places[b]))
     for vertex, (x, y) in places.items():
-        name, is_input = escape((names or {}).get(vertex, str(vertex))), vertex == graph.input
+        name, is_input = escape((names or {}).get(vertex, str(vertex))), vertex in graph.inputs
         box = f'x="{x - radius:.1f}" y="{y - radius:.1f}" width="{2 * radius}" height="{2 * radius}"'
         style = 'fill="#d55e00"' if is_input else f'fill="#0072b2" rx="{radius}"'
         lines.append(f"<rect {box} {style}><title>{name}</title></rect>")

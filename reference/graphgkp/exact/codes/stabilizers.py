@@ -1,6 +1,8 @@
-"""From a list of stabilizers to independent checks and a pair of logicals (CODE-8, CODE-9)."""
+"""From a list of stabilizers to independent checks and pairs of logicals (CODE-8, CODE-9)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import cache
+from itertools import combinations, product
 
 from graphgkp.errors import InputError
 from graphgkp.exact.codes import gf2, pauli
@@ -18,7 +20,7 @@ def _listed(places: Sequence[str]) -> str:
 
 
 def independent_checks(given: Sequence[SignedPauli], places: Sequence[str], blocks: int) -> tuple[SignedPauli, ...]:
-    """The stabilizers less each that is a product of earlier ones. They must fix a code of one qubit."""
+    """The stabilizers less each that is a product of earlier ones. They must leave a logical qubit."""
     labels, count = [operator.label for operator in given], len(given)
     columns, checks = pairing_columns(labels, blocks), []
     pivots: dict[int, int] = {}
@@ -36,52 +38,71 @@ def independent_checks(given: Sequence[SignedPauli], places: Sequence[str], bloc
         elif pauli.product(given[j] for j in gf2.ones(rest)).sign:
             named = _listed([places[j] for j in gf2.ones(rest)])
             raise InputError("invalid_code", f"The product of {named} is -I, so no state is fixed. Check the signs.")
-    if (qubits := blocks - len(checks)) != 1:
-        mend = "Remove a stabilizer, to be a logical." if qubits == 0 else "Add logicals of the others as stabilizers."
-        if qubits and labels and not any(pauli.letter_at(label, 0) for label in labels):
-            mend += " None acts on the first block, which a sparse word calls 0."
+    if len(checks) == blocks:
         raise InputError(
             "invalid_code",
-            f"{len(checks)} independent stabilizers on {blocks} blocks encode {qubits} qubits, "
-            f"and a code here holds exactly 1. {mend}",
+            f"{len(checks)} independent stabilizers on {blocks} blocks fix one state, and encode no qubit. "
+            "Remove a stabilizer, to be a logical.",
         )
     return tuple(checks)
 
 
-def _smallest_logical(checks: Sequence[int], blocks: int, letters: Sequence[int], partner: int | None) -> int | None:
-    """The smallest logical over these letters, among those that anticommute with `partner` if there is one."""
-    columns, group = pairing_columns(checks, blocks), gf2.triangular(checks)
-    units = [pauli.single(letter, block) for block in range(blocks) for letter in letters]
-    for label in gf2.kernel(units, [gf2.combine(columns, unit) for unit in units]):
-        if gf2.adjoin(group, label) if partner is None else pauli.pairing(label, partner):
-            return label
-    return None
+Pair = tuple[SignedPauli, SignedPauli]
+"""Logical X and Z of one qubit."""
 
 
-def logical_pair(
-    checks: Sequence[SignedPauli], blocks: int, x: SignedPauli | None, z: SignedPauli | None
-) -> tuple[SignedPauli, SignedPauli]:
-    """Check the logicals that are given, and choose the others (CODE-9)."""
-    labels = [check.label for check in checks]
-    for name, operator in (("logical_x", x), ("logical_z", z)):
-        if operator is not None:
-            _require_logical(f"{name}, {operator.text(blocks):.60},", operator.label, checks, blocks)
+def logical_pairs(
+    checks: Sequence[SignedPauli], blocks: int, xs: Sequence[SignedPauli], zs: Sequence[SignedPauli]
+) -> tuple[Pair, ...]:
+    """Check the logicals that are given, first qubit first, and choose the others (CODE-9)."""
+    qubits, labels = blocks - len(checks), [check.label for check in checks]
+    if max(len(xs), len(zs)) > qubits:
+        raise InputError("invalid_code", f"There are {max(len(xs), len(zs))} logicals of a kind, for {qubits} qubits.")
+    known = {(letter, qubit): operator for letter, own in ((X, xs), (Z, zs)) for qubit, operator in enumerate(own)}
+    columns = pairing_columns(labels, blocks)
+    _require_logicals(known, checks, columns, blocks)
 
-    def chosen(letter: int, partner: SignedPauli | None) -> SignedPauli:
-        other = partner.label if partner else None
-        found = (_smallest_logical(labels, blocks, letters, other) for letters in ((letter,), (X, Z)))
-        return SignedPauli(next(label for label in found if label))
+    @cache
+    def commuting(letters: tuple[int, ...]) -> tuple[int, ...]:
+        units = [pauli.single(letter, block) for block in range(blocks) for letter in letters]
+        return gf2.kernel(units, [gf2.combine(columns, unit) for unit in units])
 
-    z = z or chosen(Z, x)
-    x = x or chosen(X, z)
-    if not pauli.pairing(x.label, z.label):
-        raise InputError("invalid_code", "logical_x and logical_z commute, so they are one logical. Leave one out.")
-    return x, z
+    def smallest(letters: tuple[int, ...], partner: tuple[int, int]) -> int | None:
+        """Among the new logicals over these letters that anticommute with the partner and with no other known one."""
+        others = (pauli.functional(operator.label) for key, operator in known.items() if key != partner)
+        spanned = gf2.triangular([*labels, *(operator.label for operator in known.values())])
+        for label in gf2.echelon(gf2.annihilated(commuting(letters), others)):
+            if pauli.pairing(label, known[partner].label) if partner in known else gf2.adjoin(spanned, label):
+                return label
+        return None
+
+    for qubit, (letter, other) in product(range(qubits), ((Z, X), (X, Z))):
+        if (letter, qubit) not in known:
+            found = (smallest(letters, (other, qubit)) for letters in ((letter,), (X, Z)))
+            known[letter, qubit] = SignedPauli(next(label for label in found if label))
+    return tuple((known[X, qubit], known[Z, qubit]) for qubit in range(qubits))
 
 
-def _require_logical(name: str, label: int, checks: Sequence[SignedPauli], blocks: int) -> None:
-    for check in checks:
-        if pauli.pairing(check.label, label):
-            raise InputError("not_in_normalizer", f"{name} anticommutes with the stabilizer {check.text(blocks):.60}.")
-    if not gf2.adjoin(gf2.triangular(check.label for check in checks), label):
-        raise InputError("invalid_code", f"{name} is a product of the stabilizers, and so no logical operator.")
+def _require_logicals(
+    known: Mapping[tuple[int, int], SignedPauli], checks: Sequence[SignedPauli], columns: Sequence[int], blocks: int
+) -> None:
+    def name(letter: int, qubit: int) -> str:
+        return f"logical_{pauli.NAMES[letter].lower()}" + f" {qubit + 1}" * (blocks - len(checks) > 1)
+
+    spanned = gf2.triangular(check.label for check in checks)
+    for key, operator in known.items():
+        shown = f"{name(*key)}, {operator.text(blocks):.60},"
+        if syndrome := gf2.combine(columns, operator.label):
+            check = checks[next(gf2.ones(syndrome))]
+            raise InputError("not_in_normalizer", f"{shown} anticommutes with the stabilizer {check.text(blocks):.60}.")
+        if not gf2.remainder(operator.label, (spanned[top] for top in sorted(spanned, reverse=True))):
+            raise InputError("invalid_code", f"{shown} is a product of the stabilizers, and so no logical operator.")
+    for (first, a), (second, b) in combinations(known.items(), 2):
+        both, same_qubit = f"{name(*first)} and {name(*second)}", first[1] == second[1]
+        if same_qubit and not pauli.pairing(a.label, b.label):
+            raise InputError("invalid_code", f"{both} commute, so they are no qubit's X and Z. Leave one out.")
+        if not same_qubit and pauli.pairing(a.label, b.label):
+            raise InputError("invalid_code", f"{both} anticommute, but belong to different qubits. Check their order.")
+    for key, operator in known.items():
+        if not gf2.adjoin(spanned, operator.label):
+            raise InputError("invalid_code", f"{name(*key)} is a product of the stabilizers and the other logicals.")

@@ -126,12 +126,17 @@ def contract(
     table = {trellis.start(syndrome): semiring.one}
     for factor, finished in steps:
         ended = reduce(or_, (trellis.ending[block] for block in finished), 0)
-        longer: dict[int, W] = {}
+        edges: dict[int, dict[int, W]] = {}  # By the bits that must end as 0, and then by shift.
         for label, weight in factor.items():
             shift = trellis.key(label)
-            for key, so_far in table.items():
-                if not (target := key ^ shift) & ended:
-                    term = semiring.multiply(so_far, weight)
-                    longer[target] = semiring.add(longer[target], term) if target in longer else term
+            _add_to(edges.setdefault(shift & ended, {}), shift, weight, semiring)
+        longer: dict[int, W] = {}
+        for key, so_far in table.items():
+            for shift, weight in edges.get(key & ended, {}).items():
+                _add_to(longer, key ^ shift, semiring.multiply(so_far, weight), semiring)
         table = longer
     return table
+
+
+def _add_to(table: dict[int, W], key: int, weight: W, semiring: Semiring[W]) -> None:
+    table[key] = semiring.add(table[key], weight) if key in table else weight

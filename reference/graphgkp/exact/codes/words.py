@@ -123,9 +123,13 @@ def stabilizer_words(given: Any) -> tuple[list[Word], list[str]]:
     return list(map(read_word, given, places)), places
 
 
-def operator_word(given: Any, place: str) -> Word:
-    """One word, or one row in [X | Z] form."""
-    return matrix_words([given])[0] if _depth(given) == 1 and len(given) else read_word(given, place)
+def operator_words(given: Any, place: str) -> list[Word]:
+    """None; one word or one row in [X | Z] form; or a list of either."""
+    if given is None or _depth(given) == 0:
+        return [] if given is None else [read_word(given, place)]
+    if _depth(given) == 1 and (not len(given) or is_stabilizers(given)):
+        return [read_word(word, place) for word in given]
+    return matrix_words([given] if _depth(given) == 1 else given)
 
 
 def _numbered(noun: str, count: int) -> list[str]:

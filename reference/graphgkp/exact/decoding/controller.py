@@ -71,7 +71,7 @@ class Step:
 
 def step_of(decoding: Decoding) -> Step:
     """A decoded transport as a step, moved from the logical labelling to the output block's."""
-    if decoding.branch.task.letter:
+    if decoding.branch.task.measures:
         raise InputError("invalid_value", "A Pauli measurement leaves no qubit, so it is no step of a chain.")
     clifford = decoding.branch.orientation
     return Step(

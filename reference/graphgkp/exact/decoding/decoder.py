@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 from flint import arb
 
 from graphgkp.errors import InputError
 from graphgkp.exact.branches.branch import Branch, Characters, characters
+from graphgkp.exact.choices import Rejected, Status, Thresholds
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.section import Section, Sector, pure_error_section
 from graphgkp.exact.codes.showing import bars_svg, html_card
@@ -15,10 +16,10 @@ from graphgkp.exact.decoding.likelihood import Evidence, checked_residuals, fact
 from graphgkp.exact.decoding.readout import Readout, misread_factors
 from graphgkp.exact.decoding.sectors import Inference, SectorPrior, sector_weights
 from graphgkp.exact.noise.channel import NoisyBlocks
+from graphgkp.exact.noise.rule import LIKELIHOODS, Rule
 from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, Precision, certify, decimal_text, narrow, precision, watching
 from graphgkp.exact.numbers.distribution import Decision, Deferred, Distribution
 from graphgkp.exact.numbers.scalars import Number, is_sequence
-from graphgkp.exact.strategy import Rejected, Rule, Status, Thresholds
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -26,7 +27,7 @@ class Record:
     """What one shot gave: each block's residual, and exactly one of `outcomes`, `readout` and `syndrome`."""
 
     residuals: Sequence[Sequence[Number] | None]
-    """None for a rejected block whose record was not kept."""
+    """None for a lost block, and for a rejected one whose record was not kept."""
     outcomes: Sequence[int | None] | None = None
     """Each block's eigenvalue bit; None where it was not measured."""
     readout: Readout | None = None
@@ -34,6 +35,8 @@ class Record:
     """For a complete branch, the bit of each signed check."""
     incoming_frame: str | None = None
     """A known Pauli word on the blocks, to be undone."""
+    lost: Sequence[int] = ()
+    """The blocks, counted from 0, whose modes never arrived (NOISE-6)."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,10 @@ class Decoding:
     sectors: Distribution[Sector]
     """The sectors that agree with the record, computed when first read. They double with each unseen check."""
     posterior: Distribution[int]
-    """The logical outcome bit of a Pauli task. Otherwise the frame letter that the error adds to the byproduct."""
+    """The logical outcome bits of a measurement. Otherwise the frame that the error adds to the byproduct.
+
+    Where the values are too many to list, it is computed only when read.
+    """
     decision: Decision[int]
     """Its error is the claimed one, which is the true chance of a wrong decision under the exact rule (FRAME-3)."""
     status: Status
@@ -53,15 +59,23 @@ class Decoding:
     """False where the posterior rests on an estimated integral. For `sectors`, see SECTOR-7."""
     undecided: bool = False
     """Whether the decision, or its test against the threshold, could not be settled (NUM-3)."""
+    marginals: tuple[Distribution[int], ...] = ()
+    """The posterior of each outcome, or of each qubit's frame (FRAME-5)."""
+
+    def _text(self, value: int) -> str:
+        return self.branch.task.value_text(value, self.branch.parts)
 
     def _named(self) -> dict[str, arb]:
-        return {(str(k) if self.branch.task.letter else pauli.NAMES[k]): p for k, p in self.posterior.items()}
+        """Each value's chance; or on several qubits, that of the decision."""
+        if self.branch.parts == 1:
+            return {self._text(value): chance for value, chance in self.posterior.items()}
+        return {self._text(self.decision.value): 1 - self.decision.error}
 
     def _facts(self) -> dict[str, str]:
-        names = dict(zip(self.posterior, self._named(), strict=True))
+        measures = self.branch.task.measures
         return {
-            "outcome" if self.branch.task.letter else "frame": " or ".join(names[k] for k in self.decision.winners),
-            **({} if self.branch.task.letter else {"byproduct": pauli.NAMES[self.characters.raw]}),
+            "outcome" if measures else "frame": " or ".join(map(self._text, self.decision.winners)),
+            **({} if measures else {"byproduct": self._text(self.characters.raw)}),
             **{f"P({name})": decimal_text(chance, 4) for name, chance in self._named().items()},
             "confidence": decimal_text(self.decision.confidence, 4),
             "status": str(self.status) + " (undecided)" * self.undecided,
@@ -105,20 +119,24 @@ def record_evidence(
     """The record's residuals, checked against the branch."""
     if len(noisy.blocks) != branch.code.blocks:
         raise InputError("wrong_shape", f"The noise has {len(noisy.blocks)} blocks, the code {branch.code.blocks}.")
-    residuals = checked_residuals(noisy, record.residuals)
+    residuals = checked_residuals(noisy, record.residuals, record.lost)
     for block in (block for block, residual in enumerate(residuals) if residual is None):
-        if branch.word is None or pauli.letter_at(branch.word, block) or block == branch.output:
+        is_used = bool(pauli.letter_at(branch.word or 0, block)) or block in branch.outputs
+        if is_used or (branch.word is None and block not in record.lost):
             raise InputError("invalid_record", f"Block {block + 1} has no residual, but the branch uses it.")
+        if block in record.lost:
+            continue
         if rejected is Rejected.RETAINED:
             raise InputError(
                 "invalid_record",
-                f"Block {block + 1} has no residual. Give it, or say that rejected records are integrated or ignored.",
+                f"Block {block + 1} has no residual. Give it, list the block as lost, "
+                "or say that rejected records are integrated or ignored.",
             )
         if rejected is Rejected.INTEGRATED and thresholds.local == 0:
             raise InputError(
                 "invalid_record", f"Block {block + 1} is rejected, but a local threshold of 0 rejects none."
             )
-    return Evidence(noisy, residuals, thresholds.local if rejected is Rejected.INTEGRATED else None)
+    return Evidence(noisy, residuals, thresholds.local, rejected is Rejected.INTEGRATED, frozenset(record.lost))
 
 
 def decode(
@@ -157,15 +175,26 @@ def decode(
 
     sectors = Deferred(lambda: certify(list_sectors, digits))
 
+    task, summed = branch.task, rule.sums and prior is None
+    raw = observed.raw if task.measures else 0
+
+    def shifted(flips: Distribution[int], shift: int) -> Distribution[int]:
+        return flips.pushforward(lambda flip: flip ^ shift, flips) if task.measures else flips
+
+    def list_values() -> Distribution[int]:
+        return shifted(inference(precision(), summed).flips, raw)
+
+    def marginal(part: int) -> Distribution[int]:
+        return shifted(inference(precision(), summed).marginal(part), raw >> part & 1)
+
     def compute() -> Decoding:
-        summed = rule is Rule.EXACT and prior is None
-        posterior, certified = inference(precision(), summed).flips(), evidence.is_certified(rule, summed=summed)
-        if branch.task.letter:
-            posterior = posterior.pushforward(lambda flip: flip ^ observed.raw, (0, 1))
+        posterior = list_values() if task.is_listed(branch.code) else Deferred(lambda: certify(list_values, digits))
+        marginals = tuple(Deferred(partial(certify, partial(marginal, j), digits)) for j in range(branch.parts))
+        certified = evidence.is_certified(rule, summed=summed)
         with watching() as doubt:
-            decision = posterior.decide()
+            decision = inference(precision(), summed).decide(raw)
             status = Status.ACCEPTED if decision.passes(limits.frame) else Status.LOW_CONFIDENCE
-        return Decoding(branch, observed, sectors, posterior, decision, status, certified, doubt.undecided)
+        return Decoding(branch, observed, sectors, posterior, decision, status, certified, doubt.undecided, marginals)
 
     return certify(compute, digits)
 
@@ -177,7 +206,8 @@ def multiplicity_factors(
     evidence = Evidence(noisy, checked_residuals(noisy, residuals))
 
     def compute() -> dict[Sector, arb]:
-        summed, largest = (sector_weights(section, factors(section.code, evidence, rule), rule) for rule in Rule)
+        tables = (sector_weights(section, factors(section.code, evidence, rule), rule) for rule in LIKELIHOODS)
+        summed, largest = tables
         return {sector: narrow(weight / largest[sector]) for sector, weight in summed.items()}
 
     return certify(compute, digits)

@@ -1,9 +1,10 @@
 """The factors of the sector likelihood, one for each independent group of blocks (SECTOR-4, SECTOR-6)."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from typing import NamedTuple
 
 from flint import arb
 
@@ -11,6 +12,7 @@ from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.branch import Branch, check_labels, transfer_labels
 from graphgkp.exact.branches.convolution import Factor
+from graphgkp.exact.choices import Interface, Thresholds
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode, class_labels
 from graphgkp.exact.codes.section import Sector, sector_key
@@ -18,13 +20,22 @@ from graphgkp.exact.codes.stabilizers import pairing_columns
 from graphgkp.exact.lattices.compilation import ProductCode
 from graphgkp.exact.lattices.integer_basis import identity, integer_matrix, rows_of
 from graphgkp.exact.noise.channel import NoisyBlocks
-from graphgkp.exact.noise.local import class_offsets, class_weights
+from graphgkp.exact.noise.displacement import Displacement
+from graphgkp.exact.noise.local import availability, class_offsets, class_weights
 from graphgkp.exact.noise.rates import rejected_masses
 from graphgkp.exact.noise.rejection import integrated_factor
+from graphgkp.exact.noise.rule import Rule, Sight
 from graphgkp.exact.noise.symmetry import coset_weight
 from graphgkp.exact.numbers import scalars
+from graphgkp.exact.numbers.distribution import Distribution
 from graphgkp.exact.numbers.scalars import Matrix, Number, Real, Vector, is_sequence
-from graphgkp.exact.strategy import Rule
+
+
+class LocalView(NamedTuple):
+    """One block's own record, as its module sees it."""
+
+    weights: Mapping[int, arb]
+    flags: int
 
 
 @dataclass(frozen=True)
@@ -33,22 +44,74 @@ class Evidence:
 
     noisy: NoisyBlocks
     residuals: tuple[Vector | None, ...]
-    """None where a rejected record was not kept."""
-    rejected_below: Real | None = None
-    """The block threshold that those records failed, to integrate over; None to ignore them."""
+    """None where the block was lost, or where a rejected record was not kept."""
+    threshold: Real = 0
+    """The confidence that a block's whole flag needs."""
+    integrated: bool = False
+    """Whether a rejected record that was not kept is integrated over its region. If not, it is ignored."""
+    lost: frozenset[int] = frozenset()
+    """The blocks that never had a record (NOISE-6)."""
+
+    @property
+    def integrals(self) -> list[int]:
+        """The blocks that are known only to have failed the threshold."""
+        unkept = (i for i, residual in enumerate(self.residuals) if residual is None and i not in self.lost)
+        return list(unkept) if self.integrated else []
+
+    def sight(self, block: int) -> Sight:
+        return Sight(self.noisy.blocks[block], self.noisy.spreads[block], self.threshold)
+
+    def own_weights(self, block: int, rule: Rule) -> Mapping[int, arb]:
+        """The weights of one block's letters, from its record alone."""
+        sight, residual = self.sight(block), self.residuals[block]
+        if residual is None:
+            return dict.fromkeys(pauli.LETTERS, arb(1))
+        weights = class_weights(sight.block, sight.spread, residual, rule)
+        return rule.reweigh(Distribution(weights), sight) if rule.reweighs else weights
+
+    def local_views(self, rule: Rule, thresholds: Thresholds, interface: Interface) -> list[LocalView]:
+        """Flags come from the posterior itself, whatever the rule then makes of it."""
+        views = []
+        for block, residual in enumerate(self.residuals):
+            if residual is None:
+                views.append(LocalView(self.own_weights(block, rule), 0))
+                continue
+            sight = self.sight(block)
+            posterior = Distribution(class_weights(sight.block, sight.spread, residual, rule))
+            views.append(LocalView(rule.reweigh(posterior, sight), availability(posterior, thresholds, interface)))
+        return views
 
     def is_certified(self, rule: Rule, *, summed: bool) -> bool:
         """False where the likelihood rests on an estimate. A `summed` one needs no integral of a lone block."""
-        lost = [i for i, residual in enumerate(self.residuals) if residual is None and self.rejected_below is not None]
-        if any(len(group.members) > 1 and set(group.members) & set(lost) for group in self.noisy.groups):
+        sights, integrals = set(map(self.sight, range(len(self.residuals)))), self.integrals
+        if any(isinstance(sight.spread, Displacement) or not rule.is_certified(sight) for sight in sights):
             return False
-        noise = ((self.noisy.blocks[i], self.noisy.marginals[i], self.rejected_below) for i in lost)
+        if any(len(group.members) > 1 and set(group.members) & set(integrals) for group in self.noisy.groups):
+            return False
+        noise = ((self.noisy.blocks[i], self.noisy.marginals[i], self.threshold) for i in integrals)
         return summed or all(rejected_masses(*own, rule)[1] for own in noise)
 
 
-def checked_residuals(noisy: NoisyBlocks, residuals: Sequence[Sequence[Number] | None]) -> tuple[Vector | None, ...]:
+def whole_evidence(
+    noisy: NoisyBlocks, residuals: Sequence[Sequence[Number] | None], lost: Collection[int] = (), threshold: Real = 0
+) -> Evidence:
+    """For whatever chooses its own measurements, and so needs the residual of every block that was not lost."""
+    checked = checked_residuals(noisy, residuals, lost)
+    if missing := [i for i, residual in enumerate(checked) if residual is None and i not in lost]:
+        raise InputError("invalid_record", f"Block {missing[0] + 1} has no residual. Give it, or list it as lost.")
+    return Evidence(noisy, checked, threshold, lost=frozenset(lost))
+
+
+def checked_residuals(
+    noisy: NoisyBlocks, residuals: Sequence[Sequence[Number] | None], lost: Collection[int] = ()
+) -> tuple[Vector | None, ...]:
     if not is_sequence(residuals) or len(residuals) != len(noisy.blocks):
         raise InputError("wrong_shape", f"The record needs one residual for each of its {len(noisy.blocks)} blocks.")
+    for i in lost:
+        if i not in range(len(residuals)):
+            raise InputError("invalid_record", f"The lost blocks count from 0 to {len(residuals) - 1}, so {i} is none.")
+        if residuals[i] is not None:
+            raise InputError("invalid_record", f"Block {i + 1} is lost, so it has no residual. Write null there.")
     return tuple(
         None if residual is None else scalars.vector(residual, block.size, f"The residual of block {i + 1}")
         for i, (block, residual) in enumerate(zip(noisy.blocks, residuals, strict=True))
@@ -57,15 +120,11 @@ def checked_residuals(noisy: NoisyBlocks, residuals: Sequence[Sequence[Number] |
 
 def sector_signature(code: StabilizerCode, error: int) -> int:
     """The key of the error's sector, under the default section."""
-    return sector_key(Sector(code.syndrome(error), code.logical_class(error)))
+    return sector_key(code, Sector(code.syndrome(error), code.logical_class(error)))
 
 
 def unit_labels(members: Collection[int]) -> list[int]:
     return [pauli.single(letter, block) for block in members for letter in (pauli.X, pauli.Z)]
-
-
-def uniform_factor(block: int) -> Factor:
-    return {pauli.single(letter, block): arb(1) for letter in pauli.LETTERS}
 
 
 def factors(
@@ -82,19 +141,17 @@ def factors(
     labels that this branch cannot tell apart may share their sum: enough for its flips under the exact rule.
     """
     watched = None if summed_for is None else check_labels(summed_for) + transfer_labels(summed_for)
-    noisy, result = evidence.noisy, []
-    for group in noisy.groups:
-        kept = {i: residual for i in group.members if (residual := evidence.residuals[i]) is not None}
-        lost = [i for i in group.members if i not in kept]
-        if lost and evidence.rejected_below is not None and not (summed_for and len(group.members) == 1):
-            result.append(integrated_factor(noisy, kept, lost, evidence.rejected_below, rule))
-            continue
-        result += map(uniform_factor, lost)
-        if len(kept) == 1:
-            [(i, residual)] = kept.items()
-            weights = class_weights(noisy.blocks[i], noisy.marginals[i], residual, rule)
-            result.append({pauli.single(letter, i): weight for letter, weight in weights.items()})
-        elif kept:
+    noisy, integrals, result = evidence.noisy, set(evidence.integrals), list[Factor]()
+    groups = [(i,) for i in range(code.blocks)] if rule.reweighs else [group.members for group in noisy.groups]
+    for members in groups:
+        kept = {i: residual for i in members if (residual := evidence.residuals[i]) is not None}
+        rejected = [] if summed_for and len(members) == 1 else sorted(integrals.intersection(members))
+        alone = [i for i in members if i not in rejected and (i not in kept or len(kept) + len(rejected) == 1)]
+        for i in alone:
+            result.append({pauli.single(letter, i): w for letter, w in evidence.own_weights(i, rule).items()})
+        if rejected:
+            result.append(integrated_factor(noisy, kept, rejected, evidence.threshold, rule))
+        elif len(kept) > 1:
             result.append(_joint_factor(code, noisy, kept, rule, seen, watched))
     return result
 

@@ -13,9 +13,9 @@ from graphgkp.exact.branches.convolution import Factor
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.observation import squared_logical_length
+from graphgkp.exact.noise.rule import Rule
 from graphgkp.exact.noise.symmetry import coset_weight
 from graphgkp.exact.numbers.scalars import Number, Real, exact, is_sequence
-from graphgkp.exact.strategy import Rule
 
 
 @dataclass(frozen=True)

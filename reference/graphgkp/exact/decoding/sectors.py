@@ -1,7 +1,9 @@
 """The posterior over sectors (syndrome, class), and its pushforward to an outcome or a frame."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, cast
 
 from flint import arb
 
@@ -10,12 +12,14 @@ from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.branch import Branch, check_labels, transfer_labels
 from graphgkp.exact.branches.convolution import Factor, convolve, joint_table
 from graphgkp.exact.codes import gf2, pauli
-from graphgkp.exact.codes.code import StabilizerCode, class_labels
+from graphgkp.exact.codes.code import StabilizerCode, block_order, class_labels
 from graphgkp.exact.codes.section import Section, Sector, sector_at
-from graphgkp.exact.numbers.distribution import Distribution
+from graphgkp.exact.codes.trellis import require_narrow, widths
+from graphgkp.exact.noise.channel import NoisyBlocks
+from graphgkp.exact.noise.rule import Rule
+from graphgkp.exact.numbers.distribution import Decision, Distribution
 from graphgkp.exact.numbers.forms import exact_weight
 from graphgkp.exact.numbers.scalars import Number, Real, exact
-from graphgkp.exact.strategy import Rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +37,7 @@ class SectorPrior:
 
     def require_within(self, code: StabilizerCode) -> None:
         for syndrome, letter in (*self.weights, *self.normalizers):
-            if not (0 <= syndrome < 1 << len(code.checks) and letter in pauli.LETTERS):
+            if not (0 <= syndrome < 1 << len(code.checks) and 0 <= letter < 4**code.qubits):
                 raise InputError(
                     "invalid_prior", f"The code has no sector with syndrome {syndrome} and class {letter}."
                 )
@@ -45,12 +49,20 @@ class SectorPrior:
 def require_listable(code: StabilizerCode, seen_checks: int) -> None:
     """Refuse to list the sectors where too many agree with a record."""
     require_at_most(
-        "The number of checks that may stay unseen",
-        len(code.checks) - seen_checks,
+        "The number of checks that may stay unseen" + " and of further logicals" * (code.qubits > 1),
+        len(code.checks) + 2 * (code.qubits - 1) - seen_checks,
         limits.GRAPH_BLOCKS - 1,
         "Closest coset, priors and sector tables list every value of those. "
         "Use the exact rule, or the complete syndrome (the task memory, or the policy complete-syndrome).",
     )
+
+
+def require_decodable(branch: Branch, noisy: NoisyBlocks | None, rule: Rule) -> None:
+    """Refuse a branch whose trellis is too wide (CODE-11). Values that are not listed are weighed a part at a time."""
+    asked = transfer_labels(branch)
+    kept = asked if branch.task.is_listed(branch.code) else asked[: branch.task.part_bits]
+    width = max(widths(check_labels(branch), kept, block_order(branch.code)))
+    require_narrow(width, limits.WIDTH, "this code" if branch.word is None else "this branch")
 
 
 def sector_weights(
@@ -59,11 +71,13 @@ def sector_weights(
     """The weight of every sector, or of those that agree with a branch and its observed syndrome (SECTOR-5)."""
     code, (checks, syndrome) = section.code, (check_labels(seen[0]), seen[1]) if seen else ((), 0)
     require_listable(code, len(checks))
-    table = convolve(code, factors, rule, (*class_labels(code), *code.check_labels), checks, syndrome)
-    weights = {sector_at(key): weight for key, weight in table.items()}
+    table = convolve(code, factors, rule.sums, (*class_labels(code), *code.check_labels), checks, syndrome)
+    weights = {sector_at(code, key): weight for key, weight in table.items()}
     if section.errors != code.pure_errors:
         weights = {Sector(s, a ^ code.logical_class(section.pure_error(s))): w for (s, a), w in weights.items()}
-    return dict(sorted(weights.items(), key=lambda item: (item[0].syndrome, pauli.LETTERS.index(item[0].letter))))
+    return dict(
+        sorted(weights.items(), key=lambda item: (item[0].syndrome, pauli.word_of(item[0].letter, code.qubits)))
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +100,7 @@ class Inference:
         seen = None if self.misreads else (branch, self.syndrome)
         for sector, weight in sector_weights(self.section, self.factors, self.rule, seen).items():
             mismatch = gf2.pack(gf2.dot(row, sector.syndrome) for row in restriction) ^ self.syndrome
-            for misread in pauli.LETTERS:
+            for misread in range(1 << len(branch.observables)) if self.misreads else (0,):
                 if (likelihood := misreads.get((mismatch, misread))) is not None:
                     joint = weight * likelihood * (exact_weight(self.prior.factor(sector)) if self.prior else 1)
                     yield sector, branch.transfer(self.section.error_in(sector)) ^ misread, joint
@@ -98,18 +112,59 @@ class Inference:
             weights[sector] = weights.get(sector, arb(0)) + joint
         return Distribution(weights)
 
-    def flips(self) -> Distribution[int]:
-        """The flip of a Pauli outcome, or the frame letter (FRAME-2).
+    def _weigh(self, first: int, parts: int, before: int | None = None) -> dict[int, arb]:
+        """The weight of each value of a run of the task's parts. With `before`, the earlier parts have that value.
 
-        The frame can depend on the syndrome, so the syndrome is summed out last. Under the exact rule everything is
+        The frame can depend on the syndrome, so the syndrome is summed out last. Where the rule sums, everything is
         one sum, and no sector need be listed.
         """
-        branch = self.branch
-        flips = dict.fromkeys((0, 1) if branch.task.letter else pauli.LETTERS, arb(0))
-        if self.rule is Rule.EXACT and self.prior is None:
-            factors, asked = [*self.factors, *self.misreads], transfer_labels(branch)
-            flips |= convolve(branch.code, factors, self.rule, asked, check_labels(branch), self.syndrome)
-        else:
-            for _, flip, joint in self._joint():
-                flips[flip] += joint
-        return Distribution(flips)
+        branch, task = self.branch, self.branch.task
+        start, stop = first * task.part_bits, (first + parts) * task.part_bits
+        weights, known = dict.fromkeys(task.values(parts), arb(0)), 0 if before is None else start
+        if self.rule.sums and self.prior is None:
+            labels, factors = transfer_labels(branch), [*self.factors, *self.misreads]
+            seen, syndrome = (*labels[:known], *check_labels(branch)), self.syndrome << known | (before or 0)
+            return weights | convolve(branch.code, factors, True, labels[start:stop], seen, syndrome)
+        for flip, weight in self._listed.items():
+            if flip % (1 << known) == (before or 0):
+                weights[flip % (1 << stop) >> start] += weight
+        return weights
+
+    @cached_property
+    def _listed(self) -> dict[int, arb]:
+        weights: dict[int, arb] = {}
+        for _, flip, joint in self._joint():
+            weights[flip] = weights.get(flip, arb(0)) + joint
+        return weights
+
+    @cached_property
+    def flips(self) -> Distribution[int]:
+        """The flips of the outcomes, or the frame, as one value (FRAME-2)."""
+        return Distribution(self._weigh(0, self.branch.parts))
+
+    def marginal(self, part: int) -> Distribution[int]:
+        """The flip of one outcome, or the frame of one qubit (FRAME-5)."""
+        return Distribution(self._weigh(part, 1))
+
+    def decide(self, shift: int = 0) -> Decision[int]:
+        """The likeliest value, plus `shift`. Where the values are too many to list, it is found best first (FRAME-5).
+
+        A *cell* is all the values that share their first parts. The cells always partition the values, and one is
+        split for as long as it may outweigh the heaviest single value.
+        """
+        task, parts = self.branch.task, self.branch.parts
+        if task.is_listed(self.branch.code):
+            return self.flips.pushforward(lambda flip: flip ^ shift, self.flips).decide()
+        cells = {(1, value): weight for value, weight in self._weigh(0, 1).items()}
+        while True:
+            floor = max((weight.lower() for (fixed, _), weight in cells.items() if fixed == parts), default=arb(0))
+            if not (rivals := [cell for cell in cells if cell[0] < parts and not cells[cell] < floor]):
+                break
+            fixed, before = cell = max(rivals, key=lambda cell: cells[cell].mid())
+            del cells[cell]
+            for value, weight in self._weigh(fixed, 1, before).items():
+                cells[fixed + 1, before | value << fixed * task.part_bits] = weight
+        in_order = sorted(cells, key=lambda cell: task.value_text(cell[1] ^ shift, parts))
+        found = Distribution({cell: cells[cell] for cell in in_order}).decide()
+        winners = tuple(value ^ shift for _, value in found.winners)
+        return cast(Decision[int], replace(cast(Decision[Any], found), winners=winners))

@@ -103,11 +103,11 @@ def bell_posterior(
     Sector E means: the noise seen = record + the image of E's shift + the image of a Bell-lattice point.
     """
     observed, pair = observe_bell(noisy, detector=detector, missing=missing), BellPair(*noisy.blocks)
-    priors = sector_priors(prior)
+    priors, rule = sector_priors(prior), Rule(rule).require_likelihood("a homodyne record")
 
     def compute() -> Distribution[int]:
         return Distribution(
-            {s: exact_weight(priors[s]) * observed.weight(record, pair.sector_shift(s), Rule(rule)) for s in SECTORS}
+            {s: exact_weight(priors[s]) * observed.weight(record, pair.sector_shift(s), rule) for s in SECTORS}
         )
 
     return certify(compute, digits)

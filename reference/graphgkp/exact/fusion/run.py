@@ -1,38 +1,46 @@
-"""Fusing two modules: the transversal and adaptive policies, and the posterior of the two parities."""
+"""Fusing two modules: the schedules, and the posterior of the two parities."""
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from operator import add, mul
 
 from flint import arb
 
 from graphgkp.errors import InputError
 from graphgkp.exact.branches.convolution import Factor
-from graphgkp.exact.branches.pattern import Flags
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.pauli import SignedPauli, X, Z
-from graphgkp.exact.codes.section import Sector, pure_error_section, sector_key
-from graphgkp.exact.decoding.likelihood import Evidence, checked_residuals, factors
+from graphgkp.exact.codes.section import pure_error_section
+from graphgkp.exact.codes.trellis import Semiring, contract
+from graphgkp.exact.decoding.likelihood import Evidence, factors, whole_evidence
 from graphgkp.exact.decoding.readout import flipping_error
 from graphgkp.exact.decoding.sectors import sector_weights
 from graphgkp.exact.fusion.bell import SECTORS
-from graphgkp.exact.fusion.plan import FusionPolicy, FusionStatus, FusionStrategy, ModulePair, Revealed
+from graphgkp.exact.fusion.plan import (
+    FusionPolicy,
+    FusionStatus,
+    FusionStrategy,
+    Levels,
+    ModulePair,
+    Revealed,
+    module_pair,
+    singles,
+)
 from graphgkp.exact.noise.channel import NoisyBlocks
-from graphgkp.exact.noise.local import availability, class_weights
 from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, ball, certify, narrow_or_zero, total, watching
 from graphgkp.exact.numbers.distribution import Decision, Distribution
 from graphgkp.exact.numbers.forms import at_least
 from graphgkp.exact.numbers.scalars import Number
 from graphgkp.exact.recursion.devices import Detectors, Device
-from graphgkp.exact.strategy import WHOLE
+from graphgkp.exact.strategy import WHOLE, Problem, Rule
 
 
 @dataclass(frozen=True)
 class Fusion:
     status: FusionStatus
     posterior: Distribution[int]
-    """Over xx + 2 zz, the eigenvalue bits of logical XX and ZZ. A parity that was not measured is uniform."""
+    """Over xx + 2 zz, the eigenvalue bits of logical XX and ZZ. It is uniform in what was not measured."""
     margins: tuple[arb, arb]
     parities: tuple[int | None, int | None]
     """The likelier bit of XX and of ZZ, 0 on a tie, where that parity is accepted."""
@@ -42,6 +50,7 @@ class Fusion:
     """The single-block measurements, over both modules."""
     undecided: bool = False
     """Whether a comparison behind a flag, a stop or a parity could not be settled (NUM-3)."""
+    certified: bool = True
 
     @property
     def decision(self) -> Decision[int]:
@@ -53,37 +62,23 @@ class Fusion:
         return 2 * len(self.attempts) + pauli.weight(self.word)
 
 
-def _flip_posterior(
-    pair: ModulePair, tables: Sequence[Factor], misreads: Sequence[Factor], seen: Revealed, syndrome: int
-) -> Distribution[int]:
-    """Sum the products of the two modules' sectors that agree with the checks, by parity action (FUSION-4)."""
-    watched = [parity.label if parity else 0 for parity in seen.parities] + [check.label for check in seen.checks]
-
-    def by_key(factor: Factor) -> dict[int, arb]:
-        sums: defaultdict[int, arb] = defaultdict(arb)
-        for error, weight in factor.items():
-            sums[gf2.pack(pauli.pairing(label, error) for label in watched)] += weight
-        return sums
-
-    halves = [by_key(table) for table in tables]
-    for misread in map(by_key, misreads):
-        keys = {key ^ shift for key in halves[0] for shift in misread}
-        halves[0] = {key: total(halves[0].get(key ^ shift, 0) * w for shift, w in misread.items()) for key in keys}
-    unseen = gf2.pack(parity is None for parity in seen.parities)
-    flips = dict.fromkeys(SECTORS, arb(0))
-    for key, weight in halves[0].items():
-        for flip in SECTORS:
-            flips[flip] += weight * halves[1].get(key ^ sector_key(Sector(syndrome, flip & ~unseen)), arb(0))
-    return Distribution(flips)
+def _module_factors(code: StabilizerCode, evidence: Evidence, rule: Rule, first_block: int) -> list[Factor]:
+    """Sectors are summed under every rule, so one that does not sum within them must list them first (FUSION-4)."""
+    own = factors(code, evidence, rule)
+    if not rule.sums:
+        section = pure_error_section(code)
+        own = [{section.error_in(sector): weight for sector, weight in sector_weights(section, own, rule).items()}]
+    return [{label << 2 * first_block: weight for label, weight in factor.items()} for factor in own]
 
 
 def _margins(posterior: Distribution[int], seen: Revealed) -> tuple[arb, arb]:
     """P(0) - P(1) for each parity, with its sign."""
-    xx, zz = (
-        sum((-p if sector >> k & 1 else p for sector, p in posterior.items()), arb(0)) if parity else arb(0)
-        for k, parity in enumerate(seen.parities)
-    )
-    return xx, zz
+
+    def lead(parity: int) -> arb:
+        signed = (-chance if sector & parity else chance for sector, chance in posterior.items())
+        return total(signed) if parity in seen.parities else arb(0)
+
+    return lead(X), lead(Z)
 
 
 class _Fuser:
@@ -92,27 +87,30 @@ class _Fuser:
     def __init__(
         self, pair: ModulePair, evidence: Sequence[Evidence], strategy: FusionStrategy, detectors: Detectors
     ) -> None:
-        self.pair, self.strategy, self.detectors = pair, strategy, detectors
+        self.pair, self.evidence, self.strategy, self.detectors = pair, evidence, strategy, detectors
         self.measured: list[SignedPauli] = []
-        self.misreads: list[Factor] = []
-        self.tables = []
-        for code, own, start in zip((pair.first, pair.second), evidence, (0, pair.first.blocks), strict=True):
-            section = pure_error_section(code)
-            weights = sector_weights(section, factors(code, own, strategy.rule), strategy.rule)
-            self.tables.append({section.error_in(sector) << 2 * start: w for sector, w in weights.items()})
-        self.flags = self._flags(evidence[0]), self._flags(evidence[1])
+        self.attempts: list[int] = []
+        self.views = [own.local_views(strategy.rule, strategy.thresholds, strategy.interface) for own in evidence]
+        self.flags = tuple(view.flags for view in self.views[0]), tuple(view.flags for view in self.views[1])
+        self.factors = [
+            *_module_factors(pair.first, evidence[0], strategy.rule, 0),
+            *_module_factors(pair.second, evidence[1], strategy.rule, pair.first.blocks),
+        ]
 
-    def _flags(self, own: Evidence) -> Flags:
-        blocks = zip(own.noisy.blocks, own.noisy.marginals, own.residuals, strict=True)
-        posteriors = (Distribution(class_weights(b, c, r or (), self.strategy.rule)) for b, c, r in blocks)
-        return tuple(availability(p, self.strategy.thresholds, self.strategy.interface) for p in posteriors)
-
-    def measure(self, label: int) -> None:
+    def measure(self, label: int, misreading: int) -> None:
+        """`misreading` is an error that flips this outcome and no other."""
         self.measured.append(SignedPauli(label, self.detectors.outcome(label)))
-        self.misreads += self.detectors.misreads(label, flipping_error(label), self.strategy.rule)
+        self.factors += self.detectors.misreads(label, misreading, self.strategy.rule)
+
+    def attempt(self, pair: int, xx: int, zz: int, *, fails: bool) -> None:
+        """A Bell measurement of two joint operators. A failed analyzer yields the second alone."""
+        self.attempts.append(pair)
+        if not fails:
+            self.measure(xx, self.pair.parts(zz)[0])
+        self.measure(zz, self.pair.parts(xx)[0])
 
     def revealed(self, also: int = 0) -> Revealed:
-        return self.pair.revealed([*(operator.label for operator in self.measured), *_singles(also)])
+        return self.pair.revealed([*(operator.label for operator in self.measured), *singles(also)])
 
     def bit(self, operator: SignedPauli) -> int:
         """The eigenvalue bit of a signed product of the measured operators."""
@@ -120,7 +118,12 @@ class _Fuser:
         return operator.sign ^ pauli.product(m for k, m in enumerate(self.measured) if chosen >> k & 1).sign
 
     def flips(self, seen: Revealed) -> Distribution[int]:
-        return _flip_posterior(self.pair, self.tables, self.misreads, seen, gf2.pack(map(self.bit, seen.checks)))
+        """Sum the errors that agree with the revealed checks, by their flips of the measured parities (FUSION-4)."""
+        asked, checks = ([operator.label for operator in own] for own in (seen.parities.values(), seen.checks))
+        syndrome = gf2.pack(map(self.bit, seen.checks))
+        weights = contract(self.factors, Semiring(arb(1), add, mul), self.pair.order, asked, checks, syndrome)
+        keys = {sector: gf2.pack(gf2.dot(parity, sector) for parity in seen.parities) for sector in SECTORS}
+        return Distribution({sector: weights.get(key, arb(0)) for sector, key in keys.items()})
 
     def passes(self, margin: arb) -> bool:
         return self.strategy.margin == 0 or at_least(abs(margin), ball(self.strategy.margin))
@@ -138,63 +141,92 @@ class _Fuser:
         flips = self.flips(ahead)
         return all(map(self.passes, _margins(flips, ahead))) and self.passes_jointly(flips)
 
-    def run(self, failures: Collection[int]) -> Fusion:
-        pair, adaptive = self.pair, self.strategy.policy is FusionPolicy.ADAPTIVE
-        fused = failed = 0
-        attempts = []
+    def pair_by_pair(self, failures: Collection[int], *, adaptive: bool) -> int:
+        """Attempt block i with block i. Returns the word that then completes the parities (FUSION-7)."""
+        pair, fused, failed = self.pair, 0, 0
 
         def completion(*letters: int) -> int | None:
-            return pair.completion(self.flags, fused, failed, letters, self.strategy.finish) if adaptive else None
+            return (
+                pair.completion(self.flags, fused, failed, letters, self.strategy.reveals_checks) if adaptive else None
+            )
 
         for i in (i for i, (a, b) in enumerate(zip(*self.flags, strict=False)) if a & b & WHOLE):
-            attempts.append(i)
+            self.attempt(i, pair.bell_operator(X, i), pair.bell_operator(Z, i), fails=i in failures)
             fused, failed = (fused, failed | 1 << i) if i in failures else (fused | 1 << i, failed)
-            for letter in (Z,) if i in failures else (X, Z):
-                self.measure(pair.bell_operator(letter, i))
             if (word := completion(X, Z)) is not None and self.could_stop(word):
                 break
-        word = next((found for letters in ((X, Z), (X,), (Z,)) if (found := completion(*letters)) is not None), 0)
-        for label in _singles(word):
-            self.measure(label)
+        return next((found for letters in ((X, Z), (X,), (Z,)) if (found := completion(*letters)) is not None), 0)
+
+    def teleport(self, failures: Collection[int]) -> int:
+        """Each module chooses its best transport, and the two outputs meet. Returns the word (FUSION-7)."""
+        own, branches = self.strategy.for_transport, []
+        for code, evidence, views, flags in zip(
+            (self.pair.first, self.pair.second), self.evidence, self.views, self.flags, strict=True
+        ):
+            problem, posteriors = (
+                Problem(code, own.task, evidence.noisy, own.rule),
+                [Distribution(v.weights) for v in views],
+            )
+            if not (pattern := own.policy.choose(problem, flags, posteriors)) or not (
+                branch := pattern.branch(code, own.task)
+            ):
+                return 0
+            branches.append(branch)
+        xx, zz = (self.pair.join(*(pauli.single(b.orientation[k], b.outputs[0]) for b in branches)) for k in range(2))
+        self.attempt(0, xx, zz, fails=0 in failures)
+        return self.pair.join(*(branch.word or 0 for branch in branches))
+
+    def run(self, failures: Collection[int]) -> Fusion:
+        if self.strategy.policy is FusionPolicy.TELEPORTED:
+            word = self.teleport(failures)
+        else:
+            word = self.pair_by_pair(failures, adaptive=self.strategy.policy is FusionPolicy.ADAPTIVE)
+        for label in singles(word):
+            self.measure(label, flipping_error(label))
         seen = self.revealed()
-        raw = gf2.pack(self.bit(parity) if parity else 0 for parity in seen.parities)
+        raw = sum(self.bit(operator) * (parity & -parity) for parity, operator in seen.parities.items())
         posterior = self.flips(seen).pushforward(lambda flip: flip ^ raw, SECTORS)
         leads = [narrow_or_zero(lead) for lead in _margins(posterior, seen)]
-        offered = seen.parities if self.passes_jointly(posterior) else (None, None)
-        xx, zz = (int(lead < 0) if p and self.passes(lead) else None for p, lead in zip(offered, leads, strict=True))
-        status = list(FusionStatus)[(xx is not None) + (zz is not None)]
-        return Fusion(status, posterior, (abs(leads[0]), abs(leads[1])), (xx, zz), tuple(attempts), word)
-
-
-def _singles(word: int) -> list[int]:
-    return [word & pauli.single(pauli.Y, block) for block in pauli.support(word)]
+        offered = seen.parities if self.passes_jointly(posterior) else {}
+        xx, zz = (
+            int(lead < 0) if u in offered and self.passes(lead) else None for u, lead in zip((X, Z), leads, strict=True)
+        )
+        margins, status = (abs(leads[0]), abs(leads[1])), FusionStatus.of(2 - [xx, zz].count(None))
+        certified = all(own.is_certified(self.strategy.rule, summed=True) for own in self.evidence)
+        return Fusion(status, posterior, margins, (xx, zz), tuple(self.attempts), word, certified=certified)
 
 
 def fuse(
-    codes: tuple[StabilizerCode, StabilizerCode],
+    codes: StabilizerCode | tuple[Levels, Levels],
     noisy: NoisyBlocks,
-    residuals: Sequence[Sequence[Number]],
+    residuals: Sequence[Sequence[Number] | None],
     strategy: FusionStrategy,
     device: Device,
     *,
+    lost: Collection[int] = (),
     analyzer_failures: Collection[int] = (),
     readout_variance: Number = 0,
     digits: int = DEFAULT_DIGITS,
 ) -> Fusion:
-    """Measure logical XX and ZZ across two independent modules (FUSION-4 to FUSION-7).
+    """Measure logical XX and ZZ across two independent modules, each a code or its levels (FUSION-4 to FUSION-7).
 
-    `noisy` and `residuals` cover the blocks of both. On a pair in `analyzer_failures` the Bell analyzer yields ZZ
-    alone, which the policy learns only by attempting that pair. With a `readout_variance`, the device gives readings
-    in place of bits (FUSION-9).
+    `residuals` covers the blocks of both, but for the `lost` ones. On a pair in `analyzer_failures` the Bell analyzer
+    yields ZZ alone, which the policy learns only by attempting that pair. With a `readout_variance`, the device gives
+    readings in place of bits (FUSION-9).
     """
-    pair, detectors = ModulePair(*codes), Detectors(device, noisy.blocks, readout_variance)
-    split, blocks = pair.first.blocks, sum(pair.sizes)
-    if len(noisy.blocks) != blocks:
-        raise InputError("wrong_shape", f"The noise has {len(noisy.blocks)} blocks, and the two modules {blocks}.")
-    records = checked_residuals(noisy, residuals)
-    if None in records:
-        raise InputError("invalid_record", "A fusion needs the residual of every block, rejected or not.")
-    evidence = [Evidence(noisy.part(start, stop), records[start:stop]) for start, stop in ((0, split), (split, blocks))]
+    pair = module_pair(codes)
+    (first, second), split, threshold = pair.noises(noisy), pair.first.blocks, strategy.thresholds.local
+    if len(residuals) != sum(pair.sizes):
+        raise InputError("wrong_shape", f"The record needs one residual for each of its {sum(pair.sizes)} blocks.")
+    evidence = [
+        whole_evidence(first, residuals[:split], [i for i in lost if i < split], threshold),
+        whole_evidence(second, residuals[split:], [i - split for i in lost if i >= split], threshold),
+    ]
+    if strategy.policy is FusionPolicy.BEST:
+        from graphgkp.fast.fusion.experiment import FusionExperiment  # Samples choose it, and it is not normative.
+
+        strategy = FusionExperiment(codes, noisy, strategy, 1, readout_variance).scheduled
+    detectors = Detectors(device, first.blocks + second.blocks, readout_variance)
     with watching() as doubt:
         found = certify(lambda: _Fuser(pair, evidence, strategy, detectors).run(analyzer_failures), digits)
     return replace(found, undecided=doubt.undecided)

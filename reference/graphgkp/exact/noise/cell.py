@@ -14,10 +14,10 @@ from flint import arb, arb_mat
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.lattices.enumeration import Bound, decompose, expected_points, reduced_form
 from graphgkp.exact.lattices.integer_basis import integer_matrix, rows_of
+from graphgkp.exact.noise.rule import Rule
 from graphgkp.exact.numbers.balls import ball_matrix
 from graphgkp.exact.numbers.quadrature import Floats
 from graphgkp.exact.numbers.scalars import Matrix
-from graphgkp.exact.strategy import Rule
 
 Point = tuple[arb, arb]
 
@@ -79,7 +79,7 @@ class Cell:
         self.halves = (self.places**2).sum(axis=1) / 2
         self.scale = 1 + 2 * float(self.halves.max())
         self.slack = 1e-12 * self.scale
-        self.decides_centre = rule is Rule.CLOSEST_COSET or is_rectangle
+        self.decides_centre = not rule.sums or is_rectangle
         """Whether the decision is known to be I throughout the cell, as it is for a product of two combs."""
 
     def counted(self, x: Floats, letters: Sequence[int]) -> Floats:
@@ -87,7 +87,7 @@ class Cell:
         logs, kept = self.places @ x - self.halves, np.full(len(self.halves), -np.inf)
         for letter in letters:
             own = np.flatnonzero(self.letters == letter)
-            own = own if self.rule is Rule.EXACT else own[[logs[own].argmax()]]
+            own = own if self.rule.sums else own[[logs[own].argmax()]]
             kept[own] = logs[own]
         return kept
 

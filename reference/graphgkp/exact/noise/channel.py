@@ -1,9 +1,9 @@
 """The Gaussian displacement channel. Covariances are in displacement coordinates: physical variance over 2 pi."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
-from itertools import accumulate
+from itertools import accumulate, groupby
 from typing import Any
 
 import sympy
@@ -11,11 +11,12 @@ from flint import arb
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
+from graphgkp.exact.choices import Choice
 from graphgkp.exact.lattices.block import Block, blocks_for
+from graphgkp.exact.noise.displacement import Displacement, Spread, gaussian
 from graphgkp.exact.numbers import scalars
 from graphgkp.exact.numbers.balls import ball_matrix, total, working_bits
 from graphgkp.exact.numbers.scalars import Matrix, Number, Real, Vector, block_diagonal, exact, is_sequence
-from graphgkp.exact.strategy import Choice
 
 _DEFINITE_BITS = 4096
 _ASYMMETRY = sympy.Rational(1, 10**12)
@@ -132,7 +133,11 @@ class Group:
     """Blocks whose noise is correlated among themselves, and independent of all others."""
 
     members: tuple[int, ...]
-    covariance: Matrix
+    spread: Spread
+
+    @property
+    def covariance(self) -> Matrix:
+        return gaussian(self.spread)
 
 
 @dataclass(frozen=True)
@@ -141,6 +146,38 @@ class NoisyBlocks:
 
     blocks: tuple[Block, ...]
     groups: tuple[Group, ...]
+    erasures: tuple[Real, ...] = ()
+    """Each block's chance of a heralded loss, or nothing if none is ever lost (NOISE-6)."""
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.blocks, self.groups, self.erasures))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A hash does not carry over to another process."""
+        return {name: value for name, value in vars(self).items() if name != "_hash"}
+
+    @property
+    def loses_blocks(self) -> bool:
+        return any(self.erasures)
+
+    def gaussian(self, what: str = "This") -> "NoisyBlocks":
+        """Itself, for whatever takes Gaussian displacements and nothing else."""
+        if self.loses_blocks:
+            raise InputError("unsupported", f"{what} does not take lost modes. Leave out the erasure.")
+        for group in self.groups:
+            gaussian(group.spread)
+        return self
+
+    def with_erasure(self, erasure: Number | Sequence[Number]) -> "NoisyBlocks":
+        """The same blocks, each lost outright with this chance, for all or for each (NOISE-6)."""
+        chances = _for_each(erasure, len(self.blocks), "erasures")
+        if outside := [chance for chance in set(chances) if not 0 <= chance <= 1]:
+            raise InputError("invalid_noise", f"The erasure is {float(outside[0]):g}, but it is a chance, in [0, 1].")
+        return replace(self, erasures=chances if any(chances) else ())
 
     @property
     def independent(self) -> bool:
@@ -149,7 +186,13 @@ class NoisyBlocks:
     @cached_property
     def marginals(self) -> tuple[Matrix, ...]:
         """Each block's own covariance."""
-        return tuple(self.covariance_of((block,)) for block in range(len(self.blocks)))
+        return tuple(map(gaussian, self.spreads))
+
+    @cached_property
+    def spreads(self) -> tuple[Spread, ...]:
+        """Each block's own covariance, or its law."""
+        groups = (self._places[block][0] for block in range(len(self.blocks)))
+        return tuple(g.spread if len(g.members) == 1 else self.covariance_of((i,)) for i, g in enumerate(groups))
 
     @cached_property
     def _places(self) -> dict[int, tuple[Group, range]]:
@@ -172,15 +215,26 @@ class NoisyBlocks:
         groups = list(dict.fromkeys(self._places[block][0] for block in range(start, stop)))
         if any(not start <= member < stop for group in groups for member in group.members):
             raise InputError(
-                "correlated_modules", "The noise is correlated between modules. Decode the flattened code instead."
+                "correlated_modules", "The noise is correlated between the two modules, which must be independent."
             )
-        moved = (Group(tuple(member - start for member in group.members), group.covariance) for group in groups)
-        return NoisyBlocks(self.blocks[start:stop], tuple(moved))
+        moved = (Group(tuple(member - start for member in group.members), group.spread) for group in groups)
+        return NoisyBlocks(self.blocks[start:stop], tuple(moved), self.erasures[start:stop])
+
+    def repeated(self, times: int) -> "NoisyBlocks":
+        """Independent copies, side by side."""
+        starts = range(0, times * len(self.blocks), len(self.blocks))
+        groups = (Group(tuple(start + i for i in g.members), g.spread) for start in starts for g in self.groups)
+        return NoisyBlocks(self.blocks * times, tuple(groups), self.erasures * times)
 
     def as_one_group(self) -> "NoisyBlocks":
         """The same noise, to be decoded by the joint likelihood even where it factorises."""
         everything = tuple(range(len(self.blocks)))
-        return NoisyBlocks(self.blocks, (Group(everything, self.covariance_of(everything)),))
+        return replace(self, groups=(Group(everything, self.covariance_of(everything)),))
+
+    def cut_into(self, size: int) -> "NoisyBlocks":
+        """The noise that one assumes who takes each run of `size` blocks to be independent of the others."""
+        parts = (tuple(run) for group in self.groups for _, run in groupby(group.members, lambda i: i // size))
+        return replace(self, groups=tuple(Group(members, self.covariance_of(members)) for members in parts))
 
 
 def _term(term: Any, blocks: Sequence[Block], what: str = "") -> list[Matrix] | Matrix:
@@ -212,8 +266,10 @@ def _assemble(blocks: tuple[Block, ...], terms: Sequence[list[Matrix] | Matrix])
 
 
 def noisy_blocks(lattice: str | Block | Sequence[str | Block], covariance: Any, count: int) -> NoisyBlocks:
-    """`count` blocks under a variance, one block's matrix for each of them, or their joint matrix (NOISE-3)."""
+    """`count` blocks under a variance, one block's matrix for each of them, their joint matrix, or a `Displacement`."""
     blocks = blocks_for(lattice, count)
+    if isinstance(covariance, Displacement):
+        return NoisyBlocks(blocks, tuple(Group((i,), covariance) for i in range(count)))
     return _assemble(blocks, [_term(covariance, blocks)])
 
 
@@ -229,11 +285,12 @@ def _is_nothing(term: Any) -> bool:
 class Noise:
     """The physical channel (NOISE-3).
 
-    `sigma` is per physical quadrature and `loss` is 1 - eta, each for all blocks or for each. The other terms are in
-    displacement coordinates: each is a variance, one block's matrix, or the joint matrix.
+    `sigma` is per physical quadrature, `loss` is 1 - eta and `erasure` the chance that a mode is lost outright, each
+    for all blocks or for each. A loss needs a sigma, which is 0 for ideal states. The other terms are in displacement
+    coordinates: each is a variance, one block's matrix, or the joint matrix.
     """
 
-    sigma: Number | Sequence[Number] = 0
+    sigma: Number | Sequence[Number] | None = None
     loss: Number | Sequence[Number] = 0
     amplification: Amplification = Amplification.AFTER
     preparation: Any = 0
@@ -242,11 +299,22 @@ class Noise:
     feedforward: Any = 0
     detector: Any = 0
     """Noise on the local recovery's record."""
+    erasure: Number | Sequence[Number] = 0
+
+    def __post_init__(self) -> None:
+        if self.sigma is None:
+            if _is_nothing(self.preparation) and any(map(exact, self.loss if is_sequence(self.loss) else [self.loss])):
+                mend = "Give sigma: 0.15 is the paper's, and 0 is infinite squeezing."
+                raise InputError("missing_field", f"A loss alone does not say how well the states are squeezed. {mend}")
+            object.__setattr__(self, "sigma", 0)
 
     def on(self, lattice: str | Block | Sequence[str | Block], count: int) -> NoisyBlocks:
         """`count` blocks under this channel."""
         blocks = blocks_for(lattice, count)
-        sigmas, losses = _for_each(self.sigma, count, "sigmas"), _for_each(self.loss, count, "losses")
+        sigmas, losses = (
+            _for_each(0 if self.sigma is None else self.sigma, count, "sigmas"),
+            _for_each(self.loss, count, "losses"),
+        )
 
         @cache
         def isotropic(size: int, sigma: Real, loss: Real) -> Matrix:
@@ -261,4 +329,4 @@ class Noise:
                 "not_positive_definite",
                 "There is no noise at all, so the covariance is not positive definite. Give a sigma or loss above 0.",
             )
-        return _assemble(blocks, [benchmark, *others])
+        return _assemble(blocks, [benchmark, *others]).with_erasure(self.erasure)

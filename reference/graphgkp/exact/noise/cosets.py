@@ -10,6 +10,7 @@ from flint import arb, arb_mat, ctx
 from graphgkp.exact.lattices.bulk import BulkWalk
 from graphgkp.exact.lattices.enumeration import Bound, Form, expected_points, reduced_form, require_points
 from graphgkp.exact.lattices.integer_basis import integer_matrix
+from graphgkp.exact.noise.rule import Rule
 from graphgkp.exact.numbers.balls import (
     Precision,
     TooWide,
@@ -20,7 +21,6 @@ from graphgkp.exact.numbers.balls import (
     total,
 )
 from graphgkp.exact.numbers.scalars import Matrix
-from graphgkp.exact.strategy import Rule
 
 _STORED_COST = 10
 """A term of the dual series is kept in memory, and counts as this many points."""
@@ -129,7 +129,7 @@ class GaussianLattice:
 
     def weight(self, offset: Sequence[arb], rule: Rule, *, repeats: int = 1) -> arb:
         """The coset's weight under the rule: its wrapped sum, or that sum's largest term."""
-        if rule is Rule.EXACT:
+        if rule.sums:
             return self.wrapped_sum(offset, repeats=repeats)
         return (self.least_energy(offset) / -2).exp()
 

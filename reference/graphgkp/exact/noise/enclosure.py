@@ -16,7 +16,6 @@ from flint import acb, arb
 from graphgkp.exact.noise.cell import Cell, NotEnclosed, Point, dot, strip
 from graphgkp.exact.numbers.balls import total
 from graphgkp.exact.numbers.quadrature import Floats, Integers
-from graphgkp.exact.strategy import Rule
 
 _OTHERS = (1, 2, 3)
 _RHO, _WIDE, _HIGH = 3.0, 1.67, 1.34
@@ -77,7 +76,7 @@ class _Cone:
 
     def breaks(self) -> list[arb]:
         """From 0 to 1. Under closest coset, the nearer of two opposite peaks changes where both are level."""
-        near = np.argsort(self.cell.halves)[1:9].tolist() if self.cell.rule is Rule.CLOSEST_COSET else []
+        near = [] if self.cell.rule.sums else np.argsort(self.cell.halves)[1:9].tolist()
         levels = sorted((-self.lines[k][0] / self.lines[k][1]).mid() for k in near if not self.lines[k][1].contains(0))
         found = [arb(0)]
         for level in levels:
@@ -120,7 +119,7 @@ class _Cone:
         radius = float(0.18 * abs(sizes * np.where(cell.letters, -1, 1) @ rates) / (sizes @ rates**2))
         tops = (strip(edge, centre - radius, centre + radius) @ cell.places.T).max(axis=0) - cell.halves + cell.slack
         is_kept = np.isfinite(logs)
-        if cell.rule is Rule.EXACT:
+        if cell.rule.sums:
             is_kept &= tops + float(self.gamma) * (cell.letters > 0) > -(self.bits + 8) * math.log(2)
             rest = total([cell.relative_tail, *(arb(top).exp() for top in tops[~is_kept])]) * (1 + self.gamma.exp())
         else:

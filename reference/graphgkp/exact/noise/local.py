@@ -2,22 +2,25 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any
 
 from flint import arb
 
 from graphgkp.errors import InputError
+from graphgkp.exact.choices import AVAILABLE, WHOLE, Interface, Thresholds
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.lattices.block import Block
+from graphgkp.exact.noise import hard as hard  # It enters itself among the rules.
 from graphgkp.exact.noise.channel import noisy_blocks
+from graphgkp.exact.noise.displacement import Displacement, Spread, lattice_points
+from graphgkp.exact.noise.rule import Rule, Sight
 from graphgkp.exact.noise.symmetry import coset_weight
 from graphgkp.exact.numbers import scalars
-from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, certify, watching
+from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, certify, total, watching
 from graphgkp.exact.numbers.distribution import Decision, Distribution
 from graphgkp.exact.numbers.forms import exact_weight
-from graphgkp.exact.numbers.scalars import Matrix, Number, Real, Vector
-from graphgkp.exact.strategy import AVAILABLE, WHOLE, Interface, Rule, Thresholds
+from graphgkp.exact.numbers.scalars import Number, Real, Vector
 
 
 def class_offsets(block: Block, residual: Vector) -> dict[int, Vector]:
@@ -31,10 +34,18 @@ def _shifts(block: Block) -> list[list[Real]]:
     return rows
 
 
-def class_weights(block: Block, covariance: Matrix, residual: Vector, rule: Rule) -> dict[int, arb]:
+def class_weights(block: Block, spread: Spread, residual: Vector, rule: Rule) -> dict[int, arb]:
     """The weight of "displacement = residual + Phi(u) + a stabilizer" for each letter u (LOCAL-1, LOCAL-2)."""
     offsets = class_offsets(block, residual).items()
-    return {letter: coset_weight(block.lattice.generator, covariance, offset, rule) for letter, offset in offsets}
+    if isinstance(spread, Displacement):
+        return {letter: _law_weight(block, spread, list(map(float, offset)), rule) for letter, offset in offsets}
+    return {letter: coset_weight(block.lattice.generator, spread, offset, rule) for letter, offset in offsets}
+
+
+def _law_weight(block: Block, law: Displacement, offset: list[float], rule: Rule) -> arb:
+    """The sum is cut off, and its terms are floats, so this is a number and no enclosure (NOISE-7)."""
+    terms = [arb(x).exp() for x in law.log_density(offset + lattice_points(block, law, offset)).tolist()]
+    return (total(terms) if rule.sums else reduce(arb.max, terms)).mid()
 
 
 def flip_distribution(posterior: Distribution[int], basis: int) -> Distribution[int]:
@@ -92,16 +103,18 @@ def decode_block(
     '0.8423585794'
     """
     noisy = noisy_blocks(lattice, covariance, 1)
-    block = noisy.blocks[0]
+    block, least = noisy.blocks[0], thresholds or Thresholds()
     start = scalars.vector(residual, block.size, "The residual")
     priors = letter_weights(dict.fromkeys(pauli.NAMES, 1) if prior is None else prior, "The prior")
 
     def compute() -> LocalDecoding:
-        weights = class_weights(block, noisy.marginals[0], start, Rule(rule))
+        weights = class_weights(block, noisy.spreads[0], start, Rule(rule))
         posterior = Distribution({letter: exact_weight(priors[letter]) * weight for letter, weight in weights.items()})
         with watching() as doubt:
+            flags = availability(posterior, least, Interface(interface))
+            if Rule(rule).reweighs:
+                posterior = Distribution(Rule(rule).reweigh(posterior, Sight(block, noisy.spreads[0], least.local)))
             bases = {basis: flip_distribution(posterior, basis).decide() for basis in pauli.BASES}
-            flags = availability(posterior, thresholds or Thresholds(), Interface(interface))
             return LocalDecoding(posterior, posterior.decide(), bases, flags, doubt.undecided)
 
     return certify(compute, digits)

@@ -14,11 +14,11 @@ from graphgkp.exact.lattices.integer_basis import TOLERANCE, IntegerRows, are_in
 from graphgkp.exact.lattices.lattice import Lattice
 from graphgkp.exact.noise.channel import covariance_matrix, require_positive_definite
 from graphgkp.exact.noise.cosets import gaussian_lattice
+from graphgkp.exact.noise.rule import Rule
 from graphgkp.exact.noise.symmetry import closest_members, coset_weight
 from graphgkp.exact.numbers import scalars
 from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, ball, certify, certify_apart, narrow, undecided
 from graphgkp.exact.numbers.scalars import Matrix, Number, Real, Vector, combine_rows
-from graphgkp.exact.strategy import Rule
 
 _CLEAR_STEP = 100 * TOLERANCE
 """On a rounded lattice, a shorter step of the image cannot be told from a dense one."""

@@ -15,11 +15,13 @@ from graphgkp.exact.noise.cell import Cell, NotEnclosed
 from graphgkp.exact.noise.channel import noisy_blocks
 from graphgkp.exact.noise.enclosure import enclosed_masses
 from graphgkp.exact.noise.regions import estimated_masses
+from graphgkp.exact.noise.rule import Rule
 from graphgkp.exact.numbers.balls import TooWide, ball, precision, total, working_bits
 from graphgkp.exact.numbers.scalars import Matrix, Number, Real, exact
-from graphgkp.exact.strategy import Rule
 
 RATE_DIGITS, MOST_RATE_DIGITS = 12, 60
+ACCEPT_ALL = exact(-2)
+"""A threshold below every confidence."""
 
 
 @dataclass(frozen=True)
@@ -75,10 +77,14 @@ def local_rates(
     return LocalRates(rates[0], rates[1], errors[0], errors[1], accepted, rejected, bool(found))
 
 
-def rejected_masses(block: Block, covariance: Matrix, gamma: Real, rule: Rule) -> tuple[list[arb], bool]:
-    """Each letter's mass where the block is rejected, at the precision in force, and whether those are enclosures."""
-    bits = precision().wanted_bits + precision().guard_bits // 8
+def region_masses(block: Block, covariance: Matrix, gamma: Real, rule: Rule, accepted: bool) -> tuple[list[arb], bool]:
+    """Each letter's mass on one side of the threshold, at the precision in force; and whether those are enclosures."""
+    bits, part = precision().wanted_bits + precision().guard_bits // 8, slice(0, 4) if accepted else slice(4, 8)
     found = _enclosed(block, covariance, gamma, rule, bits) if bits <= 4 * MOST_RATE_DIGITS else None
-    if found and found[1]:
-        return found[0][4:], True
-    return estimated_masses(block, covariance, float(gamma), rule)[0][4:], False
+    if found and (all(mass.rel_accuracy_bits() >= bits - 8 for mass in found[0][part]) if accepted else found[1]):
+        return found[0][part], True
+    return estimated_masses(block, covariance, float(gamma), rule)[0][part], False
+
+
+def rejected_masses(block: Block, covariance: Matrix, gamma: Real, rule: Rule) -> tuple[list[arb], bool]:
+    return region_masses(block, covariance, gamma, rule, accepted=False)

@@ -17,10 +17,10 @@ from flint import arb
 
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.lattices.block import Block
+from graphgkp.exact.noise.rule import Rule
 from graphgkp.exact.numbers.balls import total, working_bits
 from graphgkp.exact.numbers.quadrature import Floats, Integers, fourier_series, gauss_nodes, integrate
 from graphgkp.exact.numbers.scalars import Matrix
-from graphgkp.exact.strategy import Rule
 
 _NEGLIGIBLE_ENERGY = 72.0
 _MOST_POINTS = 3000
@@ -68,7 +68,7 @@ class BlockRegions:
         self.sides, self.twin = (a, b), int(change[0] % 2 @ (1, 2))
         """`twin` is the letter of the short side, which is the first to become level with I as the noise widens."""
         self.ripple = math.pi**2 / float(a @ a)
-        self.faint = rule is Rule.EXACT and (self.wide or self.ripple > _FAINT_ENERGY)
+        self.faint = rule.sums and (self.wide or self.ripple > _FAINT_ENERGY)
         if self.wide:
             steps, self.waves, amplitudes = fourier_series(2 * logicals, np.eye(2), _NEGLIGIBLE_ENERGY)
             self.amplitudes = amplitudes[:, None] * (1 - 2 * (steps @ [[0, 1, 0, 1], [0, 0, 1, 1]] % 2))
@@ -92,7 +92,7 @@ class BlockRegions:
 
     def class_logs(self, position: Floats) -> Floats:
         """The log-weight of each letter at a position, up to a common constant."""
-        combine = np.logaddexp if self.rule is Rule.EXACT else np.maximum
+        combine = np.logaddexp if self.rule.sums else np.maximum
         logs: Floats = combine.reduceat(self._peak_logs(position), self.starts)
         return logs
 
@@ -127,7 +127,7 @@ class BlockRegions:
             return self._excess(self.log_ratios(length * direction))
 
         level = 0 if self.faint else _LEVEL
-        if self.rule is Rule.EXACT and lead(decided / 2) > level and lead(1.5 * decided) < -level:
+        if self.rule.sums and lead(decided / 2) > level and lead(1.5 * decided) < -level:
             decided = _root(lead, decided / 2, 1.5 * decided)
         if excess(0) <= 0:
             return Ray(direction, decided, decided)
@@ -146,7 +146,7 @@ class BlockRegions:
         tied = np.concatenate([[0], logs[1:] - logs[1:].max()])
 
         def excess(width: float) -> float:
-            if self.rule is Rule.EXACT:
+            if self.rule.sums:
                 changes = np.log1p(np.add.reduceat(np.exp(shares) * np.expm1(width * along), self.starts))
             else:
                 changes = np.maximum.reduceat(shares + width * along, self.starts)

@@ -15,11 +15,13 @@ from flint import arb
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.convolution import Factor
+from graphgkp.exact.choices import Thresholds
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import Group, NoisyBlocks
 from graphgkp.exact.noise.rates import local_rates, rejected_masses
 from graphgkp.exact.noise.regions import BlockRegions
+from graphgkp.exact.noise.rule import Rule
 from graphgkp.exact.numbers.balls import total, working_bits
 from graphgkp.exact.numbers.quadrature import (
     CUTOFF_ENERGY,
@@ -31,7 +33,6 @@ from graphgkp.exact.numbers.quadrature import (
     require_terms,
 )
 from graphgkp.exact.numbers.scalars import Matrix, Number, Real, Vector, block_diagonal
-from graphgkp.exact.strategy import Rule, Thresholds
 
 _CELL_AREA = 0.5
 _RESOLVED = 1e-6
@@ -111,7 +112,7 @@ def integrated_factor(
         )
     distinct, index = np.unique(kept_labels, return_inverse=True)
     table = np.zeros((len(distinct), len(classes)))
-    (np.add if rule is Rule.EXACT else np.maximum).at(table, index, terms)
+    (np.add if rule.sums else np.maximum).at(table, index, terms)
     labels = distinct[:, None] + _labels(classes, lost)
     return {int(label): arb(float(weight)) for label, weight in zip(labels.ravel(), table.ravel(), strict=True)}
 

@@ -11,10 +11,10 @@ from flint import arb
 from numpy.typing import NDArray
 
 from graphgkp.exact.noise.cosets import gaussian_lattice
+from graphgkp.exact.noise.rule import Rule
 from graphgkp.exact.numbers.balls import ball, precision
 from graphgkp.exact.numbers.forms import Form, atom, exponential, times, with_form
 from graphgkp.exact.numbers.scalars import Matrix, Real, Vector, combine_rows, is_zero
-from graphgkp.exact.strategy import Rule
 
 _SEARCHED_SIZE = 4
 """Above this dimension the only symmetry tried is x -> -x."""
@@ -25,7 +25,7 @@ _GRID = 999_999_937
 def coset_weight(basis: Matrix, covariance: Matrix, offset: Vector, rule: Rule, *, repeats: int = 1) -> arb:
     """The weight of offset + lattice under the rule, at the precision in force."""
     weight = gaussian_lattice(basis, covariance).weight([*map(ball, offset)], rule, repeats=repeats)
-    return with_form(weight, lambda: (_sum_form if rule is Rule.EXACT else _peak_form)(basis, covariance, offset))
+    return with_form(weight, lambda: (_sum_form if rule.sums else _peak_form)(basis, covariance, offset))
 
 
 @lru_cache(maxsize=64)

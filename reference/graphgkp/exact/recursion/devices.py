@@ -22,6 +22,14 @@ class Detectors:
 
     def __init__(self, device: Device, blocks: Sequence[Block], variance: Number) -> None:
         self._ask, self._blocks, self.variance = cache(device), blocks, checked_variance(variance)
+        self.word = 0
+        """The single-block measurements that `measured` has made."""
+
+    def measured(self, operator: SignedPauli) -> SignedPauli:
+        """What is left of an operator once it is measured: its sign, times its eigenvalue."""
+        if pauli.weight(operator.label) == 1:
+            self.word |= operator.label
+        return SignedPauli(0, operator.sign ^ (self.outcome(operator.label) if operator.label else 0))
 
     def outcome(self, label: int) -> int:
         if self.variance:

@@ -5,21 +5,18 @@ A transport walks two such trellises at once, one for each member of the pair. A
 
 import numpy as np
 
-from graphgkp.exact.codes.pauli import X, Z
-from graphgkp.exact.strategy import WHOLE
-from graphgkp.fast.branches.layers import BEFORE, BLOCK, ENDED, SHIFT, lay_out, plan_for, without_ended
-from graphgkp.fast.branches.patterns import NO_PATTERN, OUTPUT_SHIFT, TASK_SHIFT, Normalizer
+from graphgkp.exact.branches.lightest import require_searchable
+from graphgkp.exact.choices import WHOLE
+from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.task import Task
+from graphgkp.fast.branches.patterns import NONE, OPEN, Normalizer, Patterns, normalizer, order_of
 from graphgkp.fast.codes.bits import letter_in, pairing, place_of, precedes
+from graphgkp.fast.codes.layers import Layers, lay_out, plan_for, without_ended
 from graphgkp.fast.kernels.jit import Bytes, Integers, inline, inner, kernel
 
 _A_LETTER = 1 << 16
 """A path's cost is this much for each measured block, plus one more than its output."""
 _UNREACHED = 1 << 60
-
-
-@inline
-def _logical_letter(rows: Integers, logical: int, block: int) -> int:
-    return (logical >> 1) * letter_in(rows, 0, block) ^ (logical & 1) * letter_in(rows, 1, block)
 
 
 @inline
@@ -40,47 +37,51 @@ def _offer(old: Integers, source: int, new: Integers, target: int, cost: int, li
 
 
 @inner
-def _walk(rows: Integers, layers: Integers, flags: Bytes, task: int, paths: Integers) -> int:
+def _walk(basis: Normalizer, layers: Layers, flags: Bytes, paths: Integers) -> int:
     """Returns the half of `paths` whose first row is the best: its word, then its cost.
 
     A state holds that of the first trellis above that of the second.
     """
-    limbs, paired = rows.shape[1], 0 if task else 1
+    limbs, paired = basis.labels.shape[1], basis.asked - 1
     paths[0, 0, :] = 0
     for place in range(len(layers)):
         layer, old, new = layers[place], paths[place & 1], paths[~place & 1]
-        flag, ended, (limb, position) = flags[layer[BLOCK]], layer[ENDED], place_of(layer[BLOCK])
-        first, second = _logical_letter(rows, task or X, layer[BLOCK]), paired * _logical_letter(rows, Z, layer[BLOCK])
-        before, after = layer[BEFORE], layers[place + 1, BEFORE] if place + 1 < len(layers) else 0
+        flag, ended, (limb, position) = flags[layer.block], layer.ended, place_of(layer.block)
+        first, second = letter_in(basis.labels, 0, layer.block), paired * letter_in(basis.labels, paired, layer.block)
+        before, after = layer.bits_before, layers[place + 1].bits_before if place + 1 < len(layers) else 0
         new[: 1 << (after << paired), limbs] = _UNREACHED
         for source in range(1 << (before << paired)):
             cost, a, b = old[source, limbs], source >> paired * before, source & (1 << paired * before) - 1
             for u in range(4 if cost < _UNREACHED else 0):
-                next_a = a ^ layer[SHIFT + (u ^ first)]
+                next_a = a ^ layer.shifts[u ^ first]
                 for v in range(0 if next_a & ended else 4 if paired else 1):
-                    next_b = b ^ layer[SHIFT + (v ^ second)]
+                    next_b = b ^ layer.shifts[v ^ second]
                     if next_b & ended:
                         continue
                     target = without_ended(next_a, ended) << paired * after | without_ended(next_b, ended)
                     if pairing(u, v):
                         if flag & WHOLE and cost % _A_LETTER == 0:
-                            _offer(old, source, new, target, cost + layer[BLOCK] + 1, limb, 0)
+                            _offer(old, source, new, target, cost + layer.block + 1, limb, 0)
                     elif not u | v or flag >> (u | v) & 1:
                         _offer(old, source, new, target, cost + _A_LETTER * (u | v != 0), limb, (u | v) << position)
     return len(layers) & 1
 
 
 @kernel
-def lightest_patterns(code: Normalizer, flags: Bytes, tasks: Integers) -> Integers:
-    """For [shots, blocks] flags. The caller has checked the width."""
-    (rows, order), patterns = code, np.full((len(tasks), code[0].shape[1]), NO_PATTERN)
-    plan = plan_for(rows)
-    width = lay_out(rows, 0, len(rows), 0, order, plan)
-    paths = np.empty((2, 1 << (width if tasks.all() else 2 * width), rows.shape[1] + 1), np.int64)
-    for shot in range(len(tasks)):
-        best = paths[_walk(rows, plan[0], flags[shot], tasks[shot], paths), 0]
-        if best[-1] < _UNREACHED:
-            for limb in range(rows.shape[1]):
-                patterns[shot, limb] = best[limb]
-            patterns[shot, 0] |= tasks[shot] << TASK_SHIFT | best[-1] % _A_LETTER << OUTPUT_SHIFT
+def _lightest(basis: Normalizer, order: Integers, flags: Bytes) -> Patterns:
+    patterns, plan = Patterns(np.zeros_like(flags), np.full(len(flags), NONE)), plan_for(basis.labels)
+    width = lay_out(basis.labels, 0, len(basis.labels), 0, order, plan)
+    paths = np.empty((2, 1 << basis.asked * width, basis.labels.shape[1] + 1), np.int64)
+    for case in range(len(flags)):
+        best = paths[_walk(basis, plan.layers[: len(order)], flags[case], paths)]
+        if best[0, -1] < _UNREACHED:
+            patterns.which[case], output = case, best[0, -1] % _A_LETTER - 1
+            for block in range(len(order)):
+                patterns.table[case, block] = OPEN if block == output else letter_in(best, 0, block)
     return patterns
+
+
+def lightest_patterns(code: StabilizerCode, task: Task, flags: Bytes) -> Patterns:
+    """The choice of `minimal` for each row of flags."""
+    require_searchable(code, task)
+    return _lightest(normalizer(code, task), order_of(code), flags)

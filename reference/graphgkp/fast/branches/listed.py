@@ -1,53 +1,74 @@
 """The `minimal` and `checks` policies of a small code, from its listed representatives, in the exact tie order."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.pauli import BASES, X, Z
-from graphgkp.fast.branches.flags import Masks, is_allowed, masks_of, refused
-from graphgkp.fast.branches.patterns import NO_PATTERN, NO_TASK, OUTPUT_SHIFT, TASK_SHIFT, output_bit, sector_rows
-from graphgkp.fast.codes.bits import LIMB, X_BITS, clashes, lowest_block, occupied, ones, pairing, precedes
+from graphgkp.exact.task import Task
+from graphgkp.fast.branches.patterns import NONE, OPEN, Patterns
+from graphgkp.fast.codes.bits import X_BITS, clashes, occupied, ones, pairing, precedes
 from graphgkp.fast.kernels.jit import Bytes, Integers, inline, inner, inner_allocating, kernel
 
-_MEMORY_SLOTS = 1024
+
+class Masks(NamedTuple):
+    """A small code's flags. Each has the X bit of the blocks that are accepted whole, or that allow that letter."""
+
+    whole: int
+    x: int
+    z: int
+    y: int
 
 
-def sorted_fibers(code: StabilizerCode) -> Integers:
-    """Row `letter` lists that logical's labels, lightest first and then in alphabetical order (POLICY-1)."""
-    return _sorted_fibers(code.logical_x.label, code.logical_z.label, code.check_labels)
+@inline
+def masks_of(flags: Bytes) -> Masks:
+    low = high = 0
+    for i in range(len(flags)):
+        low, high = low | (flags[i] & 3) << 2 * i, high | (flags[i] >> 2) << 2 * i
+    return Masks(low & X_BITS, low >> 1 & X_BITS, high & X_BITS, high >> 1 & X_BITS)
 
 
-@lru_cache(maxsize=16)
-def _sorted_fibers(x: int, z: int, checks: tuple[int, ...]) -> Integers:
+@inline
+def refused(label: int, masks: Masks) -> int:
+    """The blocks on which the label has a letter that is not allowed."""
+    x, z = label & X_BITS, label >> 1 & X_BITS
+    return x & ~z & ~masks.x | z & ~x & ~masks.z | x & z & ~masks.y
+
+
+@lru_cache(maxsize=32)
+def sorted_fibers(code: StabilizerCode, logicals: tuple[int, ...]) -> Integers:
+    """For each logical, its labels: lightest first, and then in alphabetical order (POLICY-1)."""
     stabilizers = np.zeros(1, dtype=np.int64)
-    for check in checks:
+    for check in code.check_labels:
         stabilizers = np.concatenate([stabilizers, stabilizers ^ check])
-    fibers = stabilizers ^ np.array([[0], [x], [z], [x ^ z]])
+    fibers = stabilizers ^ np.array([[code.logical(logical).label] for logical in logicals])
     ranks, key = fibers ^ fibers >> 1 & X_BITS, np.bitwise_count((fibers | fibers >> 1) & X_BITS).astype(np.int64)
-    for block in range(len(checks) + 1):
+    for block in range(code.blocks):
         key = key << 2 | ranks >> 2 * block & 3
     return np.take_along_axis(fibers, key.argsort(axis=1), axis=1)
 
 
 @inline
-def _memory_slot(first: int, second: int) -> int:
-    """Where a small direct-mapped memory keeps the answer for this key."""
-    return (first * 0x2545F4914F6CDD1D + second) * 0x1E3779B97F4A7C15 >> 54 & _MEMORY_SLOTS - 1
+def _lightest_label(fiber: Integers, masks: Masks) -> int:
+    for label in fiber:
+        if not refused(label, masks):
+            return int(label)
+    return NONE
 
 
 @inner_allocating
-def _lightest_pair(fibers: Integers, masks: Masks, usable: Integers) -> int:
-    """The first allowed teleportation pair in the order of POLICY-1. Its weight counts the output."""
+def _lightest_pair(fibers: Integers, masks: Masks, usable: Integers) -> tuple[int, int]:
+    """The word and the output's X bit of the first allowed pair in the order of POLICY-1."""
     counts = [0, 0]
     for side in range(2):
-        for label in fibers[Z if side else X]:
+        for label in fibers[side]:
             bad = refused(label, masks)
-            if not bad & (bad - 1 | ~masks[0]):
+            if not bad & (bad - 1 | ~masks.whole):  # Only the output may have a refused letter.
                 usable[side, counts[side]] = label
                 counts[side] += 1
-    best, lightest = NO_PATTERN, 64
+    best, best_output, lightest = NONE, 0, 64
     for x in usable[0, : counts[0]]:
         if ones(occupied(x)) > lightest:
             break
@@ -55,51 +76,49 @@ def _lightest_pair(fibers: Integers, masks: Masks, usable: Integers) -> int:
             if ones(occupied(z)) > lightest:
                 break
             output, weight = clashes(x, z), ones(occupied(x | z))
-            if output & output - 1 or weight > lightest:
+            word = (x | z) & ~(3 * output)
+            if ones(output) > 1 or weight > lightest or output & ~masks.whole or refused(word, masks):
                 continue
-            pattern = (x | z) & ~(3 * output) | lowest_block(output) + 1 << OUTPUT_SHIFT
-            if is_allowed(pattern, masks):
-                same_output = (pattern ^ best) >> OUTPUT_SHIFT == 0
-                if weight < lightest or (precedes(pattern, best) if same_output else pattern < best):
-                    best, lightest = pattern, weight
-    return best
+            if weight < lightest or (precedes(word, best) if output == best_output else output < best_output):
+                best, best_output, lightest = word, output, weight
+    return best, best_output
 
 
-@inner
-def most_checks(rows: Integers, word: int, masks: Masks, taken: int, stack: Integers) -> int:
+@inner_allocating
+def most_checks(checks: Integers, blocks: int, word: int, masks: Masks, taken: int) -> int:
     """Give each spare block outside `taken` a letter, so that the most checks are measured (POLICY-2).
 
-    Row d of `stack` holds the checks that survive d choices, then their number, the word, and the next basis to try.
+    The search is depth first. At each depth it keeps the word so far, the checks that survive it and the next basis.
     """
-    blocks = len(rows) - 1
-    count, spelled, following = blocks, blocks + 1, blocks + 2
-    spare = (masks[1] | masks[2] | masks[3]) & ~occupied(word) & ~taken
-    stack[0, count], stack[0, spelled], stack[0, following] = blocks - 1, word, 0
-    for k in range(blocks - 1):
-        stack[0, k] = rows[k + 2]
+    surviving, counts = np.empty((blocks + 1, len(checks)), np.int64), np.empty(blocks + 1, np.int64)
+    words, next_bases = np.empty(blocks + 1, np.int64), np.zeros(blocks + 1, np.int64)
+    spare = (masks.x | masks.y | masks.z) & ~occupied(word) & ~taken
+    counts[0], words[0] = len(checks), word
+    for k in range(len(checks)):
+        surviving[0, k] = checks[k]
     for i in range(blocks):
         letter = word >> 2 * i & 3
         if not spare >> 2 * i & 1:
-            stack[0, count] = _commuting(stack, 0, 0, stack[0, count], (letter or X) << 2 * i)
-            stack[0, count] = _commuting(stack, 0, 0, stack[0, count], (letter or Z) << 2 * i)
+            counts[0] = _commuting(surviving, 0, 0, counts[0], (letter or X) << 2 * i)
+            counts[0] = _commuting(surviving, 0, 0, counts[0], (letter or Z) << 2 * i)
     best, most, depth = word, -1, 0
     while depth >= 0:
-        rest = spare & ~occupied(stack[depth, spelled])
-        if not rest and stack[depth, count] > most:
-            best, most = stack[depth, spelled], stack[depth, count]
-        if stack[depth, count] <= most or stack[depth, following] == 3:
+        rest = spare & ~occupied(words[depth])
+        if not rest and counts[depth] > most:
+            best, most = words[depth], counts[depth]
+        if counts[depth] <= most or next_bases[depth] == len(BASES):
             depth -= 1
             continue
-        measured = BASES[stack[depth, following]] * (rest & -rest)
-        stack[depth, following] += 1
+        measured = BASES[next_bases[depth]] * (rest & -rest)
+        next_bases[depth] += 1
         if not refused(measured, masks):
-            stack[depth + 1, count] = _commuting(stack, depth, depth + 1, stack[depth, count], measured)
-            stack[depth + 1, spelled], stack[depth + 1, following] = stack[depth, spelled] | measured, 0
+            counts[depth + 1] = _commuting(surviving, depth, depth + 1, counts[depth], measured)
+            words[depth + 1], next_bases[depth + 1] = words[depth] | measured, 0
             depth += 1
     return best
 
 
-@inline
+@inner
 def _commuting(stack: Integers, source: int, target: int, count: int, measured: int) -> int:
     """Keep a basis of the checks that commute with `measured`, and return its size."""
     pivot = kept = 0
@@ -115,43 +134,43 @@ def _commuting(stack: Integers, source: int, target: int, count: int, measured: 
     return kept
 
 
-@kernel
-def with_most_checks(rows: Integers, flags: Bytes, patterns: Integers) -> None:
-    """Extend each pattern of `minimal` to that of `checks`."""
-    stack = np.empty((len(rows), len(rows) + 2), np.int64)
-    for shot in range(len(patterns)):
-        pattern, masks = patterns[shot, 0], masks_of(flags, shot, 0)
-        if pattern != NO_PATTERN:
-            patterns[shot, 0] = pattern | most_checks(rows, pattern & LIMB, masks, output_bit(pattern, 0), stack)
+@inline
+def _spell(word: int, output: int, row: Bytes) -> None:
+    for block in range(len(row)):
+        row[block] = OPEN if output >> 2 * block & 1 else word >> 2 * block & 3
 
 
 @kernel
-def _select(rows: Integers, fibers: Integers, flags: Bytes, tasks: Integers, extend: bool) -> Integers:
-    patterns, memory = np.full(len(tasks), NO_PATTERN), np.full((_MEMORY_SLOTS, 3), -1)
-    usable, stack = np.empty((2, fibers.shape[1]), np.int64), np.empty((len(rows), len(rows) + 2), np.int64)
-    for shot in range(len(tasks)):
-        letter = tasks[shot]
-        if letter == NO_TASK:
-            continue
-        masks = masks_of(flags, shot, 0)
-        low, high = masks[0] | masks[1] << 1, masks[2] | masks[3] << 1 | letter << TASK_SHIFT
-        slot = _memory_slot(low, high)
-        if memory[slot, 0] != low or memory[slot, 1] != high:
-            pattern = NO_PATTERN
-            if letter:
-                for label in fibers[letter]:
-                    if not refused(label, masks):
-                        pattern = label | letter << TASK_SHIFT
-                        break
-            else:
-                pattern = _lightest_pair(fibers, masks, usable)
-            if extend and pattern != NO_PATTERN:
-                pattern |= most_checks(rows, pattern & LIMB, masks, output_bit(pattern, 0), stack)
-            memory[slot, 0], memory[slot, 1], memory[slot, 2] = low, high, pattern
-        patterns[shot] = memory[slot, 2]
+def _extend(checks: Integers, flags: Bytes, patterns: Patterns) -> None:
+    for case in range(len(flags)):
+        row, word, output = patterns.table[case], 0, 0
+        for block in range(len(row)):
+            word, output = word | (row[block] & 3) << 2 * block, output | (row[block] == OPEN) << 2 * block
+        if patterns.which[case] != NONE:
+            _spell(most_checks(checks, len(row), word, masks_of(flags[case]), output), output, row)
+
+
+def with_most_checks(code: StabilizerCode, flags: Bytes, lightest: Patterns) -> Patterns:
+    """Extend the patterns of `minimal`, one for each row of flags, to those of `checks`."""
+    extended = Patterns(lightest.table.copy(), lightest.which)
+    _extend(np.array(code.check_labels, dtype=np.int64), flags, extended)
+    return extended
+
+
+@kernel
+def _select(fibers: Integers, flags: Bytes) -> Patterns:
+    patterns, usable = Patterns(np.zeros_like(flags), np.full(len(flags), NONE)), np.empty_like(fibers)
+    for case in range(len(flags)):
+        masks = masks_of(flags[case])
+        word, output = (
+            (_lightest_label(fibers[0], masks), 0) if len(fibers) == 1 else _lightest_pair(fibers, masks, usable)
+        )
+        if word != NONE:
+            patterns.which[case] = case
+            _spell(word, output, patterns.table[case])
     return patterns
 
 
-def listed_patterns(code: StabilizerCode, flags: Bytes, tasks: Integers, *, extend: bool) -> Integers:
-    """The choice of `minimal`, or with `extend` of `checks`."""
-    return _select(sector_rows(code), sorted_fibers(code), flags, tasks, extend).reshape(-1, 1)
+def listed_patterns(code: StabilizerCode, task: Task, flags: Bytes) -> Patterns:
+    """The choice of `minimal` for each row of flags."""
+    return _select(sorted_fibers(code, task.observables(code)), flags)

@@ -1,180 +1,338 @@
-"""Measurement patterns as one row of limbs a shot, and the operators that each reveals (BRANCH-2 to BRANCH-4).
+"""The measurement patterns of a batch, and the operators that each reveals (BRANCH-2 to BRANCH-4).
 
-The limbs hold the word. The first one, the *head*, holds the rest above it, and is -1 where there is no pattern:
-
-    bit   62         61 60          59 ... 48     47 ... 0
-          complete   task's letter  output + 1    word
+A pattern is a row with one byte a block: the measured letter, I if the block is left alone, or `OPEN` where any letter
+will do. A transport's outputs are open, and so is every block when the complete syndrome is seen. Shots that share a
+pattern share its row, so that whatever follows from a pattern is worked out once.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from graphgkp.exact.branches.branch import Branch
+from graphgkp import limits
+from graphgkp.errors import require_at_most
+from graphgkp.exact.branches.branch import Branch, by_value_bit, check_labels, transfer_labels
+from graphgkp.exact.branches.pattern import Pattern
+from graphgkp.exact.codes import gf2
 from graphgkp.exact.codes.code import StabilizerCode, block_order, class_labels
 from graphgkp.exact.decoding.sectors import require_listable
-from graphgkp.fast.codes.bits import (
-    LIMB,
-    LIMB_BITS,
-    add_row,
-    clashes,
-    highest_in,
-    in_limbs,
-    letter_in,
-    occupied,
-    place_of,
-)
-from graphgkp.fast.kernels.jit import Booleans, Integers, inline, inner, inner_allocating, kernel
-from graphgkp.fast.numbers.arrays import letters_in_limbs
+from graphgkp.exact.task import Task
+from graphgkp.fast.codes.bits import add_row, clashes, highest_in, in_limbs, letter_in, make_triangular, place_of
+from graphgkp.fast.kernels.jit import Booleans, Bytes, Integers, inline, inner, inner_allocating, kernel
 
-NO_PATTERN = NO_TASK = -1
-OUTPUT_SHIFT, TASK_SHIFT = LIMB_BITS, 60
-_OUTPUTS = (1 << TASK_SHIFT - OUTPUT_SHIFT) - 1
-COMPLETE = 1 << 62
-"""Every check is seen."""
+OPEN = 4
+JOINED = 8
+"""In a fusion, a block of the second module that must have the same letter as its partner."""
+NONE = -1
+"""In place of a row's number, for a shot that has no pattern."""
 
-Normalizer = tuple[Integers, Integers]
-Space = tuple[Integers, Integers, Integers]
+_FLAG_OF_USE = np.array([0, 0b0010, 0b0100, 0b1000, 0b0001], dtype=np.uint8)
 
 
-def packed(blocks: int, letter: int, word: int | None, output: int | None = None) -> Integers:
-    """A task's pattern. The letter of a transport is 0, and the word of a complete branch is None."""
-    pattern: Integers = in_limbs([word or 0], blocks)[0]
-    pattern[0] |= letter << TASK_SHIFT | (0 if output is None else output + 1) << OUTPUT_SHIFT
-    pattern[0] |= COMPLETE if word is None else 0
-    return pattern
+class Patterns(NamedTuple):
+    table: Bytes
+    """[patterns, blocks]."""
+    which: Integers
+    """Each shot's row of the table, or `NONE`."""
+
+    @property
+    def exist(self) -> Booleans:
+        return np.asarray(self.which != NONE)
+
+    def spelled(self) -> Bytes:
+        """[shots, blocks]: each shot's own row, which is all I where it has none."""
+        return np.asarray(np.vstack([self.table, np.zeros(self.table.shape[1], np.uint8)])[self.which])
+
+    def words(self) -> Integers:
+        """[shots, blocks]: the measured letters."""
+        return (self.spelled() % OPEN).astype(np.int64)
+
+    def outputs(self) -> Integers:
+        """Each shot's one open block, or -1."""
+        is_open = self.table == OPEN
+        return np.append(np.where(is_open.sum(axis=1) == 1, is_open.argmax(axis=1), -1), -1)[self.which]
+
+    def replaced(self, shots: Integers, others: "Patterns") -> "Patterns":
+        """With the patterns of `others` for these shots."""
+        which = self.which.copy()
+        which[shots] = np.where(others.exist, others.which + len(self.table), NONE)
+        return Patterns(np.vstack([self.table, others.table]), which)
 
 
-def patterns_of(branch: Branch, shots: int) -> Integers:
-    return np.tile(packed(branch.code.blocks, branch.task.letter, branch.word, branch.output), (shots, 1))
+def row_of(pattern: Pattern | None, blocks: int) -> Bytes:
+    """With None, the row of the complete syndrome."""
+    if pattern is None:
+        return np.full(blocks, OPEN, np.uint8)
+    bits = gf2.to_array([pattern.word], 2 * blocks)[0]
+    row = bits[::2] + 2 * bits[1::2]
+    row[list(pattern.outputs)] = OPEN
+    return np.asarray(row, dtype=np.uint8)
 
 
-def exist(patterns: Integers) -> Booleans:
-    return np.asarray(patterns[:, 0] != NO_PATTERN)
+def pattern_of(row: Bytes) -> Pattern:
+    [word] = gf2.from_array(np.column_stack([row & 1, row >> 1 & 1]).reshape(1, -1))
+    return Pattern(word, tuple(np.flatnonzero(row == OPEN).tolist()))
 
 
-def words_of(patterns: Integers, blocks: int) -> Integers:
-    """[shots, blocks]: the measured letters, which are none where there is no pattern."""
-    return letters_in_limbs(patterns * exist(patterns)[:, None], blocks)
+def tabled(found: Sequence[Pattern | None], blocks: int) -> Patterns:
+    """One shot for each of the exact engine's patterns."""
+    table = np.array([row_of(pattern or Pattern(0), blocks) for pattern in found], np.uint8).reshape(-1, blocks)
+    return Patterns(table, np.array([k if pattern else NONE for k, pattern in enumerate(found)], np.int64))
 
 
-def outputs_of(patterns: Integers) -> Integers:
-    """Each pattern's output block, or -1."""
-    return np.where(exist(patterns), (patterns[:, 0] >> OUTPUT_SHIFT & _OUTPUTS) - 1, -1)
+def same_for_all(row: Bytes, shots: int) -> Patterns:
+    return Patterns(row[None], np.zeros(shots, np.int64))
+
+
+@kernel
+def _first_alike(rows: Bytes) -> tuple[Integers, Integers]:
+    """The rows that differ from all before them, and for each row which of those it equals."""
+    slots = np.full(4 * len(rows) + 1, NONE)
+    firsts, which, count = np.empty(len(rows), np.int64), np.empty(len(rows), np.int64), 0
+    for k in range(len(rows)):
+        mixed = 0
+        for entry in rows[k]:
+            mixed = (mixed * 0x9E3779 + (mixed >> 19) + entry) & (1 << 38) - 1  # It never overflows.
+        slot = mixed % len(slots)
+        while slots[slot] != NONE and not _equal(rows[firsts[slots[slot]]], rows[k]):
+            slot = (slot + 1) % len(slots)
+        if slots[slot] == NONE:
+            slots[slot], firsts[count] = count, k
+            count += 1
+        which[k] = slots[slot]
+    return firsts[:count], which
 
 
 @inline
-def task_of(head: int) -> int:
-    return head >> TASK_SHIFT & 3
+def _equal(first: Bytes, second: Bytes) -> bool:
+    difference = 0
+    for k in range(len(first)):
+        difference |= first[k] ^ second[k]
+    return difference == 0
 
 
-@inline
-def output_of(head: int) -> int:
-    return (head >> OUTPUT_SHIFT & _OUTPUTS) - 1
+def distinct(rows: Bytes) -> Patterns:
+    """Rows of patterns, or of flags, with each listed once."""
+    firsts, which = _first_alike(np.ascontiguousarray(rows))
+    return Patterns(rows[firsts], which)
 
 
-@inline
-def output_bit(head: int, limb: int) -> int:
-    """The output's X bit if it lies in this limb, and otherwise 0."""
-    own, position = place_of(output_of(head))
-    return 1 << position if own == limb else 0
+def is_refused(rows: Bytes, flags: Bytes) -> Booleans:
+    """Where a row asks of a block what its flags do not allow."""
+    return np.asarray(_FLAG_OF_USE[rows] & ~flags != 0)
+
+
+def less_refused(patterns: Patterns, flags: Bytes) -> Patterns:
+    """With I where the [shots, blocks] flags refuse the letter, and none if they refuse an output (POLICY-3)."""
+    rows = patterns.spelled()
+    if not (refused := is_refused(rows, flags)).any():
+        return patterns
+    table, which = distinct(rows * ~refused)
+    return Patterns(table, np.where(patterns.exist & ~(refused & (rows == OPEN)).any(axis=1), which, NONE))
+
+
+class Normalizer(NamedTuple):
+    """A basis of a code's normalizer, arranged for one task."""
+
+    labels: Integers
+    """[rows, limbs]: the task's observables by the bit of its value, then the checks, then other logicals."""
+    asked: int
+    checks: int
+    split: int
+    """In a fusion, the blocks of the first module."""
+
+
+def _completed(code: StabilizerCode, labels: Sequence[int]) -> Integers:
+    """Independent members of the normalizer, and after them as many more as make a basis."""
+    spanned = gf2.triangular(labels)
+    others = [label for label in (*code.check_labels, *class_labels(code)) if gf2.adjoin(spanned, label)]
+    return in_limbs([*labels, *others], code.blocks)
+
+
+@lru_cache(maxsize=256)
+def normalizer(code: StabilizerCode, task: Task) -> Normalizer:
+    asked = [code.logical(logical).label for logical in by_value_bit(task, task.observables(code))]
+    require_at_most("The number of bits of a result", len(asked), limits.TASK_BITS, "Ask for fewer qubits.")
+    return Normalizer(_completed(code, [*asked, *code.check_labels]), len(asked), len(code.checks), 0)
 
 
 @lru_cache(maxsize=64)
-def normalizer(code: StabilizerCode) -> Normalizer:
-    """Logical Z, logical X and the checks, as [blocks + 1, limbs]; and the blocks as the trellis visits them.
-
-    An error's pairings with these rows are the bits of its sector's key.
-    """
-    return in_limbs((*class_labels(code), *code.check_labels), code.blocks), np.array(block_order(code))
+def order_of(code: StabilizerCode) -> Integers:
+    """The blocks as the trellis visits them."""
+    return np.array(block_order(code))
 
 
 def sector_rows(code: StabilizerCode) -> Integers:
-    """Those rows for a code whose sectors can be listed, which needs one limb."""
+    """An error's pairings with these are the bits of its sector's key. They fit one limb if sectors can be listed."""
     require_listable(code, 0)
     return np.array([*class_labels(code), *code.check_labels], dtype=np.int64)
 
 
+class Branches(NamedTuple):
+    """The patterns of a batch, each with a basis of the normalizer."""
+
+    patterns: Patterns
+    labels: Integers
+    """[patterns, rows, limbs]: the asked observables, the seen checks, and the hidden rest."""
+    asked: int
+    seen: Integers
+    """For each pattern, how many checks it reveals."""
+
+    def of_shots(self, which: Integers) -> "Branches":
+        return self._replace(patterns=Patterns(self.patterns.table, which))
+
+
+def resolved(code: StabilizerCode, task: Task, patterns: Patterns) -> Branches:
+    """The branches of the exact engine. A shot whose pattern does not perform the task is left with none."""
+    return resolved_in(normalizer(code, task), patterns)
+
+
+def resolved_in(basis: Normalizer, patterns: Patterns) -> Branches:
+    labels, seen = _resolve_each(basis, np.ascontiguousarray(patterns.table))
+    if (seen == NONE).any():
+        patterns = Patterns(
+            patterns.table, np.where(np.append(seen, NONE)[patterns.which] == NONE, NONE, patterns.which)
+        )
+    return Branches(patterns, labels, basis.asked, seen)
+
+
+@lru_cache(maxsize=64)
+def _as_given(branch: Branch) -> Branches:
+    pattern = None if branch.word is None else Pattern(branch.word, branch.outputs)
+    labels = _completed(branch.code, transfer_labels(branch) + check_labels(branch))
+    patterns = same_for_all(row_of(pattern, branch.code.blocks), 0)
+    return Branches(patterns, labels[None], len(branch.observables), np.array([len(branch.checks)]))
+
+
+def repeated(branch: Branch, shots: int) -> Branches:
+    """One branch for every shot, with its own observables."""
+    require_at_most("The number of bits of a result", len(branch.observables), limits.TASK_BITS)
+    return _as_given(branch).of_shots(np.zeros(shots, np.int64))
+
+
+class Elimination(NamedTuple):
+    """Space for `resolve`. A label's *misfit* is a linear image of it, which is 0 where the pattern measures it."""
+
+    labels: Integers
+    misfits: Integers
+    pivots: Integers
+    word: Integers
+    unmeasured: Integers
+
+
 @inner_allocating
-def space_for(rows: Integers) -> Space:
-    """What `resolve` fills: its labels, then scratch space."""
-    shape = len(rows) + 1, rows.shape[1]
-    return np.empty(shape, np.int64), np.empty(shape, np.int64), np.empty(2 * len(rows) - 2, np.int64)
+def elimination_for(basis: Normalizer, blocks: int) -> Elimination:
+    rows, limbs = basis.labels.shape
+    labels, misfits = np.empty((rows + 1, limbs), np.int64), np.empty((rows + 1, limbs), np.int64)
+    return Elimination(
+        labels, misfits, np.empty(2 * blocks, np.int64), np.empty(limbs, np.int64), np.empty(limbs, np.int64)
+    )
+
+
+@kernel
+def _resolve_each(basis: Normalizer, table: Bytes) -> tuple[Integers, Integers]:
+    rows, limbs = basis.labels.shape
+    labels, seen = np.empty((len(table), rows, limbs), np.int64), np.empty(len(table), np.int64)
+    space = elimination_for(basis, table.shape[1])
+    for k in range(len(table)):
+        seen[k] = resolve(basis, table[k], space)
+        for row in range(rows):
+            for limb in range(limbs):
+                labels[k, row, limb] = space.labels[row, limb]
+    return labels, seen
 
 
 @inner
-def resolve(rows: Integers, patterns: Integers, shot: int, space: Space) -> tuple[int, int]:
-    """Find a basis of the normalizer: the asked observables, the seen checks, and the hidden rest, in that order.
+def resolve(basis: Normalizer, pattern: Bytes, space: Elimination) -> int:
+    """Fill `space.labels` as `Branches` lists them, and return how many are seen; `NONE` if the task is not performed.
 
-    Returns the numbers of asked and of seen labels; none is asked if the pattern does not perform its task. The asked
-    ones are those of the exact engine's branch. A label's *misfit* is a linear image that is 0 where it is measured.
+    The seen ones are in echelon form, and each asked one is the smallest that serves.
     """
-    (labels, misfits, pivots), (size, limbs), head = space, rows.shape, patterns[shot, 0]
-    letter, new = task_of(head), size
-    asked = 1 if letter else 2
-    seen_end, hidden_start = asked, size
-    pivots[:] = -1
-    for step in range(size - 2 + asked):
-        is_check = step < size - 2
-        for limb in range(limbs):
-            if is_check or not letter:
-                label = rows[step + 2 if is_check else step - size + 2, limb]
-            else:
-                label = (letter >> 1) * rows[0, limb] ^ (letter & 1) * rows[1, limb]
-            word = patterns[shot, limb] & LIMB
-            unmeasured = 0 if head & COMPLETE else ~(3 * (occupied(word) | output_bit(head, limb)))
-            labels[new, limb], misfits[new, limb] = label, label & unmeasured | clashes(label, word)
-        top = highest_in(misfits, new)
-        while top >= 0 and pivots[top] >= 0:
-            add_row(labels, new, pivots[top])
-            add_row(misfits, new, pivots[top])
-            top = highest_in(misfits, new)
-        if is_check and top >= 0:
-            target = pivots[top] = hidden_start = hidden_start - 1
-        elif is_check:
+    labels, new, asked = space.labels, len(basis.labels), basis.asked
+    is_complete = _spell_in_limbs(pattern, space)
+    seen_end, hidden_start = asked, asked + basis.checks
+    space.pivots[:] = NONE
+    for check in range(asked, asked + basis.checks):
+        top = _reduce(basis, check, pattern, space)
+        if top == NONE:
             target, seen_end = seen_end, seen_end + 1
-        elif top >= 0:
-            return 0, 0
         else:
-            target = step - size + 2
-        for limb in range(limbs):
-            labels[target, limb], misfits[target, limb] = labels[new, limb], misfits[new, limb]
-    if not head & COMPLETE:
-        _make_smallest(labels, asked, seen_end, pivots)
-    for limb in range(limbs if letter else 0):
-        labels[seen_end, limb] = rows[0 if letter & 1 else 1, limb]
-    return asked, seen_end - asked
+            target = hidden_start = space.pivots[top] = hidden_start - 1
+        _copy_row(labels, target, labels, new)
+        _copy_row(space.misfits, target, space.misfits, new)
+    for observable in range(asked):
+        if _reduce(basis, observable, pattern, space) != NONE:
+            return NONE
+        _copy_row(labels, observable, labels, new)
+    for other in range(asked + basis.checks, new):
+        _copy_row(labels, other, basis.labels, other)
+    if not is_complete:
+        _make_smallest(labels, asked, seen_end, space.pivots)
+    return seen_end - asked
 
 
 @inline
-def make_triangular(rows: Integers, start: int, stop: int, pivots: Integers) -> None:
-    """Recombine independent rows until their highest bits differ, and enter each row under that bit."""
-    pivots[:] = -1
-    for k in range(start, stop):
-        top = highest_in(rows, k)
-        while pivots[top] >= 0:
-            add_row(rows, k, pivots[top])
-            top = highest_in(rows, k)
-        pivots[top] = k
+def _spell_in_limbs(pattern: Bytes, space: Elimination) -> bool:
+    """Returns whether every block is open."""
+    space.word[:], space.unmeasured[:], opened = 0, 0, 0
+    for block in range(len(pattern)):
+        limb, position = place_of(block)
+        space.word[limb] |= (pattern[block] & 3) << position
+        space.unmeasured[limb] |= (3 if pattern[block] == 0 else 0) << position
+        opened += pattern[block] == OPEN
+    return opened == len(pattern)
+
+
+@inline
+def _reduce(basis: Normalizer, row: int, pattern: Bytes, space: Elimination) -> int:
+    """Put a row in the spare place, and multiply it by hidden checks. Returns its misfit's highest bit, or `NONE`."""
+    labels, misfits, new = space.labels, space.misfits, len(basis.labels)
+    for limb in range(labels.shape[1]):
+        label = labels[new, limb] = basis.labels[row, limb]
+        misfits[new, limb] = label & space.unmeasured[limb] | clashes(label, space.word[limb])
+    for block in range(basis.split, len(pattern) if basis.split else 0):
+        if pattern[block] == JOINED:
+            limb, position = place_of(block)
+            misfits[new, limb] |= (
+                letter_in(labels, new, block) ^ letter_in(labels, new, block - basis.split)
+            ) << position
+    top = highest_in(misfits, new)
+    while top != NONE and space.pivots[top] != NONE:
+        add_row(labels, new, space.pivots[top])
+        add_row(misfits, new, space.pivots[top])
+        top = highest_in(misfits, new)
+    return top
+
+
+@inline
+def _copy_row(target: Integers, row: int, source: Integers, own: int) -> None:
+    for limb in range(target.shape[1]):
+        target[row, limb] = source[own, limb]
 
 
 @inline
 def _make_smallest(labels: Integers, asked: int, seen_end: int, pivots: Integers) -> None:
+    """Clear each seen check's highest bit from all the other asked and seen labels."""
     make_triangular(labels, asked, seen_end, pivots)
     for top in range(len(pivots) - 1, -1, -1):
-        for k in range(asked if pivots[top] >= 0 else 0):
-            if letter_in(labels, k, top >> 1) >> (top & 1) & 1:
+        for k in range(seen_end if pivots[top] != NONE else 0):
+            if k != pivots[top] and letter_in(labels, k, top >> 1) >> (top & 1) & 1:
                 add_row(labels, k, pivots[top])
 
 
-@kernel
-def orientations(rows: Integers, patterns: Integers) -> Integers:
-    """[shots, 4]: the output's letter that carries each logical one after a transport (BRANCH-5)."""
-    letters, space = np.zeros((len(patterns), 4), np.int64), space_for(rows)
-    for shot in range(len(patterns)):
-        output = output_of(patterns[shot, 0])
-        if patterns[shot, 0] != NO_PATTERN and output >= 0:
-            resolve(rows, patterns, shot, space)
-            z, x = letter_in(space[0], 0, output), letter_in(space[0], 1, output)
-            letters[shot, 1], letters[shot, 2], letters[shot, 3] = x, z, x ^ z
-    return letters
+@inner_allocating
+def grouped(which: Integers, count: int) -> tuple[Integers, Integers]:
+    """The shots that have a pattern, row by row; and where each row's shots start among them, and the last ones end."""
+    starts = np.zeros(count + 2, np.int64)
+    for row in which:
+        starts[row + 2] += row != NONE
+    for row in range(count):
+        starts[row + 2] += starts[row + 1]
+    shots = np.empty(starts[-1], np.int64)
+    for shot in range(len(which)):
+        if which[shot] != NONE:
+            shots[starts[which[shot] + 1]] = shot
+            starts[which[shot] + 1] += 1
+    return shots, starts[:-1]

@@ -10,7 +10,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from graphgkp.fast.kernels.jit import Integers, inline, inner
+from graphgkp.fast.kernels.jit import Integers, inline
 from graphgkp.fast.numbers.arrays import LIMB_BLOCKS
 
 LIMB_BITS = 2 * LIMB_BLOCKS
@@ -78,6 +78,18 @@ def add_row(rows: Integers, target: int, source: int) -> None:
 
 
 @inline
+def make_triangular(rows: Integers, start: int, stop: int, pivots: Integers) -> None:
+    """Recombine independent rows until their highest bits differ, and enter each row under that bit."""
+    pivots[:] = -1
+    for k in range(start, stop):
+        top = highest_in(rows, k)
+        while pivots[top] != -1:
+            add_row(rows, k, pivots[top])
+            top = highest_in(rows, k)
+        pivots[top] = k
+
+
+@inline
 def place_of(block: int) -> tuple[int, int]:
     """The block's limb, and the position of its X bit there."""
     return block // LIMB_BLOCKS, 2 * (block % LIMB_BLOCKS)
@@ -133,23 +145,3 @@ def signature(labels: Integers, count: int, error: int) -> int:
     for k in range(count):
         bits |= (ones(labels[k] & functional) & 1) << k
     return bits
-
-
-@inline
-def remainder(vector: int, rows: Integers, start: int, stop: int) -> int:
-    """The smallest vector modulo `rows[start:stop]`, which `adjoin` built."""
-    for k in range(start, stop):
-        vector = min(vector, vector ^ rows[k])
-    return vector
-
-
-@inner
-def adjoin(vector: int, rows: Integers, start: int, stop: int) -> int:
-    """Add a vector to the reduced echelon basis `rows[start:stop]`, and return its new end."""
-    vector = remainder(vector, rows, start, stop)
-    if vector == 0:
-        return stop
-    for k in range(start, stop):
-        rows[k] = min(rows[k], rows[k] ^ vector)
-    rows[stop] = vector
-    return stop + 1

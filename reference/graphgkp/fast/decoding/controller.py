@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from graphgkp.errors import InputError
 from graphgkp.exact.codes.pauli import LETTERS, X, Z
 from graphgkp.fast.kernels.jit import Floats, Integers
-from graphgkp.fast.noise.local import checked_weights
+from graphgkp.fast.noise.posteriors import checked_weights
 from graphgkp.fast.numbers.arrays import float_array, integer_array, letters_of
 
 _FRAMES = np.arange(4)

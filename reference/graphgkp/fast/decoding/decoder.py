@@ -1,6 +1,7 @@
 """Decode batches of records of one branch. Arrays are shots first, and a letter's index is x + 2z."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -8,20 +9,21 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.branches.branch import Branch, check_labels, transfer_labels
+from graphgkp.exact.branches.branch import Branch, by_value_bit, check_labels, transfer_labels
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.codes.section import sector_count
 from graphgkp.exact.noise.channel import NoisyBlocks
-from graphgkp.exact.strategy import Rejected, Rule, Thresholds
-from graphgkp.fast.branches.patterns import patterns_of, sector_rows
+from graphgkp.exact.numbers.scalars import Real
+from graphgkp.exact.strategy import LIKELIHOODS, Rejected, Rule, Thresholds
+from graphgkp.fast.branches.patterns import repeated, sector_rows
 from graphgkp.fast.codes.bits import in_limbs
-from graphgkp.fast.decoding.likelihood import Records, infer_flips, sector_tables
-from graphgkp.fast.decoding.readout import gains_of, misread_odds
-from graphgkp.fast.decoding.tables import push_tables_forward
-from graphgkp.fast.decoding.trellis import push_forward
-from graphgkp.fast.kernels.jit import Floats, Integers
-from graphgkp.fast.noise.local import Posteriors, log_prior, posteriors_of
+from graphgkp.fast.decoding.classes import verdicts_of
+from graphgkp.fast.decoding.likelihood import Independent, Likelihood, Records, Tabled
+from graphgkp.fast.decoding.readout import Misreads, gains_of, misread_letters, misread_odds
+from graphgkp.fast.kernels.jit import Booleans, Floats, Integers
 from graphgkp.fast.noise.module import module_model
+from graphgkp.fast.noise.posteriors import Posteriors, log_prior
 from graphgkp.fast.numbers.arrays import (
     float_array,
     integer_array,
@@ -62,11 +64,13 @@ def read_outcomes(branch: Branch, outcomes: ArrayLike) -> tuple[Integers, Intege
             f"Block {stray[0] + 1} has an outcome, but the word leaves it unmeasured. Write 0 there.",
         )
 
-    def values(operators: tuple[pauli.SignedPauli, ...]) -> Integers:
+    def values(operators: Sequence[pauli.SignedPauli]) -> Integers:
         supports = _letters([operator.label for operator in operators], branch) > 0
         return _parities(bits, supports.T) ^ np.array([operator.sign for operator in operators], dtype=np.int64)
 
-    return values(branch.checks), values(branch.observables[::-1]) @ 2 ** np.arange(len(branch.observables))
+    return values(branch.checks), values(by_value_bit(branch.task, branch.observables)) @ 2 ** np.arange(
+        len(branch.observables)
+    )
 
 
 @lru_cache(maxsize=16)
@@ -83,37 +87,35 @@ def _errors_with(branch: Branch, syndromes: ArrayLike, shots: int) -> Integers:
     return limbs_of(bits[:, ::2] + 2 * bits[:, 1::2])
 
 
-def _in_terms_of(branch: Branch, logs: Floats, truth: Integers) -> Posteriors:
-    """The kernels use the smallest observables. A branch's own differ from those by seen checks."""
-    values = np.arange(1 << len(branch.observables))
-    return posteriors_of(np.take_along_axis(logs.T[: len(truth)], values ^ truth[:, None], axis=1))
+def _decoded(branch: Branch, known: Likelihood, syndromes: ArrayLike, shots: int) -> Posteriors:
+    errors = _errors_with(branch, syndromes, shots)
+    verdicts = verdicts_of(branch.code, branch.task, known, repeated(branch, shots), errors, possible=True)
+    return verdicts.posteriors(branch.task, branch.parts)
 
 
 def decode_weights(branch: Branch, log_weights: ArrayLike, syndromes: ArrayLike, rule: Rule = Rule.EXACT) -> Posteriors:
     """The posterior of the flip or frame, from [shots, blocks, 4] log-weights of independent blocks (FRAME-2).
 
-    `syndromes` is [shots, checks]: the bits of `branch.checks`.
+    `syndromes` is [shots, checks]: the bits of `branch.checks`. Of the rule, only its way of joining weights is used.
     """
     logs = log_weight_array(log_weights, (None, branch.code.blocks, 4), "The log-weights")
-    errors, patterns = _errors_with(branch, syndromes, len(logs)), patterns_of(branch, len(logs))
-    return _in_terms_of(branch, *push_forward(branch.code, shots_last(logs), patterns, errors, Rule(rule)))
+    return _decoded(branch, Independent(shots_last(logs), Rule(rule)), syndromes, len(logs))
 
 
 def _records(
-    code: StabilizerCode,
-    noisy: NoisyBlocks,
-    residuals: ArrayLike,
-    rule: Rule,
-    lost: ArrayLike | None = None,
-    rejected_below: Thresholds | None = None,
+    code: StabilizerCode, noisy: NoisyBlocks, residuals: ArrayLike, rule: Rule, threshold: Real = 0
 ) -> Records:
     if len(noisy.blocks) != code.blocks:
         raise InputError("wrong_shape", f"The noise has {len(noisy.blocks)} blocks, the code {code.blocks}.")
     module = module_model(noisy, Rule(rule))
     given = float_array(residuals, (None, module.quadratures), "The residuals")
-    missing = None if lost is None else shots_last(integer_array(lost, (len(given), code.blocks), 2, "The lost") > 0)
-    columns, gamma = shots_last(given), None if rejected_below is None else rejected_below.local
-    return Records(module, len(given), columns, module.class_logs(columns), missing, gamma)
+    logs = module.weights(module.class_logs(columns := shots_last(given)), len(given), threshold, None)
+    return Records(module, len(given), columns, logs, threshold=threshold)
+
+
+def _marks(given: ArrayLike | None, records: Records, what: str) -> Booleans:
+    shape = records.shots, len(records.logs)
+    return shots_last(np.zeros(shape, dtype=bool) if given is None else integer_array(given, shape, 2, what) > 0)
 
 
 def _require_room(code: StabilizerCode, shots: int) -> None:
@@ -129,6 +131,7 @@ def decode_records(
     rule: Rule = Rule.EXACT,
     *,
     lost: ArrayLike | None = None,
+    erased: ArrayLike | None = None,
     rejected: Rejected = Rejected.IGNORED,
     thresholds: Thresholds | None = None,
     readings: ArrayLike | None = None,
@@ -138,9 +141,9 @@ def decode_records(
     """The posterior of the flip or frame, from [shots, quadratures] residuals and [shots, checks] syndromes.
 
     A logical outcome is the flip plus the raw bit from `read_outcomes`. `lost` marks, as [shots, blocks], rejected
-    records that were not kept; `rejected` says whether they are ignored, or integrated under `thresholds`. With
-    [shots, blocks] `readings`, the syndromes are those of the nearest peaks (SECTOR-8). `prior` weighs each sector
-    4 syndrome + class of the default section, normalizer included (SECTOR-9).
+    records that were not kept; `rejected` says whether they are ignored, or integrated under `thresholds`. `erased`
+    marks modes that never arrived (NOISE-6). With [shots, blocks] `readings`, the syndromes are those of the nearest
+    peaks (SECTOR-8). `prior` weighs each sector of the default section, normalizer included (SECTOR-9).
 
     >>> from graphgkp.exact.branches.branch import require_branch
     >>> from graphgkp.exact.codes.code import graph_code
@@ -150,32 +153,37 @@ def decode_records(
     >>> decode_records(branch, noisy_blocks("square", 0.04, 2), [[0.1, 0, -0.3, 0]], [[]]).posterior.round(4)
     array([[0.7154, 0.2846]])
     """
-    code, below = branch.code, (thresholds or Thresholds()) if Rejected(rejected) is Rejected.INTEGRATED else None
-    records = _records(code, noisy, residuals, rule, lost, below)
-    if records.lost is not None:
-        _require_unused(branch, records, Rejected(rejected))
-    errors, patterns = _errors_with(branch, syndromes, records.shots), patterns_of(branch, records.shots)
-    misreads = None
+    code, rejected = branch.code, Rejected(rejected)
+    records = _records(code, noisy, residuals, rule, (thresholds or Thresholds()).local)
+    if lost is not None or erased is not None:
+        gone, unkept = _marks(erased, records, "The erased"), _marks(lost, records, "The lost")
+        _require_unused(branch, gone, unkept & ~gone, rejected, records.threshold)
+        is_integrated = rejected is Rejected.INTEGRATED
+        records = replace(
+            records, ignored=gone | unkept & (not is_integrated), integrated=unkept & ~gone & is_integrated
+        )
+    known = records.simplest()
+    if prior is not None:
+        known = Tabled(known, log_prior=log_prior(prior, (sector_count(code),)))
     if readings is not None:
         if branch.word is None or not readout_variance > 0:
             raise InputError("invalid_record", "Readings need a measurement word, and a positive readout variance.")
         given = float_array(readings, (records.shots, code.blocks), "The readings")
-        gains = gains_of(noisy.blocks)[np.arange(code.blocks), _letters([branch.word], branch)[0]]
-        misreads = misread_odds(Rule(rule), np.broadcast_to(float(readout_variance) * gains, given.shape), given)
-    if prior is not None or not noisy.independent or (misreads is not None and Rule(rule) is Rule.CLOSEST_COSET):
+        word = np.tile(_letters([branch.word], branch), (records.shots, 1))
+        variances = float(readout_variance) * gains_of(noisy.blocks)[np.arange(code.blocks), word]
+        known = known.misread(Misreads(misread_letters(word), misread_odds(Rule(rule), variances, given)))
+    if not isinstance(known, Independent):
         _require_room(code, records.shots)
-    if prior is None:
-        return _in_terms_of(branch, *infer_flips(code, records, patterns, errors, misreads))
-    tables = sector_tables(code, records) + log_prior(prior, (2 << code.blocks,))
-    return _in_terms_of(branch, *push_tables_forward(code, tables, patterns, errors, misreads))
+    return _decoded(branch, known, syndromes, records.shots)
 
 
-def _require_unused(branch: Branch, records: Records, rejected: Rejected) -> None:
-    assert records.lost is not None
-    for block in map(int, np.flatnonzero(records.lost.any(axis=1))):
-        if branch.word is None or pauli.letter_at(branch.word, block) or block == branch.output:
+def _require_unused(branch: Branch, erased: Booleans, unkept: Booleans, rejected: Rejected, threshold: Real) -> None:
+    for block in map(int, np.flatnonzero((erased | unkept).any(axis=1))):
+        is_used = bool(pauli.letter_at(branch.word or 0, block)) or block in branch.outputs
+        if is_used or (branch.word is None and unkept[block].any()):
             raise InputError("invalid_record", f"Block {block + 1} has no residual, but the branch uses it.")
-        if rejected is Rejected.RETAINED or records.rejected_below == 0:
+        is_explained = rejected is Rejected.IGNORED or (rejected is Rejected.INTEGRATED and threshold != 0)
+        if unkept[block].any() and not is_explained:
             raise InputError(
                 "invalid_record",
                 f"Block {block + 1} has no residual. Ignore such records, or integrate them with a local threshold.",
@@ -185,22 +193,22 @@ def _require_unused(branch: Branch, records: Records, rejected: Rejected) -> Non
 def sector_log_weights(
     code: StabilizerCode, noisy: NoisyBlocks, residuals: ArrayLike, rule: Rule = Rule.EXACT
 ) -> Floats:
-    """The [shots, 2^(blocks + 1)] log-probabilities of the sectors 4 syndrome + class, before any outer measurement.
+    """The [shots, sectors] log-probabilities of the sectors 4^qubits syndrome + class, before any outer measurement.
 
     The classes are those of the default section (SECTOR-5, SECTOR-6).
     """
     records = _records(code, noisy, residuals, rule)
     _require_room(code, records.shots)
-    return normalised(sector_tables(code, records))
+    return normalised(records.simplest().tables(code, records.shots))
 
 
 def log_multiplicities(code: StabilizerCode, noisy: NoisyBlocks, residuals: ArrayLike) -> Floats:
     """For each sector, the log of its exact weight over its closest-coset weight, which is at least 0 (SECTOR-10)."""
     tables = []
-    for rule in Rule:
+    for rule in LIKELIHOODS:
         records = _records(code, noisy, residuals, rule)
         _require_room(code, records.shots)
-        tables.append(sector_tables(code, records))
+        tables.append(records.simplest().tables(code, records.shots))
         if noisy.independent:
             for i, (block, span) in enumerate(zip(records.module.blocks, records.module.spans, strict=True)):
                 own = block.stabilizers.log_weights(records.residuals[span, : records.shots].T, rule)

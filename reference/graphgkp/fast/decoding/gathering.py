@@ -3,16 +3,36 @@
 That error takes, on each block, the first letter that mends the checks which end there.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from graphgkp.exact.codes.pauli import X, Y, Z
-from graphgkp.fast.branches.layers import ASKED, BLOCK, ENDED, MENDING, SHIFT, without_ended
 from graphgkp.fast.codes.bits import place_of
-from graphgkp.fast.kernels.jit import Floats, Integers, inline, inner
-from graphgkp.fast.kernels.lanes import WIDTH, load, store, where_less
+from graphgkp.fast.codes.layers import Layer, Layers, without_ended
+from graphgkp.fast.kernels.jit import Floats, Integers, inline, inner, inner_allocating
+from graphgkp.fast.kernels.lanes import WIDTH, aligned, load, store, where_less
 
-STATE, TRUTH, _ERROR, FOUND = range(0, 4 * WIDTH, WIDTH)
-"""Where each lane's numbers start in `found`, and its length."""
+
+class Gathered(NamedTuple):
+    """What `gather` fills, lane by lane, and then its scratch space."""
+
+    logs: Floats
+    """[layers, 4, lanes]."""
+    states: Integers
+    """The last state, under the true error times the pure one."""
+    truths: Integers
+    """The true flip or frame."""
+    errors: Integers
+    """One limb of the true error."""
+    pure: Floats
+    """The pure error's X bits on one block, then its Z bits."""
+
+
+@inner_allocating
+def gathering_for(blocks: int) -> Gathered:
+    by_lane = np.zeros((3, WIDTH), np.int64)
+    return Gathered(aligned(4 * blocks * WIDTH), by_lane[0], by_lane[1], by_lane[2], aligned(2 * WIDTH))
 
 
 @inline
@@ -22,17 +42,17 @@ def _image(letter: int, of_x: int, of_z: int) -> int:
 
 
 @inline
-def _mend(layer: Integers, position: int, found: Integers, pure: Floats) -> None:
-    """Take each lane's true and pure letter into its state. `pure` gets the latter's X bits, then its Z bits."""
-    shift_x, shift_z, asked_x, asked_z = layer[SHIFT + X], layer[SHIFT + Z], layer[ASKED + X], layer[ASKED + Z]
-    ended, for_first, for_second = layer[ENDED], layer[MENDING], layer[MENDING + 1]
+def _mend(layer: Layer, position: int, out: Gathered) -> None:
+    """Take each lane's true and pure letter into its state."""
+    shift_x, shift_z, flips_x, flips_z = layer.shifts[X], layer.shifts[Z], layer.flips[X], layer.flips[Z]
+    ended, for_first, for_second = layer.ended, layer.mends[0], layer.mends[1]
     for lane in range(WIDTH):
-        letter = found[_ERROR + lane] >> position & 3
-        state = found[STATE + lane] ^ _image(letter, shift_x, shift_z)
+        letter = out.errors[lane] >> position & 3
+        state = out.states[lane] ^ _image(letter, shift_x, shift_z)
         own = (for_first if state & ended & -ended else 0) ^ (for_second if state & ended & ended - 1 else 0)
-        found[STATE + lane] = without_ended(state ^ _image(own, shift_x, shift_z), ended)
-        found[TRUTH + lane] ^= _image(letter, asked_x, asked_z)
-        pure[lane], pure[WIDTH + lane] = 1.0 if own & X else 0.0, 1.0 if own & Z else 0.0
+        out.states[lane] = without_ended(state ^ _image(own, shift_x, shift_z), ended)
+        out.truths[lane] ^= _image(letter, flips_x, flips_z)
+        out.pure[lane], out.pure[WIDTH + lane] = 1.0 if own & X else 0.0, 1.0 if own & Z else 0.0
 
 
 @inline
@@ -50,28 +70,24 @@ def _shifted(source: Floats, start: int, stride: int, pure: Floats, out: Floats,
 
 
 @inner
-def gather(
-    logs: Floats, errors: Integers, shots: Integers, layers: Integers, found: Integers, pure: Floats, out: Floats
-) -> None:
-    """Fill `out` with [layers, 4, lanes] weights.
-
-    `found` gets each lane's last state, under the true error times the pure one, and its true flip or frame.
-    """
+def gather(logs: Floats, errors: Integers, shots: Integers, layers: Layers, out: Gathered) -> None:
     in_a_row, held, stride = len(shots) == WIDTH, -1, logs.shape[2]
     for lane in range(len(shots)):
         in_a_row &= shots[lane] == shots[0] + lane
-    found[:] = 0
+    for lane in range(WIDTH):
+        out.states[lane] = out.truths[lane] = 0
     for place in range(len(layers)):
-        block, target = layers[place, BLOCK], 4 * place * WIDTH
+        block, target = layers[place].block, 4 * place * WIDTH
         limb, position = place_of(block)
         for lane in range(len(shots) if limb != held else 0):
-            found[_ERROR + lane] = errors[np.uint64(shots[lane]), np.uint64(limb)]
+            out.errors[lane] = errors[np.uint64(shots[lane]), np.uint64(limb)]
         held = limb
-        _mend(layers[place], position, found, pure)
+        _mend(layers[place], position, out)
         if in_a_row:
-            _shifted(logs, 4 * block * stride + shots[0], stride, pure, out, target)
+            _shifted(logs, 4 * block * stride + shots[0], stride, out.pure, out.logs, target)
             continue
         for lane in range(len(shots)):
             for letter in range(4):
-                out[np.uint64(target + letter * WIDTH + lane)] = logs[np.uint64(block), letter, np.uint64(shots[lane])]
-        _shifted(out, target, WIDTH, pure, out, target)
+                place_out = np.uint64(target + letter * WIDTH + lane)
+                out.logs[place_out] = logs[np.uint64(block), letter, np.uint64(shots[lane])]
+        _shifted(out.logs, target, WIDTH, out.pure, out.logs, target)

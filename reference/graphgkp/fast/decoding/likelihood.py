@@ -1,37 +1,109 @@
-"""From a module's local records to its sector table, or straight to its flips (SECTOR-4 to SECTOR-8)."""
+"""What a batch of modules knows of its errors, and the weights of the flips that follow (SECTOR-4 to SECTOR-8)."""
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from graphgkp.exact.branches.branch import checks_within
+from graphgkp.errors import InputError
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.decoding.likelihood import group_lattice, sector_signature, unit_labels
 from graphgkp.exact.numbers.scalars import Real
 from graphgkp.exact.strategy import Rule
-from graphgkp.fast.branches.patterns import COMPLETE, NO_PATTERN, sector_rows, words_of
-from graphgkp.fast.codes.bits import LIMB
-from graphgkp.fast.decoding.readout import misread_letters
-from graphgkp.fast.decoding.tables import Factor, convolve, push_tables_forward
-from graphgkp.fast.decoding.trellis import every_sector, push_forward
+from graphgkp.fast.branches.patterns import Branches, distinct, order_of, sector_rows
+from graphgkp.fast.decoding.readout import Misreads
+from graphgkp.fast.decoding.tables import Factor, blur, convolve, push_tables_forward
+from graphgkp.fast.decoding.trellis import Flips, every_sector, push_forward
 from graphgkp.fast.kernels.jit import Booleans, Floats, Integers
 from graphgkp.fast.kernels.lanes import NEVER
 from graphgkp.fast.noise.cosets import FULL_PRECISION, GaussianLattice
 from graphgkp.fast.noise.module import ModuleModel
 from graphgkp.fast.noise.rejection import integrated_group, rejected_logs
-from graphgkp.fast.numbers.arrays import letters_of, pairings, shots_last
+from graphgkp.fast.numbers.arrays import letters_of, pairings, shots_last, some_shots
 
 SAMPLING_TOLERANCE = 1e-4
 """In a simulation, the share of a joint wrapped sum of correlated blocks that may be left out."""
+_KEPT, _IGNORED, _INTEGRATED = range(3)
 
-_MERGE: dict[Rule, np.ufunc] = {Rule.EXACT: np.logaddexp, Rule.CLOSEST_COSET: np.maximum}
+
+class Likelihood(ABC):
+    """What a batch of modules knows of the errors on its blocks."""
+
+    @abstractmethod
+    def weigh(self, code: StabilizerCode, branches: Branches, errors: Integers) -> Flips:
+        """Each value's weight, given the syndrome that each [shots, limbs] error shows."""
+
+    def of_shots(self, shots: Integers) -> "Likelihood":
+        """For these of its shots, which may repeat."""
+        raise InputError("unsupported", "Under this noise the classes must be listed. Ask for fewer qubits.")
+
+    @abstractmethod
+    def tables(self, code: StabilizerCode, shots: int) -> Floats:
+        """The [shots, sectors] log-weights."""
+
+    def misread(self, misreads: Misreads) -> "Likelihood":
+        return Tabled(self, misreads)
 
 
 @dataclass(frozen=True, eq=False)
-class Records:
-    """The local records of a batch of modules."""
+class Independent(Likelihood):
+    logs: Floats
+    """[blocks, 4, padded shots]."""
+    rule: Rule
+
+    def weigh(self, code: StabilizerCode, branches: Branches, errors: Integers) -> Flips:
+        return push_forward(order_of(code), self.logs, branches, errors, sums=self.rule.sums)
+
+    def of_shots(self, shots: Integers) -> "Independent":
+        return Independent(some_shots(self.logs, shots), self.rule)
+
+    def tables(self, code: StabilizerCode, shots: int) -> Floats:
+        return every_sector(code, self.logs, shots, sums=self.rule.sums)
+
+    def misread(self, misreads: Misreads) -> Likelihood:
+        """Misreadings are summed under every rule, so one that sums can take them into each block."""
+        if not self.rule.sums:
+            return Tabled(self, misreads)
+        flips = shots_last(misreads.letters)[:, None]
+        flipped = np.take_along_axis(self.logs, np.arange(4)[:, None] ^ flips, axis=1)
+        return Independent(np.logaddexp(self.logs, flipped + shots_last(misreads.odds)[:, None]), self.rule)
+
+
+@dataclass(frozen=True, eq=False)
+class Tabled(Likelihood):
+    """Another likelihood through its whole table of sectors, with misreadings or a prior (SECTOR-8, SECTOR-9)."""
+
+    source: Likelihood
+    misreads: Misreads | None = None
+    log_prior: Floats | float = 0.0
+
+    def weigh(self, code: StabilizerCode, branches: Branches, errors: Integers) -> Flips:
+        return push_tables_forward(code, self.tables(code, len(errors)), branches, errors)
+
+    def of_shots(self, shots: Integers) -> "Tabled":
+        misreads = self.misreads and Misreads(self.misreads.letters[shots], self.misreads.odds[shots])
+        return Tabled(self.source.of_shots(shots), misreads, self.log_prior)
+
+    def tables(self, code: StabilizerCode, shots: int) -> Floats:
+        tables = self.source.tables(code, shots) + self.log_prior
+        if self.misreads:
+            blur(
+                tables,
+                pairings(sector_rows(code), self.misreads.letters << 2 * np.arange(code.blocks)),
+                self.misreads.odds,
+            )
+        return tables
+
+    def misread(self, misreads: Misreads) -> Likelihood:
+        return replace(self, misreads=misreads)
+
+
+@dataclass(frozen=True, eq=False)
+class Records(Likelihood):
+    """The local records of a batch of modules, whose blocks may be correlated."""
 
     module: ModuleModel
     shots: int
@@ -39,78 +111,62 @@ class Records:
     """[quadratures, padded shots]."""
     logs: Floats
     """[blocks, 4, padded shots], from each block's own record."""
-    lost: Booleans | None = None
-    """[blocks, padded shots]: the rejected records that were not kept."""
-    rejected_below: Real | None = None
-    """The threshold that those failed, to integrate over; None to ignore them."""
+    ignored: Booleans | None = None
+    """[blocks, padded shots]: the blocks of which nothing is known."""
+    integrated: Booleans | None = None
+    """Likewise, those known only to have failed the `threshold`."""
+    threshold: Real = 0
     tolerance: float = FULL_PRECISION
     """For joint wrapped sums."""
 
-    def block_logs(self) -> Floats:
-        """`logs`, with what is left of each lost record in its place."""
-        if self.lost is None:
-            return self.logs
-        logs = self.logs.copy()
-        for i in np.flatnonzero(self.lost[:, : self.shots].any(axis=1)):
-            integrated = self.rejected_below is not None
-            left = rejected_logs(self.module.blocks[i], self.rejected_below) if integrated else np.zeros(4)
-            logs[i][:, self.lost[i]] = left[:, None]
-        return logs
+    def simplest(self) -> Likelihood:
+        """Itself; or if the blocks are decoded as independent, what is left of each one's record."""
+        if not (self.module.noisy.independent or self.module.rule.reweighs):
+            return self
+        logs = self.logs if self.ignored is None else self.logs * ~self.ignored[:, None]
+        if self.integrated is not None:
+            logs = logs.copy()
+            for i in np.flatnonzero(self.integrated[:, : self.shots].any(axis=1)):
+                logs[i][:, self.integrated[i]] = rejected_logs(self.module.blocks[i], self.threshold)[:, None]
+        return Independent(logs, self.module.rule)
 
+    def of_shots(self, shots: Integers) -> "Records":
+        arrays: dict[str, Any] = {name: getattr(self, name) for name in ("residuals", "logs", "ignored", "integrated")}
+        arrays = {name: some_shots(array, shots) for name, array in arrays.items() if array is not None}
+        return replace(self, shots=len(shots), **arrays)
 
-def infer_flips(
-    code: StabilizerCode, records: Records, patterns: Integers, errors: Integers, misreads: Floats | None = None
-) -> tuple[Floats, Integers]:
-    """The [4, padded shots] log-weights of the flip or frame, and the one that each error causes."""
-    if records.module.noisy.independent:
-        return infer_from_logs(code, records.block_logs(), patterns, errors, records.module.rule, misreads)
-    tables = sector_tables(code, records, (patterns[:, 0], errors[:, 0]) if misreads is None else None)
-    return push_tables_forward(code, tables, patterns, errors, misreads)
+    def weigh(self, code: StabilizerCode, branches: Branches, errors: Integers) -> Flips:
+        return push_tables_forward(code, self.tables(code, self.shots, (branches, errors[:, 0])), branches, errors)
 
-
-def infer_from_logs(
-    code: StabilizerCode, logs: Floats, patterns: Integers, errors: Integers, rule: Rule, misreads: Floats | None
-) -> tuple[Floats, Integers]:
-    """The same for independent blocks. Misreadings are summed, so the exact rule takes them into each block."""
-    if misreads is not None and rule is Rule.CLOSEST_COSET:
-        return push_tables_forward(code, every_sector(code, logs, len(patterns), rule), patterns, errors, misreads)
-    if misreads is not None:
-        flips = shots_last(misread_letters(words_of(patterns, code.blocks)))[:, None]
-        flipped = np.take_along_axis(logs, np.arange(4)[:, None] ^ flips, axis=1)
-        logs = np.logaddexp(logs, flipped + shots_last(misreads)[:, None])
-    return push_forward(code, logs, patterns, errors, rule)
-
-
-def sector_tables(code: StabilizerCode, records: Records, seen: tuple[Integers, Integers] | None = None) -> Floats:
-    """The [shots, sectors] log-weights.
-
-    `seen` is each shot's pattern, and an error with its syndrome. It only saves work, on sectors that contradict them.
-    """
-    module, rows = records.module, sector_rows(code)
-    if module.noisy.independent:
-        return every_sector(code, records.block_logs(), records.shots, module.rule)
-    factors = [_group_factor(code, records, group.members, seen) for group in module.noisy.groups]
-    if records.lost is not None and records.rejected_below is None:
-        for i in np.flatnonzero(records.lost[:, : records.shots].any(axis=1)):
-            spread = np.where(records.lost[i, : records.shots, None], 0.0, [0.0, NEVER, NEVER, NEVER])
-            factors.append(Factor(pairings(rows, np.arange(4) << 2 * i), spread))
-    return convolve(factors, 1 << len(rows), module.rule)
+    def tables(self, code: StabilizerCode, shots: int, seen: tuple[Branches, Integers] | None = None) -> Floats:
+        """`seen` is each shot's branch, and an error with its syndrome. It only saves work."""
+        rows = sector_rows(code)
+        factors = [_group_factor(code, self, group.members, seen) for group in self.module.noisy.groups]
+        if self.ignored is not None:
+            for i in np.flatnonzero(self.ignored[:, :shots].any(axis=1)):
+                spread = np.where(self.ignored[i, :shots, None], 0.0, [0.0, NEVER, NEVER, NEVER])
+                factors.append(Factor(pairings(rows, np.arange(4) << 2 * i), spread))
+        return convolve(factors, 1 << len(rows), self.module.rule)
 
 
 def _group_factor(
-    code: StabilizerCode, records: Records, members: tuple[int, ...], seen: tuple[Integers, Integers] | None
+    code: StabilizerCode, records: Records, members: tuple[int, ...], seen: tuple[Branches, Integers] | None
 ) -> Factor:
-    module, rows, merge = records.module, sector_rows(code), _MERGE[records.module.rule]
+    module, rows = records.module, sector_rows(code)
     reach = gf2.echelon(sector_signature(code, unit) for unit in unit_labels(members))
     sectors = np.array(sorted(gf2.Coset(0, reach)), dtype=np.int64)
-    logs, masks = np.full((records.shots, len(sectors)), NEVER), np.zeros(records.shots, dtype=np.int64)
-    if records.lost is not None:
-        masks = 2 ** np.array(members) @ records.lost[members, : records.shots]
-    for mask in np.unique(masks):
-        shots, kept = np.flatnonzero(masks == mask), tuple(i for i in members if not mask >> i & 1)
+    logs, fates = np.full((records.shots, len(sectors)), NEVER), np.full((records.shots, len(members)), _KEPT, np.uint8)
+    for fate, marks in ((_IGNORED, records.ignored), (_INTEGRATED, records.integrated)):
+        if marks is not None:
+            fates[marks[members, : records.shots].T] = fate
+    cases = distinct(fates)
+    wanted_shots = np.ones(records.shots, dtype=bool) if seen is None else seen[0].patterns.exist
+    for case, own in enumerate(cases.table):
+        shots = np.flatnonzero((cases.which == case) & wanted_shots)
+        kept, rejected = (tuple(np.array(members)[own == fate].tolist()) for fate in (_KEPT, _INTEGRATED))
         residuals = records.residuals[np.ix_(module.axes(kept), shots)].T
-        if mask and records.rejected_below is not None:
-            group = integrated_group(module, kept, tuple(i for i in members if i not in kept), records.rejected_below)
+        if rejected:
+            group, merge = integrated_group(module, kept, rejected, records.threshold), _merging(module.rule)
             for shot, residual in zip(shots if kept else shots[:1], residuals, strict=False):
                 labels, terms = group.terms(residual)
                 merge.at(logs[shot], np.searchsorted(sectors, pairings(rows, labels)), terms)
@@ -119,15 +175,19 @@ def _group_factor(
             lattice, labels, shifts = _joint_lattice(code, module, kept, records.tolerance)
             wanted = np.ones((len(shots), len(labels)), dtype=bool)
             if seen is not None and len(kept) > 2:
-                wanted = _agreeing(code, kept, labels, seen[0][shots], seen[1][shots])
-            if module.rule is Rule.EXACT:
-                lattice.require_affordable(int(wanted.sum(axis=1).max()))
+                wanted = _agreeing(kept, labels, seen[0].of_shots(seen[0].patterns.which[shots]), seen[1][shots])
+            if module.rule.sums:
+                lattice.require_affordable(int(wanted.sum(axis=1).max(initial=0)))
             which, label = np.nonzero(wanted)
             places = np.searchsorted(sectors, pairings(rows, labels))
             logs[shots[which], places[label]] = lattice.log_weights(residuals[which] + shifts[label], module.rule)
         else:
             logs[shots, 0] = 0.0
     return Factor(sectors, logs)
+
+
+def _merging(rule: Rule) -> np.ufunc:
+    return np.logaddexp if rule.sums else np.maximum
 
 
 @lru_cache(maxsize=256)
@@ -142,13 +202,12 @@ def _joint_lattice(
     return lattice, labels, np.hstack([module.blocks[i].shifts[letters[:, i]] for i in members])
 
 
-def _agreeing(
-    code: StabilizerCode, members: tuple[int, ...], labels: Integers, patterns: Integers, errors: Integers
-) -> Booleans:
+def _agreeing(members: tuple[int, ...], labels: Integers, branches: Branches, errors: Integers) -> Booleans:
     """[shots, labels]: whether the label agrees with each seen check that lies within the members."""
     inside, agrees = sum(pauli.single(pauli.Y, i) for i in members), np.zeros((len(errors), len(labels)), dtype=bool)
-    for pattern in map(int, np.unique(patterns[patterns != NO_PATTERN])):
-        within = checks_within(code, pattern & LIMB & inside, members if pattern & COMPLETE else ())
-        checks, shots = np.array(within, dtype=np.int64), patterns == pattern
+    for row in np.unique(branches.patterns.which):
+        seen = branches.labels[row, branches.asked : branches.asked + branches.seen[row], 0].tolist()
+        checks = np.array(gf2.kernel(seen, [check & ~inside for check in seen]), dtype=np.int64)
+        shots = branches.patterns.which == row
         agrees[shots] = pairings(checks, errors[shots])[:, None] == pairings(checks, labels)
     return agrees

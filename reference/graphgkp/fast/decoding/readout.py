@@ -6,15 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.pauli import X, Z
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.strategy import Rule
-from graphgkp.fast.branches.patterns import normalizer, orientations, outputs_of
+from graphgkp.fast.branches.patterns import Branches
 from graphgkp.fast.kernels.jit import Floats, Integers
 from graphgkp.fast.kernels.lanes import NEVER
 from graphgkp.fast.noise.cosets import GaussianLattice
-from graphgkp.fast.numbers.arrays import limbs_of
+from graphgkp.fast.numbers.arrays import letters_in_limbs, limbs_of
 
 
 @lru_cache(maxsize=64)
@@ -34,6 +33,15 @@ def gains_of(blocks: Sequence[Block]) -> Floats:
     return np.array([_gains(block) for block in blocks])
 
 
+class Misreads(NamedTuple):
+    """For each of [shots, blocks], the doubt about the one reading that belongs to it."""
+
+    letters: Integers
+    """The error that stands for a wrong outcome, or I where nothing is read."""
+    odds: Floats
+    """The log-odds of a wrong one."""
+
+
 def misread_letters(letters: Integers) -> Integers:
     """For each measured letter, an error that flips its outcome."""
     return np.array([0, Z, X, X])[letters]
@@ -48,10 +56,11 @@ def misread_odds(rule: Rule, variances: Floats, readings: Floats) -> Floats:
     return odds
 
 
-def read_out(rule: Rule, variances: Floats, normals: Floats) -> tuple[Integers, Floats]:
-    """Simulate the detectors. Returns 1 where an outcome is wrong, and the log-odds of that."""
+def read_out(rule: Rule, letters: Integers, variances: Floats, normals: Floats) -> tuple[Integers, Misreads]:
+    """Simulate the detectors. Returns the wrong outcomes as errors in limbs, each by the letter that stands for it."""
     noise = normals * np.sqrt(variances)
-    return np.floor(noise + 0.5).astype(np.int64) & 1, misread_odds(rule, variances, noise)
+    is_wrong = np.floor(noise + 0.5).astype(np.int64) & 1
+    return limbs_of(is_wrong * letters), Misreads(letters, misread_odds(rule, variances, noise))
 
 
 class Carriers(NamedTuple):
@@ -62,14 +71,23 @@ class Carriers(NamedTuple):
     normals: Floats
     """[qubits]."""
 
-    def read(self, rule: Rule, letters: Integers) -> tuple[Integers, Floats]:
-        """Measure [modules, blocks] letters. Returns the wrong outcomes as errors in limbs, and their log-odds."""
+    def read(self, rule: Rule, letters: Integers) -> tuple[Integers, Misreads]:
+        """Measure [modules, blocks] letters, as `read_out` does."""
         variances = self.variances[np.arange(letters.size), letters.ravel()].reshape(letters.shape)
-        wrong, odds = read_out(rule, variances, self.normals.reshape(letters.shape))
-        return limbs_of(wrong * misread_letters(letters)), odds
+        return read_out(rule, misread_letters(letters), variances, self.normals.reshape(letters.shape))
 
-    def after(self, code: StabilizerCode, patterns: Integers) -> "Carriers":
-        """One for each module: its output's, in the logical labelling (BRANCH-5)."""
-        outputs = np.arange(len(patterns)) * code.blocks + np.maximum(outputs_of(patterns), 0)
-        letters = orientations(normalizer(code)[0], patterns)
-        return Carriers(self.variances[outputs[:, None], letters], self.normals[outputs])
+    def after(self, transports: Branches) -> "Carriers":
+        """One for each module: its output's, in the logical labelling."""
+        patterns = transports.patterns
+        held = np.arange(len(patterns.which)) * patterns.table.shape[1] + np.maximum(patterns.outputs(), 0)
+        return Carriers(self.variances[held[:, None], orientations(transports)], self.normals[held])
+
+
+def orientations(transports: Branches) -> Integers:
+    """[shots, 4]: the output's letter that carries each logical one, or I where there is no output (BRANCH-5)."""
+    (table, which), outputs = transports.patterns, transports.patterns.outputs()
+    letters, done = np.zeros((len(which), 4), np.int64), outputs >= 0
+    for row, logical in enumerate((Z, X)):
+        letters[done, logical] = letters_in_limbs(transports.labels[:, row], table.shape[1])[which[done], outputs[done]]
+    letters[:, X ^ Z] = letters[:, X] ^ letters[:, Z]
+    return letters

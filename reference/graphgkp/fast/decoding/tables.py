@@ -1,6 +1,6 @@
 """Whole sector tables: for correlated blocks, priors, fusion, and closest coset under noisy readout.
 
-A table holds the log-weight of each sector 4 syndrome + class, under the code's default section (SECTOR-5).
+A table holds the log-weight of each sector, by its key, under the code's default section (SECTOR-5).
 """
 
 import math
@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from graphgkp.exact.codes.code import StabilizerCode
-from graphgkp.exact.codes.pauli import X, Z
 from graphgkp.exact.strategy import Rule
-from graphgkp.fast.branches.patterns import NO_PATTERN, normalizer, resolve, space_for
-from graphgkp.fast.codes.bits import letter_in, ones, signature
-from graphgkp.fast.kernels.jit import Floats, Integers, inline, inner, inner_allocating, kernel
+from graphgkp.fast.branches.patterns import NONE, Branches
+from graphgkp.fast.codes.bits import lowest_bit, signature
+from graphgkp.fast.decoding.trellis import Flips
+from graphgkp.fast.kernels.jit import Floats, Integers, inline, inner, kernel
 from graphgkp.fast.kernels.lanes import NEVER, WIDTH, exp, filled, larger, load, log, padded, store
 from graphgkp.fast.numbers.arrays import shots_first, shots_last
 
@@ -51,14 +51,16 @@ def convolve(factors: Sequence[Factor], size: int, rule: Rule) -> Floats:
     table = np.full((size, padded(len(first.logs))), NEVER)
     table[first.sectors] = shots_last(first.logs)
     for factor in others:
-        table = _convolve(table, factor.sectors, shots_last(factor.logs), rule is Rule.CLOSEST_COSET)
+        table = _convolve(table, factor.sectors, shots_last(factor.logs), not rule.sums)
     return shots_first(table, len(first.logs))
 
 
 @lru_cache(maxsize=64)
 def unit_errors(code: StabilizerCode) -> Integers:
     """Entry k is an error in the sector that has bit k alone."""
-    return np.array([code.logical_x.label, code.logical_z.label, *code.pure_errors], dtype=np.int64)
+    return np.array(
+        [*(operator.label for pair in code.logicals for operator in pair), *code.pure_errors], dtype=np.int64
+    )
 
 
 @inline
@@ -66,67 +68,65 @@ def log_add(a: float, b: float) -> float:
     return max(a, b) + math.log1p(math.exp(-abs(a - b)))
 
 
+@kernel
+def blur(tables: Floats, shifts: Integers, odds: Floats) -> None:
+    """Add to each table the chance, given as [shots, blocks] log-odds, that a misreading has shifted its keys."""
+    for shot in range(len(tables)):
+        logs = tables[shot]
+        for shift, own in zip(shifts[shot], odds[shot]):  # noqa: B905
+            for key in range(len(logs)):
+                if key < key ^ shift:
+                    here, there = logs[key], logs[key ^ shift]
+                    logs[key], logs[key ^ shift] = log_add(here, there + own), log_add(there, here + own)
+
+
 @inner
-def blur(logs: Floats, shift: int, odds: float) -> None:
-    """Add to a table the chance, given as log-odds, that a misreading has shifted its keys."""
-    for key in range(len(logs)):
-        if key < key ^ shift:
-            here, there = logs[key], logs[key ^ shift]
-            logs[key], logs[key ^ shift] = log_add(here, there + odds), log_add(there, here + odds)
-
-
-@inner_allocating
-def marginal(table: Floats, units: Integers, labels: Integers, count: int, out: Floats, sums: Floats) -> None:
-    """Sum one shot's sectors by their pairings with the first `count` labels, which are in the normalizer."""
-    steps = np.empty(len(units), np.int64)
-    for k in range(len(units)):
-        steps[k] = signature(labels, count, units[k]) ^ (steps[k - 1] if k else 0)
-    for value in range(1 << count):
-        out[value], sums[value] = NEVER, 0.0
+def marginal(table: Floats, keys: Integers, out: Floats, sums: Floats) -> None:
+    """Sum one shot's sectors by the linear map that takes bit k to `keys[k]`. Both `keys` and `sums` are spent."""
+    for k in range(1, len(keys)):
+        keys[k] ^= keys[k - 1]  # Counting up to a sector flips its lowest set bit, and all below.
+    out[:], sums[:] = NEVER, 0.0
     for summing in range(2):
         value = 0
         for sector in range(len(table)):
-            if sector:
-                value ^= steps[ones(sector ^ sector - 1) - 1]
+            value ^= keys[lowest_bit(sector)] if sector else 0
             gap = table[sector] - out[value]
             if not summing:
                 out[value] = max(out[value], table[sector])
             elif gap > _NEGLIGIBLE:
                 sums[value] += math.exp(gap)
-    for value in range(1 << count):
+    for value in range(len(out)):
         if sums[value] > 1:
             out[value] += math.log(sums[value])
 
 
 @kernel
-def _read(
-    tables: Floats, rows: Integers, units: Integers, patterns: Integers, errors: Integers, misreads: Floats, out: Floats
-) -> Integers:
-    space, truth = space_for(rows), np.zeros(len(errors), np.int64)
-    labels = space[0].reshape(-1)
-    joint, spare = np.empty(tables.shape[1]), np.empty(tables.shape[1])
-    for shot in range(len(patterns)):
-        if patterns[shot, 0] == NO_PATTERN:
+def _read(tables: Floats, units: Integers, branches: Branches, errors: Integers, out: Flips) -> None:
+    joint, spare, keys, asked = (
+        np.empty(tables.shape[1]),
+        np.empty(tables.shape[1]),
+        np.empty_like(units),
+        branches.asked,
+    )
+    for shot in range(len(errors)):
+        row = branches.patterns.which[shot]
+        if row == NONE:
             continue
-        asked, seen = resolve(rows, patterns, shot, space)
-        marginal(tables[shot], units, labels, asked + seen, joint, spare)
-        for i in range(misreads.shape[1]):
-            basis = letter_in(patterns, shot, i)
-            shift = signature(labels, asked + seen, (Z if basis == X else X) << 2 * i)
-            blur(joint[: 1 << asked + seen], shift if basis else 0, misreads[shot, i])
-        observed = signature(labels, asked + seen, errors[shot, 0])
-        truth[shot] = observed & (1 << asked) - 1
+        labels, count = branches.labels[row].reshape(-1), asked + branches.seen[row]
+        for k in range(len(units)):
+            keys[k] = signature(labels, count, units[k])
+        marginal(tables[shot], keys, joint[: 1 << count], spare[: 1 << count])
+        observed = signature(labels, count, errors[shot, 0])
+        out.truth[shot] = observed & (1 << asked) - 1
         for value in range(1 << asked):
-            out[value, shot] = joint[observed >> asked << asked | value]
-    return truth
+            out.logs[value, shot] = joint[observed >> asked << asked | value]
 
 
-def push_tables_forward(
-    code: StabilizerCode, tables: Floats, patterns: Integers, errors: Integers, misreads: Floats | None = None
-) -> tuple[Floats, Integers]:
-    """As `trellis.push_forward`, from [shots, sectors] tables (SECTOR-9, FRAME-2).
+def no_flips(branches: Branches, shots: int) -> Flips:
+    return Flips(np.full((1 << branches.asked, padded(shots)), NEVER), np.zeros(shots, np.int64))
 
-    `misreads` is each measured block's log-odds of a wrong outcome, as [shots, blocks] (SECTOR-8).
-    """
-    out, odds = np.full((4, padded(len(patterns))), NEVER), np.empty((0, 0)) if misreads is None else misreads
-    return out, _read(tables, normalizer(code)[0], unit_errors(code), patterns, errors, odds, out)
+
+def push_tables_forward(code: StabilizerCode, tables: Floats, branches: Branches, errors: Integers) -> Flips:
+    """As `trellis.push_forward`, from [shots, sectors] tables (SECTOR-9, FRAME-2)."""
+    _read(tables, unit_errors(code), branches, errors, out := no_flips(branches, len(errors)))
+    return out

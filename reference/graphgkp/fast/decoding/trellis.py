@@ -1,240 +1,239 @@
 """The sector recursion for independent blocks, with shots innermost (SECTOR-5, FRAME-2).
 
 Each shot's letters are first shifted by a pure error of its observed syndrome, so that all shots of a pattern have
-the syndrome 0 and share one trellis. The exact rule keeps only the asked operators to the end, and closest coset the
-hidden ones too. The exact rule multiplies plain weights, and repeats in logarithms where they underflow.
+the syndrome 0 and share one trellis. A rule that sums keeps only the asked operators to the end, and closest coset the
+hidden ones too. Sums multiply plain weights, and repeat in logarithms where those underflow.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from graphgkp import limits
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.trellis import require_narrow
-from graphgkp.exact.decoding.sectors import require_listable
-from graphgkp.exact.strategy import Rule
-from graphgkp.fast.branches.layers import (
-    ALIKE,
-    BEFORE,
-    ENDED,
-    SHIFT,
-    SORTED,
-    STARTED,
-    lay_out,
-    plan_for,
-)
-from graphgkp.fast.branches.patterns import NO_PATTERN, Normalizer, normalizer, resolve, space_for
+from graphgkp.fast.branches.patterns import Branches, grouped, order_of, same_for_all, sector_rows
 from graphgkp.fast.codes.bits import lowest_bit
-from graphgkp.fast.decoding.gathering import FOUND, STATE, TRUTH, gather
-from graphgkp.fast.kernels.jit import Floats, Integers, inline, inner, inner_allocating, kernel
-from graphgkp.fast.kernels.lanes import NEVER, WIDTH, Lanes, exp, filled, larger, load, log, log_sum, store, where_less
+from graphgkp.fast.codes.layers import Layer, Layers, Plan, lay_out, plan_for
+from graphgkp.fast.decoding.gathering import Gathered, gather, gathering_for
+from graphgkp.fast.kernels.jit import Floats, Integers, inline, inner, kernel
+from graphgkp.fast.kernels.lanes import NEVER, WIDTH, Lanes, aligned, exp, filled, larger, load, log, smaller, store
+from graphgkp.fast.kernels.semirings import LOG_SUM, MAX_PLUS, SUM_PRODUCT, one, plus, times
 
-_SUM_PRODUCT, _LOG_SUM, _MAX_PLUS = 0, 1, 2
 _SMALLEST_TRUSTED = 1e-270
 _RESCALE_EVERY = 16
-_SCALE, _LEAST = 4 * WIDTH, 5 * WIDTH
-"""After a block's four weights, `weights` holds the logarithm of the states' common factor, and their least."""
+_UNDERFLOW = -1
+
+
+class Flips(NamedTuple):
+    """What a batch's records say of the flips or the frame."""
+
+    logs: Floats
+    """[values, padded shots]: each value's log-weight."""
+    truth: Integers
+    """The value that each shot's error causes."""
+
+
+class _Work(NamedTuple):
+    states: Floats
+    """Two halves, which the layers use in turn."""
+    edges: Floats
+    """One block's weights, by shift."""
+    scale: Floats
+    """The logarithm of the states' common factor."""
+    spare: Floats
 
 
 @inline
-def _plus(semiring: int, a: Lanes, b: Lanes) -> Lanes:
-    if semiring == _SUM_PRODUCT:
-        return a + b
-    return larger(a, b) if semiring == _MAX_PLUS else log_sum(a, b)
+def _incoming(layer: Layer, edge: int) -> int:
+    """The shift, among the old bits, of one of a block's distinct edges."""
+    shift: int = layer.shifts[layer.by_shift[min(edge * layer.alike, 3)]] & (1 << layer.bits_before) - 1
+    return shift
 
 
 @inline
-def _times(semiring: int, a: Lanes, b: Lanes) -> Lanes:
-    return a * b if semiring == _SUM_PRODUCT else a + b
+def _advance(semiring: int, layer: Layer, edges: Floats, states: Floats, source: int, target: int) -> int:
+    """One layer; returns its number of states. With a constant semiring, it compiles to loops with no test in them.
 
-
-@inline
-def _advance(semiring: int, layer: Integers, weights: Floats, work: Floats, source: int, target: int) -> int:
-    """One layer; returns its number of states. With a constant semiring, it compiles to loops with no test in them."""
-    before, ended, alike = layer[BEFORE], layer[ENDED], layer[ALIKE]
-    degree, old_bits, first = 4 >> (alike >> 1) >> layer[STARTED], (1 << before) - 1, target
-    for new_bits in range(1 << layer[STARTED]):
-        if new_bits << before & ended:
+    The edges come in one group for each value of the bits that start here. A new state is reached by all of its group.
+    """
+    old_bits, first_target = (1 << layer.bits_before) - 1, target
+    group, must_be_zero = 4 // layer.alike >> layer.started, layer.ended & old_bits
+    for new_bits in range(1 << layer.started):
+        if new_bits << layer.bits_before & layer.ended:
             continue
-        k, state, skipped = new_bits * degree, 0, ended & old_bits
-        a, b = layer[SHIFT + layer[SORTED + k * alike]] & old_bits, 0
-        by_a = by_b = by_c = by_d = load(weights, k * WIDTH)
-        if degree > 1:
-            b, by_b = layer[SHIFT + layer[SORTED + (k + 1) * alike]] & old_bits, load(weights, (k + 1) * WIDTH)
-        c, d = layer[SHIFT + layer[SORTED + 2]], layer[SHIFT + layer[SORTED + 3]]
-        if degree > 2:
-            by_c, by_d = load(weights, 2 * WIDTH), load(weights, 3 * WIDTH)
+        first = new_bits * group
+        a, b = _incoming(layer, first), _incoming(layer, first + 1)
+        c, d = _incoming(layer, 2), _incoming(layer, 3)
+        by_a, by_b = load(edges, first * WIDTH), load(edges, min(first + 1, 3) * WIDTH)
+        by_c, by_d = load(edges, 2 * WIDTH), load(edges, 3 * WIDTH)
+        state = 0
         while state <= old_bits:
-            total = _times(semiring, load(work, source + (state ^ a) * WIDTH), by_a)
-            if degree > 1:
-                total = _plus(semiring, total, _times(semiring, load(work, source + (state ^ b) * WIDTH), by_b))
-            if degree > 2:
-                total = _plus(semiring, total, _times(semiring, load(work, source + (state ^ c) * WIDTH), by_c))
-                total = _plus(semiring, total, _times(semiring, load(work, source + (state ^ d) * WIDTH), by_d))
-            store(work, target, total)
-            state, target = (state | skipped) + 1 & ~skipped, target + WIDTH
-    return (target - first) // WIDTH
+            total = times(semiring, load(states, source + (state ^ a) * WIDTH), by_a)
+            if group > 1:
+                total = plus(semiring, total, times(semiring, load(states, source + (state ^ b) * WIDTH), by_b))
+            if group > 2:
+                total = plus(semiring, total, times(semiring, load(states, source + (state ^ c) * WIDTH), by_c))
+                total = plus(semiring, total, times(semiring, load(states, source + (state ^ d) * WIDTH), by_d))
+            store(states, target, total)
+            state, target = (state | must_be_zero) + 1 & ~must_be_zero, target + WIDTH
+    return (target - first_target) // WIDTH
 
 
 @inline
-def _rescale(work: Floats, start: int, states: int, weights: Floats, lanes: int, last: bool) -> bool:
+def _rescale(work: _Work, start: int, count: int, lanes: int, is_last: bool) -> bool:
     """Bring plain weights back to at most 1. False if one was too small to trust."""
-    top = least = load(work, start)
-    for place in range(start, start + states * WIDTH, WIDTH):
-        value = load(work, place)
-        top, least = larger(top, value), where_less(value, least, value, least)
-    store(weights, _LEAST, least)
+    top = least = load(work.states, start)
+    for place in range(start, start + count * WIDTH, WIDTH):
+        value = load(work.states, place)
+        top, least = larger(top, value), smaller(least, value)
+    store(work.spare, 0, least)
     for lane in range(lanes):
-        if not weights[_LEAST + lane] >= _SMALLEST_TRUSTED:
+        if not work.spare[lane] >= _SMALLEST_TRUSTED:
             return False
-    if not last:
+    if not is_last:
         top = larger(top, filled(_SMALLEST_TRUSTED))
-        store(weights, _SCALE, load(weights, _SCALE) + log(top))
+        store(work.scale, 0, load(work.scale, 0) + log(top))
         factor = 1.0 / top
-        for place in range(start, start + states * WIDTH, WIDTH):
-            store(work, place, load(work, place) * factor)
+        for place in range(start, start + count * WIDTH, WIDTH):
+            store(work.states, place, load(work.states, place) * factor)
     return True
 
 
+@inline
+def _merge_letters(semiring: int, layer: Layer, logs: Floats, place: int, edges: Floats) -> None:
+    """Letters with the same shift are one edge."""
+    for rank in range(4):
+        weight, edge = load(logs, (4 * place + layer.by_shift[rank]) * WIDTH), rank >> (layer.alike >> 1)
+        if semiring == SUM_PRODUCT:
+            weight = exp(weight)
+        if rank & layer.alike - 1:
+            weight = plus(semiring, weight, load(edges, edge * WIDTH))
+        store(edges, edge * WIDTH, weight)
+
+
 @inner
-def _sweep(semiring: int, logs: Floats, layers: Integers, lanes: int, weights: Floats, work: Floats) -> int:
-    """Run the trellis on one set of lanes. Returns where in `work` the last layer starts, or -1 after an underflow."""
-    source, target = 0, len(work) // 2
-    store(work, 0, filled(1.0 if semiring == _SUM_PRODUCT else 0.0))
-    store(weights, _SCALE, filled(0.0))
+def _sweep(semiring: int, logs: Floats, layers: Layers, lanes: int, work: _Work) -> int:
+    """Run the trellis on one set of lanes. Returns where the last layer's states start, or `_UNDERFLOW`."""
+    source, target = 0, len(work.states) // 2
+    store(work.states, 0, one(semiring))
+    store(work.scale, 0, filled(0.0))
     for place in range(len(layers)):
-        layer = layers[place]
-        for k in range(4):
-            weight, merged = load(logs, (4 * place + layer[SORTED + k]) * WIDTH), k >> (layer[ALIKE] >> 1)
-            if semiring == _SUM_PRODUCT:
-                weight = exp(weight)
-            if k & layer[ALIKE] - 1:
-                weight = _plus(semiring, weight, load(weights, merged * WIDTH))
-            store(weights, merged * WIDTH, weight)
-        if semiring == _SUM_PRODUCT:
-            states, last = _advance(_SUM_PRODUCT, layer, weights, work, source, target), place == len(layers) - 1
-            if (last or (place + 1) % _RESCALE_EVERY == 0) and not _rescale(work, target, states, weights, lanes, last):
-                return -1
-        elif semiring == _MAX_PLUS:
-            _advance(_MAX_PLUS, layer, weights, work, source, target)
+        layer, is_last = layers[place], place == len(layers) - 1
+        _merge_letters(semiring, layer, logs, place, work.edges)
+        if semiring == SUM_PRODUCT:
+            count = _advance(SUM_PRODUCT, layer, work.edges, work.states, source, target)
+            if (is_last or (place + 1) % _RESCALE_EVERY == 0) and not _rescale(work, target, count, lanes, is_last):
+                return _UNDERFLOW
+        elif semiring == MAX_PLUS:
+            _advance(MAX_PLUS, layer, work.edges, work.states, source, target)
         else:
-            _advance(_LOG_SUM, layer, weights, work, source, target)
+            _advance(LOG_SUM, layer, work.edges, work.states, source, target)
         source, target = target, source
     return source
 
 
 @inline
-def _value_log(semiring: int, work: Floats, start: int, states: Integers, weights: Floats) -> Lanes:
-    """The log-weight of one asked value: the sum, under both rules, over its last states."""
-    top = load(work, start + states[0] * WIDTH)
-    if semiring == _SUM_PRODUCT:
-        return log(top) + load(weights, _SCALE)
+def _value_log(semiring: int, work: _Work, start: int, states: Integers) -> Lanes:
+    """The log-weight of one asked value: the sum, under every rule, over its last states."""
+    top = load(work.states, start + states[0] * WIDTH)
+    if semiring == SUM_PRODUCT:
+        return log(top) + load(work.scale, 0)
     if len(states) == 1:
         return top
     for state in states:
-        top = larger(top, load(work, start + state * WIDTH))
+        top = larger(top, load(work.states, start + state * WIDTH))
     total = filled(0.0)
     for state in states:
-        total = total + exp(load(work, start + state * WIDTH) - top)
+        total = total + exp(load(work.states, start + state * WIDTH) - top)
     return top + log(total)
 
 
-@inner_allocating
-def _aligned(size: int) -> Floats:
-    """Scratch space that starts on a cache line."""
-    space = np.zeros(size + 8)
-    skip = -(space.ctypes.data // 8) & 7
-    return space[skip : skip + size]
+@inline
+def _sort_last_states(plan: Plan, asked: int, hidden: int, by_value: Integers) -> None:
+    """List the last states by the value that each stands for. They are met in a Gray code."""
+    meaning = 0
+    for step in range(1 << asked + hidden):
+        meaning ^= plan.last_bits[lowest_bit(step)] if step else 0
+        by_value[(meaning & (1 << asked) - 1) << hidden | meaning >> asked] = step ^ step >> 1
 
 
 @inline
-def _same(patterns: Integers, first: int, second: int) -> bool:
-    difference = 0
-    for limb in range(patterns.shape[1]):
-        difference |= patterns[first, limb] ^ patterns[second, limb]
-    return difference == 0
+def _pure_values(plan: Plan, kept: int, asked: int, gathered: Gathered) -> None:
+    """Turn each lane's last state, that of its error times its pure error, into the pure error's own value."""
+    for lane in range(WIDTH):
+        value = gathered.truths[lane]
+        for bit in range(kept):
+            value ^= plan.last_bits[bit] * (gathered.states[lane] >> bit & 1)
+        gathered.states[lane] = value & (1 << asked) - 1
 
 
 @kernel
 def _push_forward(
-    logs: Floats,
-    code: Normalizer,
-    patterns: Integers,
-    by_pattern: Integers,
-    errors: Integers,
-    closest: bool,
-    truth: Integers,
-    out: Floats,
+    logs: Floats, branches: Branches, order: Integers, errors: Integers, sums: bool, most_width: int, out: Flips
 ) -> int:
-    """Fill `out` and `truth`. With no patterns, every sector is asked for. Returns the greatest width met."""
-    (rows, order), shots, widest, stop = code, len(by_pattern), 0, 0
-    space, plan = space_for(rows), plan_for(rows)
-    layers, meanings, found, last_states = plan[0], plan[1], np.empty(FOUND, np.int64), np.empty(2, np.int64)
-    gathered, weights, work = _aligned(4 * len(logs) * WIDTH), _aligned(6 * WIDTH), _aligned(2 * WIDTH)
-    while stop < shots:
-        start, labels, asked, seen = stop, rows, len(rows), 0
-        stop = stop + 1 if len(patterns) else shots
-        while stop < shots and _same(patterns, by_pattern[start], by_pattern[stop]):
-            stop += 1
-        if len(patterns):
-            if patterns[by_pattern[start], 0] == NO_PATTERN:
-                continue
-            labels, (asked, seen) = space[0], resolve(rows, patterns, by_pattern[start], space)
-        hidden = len(rows) - asked - seen if closest else 0
+    """Fill `out`, but for the shots whose trellis is wider than `most_width`. Returns the greatest width met."""
+    asked, (shots, starts) = branches.asked, grouped(branches.patterns.which, len(branches.labels))
+    plan, gathered, widest, room = plan_for(branches.labels[0]), gathering_for(len(order)), 0, 0
+    layers, by_value = plan.layers[: len(order)], np.empty(1, np.int64)
+    work = _Work(aligned(2 * WIDTH), aligned(4 * WIDTH), aligned(WIDTH), aligned(WIDTH))
+    for row in range(len(branches.labels)):
+        if starts[row] == starts[row + 1]:
+            continue
+        labels, seen = branches.labels[row], branches.seen[row]
+        hidden = 0 if sums else len(labels) - asked - seen
         width = lay_out(labels, asked, seen, hidden, order, plan)
-        if width > limits.WIDTH:
-            return width
-        if width > widest:
-            widest = width
-            work, last_states = _aligned(2 * WIDTH << width), np.empty(1 << width, np.int64)
-        value = 0
-        for step in range(1 << asked + hidden):  # The last states by asked value, found in a Gray code.
-            value ^= meanings[lowest_bit(step)] if step else 0
-            last_states[(value & (1 << asked) - 1) << hidden | value >> asked] = step ^ step >> 1
-        for first in range(start, stop, WIDTH):
-            own = by_pattern[first : min(first + WIDTH, stop)]
-            gather(logs, errors, own, layers, found, weights, gathered)
-            semiring = _MAX_PLUS if closest else _SUM_PRODUCT
+        widest = max(widest, width)
+        if width > most_width:
+            continue
+        if width > room:
+            room, by_value = width, np.empty(1 << width, np.int64)
+            work = _Work(aligned(2 * WIDTH << width), work.edges, work.scale, work.spare)
+        _sort_last_states(plan, asked, hidden, by_value)
+        for first in range(starts[row], starts[row + 1], WIDTH):
+            own = shots[first : min(first + WIDTH, starts[row + 1])]
+            gather(logs, errors, own, layers, gathered)
+            semiring = SUM_PRODUCT if sums else MAX_PLUS
             while True:
-                last = _sweep(semiring, gathered, layers, len(own), weights, work)
-                if last >= 0:
+                last = _sweep(semiring, gathered.logs, layers, len(own), work)
+                if last != _UNDERFLOW:
                     break
-                semiring = _LOG_SUM
-            for lane in range(len(own)):
-                truth[own[lane]] = offset = found[TRUTH + lane]
-                for bit in range(asked + hidden):
-                    offset ^= meanings[bit] * (found[STATE + lane] >> bit & 1)
-                found[TRUTH + lane] = offset & (1 << asked) - 1
+                semiring = LOG_SUM
+            _pure_values(plan, asked + hidden, asked, gathered)
             for value in range(1 << asked):
-                states = last_states[value << hidden : value + 1 << hidden]
-                store(weights, 0, _value_log(semiring, work, last, states, weights))
+                store(work.spare, 0, _value_log(semiring, work, last, by_value[value << hidden : value + 1 << hidden]))
                 for lane in range(len(own)):
-                    out[value ^ found[TRUTH + lane], own[lane]] = weights[lane]
+                    out.logs[value ^ gathered.states[lane], own[lane]] = work.spare[lane]
+            for lane in range(len(own)):
+                out.truth[own[lane]] = gathered.truths[lane]
     return widest
 
 
-def push_forward(
-    code: StabilizerCode, logs: Floats, patterns: Integers, errors: Integers, rule: Rule
-) -> tuple[Floats, Integers]:
-    """The log-weight of each flip or frame, as [4, shots], and the one that each error causes.
+def narrow_enough(
+    order: Integers, logs: Floats, branches: Branches, errors: Integers, *, sums: bool, most_width: int
+) -> tuple[Flips, int]:
+    """As `push_forward`, with the greatest width met. A shot whose trellis is too wide has no weight at all."""
+    out = Flips(np.full((1 << branches.asked, logs.shape[2]), NEVER), np.zeros(len(errors), np.int64))
+    if not len(branches.labels):
+        return out, 0
+    return out, _push_forward(np.ascontiguousarray(logs), branches, order, errors, sums, most_width, out)
 
-    `logs` is [blocks, 4, shots or more], with each block's largest near 0. Patterns and errors are [shots, limbs]. Of
-    an error, the weights use only its observed syndrome.
+
+def push_forward(order: Integers, logs: Floats, branches: Branches, errors: Integers, *, sums: bool) -> Flips:
+    """`logs` is [blocks, 4, padded shots], with each block's largest near 0, and `errors` is [shots, limbs].
+
+    Of an error, the weights use only its observed syndrome.
     """
-    if (patterns == patterns[:1]).all():
-        by_pattern = np.arange(len(patterns))
-    else:
-        by_pattern = np.argsort(patterns[:, 0]) if patterns.shape[1] == 1 else np.lexsort(patterns.T)
-    logs = np.ascontiguousarray(logs)
-    out, truth, closest = np.full((4, logs.shape[2]), NEVER), np.zeros(len(patterns), np.int64), rule is not Rule.EXACT
-    width = _push_forward(logs, normalizer(code), patterns, by_pattern, errors, closest, truth, out)
-    mend = "Closest coset keeps every unseen check: use the exact rule, or the complete syndrome." if closest else ""
+    require_narrow(branches.asked, limits.WIDTH, "this list of values")
+    flips, width = narrow_enough(order, logs, branches, errors, sums=sums, most_width=limits.WIDTH)
+    mend = "" if sums else "Closest coset keeps every unseen check: use the exact rule, or the complete syndrome."
     require_narrow(width, limits.WIDTH, "this branch", mend)
-    return out, truth
+    return flips
 
 
-def every_sector(code: StabilizerCode, logs: Floats, shots: int, rule: Rule) -> Floats:
+def every_sector(code: StabilizerCode, logs: Floats, shots: int, *, sums: bool) -> Floats:
     """The log-weight of each sector, as [shots, sectors]."""
-    require_listable(code, 0)
-    out, zeros, closest = np.empty((2 << code.blocks, shots)), np.zeros((shots, 1), np.int64), rule is not Rule.EXACT
-    _push_forward(logs, normalizer(code), zeros[:0], np.arange(shots), zeros, closest, zeros[:, 0].copy(), out)
-    return np.ascontiguousarray(out.T)
+    rows, patterns = sector_rows(code), same_for_all(np.zeros(code.blocks, np.uint8), shots)
+    asking_all = Branches(patterns, rows[None, :, None], len(rows), np.zeros(1, np.int64))
+    flips = push_forward(order_of(code), logs, asking_all, np.zeros((shots, 1), np.int64), sums=sums)
+    return np.ascontiguousarray(flips.logs[:, :shots].T)

@@ -15,7 +15,7 @@ from graphgkp.exact.strategy import Rule
 from graphgkp.fast.fusion.parities import FusionCounts, Parities, parity_bits
 from graphgkp.fast.kernels.jit import Floats
 from graphgkp.fast.noise.cosets import GaussianLattice, covariance_root
-from graphgkp.fast.noise.local import log_prior
+from graphgkp.fast.noise.posteriors import log_prior
 from graphgkp.fast.numbers.arrays import float_array, normalised
 from graphgkp.fast.simulation.batches import Simulated
 from graphgkp.fast.simulation.experiment import CHUNK_MODULES
@@ -23,7 +23,10 @@ from graphgkp.fast.simulation.experiment import CHUNK_MODULES
 
 class _Homodynes:
     def __init__(self, noisy: NoisyBlocks, detector: Any, missing: Quadrature | None) -> None:
-        observed, pair = observe_bell(noisy, detector=detector, missing=missing), BellPair(*noisy.blocks)
+        observed, pair = (
+            observe_bell(noisy.gaussian("A homodyne record"), detector=detector, missing=missing),
+            BellPair(*noisy.blocks),
+        )
         covariance = np.array(observed.covariance, dtype=float)
         self.root = covariance_root(covariance, len(covariance))
         self.lattice = GaussianLattice(np.array(observed.visible, dtype=float), covariance)
@@ -31,6 +34,7 @@ class _Homodynes:
         self.shifts = shifts @ np.array(observed.map, dtype=float).T
 
     def logs(self, records: Floats, rule: Rule) -> Floats:
+        rule = Rule(rule).require_likelihood("a homodyne record")
         return np.column_stack([self.lattice.log_weights(records + shift, rule) for shift in self.shifts])
 
 

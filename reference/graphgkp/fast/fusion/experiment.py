@@ -1,33 +1,29 @@
 """The fusion of two modules as an experiment (FUSION-4 to FUSION-7)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from graphgkp.errors import InputError
+from graphgkp import limits
+from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.codes.code import StabilizerCode
-from graphgkp.exact.codes.pauli import X, Z
 from graphgkp.exact.decoding.readout import checked_variance
-from graphgkp.exact.fusion.plan import FusionPolicy, FusionStrategy, ModulePair
+from graphgkp.exact.fusion.plan import FusionPolicy, FusionStrategy, Levels, ModulePair, module_pair
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.numbers.scalars import Number, exact
-from graphgkp.exact.strategy import Policy
-from graphgkp.fast.branches.listed import sorted_fibers
-from graphgkp.fast.branches.patterns import sector_rows
-from graphgkp.fast.decoding.likelihood import SAMPLING_TOLERANCE, Records, sector_tables
-from graphgkp.fast.decoding.readout import gains_of, read_out
-from graphgkp.fast.decoding.tables import unit_errors
-from graphgkp.fast.fusion import run as fusion_run
-from graphgkp.fast.fusion.parities import FusionCounts, Parities, parity_bits
+from graphgkp.exact.recursion.levels import Tower
+from graphgkp.fast.fusion.parities import FusionCounts, Parities
+from graphgkp.fast.fusion.run import Fuser
 from graphgkp.fast.kernels.jit import Booleans, Bytes, Floats, Integers
-from graphgkp.fast.noise.module import ModuleModel, module_model
-from graphgkp.fast.numbers.arrays import float_array, integer_array, labels_of, letters_of, normalised, shots_first
-from graphgkp.fast.numbers.decisions import availability
+from graphgkp.fast.noise.module import normal_below
+from graphgkp.fast.numbers.arrays import float_array, integer_array
+from graphgkp.fast.recursion.leaves import LeafNoise, Leaves
 from graphgkp.fast.simulation.batches import Simulated
 from graphgkp.fast.simulation.experiment import CHUNK_MODULES
+
+_PILOT_CHUNKS, _ENOUGH_FAILURES, _WIDENINGS = 4, 60, (1.0, 1.2, 1.45, 1.75, 2.1, 2.6, 3.2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +41,7 @@ class Fusions(Parities):
 
 @dataclass(frozen=True, init=False)
 class FusionExperiment(Simulated[FusionCounts]):
-    """`codes` is one code for both modules, or two. `noisy` covers both modules, or each alike.
+    """`codes` is one code for both modules, or two, each a code or its levels. `noisy` covers both, or each alike.
 
     The Bell analyzer is a separate channel: it succeeds with probability `analyzer_success`, or yields ZZ alone.
     `readout_variance` is the outer detectors' noise, in displacement coordinates.
@@ -59,65 +55,125 @@ class FusionExperiment(Simulated[FusionCounts]):
 
     def __init__(
         self,
-        codes: StabilizerCode | tuple[StabilizerCode, StabilizerCode],
+        codes: StabilizerCode | tuple[Levels, Levels],
         noisy: NoisyBlocks,
         strategy: FusionStrategy,
         analyzer_success: Number = 1,
         readout_variance: Number = 0,
     ) -> None:
-        pair = ModulePair(*((codes, codes) if isinstance(codes, StabilizerCode) else codes))
+        pair = module_pair(codes)
         if not 0 <= (chance := float(exact(analyzer_success))) <= 1:
             raise InputError("invalid_value", f"The analyzer's success probability is {chance:g}, outside [0, 1].")
-        if len(noisy.blocks) != sum(pair.sizes) and {len(noisy.blocks)} != set(pair.sizes):
-            raise InputError(
-                "wrong_shape", f"The noise has {len(noisy.blocks)} blocks, and the two modules {sum(pair.sizes)}."
-            )
         vars(self).update(codes=(pair.first, pair.second), noisy=noisy, strategy=strategy, analyzer_success=chance)
         vars(self).update(readout_variance=float(checked_variance(readout_variance)))
+        pair.noises(noisy)
+        if self._lists_sectors:
+            what = "Under closest coset or correlated noise, the number of blocks of a fused module"
+            require_at_most(what, max(pair.sizes), limits.FUSION_BLOCKS, "Use the exact rule on independent blocks.")
 
     @cached_property
-    def _modules(self) -> list[ModuleModel]:
-        split, blocks = self.codes[0].blocks, len(self.noisy.blocks)
-        parts = [self.noisy] * 2 if blocks == split else [self.noisy.part(0, split), self.noisy.part(split, blocks)]
-        return [module_model(part, self.strategy.rule) for part in parts]
+    def _pair(self) -> ModulePair:
+        return ModulePair(*self.codes)
+
+    @cached_property
+    def _noises(self) -> list[LeafNoise]:
+        sides = zip(self.codes, self._pair.noises(self.noisy), strict=True)
+        return [LeafNoise(Tower((code,), noisy, self.strategy.for_transport)) for code, noisy in sides]
+
+    @property
+    def _lists_sectors(self) -> bool:
+        rule = self.strategy.rule
+        return not rule.sums or not (self.noisy.independent or rule.reweighs)
 
     @property
     def _pairs(self) -> int:
-        return min(code.blocks for code in self.codes)
+        return min(self._pair.sizes)
 
     @property
     def quadratures(self) -> int:
-        return sum(module.quadratures for module in self._modules)
+        return sum(noise.columns for noise in self._noises)
 
     @property
     def normals(self) -> int:
-        return self.quadratures + self._pairs + bool(self.readout_variance) * sum(code.blocks for code in self.codes)
+        return self.quadratures + self._pairs + bool(self.readout_variance) * sum(self._pair.sizes)
 
     @property
     def chunk_shots(self) -> int:
-        correlated = not all(module.noisy.independent for module in self._modules)
-        return CHUNK_MODULES >> min(8, max(1, max(code.blocks for code in self.codes) - 6) + 4 * correlated)
+        halvings = max(1, max(self._pair.sizes) - 6) + 4 * (not self.noisy.independent)
+        return CHUNK_MODULES >> min(8 if self._lists_sectors else 2 + max(self._pair.sizes) // 64, halvings, 8)
 
-    def _halves(self, rows: Floats) -> list[tuple[ModuleModel, Floats]]:
-        return list(zip(self._modules, np.hsplit(rows, [self._modules[0].quadratures]), strict=True))
+    def _halves(self, rows: Floats) -> list[tuple[LeafNoise, Floats]]:
+        return list(zip(self._noises, np.hsplit(rows, [self._noises[0].columns]), strict=True))
 
     def displace(self, normals: Floats) -> Floats:
         """[shots, quadratures] displacements, from as many standard normals."""
-        return np.hstack([module.displace(own) for module, own in self._halves(normals)])
+        return np.hstack([noise.displace(own) for noise, own in self._halves(normals)])
 
-    def _read_out(self, normals: Floats) -> tuple[Integers, Floats]:
-        """Every measurement that a block might take part in, simulated from that block's normal (FUSION-9)."""
-        first, second = (gains_of(module.noisy.blocks) for module in self._modules)
-        pairs = self._pairs
-        first[:pairs, 0], second[:pairs, 0] = (first[:pairs, [X, Z]] + second[:pairs, [X, Z]]).T
-        variances = np.tile(self.readout_variance * np.vstack([first, second]), (len(normals), 1, 1))
-        return read_out(self.strategy.rule, variances, normals[:, :, None])
+    @cached_property
+    def scheduled(self) -> FusionStrategy:
+        """The strategy, with `best` replaced by the schedule that fails least on a pilot sample (FUSION-7).
+
+        Where failures are rare the pilot's noise is widened until they are not, and its shots are weighted back.
+        """
+        if self.strategy.policy is not FusionPolicy.BEST:
+            return self.strategy
+        names = [FusionPolicy.TRANSVERSAL, FusionPolicy.TELEPORTED] + [FusionPolicy.ADAPTIVE] * self._pair.is_listed
+        rivals = [replace(self.strategy, policy=name) for name in names]
+        shape = _PILOT_CHUNKS if self._pair.is_listed else 1, self.chunk_shots, self.normals
+        normals = np.random.default_rng(0).standard_normal(shape)
+        for widening in _WIDENINGS:
+            wider = np.concatenate(
+                [normals[..., : self.quadratures] * widening, normals[..., self.quadratures :]], axis=2
+            )
+            failures = np.array([self._failures(rival, wider) for rival in rivals])
+            if failures.sum(axis=1).min() >= _ENOUGH_FAILURES:
+                break
+        log_weights = (normals[..., : self.quadratures] ** 2).sum(axis=2).ravel() * (1 - widening**2) / 2
+        weights = np.exp(log_weights - log_weights.max())
+        return rivals[int((failures @ weights).argmin())]
+
+    def _failures(self, strategy: FusionStrategy, chunks: Floats) -> Booleans:
+        """A schedule that is too wide to be decoded fails always."""
+        try:
+            fusions = [self._sampled(strategy, normals) for normals in chunks]
+        except InputError as error:
+            if error.code != "too_large":
+                raise
+            return np.ones(chunks.shape[0] * chunks.shape[1], dtype=bool)
+        return np.concatenate([~(own.accepted & (own.decision == own.truth)).all(axis=1) for own in fusions])
+
+    def _sampled(self, strategy: FusionStrategy, normals: Floats) -> Fusions:
+        noise, analyzer, readout = np.hsplit(normals, [self.quadratures, self.quadratures + self._pairs])
+        return self._fuse(strategy, self.displace(noise), analyzer > normal_below(self.analyzer_success), readout)
+
+    def _fuse(
+        self,
+        strategy: FusionStrategy,
+        displacements: Floats,
+        failures: Booleans,
+        normals: Floats,
+        lost: Booleans | None = None,
+    ) -> Fusions:
+        marks = (None, None) if lost is None else np.hsplit(lost, [self.codes[0].blocks])
+        sides = zip(self._halves(displacements), marks, strict=True)
+        first, second = (Leaves(noise, own, strategy.for_transport, gone) for (noise, own), gone in sides)
+        variances = (
+            self.readout_variance * np.vstack([own.gains for own in self._noises]) if self.readout_variance else None
+        )
+        fuser = Fuser(self._pair, strategy, (first, second), failures, variances, normals)
+        parities, words = fuser.run()
+        residuals = np.hstack([first.residuals(), second.residuals()])
+        return Fusions(
+            **vars(parities),
+            attempts=fuser.attempted,
+            word=words,
+            residuals=residuals,
+            classes=fuser.classes,
+            flags=fuser.flags,
+        )
 
     def count(self, normals: Floats) -> FusionCounts:
-        noise, analyzer, readout = np.hsplit(normals, [self.quadratures, self.quadratures + self._pairs])
-        chance = self.analyzer_success
-        cut = NormalDist().inv_cdf(chance) if 0 < chance < 1 else np.inf * (2 * chance - 1)
-        fusions = run_fusions(self, self.displace(noise), analyzer_failures=analyzer > cut, readout_normals=readout)
+        fusions = self._sampled(self.scheduled, normals)
         attempts = int(fusions.attempts.sum())
         return fusions._counted(attempts, 2 * attempts + int(np.count_nonzero(fusions.word)))
 
@@ -128,51 +184,20 @@ def run_fusions(
     *,
     analyzer_failures: ArrayLike | None = None,
     readout_normals: ArrayLike | None = None,
+    lost: ArrayLike | None = None,
 ) -> Fusions:
     """Fuse on [shots, quadratures] displacements. `analyzer_failures` marks [shots, pairs] that yield ZZ alone.
 
     Noisy readout takes [shots, blocks] standard normals. A pair's XX uses its first block's, and its ZZ the second's.
+    `lost` marks [shots, blocks] as lost, whatever the noise says.
     """
     given = float_array(displacements, (None, experiment.quadratures), "The displacements")
-    codes, strategy, shots, pairs = experiment.codes, experiment.strategy, len(given), experiment._pairs
-    failing = np.zeros((shots, pairs)) if analyzer_failures is None else analyzer_failures
-    failures = labels_of(integer_array(failing, (shots, pairs), 2, "The analyzer failures"))
-    blocks, readout = sum(code.blocks for code in codes), (np.empty((0, 0, 0), np.int64), np.empty((0, 0, 0)))
+    by_pair, by_block = (len(given), experiment._pairs), (len(given), sum(experiment._pair.sizes))
+    failing = np.zeros(by_pair) if analyzer_failures is None else analyzer_failures
+    failures, normals = integer_array(failing, by_pair, 2, "The analyzer failures") > 0, np.empty(0)
     if experiment.readout_variance:
         if readout_normals is None:
             raise InputError("invalid_value", "Noisy readout needs readout_normals.")
-        readout = experiment._read_out(float_array(readout_normals, (shots, blocks), "The readout normals"))
-    found = [module.recover(own) for module, own in experiment._halves(given)]
-    flags = [availability(part.logs, strategy.thresholds, strategy.interface) for part in found]
-    tables = [
-        sector_tables(code, Records(module, shots, part.residuals, part.logs, tolerance=SAMPLING_TOLERANCE))
-        for code, module, part in zip(codes, experiment._modules, found, strict=True)
-    ]
-    errors, logs = found[0].errors[:, 0] | found[1].errors[:, 0] << 2 * codes[0].blocks, np.empty((shots, 4))
-    results = fusion_run.fuse_shots(
-        (sector_rows(codes[0]), sector_rows(codes[1])),
-        (sorted_fibers(codes[0]), sorted_fibers(codes[1])),
-        (unit_errors(codes[0]), unit_errors(codes[1])),
-        (tables[0], tables[1]),
-        (flags[0], flags[1]),
-        errors,
-        failures,
-        readout,
-        strategy.policy is FusionPolicy.ADAPTIVE,
-        strategy.finish is Policy.CHECKS,
-        float(strategy.margin),
-        float(strategy.thresholds.frame),
-        logs,
-    )
-    return Fusions(
-        log_posterior=normalised(logs),
-        measured=parity_bits(results[:, fusion_run.MEASURED]) > 0,
-        truth=parity_bits(results[:, fusion_run.TRUTH]),
-        least_margin=float(strategy.margin),
-        least_confidence=float(strategy.thresholds.frame),
-        attempts=letters_of(results[:, fusion_run.ATTEMPTED], pairs) > 0,
-        word=letters_of(results[:, fusion_run.WORD], blocks),
-        residuals=np.hstack([shots_first(part.residuals, shots) for part in found]),
-        classes=letters_of(errors, blocks),
-        flags=np.hstack([shots_first(own, shots) for own in flags]),
-    )
+        normals = float_array(readout_normals, by_block, "The readout normals")
+    gone = None if lost is None else integer_array(lost, by_block, 2, "The lost") > 0
+    return experiment._fuse(experiment.scheduled, given, failures, normals, gone)

@@ -36,7 +36,7 @@ class Parities:
     """A batch of joint measurements. A pair of columns is XX then ZZ, and a sector is xx + 2 zz."""
 
     log_posterior: Floats
-    """[shots, 4], over the flips of the raw parities. A parity that was not measured is uniform."""
+    """[shots, 4], over the flips of the raw parities. It is uniform in what was not measured."""
     measured: Booleans
     truth: Integers
     """[shots, 2]: the flips that really happened."""

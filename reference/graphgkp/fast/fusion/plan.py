@@ -1,17 +1,30 @@
-"""The discrete side of a fusion, inside kernels: what is revealed, and how to finish (FUSION-4, FUSION-5).
+"""Completing the parities of a fusion by single-block measurements, for a batch (FUSION-5).
 
-Labels cover both modules, the first one's blocks first.
+A row has the blocks of both modules, the first one's first. A pair with both parities measured is `OPEN` and `JOINED`,
+and one with ZZ alone is Z and `JOINED`.
 """
+
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from graphgkp.exact.codes.pauli import X, Z
-from graphgkp.fast.branches.flags import Masks, refused
-from graphgkp.fast.branches.listed import most_checks
-from graphgkp.fast.codes.bits import adjoin, clashes, occupied, ones, precedes, remainder, signature
-from graphgkp.fast.kernels.jit import Integers, inline, inner, inner_allocating
+from graphgkp.exact.branches.pattern import Flags, Pattern
+from graphgkp.exact.codes import gf2
+from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.codes.pauli import Z
+from graphgkp.exact.fusion.plan import ModulePair
+from graphgkp.fast.branches.listed import Masks, masks_of, most_checks, refused, sorted_fibers
+from graphgkp.fast.branches.patterns import NONE, OPEN, Patterns, distinct, tabled
+from graphgkp.fast.codes.bits import clashes, occupied, ones, precedes
+from graphgkp.fast.kernels.jit import Bytes, Integers, inline, inner_allocating, kernel
 
-NO_WORD = -1
+
+class _Module(NamedTuple):
+    blocks: int
+    checks: Integers
+    fibers: Integers
+    """Of the wanted logicals: one, or X and Z."""
 
 
 @inline
@@ -22,73 +35,75 @@ def _lighter(word: int, other: int) -> bool:
 
 
 @inner_allocating
-def _halves(fibers: Integers, first: int, last: int, masks: Masks, fused: int, failed: int) -> dict[int, int]:
+def _halves(fibers: Integers, masks: Masks, fused: int, failed: int) -> dict[int, int]:
     """One module's first word for each way that its representatives can look on the attempted pairs."""
-    attempted, usable, counts = 3 * (fused | failed), np.empty((2, fibers.shape[1]), np.int64), np.zeros(2, np.int64)
-    for side in range(2):
-        for label in fibers[last if side else first]:
+    attempted, usable, counts = 3 * (fused | failed), np.empty_like(fibers), np.zeros(len(fibers), np.int64)
+    for side in range(len(fibers)):
+        for label in fibers[side]:
             if not (label & failed or refused(label & ~attempted, masks)):
                 usable[side, counts[side]] = label
                 counts[side] += 1
-    best = {NO_WORD: NO_WORD}
+    best = {NONE: NONE}
     for a in range(counts[0]):
         x = usable[0, a]
-        for z in usable[1, a : a + 1] if first == last else usable[1, : counts[1]]:
+        for z in usable[0, a : a + 1] if len(fibers) == 1 else usable[1, : counts[1]]:
             if not clashes(x & ~attempted, z):
-                key, word = x & attempted | (z & attempted) << 24, (x | z) & ~attempted
-                if key not in best or _lighter(word, best[key]):
-                    best[key] = word
+                look, word = x & attempted | (z & attempted) << 24, (x | z) & ~attempted
+                if look not in best or _lighter(word, best[look]):
+                    best[look] = word
     return best
 
 
-@inner_allocating
-def completion(
-    rows: tuple[Integers, Integers],
-    fibers: tuple[Integers, Integers],
-    masks: tuple[Masks, Masks],
-    fused: int,
-    failed: int,
-    letters: int,
-    extend: bool,
-) -> int:
-    """The word that completes XX (`letters` 1), ZZ (2) or both (3), or `NO_WORD`.
-
-    `fused` and `failed` have the X bit of each pair with both parities measured, and with ZZ alone.
-    """
-    first, last, split = X if letters & X else Z, Z if letters & Z else X, 2 * len(rows[0]) - 2
-    ours = _halves(fibers[0], first, last, masks[0], fused, failed)
-    theirs, best = _halves(fibers[1], first, last, masks[1], fused, failed), NO_WORD
-    for key, half in ours.items():
-        if key != NO_WORD and key in theirs:
-            word = half | theirs[key] << split
-            if best == NO_WORD or _lighter(word, best):
-                best = word
-    if best == NO_WORD or not extend:
-        return best
-    stack = np.empty((16, 18), np.int64)
-    half = most_checks(rows[0], best & (1 << split) - 1, masks[0], fused | failed, stack)
-    return half | most_checks(rows[1], best >> split, masks[1], fused | failed, stack) << split
+@kernel
+def _listed_completions(first: _Module, second: _Module, attempts: Bytes, flags: Bytes, extend: bool) -> Patterns:
+    words, split = Patterns(np.zeros_like(flags), np.full(len(flags), NONE)), 2 * first.blocks
+    for case in range(len(flags)):
+        fused = failed = 0  # The X bit of each such pair.
+        for pair in range(first.blocks):
+            fused, failed = (
+                fused | (attempts[case, pair] == OPEN) << 2 * pair,
+                failed | (attempts[case, pair] == Z) << 2 * pair,
+            )
+        ours, theirs = masks_of(flags[case, : first.blocks]), masks_of(flags[case, first.blocks :])
+        others, best = _halves(second.fibers, theirs, fused, failed), NONE
+        for look, half in _halves(first.fibers, ours, fused, failed).items():
+            if look != NONE and look in others and (best == NONE or _lighter(half | others[look] << split, best)):
+                best = half | others[look] << split
+        if best == NONE:
+            continue
+        if extend:
+            half = most_checks(first.checks, first.blocks, best & (1 << split) - 1, ours, fused | failed)
+            best = half | most_checks(second.checks, second.blocks, best >> split, theirs, fused | failed) << split
+        words.which[case] = case
+        for block in range(flags.shape[1]):
+            words.table[case, block] = best >> 2 * block & 3
+    return words
 
 
-@inner
-def reveal(rows: tuple[Integers, Integers], measured: Integers, count: int, found: Integers, work: Integers) -> int:
-    """Fill `found` with the smallest measured XX and ZZ, or 0, then the revealed checks. Returns how many it holds."""
-    split, width = 2 * len(rows[0]) - 2, len(rows[0])
-    pivots, end = 0, 2
-    for step in range(count + 2):
-        if step < count:
-            label = measured[step]
-            sector = signature(rows[0], width, label) | signature(rows[1], len(rows[1]), label >> split) << width
-        else:
-            label, sector = 0, (1 | 1 << width) << step - count
-        for k in range(pivots):
-            if sector ^ work[0, k] < sector:
-                sector, label = sector ^ work[0, k], label ^ work[1, k]
-        if step >= count:
-            found[step - count] = 0 if sector else remainder(label, found, 2, end)
-        elif sector:
-            work[0, pivots], work[1, pivots] = sector, label
-            pivots += 1
-        else:
-            end = adjoin(label, found, 2, end)
-    return end
+def _listed(code: StabilizerCode, letters: tuple[int, ...]) -> _Module:
+    return _Module(code.blocks, np.array(code.check_labels, dtype=np.int64), sorted_fibers(code, letters))
+
+
+def completions(pair: ModulePair, rows: Bytes, flags: Bytes, letters: tuple[int, ...], *, extend: bool) -> Patterns:
+    """For each shot's attempts and flags, the word that completes the parities of these letters."""
+    split = pair.first.blocks
+    cases, which = distinct(np.hstack([rows[:, :split], flags]))
+    attempts, own = np.ascontiguousarray(cases[:, :split]), np.ascontiguousarray(cases[:, split:])
+    if pair.is_listed:
+        found = _listed_completions(_listed(pair.first, letters), _listed(pair.second, letters), attempts, own, extend)
+    else:
+        words = (
+            _unlisted(pair, tuple(a), tuple(f), letters, extend)
+            for a, f in zip(attempts.tolist(), own.tolist(), strict=True)
+        )
+        found = tabled(list(words), flags.shape[1])
+    return Patterns(found.table, found.which[which])
+
+
+@lru_cache(maxsize=4096)
+def _unlisted(
+    pair: ModulePair, attempts: Flags, flags: Flags, letters: tuple[int, ...], extend: bool
+) -> Pattern | None:
+    fused, failed = (gf2.pack(use == mark for use in attempts) for mark in (OPEN, Z))
+    word = pair.completion((flags[: len(attempts)], flags[len(attempts) :]), fused, failed, letters, extend)
+    return None if word is None else Pattern(word)

@@ -1,190 +1,177 @@
-"""Fusing two modules shot by shot, from their sector tables (FUSION-4 to FUSION-7)."""
+"""Fusing a batch of pairs of modules: a schedule, and then one contraction (FUSION-4 to FUSION-7)."""
 
-import math
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from graphgkp.exact.codes.pauli import X, Y, Z
-from graphgkp.fast.branches.flags import masks_of
-from graphgkp.fast.codes.bits import adjoin, lowest_block, occupied, ones, pairing, remainder, signature
-from graphgkp.fast.decoding.tables import blur, marginal
-from graphgkp.fast.fusion.plan import NO_WORD, completion, reveal
-from graphgkp.fast.kernels.jit import Bytes, Floats, Integers, inline, inner, kernel
-from graphgkp.fast.kernels.lanes import NEVER
+from graphgkp.exact.codes import gf2
+from graphgkp.exact.codes.pauli import X, Z
+from graphgkp.exact.fusion.plan import PARITY_TASKS, FusionPolicy, FusionStrategy, ModulePair
+from graphgkp.exact.strategy import WHOLE, Problem
+from graphgkp.fast.branches.patterns import (
+    JOINED,
+    NONE,
+    OPEN,
+    Branches,
+    Normalizer,
+    Patterns,
+    distinct,
+    normalizer,
+    resolved,
+    resolved_in,
+)
+from graphgkp.fast.decoding.readout import Misreads, misread_letters, orientations, read_out
+from graphgkp.fast.fusion.joining import Joined
+from graphgkp.fast.fusion.parities import Parities, parity_bits
+from graphgkp.fast.fusion.plan import completions
+from graphgkp.fast.kernels.jit import Booleans, Bytes, Floats, Integers
+from graphgkp.fast.numbers.arrays import letters_in_limbs, limbs_of, normalised
+from graphgkp.fast.policies.choosing import chosen_patterns
+from graphgkp.fast.policies.flagged import Batch
+from graphgkp.fast.recursion.leaves import Leaves
 
-MEASURED, TRUTH, ATTEMPTED, WORD = range(4)
-"""The columns of what `fuse_shots` returns. The first two hold a bit for XX and one for ZZ."""
-
-_MOST_LABELS = 56
+_BOTH = X, Z
 
 
-@inner
-def _parity_logs(
-    tables: tuple[Floats, Floats],
-    units: tuple[Integers, Integers],
-    found: Integers,
-    count: int,
-    error: int,
-    work: Integers,
-    sums: Floats,
-    out: Floats,
-) -> None:
-    """The log-weight of each flip of the two parities, given the error's pairings with the revealed checks.
+@dataclass(eq=False)
+class Fuser:
+    """The rows of `patterns.py` grow as the schedule measures. A shot's blocks run over both modules."""
 
-    The checks are sorted into each module's own and the joint ones, so that neither table's marginal outgrows it.
-    """
-    split = 2 * len(units[0]) - 2
-    low, spanned, turned = (1 << split) - 1, 0, 0
-    first, second, ordered, exchanged, span = work[0], work[1], work[2], work[3], work[4]
-    for k in range(2, count):
-        turned = adjoin(found[k] >> split | (found[k] & low) << 24, exchanged, 0, turned)
-    for k in range(turned):
-        if not exchanged[k] >> 24:
-            ordered[spanned] = exchanged[k] << split
-            spanned = adjoin(exchanged[k] << split, span, 0, spanned)
-    theirs = spanned
-    for k in range(2, count):
-        if not found[k] >> split:
-            ordered[spanned] = found[k]
-            spanned = adjoin(found[k], span, 0, spanned)
-    own, shared = spanned, 2
-    first[0], first[1], second[0], second[1] = found[0] & low, found[1] & low, found[0] >> split, found[1] >> split
-    observed = 0
-    for k in range(2, count):
-        if remainder(found[k], span, 0, spanned):
-            first[shared], second[shared] = found[k] & low, found[k] >> split
-            observed |= pairing(found[k], error) << shared
-            spanned, shared = adjoin(found[k], span, 0, spanned), shared + 1
-    for k in range(own):
-        if k < theirs:
-            second[shared + k] = ordered[k] >> split
+    pair: ModulePair
+    strategy: FusionStrategy
+    modules: tuple[Leaves, Leaves]
+    failures: Booleans
+    """[shots, pairs]: where the analyzer would yield ZZ alone."""
+    variances: Floats | None
+    """Under noisy readout, [blocks, 4]: of a reading of each letter."""
+    normals: Floats
+
+    def __post_init__(self) -> None:
+        self.split, self.shots = self.pair.first.blocks, len(self.failures)
+        self.flags = np.vstack([module.offers for module in self.modules]).T
+        self.classes = np.hstack([letters_in_limbs(m.errors, len(m.flags)) for m in self.modules])
+        self.rows = np.zeros(self.flags.shape, np.uint8)
+        self.attempted = np.zeros(self.failures.shape, dtype=bool)
+        self.has_xx = np.ones(self.shots, dtype=bool)
+        """False where the rows show more than a failed analyzer gave."""
+        self.bell_errors, self.bell_variances = np.zeros(self.flags.shape, np.int64), np.zeros(self.flags.shape)
+        """For each block in a Bell attempt, what stands for a misreading of its parity, and that reading's variance."""
+
+    def _attempt(
+        self, shots: Integers, pair: int, blocks: tuple[Integers, Integers], letters: tuple[Integers, Integers]
+    ) -> None:
+        """`letters` carry each logical one there. XX belongs to the first block, and ZZ to the second (FUSION-9)."""
+        self.attempted[shots, pair] = True
+        if self.variances is None:
+            return
+        is_read = [~self.failures[shots, pair], np.ones(len(shots), dtype=bool)]
+        for side, (parity, other) in enumerate(((X, Z), (Z, X))):
+            both = self.variances[blocks[0], letters[0][:, parity]] + self.variances[blocks[1], letters[1][:, parity]]
+            self.bell_errors[shots, blocks[side]] = letters[side][:, other] * is_read[side]
+            self.bell_variances[shots, blocks[side]] = both * is_read[side]
+
+    def _words(self) -> Integers:
+        """[shots, blocks]: the letters of the single-block measurements."""
+        is_paired = self.rows == JOINED
+        is_paired[:, : self.attempted.shape[1]] |= is_paired[:, self.split :][:, : self.attempted.shape[1]]
+        return np.where(is_paired, 0, self.rows % OPEN).astype(np.int64)
+
+    @cached_property
+    def _unread(self) -> tuple[Joined, Integers]:
+        first, second = (module.likelihood() for module in self.modules)
+        return Joined(self.pair, first, second, self.shots), limbs_of(self.classes)
+
+    def _known(self) -> tuple[Joined, Integers]:
+        """The likelihood and the true errors, with the misreadings of all that is measured so far."""
+        if self.variances is None:
+            return self._unread
+        words = self._words()
+        variances = self.bell_variances + self.variances[np.arange(words.shape[1]), words]
+        wrong, found = read_out(self.strategy.rule, self.bell_errors | misread_letters(words), variances, self.normals)
+        sides = zip(
+            self.modules, np.hsplit(found.letters, [self.split]), np.hsplit(found.odds, [self.split]), strict=True
+        )
+        first, second = (module.likelihood().misread(Misreads(letters, odds)) for module, letters, odds in sides)
+        return Joined(self.pair, first, second, self.shots), limbs_of(self.classes) ^ wrong
+
+    def _basis(self, parities: tuple[int, ...]) -> Normalizer:
+        return normalizer(self.pair.joint, PARITY_TASKS[parities])._replace(split=self.split)
+
+    def _only(self, shots: Integers, rows: Bytes) -> Patterns:
+        table, own = distinct(rows)
+        which = np.full(self.shots, NONE)
+        which[shots] = own
+        return Patterns(table, which)
+
+    def _parities(self, logs: Floats, measured: Booleans, truth: Integers) -> Parities:
+        least = float(self.strategy.margin), float(self.strategy.thresholds.frame)
+        return Parities(normalised(logs), measured, parity_bits(truth), *least)
+
+    def _could_stop(self, shots: Integers, words: Bytes) -> Booleans:
+        """Whether the parities that the words would complete pass already, on the checks measured so far."""
+        if self.strategy.margin == self.strategy.thresholds.frame == 0:
+            return np.ones(len(shots), dtype=bool)
+        basis, cases = self._basis(_BOTH), self._only(shots, np.hstack([self.rows[shots], words]))
+        so_far, more = np.hsplit(cases.table, 2)
+        ahead = resolved_in(basis, Patterns(so_far | more, cases.which))
+        checks = resolved_in(basis._replace(labels=basis.labels[2:], asked=0), Patterns(so_far, cases.which))
+        labels = np.concatenate([ahead.labels[:, :2], checks.labels], axis=1)
+        known, errors = self._known()
+        logs = known.weigh(Branches(ahead.patterns, labels, 2, checks.seen), errors).logs[:, shots].T
+        return np.asarray(self._parities(logs, np.ones((len(shots), 2), dtype=bool), 0 * shots).accepted.all(axis=1))
+
+    def _completions(self, shots: Integers, letters: tuple[int, ...]) -> Patterns:
+        return completions(self.pair, self.rows[shots], self.flags[shots], letters, extend=self.strategy.reveals_checks)
+
+    def pair_by_pair(self, *, adaptive: bool) -> None:
+        """Attempt block i with block i, until the adaptive schedule may stop; it then completes what it can."""
+        is_going, letters = np.ones(self.shots, dtype=bool), np.arange(4)[None]
+        for pair in range(self.failures.shape[1]):
+            blocks = np.array(pair), np.array(self.split + pair)
+            shots = np.flatnonzero(is_going & (self.flags[:, blocks[0]] & self.flags[:, blocks[1]] & WHOLE > 0))
+            self._attempt(shots, pair, blocks, (letters, letters))
+            self.rows[shots, pair], self.rows[shots, blocks[1]] = np.where(self.failures[shots, pair], Z, OPEN), JOINED
+            if adaptive and len(shots) and (words := self._completions(shots, _BOTH)).exist.any():
+                is_going[shots[words.exist]] = ~self._could_stop(shots[words.exist], words.spelled()[words.exist])
+        shots = np.arange(self.shots)
+        for wanted in (_BOTH, (X,), (Z,)) if adaptive else ():
+            words = self._completions(shots, wanted)
+            self.rows[shots] |= words.spelled()
+            shots = shots[~words.exist]
+
+    def teleport(self) -> None:
+        """Each module chooses its best transport, and the two outputs meet as pair 0."""
+        own, sides = self.strategy.for_transport, []
+        for code, module in zip((self.pair.first, self.pair.second), self.modules, strict=True):
+            problem = Problem(code, own.task, module.noise.models[0].noisy, own.rule)
+            sides.append(
+                resolved(code, own.task, chosen_patterns(own.policy, problem, Batch(module.offers, module.logs)))
+            )
+        first, second = (side.patterns for side in sides)
+        shots = np.flatnonzero(first.exist & second.exist)
+        self.rows[shots], self.has_xx = np.hstack([first.spelled(), second.spelled()])[shots], ~self.failures[:, 0]
+        blocks = first.outputs()[shots], self.split + second.outputs()[shots]
+        self._attempt(shots, 0, blocks, (orientations(sides[0])[shots], orientations(sides[1])[shots]))
+
+    def run(self) -> tuple[Parities, Integers]:
+        """The parities' posterior, and the words."""
+        if self.strategy.policy is FusionPolicy.TELEPORTED:
+            self.teleport()
         else:
-            first[shared + k - theirs] = ordered[k]
-    marginal(tables[0], units[0], first, shared + own - theirs, sums[0], sums[2])
-    marginal(tables[1], units[1], second, shared + theirs, sums[1], sums[2])
-    ours = signature(first, shared + own - theirs, error) >> shared << shared
-    observed |= signature(second, shared + theirs, error >> split) >> shared << shared
-    for flip in range(4):
-        other, top, total = observed | flip & _measured(found), NEVER, 0.0
-        for key in range(1 << shared):
-            top = max(top, sums[0, ours | key] + sums[1, other ^ key])
-        for key in range(1 << shared):
-            total += math.exp(sums[0, ours | key] + sums[1, other ^ key] - top)
-        out[flip] = top + math.log(total)
-
-
-@inline
-def _measured(found: Integers) -> int:
-    return (1 if found[0] else 0) + (2 if found[1] else 0)
-
-
-@inline
-def _passes(logs: Floats, margin: float, least_confidence: float) -> bool:
-    best = 0
-    for sector in range(1, 4):
-        best = sector if logs[sector] > logs[best] else best
-    top, rival = logs[best], max(logs[best ^ 1], logs[best ^ 2], logs[best ^ 3])
-    if least_confidence:
-        others = math.exp(logs[best ^ 1] - rival) + math.exp(logs[best ^ 2] - rival) + math.exp(logs[best ^ 3] - rival)
-        if top - rival - math.log(others) < least_confidence:
-            return False
-    a, b, c, d = math.exp(logs[0] - top), math.exp(logs[1] - top), math.exp(logs[2] - top), math.exp(logs[3] - top)
-    return bool(min(abs(a - b + c - d), abs(a + b - c - d)) >= margin * (a + b + c + d))
-
-
-@inline
-def _with_singles(measured: Integers, count: int, word: int) -> int:
-    rest = occupied(word)
-    while rest:
-        measured[count] = word & Y * (rest & -rest)
-        count, rest = count + 1, rest & rest - 1
-    return count
-
-
-@inner
-def _misread(
-    rows: tuple[Integers, Integers], tables: tuple[Floats, Floats], label: int, wrong: Integers, odds: Floats
-) -> int:
-    """Take the doubt about one reading into a table, and return the error that stands for it if it is wrong (FUSION-9).
-
-    `wrong` and `odds` are [blocks, 4], by letter. Column 0 is a pair's XX on its first block, and ZZ on its second.
-    """
-    split = len(rows[0]) - 1
-    block = lowest_block(label)
-    letter, joint = label >> 2 * block & 3, ones(occupied(label)) == 2
-    block += split if joint and letter == Z else 0
-    error, column, side = (Z if letter == X else X) << 2 * block, 0 if joint else letter, int(block >= split)
-    blur(tables[side], signature(rows[side], len(rows[side]), error >> 2 * split * side), odds[block, column])
-    hit: int = wrong[block, column]
-    return error * hit
-
-
-@kernel
-def fuse_shots(
-    rows: tuple[Integers, Integers],
-    fibers: tuple[Integers, Integers],
-    units: tuple[Integers, Integers],
-    tables: tuple[Floats, Floats],
-    flags: tuple[Bytes, Bytes],
-    errors: Integers,
-    failures: Integers,
-    readout: tuple[Integers, Floats],
-    adaptive: bool,
-    extend: bool,
-    margin: float,
-    least_confidence: float,
-    logs: Floats,
-) -> Integers:
-    """Run the policy on each shot, and fill its row of `logs`. A set of pairs has the X bit of each.
-
-    `readout` is as `_misread` takes it, for each shot, or else empty.
-    """
-    results, split = np.zeros((len(errors), 4), np.int64), 2 * len(rows[0]) - 2
-    measured, found = np.empty(_MOST_LABELS, np.int64), np.empty(_MOST_LABELS, np.int64)
-    work, sums = np.empty((5, _MOST_LABELS), np.int64), np.empty((3, 1 << max(len(rows[0]), len(rows[1]))))
-    memory = {(NO_WORD, NO_WORD, NO_WORD): NO_WORD}
-    for shot in range(len(errors)):
-        masks = masks_of(flags[0], shot, 0), masks_of(flags[1], shot, 0)
-        own = tables[0][shot], tables[1][shot]
-        first = masks[0][1] | masks[0][2] << 1 | masks[0][3] << 24
-        second = masks[1][1] | masks[1][2] << 1 | masks[1][3] << 24
-        waiting, fused, failed, count, word, letters = masks[0][0] & masks[1][0], 0, 0, 0, NO_WORD, X | Z
-        error, read, (wrong, odds) = errors[shot], 0, readout
-        while letters:
-            pair = waiting & -waiting
-            if pair:
-                waiting, measured[count] = waiting ^ pair, Z * (pair | pair << split)
-                if pair & failures[shot]:
-                    failed, count = failed | pair, count + 1
-                else:
-                    measured[count + 1] = X * (pair | pair << split)
-                    fused, count = fused | pair, count + 2
-            for k in range(read, count if len(odds) else 0):
-                error ^= _misread(rows, own, measured[k], wrong[shot], odds[shot])
-            read = count
-            if adaptive:
-                key = first, second, fused | failed << 1 | letters << 24
-                if key not in memory:
-                    memory[key] = completion(rows, fibers, masks, fused, failed, letters, extend)
-                word = memory[key]
-            if word == NO_WORD:
-                letters = letters if waiting else X if letters == X | Z else Z if letters == X else 0
+            self.pair_by_pair(adaptive=self.strategy.policy is FusionPolicy.ADAPTIVE)
+        (known, errors), is_left = self._known(), np.ones(self.shots, dtype=bool)
+        logs, measured, truth = (
+            np.zeros((self.shots, 4)),
+            np.zeros((self.shots, 2), bool),
+            np.zeros(self.shots, np.int64),
+        )
+        for parities in PARITY_TASKS:
+            if not len(shots := np.flatnonzero(is_left & (self.has_xx | (parities == (Z,))))):
                 continue
-            if not waiting or margin == least_confidence == 0:
-                break
-            reveal(rows, measured, _with_singles(measured, count, word), found, work)
-            xx, zz = found[0], found[1]
-            end = reveal(rows, measured, count, found, work)
-            found[0], found[1] = xx, zz
-            _parity_logs(own, units, found, end, error, work, sums, logs[shot])
-            if _passes(logs[shot], margin, least_confidence):
-                break
-        word = max(word, 0)
-        count = _with_singles(measured, count, word)
-        for k in range(read, count if len(odds) else 0):
-            error ^= _misread(rows, own, measured[k], wrong[shot], odds[shot])
-        end = reveal(rows, measured, count, found, work)
-        _parity_logs(own, units, found, end, error, work, sums, logs[shot])
-        results[shot, MEASURED], results[shot, TRUTH] = _measured(found), signature(found, 2, error)
-        results[shot, ATTEMPTED], results[shot, WORD] = fused | failed, word
-    return results
+            branches = resolved_in(self._basis(parities), self._only(shots, self.rows[shots]))
+            flips, done = known.weigh(branches, errors), np.flatnonzero(branches.patterns.exist)
+            values = [gf2.pack(gf2.dot(parity, sector) for parity in parities) for sector in range(4)]
+            logs[done], measured[done] = flips.logs[values][:, done].T, [X in parities, Z in parities]
+            truth[done], is_left[done] = flips.truth[done] * (parities[0] & -parities[0]), False
+        return self._parities(logs, measured, truth), self._words()

@@ -1,7 +1,10 @@
 """How kernels are compiled and cached, and the array types that they exchange."""
 
+import hashlib
+import re
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from pickle import UnpicklingError
 from typing import Any, TypeAlias, TypeVar, cast
@@ -21,8 +24,31 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+_PACKAGE = Path(__file__).parents[2]
+_CONSTANTS = ("limits.py", "exact/choices.py", "exact/codes/pauli.py", "exact/branches/reliable.py")
+"""The files outside the fast engine whose constants are compiled into kernels."""
+
+
+@cache
+def _digest(path: Path) -> str:
+    """Of a file, and of each file of the fast engine that it imports, at any remove."""
+    source = path.read_text(encoding="utf-8")
+    names = re.findall(r"^from graphgkp\.(fast\.[\w.]+) import", source, re.MULTILINE)
+    imported = (_digest(_PACKAGE.joinpath(*name.split(".")).with_suffix(".py")) for name in names)
+    return hashlib.sha256("".join([source, *imported]).encode()).hexdigest()
+
+
 class _MendingCache(FunctionCache):  # type: ignore[misc]
-    """Numba's cache, except that a damaged entry is compiled again, and one that cannot be stored is let go."""
+    """Numba's cache, except that a damaged entry is compiled again, and one that cannot be stored is let go.
+
+    Numba itself notices only the time and size of a kernel's own file. Here an entry also holds the digest of that
+    file and of all that it calls, so that one of another release is never run, wherever the cache lies.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        files = Path(function.__code__.co_filename), *(_PACKAGE / name for name in _CONSTANTS)
+        self._cache_file._source_stamp = tuple(map(_digest, files))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
@@ -40,7 +66,7 @@ class _MendingCache(FunctionCache):  # type: ignore[misc]
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It releases the interpreter lock, and is cached where that is possible."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    with suppress(RuntimeError):  # Neither the package nor the user's cache folder can be written.
+    with suppress(RuntimeError, OSError):  # Neither the package nor the user's cache folder can be written.
         compiled._cache = _MendingCache(function)
     return cast(F, compiled)
 
@@ -57,17 +83,3 @@ def inner_allocating(function: F) -> F:
 def inline(function: F) -> F:
     """Like `inner`, for a few instructions that belong in the caller's loop."""
     return cast(F, numba.njit(no_cpython_wrapper=True, _nrt=False, forceinline=True, **_OPTIONS)(function))
-
-
-def _drop_stale_cache() -> None:
-    """Numba notices a change to a kernel's own file, but not to the kernels that it calls."""
-    folder = Path(__file__).parents[1]
-    with suppress(OSError):
-        sources = (path for path in folder.glob("*/*.py") if b"\n@in" in path.read_bytes())
-        newest = max((path.stat().st_mtime for path in sources), default=0.0)
-        for index in folder.glob("*/__pycache__/*.nbi"):
-            if index.stat().st_mtime < newest:
-                index.unlink()
-
-
-_drop_stale_cache()

@@ -9,12 +9,13 @@ import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from graphgkp.fast.kernels.jit import inline
+from graphgkp.fast.kernels.jit import Floats, inline, inner_allocating
 
 Lanes: TypeAlias = Any
 
@@ -148,6 +149,19 @@ def larger(a: Lanes, b: Lanes) -> Lanes:
     return where_less(a, b, b, a)
 
 
+@inline
+def smaller(a: Lanes, b: Lanes) -> Lanes:
+    return where_less(a, b, a, b)
+
+
+@inner_allocating
+def aligned(size: int) -> Floats:
+    """Scratch space that starts on a cache line."""
+    space = np.zeros(size + 8)
+    skip = -(space.ctypes.data // 8) & 7
+    return space[skip : skip + size]
+
+
 _ROUNDER = 2.0**52
 _LOG2_HIGH, _LOG2_LOW = 0.6931471803691238, 1.9082149292705877e-10
 _EXP_TERMS = tuple(1 / math.factorial(k) for k in reversed(range(13)))
@@ -181,7 +195,7 @@ def log(x: Lanes) -> Lanes:
 def log_sum(a: Lanes, b: Lanes) -> Lanes:
     """log(e^a + e^b)."""
     top = larger(a, b)
-    return top + log(exp(where_less(a, b, a, b) - top) + 1.0)
+    return top + log(exp(smaller(a, b) - top) + 1.0)
 
 
 def padded(shots: int) -> int:

@@ -109,7 +109,7 @@ class GaussianLattice:
     def log_weights(self, offsets: ArrayLike, rule: Rule = Rule.EXACT) -> Floats:
         """For each offset, the log of the sum of exp(-energy / 2) over offset + lattice, or of its largest term."""
         given = float_array(offsets, (None, len(self._whiten)), "The offsets")
-        logs = self._search(given, Rule(rule) is Rule.EXACT, np.empty((0, 0)))
+        logs = self._search(given, Rule(rule).sums, np.empty((0, 0)))
         if len(self._diagonal) < len(self._whiten):
             white = given @ self._whiten
             logs -= ((white - white @ self._axes @ self._axes.T) ** 2).sum(axis=1) / 2

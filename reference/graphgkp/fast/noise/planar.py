@@ -43,7 +43,7 @@ def planar_points(logicals: Floats, covariance: Floats, rule: Rule) -> PlanarPoi
     whitened = np.linalg.solve(np.linalg.cholesky(covariance), logicals.T).T
     change = reducing_change(whitened)
     basis, gram = change @ logicals, np.asarray((change @ whitened) @ (change @ whitened).T, dtype=float)
-    margin = energy_margin(2, FULL_PRECISION) if rule is Rule.EXACT else 0.0
+    margin = energy_margin(2, FULL_PRECISION) if rule.sums else 0.0
     reach = 3 + int(np.sqrt(margin * np.linalg.inv(gram).diagonal().max()))
     if reach > _MOST_REACH:
         return None
@@ -52,7 +52,7 @@ def planar_points(logicals: Floats, covariance: Floats, rule: Rule) -> PlanarPoi
     classes = [_may_matter(box[letters == letter], gram, margin) for letter in range(4)]
     points = np.concatenate(classes)
     constants = (points @ gram * points).sum(axis=1) / -2
-    method = _LARGEST if rule is Rule.CLOSEST_COSET else _SUM
+    method = _SUM if rule.sums else _LARGEST
     if method == _SUM and max(np.abs(gram).sum() * np.abs(points).max() / 2, -constants.min()) < _SAFE_EXPONENT:
         method, constants = _SUM_OF_POWERS, np.exp(constants)
     geometry = np.array([np.linalg.inv(basis), basis, gram, change % 2], dtype=float)

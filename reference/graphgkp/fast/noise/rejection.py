@@ -1,7 +1,4 @@
-"""Records that are known only to have been rejected (SECTOR-7).
-
-The rejection region is sampled on a Fibonacci grid, which gives its integrals to about one part in a thousand.
-"""
+"""Records that are known only to have been rejected (SECTOR-7)."""
 
 from functools import lru_cache
 
@@ -11,55 +8,34 @@ from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.codes.pauli import X, Z
 from graphgkp.exact.numbers.scalars import Real
-from graphgkp.exact.strategy import Interface, Thresholds
 from graphgkp.fast.kernels.jit import Floats, Integers
 from graphgkp.fast.kernels.lanes import NEVER
-from graphgkp.fast.noise.cosets import GaussianLattice, energy_margin, points_within, reducing_change
+from graphgkp.fast.noise.cosets import energy_margin, points_within, reducing_change
 from graphgkp.fast.noise.local import BlockModel
 from graphgkp.fast.noise.module import ModuleModel
-from graphgkp.fast.numbers.arrays import letters_of, shots_last
-from graphgkp.fast.numbers.decisions import availability
+from graphgkp.fast.noise.region import TOLERANCE, logical_rows, region_logs, region_nodes
+from graphgkp.fast.numbers.arrays import letters_of
 
-_NODES, _TURNS = 317_811, 196_418
-_TOLERANCE = 1e-6
 _MOST_REACH = 100
 
 
-def _logicals(*blocks: BlockModel) -> Floats:
-    """Each block's rows e and f, down the diagonal."""
-    rows = np.zeros((2 * len(blocks),) * 2)
-    for k, block in enumerate(blocks):
-        if block.shifts.shape[1] != 2:
-            raise InputError("unsupported", "Only single-mode blocks have their rejected records integrated.")
-        rows[2 * k : 2 * k + 2, 2 * k : 2 * k + 2] = block.shifts[[X, Z]]
-    return rows
-
-
-@lru_cache(maxsize=16)
 def _region(block: BlockModel, gamma: Real) -> Floats:
-    """The grid's rejected residuals, each relative to its decided class."""
-    steps = np.arange(_NODES)
-    nodes = np.column_stack([steps + 0.5, steps * _TURNS % _NODES + 0.5]) / _NODES @ _logicals(block)
-    logs = block.class_logs(shots_last(nodes))
-    rejected = availability(logs[None], Thresholds(local=gamma), Interface.BLOCK)[0, :_NODES] == 0
-    if rejected.sum() < 1000:
+    if len(nodes := region_nodes(block, gamma, accepted=False)) < 1000:
         raise InputError("unsupported", "The rejection region is too thin for the fast engine. Use the exact one.")
-    return np.asarray((nodes + block.shifts[logs.argmax(axis=0)[:_NODES]])[rejected])
+    return nodes
 
 
-@lru_cache(maxsize=64)
 def rejected_logs(block: BlockModel, gamma: Real) -> Floats:
     """The log-weights of an independent block's four classes, given only that it was rejected."""
-    comb = GaussianLattice(2 * _logicals(block), block.covariance, tolerance=_TOLERANCE)
-    logs = np.array([np.logaddexp.reduce(comb.log_weights(_region(block, gamma) + shift)) for shift in block.shifts])
-    return np.asarray(logs - logs.max())
+    _region(block, gamma)
+    return region_logs(block, gamma, accepted=False)
 
 
 @lru_cache(maxsize=64)
 def _coefficients(block: BlockModel, gamma: Real, reach: int) -> Floats:
     """The region's Fourier coefficients, at up to `reach` steps each way of the stabilizers' reciprocal lattice."""
     require_at_most("The order of the rejection region's Fourier series", reach, _MOST_REACH, "Widen the noise.")
-    phases = np.pi * _region(block, gamma) @ np.linalg.inv(_logicals(block))
+    phases = np.pi * _region(block, gamma) @ np.linalg.inv(logical_rows(block))
     parts = (np.exp(1j * part[..., None] * np.arange(-reach, reach + 1)) for part in np.array_split(phases, 64))
     return np.asarray(sum((waves[:, 0].T @ waves[:, 1]).real for waves in parts) / len(phases), dtype=np.float64)
 
@@ -75,9 +51,9 @@ class IntegratedGroup:
         metric = np.linalg.inv(joint[np.ix_(ours, ours)])
         regression = joint[np.ix_(theirs, ours)] @ metric
         spread = joint[np.ix_(theirs, theirs)] - regression @ joint[np.ix_(ours, theirs)]
-        frequencies = np.pi * np.linalg.inv(_logicals(*(module.blocks[i] for i in lost))).T
+        frequencies = np.pi * np.linalg.inv(logical_rows(*(module.blocks[i] for i in lost))).T
         decay = frequencies @ spread @ frequencies.T
-        steps = points_within(decay, np.zeros(len(theirs)), energy_margin(len(theirs), _TOLERANCE))
+        steps = points_within(decay, np.zeros(len(theirs)), energy_margin(len(theirs), TOLERANCE))
         amplitudes = np.exp((steps @ decay * steps).sum(axis=1) / -2)
         reach = int(np.abs(steps).max()) // 4 * 4 + 4
         for k, i in enumerate(lost):
@@ -86,12 +62,12 @@ class IntegratedGroup:
         bits = np.stack([classes & 1, classes >> 1], axis=2).reshape(len(classes), -1)
         require_at_most("The number of terms in the quadrature", len(steps) * len(bits), limits.SEARCH_POINTS)
         self._series, self._lost_labels = amplitudes[:, None] * (1 - 2 * (steps @ bits.T % 2)), bits @ _places(lost)
-        logicals = _logicals(*(module.blocks[i] for i in kept))
+        logicals = logical_rows(*(module.blocks[i] for i in kept))
         self._change = reducing_change(logicals @ np.linalg.cholesky(metric)) if kept else np.zeros((0, 0), dtype=int)
         basis = self._change @ logicals
         self._gram, self._to_coordinates = basis @ metric @ basis.T, np.linalg.inv(basis)
         self._phases, self._kept_places = basis @ regression.T @ (steps @ frequencies).T, _places(kept)
-        self._margin = energy_margin(max(len(ours), 1), _TOLERANCE) + self._gram.diagonal().max(initial=0.0)
+        self._margin = energy_margin(max(len(ours), 1), TOLERANCE) + self._gram.diagonal().max(initial=0.0)
 
     def terms(self, residuals: Floats) -> tuple[Integers, Floats]:
         """For one shot's kept residuals: the label and the log-weight of each lattice point and lost class."""

@@ -77,6 +77,11 @@ def shots_last(array: NDArray[Any]) -> NDArray[Any]:
     return moved
 
 
+def some_shots(array: NDArray[Any], shots: Integers) -> NDArray[Any]:
+    """These shots of a shots-last array, padded again."""
+    return array.take(np.pad(shots, (0, padded(len(shots)) - len(shots))), axis=-1)
+
+
 def shots_first(array: NDArray[Any], shots: int) -> NDArray[Any]:
     return np.ascontiguousarray(np.moveaxis(array[..., :shots], -1, 0))
 

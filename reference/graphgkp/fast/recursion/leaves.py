@@ -1,42 +1,44 @@
-"""The physical blocks of a concatenated code, as a batch of innermost modules.
+"""The physical blocks of a concatenated code, as the children of a batch of innermost modules.
 
-All modules of a level are handled at once, as if each were a shot: module m of shot s has index s * modules + m, so
-the children of index j are j * blocks to (j + 1) * blocks - 1 on the level below.
+Module m of shot s has the number s * modules + m.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphgkp.exact.codes.code import StabilizerCode
-from graphgkp.exact.noise.channel import NoisyBlocks
-from graphgkp.exact.recursion.levels import leaf_count, module_noise
-from graphgkp.exact.strategy import Rejected, Rule, Strategy, Thresholds
-from graphgkp.fast.decoding.likelihood import SAMPLING_TOLERANCE, Records, infer_flips, infer_from_logs
-from graphgkp.fast.decoding.readout import gains_of
-from graphgkp.fast.kernels.jit import Booleans, Floats, Integers
+from graphgkp.exact.recursion.levels import Tower
+from graphgkp.exact.strategy import AVAILABLE, Rejected, Strategy
+from graphgkp.fast.branches.patterns import Branches, Patterns
+from graphgkp.fast.decoding.likelihood import SAMPLING_TOLERANCE, Independent, Likelihood, Records
+from graphgkp.fast.decoding.readout import Carriers, gains_of
+from graphgkp.fast.decoding.trellis import Flips
+from graphgkp.fast.kernels.jit import Booleans, Bytes, Floats, Integers
 from graphgkp.fast.noise.module import ModuleModel, module_model
-from graphgkp.fast.numbers.arrays import shots_first, shots_last
+from graphgkp.fast.numbers.arrays import shots_first, shots_last, some_shots
 from graphgkp.fast.numbers.decisions import availability
+from graphgkp.fast.recursion.modules import Children, Served
 
 
 class LeafNoise:
     """One model for all innermost modules if they are alike, and otherwise one for each."""
 
-    def __init__(self, levels: Sequence[StabilizerCode], noisy: NoisyBlocks, rule: Rule) -> None:
-        self.modules = leaf_count(levels) // levels[-1].blocks
-        noises = [module_noise(levels, noisy, module) for module in range(self.modules)]
-        self.models = [module_model(noise, rule) for noise in (noises if len(set(noises)) > 1 else noises[:1])]
-        self.repeats = self.modules // len(self.models)
-        ends = list(accumulate((model.quadratures * self.repeats for model in self.models), initial=0))
-        self._spans, self.quadratures = [slice(*pair) for pair in pairwise(ends)], ends[-1]
+    def __init__(self, tower: Tower) -> None:
+        noises = tower.noises[:1] if tower.alike else tower.noises
+        self.models = [module_model(noise, tower.strategy.rule) for noise in noises]
+        self.modules, self.repeats = len(tower.noises), len(tower.noises) // len(self.models)
+        ends = list(accumulate((model.columns * self.repeats for model in self.models), initial=0))
+        self._spans, self.columns = [slice(*pair) for pair in pairwise(ends)], ends[-1]
 
     def split(self, rows: Floats) -> list[tuple[ModuleModel, Floats]]:
-        """Each model with its modules' part of [shots, quadratures]."""
-        return [(m, rows[:, s].reshape(-1, m.quadratures)) for m, s in zip(self.models, self._spans, strict=True)]
+        """Each model with its modules' part of [shots, columns]."""
+        return [(m, rows[:, s].reshape(-1, m.columns)) for m, s in zip(self.models, self._spans, strict=True)]
 
     def join(self, parts: Sequence[Floats]) -> Floats:
         rows = [part.reshape(len(part) // self.repeats, part.shape[1] * self.repeats) for part in parts]
@@ -51,52 +53,103 @@ class LeafNoise:
         return self.join([model.displace(own) for model, own in self.split(normals)])
 
 
-def _interleaved(parts: Sequence[Floats], count: int) -> Floats:
+def _interleaved(parts: Sequence[NDArray[Any]], count: int) -> NDArray[Any]:
     """One [..., padded shots] array for each model, as one array over all modules."""
     if len(parts) == 1:
         return parts[0]
     return shots_last(np.stack([shots_first(part, count) for part in parts], axis=1).reshape(-1, *parts[0].shape[:-1]))
 
 
-class Leaves:
-    """What local recovery finds for [shots, quadratures] displacements."""
+@dataclass(frozen=True, eq=False)
+class _InTurn(Likelihood):
+    """Modules that take their likelihoods from several in turn."""
 
-    def __init__(self, noise: LeafNoise, displacements: Floats, strategy: Strategy) -> None:
+    parts: Sequence[Likelihood]
+
+    def weigh(self, code: StabilizerCode, branches: Branches, errors: Integers) -> Flips:
+        turn, which = len(self.parts), branches.patterns.which
+        found = [
+            part.weigh(code, branches.of_shots(which[k::turn].copy()), errors[k::turn].copy())
+            for k, part in enumerate(self.parts)
+        ]
+        truth = np.stack([flips.truth for flips in found], axis=1).ravel()
+        return Flips(_interleaved([flips.logs for flips in found], len(errors) // turn), truth)
+
+    def tables(self, code: StabilizerCode, shots: int) -> Floats:
+        return np.stack([part.tables(code, shots // len(self.parts)) for part in self.parts], axis=1).reshape(shots, -1)
+
+
+class Leaves(Children):
+    """What local recovery finds for [shots, columns] displacements. `lost` marks more, as [modules, blocks]."""
+
+    def __init__(
+        self, noise: LeafNoise, displacements: Floats, strategy: Strategy, lost: Booleans | None = None
+    ) -> None:
         self.noise, self.strategy, self.count = noise, strategy, len(displacements) * noise.repeats
         self._parts = [model.recover(own) for model, own in noise.split(displacements)]
-        limbs = self._parts[0].errors.shape[1]
-        self.errors = np.stack([part.errors for part in self._parts], axis=1).reshape(-1, limbs)
-        self.logs = _interleaved([part.logs for part in self._parts], self.count)
-        thresholds = Thresholds() if strategy.sees_every_check else strategy.thresholds
-        self.flags = availability(self.logs, thresholds, strategy.interface)
+        self.errors = np.stack([part.errors for part in self._parts], axis=1).reshape(
+            -1, self._parts[0].errors.shape[1]
+        )
+        self.lost, weights, flags = self._lost(lost), [], []
+        for k, (model, part) in enumerate(zip(noise.models, self._parts, strict=True)):
+            gone = None if self.lost is None else self._of_model(self.lost, k)
+            weights.append(model.weights(part.logs, self.count, strategy.thresholds.local, gone))
+            flags.append(availability(part.logs, strategy.thresholds, strategy.interface, gone))
+        self.weights, self.flags = _interleaved(weights, self.count), _interleaved(flags, self.count)
+        if strategy.sees_every_check:
+            self.flags[:] = AVAILABLE
+        self.carriers: Carriers | None = None
         self._overridden = False
+
+    def _lost(self, more: Booleans | None) -> Booleans | None:
+        if more is None and all(part.lost is None for part in self._parts):
+            return None
+        marks = [np.zeros(part.logs[:, 0].shape, bool) if part.lost is None else part.lost for part in self._parts]
+        return np.asarray(_interleaved(marks, self.count) | (False if more is None else shots_last(more)))
+
+    def _of_model(self, array: NDArray[Any], k: int) -> NDArray[Any]:
+        """One model's modules, out of a [..., padded modules] array."""
+        turn = len(self._parts)
+        return array if turn == 1 else some_shots(array, np.arange(k, len(self.errors), turn))
 
     def override(self, logs: Floats) -> None:
         """Decode from these [blocks, 4, padded modules] weights, as independent blocks."""
-        self.logs, self._overridden = logs, True
+        self.weights, self._overridden = logs, True
 
     def residuals(self) -> Floats:
         return self.noise.join([shots_first(part.residuals, self.count) for part in self._parts])
 
+    @property
+    def offers(self) -> Bytes:
+        return self.flags[:, : len(self.errors)]
+
+    @property
+    def logs(self) -> Floats:
+        return self.weights
+
     def _records(self, k: int) -> Records:
-        model, part, strategy = self.noise.models[k], self._parts[k], self.strategy
-        records = Records(model, self.count, part.residuals, part.logs, tolerance=SAMPLING_TOLERANCE)
+        """It keeps of each rejected record what the strategy says."""
+        model, strategy, weights = self.noise.models[k], self.strategy, self._of_model(self.weights, k)
+        lost = None if self.lost is None else self._of_model(self.lost, k)
+        records = Records(model, self.count, self._parts[k].residuals, weights, lost, tolerance=SAMPLING_TOLERANCE)
         if strategy.rejected is Rejected.RETAINED:
             return records
-        lost: Booleans = shots_last(self.flags.T[k : len(self.errors) : len(self._parts)] == 0)
-        gamma = strategy.thresholds.local if strategy.rejected is Rejected.INTEGRATED else None
-        return replace(records, lost=lost, rejected_below=gamma)
+        rejected = self._of_model(self.flags, k) == 0
+        if strategy.rejected is Rejected.IGNORED:
+            return replace(records, ignored=rejected if lost is None else rejected | lost)
+        return replace(
+            records, integrated=rejected if lost is None else rejected & ~lost, threshold=strategy.thresholds.local
+        )
 
-    def infer(self, code: StabilizerCode, patterns: Integers, misreads: Floats | None) -> tuple[Floats, Integers]:
-        """Each module's flip or frame, as from `infer_flips`."""
-        models = self.noise.models
-        plain = self.strategy.rejected is Rejected.RETAINED and all(model.noisy.independent for model in models)
-        if plain or self._overridden:
-            return infer_from_logs(code, self.logs, patterns, self.errors, self.strategy.rule, misreads)
-        found = []
-        for k in range(len(models)):
-            own = slice(k, None, len(models))
-            odds = None if misreads is None else misreads[own].copy()
-            found.append(infer_flips(code, self._records(k), patterns[own].copy(), self.errors[own].copy(), odds))
-        truth = np.stack([flips for _, flips in found], axis=1).ravel()
-        return _interleaved([logs for logs, _ in found], self.count), truth
+    def likelihood(self) -> Likelihood:
+        models, rule = self.noise.models, self.strategy.rule
+        is_plain = self.strategy.rejected is Rejected.RETAINED and all(model.noisy.independent for model in models)
+        if is_plain or self._overridden:
+            return Independent(self.weights, rule)
+        parts = [self._records(k).simplest() for k in range(len(models))]
+        if len(independent := [part.logs for part in parts if isinstance(part, Independent)]) == len(parts):
+            return Independent(_interleaved(independent, self.count), rule)
+        return parts[0] if len(parts) == 1 else _InTurn(parts)
+
+    def serve(self, plans: Patterns) -> Served:
+        return Served(self.likelihood(), self.errors, None, self.carriers)

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphgkp.errors import InputError
+from graphgkp.exact.codes.code import require_one_qubit
 from graphgkp.exact.strategy import AVAILABLE
 from graphgkp.fast.decoding.controller import likeliest, track_frames
 from graphgkp.fast.kernels.jit import Floats
+from graphgkp.fast.numbers.arrays import shots_last
+from graphgkp.fast.numbers.decisions import entropies
 from graphgkp.fast.simulation.batches import Simulated, require_count
-from graphgkp.fast.simulation.experiment import Counts, Experiment
+from graphgkp.fast.simulation.experiment import Counts, Experiment, with_errors
 from graphgkp.fast.simulation.shots import run_shots
 
 _MOST_STEPS = 1000
@@ -29,8 +32,9 @@ class ChainExperiment(Simulated[Counts]):
 
     def __post_init__(self) -> None:
         require_count(self.steps, "The number of steps", 1, _MOST_STEPS)
-        if self.module.strategy.task.letter:
+        if self.module.strategy.task.measures:
             raise InputError("invalid_value", "A Pauli measurement leaves no qubit. Chain a transport or a memory.")
+        require_one_qubit(self.module.levels[0], "A chain")
 
     @property
     def normals(self) -> int:
@@ -47,14 +51,15 @@ class ChainExperiment(Simulated[Counts]):
         frames, status = track_frames(runs.posterior.reshape(*shape, 4)), runs.status.reshape(shape)
         decided = likeliest(frames.soft[:, -1]) if self.soft else frames.hard[:, -1]
         inaccessible, accepted = (status == 1).any(axis=1), (status == 0).all(axis=1)
-        wrong = decided != np.bitwise_xor.reduce(runs.truth.reshape(shape), axis=1)
-        return Counts(
+        left = decided ^ np.bitwise_xor.reduce(runs.truth.reshape(shape), axis=1)
+        counts = Counts(
             shots=len(normals),
             inaccessible=int(inaccessible.sum()),
             low_confidence=int((~inaccessible & ~accepted).sum()),
-            frame_errors=int((accepted & wrong).sum()),
             claimed_errors=float((frames.soft[:, -1] * (np.arange(4) != decided[:, None]))[accepted].sum()),
             rejected_blocks=int((runs.flags != AVAILABLE).sum()),
             inaccessible_modules=tuple(runs.inaccessible_modules.sum(axis=0).tolist()),
             low_confidence_modules=tuple(runs.low_confidence_modules.sum(axis=0).tolist()),
         )
+        bits = entropies(shots_last(np.log(np.maximum(frames.soft[:, -1], 1e-300))))[: len(normals)]
+        return with_errors(counts, module.strategy.task, module.levels[0], left[accepted], bits[accepted])

@@ -1,7 +1,7 @@
 """A task on a code of any depth, under noise and a strategy, and its counts (SIM-1)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,14 +10,17 @@ from graphgkp.exact.codes.code import StabilizerCode, is_small
 from graphgkp.exact.decoding.readout import checked_variance
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.numbers.scalars import Number
-from graphgkp.exact.recursion.levels import fixed_pattern, leaf_count, require_feasible
-from graphgkp.exact.strategy import AVAILABLE, Policy, Rule, Strategy
+from graphgkp.exact.recursion.levels import Tower, tower_of
+from graphgkp.exact.strategy import AVAILABLE, Strategy, Task
+from graphgkp.fast.branches.patterns import normalizer
 from graphgkp.fast.decoding.readout import Carriers
-from graphgkp.fast.kernels.jit import Floats
+from graphgkp.fast.kernels.jit import Booleans, Floats, Integers
 from graphgkp.fast.kernels.lanes import WIDTH
+from graphgkp.fast.numbers.decisions import entropies
 from graphgkp.fast.recursion.leaves import LeafNoise, Leaves
-from graphgkp.fast.recursion.run import Run
+from graphgkp.fast.recursion.modules import Modules, Result, stacked
 from graphgkp.fast.simulation.batches import Simulated, Tally
+from graphgkp.limits import LISTED_BITS
 
 CHUNK_MODULES = 4080
 """Whole lanes, and no power of two, so that an array's rows fall in different cache sets."""
@@ -38,6 +41,15 @@ class Counts(Tally):
     inaccessible_modules: tuple[int, ...] = ()
     """Where erasures arose: one total for each level, outermost first (RECUR-6)."""
     low_confidence_modules: tuple[int, ...] = ()
+    channel: tuple[int, ...] = ()
+    """Where qubits are kept and their frames can be listed: the accepted shots by the label of the error left."""
+    entropy: float = 0.0
+    """Where qubits are kept: the sum over accepted shots of the posterior's entropy in bits, or of its estimate."""
+    entropy_squares: float = 0.0
+    qubit_errors: tuple[int, ...] = ()
+    """For a task of several outcomes or qubits: the accepted shots in which each is wrong."""
+    failures_if_independent: int = 0
+    """Where noise is correlated between modules: the failures, on the same shots, of a decoder that ignores that."""
 
     def __repr__(self) -> str:
         share = f" ({self.failures / self.shots:.4g})" if self.shots else ""
@@ -59,6 +71,7 @@ class Experiment(Simulated[Counts]):
     """
 
     levels: tuple[StabilizerCode, ...]
+    """They are one flat code if the noise is correlated between modules (RECUR-7)."""
     noisy: NoisyBlocks
     strategy: Strategy
     readout_variance: float
@@ -70,35 +83,52 @@ class Experiment(Simulated[Counts]):
         strategy: Strategy,
         readout_variance: Number = 0,
     ) -> None:
-        codes = (levels,) if isinstance(levels, StabilizerCode) else tuple(levels)
-        variance = checked_variance(readout_variance)
-        leaf_count(codes)
-        fixed_pattern(codes[0], strategy)
-        require_feasible(codes, strategy, noisy_readout=bool(variance > 0))
-        vars(self).update(levels=codes, noisy=noisy, strategy=strategy, readout_variance=float(variance))
+        tower, innermost = (
+            tower_of(levels, noisy, strategy, readout_variance),
+            levels if isinstance(levels, StabilizerCode) else levels[-1],
+        )
+        normalizer(tower.codes[0], strategy.task)
+        vars(self).update(levels=tower.codes, noisy=noisy, strategy=strategy, _module_blocks=innermost.blocks)
+        vars(self).update(readout_variance=float(checked_variance(readout_variance)))
+
+    @cached_property
+    def tower(self) -> Tower:
+        return Tower(self.levels, self.noisy, self.strategy)
 
     @cached_property
     def _noise(self) -> LeafNoise:
-        return LeafNoise(self.levels, self.noisy, self.strategy.rule)
+        return LeafNoise(self.tower)
+
+    @cached_property
+    def if_independent(self) -> "Experiment | None":
+        """The same, decoded as if the modules were independent; None if they are."""
+        if (size := vars(self)["_module_blocks"]) == self.levels[-1].blocks:
+            return None
+        return Experiment(self.levels, self.noisy.cut_into(size), self.strategy, self.readout_variance)
 
     @property
     def quadratures(self) -> int:
-        """The length of one shot's displacement."""
-        return self._noise.quadratures
+        """The length of a shot's displacement. Where modes may be lost, a module's ends in a mark for each block."""
+        return self._noise.columns
 
     @property
     def normals(self) -> int:
-        return self.quadratures + (leaf_count(self.levels) if self.readout_variance else 0)
+        return self.quadratures + (self.tower.leaves if self.readout_variance else 0)
 
     @cached_property
     def chunk_shots(self) -> int:
         noise, blocks = self._noise, max(code.blocks for code in self.levels)
+        values = min(len(self.strategy.task.observables(self.levels[0])), LISTED_BITS)
         if not all(map(is_small, self.levels)):
             modules = min(max(_LARGE_CHUNK_BLOCKS // blocks, 144), 1008) // WIDTH * WIDTH
             return max(1, modules // noise.modules)
         joint = max(len(group.members) for model in noise.models for group in model.noisy.groups)
-        slow = joint > 1 or self.readout_variance or self.strategy.policy is Policy.RELIABLE
-        halvings = max(0, blocks - (7 if slow else 10)) + (joint > 1) * (6 if self.strategy.rule is Rule.EXACT else 3)
+        is_searching = self.tower.policy(len(self.levels) - 1).reads_records
+        is_slow = joint > 1 or self.readout_variance or is_searching
+        halvings = max(0, blocks - (7 if is_slow else 10), values - 9)
+        if is_searching and joint == 1 and (self.strategy.rule.sums or not self.readout_variance):
+            halvings = min(halvings, 2)  # The search needs many shots of one word to fill its lanes.
+        halvings += (joint > 1) * (6 if self.strategy.rule.sums else 3)
         unlike = 16 if len(noise.models) > 1 else 1
         return max(1, (unlike * CHUNK_MODULES >> min(halvings, 8)) // noise.modules)
 
@@ -106,29 +136,55 @@ class Experiment(Simulated[Counts]):
         """[shots, quadratures] displacements, from as many standard normals."""
         return self._noise.displace(normals)
 
-    def _leaves(self, displacements: Floats) -> Leaves:
-        return Leaves(self._noise, displacements, self.strategy)
-
-    def _run(self, leaves: Leaves, readout_normals: Floats) -> Run:
-        carriers = None
+    def recover(self, displacements: Floats, readout_normals: Floats, lost: Booleans | None = None) -> Leaves:
+        leaves = Leaves(self._noise, displacements, self.strategy, lost)
         if self.readout_variance:
             variances = np.tile(self.readout_variance * self._noise.gains, (len(readout_normals), 1))
-            carriers = Carriers(variances, readout_normals.ravel())
-        return Run(self.levels, self.strategy, leaves, carriers)
+            leaves.carriers = Carriers(variances, readout_normals.ravel())
+        return leaves
 
-    def count(self, normals: Floats) -> Counts:
-        leaves = self._leaves(self.displace(normals[:, : self.quadratures]))
-        run, shots, depth = self._run(leaves, normals[:, self.quadratures :]), len(normals), len(self.levels)
-        inaccessible = tuple(int(np.count_nonzero(run.inaccessible[level])) for level in range(depth))
-        low_confidence = tuple(int(np.count_nonzero(run.low_confidence(level))) for level in range(depth))
-        _, decisions, truth, accepted = run.levels[0]
-        return Counts(
+    def run(self, leaves: Leaves) -> tuple[Result, list[Modules]]:
+        """The outermost module's result, and every level."""
+        levels = stacked(self.tower, leaves, leaves.count // self._noise.repeats)
+        return levels[0].perform({self.strategy.task: None}), levels
+
+    def _count(self, displacements: Floats, readout_normals: Floats) -> Counts:
+        leaves = self.recover(displacements, readout_normals)
+        (result, levels), shots = self.run(leaves), len(displacements)
+        inaccessible = tuple(int(np.count_nonzero(level.inaccessible)) for level in levels)
+        low_confidence = tuple(int(np.count_nonzero(level.low_confidence)) for level in levels)
+        decisions, accepted, task = result.verdicts.decisions, result.accepted, self.strategy.task
+        left = (decisions.value[:shots].astype(np.int64) ^ result.verdicts.truth)[accepted]
+        counts = Counts(
             shots=shots,
             inaccessible=inaccessible[0],
             low_confidence=low_confidence[0],
-            frame_errors=int(np.count_nonzero(accepted & (decisions.value[:shots] != truth))),
             claimed_errors=float((decisions.error[:shots] * accepted).sum()),
-            rejected_blocks=int(np.count_nonzero(leaves.flags[:, : len(leaves.errors)] != AVAILABLE)),
+            rejected_blocks=int(np.count_nonzero(leaves.offers != AVAILABLE)),
             inaccessible_modules=inaccessible,
             low_confidence_modules=low_confidence,
         )
+        if task.measures:
+            return with_errors(counts, task, self.levels[0], left, None)
+        surprise = result.verdicts.truth_log
+        bits = entropies(decisions.logs)[:shots] if surprise is None else surprise / -np.log(2)
+        return with_errors(counts, task, self.levels[0], left, bits[accepted])
+
+    def count(self, normals: Floats) -> Counts:
+        given = self.displace(normals[:, : self.quadratures]), normals[:, self.quadratures :]
+        if self.if_independent is None:
+            return self._count(*given)
+        return replace(self._count(*given), failures_if_independent=self.if_independent._count(*given).failures)
+
+
+def with_errors(counts: Counts, task: Task, code: StabilizerCode, left: Integers, bits: Floats | None) -> Counts:
+    """With what follows from the error `left` in each accepted shot, and from its posterior's entropy."""
+    parts, part_values = task.parts(code), 1 << task.part_bits
+    counts = replace(counts, frame_errors=int(np.count_nonzero(left)))
+    if parts > 1:
+        wrong = (np.count_nonzero(left // part_values**part % part_values) for part in range(parts))
+        counts = replace(counts, qubit_errors=tuple(map(int, wrong)))
+    if bits is None:
+        return counts
+    channel = np.bincount(left, minlength=4**parts).tolist() if task.is_listed(code) else ()
+    return replace(counts, channel=tuple(channel), entropy=float(bits.sum()), entropy_squares=float(bits @ bits))

@@ -35,7 +35,7 @@ class MaskExperiment(Simulated[MaskCounts]):
 
     @property
     def normals(self) -> int:
-        return sum(block.size for block in self.noisy.blocks)
+        return module_model(self.noisy, Rule(self.rule)).columns
 
     @property
     def chunk_shots(self) -> int:
@@ -43,8 +43,7 @@ class MaskExperiment(Simulated[MaskCounts]):
 
     def count(self, normals: Floats) -> MaskCounts:
         module = module_model(self.noisy, Rule(self.rule))
-        flags = availability(
-            module.recover(module.displace(normals)).logs, Thresholds(local=self.gamma), Interface.BLOCK
-        )
+        found = module.recover(module.displace(normals))
+        flags = availability(found.logs, Thresholds(local=self.gamma), Interface.BLOCK, found.lost)
         masks = 2 ** np.arange(len(flags)) @ (flags[:, : len(normals)] > 0)
         return MaskCounts(shots=len(normals), masks=tuple(np.bincount(masks, minlength=2 ** len(flags)).tolist()))

@@ -1,15 +1,16 @@
 """Shot-by-shot results, for given displacements: to compare decoders on the same noise, or to sample it otherwise."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from graphgkp.errors import InputError
 from graphgkp.exact.strategy import AVAILABLE, Status
-from graphgkp.fast.branches.patterns import exist, outputs_of, words_of
+from graphgkp.fast.branches.patterns import OPEN
 from graphgkp.fast.kernels.jit import Booleans, Bytes, Floats, Integers
-from graphgkp.fast.noise.local import Posteriors
+from graphgkp.fast.noise.posteriors import Posteriors
 from graphgkp.fast.numbers.arrays import (
     float_array,
     integer_array,
@@ -19,7 +20,7 @@ from graphgkp.fast.numbers.arrays import (
     shots_first,
     shots_last,
 )
-from graphgkp.fast.recursion.run import Run
+from graphgkp.fast.recursion.modules import Modules
 from graphgkp.fast.simulation.experiment import Experiment
 
 STATUSES = (Status.ACCEPTED, Status.INACCESSIBLE, Status.LOW_CONFIDENCE)
@@ -48,6 +49,10 @@ class Shots(Posteriors):
     inaccessible_modules: Integers
     """[shots, levels]."""
     low_confidence_modules: Integers
+    lost: Booleans
+    """[shots, blocks]: the modes that never arrived. Their residuals are 0 and their weights flat."""
+    outputs: Booleans
+    """[shots, outer blocks]: those that the outermost word leaves to hold the qubits."""
 
     @property
     def accepted(self) -> Booleans:
@@ -68,12 +73,12 @@ def sample_displacements(experiment: Experiment, shots: int, random: np.random.G
     return experiment.displace(random.standard_normal((shots, experiment.quadratures)))
 
 
-def _physical_outputs(run: Run) -> Integers:
-    index, lost = np.arange(run.shots), np.zeros(run.shots, dtype=bool)
-    for level, code in enumerate(run.codes):
-        output = outputs_of(run.levels[level].patterns[index])
-        index, lost = index * code.blocks + np.maximum(output, 0), lost | (output < 0)
-    return np.where(lost, -1, index % (run.leaves.noise.modules * run.codes[-1].blocks))
+def _physical_outputs(levels: list[Modules], leaves: int) -> Integers:
+    index, lost = np.arange(levels[0].count), np.zeros(levels[0].count, dtype=bool)
+    for level in levels:
+        output = level.result.patterns.outputs()[index]
+        index, lost = index * level.code.blocks + np.maximum(output, 0), lost | (output < 0)
+    return np.where(lost, -1, index % leaves)
 
 
 def run_shots(
@@ -83,45 +88,50 @@ def run_shots(
     flags: ArrayLike | None = None,
     log_weights: ArrayLike | None = None,
     readout_normals: ArrayLike | None = None,
+    lost: ArrayLike | None = None,
 ) -> Shots:
     """Run the experiment on [shots, quadratures] displacements. Memory grows with them: see `chunk_shots`.
 
     For ablations, [shots, blocks] `flags` replace the local ones, and [shots, blocks, 4] `log_weights` replace the
-    decoder's likelihood by that of independent blocks. Noisy readout takes [shots, blocks] standard normals.
+    decoder's likelihood by that of independent blocks. Noisy readout takes [shots, blocks] standard normals. `lost`
+    marks [shots, blocks] as lost, whatever the noise says.
     """
     given = float_array(displacements, (None, experiment.quadratures), "The displacements")
-    leaves, shots, size = experiment._leaves(given), len(given), experiment.levels[-1].blocks
-    modules, blocks, normals = len(leaves.errors), leaves.noise.modules * size, np.empty((shots, 0))
+    shots, size, blocks = len(given), experiment.levels[-1].blocks, experiment.tower.leaves
+    modules, normals, strategy = shots * blocks // size, np.empty((shots, 0)), experiment.strategy
+    if experiment.readout_variance:
+        if readout_normals is None:
+            raise InputError("invalid_value", "Noisy readout needs readout_normals.")
+        normals = float_array(readout_normals, (shots, blocks), "The readout normals")
+    gone = None if lost is None else integer_array(lost, (shots, blocks), 2, "The lost").reshape(modules, size) > 0
+    leaves = experiment.recover(given, normals, gone)
     if flags is not None:
         replaced = integer_array(flags, (shots, blocks), AVAILABLE + 1, "The flags")
         leaves.flags = shots_last(replaced.reshape(modules, size).astype(np.uint8))
     if log_weights is not None:
         logs = log_weight_array(log_weights, (shots, blocks, 4), "The log-weights")
         leaves.override(shots_last(logs.reshape(modules, size, 4)))
-    if experiment.readout_variance:
-        if readout_normals is None:
-            raise InputError("invalid_value", "Noisy readout needs readout_normals.")
-        normals = float_array(readout_normals, (shots, blocks), "The readout normals")
-    run = experiment._run(leaves, normals)
-    (patterns, decisions, truth, accepted), depth = run.levels[0], len(experiment.levels)
-    values, erased = 2 if experiment.strategy.task.letter else 4, ~exist(patterns)
+    result, levels = experiment.run(leaves)
+    performed, has_words = result.patterns.exist, not strategy.sees_every_check
 
     def by_level(erasures: list[Booleans]) -> Integers:
         return np.column_stack([level.reshape(shots, len(level) // max(shots, 1)).sum(axis=1) for level in erasures])
 
+    def by_block(array: NDArray[Any]) -> NDArray[Any]:
+        return shots_first(array, modules).reshape(shots, blocks, *array.shape[1:-1])
+
     return Shots(
-        log_posterior=normalised(np.where(erased[:, None], 0.0, shots_first(decisions.logs[:values], shots))),
-        decision=decisions.value[:shots].astype(np.int64),
-        confidence=np.where(erased, -np.log(values - 1), decisions.confidence[:shots]),
-        claimed_error=np.where(erased, 1 - 1 / values, decisions.error[:shots]),
-        status=np.where(erased, 1, 2 * ~accepted),
-        truth=truth,
+        **vars(result.verdicts.posteriors(strategy.task, strategy.task.parts(experiment.levels[0]), performed)),
+        status=np.where(performed, 2 * ~result.accepted, 1),
+        truth=result.verdicts.truth,
         residuals=leaves.residuals(),
-        classes=letters_in_limbs(leaves.errors, size).reshape(shots, blocks),
-        log_weights=normalised(shots_first(leaves.logs, modules).reshape(shots, blocks, 4)),
-        flags=shots_first(leaves.flags, modules).reshape(shots, blocks),
-        word=words_of(run.levels[depth - 1].patterns, size).reshape(shots, blocks),
-        output=_physical_outputs(run),
-        inaccessible_modules=by_level([run.inaccessible[level] for level in range(depth)]),
-        low_confidence_modules=by_level([run.low_confidence(level) for level in range(depth)]),
+        classes=letters_in_limbs(levels[-1].result.errors, size).reshape(shots, blocks),
+        log_weights=normalised(by_block(leaves.weights)),
+        flags=by_block(leaves.flags),
+        word=levels[-1].result.patterns.words().reshape(shots, blocks),
+        output=_physical_outputs(levels, blocks) if has_words else np.full(shots, -1),
+        inaccessible_modules=by_level([level.inaccessible for level in levels]),
+        low_confidence_modules=by_level([level.low_confidence for level in levels]),
+        lost=np.zeros((shots, blocks), dtype=bool) if leaves.lost is None else by_block(leaves.lost),
+        outputs=(result.patterns.spelled() == OPEN) & has_words,
     )

@@ -2,14 +2,12 @@
 
 from collections.abc import Iterable
 
-from graphgkp.errors import InputError
-from graphgkp.exact.branches.branch import Branch, complete_branch
-from graphgkp.exact.branches.policy import plain_branch
+from graphgkp.exact.branches.branch import Branch
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.equivalent import equivalent_graph, gates_of
 from graphgkp.exact.codes.pauli import SignedPauli, X, Y, Z
-from graphgkp.exact.strategy import Policy, Strategy
+from graphgkp.exact.strategy import Strategy
 
 
 def pauli_strings(operators: Iterable[SignedPauli], blocks: int) -> str:
@@ -23,11 +21,7 @@ def pauli_strings(operators: Iterable[SignedPauli], blocks: int) -> str:
 
 def lossless_branch(code: StabilizerCode, strategy: Strategy) -> Branch:
     """The branch that a strategy takes when every block is available (POLICY-1 to POLICY-3)."""
-    if strategy.sees_every_check:
-        return complete_branch(code, strategy.task)
-    if strategy.word is None and strategy.policy is Policy.RELIABLE:
-        raise InputError("invalid_value", "The reliable policy picks a word for each shot. Give that word with --word.")
-    return plain_branch(code, strategy.task, strategy.policy, strategy.word)
+    return strategy.fixed_branch(code)
 
 
 def branch_circuit(branch: Branch) -> str:

@@ -61,11 +61,8 @@ def _code(rows: Sequence[_Row], name: str) -> StabilizerCode:
     checks = [row for row in rows if row.section in _CHECKS]
     xs, zs, unlettered = ([row.word for row in rows if row.section == section] for section in _LOGICALS)
     more_xs, more_zs = _paired(unlettered)
-    given = {"logical_x": [*xs, *more_xs], "logical_z": [*zs, *more_zs]}
-    if max(map(len, given.values())) > 1:
-        raise InputError("invalid_code", "Several logicals of one letter are given, and a code here holds 1 qubit.")
-    logicals = {key: own[0] for key, own in given.items() if own}
-    return code_of_words([row.word for row in checks], [row.place for row in checks], logicals, name)
+    words, places = [row.word for row in checks], [row.place for row in checks]
+    return code_of_words(words, places, [*xs, *more_xs], [*zs, *more_zs], name)
 
 
 def _parameter(key: str, value: Any) -> int:

@@ -8,7 +8,6 @@ from typing import Any
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.branches.policy import named_policy
 from graphgkp.exact.codes.code import StabilizerCode, graph_code
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import Noise, NoisyBlocks
@@ -212,8 +211,6 @@ class Settings(Mapping[str, Any]):
         if own.family != MODULE:
             del values["policy"]
             values["task"] = "transport"
-        elif "graph" in own.given and own["word"] is None and own["task"] != "memory":
-            values["policy"] = named_policy(own.levels, own.given.get("policy"))
         return Strategy(**values, thresholds=read_thresholds(own))
 
     def describe(self, names: Iterable[str] = SETTINGS) -> dict[str, Any]:

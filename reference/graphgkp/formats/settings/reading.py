@@ -141,7 +141,7 @@ def read_channel(settings: Mapping[str, Any], sizes: Sequence[int]) -> Noise:
         fields["preparation" if name == "covariance" else name] = value
     own = fields.pop("noise", None)
     if own is None:
-        return Noise(**fields)
+        return Noise(**{"sigma": 0} | fields)
     if not hasattr(own, "on"):
         raise InputError("invalid_value", f"The noise {own!r:.60} has no method on(blocks, count), as `Noise` has.")
     return cast(Noise, own)

@@ -3,14 +3,13 @@
 import sympy
 
 from graphgkp.errors import InputError
-from graphgkp.exact.branches.policy import require_small
 from graphgkp.exact.branches.reliability import (
     fixed_points,
     multivariate_reliability,
     reliability_polynomial,
     reliability_under,
 )
-from graphgkp.exact.branches.reliable import expected_error, most_reliable_pattern
+from graphgkp.exact.branches.reliable import expected_error
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.noise import channel as noise
 from graphgkp.exact.noise import rates
@@ -20,7 +19,7 @@ from graphgkp.exact.numbers.balls import ball, certify, decimal_text, narrow
 from graphgkp.exact.numbers.distribution import Distribution
 from graphgkp.exact.numbers.forms import exact_weight
 from graphgkp.exact.numbers.scalars import Real, vector
-from graphgkp.exact.strategy import Policy
+from graphgkp.exact.strategy import Policy, Problem
 from graphgkp.protocol.discrete_ops import measured_task, pattern_fields
 from graphgkp.protocol.request import Request, exact_numbers
 from graphgkp.protocol.shapes import Json
@@ -141,11 +140,10 @@ def block_posteriors(request: Request) -> list[Distribution[int]]:
 def reliable_branch(request: Request) -> Json:
     """POLICY-4."""
     code, task = request.code, measured_task(request)
-    require_small(code, Policy.RELIABLE)
 
     def compute() -> Json:
         posteriors = block_posteriors(request)
-        pattern = most_reliable_pattern(code, task, request.flags, posteriors)
+        pattern = Policy.RELIABLE.choose(Problem(code, task), request.flags, posteriors)
         branch = pattern and pattern.branch(code, task)
         error = narrow(expected_error(branch, posteriors)) if branch else None
         return {"expected_error": error} | pattern_fields(pattern, code.blocks)

@@ -1,17 +1,18 @@
 """Ops that choose their own measurements: the protocol at any depth, and fusion."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import sympy
 
 from graphgkp.errors import InputError
+from graphgkp.exact.branches.branch import by_value_bit
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import flatten
 from graphgkp.exact.codes.pauli import SignedPauli, X, Z
 from graphgkp.exact.decoding.readout import operator_gain
 from graphgkp.exact.fusion import bell
-from graphgkp.exact.fusion.plan import ModulePair
+from graphgkp.exact.fusion.plan import FusionPolicy, ModulePair
 from graphgkp.exact.fusion.run import fuse
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.numbers.scalars import Real, vector
@@ -21,7 +22,7 @@ from graphgkp.exact.recursion.run import ProtocolRun, run_protocol
 from graphgkp.protocol.exact_ops.records import quadrature_mark
 from graphgkp.protocol.request import Request
 from graphgkp.protocol.shapes import Json
-from graphgkp.protocol.wire import posterior_field
+from graphgkp.protocol.wire import outputs_field, posterior_field
 
 
 def _shown(request: Request, prefix: str = "") -> Any:
@@ -33,15 +34,29 @@ def _shown(request: Request, prefix: str = "") -> Any:
     return request.reals(f"{prefix}readings")
 
 
+def _bell_places(request: Request) -> Callable[[int], tuple[int, int]]:
+    """For a joint measurement, its pair and then 0 for XX or 1 for ZZ. Outputs carry those in their own letters."""
+    asked: dict[int, int] = {}
+
+    def place(label: int) -> tuple[int, int]:
+        if request.fusion_strategy.policy is FusionPolicy.TELEPORTED:
+            return 0, asked.setdefault(label, len(asked) + (0 in request.analyzer_failures))
+        pair = next(pauli.support(label))
+        return pair, int(pauli.letter_at(label, pair) == Z)
+
+    return place
+
+
 def _with_detectors(request: Request, device: Device, blocks: Sequence[Block]) -> tuple[Device, Real]:
     """The device as the request's noisy detectors read it, and their variance (SECTOR-8, FUSION-9)."""
     if not (variance := request.readout_variance("readout_normals")):
         return device, 0
     normals = vector(request.reals("readout_normals"), len(blocks), "'readout_normals'")
+    bell_place = _bell_places(request)
 
     def read(label: int) -> Real:
         places = list(pauli.support(label))
-        own = places[-1] if pauli.letter_at(label, places[0]) == Z else places[0]
+        own = places[bell_place(label)[1] if len(places) > 1 else 0]
         return device(label) + normals[own] * sympy.sqrt(variance * operator_gain(blocks, label))
 
     return read, variance
@@ -49,7 +64,7 @@ def _with_detectors(request: Request, device: Device, blocks: Sequence[Block]) -
 
 def _run(request: Request, device: Device, variance: Real) -> ProtocolRun:
     model = request.codes, request.module_noise, request.every_residual, request.strategy
-    return run_protocol(*model, device, readout_variance=variance, digits=request.digits)
+    return run_protocol(*model, device, lost=request.lost, readout_variance=variance, digits=request.digits)
 
 
 def _run_fields(request: Request, run: ProtocolRun, shift: int) -> Json:
@@ -58,9 +73,9 @@ def _run_fields(request: Request, run: ProtocolRun, shift: int) -> Json:
     if request.strategy.sees_every_check:
         fields["word"] = "I" * leaf_count(request.codes)
     if run.posterior is not None:
-        fields |= posterior_field({key ^ shift: chance for key, chance in run.posterior.items()})
-        if not request.task.letter and not request.strategy.sees_every_check:
-            fields["output"] = run.output
+        fields |= posterior_field(request.task, {key ^ shift: chance for key, chance in run.posterior.items()})
+        if not request.task.measures and not request.strategy.sees_every_check:
+            fields |= outputs_field(run.outputs) or {"output": run.output}
     origins = {
         "rejected_blocks": run.rejected_blocks,
         "inaccessible_modules": run.inaccessible_modules,
@@ -79,18 +94,19 @@ def recursion(request: Request) -> Json:
 
 def shot(request: Request) -> Json:
     """RECUR-3 to RECUR-5, on a code state hit by a known error. The posterior is relative to the truth."""
-    leaves, letter = leaf_count(request.codes), request.task.letter
-    code = flatten(request.codes)
+    leaves, task, code = leaf_count(request.codes), request.task, flatten(request.codes)
+    observables = task.observables(code)
 
     def with_reference(operator: SignedPauli, logical: int) -> SignedPauli:
-        return SignedPauli(operator.label | pauli.single(logical, leaves), operator.sign)
+        """A kept qubit starts as half of a Bell pair, so that its frame can be read off at the end."""
+        return operator if task.measures else SignedPauli(operator.label | logical << 2 * leaves, operator.sign)
 
-    logicals = [code.logical(letter)] if letter else [with_reference(code.logical(each), each) for each in (X, Z)]
+    logicals = [with_reference(code.logical(logical), logical) for logical in observables]
     device = faulty_state([*code.checks, *logicals], pauli.label_of(request["error"], leaves))
     blocks = request.module_noise.blocks
     run = _run(request, *_with_detectors(request, device, blocks * (leaves // len(blocks))))
-    probes = map(with_reference, run.operators, (X, Z))
-    return _run_fields(request, run, gf2.pack(reversed([device(probe.label) ^ probe.sign for probe in probes])))
+    bits = [device(probe.label) ^ probe.sign for probe in map(with_reference, run.operators, observables)]
+    return _run_fields(request, run, gf2.pack(by_value_bit(task, bits)))
 
 
 def bell_posterior(request: Request) -> Json:
@@ -115,6 +131,7 @@ def _fused(request: Request, device: Device, variance: Real) -> Json:
         request.every_residual,
         request.fusion_strategy,
         device,
+        lost=request.lost,
         analyzer_failures=request.analyzer_failures,
         readout_variance=variance,
         digits=request.digits,
@@ -124,7 +141,7 @@ def _fused(request: Request, device: Device, variance: Real) -> Json:
         "attempts": list(found.attempts),
         "word": pauli.word_of(found.word, blocks),
         "posterior": [found.posterior[sector] for sector in bell.SECTORS],
-    }
+    } | quadrature_mark(found.certified)
 
 
 def fusion(request: Request) -> Json:
@@ -135,17 +152,21 @@ def fusion(request: Request) -> Json:
         raise InputError(
             "wrong_shape", f"'bell_outcomes' or 'bell_readings' needs [xx, zz] for {min(pair.sizes)} pairs."
         )
-    joint = {pair.bell_operator(letter, i): both[k] for i, both in enumerate(bits) for k, letter in enumerate((X, Z))}
-    return _fused(
-        request, lambda label: joint[label] if label in joint else singles(label), request.readout_variance("readings")
-    )
+    bell_place = _bell_places(request)
+
+    def device(label: int) -> Any:
+        if pauli.weight(label) == 1:
+            return singles(label)
+        attempt, parity = bell_place(label)
+        return bits[attempt][parity]
+
+    return _fused(request, device, request.readout_variance("readings"))
 
 
 def fusion_shot(request: Request) -> Json:
     """FUSION-4 to FUSION-7, on a logical Bell state with XX = ZZ = +1 that is hit by a known error."""
     pair = ModulePair(*request.fused_codes)
-    parities = [pair.join(pair.first.logical(each).label, pair.second.logical(each).label) for each in (X, Z)]
-    state = [pair.signed(label) for label in (*pair.checks, *parities)]
+    state = [*pair.joint.checks, *(pair.joint.logical(each | each << 2) for each in (X, Z))]
     device = faulty_state(state, pauli.label_of(request["error"], sum(pair.sizes)))
     return _fused(request, *_with_detectors(request, device, request.blocks(sum(pair.sizes))))
 

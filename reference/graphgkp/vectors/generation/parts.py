@@ -6,10 +6,10 @@ from itertools import combinations
 from typing import Any
 
 from graphgkp.exact.branches.branch import require_branch
+from graphgkp.exact.branches.flagged import lightest_pattern, with_most_checks
 from graphgkp.exact.branches.growth import greedy_plan
 from graphgkp.exact.branches.pairs import Pair, partners
 from graphgkp.exact.branches.pattern import Pattern, surviving_pattern
-from graphgkp.exact.branches.policy import lightest_pattern, with_most_checks
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode, graph_code, is_small, stabilizer_code
 from graphgkp.exact.codes.equivalent import conjugated
@@ -88,12 +88,12 @@ class Parts:
             return str(self.setting.choices["word"])
         if not is_small(code):
             flags = tuple(0 if self.draws.one_in(8) else AVAILABLE for _ in range(code.blocks))
-            plan = greedy_plan(code, Task(task))
+            plan = greedy_plan(code, Task(task)) or Pattern(0)
             return pauli.word_of((surviving_pattern(code, Task(task), plan, flags) or plan).word, code.blocks)
         if letter := Task(task).letter:
             pattern = Pattern(self.member(code.fiber(letter)))
         elif pair := self._pair(code):
-            pattern = Pattern(pair.word, pair.output)
+            pattern = pair.pattern
         else:
             pattern = lightest_pattern(code, Task(task), (AVAILABLE,) * code.blocks) or Pattern(0)
         spare = tuple(0 if self.draws.one_in(4) else AVAILABLE for _ in range(code.blocks))

@@ -1,0 +1,1 @@
+"""Choosing the measurement words of a batch (POLICY-1 to POLICY-6)."""

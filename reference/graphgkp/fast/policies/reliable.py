@@ -1,0 +1,180 @@
+"""`reliable` and `fixed` on a batch (POLICY-4, POLICY-6).
+
+A small code compares every word. A larger one starts from the best of a pool of good words, and then changes one
+letter at a time for as long as that lowers the expected error.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from graphgkp.exact.branches.growth import losses, safe_word
+from graphgkp.exact.branches.lightest import is_searchable
+from graphgkp.exact.branches.pattern import Pattern, allows
+from graphgkp.exact.branches.reliable import EXHAUSTIVE_BLOCKS
+from graphgkp.exact.codes import pauli
+from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.policies import Problem
+from graphgkp.exact.strategy import AVAILABLE, WHOLE, Task
+from graphgkp.fast.branches.patterns import (
+    NONE,
+    OPEN,
+    Patterns,
+    distinct,
+    is_refused,
+    less_refused,
+    normalizer,
+    resolved,
+    same_for_all,
+    tabled,
+)
+from graphgkp.fast.kernels.jit import Bytes, Floats, Integers, kernel
+from graphgkp.fast.numbers.arrays import shots_last
+from graphgkp.fast.policies.annealing import every_word, good_words
+from graphgkp.fast.policies.expected import SEARCH_WHOLE_BITS, Seen, best_neighbours, best_of
+from graphgkp.fast.policies.flagged import Batch, minimal_patterns, surviving
+from graphgkp.fast.policies.programs import MOST_BITS, Programs, compiled, surveyed
+from graphgkp.fast.policies.scoring import tempered
+
+_POOL_WORK, _MOST_POOL = 400_000, 2048
+"""Table entries that a shot may spend on the pool, and the most words in it."""
+_CLIMB_WORK, _MOST_ROUNDS = 4_000_000, 6
+"""The like for changing letters, where compiling a program counts too."""
+
+
+class _Pool(NamedTuple):
+    words: Bytes
+    programs: Programs
+    rounds: int = 0
+
+
+@kernel
+def _undominated(table: Bytes) -> Integers:
+    """The rows that no earlier one contains. Measuring more never raises the expected error."""
+    kept, count = np.empty(len(table), np.int64), 0
+    for k in range(len(table)):
+        for other in kept[:count]:
+            for block in range(table.shape[1]):
+                if table[k, block] != table[other, block] and (table[k, block] or table[other, block] == OPEN):
+                    break
+            else:
+                break
+        else:
+            kept[count], count = k, count + 1
+    return kept[:count]
+
+
+@lru_cache(maxsize=64)
+def _all_candidates(code: StabilizerCode, task: Task, *, all_allowed: bool) -> _Pool:
+    words = every_word(code, task)
+    words = words[_undominated(words)] if all_allowed else words
+    return _Pool(words, compiled(normalizer(code, task), words, MOST_BITS))
+
+
+@lru_cache(maxsize=64)
+def _pool(problem: Problem) -> _Pool:
+    """The good words that differ where it matters, taken from each output in turn. Empty if the best is too dear."""
+    code, words = problem.code, good_words(problem)[: 2_000_000 // problem.code.blocks]
+    programs = compiled(normalizer(code, problem.task), words, SEARCH_WHOLE_BITS)
+    work, used = surveyed(programs, code.blocks)
+    if not len(words) or work[0] == NONE or problem.sufficient:
+        return _Pool(words[:0], programs[:0])
+    firsts = np.sort(np.unique(distinct(words * used).which, return_index=True)[1])
+    firsts = firsts[work[firsts] != NONE]
+    outputs = distinct((words[firsts] == OPEN).astype(np.uint8)).which
+    turn = np.array([np.count_nonzero(outputs[:k] == output) for k, output in enumerate(outputs)])
+    order = firsts[np.argsort(turn * (1 + outputs / 4), kind="stable")]
+    kept = order[: np.clip(np.searchsorted(np.cumsum(work[order]), _POOL_WORK), 1, _MOST_POOL)]
+    a_round = 2 * code.blocks * (8 * work[0] + 6 * code.blocks**2)
+    return _Pool(words[kept], programs[kept], min(_MOST_ROUNDS, _CLIMB_WORK // a_round))
+
+
+def _climbed(problem: Problem, pool: _Pool, seen: Seen, shots: int) -> Patterns:
+    """The pool's best word for each record, improved. It is given up for the word of `fixed` unless surely better."""
+    basis = normalizer(problem.code, problem.task)
+    index, log_error = best_of(pool.programs, seen, shots)
+    rows, climbing = pool.words[index], np.flatnonzero(index != NONE)
+    for _ in range(pool.rounds):
+        table, own = distinct(rows[climbing])
+        which = np.full(shots, NONE)
+        which[climbing] = own
+        moves, found = best_neighbours(basis, Patterns(table, which), seen)
+        climbing = np.flatnonzero(moves > 0)
+        block, turn = np.divmod(moves[climbing] - 1, 2)
+        rows[climbing, block], log_error[climbing] = (rows[climbing, block] + turn) % 3 + 1, found[climbing]
+    rows[log_error > _least_error(problem, pool, seen, shots)] = pool.words[0]
+    return distinct(rows)
+
+
+def _least_error(problem: Problem, pool: _Pool, seen: Seen, shots: int) -> Floats:
+    """The log of the fixed word's expected error, or of a lower bound: s (1 - s), for the sum s over its parts."""
+    whole = compiled(normalizer(problem.code, problem.task), pool.words[:1], MOST_BITS)
+    branch = resolved(problem.code, problem.task, same_for_all(pool.words[0], 0))
+    index, log_error = best_of(whole, seen, shots)
+    if branch.asked + branch.seen[0] > MOST_BITS:
+        log_error = log_error + np.log1p(-np.minimum(np.exp(log_error), 1 - 1e-9))
+    return np.where(index == NONE, np.inf, log_error)
+
+
+def _safe_pattern(code: StabilizerCode, task: Task, wish: Bytes, flags: list[int]) -> Pattern | None:
+    """Near a wished word, by linear algebra alone. Blocks with the fewest choices go first."""
+    order = sorted(range(code.blocks), key=lambda block: (wish[block] == OPEN and flags[block] & WHOLE, flags[block]))
+    wishes = [(b, u) for b in order for u in (int(wish[b]) % OPEN, *pauli.BASES) if u and allows(flags[b], u)]
+    word = safe_word(code, task, wishes, losses(tuple(flags)))
+    outputs = tuple(block for block in range(code.blocks) if flags[block] & WHOLE and not pauli.letter_at(word, block))
+    return Pattern(word, outputs) if len(outputs) == task.outputs(code) else None
+
+
+def _rerouted(problem: Problem, wishes: Patterns, flags: Bytes) -> Patterns:
+    """What survives of each wish under [shots, blocks] flags; or else the lightest allowed word, laid over it."""
+    code, task = problem.code, problem.task
+    patterns = surviving(code, task, wishes, flags)
+    if not len(failed := np.flatnonzero(~patterns.exist)):
+        return patterns
+    wished, own = wishes.spelled()[failed], flags[failed]
+    if is_searchable(code, task):
+        cases, which = distinct(own)
+        lightest = minimal_patterns(code, task, cases)
+        lightest = Patterns(lightest.table, lightest.which[which])
+        table, which = distinct(np.where(lightest.spelled(), lightest.spelled(), wished % OPEN))
+        found = Patterns(table, np.where(lightest.exist, which, NONE))
+    else:
+        found = tabled(
+            [_safe_pattern(code, task, *case) for case in zip(wished, own.tolist(), strict=True)], code.blocks
+        )
+    return patterns.replaced(failed, resolved(code, task, less_refused(found, own)).patterns)
+
+
+def _best_word(problem: Problem, shots: int) -> Patterns:
+    words = good_words(problem)[:1]
+    return Patterns(words, np.full(shots, 0 if len(words) else NONE))
+
+
+def reliable_patterns(problem: Problem, batch: Batch) -> Patterns:
+    flags = batch.flags
+    shots, all_allowed = flags.shape[1], bool(flags.min(initial=AVAILABLE) == AVAILABLE)
+    if problem.sufficient and all_allowed:
+        return _best_word(problem, shots)
+    logs = batch.logs
+    if problem.code.blocks > EXHAUSTIVE_BLOCKS:
+        pool, seen = _pool(problem), Seen(logs, flags, drops_refused=True)
+        wishes = _climbed(problem, pool, seen, shots) if len(pool.words) else _best_word(problem, shots)
+        return wishes if all_allowed else _rerouted(problem, wishes, flags.T)
+    pool = _all_candidates(problem.code, problem.task, all_allowed=all_allowed)
+    if not problem.sufficient:
+        patterns = Patterns(pool.words, best_of(pool.programs, Seen(logs, flags, drops_refused=False), shots).best)
+        return _best_word(problem, shots) if all_allowed and not patterns.exist.any() else patterns
+    patterns = _best_word(problem, shots)
+    others = np.flatnonzero(is_refused(patterns.table, flags.T).any(axis=1))
+    seen = Seen(logs.take(others, axis=2), flags.take(others, axis=1), drops_refused=False)
+    return patterns.replaced(others, Patterns(pool.words, best_of(pool.programs, seen, len(others)).best))
+
+
+def fixed_patterns(problem: Problem, flags: Bytes) -> Patterns:
+    """For [cases, blocks] flags. Where too little of the word survives, `reliable` chooses for a typical record."""
+    patterns = surviving(problem.code, problem.task, _best_word(problem, len(flags)), flags)
+    if not len(failed := np.flatnonzero(~patterns.exist)):
+        return patterns
+    typical = shots_last(np.tile(1.5 * tempered(problem), (len(failed), 1, 1)))
+    return patterns.replaced(failed, reliable_patterns(problem, Batch(flags[failed].T, typical)))
