@@ -9,6 +9,9 @@ QUBITS = 200
 WIDTH = 21
 """The logarithm of the most states in one layer of a trellis."""
 
+PLANAR_BLOCKS = 2_500
+"""Blocks of a code whose halves are too wide for a trellis, and planar."""
+
 PAIR_WIDTH = 16
 """The same, where the trellis of teleportation pairs is searched."""
 

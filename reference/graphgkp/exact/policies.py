@@ -18,7 +18,7 @@ from graphgkp.exact.choices import AVAILABLE, Part
 from graphgkp.exact.codes.code import StabilizerCode, is_small
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.noise.rule import Rule
-from graphgkp.exact.noise.splitting import splits, sufficient_word
+from graphgkp.exact.noise.splitting import splits_under, sufficient_word
 from graphgkp.exact.task import Task
 
 Posteriors = Sequence[Mapping[int, arb]]
@@ -38,7 +38,7 @@ class Problem:
     @cached_property
     def sufficient(self) -> Pattern | None:
         """A pattern that is as good as the complete syndrome on every record, if one is known (SECTOR-12)."""
-        if not (self.task.measures and self.noisy and splits(self.noisy)) or self.rule.reweighs:
+        if not (self.task.measures and splits_under(self.noisy, self.rule)):
             return None
         if (word := sufficient_word(self.code, self.task.observables(self.code))) is None:
             return None

@@ -17,7 +17,7 @@ from graphgkp.exact.codes.ordering import narrow_order
 from graphgkp.exact.codes.pauli import SignedPauli, X, Z
 from graphgkp.exact.codes.showing import galois_matrix, graph_svg, html_card, words_text
 from graphgkp.exact.codes.stabilizers import Pair, independent_checks, logical_pairs, pairing_columns
-from graphgkp.exact.codes.trellis import LEAST_COST, Order, contract, require_narrow, widths
+from graphgkp.exact.codes.trellis import LEAST_COST, Order, contract, require_narrow
 from graphgkp.exact.codes.words import Word, block_count, is_stabilizers, operator_words, stabilizer_words
 
 
@@ -147,8 +147,11 @@ class StabilizerCode:
 
     @property
     def width(self) -> int:
-        """The logarithm of the most states in the code's trellis, which sets the cost of decoding (CODE-11)."""
-        return max(widths(self.check_labels, class_labels(self), block_order(self)))
+        """The logarithm of the most states in the code's trellis, which sets the cost of decoding (CODE-11).
+
+        Above 44 it is only a lower bound.
+        """
+        return narrow_order(self.check_labels, class_labels(self), self.graph).width
 
 
 GraphOrCode = RootedGraph | StabilizerCode
@@ -168,14 +171,14 @@ def class_labels(code: StabilizerCode) -> tuple[int, ...]:
 
 
 def block_order(code: StabilizerCode) -> Order:
-    return narrow_order(code.check_labels, class_labels(code), code.graph)
+    return narrow_order(code.check_labels, class_labels(code), code.graph).order
 
 
 def cheapest_logical(code: StabilizerCode, costs: Sequence[Sequence[int]]) -> int:
     """The least total cost of a logical operator, given each block's cost by letter. It acts on some qubit."""
     factors = [{pauli.single(u, i): cost for u, cost in enumerate(own)} for i, own in enumerate(costs)]
     order, kept = block_order(code), [(z.label, x.label) for x, z in code.logicals]
-    require_narrow(max(widths(code.check_labels, kept[0], order)), limits.WIDTH, "this code")
+    require_narrow(code.width - 2 * (code.qubits - 1), limits.WIDTH, "this code")
     tables = (contract(factors, LEAST_COST, order, own, code.check_labels) for own in kept)
     return min(least[letter] for least in tables for letter in pauli.BASES)
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from numbers import Integral
+from numbers import Integral, Real
+from typing import Any
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
@@ -72,7 +73,8 @@ def rooted_graph(
     return RootedGraph(tuple(sorted(simple)), roots, tuple(blocks), name)
 
 
-def _vertex(value: object) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral):
+def _vertex(value: Any) -> int:
+    is_whole = isinstance(value, Integral) or (isinstance(value, Real) and float(value).is_integer())
+    if isinstance(value, bool) or not is_whole:
         raise InputError("invalid_graph", f"Vertex {value!r:.60} is not a whole number.")
     return int(value)

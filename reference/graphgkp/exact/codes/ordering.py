@@ -5,25 +5,36 @@ The order affects cost alone. The best one is hard to find, so several kinds are
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from graphgkp import limits
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.graph import RootedGraph
-from graphgkp.exact.codes.trellis import Order, widths
+from graphgkp.exact.codes.trellis import Order
 
 _CHEAP, _FEW_STATES = 32, 1500
 """With this many states a block, or in all, an order is good enough."""
 _THOROUGH_BLOCKS = 450
 """Above this, the searches that cost more than the square of the size are left out."""
 _DIRECTIONS = 24
+HOPELESS = 2 * limits.WIDTH + 2
+"""Past this width not even a half of the code is narrow enough, and an order is not followed further."""
+
+
+class Ordering(NamedTuple):
+    order: Order
+    width: int
+    """Or the first width above `HOPELESS`."""
 
 
 @lru_cache(maxsize=64)
-def narrow_order(checks: tuple[int, ...], logicals: tuple[int, ...], graph: RootedGraph | None = None) -> Order:
+def narrow_order(checks: tuple[int, ...], logicals: tuple[int, ...], graph: RootedGraph | None = None) -> Ordering:
     """The narrowest order among those tried, and then the one with the fewest states."""
     blocks = len(checks) + len(logicals) // 2
+    columns = gf2.transpose((*checks, *logicals), 2 * blocks)
 
     def orders() -> Iterator[Order]:
         yield tuple(range(blocks))
@@ -34,11 +45,24 @@ def narrow_order(checks: tuple[int, ...], logicals: tuple[int, ...], graph: Root
     costs: dict[Order, tuple[int, int]] = {}
     for order in (way for tried in orders() for way in (tried, tried[::-1])):
         if order not in costs:
-            own = widths(checks, logicals, order)
-            costs[order] = max(own), sum(1 << width for width in own)
+            own = _widths(columns, order)
+            costs[order] = max(own), sum(1 << width for width in own) if max(own) <= HOPELESS else 1 << 2 * HOPELESS
             if costs[order][1] <= max(_CHEAP * blocks, _FEW_STATES):
                 break
-    return min(costs, key=costs.__getitem__)
+    best = min(costs, key=lambda order: (min(costs[order][0], HOPELESS + 1), costs[order][1]))
+    return Ordering(best, costs[best][0])
+
+
+def _widths(columns: Sequence[int], order: Order) -> list[int]:
+    """After each block, until one is hopeless. For t blocks on which the normalizer has rank r, it is 2 (r - t)."""
+    spanned, found = dict[int, int](), [0]
+    for count, block in enumerate(order, 1):
+        gf2.adjoin(spanned, columns[2 * block])
+        gf2.adjoin(spanned, columns[2 * block + 1])
+        found.append(2 * (len(spanned) - count))
+        if found[-1] > HOPELESS:
+            break
+    return found[1:]
 
 
 def _depth_first(graph: RootedGraph) -> Order:
@@ -92,8 +116,11 @@ def _grown(matrices: Sequence[NDArray[np.uint8]], start: int, *, deep: bool) -> 
     rests = [matrix.copy() for matrix in matrices]
     ranks, blocks = [_ranks(rest) for rest in rests], matrices[0].shape[1]
     met, taken, order = np.full(blocks, blocks), np.zeros(blocks, dtype=bool), [start]
+    width = 0
     for step in range(1, blocks):
         taken[block := order[-1]] = True
+        if (width := width + 2 * ranks[1][block] - 2) > HOPELESS:
+            return (*order, *np.flatnonzero(~taken).tolist())
         for rest, rank in zip(rests, ranks, strict=True):
             for bit in range(2):
                 if len(rows := np.flatnonzero(rest[:, block, bit])):

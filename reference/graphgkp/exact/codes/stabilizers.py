@@ -19,6 +19,10 @@ def _listed(places: Sequence[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def _shown(operator: SignedPauli, blocks: int) -> str:
+    return operator.text(blocks) if blocks <= 60 else f"{operator.sparse_text():.200}"
+
+
 def independent_checks(given: Sequence[SignedPauli], places: Sequence[str], blocks: int) -> tuple[SignedPauli, ...]:
     """The stabilizers less each that is a product of earlier ones. They must leave a logical qubit."""
     labels, count = [operator.label for operator in given], len(given)
@@ -27,10 +31,12 @@ def independent_checks(given: Sequence[SignedPauli], places: Sequence[str], bloc
     for k, label in enumerate(labels):
         if earlier := gf2.combine(columns, label) & (1 << k) - 1:
             other = next(gf2.ones(earlier))
+            first, second = (_shown(given[j], blocks) for j in (other, k))
+            clashing = _listed([str(block + 1) for block in pauli.support(pauli.clashes(label, labels[other]))])
             raise InputError(
                 "not_commuting",
                 f"{places[other]} and {places[k]} anticommute, so no state is fixed by both: "
-                f"{given[other].text(blocks):.60} and {given[k].text(blocks):.60}. Check their letters.",
+                f"{first} and {second}. Check their letters, which clash on block {clashing}, counted from 1.",
             )
     for k, label in enumerate(labels):
         if (rest := gf2.adjoin(pivots, label << count | 1 << k)) >> count:
@@ -91,10 +97,10 @@ def _require_logicals(
 
     spanned = gf2.triangular(check.label for check in checks)
     for key, operator in known.items():
-        shown = f"{name(*key)}, {operator.text(blocks):.60},"
+        shown = f"{name(*key)}, {_shown(operator, blocks)},"
         if syndrome := gf2.combine(columns, operator.label):
             check = checks[next(gf2.ones(syndrome))]
-            raise InputError("not_in_normalizer", f"{shown} anticommutes with the stabilizer {check.text(blocks):.60}.")
+            raise InputError("not_in_normalizer", f"{shown} anticommutes with the stabilizer {_shown(check, blocks)}.")
         if not gf2.remainder(operator.label, (spanned[top] for top in sorted(spanned, reverse=True))):
             raise InputError("invalid_code", f"{shown} is a product of the stabilizers, and so no logical operator.")
     for (first, a), (second, b) in combinations(known.items(), 2):

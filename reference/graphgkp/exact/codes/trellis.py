@@ -52,7 +52,7 @@ def widths(seen: Sequence[int], kept: Sequence[int], order: Order) -> list[int]:
 def require_narrow(width: int, limit: int, what: str, mend: str = "") -> None:
     """Refuse a trellis by its width (CODE-11)."""
     if width > limit:
-        states = f"has width {width} in the best order found, which is 2^{width} states"
+        states = f"reaches width {width} in the best order found, which is 2^{width} states"
         raise InputError("too_large", f"The trellis of {what} {states}. The limit is width {limit}. {mend}".strip())
 
 

@@ -165,7 +165,7 @@ def decode(
         misreads = misread_factors(branch.word or 0, noisy.blocks, record.readout, rule) if record.readout else []
         seen = None if misreads else (branch, observed.syndrome)
         likelihood = factors(branch.code, evidence, rule, seen, summed_for=branch if summed else None)
-        return Inference(branch, named, likelihood, rule, observed.syndrome, prior, misreads)
+        return Inference(branch, named, likelihood, rule, observed.syndrome, prior, misreads, evidence.splits(rule))
 
     def list_sectors() -> Distribution[Sector]:
         found = inference(precision(), False).sectors()

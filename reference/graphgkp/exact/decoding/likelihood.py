@@ -25,6 +25,7 @@ from graphgkp.exact.noise.local import availability, class_offsets, class_weight
 from graphgkp.exact.noise.rates import rejected_masses
 from graphgkp.exact.noise.rejection import integrated_factor
 from graphgkp.exact.noise.rule import Rule, Sight
+from graphgkp.exact.noise.splitting import splits_under
 from graphgkp.exact.noise.symmetry import coset_weight
 from graphgkp.exact.numbers import scalars
 from graphgkp.exact.numbers.distribution import Distribution
@@ -57,6 +58,10 @@ class Evidence:
         """The blocks that are known only to have failed the threshold."""
         unkept = (i for i, residual in enumerate(self.residuals) if residual is None and i not in self.lost)
         return list(unkept) if self.integrated else []
+
+    def splits(self, rule: Rule) -> bool:
+        """Whether each block's weights are a product, whatever its record (SECTOR-12)."""
+        return splits_under(self.noisy, rule, self.threshold) and not self.integrals
 
     def sight(self, block: int) -> Sight:
         return Sight(self.noisy.blocks[block], self.noisy.spreads[block], self.threshold)

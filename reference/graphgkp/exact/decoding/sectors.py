@@ -15,7 +15,7 @@ from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode, block_order, class_labels
 from graphgkp.exact.codes.section import Section, Sector, sector_at
 from graphgkp.exact.codes.trellis import require_narrow, widths
-from graphgkp.exact.noise.channel import NoisyBlocks
+from graphgkp.exact.decoding.halves import can_split, halves_of, split_weights
 from graphgkp.exact.noise.rule import Rule
 from graphgkp.exact.numbers.distribution import Decision, Distribution
 from graphgkp.exact.numbers.forms import exact_weight
@@ -57,12 +57,17 @@ def require_listable(code: StabilizerCode, seen_checks: int) -> None:
     )
 
 
-def require_decodable(branch: Branch, noisy: NoisyBlocks | None, rule: Rule) -> None:
-    """Refuse a branch whose trellis is too wide (CODE-11). Values that are not listed are weighed a part at a time."""
-    asked = transfer_labels(branch)
-    kept = asked if branch.task.is_listed(branch.code) else asked[: branch.task.part_bits]
-    width = max(widths(check_labels(branch), kept, block_order(branch.code)))
-    require_narrow(width, limits.WIDTH, "this code" if branch.word is None else "this branch")
+def require_decodable(branch: Branch, *, splits: bool, sums: bool) -> None:
+    """Refuse a branch that is too wide (CODE-11). Values that are not listed are weighed a part at a time."""
+    code, asked, seen = branch.code, transfer_labels(branch), check_labels(branch)
+    if splits and can_split(code, asked, seen, sums=sums):
+        for half in halves_of(code, asked, seen):
+            half.require_decodable(sums=sums)
+        return
+    kept = asked if branch.task.is_listed(code) else asked[: branch.task.part_bits]
+    require_narrow(
+        max(widths(seen, kept, block_order(code))), limits.WIDTH, "this code" if branch.word is None else "this branch"
+    )
 
 
 def sector_weights(
@@ -92,6 +97,8 @@ class Inference:
     prior: SectorPrior | None = None
     misreads: Sequence[Factor] = ()
     """Wrong outcomes, which replace the hard constraint on the checks by a likelihood (SECTOR-8)."""
+    splits: bool = False
+    """Whether there is one factor a block, each a product of an X part and a Z part (SECTOR-12)."""
 
     def _joint(self) -> Iterator[tuple[Sector, int, arb]]:
         """Each sector that can explain the record, with each flip or frame that it may give, and their weight."""
@@ -140,10 +147,19 @@ class Inference:
     @cached_property
     def flips(self) -> Distribution[int]:
         """The flips of the outcomes, or the frame, as one value (FRAME-2)."""
+        code, asked, seen = self.branch.code, transfer_labels(self.branch), check_labels(self.branch)
+        if self.splits and not self.prior and not self.misreads and can_split(code, asked, seen, sums=self.rule.sums):
+            weights = split_weights(code, self.factors, asked, seen, self.syndrome, sums=self.rule.sums)
+            return Distribution({value: weights[value] for value in self.branch.task.values(self.branch.parts)})
         return Distribution(self._weigh(0, self.branch.parts))
 
     def marginal(self, part: int) -> Distribution[int]:
         """The flip of one outcome, or the frame of one qubit (FRAME-5)."""
+        task = self.branch.task
+        if task.is_listed(self.branch.code):
+            return self.flips.pushforward(
+                lambda flip: (flip >> part * task.part_bits) % 2**task.part_bits, task.values(1)
+            )
         return Distribution(self._weigh(part, 1))
 
     def decide(self, shift: int = 0) -> Decision[int]:

@@ -23,6 +23,9 @@ class Hard(Rule):
         masses, _ = _masses(sight, accepted=decision.passes(sight.threshold))
         return {letter: masses[letter ^ decision.value] for letter in pauli.LETTERS}
 
+    def keeps_products(self, threshold: Real | None) -> bool:
+        return bool(threshold == 0)
+
     def is_certified(self, sight: Sight) -> bool:
         return all(_masses(sight, accepted=flag)[1] for flag in {True, sight.threshold == 0})
 

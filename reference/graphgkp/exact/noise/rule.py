@@ -43,6 +43,10 @@ class Rule(Part):
         """Whether the balls of `reweigh` hold the true weights."""
         return True
 
+    def keeps_products(self, threshold: Real | None) -> bool:
+        """Whether weights that are a product of an X part and a Z part stay one."""
+        return not self.reweighs
+
     @property
     def reweighs(self) -> bool:
         return type(self).reweigh is not Rule.reweigh

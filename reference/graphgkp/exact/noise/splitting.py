@@ -11,6 +11,7 @@ from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.noise.displacement import Displacement, Spread
+from graphgkp.exact.noise.rule import Rule
 from graphgkp.exact.numbers.scalars import Real, is_zero
 
 
@@ -25,8 +26,13 @@ def side_energies(block: Block, spread: Spread) -> tuple[Real, Real] | None:
     return (gram[0, 0], gram[1, 1]) if is_rectangle else None
 
 
-def splits(noisy: NoisyBlocks) -> bool:
-    """Whether, whatever the record, each block's X error and Z error are independent of all the others."""
+def splits_under(noisy: NoisyBlocks | None, rule: Rule, threshold: Real | None = None) -> bool:
+    """Whether, whatever the record, each block's X error and Z error have weights of their own.
+
+    `threshold` is that of the blocks' whole flag, if it is known.
+    """
+    if noisy is None or not rule.keeps_products(threshold):
+        return False
     return noisy.independent and all(side_energies(*own) for own in set(zip(noisy.blocks, noisy.spreads, strict=True)))
 
 
@@ -43,7 +49,7 @@ def separate_parts(rows: Sequence[int]) -> list[int]:
 def sufficient_word(code: StabilizerCode, logicals: tuple[int, ...]) -> int | None:
     """A word that reads every part of the checks that these logicals meet, if one letter a block can.
 
-    Under noise that `splits`, the other parts say nothing of them, so the word is as good as the complete syndrome.
+    Under noise that splits, the other parts say nothing of them, so the word is as good as the complete syndrome.
     """
     checks = gf2.echelon(code.check_labels)
     met = reduce(or_, (gf2.remainder(code.logical(logical).label, checks) for logical in logicals))

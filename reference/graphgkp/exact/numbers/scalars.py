@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+import numpy as np
 import sympy
 
 from graphgkp import limits
@@ -41,7 +42,7 @@ def exact(value: Number) -> Real:
         raise InputError("invalid_number", f"{value!r:.60} is not a number.")
     if isinstance(value, numbers.Rational):
         return _in_range(Fraction(int(value.numerator), int(value.denominator)))
-    text = str(value).strip() if isinstance(value, str | Decimal) else repr(float(value))
+    text = str(value).strip() if isinstance(value, str | Decimal | np.floating) else repr(float(value))
     require_at_most("The length of a number", len(text), limits.NUMBER_CHARACTERS)
     numerator, slash, denominator = text.partition("/")
     divisor = _decimal(denominator, text) if slash else Fraction(1)

@@ -8,10 +8,13 @@ from functools import cached_property
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.codes.code import StabilizerCode, flatten, is_small, require_one_qubit
+from graphgkp.exact.codes.ordering import HOPELESS
+from graphgkp.exact.codes.trellis import require_narrow
 from graphgkp.exact.decoding.readout import checked_variance
 from graphgkp.exact.decoding.sectors import require_decodable, require_listable
 from graphgkp.exact.noise.channel import NoisyBlocks
-from graphgkp.exact.numbers.scalars import Number
+from graphgkp.exact.noise.splitting import splits_under
+from graphgkp.exact.numbers.scalars import Number, Real
 from graphgkp.exact.strategy import ChildMode, Policy, Problem, Strategy, Task
 from graphgkp.exact.task import TASK_OF_FLAG
 
@@ -71,6 +74,13 @@ class Tower:
         return self.strategy.thresholds.for_children
 
 
+def _require_planar(problem: Problem, threshold: Real) -> None:
+    """Before any word is sought: the good ones of so wide a code are too wide, unless its halves may be planar."""
+    may_be = problem.code.blocks <= limits.PLANAR_BLOCKS and splits_under(problem.noisy, problem.rule, threshold)
+    if not may_be:
+        require_narrow(problem.code.width, limits.WIDTH, "this code")
+
+
 def require_feasible(
     levels: Sequence[StabilizerCode],
     strategy: Strategy,
@@ -96,10 +106,15 @@ def require_feasible(
             varies = erasing or noisy_readout or (policy.reads_records and not problem.sufficient)
             if not strategy.rule.sums and varies and not policy.sees_every_check:
                 require_listable(code, 0)
+            if code.width > HOPELESS and policy.is_symmetric:
+                _require_planar(problem, thresholds.local)
             branch = policy.before_records.fixed_branch(problem)
             if not strategy.rule.sums:
                 require_listable(code, len(branch.checks))
-            require_decodable(branch, problem.noisy, strategy.rule)
+            splits = splits_under(problem.noisy, strategy.rule, thresholds.local) and (
+                policy.sees_every_check or not varies
+            )
+            require_decodable(branch, splits=splits, sums=strategy.rule.sums)
 
 
 def tower_of(

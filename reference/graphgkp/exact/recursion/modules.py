@@ -111,6 +111,8 @@ class Encoded(Module):
     """The noise for which the policy plans."""
     likelihood: Callable[[Branch, int | None], list[Factor]] | None = None
     """The factors for a branch and its syndrome, where the children are not independent or not all kept."""
+    splits: bool = False
+    """Whether those factors are products (SECTOR-12)."""
     erasure: Status | None = None
     """Why it was erased, if it was (RECUR-6)."""
 
@@ -158,7 +160,8 @@ class Encoded(Module):
             factors = self.likelihood(branch, None if misreads else syndrome)
         else:
             factors = block_factors([result.weights for result in results])
-        inference = Inference(branch, pure_error_section(self.code), factors, self.rule, syndrome, misreads=misreads)
+        section = pure_error_section(self.code)
+        inference = Inference(branch, section, factors, self.rule, syndrome, None, misreads, self.splits)
         if self.least_confidence != 0 and not inference.decide().passes(self.least_confidence):
             self.erasure = Status.LOW_CONFIDENCE
         observables = map(physical, branch.observables)

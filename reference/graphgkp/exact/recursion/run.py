@@ -89,7 +89,11 @@ class Assembly:
             return factors(branch.code, evidence, strategy.rule, seen, summed_for=branch if summed else None)
 
         leaves = [Leaf(start + i, view.weights, flags[i]) for i, view in enumerate(views)]
-        return replace(self._module(len(self.tower.codes) - 1, leaves), likelihood=likelihood)
+        return replace(
+            self._module(len(self.tower.codes) - 1, leaves),
+            likelihood=likelihood,
+            splits=evidence.splits(strategy.rule),
+        )
 
     def erased(self, status: Status) -> tuple[int, ...]:
         return tuple(sum(module.erasure is status for module in level) for level in self.levels)

@@ -144,7 +144,7 @@ def verdicts_of(
 ) -> Verdicts:
     """With `possible`, a record of weight 0 is refused. A sampled one never has that."""
     if branches.asked <= limits.LISTED_BITS:
-        logs, truth = known.weigh(code, branches, errors)
+        logs, truth = known.compare(code, branches, errors)
         if possible:
             require_possible(logs.max(axis=0)[: len(errors)])
         return Verdicts(decide(logs, tie_order(task, branches.asked // task.part_bits)), truth)

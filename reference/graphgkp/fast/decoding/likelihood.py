@@ -14,6 +14,7 @@ from graphgkp.exact.decoding.likelihood import group_lattice, sector_signature, 
 from graphgkp.exact.numbers.scalars import Real
 from graphgkp.exact.strategy import Rule
 from graphgkp.fast.branches.patterns import Branches, distinct, order_of, sector_rows
+from graphgkp.fast.decoding.halves import by_halves
 from graphgkp.fast.decoding.readout import Misreads
 from graphgkp.fast.decoding.tables import Factor, blur, convolve, push_tables_forward
 from graphgkp.fast.decoding.trellis import Flips, every_sector, push_forward
@@ -36,6 +37,10 @@ class Likelihood(ABC):
     def weigh(self, code: StabilizerCode, branches: Branches, errors: Integers) -> Flips:
         """Each value's weight, given the syndrome that each [shots, limbs] error shows."""
 
+    def compare(self, code: StabilizerCode, branches: Branches, errors: Integers) -> Flips:
+        """The same up to a factor for each shot, which leaves room for quicker methods."""
+        return self.weigh(code, branches, errors)
+
     def of_shots(self, shots: Integers) -> "Likelihood":
         """For these of its shots, which may repeat."""
         raise InputError("unsupported", "Under this noise the classes must be listed. Ask for fewer qubits.")
@@ -56,6 +61,9 @@ class Independent(Likelihood):
 
     def weigh(self, code: StabilizerCode, branches: Branches, errors: Integers) -> Flips:
         return push_forward(order_of(code), self.logs, branches, errors, sums=self.rule.sums)
+
+    def compare(self, code: StabilizerCode, branches: Branches, errors: Integers) -> Flips:
+        return by_halves(code, self.logs, branches, errors, sums=self.rule.sums) or self.weigh(code, branches, errors)
 
     def of_shots(self, shots: Integers) -> "Independent":
         return Independent(some_shots(self.logs, shots), self.rule)

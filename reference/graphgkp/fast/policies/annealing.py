@@ -95,14 +95,16 @@ def _proposed(words: Bytes, strokes: Bytes, random: np.random.Generator) -> Byte
 def _annealed(problem: Problem, score: Scorer) -> tuple[Bytes, Floats]:
     """The words that the chains held while they cooled, and their scores."""
     code, task, random = problem.code, problem.task, np.random.default_rng(0)
+    fresh = _starts(code, task, min(_CHAINS, 6 * code.blocks, 5 + 400_000 // code.blocks**2), random)
+    words = np.vstack([plain_words(code, task), fresh])
+    branches = resolved(code, task, Patterns(words, np.arange(len(words))))
+    words, checks = words[branches.patterns.exist], branches.seen[branches.patterns.exist]
+    scores = score(words) if len(words) else np.empty(0)
+    if not (sound := np.isfinite(scores)).any() or (task.measures and not sound[checks.argmax()]):
+        return words[np.argsort(-checks, kind="stable")[:1]], np.zeros(1)  # The richest is too wide to be scored.
     effort = int(min(_SCORES_A_BLOCK_PAIR * code.blocks**2, _MOST_MICROSECONDS / score.cost))
     chains = int(np.clip(effort // (8 * code.blocks), 8, _CHAINS))
-    fresh = _starts(code, task, min(chains, 5 + 400_000 // code.blocks**2), random)
-    words = np.vstack([plain_words(code, task), fresh])
-    scores = score(words) if len(words) else np.empty(0)
-    if not (sound := np.isfinite(scores)).any():  # All are too wide to be scored. The decoder may still take one.
-        return words[resolved(code, task, Patterns(words, np.arange(len(words)))).patterns.exist][:1], np.zeros(1)
-    again = np.flatnonzero(sound)[np.arange(chains) % sound.sum()]
+    again = np.argsort(scores, kind="stable")[np.arange(chains) % sound.sum()]
     held, held_scores, words, scores = [words[sound]], [scores[sound]], words[again], scores[again]
     strokes, steps = _strokes(code), effort // chains
     for step, temperature in enumerate(np.geomspace(_HOT, _COLD, steps)):

@@ -67,12 +67,17 @@ class Scorer:
             odds = np.logaddexp.reduce(logs[:, flips], axis=1) - np.logaddexp.reduce(logs[:, ~flips], axis=1)
             self.by_use[:, basis, flips] = odds[:, None]
         self.shares_trellis = self.code.width <= _WIDEST_COMPLETE
+        self.widest = 0
+        """The greatest width met so far."""
 
     @property
     def cost(self) -> float:
         """Roughly, the microseconds that one score takes."""
         blocks, parts = self.code.blocks, self.task.parts(self.code)
-        return parts * blocks * (0.02 + 2**self.code.width / 4000 if self.shares_trellis else 0.2 + blocks / 200)
+        states = 2 ** min(self.widest, _WIDEST)
+        return float(
+            parts * blocks * (0.02 + states / 4000 if self.shares_trellis else 0.2 + blocks / 200 + states / 1000)
+        )
 
     def __call__(self, table: Bytes) -> Floats:
         """Each pattern's score. It is infinite if the task is not performed, or could not be decoded."""
@@ -86,7 +91,8 @@ class Scorer:
         no_error, scores = np.zeros((count, limb_count(code.blocks)), np.int64), []
         for part in range(self.task.parts(code)):
             asking = part_of(branches, part, self.task.part_bits)
-            weights = narrow_enough(order_of(code), logs, asking, no_error, sums=True, most_width=_WIDEST)[0].logs
+            (weights, _), width = narrow_enough(order_of(code), logs, asking, no_error, sums=True, most_width=_WIDEST)
+            self.widest = max(self.widest, width)
             odds = weights[1:, :count] - weights[0, :count]
             is_sound = (weights[0, :count] > NEVER / 2) & (odds.max(axis=0) < -1e-9)
             scores.append(np.where(is_sound, np.logaddexp.reduce(odds, axis=0), np.inf))
