@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 
+from graphgkp.cli.force import force_option
 from graphgkp.cli.progress import progress_bar
 from graphgkp_proofs.claim import DEFAULT_VERTICES, THOROUGH_VERTICES
 
@@ -15,10 +16,12 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _write_adapter(program: Path) -> None:
+def _write_adapter(program: Path, *, force: bool) -> None:
+    from graphgkp.formats.text.outputs import Output
     from graphgkp_proofs.coq.adapter import build_adapter
     from graphgkp_proofs.coq.programs import Rejected
 
+    Output(program, "adapter", force=force)  # A program bears no mark of ours, so any file there is foreign.
     try:
         build_adapter(program)
     except Rejected as refusal:
@@ -44,6 +47,7 @@ def _write_adapter(program: Path) -> None:
 @click.option("--list", "listing", is_flag=True, help="State the claims, and run none.")
 @click.option("--workers", type=click.IntRange(1, 256), help="Processes to use.  [default: one a core, up to 8]")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@force_option
 def command(
     names: tuple[str, ...],
     kernel: bool,
@@ -53,6 +57,7 @@ def command(
     listing: bool,
     workers: int | None,
     as_json: bool,
+    force: bool,
 ) -> None:
     """Machine-check the paper's claims on this package's own code.
 
@@ -78,7 +83,7 @@ def command(
     if adapter:
         if names or kernel or thorough or quick or listing or as_json:
             raise click.UsageError("--adapter only builds the adapter. Give it no name and no other option.")
-        _write_adapter(adapter)
+        _write_adapter(adapter, force=force)
         return
     if quick and (thorough or names):
         raise click.UsageError("--quick picks its own claims, none of them over graphs. Give it no name or --thorough.")

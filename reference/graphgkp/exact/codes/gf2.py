@@ -40,7 +40,13 @@ def from_array(matrix: NDArray[np.uint8]) -> tuple[int, ...]:
 
 
 def transpose(rows: Sequence[int], width: int) -> tuple[int, ...]:
-    return from_array(to_array(rows, width).T)
+    if sum(row.bit_count() for row in rows) > len(rows) * width // 256:
+        return from_array(to_array(rows, width).T)
+    columns = [0] * width  # The matrix is sparse, so its entries are fewer than its bytes.
+    for k, row in enumerate(rows):
+        for column in ones(row & (1 << width) - 1):
+            columns[column] |= 1 << k
+    return tuple(columns)
 
 
 def combine(rows: Sequence[int], coefficients: int) -> int:

@@ -5,6 +5,7 @@ The order affects cost alone. The best one is hard to find, so several kinds are
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -79,14 +80,13 @@ def _depth_first(graph: RootedGraph) -> Order:
 
 def _candidates(checks: Sequence[int], logicals: Sequence[int]) -> Iterator[Order]:
     blocks = len(checks) + len(logicals) // 2
-    matrices = [gf2.to_array(rows, 2 * blocks).reshape(-1, blocks, 2) for rows in (checks, (*checks, *logicals))]
-    incidence = np.asarray(matrices[0].any(axis=2))
-    starts = np.argsort(incidence.sum(axis=0), kind="stable")[: 3 if blocks <= _THOROUGH_BLOCKS else 1]
-    for start in starts:
-        for deep in (True, False):
-            yield _grown(matrices, int(start), deep=deep)
+    columns = gf2.transpose(checks, 2 * blocks)
+    acting = [x | z for x, z in zip(columns[::2], columns[1::2], strict=True)]
+    starts = np.argsort([own.bit_count() for own in acting], kind="stable")[: 3 if blocks <= _THOROUGH_BLOCKS else 1]
+    for start, deep in product(starts.tolist(), (True, False)):
+        yield _grown(_Rest(checks, blocks), _Rest((*checks, *logicals), blocks), start, deep=deep)
     if blocks <= _THOROUGH_BLOCKS:
-        yield from _sweeps(incidence)
+        yield from _sweeps(gf2.to_array(acting, len(checks)).T > 0)
 
 
 def lightened(checks: Sequence[int]) -> list[int]:
@@ -102,34 +102,46 @@ def lightened(checks: Sequence[int]) -> list[int]:
     return rows
 
 
-def _ranks(columns: NDArray[np.uint8]) -> NDArray[np.int64]:
-    """The rank of each block's two columns, in a [rows, blocks, 2] matrix."""
-    x, z = columns[..., 0], columns[..., 1]
-    return np.asarray(x.any(axis=0).astype(np.int64) + (z.any(axis=0) & (x != z).any(axis=0)))
+class _Rest:
+    """What is left of some operators as blocks are eliminated, by row and by column."""
+
+    def __init__(self, rows: Sequence[int], blocks: int) -> None:
+        self.rows, self.columns = list(rows), list(gf2.transpose(rows, 2 * blocks))
+        self.ranks = np.array(list(map(self._rank, range(blocks))))
+
+    def _rank(self, block: int) -> int:
+        x, z = self.columns[2 * block : 2 * block + 2]
+        return (x != 0) + (z not in (0, x))
+
+    def eliminate(self, block: int) -> list[int]:
+        """By the lightest rows that reach it. Returns the blocks that those touch."""
+        near: list[int] = []
+        for column in (2 * block, 2 * block + 1):
+            if reaching := self.columns[column]:
+                pivot = min((self.rows[row] for row in gf2.ones(reaching)), key=int.bit_count)
+                for row in gf2.ones(reaching):
+                    self.rows[row] ^= pivot
+                for other in gf2.ones(pivot):
+                    self.columns[other] ^= reaching
+                near += pauli.support(pivot)
+        self.ranks[near] = list(map(self._rank, near))
+        return near
 
 
-def _grown(matrices: Sequence[NDArray[np.uint8]], start: int, *, deep: bool) -> Order:
+def _grown(checks: _Rest, normalizer: _Rest, start: int, *, deep: bool) -> Order:
     """Always take the block that widens the trellis least, which is by its rank in the checks and the normalizer.
 
     Among equals, take the one met last (`deep`, which suits trees) or first (which suits strips and rings).
     """
-    rests = [matrix.copy() for matrix in matrices]
-    ranks, blocks = [_ranks(rest) for rest in rests], matrices[0].shape[1]
+    blocks, width = len(checks.ranks), 0
     met, taken, order = np.full(blocks, blocks), np.zeros(blocks, dtype=bool), [start]
-    width = 0
     for step in range(1, blocks):
         taken[block := order[-1]] = True
-        if (width := width + 2 * ranks[1][block] - 2) > HOPELESS:
+        if (width := width + 2 * normalizer.ranks[block] - 2) > HOPELESS:
             return (*order, *np.flatnonzero(~taken).tolist())
-        for rest, rank in zip(rests, ranks, strict=True):
-            for bit in range(2):
-                if len(rows := np.flatnonzero(rest[:, block, bit])):
-                    pivot = rest[rows[rest[rows].sum(axis=(1, 2)).argmin()]].copy()
-                    rest[rows] ^= pivot
-                    near = np.flatnonzero(pivot.any(axis=1))
-                    rank[near] = _ranks(rest[:, near])
-                    met[near] = np.minimum(met[near], blocks - step if deep else step)
-        order.append(int(np.lexsort((met, ranks[0] + ranks[1], taken))[0]))
+        near = checks.eliminate(block) + normalizer.eliminate(block)
+        met[near] = np.minimum(met[near], blocks - step if deep else step)
+        order.append(int(((checks.ranks + normalizer.ranks + 5 * taken) * (blocks + 1) + met).argmin()))
     return tuple(order)
 
 
