@@ -94,3 +94,12 @@ def test_stim_reads_the_exports():
 )
 def test_an_option_with_no_effect_is_refused(arguments):
     assert run(*arguments.split()).exit_code == 2
+
+
+def test_a_code_of_several_qubits():
+    found = summary("XXXX,ZZZZ")
+    assert (found["qubits"], found["distance"], found["lattice"]["dimension"]) == (2, 2, 4)
+    assert list(found["logicals"]) == ["X0", "Z0", "X1", "Z1"]
+    assert run("XXXX,ZZZZ", "--stim", "logicals").stdout.replace("_", "I").split() == list(found["logicals"].values())
+    assert graph_code(found["graph"]) == graph_code(["XXXX", "ZZZZ"])
+    assert "[[3, 2, 1]]" in run("0-2,1-3,2-3,3-4", "--input", "0,1").stdout

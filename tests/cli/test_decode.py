@@ -3,11 +3,13 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
 from graphgkp.cli.decoding.decode import command
 from graphgkp.formats.tables import read_table
+from graphgkp.protocol.server import answer
 from support.records import close, refused
 
 TESTS = Path(__file__).parents[1]
@@ -103,3 +105,55 @@ def test_a_bad_record_loses_nothing(tmp_path):
 @pytest.mark.parametrize("arguments", ["a b c d", "a --input 1", "a --engine fast --digits 5", "a --out b.xlsx", ""])
 def test_usage_errors(arguments):
     assert run(*arguments.split()).exit_code == 2
+
+
+def flattened(value):
+    inner = value.values() if isinstance(value, dict) else value
+    return [x for part in inner for x in flattened(part)] if isinstance(value, dict | list) else [float(value)]
+
+
+ICEBERG = {"graph": "XXXX,ZZZZ", "covariance": 0.04, "residuals": [[0.1, 0.2], [-0.3, 0], [0.25, -0.1], [0, 0.3]]}
+SEVERAL = [
+    {"syndrome": [1, 0]},
+    {"task": "xi,ix", "word": "XXXX", "outcomes": [1, 0, 0, 0]},
+    {"task": "ZZ", "word": "ZZZZ", "outcomes": [0, 1, 1, 1], "rule": "hard"},
+    {"task": "transport", "word": "XZII", "outcomes": [1, 1, None, None], "incoming_frame": "IXIZ"},
+    {"syndrome": [0, 1], "lost": [1], "residuals": [[0.1, 0.2], None, [0.25, -0.1], [0, 0.3]], "lattice": "hex"},
+]
+
+
+@pytest.mark.parametrize("change", SEVERAL)
+def test_several_qubits_lost_blocks_and_hard_decisions_are_as_served(change, tmp_path):
+    """FRAME-5, NOISE-6."""
+    record = ICEBERG | change
+    task = change.get("task", "memory").replace("xi,ix", "XI,IX")
+    served = answer("decode", record | {"graph": {"stabilizers": ["XXXX", "ZZZZ"]}, "task": task})
+    [exact], [fast] = decoded(record), decoded(record, "--engine", "fast")
+    run("-", "--engine", "fast", "-o", tmp_path / "a.npz", stdin=json.dumps(record))
+    arrays = np.load(tmp_path / "a.npz")
+    for key in served.keys() & {"outcome", "frame", "marginals"}:
+        wanted = close(flattened(served[key]))
+        assert flattened(exact[key]) == wanted and flattened(fast[key]) == wanted
+        assert flattened(arrays[key][0].tolist()) == wanted
+    assert exact.get("byproduct") == fast.get("byproduct")
+    assert arrays["decision"][0] == fast["decision"] and fast["decision"] in exact["winners"]
+    assert ("P(wrong)" in run("-", stdin=json.dumps(record)).stdout) == ("marginals" in exact)
+
+
+def test_lost_blocks_may_be_marked_in_a_table():
+    header = "q1,p1,q2,p2,q3,p3,q4,p4,syndrome,erased1,erased2,erased3,erased4"
+    options = ("XXXX,ZZZZ", "-", "--covariance", 0.04, "--lattice", "hex", "--json", "--engine", "fast")
+    [found] = json.loads(run(*options, stdin=f"{header}\n0.1,0.2,,,0.25,-0.1,0,0.3,01,0,1,0,0\n").stdout)["records"]
+    assert flattened(found["frame"]) == close(flattened(decoded(ICEBERG | SEVERAL[-1])[0]["frame"]))
+    with refused("invalid_record", "Block 2 is lost"):
+        run(*options, stdin=f"{header}\n0.1,0.2,0,0,0.25,-0.1,0,0.3,01,0,1,0,0\n")
+
+
+def test_too_many_frames_to_list_leave_the_marginals(tmp_path):
+    residuals = np.random.default_rng(0).uniform(-0.3, 0.3, (15, 2)).tolist()
+    record = {"graph": "hamming:4", "covariance": 0.03, "residuals": residuals, "syndrome": [1, 0] * 4}
+    [exact], [fast] = decoded(record, "--digits", 10), decoded(record, "--engine", "fast")
+    assert "frame" not in exact and "frame" not in fast and exact["decision"] == fast["decision"]
+    assert flattened([fast["marginals"], fast["error"]]) == close(flattened([exact["marginals"], exact["error"]]), 1e-8)
+    run("-", "--engine", "fast", "-o", tmp_path / "a.csv", stdin=json.dumps(record))
+    assert float(read_table(tmp_path / "a.csv").rows[0].get("marginals_6_y")) == fast["marginals"][6]["Y"]

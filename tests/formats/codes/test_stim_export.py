@@ -1,6 +1,7 @@
 """The exports, run in Stim (CODE-2, CODE-3, BRANCH-6, FRAME-1)."""
 
 import numpy as np
+import pytest
 import stim
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -8,10 +9,14 @@ from hypothesis import strategies as st
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.strategy import Strategy, Task
-from graphgkp.formats.codes.stim_export import branch_circuit, lossless_branch, pauli_strings
+from graphgkp.formats.codes.stim_export import branch_circuit, pauli_strings
 from support.graphs import any_codes, generators, graph_codes
 from support.records import random_word, refused
 from support.stim_state import StimModules
+
+
+def lossless_branch(code, strategy):
+    return strategy.fixed_branch(code)
 
 
 @given(graph_codes())
@@ -41,7 +46,21 @@ def raw_parities(text):
     any_codes(), st.sampled_from(list(Task)), st.sampled_from(["minimal", "checks", "complete-syndrome"]), generators
 )
 def test_the_circuit_shows_an_errors_syndrome_and_frame(code, task, policy, rng):
-    branch = lossless_branch(code, Strategy(task=task, policy=policy))
+    assert_shows_errors(lossless_branch(code, Strategy(task=task, policy=policy)), rng)
+
+
+@pytest.mark.parametrize("task", ["memory", "XY", "YY,ZZ", "transport", "transport:1"])
+@pytest.mark.parametrize(
+    "code", ["toric:2", ["-XXXX", "ZZZZ"], {"edges": [[0, 2], [1, 3], [2, 3], [2, 4], [0, 4]], "input": [0, 1]}]
+)
+@given(rng=generators)
+@settings(max_examples=5)
+def test_so_does_that_of_several_qubits(code, task, rng):
+    assert_shows_errors(lossless_branch(graph_code(code), Strategy(task=task)), rng)
+
+
+def assert_shows_errors(branch, rng):
+    code = branch.code
     word = random_word(rng, code.blocks)
     gates = "".join(f"\n{letter} {qubit}" for qubit, letter in enumerate(word))
     error, checks = pauli.label_of(word), len(branch.checks)

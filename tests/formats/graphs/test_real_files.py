@@ -172,6 +172,30 @@ def test_a_doubt_or_a_fault_is_named(read, content, message):
         read(content)
 
 
+def test_codes_of_several_qubits(read):
+    def logicals(content):
+        return [[own.text(4)[1:] for own in pair] for pair in read(content).graph.logicals]
+
+    labelled = read(code_file("labelled-logical.txt")).graph
+    assert labelled == stabilizer_code(["XXXX", "ZZZZ"], ["XXII"]) and labelled.logicals[0][0].text(4) == "+XXII"
+    twice = read(code_file("shor-row-twice.txt"))
+    assert (twice.graph.qubits, twice.notes) == (2, ("shor-row-twice.txt: line 8 repeats line 7.",))
+    for content in (
+        "XXXX\nZZZZ\nlogical\nXIXI\nXXII\nZZII\nZIZI",
+        "XXXX\nZZZZ\nlogical\nXIXI\nZZII\nXXII\nZIZI",
+        "XXXX\nZZZZ\nX_L1 = XIXI\nZ_L1 = ZZII\nX_L2 = XXII\nZ_L2 = ZIZI",
+        written(np.savez, hx=[[1] * 4], hz=[[1] * 4], lx=[[1, 0, 1, 0], [1, 1, 0, 0]], lz=[[1, 1, 0, 0], [1, 0, 1, 0]]),
+    ):
+        assert logicals(content) == [["XIXI", "ZZII"], ["XXII", "ZIZI"]]
+
+
+def test_a_graph_with_several_inputs(read):
+    edges = [["a", "c"], ["b", "d"], ["c", "d"], ["d", "e"]]
+    for loaded in (read({"edges": edges, "input": ["b", "a"]}), read({"edges": edges}, input="b, a")):
+        assert loaded.block_map == "the inputs are vertices b, a; blocks 1 to 3 are vertices c, d, e."
+        assert [x.text(3) for x, _ in graph_code(loaded).logicals] == ["+IZI", "+ZII"]
+
+
 def test_the_order_of_the_columns_is_named_before_the_file(read):
     assert read(code_file("interleaved.mtx"), prefix="xzxz:").graph == REPETITION
     assert read(code_file("interleaved.mtx"), prefix="xxzz:").graph == stabilizer_code(["ZXI", "ZIZ"])

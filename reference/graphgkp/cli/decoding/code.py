@@ -20,7 +20,7 @@ _BRANCH = ("task", "policy", "word")
 @click.option(
     "--stim",
     type=click.Choice(["stabilizers", "logicals", "circuit"], case_sensitive=False),
-    help="Print text for Stim instead: the signed checks, logical X and Z, or the circuit of the branch that --task "
+    help="Print text for Stim instead: the signed checks, the logicals, or the circuit of the branch that --task "
     "and --policy or --word choose.",
 )
 def command(files: tuple[str, ...], given: dict[str, Any], as_json: bool, stim: str | None) -> None:
@@ -34,7 +34,7 @@ def command(files: tuple[str, ...], given: dict[str, Any], as_json: bool, stim: 
         raise click.UsageError(f"--{unused[0]} chooses a branch, which only --stim circuit uses.")
     if stim and (as_json or given.keys() & {"lattice", "order"}):
         raise click.UsageError("--stim prints text about qubits. Leave out --json, --lattice and --order.")
-    from graphgkp.formats.codes.stim_export import branch_circuit, lossless_branch, pauli_strings
+    from graphgkp.formats.codes.stim_export import branch_circuit, pauli_strings
     from graphgkp.formats.codes.summary import TASKS, summarise
     from graphgkp.formats.codes.summary_text import summary_lines
     from graphgkp.formats.settings import Settings
@@ -43,9 +43,9 @@ def command(files: tuple[str, ...], given: dict[str, Any], as_json: bool, stim: 
     [code] = settings.levels
     remark(settings.remarks if stim else settings.loaded.notes)
     if stim == "circuit":
-        click.echo(branch_circuit(lossless_branch(code, settings.strategy())), nl=False)
+        click.echo(branch_circuit(settings.strategy().fixed_branch(code)), nl=False)
     elif stim:
-        operators = code.checks if stim == "stabilizers" else (code.logical_x, code.logical_z)
+        operators = code.checks if stim == "stabilizers" else [logical for pair in code.logicals for logical in pair]
         click.echo(pauli_strings(operators, code.blocks), nl=False)
     else:
         with progress_bar("Counting accessible sets", len(TASKS)) as advance:

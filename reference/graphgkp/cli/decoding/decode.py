@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from graphgkp.formats.text.archives import ArchiveWriter
 
 _CHOICES = ("task", "rule", "word", "gamma_local", "gamma_frame", "rejected")
-_NOISE = names_in(["lattice", "noise"])
+_NOISE = names_in(["lattice", "noise"], without=["erasure"])
 _ARRAYS = ".npz"
 
 

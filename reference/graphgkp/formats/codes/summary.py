@@ -13,6 +13,7 @@ from graphgkp.exact.branches.reliability import accessibility_counts, fixed_poin
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode, cheapest_logical, graph_code, is_small
 from graphgkp.exact.codes.equivalent import equivalent_graph, gates_of
+from graphgkp.exact.codes.pauli import SignedPauli
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.lattices.compilation import compile_code
 from graphgkp.exact.lattices.lattice import Lattice
@@ -53,7 +54,10 @@ def counted_tasks(code: StabilizerCode, notes: list[str], advance: Callable[[flo
         require_at_most("The number of blocks", code.blocks, _COUNTED_BLOCKS, "Call accessibility_counts in Python.")
         return list(accessibility_counts(code, task))
 
-    counts = {}
+    counts: dict[Task, list[int]] = {}
+    if code.qubits > 1:
+        notes.append("The counts: on several qubits, call accessibility_counts in Python with one logical word.")
+        return counts
     for task in TASKS:
         if found := within_reach(f"The counts of {task}", partial(count, task), notes):
             counts[task] = found
@@ -76,21 +80,29 @@ def summarise(loaded: LoadedGraph, blocks: Sequence[Block], advance: Callable[[f
         "version": VERSION,
         "name": loaded.name,
         "graph": graph_to_json(loaded.graph),
-        **({} if code.graph else {"equivalent": _equivalent(code)}),
+        **({} if code.graph or code.qubits > 1 else {"equivalent": _equivalent(code)}),
         "input_vertex": loaded.input if code.graph else None,
         "block_vertices": list(loaded.blocks),
         "blocks": code.blocks,
+        "qubits": code.qubits,
         "distance": within_reach("The distance", lambda: code.distance, notes),
         "width": code.width,
         "checks": [check.text(code.blocks) for check in code.checks],
         "pure_errors": [pauli.word_of(error, code.blocks) for error in code.pure_errors],
-        "logicals": {pauli.NAMES[letter]: code.logical(letter).text(code.blocks) for letter in pauli.BASES},
+        "logicals": {name: operator.text(code.blocks) for name, operator in named_logicals(code).items()},
         "accessibility": {str(task): found for task, found in counts.items()},
         "polynomials": {str(task): coefficients_of(code, task) for task in counts},
         "fixed_points": {str(task): _fixed_points(code, task) for task in counts if is_small(code)},
         "lattice": _lattice(code, blocks, notes),
         "notes": notes,
     }
+
+
+def named_logicals(code: StabilizerCode) -> dict[str, SignedPauli]:
+    """X, Y and Z of the one qubit; or X0, Z0, X1, ... of several."""
+    if code.qubits == 1:
+        return {pauli.NAMES[letter]: code.logical(letter) for letter in pauli.BASES}
+    return {f"{name}{k}": own for k, pair in enumerate(code.logicals) for name, own in zip("XZ", pair, strict=True)}
 
 
 def _equivalent(code: StabilizerCode) -> dict[str, Any]:
@@ -123,7 +135,7 @@ def _lattice(code: StabilizerCode, blocks: Sequence[Block], notes: list[str]) ->
     return {
         "block_lattices": [block.name for block in blocks],
         "modes": sum(block.lattice.modes for block in blocks),
-        "dimension": lattice.dimension if lattice else 2,
+        "dimension": lattice.dimension if lattice else 2**code.qubits,
         "exact": all(block.lattice.exact for block in blocks),
         "distance": squared and decimal_text(certify(lambda: narrow(ball(squared).sqrt()))),
         "squared_distance": squared and str(squared),

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from graphgkp import limits
-from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.codes.graph import RootedGraph
 from graphgkp.exact.codes.showing import words_text
+from graphgkp.formats.codes.summary import named_logicals
 from graphgkp.formats.graphs import LoadedGraph
 
 _WIDEST_PRINTED_GENERATOR, _MOST_PRINTED_BLOCKS = 16, 60
@@ -16,10 +16,10 @@ _WIDEST_PRINTED_GENERATOR, _MOST_PRINTED_BLOCKS = 16, 60
 
 def summary_lines(loaded: LoadedGraph, summary: dict[str, Any]) -> Iterator[str]:
     code, blocks = graph_code(loaded.graph), summary["blocks"]
-    parameters = ", ".join(str(x) for x in (blocks, 1, summary["distance"]) if x is not None)
+    parameters = ", ".join(str(x) for x in (blocks, code.qubits, summary["distance"]) if x is not None)
     yield f"{loaded.name}: a [[{parameters}]] code, whose trellis has width {summary['width']}"
     if isinstance(graph := loaded.graph, RootedGraph):
-        names = dict(zip((graph.input, *graph.block_vertices), (loaded.input, *loaded.blocks), strict=True))
+        names = loaded.vertex_names
         yield f"  edges: {', '.join(f'{names[a]}-{names[b]}' for a, b in graph.edges)}"
     yield f"  {loaded.block_map}"
     if blocks <= _MOST_PRINTED_BLOCKS:
@@ -29,7 +29,7 @@ def summary_lines(loaded: LoadedGraph, summary: dict[str, Any]) -> Iterator[str]
         yield from (f"  logical {letter}  {operator}" for letter, operator in summary["logicals"].items())
     else:
         yield f"\nSigned operators, with the blocks counted from 0\n  checks     {words_text(code.checks, blocks)}"
-        yield from (f"  logical {pauli.NAMES[a]}  {code.logical(a).sparse_text()}" for a in pauli.BASES)
+        yield from (f"  logical {name}  {own.sparse_text()}" for name, own in named_logicals(code).items())
     if "equivalent" in summary:
         yield from _equivalent_lines(summary["equivalent"])
     if summary["accessibility"]:

@@ -47,14 +47,14 @@ def checked_code(listing: Listing, name: str) -> LoadedGraph:
         code = _code(rows, name)
     except InputError as error:
         raise InputError(error.code, f"{error} {listing.doubt}".strip()) from None
-    for key, value in {"n": code.blocks, "k": code.blocks - len(code.checks)}.items():
+    for key, value in {"n": code.blocks, "k": code.qubits}.items():
         if stated.get(key, value) != value:
             raise InputError("invalid_code", f"The file states {key} = {stated[key]}, but its checks give {value}.")
     notes = [*listing.notes, *_repeats(rows)[:_MOST_NOTES]]
     if first:
         notes.append("no word acts on qubit 0, so the qubits are counted from 1")
     qubits = listing.qubits or range(first, first + code.blocks)
-    return LoadedGraph(code, name, "", tuple(map(str, qubits)), tuple(f"{name}: {note}." for note in notes))
+    return LoadedGraph(code, name, (), tuple(map(str, qubits)), tuple(f"{name}: {note}." for note in notes))
 
 
 def _code(rows: Sequence[_Row], name: str) -> StabilizerCode:

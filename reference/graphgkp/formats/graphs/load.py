@@ -69,9 +69,9 @@ def _known(source: Any) -> tuple[GraphOrCode | None, str]:
 def _as_loaded(given: GraphOrCode, name: str) -> LoadedGraph:
     if graph := given if isinstance(given, RootedGraph) else given.graph:
         graph = replace(graph, name=name or "graph")
-        return LoadedGraph(graph, graph.name, str(graph.input), tuple(map(str, graph.block_vertices)))
+        return LoadedGraph(graph, graph.name, tuple(map(str, graph.inputs)), tuple(map(str, graph.block_vertices)))
     code = replace(graph_code(given), name=name or "code")
-    return LoadedGraph(code, code.name, "", tuple(map(str, range(code.blocks))))
+    return LoadedGraph(code, code.name, (), tuple(map(str, range(code.blocks))))
 
 
 def files_of(source: Any) -> list[str]:

@@ -111,11 +111,10 @@ def rooted(sketch: Sketch, name: str, input: Any = None) -> LoadedGraph:
         notes.append(f"no path joins the input to {listed(apart)}")
     numbered = all(isinstance(vertex, int) for vertex in vertices)
     number = {vertex: int(vertex) if numbered else i for i, vertex in enumerate([*inputs, *blocks])}
-    roots: Any = [number[vertex] for vertex in inputs] if len(inputs) > 1 else number[inputs[0]]
-    checked = rooted_graph(
-        [(number[a], number[b]) for a, b in simple.edges], roots, vertices=number.values(), name=name
-    )
-    return LoadedGraph(checked, name, listed(inputs), tuple(map(str, blocks)), tuple(f"{name}: {x}." for x in notes))
+    edges, roots = [(number[a], number[b]) for a, b in simple.edges], [number[vertex] for vertex in inputs]
+    checked = rooted_graph(edges, roots, vertices=number.values(), name=name)
+    said = tuple(f"{name}: {note}." for note in notes)
+    return LoadedGraph(checked, name, tuple(map(str, inputs)), tuple(map(str, blocks)), said)
 
 
 def _check_edges(graph: Any, is_list: bool) -> list[str]:

@@ -44,6 +44,8 @@ class Batch:
     """The raw outcome, or the byproduct."""
     readings: Array | None = None
     readout_variance: float = 0.0
+    lost: Array | None = None
+    """[records, blocks]: which of the blocks with no residual never arrived."""
 
 
 def _gathered(columns: Mapping[str, Array], name: str) -> Array | None:
@@ -151,8 +153,8 @@ def column_batches(reader: Reader, chunk: Chunk, first: int) -> tuple[Array, lis
     columns = dict(zip(usual_keys(tuple(chunk.columns)), chunk.columns.values(), strict=True))
     named = {name: _gathered(columns, name) for name in ("residuals", "outcomes", "readings", "syndrome")}
     data = {name: array for name, array in named.items() if array is not None}
-    spelt_out = any(key.startswith(("incoming_frame_", "id_")) for key in columns)
-    if len(data) != 2 or "residuals" not in data or spelt_out or named.keys() & chunk.shared.keys():
+    spelt_out = any(key.startswith(("incoming_frame_", "id_", "lost")) for key in columns)
+    if len(data) != 2 or "residuals" not in data or spelt_out or {*named, "lost"} & chunk.shared.keys():
         raise Unusual
     texts = (x for key, x in columns.items() if key.startswith(("outcomes", "syndrome")) and x.dtype.kind in "UO")
     signed = any(text.lstrip().startswith("+") for column in texts for text in set(column.flat))

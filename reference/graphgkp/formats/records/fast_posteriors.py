@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from graphgkp.errors import InputError
-from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes import gf2
 from graphgkp.exact.codes.code import is_small
 from graphgkp.exact.strategy import Status
 from graphgkp.fast import decode_records
+from graphgkp.fast.noise.posteriors import Posteriors
 from graphgkp.formats.records.columns import Batch, Unusual, column_batches
 from graphgkp.formats.records.noise import NOISE_KEYS, noise_key
-from graphgkp.formats.records.posteriors import Result, result_of
+from graphgkp.formats.records.posteriors import Found, Result, result_of, value_name
 from graphgkp.formats.records.reading import SHARED_RANKS, Entry, Overrides, Reader
 from graphgkp.formats.tables.chunks import array_chunks, row_count
 from graphgkp.formats.tables.rows import Chunk
@@ -28,41 +29,56 @@ from graphgkp.formats.text.keys import with_plain_keys
 _MOST_SHOTS = 4096
 _LARGE_SHOTS = 1008
 _SECTORS_AT_ONCE = 1 << 22
-_NAMES = np.array(list(pauli.NAMES))
 
 
 @dataclass(frozen=True, eq=False)
 class _Decoded:
+    """A batch's posteriors, of the outcomes and not of their flips. Each is indexed by the task's value."""
+
     batch: Batch
     posterior: Array
-    """By outcome bit, or by letter."""
+    """It has no columns where the values are too many to list."""
+    marginals: Array
+    """[records, parts, values], with no parts for one outcome or one qubit."""
+    decision: Array
     confidence: Array
-
-    @property
-    def order(self) -> list[int]:
-        """The values, in the order in which a tie is broken and a frame is written."""
-        return [0, 1] if self.batch.setup.branch.task.letter else list(pauli.LETTERS)
+    error: Array
 
     @property
     def accepted(self) -> Array:
         return np.asarray(self.confidence >= (float(self.batch.setup.thresholds.frame) or -np.inf))
 
     def arrays(self) -> dict[str, Array]:
-        ordered = self.posterior[:, self.order]
-        best, verdict = ordered.argmax(axis=1), {"confidence": self.confidence, "accepted": self.accepted}
-        if self.batch.setup.branch.task.letter:
-            return {"outcome": ordered, "decision": best.astype(np.int8)} | verdict
-        return {"frame": ordered, "byproduct": _NAMES[self.batch.raw], "decision": _NAMES[self.order][best]} | verdict
+        branch, arrays = self.batch.setup.branch, {}
+        task = branch.task
+
+        def named(values: Array) -> Array:
+            distinct, indices = np.unique(values, return_inverse=True)
+            return np.array([value_name(branch, value) for value in distinct.tolist()])[indices]
+
+        if self.posterior.size and task.measures:
+            arrays["outcome"] = self.posterior
+        elif self.posterior.size:
+            arrays["frame"] = self.posterior[:, task.values(branch.parts)]
+        if self.marginals.size:
+            arrays |= {"marginals": self.marginals[:, :, task.values(1)], "error": self.error}
+        if task.measures:
+            arrays["decision"] = self.decision.astype(np.int8 if branch.parts == 1 else np.int64)
+        else:
+            arrays |= {"byproduct": named(self.batch.raw), "decision": named(self.decision)}
+        return arrays | {"confidence": self.confidence, "accepted": self.accepted}
 
     def results(self, ids: Sequence[str | int]) -> Iterator[Result]:
-        columns = (self.batch.indices, self.batch.raw, self.posterior, self.confidence, self.accepted)
-        order = self.order
-        for index, raw, posterior, confidence, accepted in zip(*(x.tolist() for x in columns), strict=True):
-            winners = [value for value in order if posterior[value] == max(posterior)]
+        branch = self.batch.setup.branch
+        order = branch.task.values(branch.parts) if self.posterior.size else []
+        columns = (self.batch.indices, self.batch.raw, self.posterior, self.marginals, self.decision)
+        rows = zip(*(x.tolist() for x in (*columns, self.confidence, self.error, self.accepted)), strict=True)
+        for index, raw, posterior, marginals, decision, confidence, error, accepted in rows:
+            winners = [value for value in order if posterior[value] == posterior[decision]] or [decision]
             status = Status.ACCEPTED if accepted else Status.LOW_CONFIDENCE
             shown = confidence if math.isfinite(confidence) else "inf"
-            result = result_of(self.batch.setup, ids[index], raw, posterior, winners, shown, status)
-            yield result | {"undecided": True} if len(winners) > 1 else result
+            found = Found(raw, posterior, marginals, winners, shown, error, str(status))
+            yield result_of(self.batch.setup, ids[index], found) | ({"undecided": True} if len(winners) > 1 else {})
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,9 +102,11 @@ def as_arrays(chunks: Iterable[DecodedChunk]) -> Iterator[tuple[DecodedChunk, di
     names, count, longest = set[tuple[str, ...]](), 0, 0
     for chunk in chunks:
         each, ids = [part.arrays() for part in chunk.parts], chunk.ids
-        names.update(map(tuple, each))
+        names.update(tuple(f"{name} {x.shape[1:]}" for name, x in own.items()) for own in each)
         if len(names) > 1:
-            raise InputError("wrong_shape", "Some records have an outcome and some a frame, so they fit no one array.")
+            raise InputError(
+                "wrong_shape", "The records' tasks give results of different shapes, which fit no one array."
+            )
         count, longest = count + len(ids), max(longest, 0 if ids.dtype.kind == "i" else max(map(len, map(str, ids))))
         if longest > file_limits.NAME_CHARACTERS and 4 * longest * count > file_limits.ID_ARRAY_BYTES:
             cause = f"An id has {longest:,} characters, and an array would pad all {count:,} ids to that length."
@@ -105,6 +123,7 @@ def _row_batches(entries: Sequence[Entry]) -> Iterator[Batch]:
         groups.setdefault((entry.setup, entry.record.readout and entry.record.readout.variance), []).append(index)
     for (setup, variance), indices in groups.items():
         own, checks = [entries[index] for index in indices], len(setup.branch.checks)
+        blocks = range(setup.branch.code.blocks)
         readouts = [entry.record.readout for entry in own if entry.record.readout]
         yield Batch(
             setup,
@@ -115,6 +134,7 @@ def _row_batches(entries: Sequence[Entry]) -> Iterator[Batch]:
             np.array([entry.characters.raw for entry in own]),
             np.array([[float(x or 0) for x in readout.readings] for readout in readouts]) if readouts else None,
             float(variance or 0),
+            np.array([[block in entry.record.lost for block in blocks] for entry in own]),
         )
 
 
@@ -127,17 +147,32 @@ def _decode(batch: Batch) -> _Decoded:
         for part in (slice(start, start + size) for start in range(0, count, size)):
             residuals = batch.residuals[part]
             options: dict[str, Any] = {"rejected": setup.rejected, "thresholds": setup.thresholds}
-            if (lost := np.isnan(residuals[:, starts])).any():
-                residuals, options["lost"] = np.nan_to_num(residuals), lost
+            if (absent := np.isnan(residuals[:, starts])).any() and batch.lost is not None:
+                residuals = np.nan_to_num(residuals)
+                options |= {"lost": absent & ~batch.lost[part], "erased": batch.lost[part]}
             if batch.readings is not None:
                 options |= {"readings": batch.readings[part], "readout_variance": batch.readout_variance}
             found.append(
                 decode_records(setup.branch, setup.noisy, residuals, batch.syndromes[part], setup.rule, **options)
             )
-    posterior = np.concatenate([each.posterior for each in found])
-    if setup.branch.task.letter:
-        posterior = np.where(batch.raw[:, None], posterior[:, ::-1], posterior)
-    return _Decoded(batch, posterior, np.concatenate([each.confidence for each in found]))
+    return _as_outcomes(batch, found)
+
+
+def _as_outcomes(batch: Batch, found: Sequence[Posteriors]) -> _Decoded:
+    """A measurement's outcomes are its raw bits plus their flips. A tie goes to the first outcome (NUM-4)."""
+    branch, names = batch.setup.branch, ("posterior", "decision", "confidence", "claimed_error")
+    posterior, decision, confidence, error = (np.concatenate([getattr(x, name) for x in found]) for name in names)
+    logs = [each.log_marginals for each in found if each.log_marginals is not None]
+    marginals = np.exp(np.concatenate(logs)) if logs else np.empty((len(posterior), 0, 2))
+    if branch.task.measures:
+        raw = batch.raw[:, None]
+        posterior = np.take_along_axis(posterior, np.arange(posterior.shape[1]) ^ raw, axis=1)
+        marginals = np.where((raw >> np.arange(marginals.shape[1]) & 1)[:, :, None], marginals[:, :, ::-1], marginals)
+        decision = decision ^ batch.raw
+    if posterior.size:
+        order = np.array(branch.task.values(branch.parts))
+        decision = order[posterior[:, order].argmax(axis=1)]
+    return _Decoded(batch, posterior, marginals, decision, confidence, error)
 
 
 def decode_chunks(chunks: Iterable[Chunk], reader: Reader) -> Iterator[DecodedChunk]:

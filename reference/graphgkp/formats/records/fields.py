@@ -13,19 +13,18 @@ from graphgkp.exact.decoding.decoder import Record
 from graphgkp.exact.decoding.readout import Readout
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.numbers.scalars import Number, exact
-from graphgkp.exact.strategy import Task
 from graphgkp.formats.records.noise import noise_key
 from graphgkp.formats.records.units import Units
 from graphgkp.formats.tables.rows import Row, require_consecutive
 from graphgkp.formats.text.cells import require_decoded
-from graphgkp.formats.text.numbers import DECIMAL, parse_real
+from graphgkp.formats.text.numbers import DECIMAL, parse_real, whole_number
 from graphgkp.formats.values import checked_list
 
-DATA_KEYS = ("residuals", "outcomes", "syndrome", "readings", "readout_variance", "incoming_frame")
+DATA_KEYS = ("residuals", "outcomes", "syndrome", "readings", "readout_variance", "incoming_frame", "lost")
 
 _QUADRATURE = re.compile(r"(?:residuals?_)?([qxp])_?([0-9]{1,6})")
-_SINGULAR = re.compile(r"(residual|outcome|reading|syndrome)s?_?(?=[0-9]|$)")
-_PLURAL = {"residual": "residuals", "outcome": "outcomes", "reading": "readings", "syndrome": "syndrome"}
+_SINGULAR = re.compile(r"(residual|outcome|reading|syndrome|lost|erased)s?_?(?=[0-9]|$)")
+_PLURAL = {"residual": "residuals", "outcome": "outcomes", "reading": "readings", "erased": "lost"}
 _ABSENT = (None, "", "-", "_", ".", "null", "none", "na", "n/a")
 _TRUTH = {"false": 0, "true": 1}
 
@@ -50,7 +49,7 @@ def usual_keys(keys: tuple[str, ...]) -> tuple[str, ...]:
             mode, is_p = quadratures[key]
             return f"residuals_{mode - modes[0]}_{is_p:d}"
         if match := _SINGULAR.match(key):
-            return f"{_PLURAL[match[1]]}_{key[match.end() :]}".rstrip("_")
+            return f"{_PLURAL.get(match[1], match[1])}_{key[match.end() :]}".rstrip("_")
         return "lattice" if key == "lattice_name" else noise_key(key)
 
     renamed = tuple(map(usual, keys))
@@ -77,7 +76,7 @@ def read_record(
     if "residuals" not in found:
         raise InputError("missing_field", 'The residuals are missing. Give "residuals", or the columns q1, p1, q2, ...')
     if branch.word is None and found.keys() & {"outcomes", "readings"}:
-        if branch.task is Task.MEMORY:
+        if branch.task.sees_every_check:
             raise InputError("invalid_record", 'The memory task reads a "syndrome", not single-block outcomes.')
         raise InputError("missing_field", 'Outcomes need their measurement word. Add the field "word", or give --word.')
     readout = None
@@ -111,7 +110,16 @@ def read_record(
         readout=readout,
         syndrome=syndrome,
         incoming_frame=word_text(found.get("incoming_frame")),
+        lost=_lost(found.get("lost", []), branch.code.blocks),
     )
+
+
+def _lost(value: Any, blocks: int) -> list[int]:
+    """The blocks that never arrived: their numbers from 0, or a mark of 0 or 1 for every block (NOISE-6)."""
+    given = value if isinstance(value, list) else re.split(r"[,;\s]+", str(value).strip())
+    if len(marks := [_bit(str(x)) for x in given]) == blocks and set(marks) <= {0, 1}:
+        return [block for block, mark in enumerate(marks) if mark]
+    return [whole_number(x, "A lost block") for x, mark in zip(given, marks, strict=True) if mark not in (None, -1)]
 
 
 def holds_data(value: Any) -> bool:

@@ -157,6 +157,10 @@ class Reader:
             if key in (*_ONLY_SERVED, *NOISE_TERMS, "amplification", "order", "input"):
                 mend = "Send the record to graphgkp serve" if key in _ONLY_SERVED else "Give it as an option"
                 raise InputError("unknown_field", f"The field {key!r} cannot be used here. {mend}.")
+            if re.search("eras|lost", key):
+                raise InputError(
+                    "unknown_field", f'{key!r:.60} cannot be used. List the blocks that are lost as "lost".'
+                )
             require_no_noise(key, fields[key], self.overrides.noise)
         easily_misspelt = [key for key in _KNOWN if key not in NOISE_KEYS or not gives_all_noise(self.overrides.noise)]
         self.note(unused_keys(unknown, [key for key in easily_misspelt if key != "eta"]))
@@ -185,7 +189,7 @@ class Reader:
             self._setups[key] = self._setup(settings)
         setup = self._setups[key]
         record = read_record(row, shared, setup.branch, setup.noisy, setup.units, self.overrides.noise.get("order"))
-        if None in record.residuals:
+        if None in record.residuals or record.lost:
             record_evidence(setup.branch, setup.noisy, record, setup.thresholds, setup.rejected)
         name = row.get("id", number)
         label = name if type(name) is int else require_decoded(str(name))
@@ -274,9 +278,10 @@ def watch_units(setup: Setup, residuals: Any, first: int) -> None:
 
 
 def _branch(code: StabilizerCode, chosen: Mapping[str, Any]) -> Branch:
-    name = _plain(chosen.get("task", Task.TRANSPORT if "pair" in chosen else Task.X.lower()))
-    task = Task(name.upper() if name in ("x", "y", "z") else name)
-    if "pair" in chosen and (task is not Task.TRANSPORT or "word" not in chosen):
+    usual = Task.TRANSPORT if "pair" in chosen else Task.X if code.qubits == 1 else Task.MEMORY
+    name = _plain(chosen.get("task", usual))
+    task = Task(name.upper() if isinstance(name, str) and set(name) <= set("ixyz,") else name)
+    if "pair" in chosen and (task.measures or task.sees_every_check or "word" not in chosen):
         raise InputError("invalid_pair", "A pair is used only in the transport task, with a word.")
     if "word" not in chosen:
         return complete_branch(code, task)

@@ -5,7 +5,7 @@ import json
 import sys
 import tempfile
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import IO, Any, Self
 
@@ -84,16 +84,16 @@ class CsvWriter(Writer):
             yield csv_lines([cells + [""] * (len(self._names) - len(cells))])
 
 
-def _columns(result: Result) -> Iterator[tuple[str, Any]]:
+def _columns(result: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in result.items():
-        if key in ("winners", "pair"):
+        if key in ("winners", "pair", "output_blocks"):
             yield key, " ".join(map(str, value))
         elif isinstance(value, list | dict):
-            yield from ((f"{key}_{i}", x) for i, x in (value.items() if isinstance(value, dict) else enumerate(value)))
+            yield from _columns(value if isinstance(value, dict) else dict(enumerate(value)), f"{prefix}{key}_")
         elif key == "id" and isinstance(value, str):
             yield key, as_text(value.encode(errors="replace").decode())
         else:
-            yield key, value
+            yield f"{prefix}{key}", value
 
 
 class ReadableWriter(Writer):
@@ -105,7 +105,8 @@ class ReadableWriter(Writer):
         lines, width = [], min(30, max(len(str(result["id"])) for result in results))
         for result in results:
             seen = f"word {result['word']}" if result["word"] else "complete syndrome"
-            output = f", output block {result['output_block']}" if result.get("output_block") else ""
+            outputs = result.get("output_blocks") or filter(None, [result.get("output_block")])
+            output = "".join(f", output block {block}" for block in outputs)
             settings = (
                 f"task {result['task']}, {seen}{output}, rule {result['rule']}, {self.engine} engine, "
                 f"gamma-local {result['gamma_local']}, gamma-frame {result['gamma_frame']}"
@@ -119,12 +120,17 @@ class ReadableWriter(Writer):
 
 
 def _verdict(result: Result) -> str:
-    posterior = result["frame"].items() if "frame" in result else enumerate(result["outcome"])
-    parts = [f"P({value}) = {_rounded(probability)}" for value, probability in posterior]
-    kind = "frame" if "frame" in result else "outcome"
-    doubt = " (undecided)" if result.get("undecided") else " (a tie)" * (len(result["winners"]) > 1)
-    parts.append(f"{kind} {' or '.join(map(str, result['winners']))}{doubt}")
-    parts += [f"byproduct {result['byproduct']}"] if "frame" in result else []
+    """On several qubits, the likeliest value and the chance that it is wrong. Outcomes read first to last."""
+    kind, winners = "frame" if "byproduct" in result else "outcome", result["winners"]
+    if "marginals" in result:
+        parts, count = [f"P(wrong) = {_rounded(result['error'])}"], len(result["marginals"])
+        winners = winners if kind == "frame" else [f"{value:0{count}b}"[::-1] for value in winners]
+    else:
+        posterior = result[kind].items() if kind == "frame" else enumerate(result[kind])
+        parts = [f"P({value}) = {_rounded(probability)}" for value, probability in posterior]
+    doubt = " (undecided)" if result.get("undecided") else " (a tie)" * (len(winners) > 1)
+    parts.append(f"{kind} {' or '.join(map(str, winners))}{doubt}")
+    parts += [f"byproduct {result['byproduct']}"] if kind == "frame" else []
     parts += [f"log-odds {_log_odds(result['confidence'])}", result["status"].replace("_", " ")]
     return "  ".join(parts + ["by quadrature"] * (result.get("certified") is False))
 
