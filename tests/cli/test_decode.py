@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+from graphgkp import Task, graph_code, noisy_blocks
+from graphgkp import exact as engine
 from graphgkp.cli.decoding.decode import command
 from graphgkp.formats.tables import read_table
-from graphgkp.protocol.server import answer
 from support.records import close, refused
 
 TESTS = Path(__file__).parents[1]
@@ -123,16 +124,28 @@ SEVERAL = [
 
 
 @pytest.mark.parametrize("change", SEVERAL)
-def test_several_qubits_lost_blocks_and_hard_decisions_are_as_served(change, tmp_path):
+def test_several_qubits_lost_blocks_and_hard_decisions_reach_both_engines(change, tmp_path):
     """FRAME-5, NOISE-6."""
     record = ICEBERG | change
-    task = change.get("task", "memory").replace("xi,ix", "XI,IX")
-    served = answer("decode", record | {"graph": {"stabilizers": ["XXXX", "ZZZZ"]}, "task": task})
+    code, task = (
+        graph_code(["XXXX", "ZZZZ"]),
+        Task(change.get("task", "memory").replace("xi,ix", "XI,IX")),
+    )
+    branch = (
+        engine.require_branch(code, task, record["word"]) if "word" in record else engine.complete_branch(code, task)
+    )
+    data = {key: record[key] for key in record.keys() & {"residuals", "outcomes", "syndrome", "lost", "incoming_frame"}}
+    noisy = noisy_blocks(record.get("lattice", "square"), 0.04, 4)
+    own = engine.decode(branch, noisy, engine.Record(**data), record.get("rule", "exact"))
+    values = range(2**branch.parts) if task.measures else task.values(branch.parts)
+    direct = {"outcome" if task.measures else "frame": [own.posterior[value] for value in values]}
+    if branch.parts > 1:
+        direct["marginals"] = [[marginal[value] for value in task.values(1)] for marginal in own.marginals]
     [exact], [fast] = decoded(record), decoded(record, "--engine", "fast")
     run("-", "--engine", "fast", "-o", tmp_path / "a.npz", stdin=json.dumps(record))
     arrays = np.load(tmp_path / "a.npz")
-    for key in served.keys() & {"outcome", "frame", "marginals"}:
-        wanted = close(flattened(served[key]))
+    for key in direct:
+        wanted = close(flattened(direct[key]))
         assert flattened(exact[key]) == wanted and flattened(fast[key]) == wanted
         assert flattened(arrays[key][0].tolist()) == wanted
     assert exact.get("byproduct") == fast.get("byproduct")

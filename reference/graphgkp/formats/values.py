@@ -134,12 +134,12 @@ def graph_to_json(given: GraphOrCode) -> dict[str, Any]:
     """What `graph_from_json` reads back as the same graph or code."""
     if (graph := given if isinstance(given, RootedGraph) else given.graph) is None:
         assert isinstance(given, StabilizerCode)
-        *checks, x, z = (operator.text(given.blocks) for operator in (*given.checks, given.logical_x, given.logical_z))
-        return {"stabilizers": checks, "logical_x": x, "logical_z": z}
+        rows = (given.checks, *zip(*given.logicals, strict=True))
+        checks, xs, zs = ([operator.text(given.blocks) for operator in own] for own in rows)
+        return {"stabilizers": checks, "logical_x": xs if xs[1:] else xs[0], "logical_z": zs if zs[1:] else zs[0]}
     alone = [vertex for vertex in graph.block_vertices if not graph.neighbours(vertex)]
-    return {"edges": [list(edge) for edge in graph.edges], "input": graph.input} | (
-        {"vertices": alone} if alone else {}
-    )
+    inputs = list(graph.inputs) if graph.inputs[1:] else graph.input
+    return {"edges": [list(edge) for edge in graph.edges], "input": inputs} | ({"vertices": alone} if alone else {})
 
 
 def matrix_from_json(value: Any, what: str = "The matrix") -> Matrix:

@@ -12,9 +12,11 @@ import numpy as np
 from graphgkp.errors import InputError
 from graphgkp.exact.codes import gf2
 from graphgkp.exact.codes.code import is_small
+from graphgkp.exact.noise.rule import Sight
 from graphgkp.exact.strategy import Status
 from graphgkp.fast import decode_records
 from graphgkp.fast.noise.posteriors import Posteriors
+from graphgkp.fast.noise.rules import has_closed_form
 from graphgkp.formats.records.columns import Batch, Unusual, column_batches
 from graphgkp.formats.records.noise import NOISE_KEYS, noise_key
 from graphgkp.formats.records.posteriors import Found, Result, result_of, value_name
@@ -140,7 +142,11 @@ def _row_batches(entries: Sequence[Entry]) -> Iterator[Batch]:
 
 def _decode(batch: Batch) -> _Decoded:
     setup, count = batch.setup, len(batch.indices)
-    code = setup.branch.code
+    code, noisy = setup.branch.code, setup.noisy
+    sights = (Sight(*own, setup.thresholds.local) for own in zip(noisy.blocks, noisy.spreads, strict=True))
+    if setup.rule.reweighs and not all(map(has_closed_form, sights)):
+        cause = f"On these blocks the fast engine has the weights of the rule {setup.rule} only to sampling accuracy."
+        raise InputError("unsupported", f"{cause} Use the exact engine.")
     size = max(16, min(_MOST_SHOTS, _SECTORS_AT_ONCE >> code.blocks)) if is_small(code) else _LARGE_SHOTS
     starts, found = np.cumsum([0, *(block.size for block in setup.noisy.blocks)])[:-1], []
     with located(batch.place if count == 1 else f"from {batch.place} on"):

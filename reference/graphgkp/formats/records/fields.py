@@ -115,7 +115,7 @@ def read_record(
 
 
 def _lost(value: Any, blocks: int) -> list[int]:
-    """The blocks that never arrived: their numbers from 0, or a mark of 0 or 1 for every block (NOISE-6)."""
+    """The blocks that never arrived: their numbers from 0, or a mark of 0 or 1 for every block (RECORD-8)."""
     given = value if isinstance(value, list) else re.split(r"[,;\s]+", str(value).strip())
     if len(marks := [_bit(str(x)) for x in given]) == blocks and set(marks) <= {0, 1}:
         return [block for block, mark in enumerate(marks) if mark]
