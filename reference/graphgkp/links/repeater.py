@@ -19,9 +19,9 @@ from graphgkp.errors import InputError
 from graphgkp.fast import Experiment, run_shots
 from graphgkp.fast.kernels.jit import Floats
 from graphgkp.intervals import CONFIDENCE, Interval
-from graphgkp.links.hashing import entropy
 from graphgkp.sampling.importance import batch_size, tuned_proposal
 from graphgkp.sampling.proposal import Proposal
+from graphgkp.sampling.rates import entropy
 
 RECOVERIES = ("teleportation", "steane")
 KEYS = ("key", "key_with_record", "bb84", "bb84_with_record")

@@ -1,6 +1,7 @@
 """The causes of failure of a module and of a fusion, in the terms that the two files store (SIM-1, FUSION-6)."""
 
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,10 +9,10 @@ from scipy.special import ndtr
 
 from graphgkp.fast import STATUSES, Counts, Experiment, FusionCounts, FusionExperiment, run_fusions, run_shots
 from graphgkp.sampling.files.store import Tally
+from graphgkp.sampling.rates import MILLION, named_channel, rate_sums
 
 _ERRORS = ("frame_errors", "accepted_faults")
 _DISCARDS = ("inaccessible", "low_confidence", "partial_erasures", "full_erasures")
-_MILLION = 10**6
 
 
 def outcomes_of(counts: Counts | FusionCounts) -> dict[str, int]:
@@ -23,14 +24,18 @@ def failures_of(counts: Counts | FusionCounts) -> int:
     return sum(getattr(counts, name, 0) for name in (*_DISCARDS, *_ERRORS))
 
 
-def tally_of(counts: Counts | FusionCounts, seconds: float) -> Tally:
-    """sinter's custom counts are whole numbers, so a sum of probabilities is stored in millionths."""
-    custom: dict[str, int] = {}
+def tally_of(experiment: Any, counts: Counts | FusionCounts, seconds: float = 0.0) -> Tally:
+    """Each total under a name of its own, as a whole number."""
+    custom = rate_sums(experiment, counts)
     for name, value in asdict(counts).items():
-        if isinstance(value, tuple):
+        if name == "channel":
+            custom |= {f"channel_{error}": total for error, total in named_channel(value).items()}
+        elif name.endswith("_modules"):
             custom |= {f"{name}_level_{level}": total for level, total in enumerate(value[1:], 2)}
+        elif isinstance(value, tuple):
+            custom |= {f"{name}_{index}": total for index, total in enumerate(value)}
         elif isinstance(value, float):
-            custom[f"{name}_millionths"] = round(value * _MILLION)
+            custom[f"{name}_millionths"] = round(value * MILLION)
         elif name != "shots":
             custom[name] = value
     errors, discards = (sum(custom.get(name, 0) for name in names) for names in (_ERRORS, _DISCARDS))
@@ -39,7 +44,7 @@ def tally_of(counts: Counts | FusionCounts, seconds: float) -> Tally:
 
 def claimed_errors(tally: Tally) -> float:
     """How many errors a module's decoder expected, by its own posteriors."""
-    return (tally.custom or {})["claimed_errors_millionths"] / _MILLION
+    return (tally.custom or {})["claimed_errors_millionths"] / MILLION
 
 
 def failures_by_cause(

@@ -42,7 +42,7 @@ class _Batch:
 def _sample(batch: _Batch) -> Row:
     point, started = batch.point, time.process_time()
     counts = run_batch(experiment_of(point), point.seed, batch.index, batch.shots)
-    tally = tally_of(counts, time.process_time() - started)
+    tally = tally_of(experiment_of(point), counts, time.process_time() - started)
     return Row(point.strong_id, point.metadata, range(batch.index, batch.index + 1), tally)
 
 

@@ -17,6 +17,7 @@ from graphgkp.sampling.curves.crossings import Curve
 from graphgkp.sampling.curves.markers import Marker, find_markers
 from graphgkp.sampling.curves.plots import View, plot_series
 from graphgkp.sampling.curves.results import (
+    COSTS,
     Series,
     default_axis,
     label_of,
@@ -29,6 +30,8 @@ from graphgkp.sampling.curves.results import (
 )
 from graphgkp.studies.result import Result
 from graphgkp.studies.sweeping import Sweep
+
+MEASURES = ("failure", "excess", "success", "faults", "rate")
 
 _CROSSINGS = (
     "A crossing is rising if the failure is above what it is compared with from there on. One that is unresolved may "
@@ -57,6 +60,7 @@ class Curves(Result):
                 "settings": each.settings,
                 "failure": listed(each.failure),
                 "excess": listed(each.failure.excess() if self.view.x == "loss" else None),
+                **{name: listed(curve) for name, curve in each.others.items()},
             }
             for each in self.series
         ]
@@ -121,6 +125,8 @@ def plot(
     everything += [result for each in sources if isinstance(each, Sweep) for result in each.measured()]
     if not everything:
         raise InputError("no_results", "Nothing was sampled, so there is nothing to plot.")
+    if y not in (None, *MEASURES) or scale not in (None, "log", "linear"):
+        raise InputError("invalid_value", f"y is one of {', '.join(MEASURES)}, and the scale is log or linear.")
     chosen = select(everything, _listed(where))
     along = stored_name(x or default_axis(chosen))
     series = series_along(chosen, along)
@@ -130,6 +136,7 @@ def plot(
         y=y,
         panels=tuple(stored_name(name) for names in _listed(panel) for name in names.split(",")),
         heat=heat and stored_name(heat),
-        logarithmic=scale == "log" if scale else y in ("failure", "excess"),
+        logarithmic=scale == "log" if scale else y not in ("success", "rate"),
     )
-    return Curves(series=series, markers=find_markers(series, along, series_along(everything, along)), view=view)
+    markers = [] if along in COSTS else find_markers(series, along, series_along(everything, along))
+    return Curves(series=series, markers=markers, view=view)

@@ -1,17 +1,21 @@
 """`simulate`: one experiment, sampled with the fast engine (SIM-1)."""
 
 import time
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from graphgkp import fast
+from graphgkp.errors import InputError
+from graphgkp.exact.strategy import Policy, Problem, Strategy
 from graphgkp.formats.settings.experiments import experiment
-from graphgkp.formats.settings.model import counted
+from graphgkp.formats.settings.model import Settings, counted
 from graphgkp.intervals import Interval, binomial_interval
+from graphgkp.pages.page import printable
 from graphgkp.pages.section import Table
-from graphgkp.sampling.causes import failures_of, outcomes_of
+from graphgkp.sampling.causes import failures_of, outcomes_of, tally_of
 from graphgkp.sampling.executors import Progress, quietly
+from graphgkp.sampling.rates import named_channel, rates_of
 from graphgkp.studies.result import Result
 from graphgkp.studies.scopes import SIMULATE
 
@@ -19,6 +23,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_BARS = 16
+_COMPARED_SHOTS, _COMPARED_WIDTH = 100_000, 12
+"""The most shots with the complete syndrome, and the widest code that gets them."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -27,6 +33,11 @@ class Simulation(Result):
 
     counts: Any
     """The engine's `Counts`, `FusionCounts` or `MaskCounts`."""
+    rate: Mapping[str, Interval] = field(default_factory=dict)
+    """Of a memory, `with_record` and `without_record`, in bits a code block (LINK-1)."""
+    rate_per_mode: Mapping[str, Interval] = field(default_factory=dict)
+    complete_syndrome: Interval | None = None
+    """The failure with every check seen, which no policy beats. It is sampled where the policy searches for a word."""
 
     @property
     def failure(self) -> Interval:
@@ -42,8 +53,36 @@ class Simulation(Result):
         return {f"{mask:0{blocks}b}"[::-1]: count for mask, count in commonest if count}
 
     def figures(self) -> dict[str, Any]:
-        own = {"masks": self._rows()} if isinstance(self.counts, fast.MaskCounts) else {"failure": self.failure}
-        return asdict(self.counts) | own
+        if isinstance(self.counts, fast.MaskCounts):
+            return asdict(self.counts) | {"masks": self._rows()}
+        found = asdict(self.counts) | {"failure": self.failure}
+        if channel := found.pop("channel", None):
+            found["channel"] = named_channel(channel)
+        if self.rate:
+            found["rate"] = {name: rate.value for name, rate in self.rate.items()} | {
+                "per_mode": {name: rate.value for name, rate in self.rate_per_mode.items()},
+                "intervals": {name: [rate.low, rate.high] for name, rate in self.rate.items()},
+            }
+        return found | ({"complete_syndrome": self.complete_syndrome} if self.complete_syndrome else {})
+
+    def stim(self) -> str:
+        """The sampled logical channel as Stim's instructions on qubits 0, 1, ..., with its heralded erasure."""
+        if not getattr(self.counts, "channel", ()):
+            raise InputError("unsupported", "Only a task that keeps a few qubits has a channel: transport or memory.")
+        errors = named_channel(self.counts.channel)
+        accepted, qubits = sum(errors.values()), len(self.counts.channel).bit_length() // 2
+        erasure = 1 - accepted / self.counts.shots
+        lines = [f"# {printable(' '.join(self.heading().split()))}: sampled from {self.counts.shots:,} shots"]
+        if qubits == 1:
+            chances = ", ".join(repr(errors[letter] / max(accepted, 1)) for letter in "XYZ")
+            return "\n".join([*lines, f"HERALDED_ERASE({erasure!r}) 0", f"PAULI_CHANNEL_1({chances}) 0"])
+        if erasure:
+            raise InputError("unsupported", "Stim heralds the erasure of single qubits, and here all are erased at once.")
+        for word, count in (error for error in errors.items() if error[0].strip("I")):
+            targets = " ".join(f"{letter}{qubit}" for qubit, letter in enumerate(word) if letter != "I")
+            lines.append(f"{'ELSE_' * (len(lines) > 1)}CORRELATED_ERROR({count / accepted!r}) {targets}")
+            accepted -= count
+        return "\n".join(lines)
 
     def parts(self) -> Sequence[str | Table]:
         shots = self.counts.shots
@@ -52,7 +91,14 @@ class Simulation(Result):
             for name, count in self._rows().items()
         )
         table = Table(("", "count", "share, with its 95% interval"), rows, f"{shots:,} shots in {self.seconds:.2f} s")
-        return [table, "\n".join(_notes(self.counts))]
+        notes = _notes(self.counts)
+        for name, rate in self.rate.items():
+            each = self.rate_per_mode[name].value
+            notes.append(f"The rate {name.replace('_', ' the ')} is {rate.text()} bits a code block, {each:.4g} a mode.")
+        if best := self.complete_syndrome:
+            ratio = f" This policy fails {self.failure.value / best.value:.2f} times as often." if best.value else ""
+            notes.append(f"With the complete syndrome, which no policy beats, the failure is {best.text()}.{ratio}")
+        return [table, "\n".join(notes)]
 
     def plot(self) -> "Figure":
         from graphgkp.pages.figures import interval_bars
@@ -72,6 +118,14 @@ def _notes(counts: Any) -> list[str]:
             f"A shot makes {counts.attempts / shots:.4g} Bell attempts on {counts.blocks_used / shots:.4g} blocks.",
         ]
     notes = [f"The decoder claims {counts.claimed_errors / shots:.4g} frame errors a shot."]
+    if len(counts.channel) == 4:
+        left = ", ".join(f"{error} {count:,}" for error, count in named_channel(counts.channel).items())
+        notes.append(f"The error left in accepted shots: {left}.")
+    if counts.qubit_errors:
+        notes.append(f"Accepted shots with each outcome or qubit wrong: {', '.join(map(str, counts.qubit_errors))}.")
+    if counts.failures_if_independent:
+        ignoring = binomial_interval(counts.failures_if_independent, shots).text()
+        notes.append(f"A parent that takes its children as independent fails {ignoring} on the same shots.")
     if counts.rejected_blocks:
         notes.append(f"{counts.rejected_blocks / shots:.4g} blocks a shot failed a local test.")
     levels = list(enumerate(zip(counts.inaccessible_modules, counts.low_confidence_modules, strict=True), 1))
@@ -80,6 +134,22 @@ def _notes(counts: Any) -> list[str]:
         "modules a shot."
         for level, (lost, unsure) in levels[1:]
     ]
+
+
+def _with_every_check(settings: Settings, built: Any, shots: int, workers: int) -> Interval | None:
+    """The failure that a better policy could at most come down to, where that is in doubt and quick to sample."""
+    if not isinstance(built, fast.Experiment) or not built.strategy.policy_at(settings["depth"] - 1, settings["depth"]).reads_records:
+        return None
+    code, strategy = built.levels[0], built.strategy
+    is_as_good = settings["depth"] == 1 and Problem(code, strategy.task, built.noisy, strategy.rule).sufficient
+    if is_as_good or max(level.width for level in built.levels) > _COMPARED_WIDTH:
+        return None
+    try:
+        best = fast.Experiment(built.levels, built.noisy, Strategy(task=strategy.task, policy=Policy.COMPLETE_SYNDROME))
+    except InputError:
+        return None
+    counts = fast.simulate(best, min(shots, _COMPARED_SHOTS), settings["seed"], workers)
+    return binomial_interval(counts.failures, counts.shots)
 
 
 def simulate(
@@ -95,4 +165,13 @@ def simulate(
     with progress("Simulating", count) as advance:
         counts = fast.simulate(built, count, own["seed"], workers, advance)
     seconds = time.perf_counter() - started
-    return Simulation(counts=counts, settings=own.describe(), seconds=seconds, remarks=own.remarks)
+    totals = (tally_of(built, counts).custom or {}) if isinstance(counts, fast.Counts) else {}
+    return Simulation(
+        counts=counts,
+        rate=rates_of(totals),
+        rate_per_mode=rates_of(totals, per_mode=True),
+        complete_syndrome=_with_every_check(own, built, count, workers),
+        settings=own.describe(),
+        seconds=seconds,
+        remarks=own.remarks,
+    )

@@ -16,14 +16,12 @@ from graphgkp.cli.settings import show
 @click.option(
     "--out", "-o", metavar="FILE", help="A .png, .svg, .pdf or .html file.  [default: the first FILE, as .png]"
 )
-@click.option("--x", metavar="NAME", help="The setting along the x axis.  [default: loss, if it varies]")
-@click.option(
-    "--y", type=click.Choice(["failure", "excess", "success"]), help="[default: failure, or success for a fusion]"
-)
+@click.option("--x", metavar="NAME", help="A setting, or a fusion's attempts or blocks_used.  [default: loss]")
+@click.option("--y", metavar="[failure|excess|success|faults|rate]", help="[default: failure, or success for a fusion]")
 @click.option("--panel", multiple=True, metavar="NAME", help="One panel for each value of this setting.")
 @click.option("--heat", metavar="NAME", help="A heat map, with this setting along the y axis.")
 @click.option("--where", multiple=True, metavar="NAME=LIST", help="Keep only these values of a setting.")
-@click.option("--scale", type=click.Choice(["log", "linear"]), help="[default: log, or linear for success]")
+@click.option("--scale", type=click.Choice(["log", "linear"]), help="[default: log, or linear for success and rate]")
 @force_option
 @json_option
 def command(files: tuple[str, ...], out: str | None, force: bool, as_json: bool, **view: Any) -> None:

@@ -11,14 +11,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.formats.settings.table import FUSION
+from graphgkp.formats.settings.table import FUSION, names_in
 from graphgkp.pages.figures import COLOURS, GREY, MARKERS, figure
 from graphgkp.pages.page import printable
 from graphgkp.sampling.curves.crossings import Array, Curve
 from graphgkp.sampling.curves.markers import Kind, Marker
 from graphgkp.sampling.curves.results import Series, label_of, shared_settings, varying
+from graphgkp.sampling.rates import capacity_bounds
 
 MOST_PANELS = 24
 MOST_CURVES = 32
@@ -32,7 +34,12 @@ AXIS_TITLES = {
     "failure": "failure probability",
     "excess": "excess failure",
     "success": "success probability",
+    "faults": "probability of an accepted fault",
+    "rate": "rate (qubits a mode)",
+    "attempts": "Bell attempts a fusion",
+    "blocks_used": "blocks used a fusion",
 }
+_MEASURED_BY = {"rate": ("with_record", "a counted memory under a true posterior"), "faults": ("faults", "a fusion")}
 _LINES = ("-", "--", ":", "-.")
 
 
@@ -74,13 +81,18 @@ def legend_below(drawn: Figure, entries: dict[str, Any]) -> None:
 class View:
     x: str
     y: str = "failure"
-    """`failure`, `excess` or `success`."""
+    """`failure`, `excess`, `success`, `faults` or `rate`."""
     panels: tuple[str, ...] = ()
     heat: str | None = None
     """A second setting, which turns the curves into a heat map."""
     logarithmic: bool = True
 
     def curve_of(self, series: Series) -> Curve:
+        if self.y in _MEASURED_BY:
+            name, owner = _MEASURED_BY[self.y]
+            if name not in series.others:
+                raise InputError("no_results", f"Only {owner} has --y {self.y}. Sweep one, or choose it with --where.")
+            return series.others[name]
         if self.y != "excess":
             return series.failure if self.y == "failure" else series.failure.complement()
         if self.x != "loss" or (excess := series.failure.excess()) is None:
@@ -134,18 +146,48 @@ def _curve_panel(
     for curve, (label, k) in zip(curves, styles, strict=True):
         style = {"color": COLOURS[k % 8], "marker": MARKERS[k % 8], "linestyle": _LINES[k // 8]}
         legend[label] = draw_curve(axes, curve, **style)
+    if view.y == "rate":
+        return legend | _rate_extras(axes, members, [k for _, k in styles], view.x)
     fusions = [each.settings["task"] == FUSION for each in members]
-    if any(fusions) and view.y != "excess":
+    if any(fusions) and view.y in ("failure", "success"):
         legend["one half"] = axes.axhline(0.5, color=GREY, linestyle=":", linewidth=1.1)
     if not all(fusions) and view.x == "loss" and view.y != "success":
         legend["the loss itself"] = draw_reference(axes, np.concatenate([each.failure.x for each in members]))
     for marker in markers:
         own = [curve for each, curve in zip(members, curves, strict=True) if each.failure is marker.series.failure]
         for crossing in marker.crossings if own else ():
-            if crossing.resolved:
+            if crossing.resolved and view.y != "faults":
                 height = _height(axes, own[0], crossing.at)
                 shape = "k" + "osD^"[list(Kind).index(marker.kind)]
                 legend[f"{marker.kind} crossing"] = axes.plot(crossing.at, height, shape, ms=8, fillstyle="none")[0]
+    return legend
+
+
+def _variances(series: Series, x: str) -> tuple[Array, Array] | None:
+    """Fine steps along the axis, and the variance of each quadrature there, if that is all the noise."""
+    steps = np.linspace(series.failure.x[0], series.failure.x[-1], 200)
+    noise = {name: value for name, value in {**series.settings, x: steps}.items() if name in names_in(["noise"])}
+    is_after = noise.pop("amplification", "") == "after"
+    if any(isinstance(value, str) for value in noise.values()) or x not in noise:
+        return None
+    fresh = noise.pop("sigma") ** 2 if "sigma" in noise else 10 ** (-noise.pop("squeezing_db", np.inf) / 10) / 2
+    loss = noise.pop("loss") if "loss" in noise else 1 - 10 ** (-noise.pop("loss_db", 0) / 10)
+    return None if any(map(np.any, noise.values())) else (steps, fresh + loss / (1 - loss * is_after))
+
+
+def _rate_extras(axes: Axes, members: Sequence[Series], colours: Sequence[int], x: str) -> dict[str, Any]:
+    """Each rate without the record, and the bounds on the channel's capacity."""
+    legend = {}
+    for each, k in zip(members, colours, strict=True):
+        if curve := each.others.get("without_record"):
+            draw_curve(axes, curve, color=COLOURS[k % 8], linestyle=":")
+            legend["without the record"] = Line2D([], [], color="black", linestyle=":")
+        if found := _variances(each, x):
+            least, most = capacity_bounds(found[1])
+            legend["capacity, at least"] = axes.plot(found[0], least, color=GREY, linestyle="--", linewidth=1.1)[0]
+            legend["capacity, at most"] = axes.plot(found[0], most, color=GREY, linestyle="-.", linewidth=1.1)[0]
+    if axes.get_yscale() == "linear":
+        axes.set_ylim(-0.02, 1.15 * max(0.1, *(each.others["with_record"].high.max() for each in members)))
     return legend
 
 

@@ -3,19 +3,23 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from graphgkp.errors import InputError
 from graphgkp.formats.settings.table import SETTINGS, is_notable
 from graphgkp.formats.text.files import located, read_text
-from graphgkp.intervals import Interval
+from graphgkp.intervals import Interval, binomial_interval
 from graphgkp.sampling.curves.crossings import Curve
 from graphgkp.sampling.files.estimates import ESTIMATE_FILE, Estimate, largest
 from graphgkp.sampling.files.store import COUNT_FILE, Row, Tally, by_point
 from graphgkp.sampling.grid import axis_values
-from graphgkp.sampling.point import STORED, VERSION_KEY, completed, describe, stored_value
+from graphgkp.sampling.point import DERIVED, STORED, VERSION_KEY, completed, describe, stored_value
+from graphgkp.sampling.rates import rates_of
+
+COSTS = ("attempts", "blocks_used")
+"""What a fusion spends on average. Along one of these, a curve joins different graphs."""
 
 _FILE_BYTES = 1 << 30
 _SELF_EVIDENT = ("graph", "task", "lattice", "rule", "policy", "word", "fusion_policy")
@@ -27,6 +31,8 @@ class Measured:
 
     settings: Mapping[str, Any]
     failure: Interval
+    others: Mapping[str, Interval] = field(default_factory=dict)
+    """A memory's rates for each mode, or a fusion's `faults` and costs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +41,7 @@ class Series:
 
     settings: Mapping[str, Any]
     failure: Curve
+    others: Mapping[str, Curve] = field(default_factory=dict)
 
 
 def key_of(settings: Mapping[str, Any], without: Iterable[str] = ()) -> frozenset[tuple[str, Any]]:
@@ -63,11 +70,20 @@ def results_of(rows: Iterable[Row], estimates: Iterable[Estimate] = ()) -> list[
     pooled: dict[frozenset[tuple[str, Any]], list[Tally]] = defaultdict(list)
     for own in by_point(rows).values():
         pooled[key_of(completed(own[0].metadata), ["seed"])] += [row.tally for row in own]
-    found = {key: Tally.total(tallies).failure for key, tallies in pooled.items()}
+    totals = {key: Tally.total(tallies) for key, tallies in pooled.items()}
+    found = {key: tally.failure for key, tally in totals.items()}
     for estimate in largest(estimates).values():
         key = key_of(completed(estimate.metadata), ["seed"])
         found[key] = min(estimate.failure, found.get(key, estimate.failure), key=lambda each: each.high - each.low)
-    return [Measured(_in_order(dict(key)), failure) for key, failure in found.items()]
+    return [Measured(_in_order(dict(key)), own, _others(totals.get(key, Tally()))) for key, own in found.items()]
+
+
+def _others(tally: Tally) -> dict[str, Interval]:
+    custom = tally.custom or {}
+    if "accepted_faults" not in custom:
+        return rates_of(custom, per_mode=True)
+    costs = {name: Interval(*[custom[name] / tally.shots] * 3) for name in COSTS if name in custom}
+    return costs | {"faults": binomial_interval(tally.errors, tally.shots)}
 
 
 def _in_order(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -101,14 +117,22 @@ def select(results: Sequence[Measured], conditions: Sequence[str]) -> list[Measu
 
 def series_along(results: Sequence[Measured], x: str) -> list[Series]:
     """One curve for each combination of the other settings. Results with no number for `x` are left out."""
-    groups: dict[frozenset[tuple[str, Any]], dict[float, Interval]] = defaultdict(dict)
-    for result in results:
-        if isinstance(at := result.settings.get(x), int | float):
-            groups[key_of(result.settings, [x])][at] = result.failure
+    groups: dict[frozenset[tuple[str, Any]], dict[float, Measured]] = defaultdict(dict)
+    along = (*DERIVED, "graph", "input", "depth", "inner") if x in COSTS else (x,)
+    for result in sorted(results, key=lambda result: -result.failure.value):  # Of equal costs, the best stays.
+        at = result.others[x].value if x in COSTS and x in result.others else result.settings.get(x)
+        if isinstance(at, int | float):
+            groups[key_of(result.settings, along)][at] = result
     if not groups:
         raise InputError("invalid_value", f"No result has a number for {x!r:.40}. Use one of: {_numeric(results)}.")
-    found = [Series(_in_order(dict(key)), Curve.of(points)) for key, points in groups.items()]
+    found = [_series(dict(key), points) for key, points in groups.items()]
     return sorted(found, key=lambda series: [_rank(series.settings.get(name)) for name in ("blocks", *STORED)])
+
+
+def _series(settings: Mapping[str, Any], points: Mapping[float, Measured]) -> Series:
+    names = sorted({name for own in points.values() for name in own.others})
+    others = {name: Curve.of({x: own.others[name] for x, own in points.items() if name in own.others}) for name in names}
+    return Series(_in_order(settings), Curve.of({x: own.failure for x, own in points.items()}), others)
 
 
 def _rank(value: Any) -> tuple[float, str]:
@@ -145,7 +169,7 @@ def _shown(settings: Mapping[str, Any], names: Sequence[str]) -> str:
 def label_of(settings: Mapping[str, Any], names: Sequence[str]) -> str:
     """For example: cube, depth=2. Settings whose values speak for themselves go without their names."""
     parts = [str(settings[n]) if n in _SELF_EVIDENT else _shown(settings, [n]) for n in names if n in settings]
-    return ", ".join(parts) or str(settings["graph"])
+    return ", ".join(parts) or str(settings.get("graph", settings["task"]))
 
 
 def shared_settings(settings: Sequence[Mapping[str, Any]], varied: Sequence[str]) -> str:
