@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp
 
-from graphgkp import InputError, Noise, Strategy, Thresholds, graph_code, rooted_graph
+from graphgkp import InputError, Noise, Strategy, Thresholds, graph_code, rooted_graph, studies
 from graphgkp.bounds.error.approximation import Approximation
 from graphgkp.bounds.error.worst import bound_error, branch_for, worst_error
 from graphgkp.exact.branches.branch import characters
@@ -157,6 +157,7 @@ def test_the_exact_rule_has_no_error():
 
 
 def test_a_word_that_varies_is_refused():
-    for strategy in (Strategy(task="X", policy="reliable"), Strategy(task="X", thresholds=Thresholds(local=1))):
-        with pytest.raises(InputError, match="depends on the records"):
-            branch_for(graph_code("cube"), strategy)
+    with pytest.raises(InputError, match="depends on the records"):
+        studies.bound_error("cube", policy="reliable")
+    with pytest.raises(InputError, match="depends on the records"):
+        branch_for(graph_code("cube"), Strategy(task="X", thresholds=Thresholds(local=1)))

@@ -134,7 +134,7 @@ def test_more_effort_narrows_and_the_symmetries_change_nothing():
 
 def test_a_frame_threshold_alone_is_bounded_closely():
     arguments = graph_code("family-6"), Noise(sigma="0.15", loss="0.1").on("square", 5)
-    strategy = Strategy(task="X", thresholds=Thresholds(frame=2))
+    strategy = Strategy(task="X", policy="fixed", thresholds=Thresholds(frame=2))
     found, counts = bound_failure(*arguments, strategy), fast.simulate(fast.Experiment(*arguments, strategy), 100_000)
     assert found.lower < counts.failures / counts.shots < found.upper < 1.3 * found.lower
 

@@ -75,7 +75,7 @@ def test_the_summary_states_the_thresholds(task):
     [
         ("cube --margin 0.5", "--margin has no effect"),
         ("cube --task fusion --word ZXZXZXZ", "--word has no effect"),
-        ("cube --task fusion --depth 2", "--depth has no effect"),
+        ("cube --task mask --depth 2", "--depth has no effect"),
         ("cube --task bell", "single-block"),
         ("cube --task fusion --analyzer 2", "outside"),
         ("cube --readout abc", "--readout"),

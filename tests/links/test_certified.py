@@ -44,3 +44,40 @@ def test_a_hexagonal_block_is_enclosed():
     rate = 1 - (entr(weights / weights.sum(axis=0)) * weights.sum(axis=0)).sum() / weights.sum() / math.log(2)
     found = studies.bound_rate("single-block", lattice="hex", sigma=sigma, effort=0.1)
     assert found.lower <= rate <= found.upper < found.lower + 1e-4
+
+
+def bits_of(step, sigma, cells=48):
+    """The chances of each cell with the bit right, and wrong. The midpoint rule converges geometrically."""
+    places = (np.arange(cells) + 0.5) / cells * step / 2 + step * np.arange(-8, 8)[:, None]
+    peaks = np.exp(-(places**2) / 2 / sigma**2)
+    return np.array([peaks[::2].sum(axis=0), peaks[1::2].sum(axis=0)]) / peaks.sum()
+
+
+def test_a_repetition_of_unlike_blocks_is_enclosed():
+    aspects, sigma, rate = (2, 3, 3.5), 0.58, 1.0
+    weak, strong = ([bits_of(math.sqrt(math.pi * aspect**power), sigma) for aspect in aspects] for power in (-1, 1))
+    words = {flips: flips for flips in itertools.product((0, 1), repeat=3)}
+
+    def chance(bits, flips):
+        return np.einsum("i,j,k->ijk", *(own[flip] for own, flip in zip(bits, flips, strict=True)))
+
+    pairs = [(chance(weak, word), chance(weak, [1 - flip for flip in word])) for word in words if not word[0]]
+    pairs.append(tuple(sum(chance(strong, word) for word in words if sum(word) % 2 == odd) for odd in (0, 1)))
+    rate -= sum((entr(a) + entr(b) - entr(a + b)).sum() for a, b in pairs) / math.log(2)
+    found = studies.bound_rate("repetition:3", lattice=[f"rectangular:{each}" for each in aspects], sigma=sigma)
+    assert found.lower <= rate <= found.upper < found.lower + 1e-5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("graph", "aspect", "sigma", "rate"),
+    [
+        ("repetition:15", 3.3, 0.6068, 8.90e-4),
+        ("repetition:41", 3.5, 0.6069, 1.184e-3),
+        ("repetition:41", 3.5, 0.607, 2.4e-4),
+    ],
+)
+def test_long_repetitions_have_a_positive_rate_past_the_coherent_information(graph, aspect, sigma, rate):
+    found = studies.bound_rate(graph, lattice=f"rectangular:{aspect}", sigma=sigma)
+    assert 0 < found.lower < found.upper < found.lower + 1e-4
+    assert found.lower - 5e-6 < rate < found.upper + 5e-6

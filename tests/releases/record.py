@@ -21,7 +21,7 @@ INPUTS = {
     '[[grid]]\ngraph = "cube"\n\n[[grid]]\ngraph = "decorated-pentagon"\ntask = "transport"\ngamma_local = 2\n\n'
     '[[grid]]\ngraph = "triangle"\ndepth = 2\nlattice = "hex"\n',
 }
-RARE = "sweep triangle --loss 0.03 --importance --relative-error 0.3 --workers 1 --out estimates.jsonl"
+RARE = "sweep triangle --policy checks --loss 0.03 --importance --relative-error 0.3 --workers 1 --out estimates.jsonl"
 GRADED = "verify --vectors vectors --answers replies.jsonl --json > verify.json"
 CONFORMANCE = (
     "vectors triangle --loss 0.2 --op decode --op local_posterior --op accessibility --count 2 -o vectors",

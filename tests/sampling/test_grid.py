@@ -44,6 +44,18 @@ def test_the_frozen_plan_opens(cli):
     ]
 
 
+@pytest.mark.parametrize(
+    ("version", "expected"),
+    [("", ["checks", "checks", "adaptive", "greedy"]), ("version = 2", ["reliable", "fixed", "best", "reliable"])],
+)
+def test_a_plan_keeps_the_defaults_of_its_version(cli, version, expected):
+    grids = ('graph = "cube"', 'policy = "reliable"\ndepth = 2', 'task = "fusion"', 'graph = "surface:5"')
+    Path("plan.toml").write_text("\n[[grid]]\n".join([f'{version}\ngraph = "triangle"', *grids]))
+    found = settings(cli("sweep plan.toml --dry-run --json"))
+    names = ("policy", "outer_policy", "fusion_policy", "policy")
+    assert [each[name] for each, name in zip(found, names, strict=True)] == expected
+
+
 def test_flags_override_the_file(cli):
     found = settings(cli("sweep --dry-run --json --loss 0.3 --lattice HEX", SAMPLES / "plan-v1.toml"))
     assert {(each["loss"], each["lattice"]) for each in found} == {(0.3, "hex")}
@@ -52,7 +64,7 @@ def test_flags_override_the_file(cli):
 def test_a_setting_with_no_effect_on_a_point_does_not_repeat_it(cli):
     line = "sweep cube --task X,fusion --policy checks,minimal --margin 0,0.5 --depth 1,2 --children on-demand,teleport"
     tasks = [each["task"] for each in settings(cli(line, "--dry-run", "--json"))]
-    assert (tasks.count("X"), tasks.count("fusion")) == (2 * 3, 2)
+    assert (tasks.count("X"), tasks.count("fusion")) == (2 * 3, 2 * 2)
 
 
 def test_paths_start_at_the_file(cli, tmp_path):

@@ -20,8 +20,7 @@ def independent_blocks(noisy: NoisyBlocks) -> list[NoisyBlock]:
     if not noisy.independent:
         raise InputError("unsupported", "A bound needs independent blocks, and this noise correlates some. Sample it.")
     _require_planar(set(noisy.blocks))
-    covariances = {group.members[0]: group.covariance for group in noisy.groups}
-    return [(block, covariances[i]) for i, block in enumerate(noisy.blocks)]
+    return list(zip(noisy.blocks, noisy.marginals, strict=True))
 
 
 def _require_planar(blocks: Iterable[Block]) -> None:

@@ -31,6 +31,8 @@ _DRAWN_LINKS = 64
 _CHAINS, _REPLICATES = 4000, 8
 _PILOT_SHOTS, _FIRST_SHOTS = 16_384, 65_536
 _KEPT_SAMPLES = 48
+_LOST_SHARE = 0.1
+"""Blocks that can be lost are drawn as lost this often, or once a shot if that is less."""
 _KEY_WIDTH, _FAILURE_WIDTH = 0.01, 0.03
 """The widths of the intervals at which sampling stops: in bits, and as a share of the failure."""
 _SPACINGS = [float(f"{0.01 * 10 ** (step / 12):.2g}") for step in range(42)]
@@ -80,20 +82,25 @@ class Links(NamedTuple):
     weights: Floats
 
 
-def sample_links(link: Experiment, proposal: Proposal, shots: int, random: np.random.Generator) -> Links:
-    """By importance sampling, since the records that matter are rare."""
+def sample_links(
+    link: Experiment, proposal: Proposal, erasures: Floats, shots: int, random: np.random.Generator
+) -> Links:
+    """By importance sampling, since the records that matter are rare. `erasures` is each block's chance of a loss."""
     flips, weights, size = [], [], batch_size(link)
+    drawn = np.where(erasures > 0, np.maximum(erasures, min(_LOST_SHARE, 1 / len(erasures))), 0)
     for done in range(0, shots, size):
         whitened = proposal.draw(min(size, shots - done), random)
-        found = run_shots(link, proposal.displacements(whitened))
+        lost = random.random((len(whitened), len(erasures))) < drawn
+        odds = np.where(lost, erasures, 1 - erasures) / np.where(lost, drawn, 1 - drawn)
+        found = run_shots(link, proposal.displacements(whitened), lost=lost if lost.any() else None)
         classes = found.posterior.shape[1]
         residual = np.take_along_axis(found.posterior, np.arange(classes) ^ found.decision[:, None], axis=1)
         flips.append(residual @ (1 - hadamard(classes)) / 2)
-        weights.append(np.exp(proposal.log_weights(whitened)) / shots)
+        weights.append(np.exp(proposal.log_weights(whitened)) * odds.prod(axis=1) / shots)
     return Links(np.concatenate(flips), np.concatenate(weights))
 
 
-def _in_a_row(flips: Floats, count: Floats | int) -> Floats:
+def _in_a_row(flips: Floats, count: Any) -> Floats:
     """The flips of so many links alike. A tiny one keeps its digits."""
     return np.asarray(-np.expm1(count * np.log1p(-2 * np.minimum(flips, 0.5 - 1e-16))) / 2)
 
@@ -181,8 +188,8 @@ def _pooled(values: Sequence[float]) -> Interval:
 class Line:
     """Chains of one code between like stations. `link_at` gives the memory under a variance of each quadrature."""
 
-    def __init__(self, link_at: Callable[[float], Experiment], stations: Stations, seed: int) -> None:
-        self._link_at, self._stations, self._seed = link_at, stations, seed
+    def __init__(self, link_at: Callable[[float], Experiment], stations: Stations, erasures: Floats, seed: int) -> None:
+        self._link_at, self._stations, self._erasures, self._seed = link_at, stations, erasures, seed
         self._tuned, self._links = cache(self._tune), lru_cache(maxsize=_KEPT_SAMPLES)(self._sample)
 
     def _tune(self, spacing: float) -> tuple[Experiment, Proposal]:
@@ -193,7 +200,7 @@ class Line:
         return np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=stream))
 
     def _sample(self, spacing: float, shots: int, replicate: int) -> Links:
-        return sample_links(*self._tuned(spacing), shots, self._random(0, shots, replicate))
+        return sample_links(*self._tuned(spacing), self._erasures, shots, self._random(0, shots, replicate))
 
     def chain(self, distance: float, links: int, most_shots: int) -> Chain:
         """From ever more shots, until the figures are precise or `most_shots` are reached."""

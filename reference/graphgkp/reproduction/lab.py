@@ -30,7 +30,7 @@ HIGHEST_LOSS = 0.6
 _FIRST_LOSSES = (0.02, 0.04, 0.06)
 _LOW_LOSSES = (0.01, 0.02, 0.03, 0.04, 0.06, 0.08, 0.1, 0.12)
 _MOST_REFINED = 4
-_SPELT_OUT = ("policy", "fusion_policy", "depth", "gamma_local", "gamma_frame", "margin")
+_SPELT_OUT = ("policy", "outer_policy", "fusion_policy", "depth", "gamma_local", "gamma_frame", "margin")
 
 
 def variance(sigma: float, loss: float) -> float:

@@ -45,6 +45,7 @@ class Target:
 def require_weighable(point: Point) -> None:
     if not isinstance(point.unsampled, Weighable):
         raise InputError("unsupported", "Importance sampling moves the blocks of one module or one fusion. Count this.")
+    point.unsampled.noisy.gaussian("Importance sampling")
 
 
 def _failures(

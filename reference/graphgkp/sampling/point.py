@@ -4,17 +4,18 @@ import copy
 import hashlib
 import json
 from collections import ChainMap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from graphgkp.exact.codes.code import graph_code, is_small
+from graphgkp.exact.codes.code import StabilizerCode, graph_code, is_small
+from graphgkp.exact.strategy import Policy
 from graphgkp.formats.settings.experiments import experiment
 from graphgkp.formats.settings.model import Settings, Shelf, shown
 from graphgkp.formats.settings.reading import lattice_names, read_block, read_covariance, read_numbers
-from graphgkp.formats.settings.table import SETTINGS, Setting
+from graphgkp.formats.settings.table import FUSION, SETTINGS, Setting
 from graphgkp.formats.text.files import is_file, located
 from graphgkp.formats.values import graph_to_json
 
@@ -24,11 +25,11 @@ VERSION = 1
 BARE_GRAPH = "single-block"
 STORED = {row.stored: row for row in SETTINGS.values()}
 """The settings by their names in the metadata."""
-DERIVED = (VERSION_KEY, "edges", "stabilizers", "blocks", "files")
+DERIVED = (VERSION_KEY, "edges", "stabilizers", "blocks", "files", "revision")
 """Metadata that follows from the settings."""
 OF_THE_CODE = (
     *("graph", "input", "depth", "inner", "inner_input", "partner", "partner_input"),
-    *("policy", "word", "children", "gamma_module", "rejected", "finish"),
+    *("policy", "outer_policy", "word", "children", "gamma_module", "rejected", "finish"),
 )
 """Settings that a bare block has no use for, and that it need not share with the code that it is compared with."""
 
@@ -94,7 +95,7 @@ def completed(metadata: Mapping[str, Any]) -> dict[str, Any]:
     for name, row in STORED.items():
         is_replaced = any(other in metadata for other in row.replaced_by)
         if row.default is not None and row.suits(values["task"]) and not row.idle(values) and not is_replaced:
-            added[name] = stored_value(row, row.default)
+            added[name] = stored_value(row, row.first or row.default)
     return {name: _shortened(value) for name, value in (added | dict(metadata)).items()}
 
 
@@ -122,7 +123,7 @@ def _contents(settings: Settings, row: Setting) -> Any:
     """What a setting means, where its stored text does not say: the contents of a file, an array or a graph."""
     value = settings[row.name]
     if row.name in ("inner", "partner"):
-        graphs = settings.graphs[1:] if row.name == "inner" else [settings.partner]
+        graphs = settings.graphs[1:] if row.name == "inner" else settings.partner.graphs[:1]
         return [graph_to_json(each.graph) for each in graphs]
     if row.name == "lattice":
         names = [name for entry in value for name in lattice_names(entry)]
@@ -159,7 +160,8 @@ class Points:
         defaults = {name: row.first for name, row in SETTINGS.items() if row.first}
         if not all(map(is_small, settings.levels)):
             defaults["policy"] = "greedy"
-        return Settings(effective(defaults | settings.given), shelf=self.shelf)
+        one_level = {"depth": 1} if settings.family == FUSION and "inner" not in given else {}
+        return Settings(effective(defaults | settings.given | one_level), shelf=self.shelf)
 
     def at(self, given: Mapping[str, Any]) -> Point:
         settings = self._settings(given)
@@ -185,6 +187,11 @@ def _described(settings: Settings) -> dict[str, Any]:
     return described | {"blocks": code.blocks, VERSION_KEY: VERSION}
 
 
+def was_revised(policy: Policy, levels: Sequence[StabilizerCode]) -> bool:
+    """Whether files of version 1 may hold this name for other words: `reliable` had a shortlist above 8 blocks."""
+    return policy.reads_records and not all(map(policy.is_normative, levels))
+
+
 def _metadata(settings: Settings) -> dict[str, Any]:
     """Every other setting that has an effect. A file goes by its name, and its contents by one digest."""
     metadata: dict[str, Any] = {}
@@ -197,5 +204,7 @@ def _metadata(settings: Settings) -> dict[str, Any]:
             contents.append(meaning)
             entries = value if isinstance(value, tuple) else (value,)
             value = tuple(Path(entry).name if _is_path(entry) else shown(entry) for entry in entries)
-        metadata[row.stored] = stored_value(row, settings.strategy().policy if name == "policy" else value)
+        metadata[row.stored] = stored_value(row, value)
+    if "policy" in metadata and was_revised(settings.strategy().policy, settings.levels):
+        metadata["revision"] = 2
     return metadata | ({"files": _digest(str(contents))[:16]} if contents else {})

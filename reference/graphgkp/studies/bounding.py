@@ -137,6 +137,7 @@ def bound_error(
     """Bound how far an approximation's log-odds are from the exact rule's, over every record.
 
     The approximations combine. `rule` is the approximate decoder's: exact beside another one, or else closest coset.
+    The bound is for one word, by default that of the policy `fixed`.
     """
     changes: dict[str, Any] = {"terms": terms, "residual_bits": residual_bits, "log_odds_bits": log_odds_bits}
     changes |= {"clip": clip, "variance_factor": variance_factor}
@@ -147,9 +148,14 @@ def bound_error(
         with located(f"--{name.replace('_', '-')}"):
             given[name], described[name] = parse_real(given[name]), shown(given[name])
     approximation, started = Approximation(rule=own["rule"], **given), time.perf_counter()
-    branch = worst.branch_for(own.levels[0], own.strategy(rule="exact"))
+    if "policy" in own.given and own.strategy().policy.reads_records:
+        raise InputError(
+            "unsupported", "The bound is for one word, but here it depends on the records. Use --policy fixed."
+        )
+    noisy = own.noisy()
+    branch = worst.branch_for(own.levels[0], own.strategy(rule="exact"), noisy)
     with progress("Bounding", 1) as advance:
-        found = worst.bound_error(branch, own.noisy(), approximation, effort=effort, progress=advance)
+        found = worst.bound_error(branch, noisy, approximation, effort=effort, progress=advance)
     described |= {"word": found.witness["word"]} if "word" in found.witness else {}
     seconds = time.perf_counter() - started
     return ErrorBound(**vars(found), settings=described | {"effort": effort}, seconds=seconds, remarks=own.remarks)
@@ -177,14 +183,16 @@ class RateBound(Bound):
 
 
 def bound_rate(graph: Any, *, effort: float = 1.0, progress: Progress = quietly, **settings: Any) -> RateBound:
-    """Enclose `rate.with_record` of `simulate` for a memory: 1 less the mean entropy of the logical posterior."""
+    """Enclose `rate.with_record` of `simulate` for a memory: its qubits less its posterior's mean entropy."""
     own = BOUND_RATE.settings({"graph": graph, "task": "memory", **settings}, most_depth=rates.MOST_DEPTH)
     if own["task"] != "memory":
         raise InputError("unsupported", f"`bound rate` takes no other --task than memory: {BOUND_RATE.reason}.")
     rates.require_size(own.levels)
     noisy, started = own.module_noise(), time.perf_counter()
     with progress("Bounding", 1) as advance:
-        lower, upper = certified.bound_rate(own.levels, noisy, effort=effort, progress=advance)
+        lower, upper = certified.bound_rate(
+            own.levels, noisy, rule=own.strategy().rule, effort=effort, progress=advance
+        )
     return RateBound(
         lower=lower,
         upper=upper,

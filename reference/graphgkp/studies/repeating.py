@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, cast
 
+import numpy as np
+
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.lattices.block import named_block
@@ -25,7 +27,7 @@ from graphgkp.studies.scopes import REPEATER
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_DISTANCES, _MOST_LINKS = 200, 10**9
+_MOST_DISTANCES, _MOST_LINKS, _MOST_QUBITS = 200, 10**9, 3
 _MOST_VARIANCE = 4
 """Of a link. Nothing survives far below this."""
 
@@ -129,7 +131,7 @@ def _links(distance: float, spacing: float) -> int:
 
 def _sigma(settings: Settings, recovery: str) -> float:
     """The width of a fresh block, which the recovery's formula needs to be one number."""
-    sigma = settings.channel([settings.levels[-1].blocks]).sigma
+    sigma: Any = settings.channel([settings.levels[-1].blocks]).sigma
     if isinstance(sigma, Sequence):
         raise InputError("unsupported", "A repeater's blocks are all made alike. Give one --sigma or --squeezing-db.")
     if recovery == "steane" and set(settings.blocks()) != {named_block("square")}:
@@ -171,14 +173,19 @@ def repeater(
         recovery=recovery,
         amplification=own["amplification"],
     )
-    usual_shots = max(2**14, min(2**21, 2**24 // leaf_count(own.levels)) // min(len(distances), 8))
+    qubits, leaves = own.levels[0].qubits, leaf_count(own.levels)
+    require_at_most("The number of logical qubits", qubits, _MOST_QUBITS)
+    erasures = np.resize(
+        np.array(own.changed(sigma=1, squeezing_db=None).module_noise().erasures or [0], float), leaves
+    )
+    usual_shots = max(2**14, min(2**23 // 4**qubits, 2**24 // leaves) // min(len(distances), 8))
     most_shots = usual_shots if shots is None else counted(shots, "The number of shots", 1024)
 
     def link_at(variance: float) -> Experiment:
         width = math.sqrt(min(variance, _MOST_VARIANCE))
-        return cast(Experiment, experiment(own.changed(task="memory", sigma=width, squeezing_db=None)))
+        return cast(Experiment, experiment(own.changed(task="memory", sigma=width, squeezing_db=None, erasure=None)))
 
-    line, chains = Line(link_at, stations, own["seed"]), []
+    line, chains = Line(link_at, stations, erasures, own["seed"]), []
     with progress("Sampling links", len(distances)) as advance:
         for each, count in zip(distances, counts, strict=True):
             chains.append(line.chain(each, int(count or line.best_links(each)), most_shots))

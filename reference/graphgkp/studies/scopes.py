@@ -67,12 +67,12 @@ BOUND_FAILURE = Scope(
 BOUND_ERROR = Scope("bound error", MODEL, "the bound is on the log-odds of one word of one module, on every record")
 BOUND_RATE = Scope(
     "bound rate",
-    ("code", "task", "levels", "lattice", "noise"),
-    "the rate is that of a memory under the exact rule, which sees every check and erases nothing",
+    ("code", "task", "rule", "levels", "lattice", "noise"),
+    "the rate is that of a memory, which sees every check and erases nothing",
 )
 REPEATER = Scope(
     "repeater",
-    ("code", "levels", "lattice", "amplification", "sigma", "squeezing_db", "sampling"),
+    ("code", "levels", "lattice", "amplification", "sigma", "squeezing_db", "erasure", "sampling"),
     "each link is a memory under the exact rule, whose loss follows from the spacing and the coupling",
 )
 THRESHOLD = Scope(

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from graphgkp import limits
-from graphgkp.errors import require_at_most
-from graphgkp.fast import ChainExperiment
+from graphgkp.errors import InputError, require_at_most
+from graphgkp.fast import ChainExperiment, Experiment
 from graphgkp.formats.graphs import load_graph
 from graphgkp.formats.settings.experiments import experiment
 from graphgkp.formats.settings.model import Settings, counted
@@ -95,10 +95,12 @@ def _notes(found: run.Found) -> list[str]:
 def _problem(settings: Settings, *, worst: bool) -> Problem:
     """Built as `simulate` builds its experiment, on a graph that only holds the place, and so need not fit a word."""
     template: Any = experiment(settings.changed(word=None))
-    if isinstance(template, ChainExperiment):
-        template = replace(template, module=replace(template.module, noisy=settings.noisy()))
-    elif settings.family != FUSION:
-        template = replace(template, noisy=settings.noisy())
+    if settings.family != FUSION:
+        own = template.module if isinstance(template, ChainExperiment) else template
+        module = Experiment(own.levels, settings.noisy(), own.strategy, own.readout_variance)
+        template = replace(template, module=module) if isinstance(template, ChainExperiment) else module
+    if settings["depth"] > 1 and (settings.family == FUSION or module.if_independent):
+        raise InputError("unsupported", "`search` cannot vary one level of a fusion, or of correlated modules.")
     names_another = settings["inner"] is not None or settings["partner"] is not None
     places = 1 if names_another else 2 if settings.family == FUSION else settings["depth"]
     return problem(template, places, worst=worst, word=settings["word"])

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from graphgkp import fast
 from graphgkp.errors import InputError
-from graphgkp.exact.strategy import Policy, Problem, Strategy
+from graphgkp.exact.strategy import Policy, Strategy
 from graphgkp.formats.settings.experiments import experiment
 from graphgkp.formats.settings.model import Settings, counted
 from graphgkp.intervals import Interval, binomial_interval
@@ -55,7 +55,7 @@ class Simulation(Result):
     def figures(self) -> dict[str, Any]:
         if isinstance(self.counts, fast.MaskCounts):
             return asdict(self.counts) | {"masks": self._rows()}
-        found = asdict(self.counts) | {"failure": self.failure}
+        found: dict[str, Any] = asdict(self.counts) | {"failure": self.failure}
         if channel := found.pop("channel", None):
             found["channel"] = named_channel(channel)
         if self.rate:
@@ -77,7 +77,9 @@ class Simulation(Result):
             chances = ", ".join(repr(errors[letter] / max(accepted, 1)) for letter in "XYZ")
             return "\n".join([*lines, f"HERALDED_ERASE({erasure!r}) 0", f"PAULI_CHANNEL_1({chances}) 0"])
         if erasure:
-            raise InputError("unsupported", "Stim heralds the erasure of single qubits, and here all are erased at once.")
+            raise InputError(
+                "unsupported", "Stim heralds the erasure of single qubits, and here all are erased at once."
+            )
         for word, count in (error for error in errors.items() if error[0].strip("I")):
             targets = " ".join(f"{letter}{qubit}" for qubit, letter in enumerate(word) if letter != "I")
             lines.append(f"{'ELSE_' * (len(lines) > 1)}CORRELATED_ERROR({count / accepted!r}) {targets}")
@@ -94,7 +96,9 @@ class Simulation(Result):
         notes = _notes(self.counts)
         for name, rate in self.rate.items():
             each = self.rate_per_mode[name].value
-            notes.append(f"The rate {name.replace('_', ' the ')} is {rate.text()} bits a code block, {each:.4g} a mode.")
+            notes.append(
+                f"The rate {name.replace('_', ' the ')} is {rate.text()} bits a code block, {each:.4g} a mode."
+            )
         if best := self.complete_syndrome:
             ratio = f" This policy fails {self.failure.value / best.value:.2f} times as often." if best.value else ""
             notes.append(f"With the complete syndrome, which no policy beats, the failure is {best.text()}.{ratio}")
@@ -138,10 +142,10 @@ def _notes(counts: Any) -> list[str]:
 
 def _with_every_check(settings: Settings, built: Any, shots: int, workers: int) -> Interval | None:
     """The failure that a better policy could at most come down to, where that is in doubt and quick to sample."""
-    if not isinstance(built, fast.Experiment) or not built.strategy.policy_at(settings["depth"] - 1, settings["depth"]).reads_records:
+    if not isinstance(built, fast.Experiment) or not built.tower.policy(len(built.levels) - 1).reads_records:
         return None
-    code, strategy = built.levels[0], built.strategy
-    is_as_good = settings["depth"] == 1 and Problem(code, strategy.task, built.noisy, strategy.rule).sufficient
+    strategy = built.strategy
+    is_as_good = len(built.levels) == 1 and built.tower.problem(0, strategy.task).sufficient
     if is_as_good or max(level.width for level in built.levels) > _COMPARED_WIDTH:
         return None
     try:

@@ -114,7 +114,7 @@ def test_a_file_of_version_1_opens():
         ("--start cube", "", "wrong_shape"),
         ("--start 0-1,2-3", "", "invalid_graph"),
         ("--word XX", "", "invalid_word"),
-        ("--task fusion --depth 2", "", "invalid_value"),
+        ("--task fusion --depth 2", "", "unsupported"),
     ],
 )
 def test_bad_input_is_refused_and_the_file_is_left(tmp_path, options, content, code):

@@ -105,7 +105,7 @@ def module_enclosure() -> None:
     """
     bit = bit_of(Channel(*(np.array(own, dtype=float) for own in zip(*_OUTPUTS, strict=True))))
     for name, task in product(("family-6", "family-7", "cube"), (Task.X, Task.Y)):
-        columns = reading(Strategy(task=task, policy=Policy.CHECKS).fixed_branch(graph_code(name)), task.letter).columns
+        columns = reading(Strategy(task=task, policy=Policy.CHECKS).fixed_branch(graph_code(name))).columns
         count, outputs = len(columns), []
         for chosen in product([(int(64 * a), int(64 * b)) for a, b in _OUTPUTS], repeat=count):
             table: dict[int, int] = defaultdict(int)

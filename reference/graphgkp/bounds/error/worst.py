@@ -50,9 +50,11 @@ class ErrorBound:
     approximate: float
 
 
-def branch_for(code: StabilizerCode, strategy: Strategy) -> Branch:
-    """The one branch that the strategy takes on every record."""
-    require_feasible([code], strategy)
+def branch_for(code: StabilizerCode, strategy: Strategy, noisy: NoisyBlocks | None = None) -> Branch:
+    """The one branch that the strategy takes on every record. A policy that reads records gives that of `fixed`."""
+    require_feasible([code], strategy, noisy)
+    if code.qubits > 1:
+        raise InputError("unsupported", f"The bound is for one logical qubit, and this code holds {code.qubits}.")
     if strategy.sees_every_check:
         return complete_branch(code, strategy.task)
     if strategy.thresholds.rejects_blocks:
@@ -60,7 +62,7 @@ def branch_for(code: StabilizerCode, strategy: Strategy) -> Branch:
             "unsupported",
             "The bound is for one word, but here the word depends on the records. Give a word, and no local threshold.",
         )
-    return strategy.fixed_branch(code)
+    return strategy.fixed_branch(code, noisy)
 
 
 def _bases(branch: Branch) -> list[int]:
@@ -76,7 +78,7 @@ def _blocks_of(branch: Branch, noisy: NoisyBlocks, approximation: Approximation)
         raise InputError("wrong_shape", f"The noise has {len(noisy.blocks)} blocks, the code {branch.code.blocks}.")
     if branch.word is None and approximation.quantises:
         raise InputError("unsupported", "Log-odds are those of a measured block, and this branch measures none.")
-    return independent_blocks(noisy)
+    return independent_blocks(noisy.gaussian("The bound on log-odds, which holds on every record,"))
 
 
 def worst_error(branch: Branch, noisy: NoisyBlocks, approximation: Approximation, effort: float = 1.0) -> float:
@@ -87,7 +89,7 @@ def worst_error(branch: Branch, noisy: NoisyBlocks, approximation: Approximation
         return block_error(blocks[block], bases[block], approximation, effort).upper
 
     if branch.word is not None and branch.task.letter:
-        used, _, columns = reading(branch, branch.task.letter)
+        used, _, columns = reading(branch)
         total = abs(lightest_word(columns, [-error_of(block) for block in used])[0])
     else:
         total = sum(error_of(block) for block in range(code.blocks) if _is_read(branch, block))

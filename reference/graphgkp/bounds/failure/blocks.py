@@ -13,10 +13,13 @@ from flint import arb
 from graphgkp.bounds.failure.channels import BIN_SHIFT, Channel, binned, split
 from graphgkp.bounds.planar import NoisyBlock, energy_gram, logical_basis, reducing
 from graphgkp.bounds.rounding import BITS, Side, end_of, outward
-from graphgkp.errors import require_at_most
+from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.codes import pauli
-from graphgkp.exact.numbers.balls import ball, working_bits
-from graphgkp.exact.numbers.scalars import Matrix, Real
+from graphgkp.exact.noise.rule import Sight
+from graphgkp.exact.numbers.balls import ball, certify, working_bits
+from graphgkp.exact.numbers.distribution import Distribution
+from graphgkp.exact.numbers.scalars import Matrix, Real, exact
+from graphgkp.exact.strategy import Rule
 from graphgkp.fast.kernels.jit import Floats
 
 _TAIL_ENERGY = 90
@@ -75,6 +78,22 @@ def misread_cosets(noisy: NoisyBlock, basis: int, variance: Real) -> Cosets:
     near = (sympy.Matrix([steps]) * reducing(gram) for steps in ((1, 0), (0, 1), (1, 1), (1, -1)))
     shortest = min((v * gram * v.T)[0].expand() for v in near if v[0] % 2 + 2 * (v[1] % 2) == basis)
     return line(1 / (4 * shortest * variance))
+
+
+def hard_outputs(noisy: NoisyBlock, letter: int, revealed: bool, *, side: Side) -> Channel:
+    """Under the rule hard: the block's flip in the basis `letter`, or else whether that letter acted (BOUND-20)."""
+    sight = Sight(*noisy, exact(0))
+
+    def chances() -> dict[int, arb]:
+        if not Rule.HARD.is_certified(sight):
+            raise InputError("unsupported", "The errors of this block's decision cannot be enclosed. Sample it.")
+        return dict(Rule.HARD.reweigh(Distribution({u: arb(int(not u)) for u in pauli.LETTERS}), sight))
+
+    masses, other = certify(chances, 12), pauli.X if letter == pauli.Z else pauli.Z
+    ends = np.array([[max(0.0, end_of(masses[u ^ v], side)) for v in (pauli.I, letter)] for u in (pauli.I, other)])
+    zero, one = ends.T if revealed else outward(ends.sum(axis=1, keepdims=True), side, 1)
+    right, wrong = np.maximum(zero, one), np.minimum(zero, one)
+    return Channel(right[right > 0], wrong[right > 0])
 
 
 class _Table(NamedTuple):

@@ -10,7 +10,8 @@ import numpy as np
 from flint import arb
 
 from graphgkp.bounds.rounding import BITS, Side, end_of, outward
-from graphgkp.exact.numbers.balls import working_bits
+from graphgkp.exact.numbers.balls import ball, working_bits
+from graphgkp.exact.numbers.scalars import Real
 from graphgkp.fast.kernels.jit import Floats, Integers
 
 UNDERFLOW = 1e-250
@@ -66,6 +67,14 @@ def hard_channel(failure: float) -> Channel:
 def erasure_channel(failure: float) -> Channel:
     """No worse than any channel that fails at least this often."""
     right, wrong = np.array([outward(1 - 2 * failure, Side.LOWER), failure]), np.array([0.0, failure])
+    return Channel(right[right > 0], wrong[right > 0])
+
+
+def lossy_channel(chance: Real, side: Side) -> Channel:
+    """A bit that is either known or lost. Its sum with another bit is that bit, lost with this chance."""
+    with working_bits(BITS):
+        kept, half = (max(0.0, end_of(ball(value), side)) for value in (1 - chance, chance / 2))
+    right, wrong = np.array([kept, half]), np.array([0.0, half])
     return Channel(right[right > 0], wrong[right > 0])
 
 

@@ -1,12 +1,14 @@
 """A certified interval for the failure probability that `simulate` samples (BOUND-8, BOUND-9)."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
+from itertools import groupby, islice, product
+from operator import itemgetter
 
 from graphgkp.bounds.failure.channels import UNDERFLOW, Channel
-from graphgkp.bounds.failure.modules import Bits, Effort, Module, distinct_modules, leaves_of, module_tree
-from graphgkp.bounds.planar import NoisyBlock, independent_blocks
+from graphgkp.bounds.failure.modules import Bits, Effort, Leaf, Module, distinct_modules, either, leaves_of, module_tree
+from graphgkp.bounds.failure.parities import MOST_STATES
 from graphgkp.bounds.rounding import BITS, Side, end_of, outward
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.codes import pauli
@@ -16,13 +18,14 @@ from graphgkp.exact.numbers.balls import ball, working_bits
 from graphgkp.exact.numbers.scalars import Number, Real, exact
 from graphgkp.exact.recursion.levels import require_feasible
 from graphgkp.exact.strategy import Interface, Policy, Rule, Strategy, Task
-from graphgkp.exact.task import TASK_OF_FLAG
 
 MOST_DEPTH = 40
 MOST_LEAVES = 1e40
 MOST_EFFORT = 1000
 
 _WORK = 6e8
+_MOST_REVEALED = 4
+_SURELY_NARROW = 25
 _CHORDS = [0.8**k for k in range(40)]
 
 
@@ -63,47 +66,46 @@ def _over(risk: float, error: float) -> float:
 class _Run:
     """Bounds on one strategy's failure, from both sides' channels."""
 
-    def __init__(self, strategy: Strategy, lower: Bits, upper: Bits) -> None:
-        self.strategy, self.lower, self.upper = strategy, lower, upper
-        self.adaptive = strategy.policy is Policy.RELIABLE or strategy.sees_every_check
+    def __init__(self, strategy: Strategy, lower: Bits, upper: Bits, *, rerouted_losses: bool) -> None:
+        self.strategy, self.lower, self.upper, self._rerouted_losses = strategy, lower, upper, rerouted_losses
         self.erasures, self._rejection = cache(self._erasures), cache(self._block_rejection)
 
+    def is_two_sided(self, module: Module, task: Task) -> bool:
+        """Whether one word is taken on every record, so that its channels also bound the failure from below."""
+        return not (self.strategy.sees_every_check or self.upper.varies(module, task))
+
     def outermost(self, module: Module, task: Task, threshold: Real) -> tuple[float, float]:
-        """The chance of a wrong or unsure decision on the run in which nothing is erased."""
-        if self.strategy.sees_every_check:
-            letters = (task.letter,) if task.letter else pauli.BASES
-            low, bits = _error_at(threshold)[0], [self.upper.flip(module, TASK_OF_FLAG[u], u) for u in letters]
-            cap = low if threshold else 0.5
-            risk = bits[0].risk(Side.UPPER, cap) if task.letter else self.upper.frame_failure(bits, cap)
-            return 0.0, _over(risk, low) if threshold else risk
-        least = 0.0 if self.adaptive else self.lower.failure(module, task)
+        """The chance of a wrong or unsure decision on the run in which nothing is rejected."""
+        is_two_sided = self.is_two_sided(module, task)
+        least = self.lower.failure(module, task) if is_two_sided else 0.0
         if not threshold:
             return least, self.upper.failure(module, task)
         low, high = _error_at(threshold)
-        if self.adaptive or not task.letter:
+        if not is_two_sided or len(task.observables(module.code)) > 1:
             return least, _over(self.upper.failure(module, task, low), low)
-        better, worse = (bits.flip(module, task, task.letter).channel for bits in (self.lower, self.upper))
+        better, worse = (bits.flip(module, task, 1).channel for bits in (self.lower, self.upper))
         below = better.risk(Side.LOWER, low) + (1 - high) * _unsure_at_least(better, worse, high)
         above = worse.risk(Side.UPPER, high) + (1 - low) * _unsure_at_most(better, worse, low)
         return max(least, outward(below, Side.LOWER)), outward(above, Side.UPPER)
 
     def _erasures(self, module: Module, task: Task) -> float:
-        """A bound on the chance that the module loses a block or a child that its plain branch uses."""
-        branch, total = self.upper.branch(module, task), 0.0
-        for block, child in enumerate(module.children):
-            letter = pauli.letter_at(branch.word or 0, block)
-            used = {letter} if letter or block == branch.output else set()
-            used = set(pauli.LETTERS) if self.upper.adapts(module) else used
+        """A bound on the chance that the module loses a block or a child that its fixed word uses."""
+        total, uses = 0.0, self.upper.uses(module, task)
+        if self.upper.adapts(module, task) or module.policy not in (*Policy, self.strategy.word):
+            uses = list(product(range(module.code.blocks), pauli.LETTERS))
+        for block, group in groupby(uses, key=itemgetter(0)):
+            child, used = module.children[block], {letter for _, letter in group}
             if not isinstance(child, Module):
                 whole = self.strategy.interface is Interface.BLOCK
                 total += sum(self._rejection(child, own) for own in {0 if whole else own for own in used})
+                total += float(child.erasure) * self._rerouted_losses
                 continue
             for asked in {self.upper.child_task(own) for own in used}:
                 threshold = self.strategy.thresholds.for_children
                 total += self.erasures(child, asked) + (self.outermost(child, asked, threshold)[1] if threshold else 0)
         return min(1.0, outward(total, Side.UPPER, 8 * len(module.children)))
 
-    def _block_rejection(self, block: NoisyBlock, letter: int) -> float:
+    def _block_rejection(self, block: Leaf, letter: int) -> float:
         """A bound on the chance that the block lacks the flag of `letter`, or with I its whole flag (LOCAL-4)."""
         thresholds = self.strategy.thresholds
         if not (threshold := thresholds.for_basis(letter) if letter else thresholds.local):
@@ -116,8 +118,13 @@ class _Run:
 
     def of_any_decoder(self, module: Module, task: Task) -> float:
         """A lower bound that holds whatever is measured, erased or decided."""
-        letters = (letter for letter in pauli.BASES if letter != task.letter)
-        return max(self.lower.revealed(module, letter).risk(Side.LOWER) for letter in letters)
+        code, letters = module.code, (pauli.X, pauli.Z) if module.splits or module.code.qubits > 1 else pauli.BASES
+        logicals = (pauli.single(letter, qubit) for qubit in range(code.qubits) for letter in letters)
+        harmful = (own for own in logicals if any(pauli.pairing(own, asked) for asked in task.observables(code)))
+        risks = [self.lower.revealed(module, own).risk(Side.LOWER) for own in islice(harmful, _MOST_REVEALED)]
+        if len(risks) == 2 and module.splits and not module.loses_blocks:
+            return max(*risks) if task.measures else either(risks[0], risks[1], Side.LOWER)
+        return max(risks)
 
 
 def require_effort(effort: float) -> None:
@@ -128,6 +135,11 @@ def require_effort(effort: float) -> None:
 def require_size(levels: Sequence[StabilizerCode]) -> None:
     require_at_most("The depth", len(levels), MOST_DEPTH)
     require_at_most("The number of physical blocks", leaves_of(levels), MOST_LEAVES, "Lower the depth.")
+    for code in (code for code in set(levels) if code.blocks > _SURELY_NARROW):
+        # A good word sees about half of the checks. Finding it takes long, so this is tested first.
+        require_at_most(
+            "The number of states of a word", code.blocks * 2 ** (code.width // 2), MOST_STATES, "Sample it."
+        )
 
 
 def _require_boundable(levels: Sequence[StabilizerCode], noisy: NoisyBlocks, strategy: Strategy, readout: Real) -> None:
@@ -136,30 +148,36 @@ def _require_boundable(levels: Sequence[StabilizerCode], noisy: NoisyBlocks, str
         raise InputError("wrong_shape", "The noise must cover one innermost module, or every physical block.")
     if readout < 0:
         raise InputError("invalid_noise", f"The readout variance is {float(readout):g}. It cannot be negative.")
-    require_feasible(levels, strategy, noisy_readout=bool(readout))
-    teleports = len(levels) > 1 and strategy.children == "teleport"
-    if readout and (teleports or strategy.policy is Policy.RELIABLE):
-        raise InputError(
-            "unsupported", "Noisy readout is not bounded for teleported children or the policy reliable. Sample it."
-        )
-    require_exact_rule(strategy)
+    planned = noisy if len(noisy.blocks) == levels[-1].blocks else None
+    require_feasible(levels, strategy, planned, noisy_readout=bool(readout), loses_blocks=noisy.loses_blocks)
+    if readout and len(levels) > 1 and strategy.teleports_children:
+        raise InputError("unsupported", "Noisy readout is not bounded for teleported children. Sample it.")
+    require_best_rule(strategy)
+    if strategy.rule.reweighs and (readout or strategy.thresholds.rejects_blocks):
+        raise InputError("unsupported", "The rule hard is bounded with no local threshold or noisy readout. Sample it.")
 
 
-def require_exact_rule(strategy: Strategy) -> None:
-    if strategy.rule is not Rule.EXACT:
+def require_best_rule(strategy: Strategy) -> None:
+    """The proof needs the best decision for what the rule sees, and a word no worse than that of `fixed`."""
+    if not strategy.rule.is_bayesian and strategy.rule != Rule.HARD:
         raise InputError(
             "unsupported",
-            "A certified failure needs the exact rule: a worse channel never helps the best rule, but may help closest "
-            "coset. Sample that, or bound its log-odds with `graphgkp bound error`.",
+            "A certified failure needs the exact rule or the hard one: a worse channel never helps the best rule, but "
+            f"may help {strategy.rule}. Sample that, or bound its log-odds with `graphgkp bound error`.",
         )
+    if strategy.policy.reads_records and strategy.policy != Policy.RELIABLE:
+        raise InputError("unsupported", f"Nothing is known of the words that {strategy.policy} takes. Sample it.")
 
 
-def _notes(strategy: Strategy, erasing: bool, chain: int, too_large: bool) -> tuple[str, ...]:
+def _notes(run: _Run, top: Module, *, erasing: bool, chain: int) -> tuple[str, ...]:
+    task, is_complete = run.strategy.task, run.strategy.sees_every_check
+    is_whole = top.splits and is_complete and not top.loses_blocks
     reasons = {
-        "A code has too many records to sum finely, so the bounds rest on its logical words.": too_large,
-        "A frame is bounded through its three bits, one at a time.": not strategy.task.letter,
-        "The upper bound uses only the checks that one word measures.": strategy.sees_every_check,
-        "The upper bound takes the word of the policy fixed.": strategy.policy is Policy.RELIABLE,
+        "A code has too many records to sum finely, so the bounds rest on its logical words.": run.upper.too_large,
+        "The result is bounded through its bits, one at a time.": len(task.observables(top.code)) > 1 and not is_whole,
+        "The upper bound uses only the checks that one word measures.": is_complete and not top.splits,
+        "The upper bound is that of the policy fixed, and the lower one holds for any decoder. "
+        "For a narrow interval, bound --policy fixed.": run.upper.varies(top, task),
         "The upper bound counts every erased block or child as a failure.": erasing,
         "The upper bound counts a failure of any step as one of the chain.": chain > 1,
     }
@@ -188,36 +206,41 @@ def bound_failure(
     """
     levels, readout = (levels,) if isinstance(levels, StabilizerCode) else tuple(levels), exact(readout_variance)
     require_effort(effort)
-    if chain > 1 and strategy.task.letter:
+    if chain > 1 and strategy.task.measures:
         raise InputError("invalid_value", "A Pauli measurement leaves no qubit. Chain a transport or a memory.")
     _require_boundable(levels, noisy, strategy, readout)
-    if strategy.word is not None and len(levels) == 1:
-        strategy = replace(strategy, policy=Policy.CHECKS)
-    top, task, thresholds = (
-        module_tree(levels, independent_blocks(noisy), strategy.word),
-        strategy.task,
-        strategy.thresholds,
-    )
-    codes = distinct_modules(top) * (1 if task.letter else 3)
+    top, task, thresholds = module_tree(levels, noisy, strategy), strategy.task, strategy.thresholds
+    bits = len(task.observables(levels[0]))
+    codes = distinct_modules(top) * (3 if bits == 2 else bits)
     scale = min(max(effort, 0.1), 64) ** 0.5
     sizes = Effort(_WORK * effort / codes**0.8, int(max(24, 256 * scale / max(1, codes / 40))), max(scale**0.5, 0.5))
 
     def advance(terms: float) -> None:
         progress(terms / (2 * codes * sizes.work))
 
-    run = _Run(strategy, *(Bits(side, strategy, sizes, readout, advance) for side in Side))
-    erasing = not strategy.sees_every_check and bool(
+    rejecting = not strategy.sees_every_check and bool(
         thresholds.rejects_blocks or (len(levels) > 1 and thresholds.for_children)
     )
+    keeps_its_word = len(levels) == 1 and not rejecting and (strategy.word or top.policy == Policy.RELIABLE)
+    rerouted = top.loses_blocks and not (strategy.sees_every_check or keeps_its_word)
+    sides = [Bits(side, strategy, sizes, readout, advance, losses=not rerouted) for side in Side]
+    run, erasing = _Run(strategy, *sides, rerouted_losses=rerouted), rejecting or rerouted
+    if readout and run.upper.varies(top, task):
+        raise InputError("unsupported", "Noisy readout is bounded only for one word. Add --policy fixed, or sample it.")
     lower, upper = run.outermost(top, task, thresholds.frame)
     if chain > 1:
         lower = run.outermost(top, task, 0)[0]
+    if top.loses_blocks and keeps_its_word and not strategy.sees_every_check and not thresholds.frame:
+        # A flat posterior is right half the time, but an inaccessible task always fails.
+        least, most = (Bits(side, strategy, sizes, displacements=False) for side in Side)
+        lower += least.failure(top, task) if bits == 1 and run.is_two_sided(top, task) else 0
+        lower, upper = outward(lower, Side.LOWER), outward(upper + most.failure(top, task), Side.UPPER)
     if erasing:
         erased = run.erasures(top, task)
         lower, upper = outward(max(0.0, lower - erased), Side.LOWER), outward(upper + erased, Side.UPPER)
-    if erasing or run.adaptive:
+    if erasing or not run.is_two_sided(top, task):
         lower = max(lower, run.of_any_decoder(top, task))
     if chain > 1:
         upper = outward(chain * upper, Side.UPPER)
     floor = ("Floating point resolves no failure below 1e-250.",) if upper < 1e10 * UNDERFLOW else ()
-    return FailureBound(lower, min(upper, 1.0), _notes(strategy, erasing, chain, run.upper.too_large) + floor)
+    return FailureBound(lower, min(upper, 1.0), _notes(run, top, erasing=erasing, chain=chain) + floor)

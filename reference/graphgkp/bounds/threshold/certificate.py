@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
-from graphgkp.bounds.failure.modules import Bits, Effort, Module
-from graphgkp.bounds.failure.rates import MOST_DEPTH, MOST_LEAVES, require_effort, require_exact_rule
+from graphgkp.bounds.failure.modules import Bits, Effort, Module, module_tree
+from graphgkp.bounds.failure.rates import MOST_DEPTH, MOST_LEAVES, require_best_rule, require_effort
 from graphgkp.bounds.failure.words import union_bound
 from graphgkp.bounds.planar import independent_blocks
 from graphgkp.bounds.rounding import Side
@@ -40,16 +40,16 @@ def basin(tower: Tower, letters: set[int]) -> float:
 def certifies(tower: Tower, letters: set[int], radius: float, loss: Fraction, effort: float) -> bool:
     """Whether the worse channel, followed up the levels, enters the basin."""
     bits = Bits(Side.UPPER, tower.strategy, Effort(_WORK * effort, 72, 0.5))
-    module = Module(tower.code, tuple(independent_blocks(tower.noisy(loss))))
+    module = module_tree([tower.code], tower.noisy(loss), tower.strategy)
     least, waited = math.inf, 0
     for _ in range(min(MOST_DEPTH, int(math.log(MOST_LEAVES, max(2, tower.code.blocks))))):
-        worst = max(bits.flip(module, TASK_OF_FLAG[letter], letter).bhattacharyya for letter in letters)
+        worst = max(bits.flip(module, TASK_OF_FLAG[letter], 1).bhattacharyya for letter in letters)
         if worst <= radius:
             return True
         least, waited = min(least, worst), 0 if worst < least else waited + 1
         if waited == _PATIENCE:
             break
-        module = Module(tower.code, (module,) * tower.code.blocks)
+        module = Module(tower.code, (module,) * tower.code.blocks, tower.strategy.policy_at(0, 2))
     return False
 
 
@@ -61,10 +61,10 @@ def certify_threshold(
     strategy = tower.strategy
     if tower.obstacle:
         return tower.obstacle
-    if not strategy.sees_every_check and (strategy.thresholds.rejects_blocks or strategy.thresholds.for_children):
-        return "The certificate needs local and module thresholds of 0."
+    if not strategy.sees_every_check and tower.rejects:
+        return "The certificate needs local and module thresholds of 0, and no lost modes."
     try:
-        require_exact_rule(strategy)
+        require_best_rule(strategy)
         independent_blocks(tower.noisy("0.1"))
         asked = {task.letter for task in tower.tasks}
         # Any two bits fix a frame.

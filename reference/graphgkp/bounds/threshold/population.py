@@ -64,8 +64,7 @@ class Dynamics:
         tower, asked = self.tower, {task.letter for task in self.tower.tasks}
         if tower.teleports:
             return asked | {pauli.I}
-        thresholds = tower.strategy.thresholds
-        if pauli.I in asked or thresholds.rejects_blocks or thresholds.for_children:
+        if pauli.I in asked or tower.rejects:
             return asked | set(pauli.BASES)
         return tower.reached(asked)
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from graphgkp.bounds.failure.modules import reading
+from graphgkp.bounds.failure.modules import best_branch, fixed_branch, reading
 from graphgkp.bounds.failure.parities import Columns, lightest_word, relevant
 from graphgkp.errors import InputError
 from graphgkp.exact.codes import pauli
@@ -14,7 +14,7 @@ from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import Noise, NoisyBlocks
 from graphgkp.exact.numbers.scalars import Number
 from graphgkp.exact.recursion.levels import require_feasible
-from graphgkp.exact.strategy import ChildMode, Policy, Problem, Strategy, Task
+from graphgkp.exact.strategy import Problem, Strategy, Task
 from graphgkp.exact.task import TASK_OF_FLAG
 
 MOST_LOSS = 0.75
@@ -37,9 +37,13 @@ class Tower:
     def __post_init__(self) -> None:
         if self.strategy.word is not None:
             raise InputError("invalid_value", "A fixed word serves the outermost level alone. Choose a policy.")
+        if self.code.qubits > 1:
+            raise InputError(
+                "unsupported", f"Only a code of one qubit concatenates with itself, not of {self.code.qubits}."
+            )
+        noisy = self.noisy("0.1")
         for task in self.tasks:
-            require_feasible([self.code] * 2, replace(self.strategy, task=task))
-        self.noisy("0.1")
+            require_feasible([self.code] * 2, replace(self.strategy, task=task), noisy, loses_blocks=noisy.loses_blocks)
 
     @property
     def tasks(self) -> tuple[Task, ...]:
@@ -48,15 +52,25 @@ class Tower:
     def noisy(self, loss: Number) -> NoisyBlocks:
         return replace(self.channel, loss=loss).on(self.blocks, self.code.blocks)
 
+    @cached_property
+    def rejects(self) -> bool:
+        """Whether a module may lose a block or a child, and so change its word."""
+        thresholds = self.strategy.thresholds
+        return bool(thresholds.rejects_blocks or thresholds.for_children or self.noisy("0.1").loses_blocks)
+
     @property
     def teleports(self) -> bool:
         """Whether every child passes up a whole frame."""
-        return self.strategy.sees_every_check or self.strategy.children is ChildMode.TELEPORT
+        return self.strategy.teleports_children
 
     def reads(self, letter: int) -> tuple[tuple[int, ...], Columns]:
         """The letters of the children that matter to this Pauli task when nothing is erased, and their code."""
-        policy = Policy.CHECKS if self.strategy.sees_every_check else self.strategy.policy_at(0, 2).before_records
-        _, letters, columns = reading(policy.fixed_branch(Problem(self.code, TASK_OF_FLAG[letter])), letter)
+        policy, problem = (
+            self.strategy.policy_at(0, 2).before_records,
+            Problem(self.code, TASK_OF_FLAG[letter], None, self.strategy.rule),
+        )
+        branch = best_branch(self.code, letter) if policy.sees_every_check else fixed_branch(policy, problem)
+        _, letters, columns = reading(branch)
         members, columns = relevant(columns)
         return tuple(letters[i] for i in members), columns
 
@@ -97,7 +111,11 @@ class Tower:
         """The loss at which each physical quadrature has this variance, if their noise is alike and independent."""
         noisy = self.noisy("1/2")
         covariance = noisy.marginals[0]
-        if not noisy.independent or any(own != covariance[0, 0] * own.eye(own.rows) for own in noisy.marginals):
+        if (
+            noisy.loses_blocks
+            or not noisy.independent
+            or any(own != covariance[0, 0] * own.eye(own.rows) for own in noisy.marginals)
+        ):
             return None
         after = self.channel.amplification == "after"
         added = max(0.0, variance - 2 * math.pi * float(covariance[0, 0]) + (1 if after else 0.5))

@@ -1,11 +1,11 @@
 """From settings to the experiment that the fast engine samples. Each family of tasks has one builder."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 from graphgkp import fast
 from graphgkp.errors import InputError
-from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.fusion.bell import Quadrature
 from graphgkp.exact.fusion.plan import FusionStrategy
 from graphgkp.exact.noise.channel import NoisyBlocks
@@ -23,13 +23,16 @@ def _module(settings: Settings) -> Simulated[Any]:
     return fast.ChainExperiment(module, settings["chain"], soft=settings["frame_update"] == "soft")
 
 
-def both_modules(settings: Settings, first: int, second: int) -> NoisyBlocks:
+def _both_modules(settings: Settings) -> NoisyBlocks:
     """Lists and matrices may cover both modules, or each alike if they are the same size."""
-    return settings.noisy([2, first] if first == second else [first + second])
+    first, second = ([code.blocks for code in own.levels] for own in (settings, settings.partner))
+    return settings.noisy([2, *first] if first == second else [math.prod(first) + math.prod(second)])
 
 
 def _fusion(settings: Settings) -> Simulated[Any]:
-    first, second = settings.levels[0], graph_code(settings.partner.graph)
+    modules = settings.levels, settings.partner.levels
+    for levels in modules:
+        leaf_count(levels)
     local = settings.strategy()
     strategy = FusionStrategy(
         policy=settings["fusion_policy"],
@@ -39,16 +42,15 @@ def _fusion(settings: Settings) -> Simulated[Any]:
         interface=local.interface,
         finish=settings["finish"],
     )
-    noisy = both_modules(settings, first.blocks, second.blocks)
     analyzer, readout = settings.number("analyzer"), settings.number("readout")
-    return fast.FusionExperiment((first, second), noisy, strategy, analyzer, readout)
+    return fast.FusionExperiment(modules, _both_modules(settings), strategy, analyzer, readout)
 
 
 def _bell(settings: Settings) -> Simulated[Any]:
     if settings.levels[0].blocks != 1:
         raise InputError("invalid_value", "--task bell measures two bare blocks. Use the graph single-block.")
     return fast.BellExperiment(
-        both_modules(settings, 1, 1),
+        _both_modules(settings),
         rule=settings.strategy().rule,
         margin=settings.number("margin"),
         detector=settings.number("readout"),

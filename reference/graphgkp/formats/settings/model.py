@@ -133,7 +133,7 @@ class Settings(Mapping[str, Any]):
             if circumstance := self.idle(name):
                 raise InputError("invalid_value", f"{SETTINGS[name].flag} has no effect {circumstance}.")
         local = [SETTINGS[name].flag for name in ("gamma_local", "gamma_basis") if self.is_unusual(name)]
-        if local and self.family == MODULE and self.changed(graph=None).strategy().sees_every_check:
+        if local and self.family == MODULE and self.strategy().sees_every_check:
             raise InputError("invalid_value", f"{local[0]} has no effect where the complete syndrome is seen.")
 
     def number(self, name: str) -> Real:
@@ -148,9 +148,9 @@ class Settings(Mapping[str, Any]):
         return self.shelf.load(self["graph"], self["input"])
 
     @property
-    def partner(self) -> LoadedGraph:
-        """The second module of a fusion."""
-        return self.loaded if self["partner"] is None else self.shelf.load(self["partner"], self["partner_input"])
+    def partner(self) -> "Settings":
+        """Those of a fusion's second module."""
+        return self if self["partner"] is None else self.changed(graph=self["partner"], input=self["partner_input"])
 
     @cached_property
     def graphs(self) -> tuple[LoadedGraph, ...]:
@@ -207,24 +207,22 @@ class Settings(Mapping[str, Any]):
     def strategy(self, **others: Any) -> Strategy:
         """How a module is decoded, with `others` in place of those settings."""
         own = self.changed(**others) if others else self
-        values = {field.name: own[field.name] for field in fields(Strategy) if field.name in SETTINGS}
+        values = {field.name: own[field.name] for field in fields(Strategy) if field.name in own.given}
+        values["task"] = own["task"]
         if own.family != MODULE:
-            del values["policy"]
+            values.pop("policy", None)
             values["task"] = "transport"
         return Strategy(**values, thresholds=read_thresholds(own))
 
     def describe(self, names: Iterable[str] = SETTINGS) -> dict[str, Any]:
         """Those of these settings that suit the task, with their defaults, as text and counts for JSON."""
         found = {name: self[name] for name in names if SETTINGS[name].suits(self["task"]) and self[name] is not None}
-        if "policy" in found and self.idle("policy"):
-            del found["policy"]
-        elif "policy" in found:
-            found["policy"] = self.strategy().policy
+        found = {name: value for name, value in found.items() if not (name.endswith("policy") and self.idle(name))}
         found = {name: value if SETTINGS[name].kind == "whole" else shown(value) for name, value in found.items()}
         if "graph" in found:
             found["graph"] = self.loaded.name
         if "inner" in found:
             found["inner"] = [level.name for level in self.graphs[1:]]
         if "partner" in found:
-            found["partner"] = self.partner.name
+            found["partner"] = self.partner.loaded.name
         return found

@@ -3,20 +3,21 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from typing import Any, TypeVar, cast
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.lattices.block import BLOCK_NAMES, Block
 from graphgkp.exact.noise.channel import (
-    Group,
     Noise,
     NoisyBlocks,
     checked_loss,
     loss_from_decibels,
+    noisy_blocks,
     preparation_variance,
     sigma_from_decibels,
 )
+from graphgkp.exact.noise.displacement import Displacement
 from graphgkp.exact.numbers.scalars import Real, is_sequence, matrix
 from graphgkp.exact.strategy import Thresholds
 from graphgkp.formats.matrices import load_block, load_covariance, load_vector
@@ -127,6 +128,16 @@ def _require_one_way(settings: Mapping[str, Any]) -> None:
             )
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class _OwnLaw(Noise):
+    """A user's law of displacements, in place of every Gaussian term."""
+
+    law: Displacement
+
+    def on(self, lattice: str | Block | Sequence[str | Block], count: int) -> NoisyBlocks:
+        return noisy_blocks(lattice, self.law, count).with_erasure(self.erasure)
+
+
 def read_channel(settings: Mapping[str, Any], sizes: Sequence[int]) -> Noise:
     """The channel of these settings alone, with no default, for levels with `sizes` blocks (NOISE-3, NOISE-4)."""
     _require_one_way(settings)
@@ -141,10 +152,13 @@ def read_channel(settings: Mapping[str, Any], sizes: Sequence[int]) -> Noise:
         fields["preparation" if name == "covariance" else name] = value
     own = fields.pop("noise", None)
     if own is None:
-        return Noise(**{"sigma": 0} | fields)
-    if not hasattr(own, "on"):
-        raise InputError("invalid_value", f"The noise {own!r:.60} has no method on(blocks, count), as `Noise` has.")
-    return cast(Noise, own)
+        return Noise(sigma=fields.pop("sigma", 0), **fields)
+    if not isinstance(own, Displacement | Noise):
+        raise InputError(
+            "invalid_value", f"The noise {own!r:.60} is no `graphgkp.Displacement` and no `graphgkp.Noise`."
+        )
+    channel = own if isinstance(own, Noise) else _OwnLaw(sigma=0, law=own)
+    return replace(channel, **{name: value for name, value in fields.items() if value != 0})
 
 
 def read_noisy_blocks(settings: Mapping[str, Any], sizes: Sequence[int], blocks: Sequence[Block]) -> NoisyBlocks:
@@ -154,7 +168,7 @@ def read_noisy_blocks(settings: Mapping[str, Any], sizes: Sequence[int], blocks:
     fitting = dict.fromkeys([whole], "all blocks") | dict.fromkeys({own} - {whole}, "each innermost module")
     if len({block.size for block in blocks}) == 1:
         fitting[blocks[0].size] = "each block"
-    given = {term: rows for term in NOISE_TERMS if (rows := getattr(getattr(channel, term, 0), "rows", 0))}
+    given = {term: rows for term in NOISE_TERMS if (rows := getattr(getattr(channel, term), "rows", 0))}
     for term, rows in given.items():
         if rows not in fitting:
             choices = ", or ".join(f"{size} x {size} for {part}" for size, part in sorted(fitting.items()))
@@ -164,12 +178,7 @@ def read_noisy_blocks(settings: Mapping[str, Any], sizes: Sequence[int], blocks:
         return channel.on(blocks, len(blocks))
     if list(blocks) != _spread(module, sizes):
         raise InputError("wrong_shape", "One module's covariance needs the same lattices in every module.")
-    one = read_channel(settings, sizes[-1:]).on(module, len(module))
-    starts = range(0, len(blocks), len(module))
-    groups = (
-        Group(tuple(start + i for i in group.members), group.covariance) for start in starts for group in one.groups
-    )
-    return replace(one, blocks=tuple(blocks), groups=tuple(groups))
+    return read_channel(settings, sizes[-1:]).on(module, len(module)).repeated(len(blocks) // len(module))
 
 
 def read_thresholds(settings: Mapping[str, Any]) -> Thresholds:

@@ -6,6 +6,7 @@ are read by a task's builder, in `experiments.py`. Nothing heavy is imported unt
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from difflib import get_close_matches
 from pkgutil import resolve_name
@@ -73,11 +74,10 @@ class Setting:
         """The choice that a text names, in any letter case."""
         if found := [choice for choice in self.choices if choice.lower() == text.strip().lower()]:
             return found[0]
-        try:
-            if self.engine_kind:
-                return str(resolve_name(self.engine_kind)(text))
-        except InputError:
-            pass
+        listed = text.strip().replace(";", ",")
+        for spelling in (listed.upper(), listed.lower()) if self.engine_kind else ():
+            with suppress(InputError):
+                return str(resolve_name(self.engine_kind)(spelling))
         raise InputError("invalid_value", f"{text!r:.60} is not one of: {', '.join(self.choices)}.")
 
 
@@ -89,6 +89,14 @@ def _without_children(values: Mapping[str, Any]) -> str:
     return "at depth 1" if values["depth"] == 1 else ""
 
 
+def _without_waiting_parent(values: Mapping[str, Any]) -> str:
+    policy, known = values["policy"], resolve_name(f"{_STRATEGY}Policy")
+    reads_records = getattr(policy, "reads_records", policy in [each for each in known if each.reads_records])
+    if not reads_records or values["children"] != "on-demand" or values["task"] == "memory":
+        return "unless the policy reads records and children work on demand"
+    return _without_children(values)
+
+
 def _beside_word(values: Mapping[str, Any]) -> str:
     return "beside --word at depth 1" if values["word"] is not None and values["depth"] == 1 else ""
 
@@ -97,8 +105,8 @@ def _without_chain(values: Mapping[str, Any]) -> str:
     return "without --chain" if values["chain"] == 1 else ""
 
 
-def _in_transversal(values: Mapping[str, Any]) -> str:
-    return "on a transversal fusion" if values["fusion_policy"] == "transversal" else ""
+def _without_finish(values: Mapping[str, Any]) -> str:
+    return f"on a {policy} fusion" if (policy := values["fusion_policy"]) in ("transversal", "teleported") else ""
 
 
 def _without_partner(values: Mapping[str, Any]) -> str:
@@ -120,8 +128,8 @@ GROUPS = {
                 metavar="VERTEX"),
     ),
     "task": (
-        Setting("task", "choice", "X", "A logical measurement or a task that keeps the qubit; the fusion of two "
-                "modules; the beam-splitter record of two bare blocks; or which blocks are accepted.",
+        Setting("task", "choice", "X", "What is asked of the code. On several qubits also a word such as XZ, "
+                "commuting words such as XX,ZZ, or transport:0,2.",
                 engine_kind=f"{_STRATEGY}Task", among=OTHER_TASKS),
     ),
     "lattice": (
@@ -137,15 +145,18 @@ GROUPS = {
                 metavar="WORD", tasks=(MODULE,)),
     ),
     "levels": (
-        Setting("depth", "whole", 1, "Levels of concatenation.", least=1, tasks=(MODULE,)),
+        Setting("depth", "whole", 1, "Levels of concatenation.", least=1, tasks=(MODULE, FUSION)),
         Setting("inner", "source", None, "The graph of the next level inwards. Repeat it for more.",
-                metavar="GRAPH", repeats=True, tasks=(MODULE,)),
+                metavar="GRAPH", repeats=True, tasks=(MODULE, FUSION)),
         Setting("inner_input", "text", None, "The input vertex of each --inner.",
-                metavar="VERTEX", repeats=True, tasks=(MODULE,)),
+                metavar="VERTEX", repeats=True, tasks=(MODULE, FUSION)),
     ),
     "thresholds": (
         Setting("children", "choice", "on-demand", "What a child module does for its parent.",
                 engine_kind=f"{_STRATEGY}ChildMode", tasks=(MODULE,), idle=_without_children),
+        Setting("outer_policy", "choice", "fixed", "What stands in for a policy that reads records, in a parent that "
+                "must choose before its children measure.", engine_kind=f"{_STRATEGY}Policy", first="checks",
+                tasks=(MODULE,), idle=_without_waiting_parent),
         Setting("interface", "choice", "basis", "Which local confidence lets a block be measured.",
                 engine_kind=f"{_STRATEGY}Interface", tasks=(MODULE, FUSION)),
         Setting("rejected", "choice", "retained", "What is kept of a rejected block's record.",
@@ -163,7 +174,7 @@ GROUPS = {
         Setting("fusion_policy", "choice", None, "Which pairs a fusion attempts.", tasks=(FUSION,), first="adaptive",
                 engine_kind=f"{_FUSION}FusionPolicy", engine_default=f"{_FUSION}FusionStrategy.policy"),
         Setting("finish", "choice", "checks", "How an adaptive fusion ends. Where there are only fusions, --policy "
-                "says the same.", among=("checks", "minimal"), tasks=(FUSION,), idle=_in_transversal),
+                "says the same.", among=("checks", "minimal"), tasks=(FUSION,), idle=_without_finish),
         Setting("partner", "source", None, "The second module of a fusion. By default GRAPH.",
                 metavar="GRAPH", tasks=(FUSION,)),
         Setting("partner_input", "text", None, "Its input vertex.",
@@ -181,7 +192,7 @@ GROUPS = {
     "noise": (
         Setting("amplification", "choice", "after", "Amplify after the loss, or before it.",
                 among=("after", "before"), replaced_by=_WHOLE_NOISE),
-        Setting("noise", "object", None, "A channel of your own, with the method `on(blocks, count)` of `Noise`."),
+        Setting("noise", "object", None, "A `Displacement` of your own, or a `Noise`."),
         Setting("covariance", "covariance", None, "All the noise at once: a variance, one block's matrix or the joint "
                 "matrix.", unit=_VARIANCE, metavar="X|FILE", replaced_by=("noise",)),
         *(
@@ -195,6 +206,7 @@ GROUPS = {
                 unit="dB", replaced_by=_WHOLE_NOISE),
         Setting("loss", "each", "0", f"The lost fraction, 1 - eta. {_EACH}", replaced_by=("loss_db", *_WHOLE_NOISE)),
         Setting("loss_db", "each", None, "In place of --loss: -10 log10(eta).", unit="dB", replaced_by=_WHOLE_NOISE),
+        Setting("erasure", "each", "0", f"The chance that a block is lost outright, with a herald. {_EACH}"),
     ),
     "sampling": (Setting("seed", "whole", 0, "The seed of the samples."),),
 }

@@ -63,7 +63,7 @@ class Marker:
 
 def find_markers(shown: Sequence[Series], x: str, everything: Sequence[Series]) -> list[Marker]:
     """Each marker that applies to a curve in `shown`. Bare blocks and deeper levels are looked for in `everything`."""
-    of_the_code, of_the_depth = (*OF_THE_CODE, *DERIVED), ("depth", "children", "gamma_module")
+    of_the_code, of_the_depth = (*OF_THE_CODE, *DERIVED), ("depth", "children", "gamma_module", "outer_policy")
     bare = {
         key_of(each.settings, of_the_code): each.failure
         for each in sorted(everything, key=lambda each: each.settings.get("policy") == "checks")

@@ -131,7 +131,9 @@ def series_along(results: Sequence[Measured], x: str) -> list[Series]:
 
 def _series(settings: Mapping[str, Any], points: Mapping[float, Measured]) -> Series:
     names = sorted({name for own in points.values() for name in own.others})
-    others = {name: Curve.of({x: own.others[name] for x, own in points.items() if name in own.others}) for name in names}
+    others = {
+        name: Curve.of({x: own.others[name] for x, own in points.items() if name in own.others}) for name in names
+    }
     return Series(_in_order(settings), Curve.of({x: own.failure for x, own in points.items()}), others)
 
 
@@ -155,7 +157,7 @@ def default_axis(results: Sequence[Measured]) -> str:
 def varying(settings: Sequence[Mapping[str, Any]]) -> list[str]:
     """The settings that tell these apart. The edges or the files' digest are named only where nothing else does."""
     names = [name for name in STORED if name != "input" and len({each[name] for each in settings if name in each}) > 1]
-    for extra in ("word", "input", "edges", "files", *STORED):
+    for extra in ("word", "input", "edges", "files", "revision", *STORED):
         with_it, without = (len({_shown(each, chosen) for each in settings}) for chosen in ([*names, extra], names))
         if with_it > without:
             names.append(extra)

@@ -2,12 +2,17 @@
 
 import hashlib
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode
-from graphgkp.exact.strategy import Policy, Rejected, Rule, Task
+from graphgkp.exact.fusion.plan import FusionStrategy
+from graphgkp.exact.strategy import Policy, Rejected, Rule, Strategy, Task
 from graphgkp.fast import ChainExperiment, Experiment, FusionExperiment
+from graphgkp.sampling.point import was_revised
+
+_MODULE_FIELDS = ("task", "rule", "policy", "word", "thresholds", "interface", "rejected", "children")
+_FUSION_FIELDS = ("policy", "rule", "margin", "thresholds", "interface", "finish")
 
 Edges: TypeAlias = tuple[tuple[int, int], ...]
 """A connected graph, as ascending pairs in ascending order. Vertex 0 is the input."""
@@ -48,18 +53,16 @@ class Problem:
         own = self.template
         if not isinstance(own, Experiment) or len(own.levels) > 1:
             return False
-        return own.strategy.rule is Rule.EXACT and own.strategy.rejected is Rejected.RETAINED
+        return own.strategy.rule.is_bayesian and own.strategy.rejected is Rejected.RETAINED
 
     @property
     def bound(self) -> "Problem | None":
         """Where a candidate is slow to set up, a quick problem that never fails more often (BRANCH-7)."""
         own = self.template
-        if not isinstance(own, Experiment) or own.strategy.policy is not Policy.RELIABLE:
+        if not isinstance(own, Experiment) or self.word or not own.tower.policy(len(own.levels) - 1).reads_records:
             return None
-        if self.word or own.strategy.sees_every_check:
-            return None
-        best = type(own.strategy)(task=own.strategy.task, policy=Policy.COMPLETE_SYNDROME)
-        return problem(replace(own, strategy=best, readout_variance=0), self.places, worst=self.worst)
+        best = Strategy(task=own.strategy.task, policy=Policy.COMPLETE_SYNDROME)
+        return problem(Experiment(own.levels, own.noisy, best), self.places, worst=self.worst)
 
     @property
     def tasks(self) -> int:
@@ -71,8 +74,43 @@ class Problem:
         if isinstance(own, FusionExperiment):
             return replace(own, codes=(codes[0], codes[1]))
         strategy = replace(own.strategy, word=self.word, task=Task("XYZ"[task]) if self.worst else own.strategy.task)
-        module = replace(own, levels=codes, strategy=strategy)
+        module = Experiment(codes, own.noisy, strategy, own.readout_variance)
         return replace(self.template, module=module) if isinstance(self.template, ChainExperiment) else module
+
+
+class _Text(str):
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def _strategy_text(strategy: Strategy | FusionStrategy) -> str:
+    """As it enters the id of a job in version 1 of the file. A part of the user's own is known only to this process."""
+    is_fusion = isinstance(strategy, FusionStrategy)
+    names = _FUSION_FIELDS if is_fusion else _MODULE_FIELDS
+
+    def text(name: str) -> str:
+        value = getattr(strategy, name)
+        kind = {"policy": "FusionPolicy" if is_fusion else "Policy", "finish": "Policy"}.get(name, name.title())
+        if name not in ("task", "rule", "policy", "finish"):
+            return repr(value)
+        is_own = isinstance(value, Policy | Rule) and value not in (*Policy, *Rule)
+        return str(id(value)) if is_own else f"<{kind}.{value.upper().replace('-', '_')}: '{value}'>"
+
+    return f"{type(strategy).__name__}({', '.join(f'{name}={text(name)}' for name in names)})"
+
+
+def _rows(spread: Any) -> Any:
+    return spread.tolist() if hasattr(spread, "tolist") else id(spread)
+
+
+def _later_contents(own: Experiment | FusionExperiment) -> list[Any]:
+    """What version 1 could not vary. It enters an id only where it differs from what that version did."""
+    later: list[Any] = [own.noisy.erasures] if own.noisy.loses_blocks else []
+    if isinstance(own, Experiment):
+        outer, inner = own.strategy.policy_at(1, 3), own.strategy.policy_at(1, 2)
+        later += [str(outer)] if len(own.levels) > 1 and outer not in (inner, Policy.CHECKS) else []
+        later += ["revised"] if was_revised(inner, own.levels) else []
+    return later
 
 
 def problem(template: Scored, places: int = 1, *, worst: bool = False, word: str | None = None) -> Problem:
@@ -83,11 +121,12 @@ def problem(template: Scored, places: int = 1, *, worst: bool = False, word: str
         pauli.label_of(word, found.blocks)
         replace(own.strategy, word=word)
     contents = (
-        (found.blocks, places, worst, word, own.strategy, own.readout_variance),
+        (found.blocks, places, worst, word, _Text(_strategy_text(own.strategy)), own.readout_variance),
         [(code.check_labels, code.logical_x.label, code.logical_z.label) for code in found.codes[places:]],
         [(block.lattice.generator.tolist(), block.e, block.f) for block in own.noisy.blocks],
-        [(group.members, group.covariance.tolist()) for group in own.noisy.groups],
+        [(group.members, _rows(group.spread)) for group in own.noisy.groups],
         own.analyzer_success if isinstance(own, FusionExperiment) else None,
         (template.steps, template.soft) if isinstance(template, ChainExperiment) else None,
+        *_later_contents(own),
     )
     return replace(found, id=hashlib.sha256(repr(contents).encode()).hexdigest())

@@ -7,10 +7,10 @@ from math import factorial, prod
 
 import numpy as np
 
-from graphgkp.exact.branches.reliable import EXHAUSTIVE_BLOCKS
 from graphgkp.exact.codes.pauli import X, Y, Z
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import NoisyBlocks
+from graphgkp.exact.noise.displacement import Displacement
 from graphgkp.exact.numbers.scalars import Matrix
 from graphgkp.exact.strategy import Policy
 from graphgkp.fast import Experiment
@@ -45,19 +45,22 @@ class Symmetry:
 
 def symmetry_of(problem: Problem) -> Symmetry:
     own, kinds = problem.module, _kinds(problem)
-    if not isinstance(own, Experiment) or len(own.levels) > 1:
+    if not isinstance(own, Experiment):
         return Symmetry(kinds, numbering_matters=True)
-    strategy = own.strategy
-    if problem.word:
+    strategy, policies = own.strategy, map(own.tower.policy, range(len(own.levels)))
+    if problem.word and len(own.levels) == 1:
         return Symmetry(kinds)
+    if not all(policy.is_symmetric for policy in policies):
+        return Symmetry(kinds, numbering_matters=True)
     is_optimal = (
-        strategy.policy is Policy.RELIABLE
-        and problem.blocks <= EXHAUSTIVE_BLOCKS
+        strategy.policy == Policy.RELIABLE
+        and strategy.policy.is_normative(own.levels[0])
         and problem.is_calibrated
         and not (strategy.thresholds.frame or own.readout_variance)
     )
-    if not (is_optimal or strategy.sees_every_check):
-        return Symmetry(kinds, numbering_matters=True)
+    is_gaussian = not any(isinstance(group.spread, Displacement) for group in own.noisy.groups)
+    if len(own.levels) > 1 or not is_gaussian or not (is_optimal or strategy.sees_every_check):
+        return Symmetry(kinds)
     if not own.noisy.independent or len(set(strategy.thresholds.by_basis or ())) > 1:
         return Symmetry(kinds)
     shared = frozenset.intersection(*map(exchanges, own.noisy.blocks, own.noisy.marginals))
@@ -70,7 +73,8 @@ def _kinds(problem: Problem) -> tuple[int, ...]:
     word = problem.word or "I" * problem.blocks
     has_partner = not isinstance(problem.module, Experiment) and problem.places == 1
     is_plain = len(problem.codes) == 1
-    is_uniform = noisy.independent and len(set(zip(noisy.blocks, noisy.marginals, strict=True))) == 1
+    is_uniform = noisy.independent and len(set(zip(noisy.blocks, noisy.spreads, strict=True))) == 1
+    is_uniform = is_uniform and len(set(noisy.erasures)) <= 1
 
     def alike(a: int, b: int) -> bool:
         return word[a] == word[b] and not has_partner and (is_uniform or (is_plain and _can_swap(noisy, a, b)))
@@ -79,7 +83,8 @@ def _kinds(problem: Problem) -> tuple[int, ...]:
 
 
 def _can_swap(noisy: NoisyBlocks, a: int, b: int) -> bool:
-    if (noisy.blocks[a], noisy.marginals[a]) != (noisy.blocks[b], noisy.marginals[b]):
+    first, second = ((noisy.blocks[i], noisy.spreads[i], noisy.erasures[i : i + 1]) for i in (a, b))
+    if first != second:
         return False
     order = range(len(noisy.blocks))
     swapped = [{a: b, b: a}.get(block, block) for block in order]
