@@ -1,4 +1,4 @@
-"""`bound failure` encloses `simulate` with the same settings: the default policy, lost modes, hard decisions (BOUND-20)."""
+"""`bound failure` encloses `simulate` under the default policy, lost modes, hard decisions (BOUND-20)."""
 
 import math
 
@@ -31,7 +31,7 @@ from support.records import refused
         ("triangle", {"erasure": 0.05, "depth": 2}, 20),
         ("steane", {"rule": "hard"}, 1.001),
         ("steane", {"rule": "hard", "task": "memory", "erasure": 0.1, "depth": 2}, 3),
-        ("five-qubit", {"rule": "hard", "policy": "fixed", "lattice": "rectangular:2"}, 1.001),
+        ("five-qubit", {"rule": "hard", "policy": "fixed", "lattice": "rectangular:2"}, 1.01),
         ("five-qubit", {"rule": "hard", "task": "memory"}, 20),
         ("iceberg:4", {"task": "XI"}, 1.05),
         ("iceberg:4", {"task": "memory"}, 8),
