@@ -7,8 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-import scipy.io
-import scipy.sparse
+import scipy
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most

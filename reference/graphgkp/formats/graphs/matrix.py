@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import networkx
 import numpy as np
-import scipy.sparse
+import scipy
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most

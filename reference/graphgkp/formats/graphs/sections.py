@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,6 +50,7 @@ class Listing:
     """How else the source may be meant, which is said beside any fault."""
 
 
+@lru_cache(maxsize=256)
 def section_of(name: str) -> str | None:
     """The section that a key or a label names.
 

@@ -157,7 +157,7 @@ def column_batches(reader: Reader, chunk: Chunk, first: int) -> tuple[Array, lis
     if len(data) != 2 or "residuals" not in data or spelt_out or {*named, "lost"} & chunk.shared.keys():
         raise Unusual
     texts = (x for key, x in columns.items() if key.startswith(("outcomes", "syndrome")) and x.dtype.kind in "UO")
-    signed = any(text.lstrip().startswith("+") for column in texts for text in set(column.flat))
+    signed = any(text.lstrip().startswith("+") for column in texts for text in set(column.ravel().tolist()))
     frames = _frame_letters(columns.get("incoming_frame"))
     groups = _groups({key: x for key, x in columns.items() if frames is None or key != "incoming_frame"}, chunk.count)
 

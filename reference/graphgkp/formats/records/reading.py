@@ -41,7 +41,7 @@ RECORDS_VERSION = 1
 SHARED_RANKS = {"covariance": 2, "pair": 1}
 """The arrays that hold for every record, by their number of axes."""
 
-_MOST_NOTES, _MOST_SETUPS, _WATCHED_ROWS = 50, 4096, 20_000
+_MOST_NOTES, _MOST_SETUPS, _WATCHED_ROWS = 50, 4096, 2000
 
 _CHOICES = ("task", "word", "pair", "rule", "rejected", "gamma_local", "gamma_frame", *UNIT_KEYS)
 _DEFAULTED = {"sigma", "loss", "lattice", *_CHOICES} - {"word", "pair", "hbar"}
@@ -178,10 +178,11 @@ class Reader:
     def _entry(self, row: Row, shared: Mapping[str, Any], number: int) -> Entry:
         if row.get("version") is not None:
             require_version(row.get("version"), RECORDS_VERSION, "The record")
-        settings = {key: own.get(key) for own in (Row("", shared), row) for key in SETTINGS if holds_data(own.get(key))}
+        settings = _settings_of(Row("", shared)) | _settings_of(row)
         self._filled.update(given := set(map(quantity_of, settings)))
         otherwise = ("sigma", "loss") if given & {"covariance", "noise"} else ()
-        for key in _defaulted(tuple(row.fields)).difference(given, otherwise):
+        present = set(map(quantity_of, _settings_among(tuple(row.fields))))
+        for key in (present & _DEFAULTED).difference(given, otherwise):
             self._blank.setdefault(key, row.place)
         if (key := repr(settings)) not in self._setups:
             if len(self._setups) >= _MOST_SETUPS:
@@ -266,9 +267,14 @@ def _of_request(request: Mapping[str, Any]) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=256)
-def _defaulted(keys: tuple[str, ...]) -> set[str]:
-    """The settings that have a default, among those that these keys set."""
-    return {quantity_of(key.rstrip("0123456789_")) for key in keys} & _DEFAULTED
+def _settings_among(keys: tuple[str, ...]) -> list[str]:
+    """The settings that these keys give, whole or like loss_1, loss_2."""
+    stems = {key.rstrip("0123456789_") for key in keys}
+    return [name for name in SETTINGS if name in stems]
+
+
+def _settings_of(row: Row) -> dict[str, Any]:
+    return {name: value for name in _settings_among(tuple(row.fields)) if holds_data(value := row.get(name))}
 
 
 def watch_units(setup: Setup, residuals: Any, first: int) -> None:
