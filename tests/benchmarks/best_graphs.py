@@ -1,6 +1,6 @@
 """Prints the table of docs/search.md: the catalogue's best graphs beside the paper's and another project's.
 
-python tests/benchmarks/best_graphs.py [SHOTS]
+python tests/benchmarks/best_graphs.py [SHOTS [LEAST_BLOCKS]]
 """
 
 import json
@@ -35,9 +35,9 @@ def cell(graphs: list[object], tasks: tuple[str, ...], shots: int) -> str:
     return f"{best.value:.4f} ± {best.high - best.value:.4f}" if best else "none"
 
 
-def main(shots: int = 200_000) -> None:
+def main(shots: int = 200_000, least_blocks: int = 4) -> None:
     for name, tasks in TASKS.items():
-        for blocks in range(4, 11):
+        for blocks in range(least_blocks, 11):
             ours = f"best-{name}-{blocks}"
             cells = (cell(graphs, tasks, shots) for graphs in ([ours], [f"family-{blocks + 1}"], peers(blocks)))
             print(f"| `{ours}` | {' | '.join(cells)} |", flush=True)

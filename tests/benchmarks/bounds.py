@@ -42,14 +42,13 @@ def tower(graph, lattice, whole=False):
 
 def failure(loss, depth, most, graph="cube"):
     code = graph_code(graph)
-    strategy = Strategy(task="X", policy="greedy") if code.blocks > 20 else X
-    found = bound_failure([code] * depth, noisy(code, "square", loss), strategy)
+    found = bound_failure([code] * depth, noisy(code, "square", loss), X)
     return f"failure, {graph}, loss {loss}, depth {depth}", found.lower, found.upper, found.upper <= most * found.lower
 
 
 def error(graph, lattice, most):
     code = graph_code(graph)
-    found = bound_error(branch_for(code, X), noisy(code, lattice, "0.3"), Approximation(rule="closest-coset"))
+    found = bound_error(branch_for(code, X, own := noisy(code, lattice, "0.3")), own, Approximation(rule="closest-coset"))
     return f"error, {graph}, {lattice}", found.lower, found.upper, found.upper <= most * found.lower
 
 
