@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 from typing import Any, ClassVar, NoReturn, Self, TypeVar
 
 from graphgkp.errors import InputError
@@ -48,7 +49,7 @@ class Part(str, metaclass=_Seam):
 
     def __eq__(self, other: object) -> bool:
         """Two parts of one name are equal only if they behave alike, or a cache would take one for the other."""
-        if isinstance(other, Part) and (type(other), vars(other)) != (type(self), vars(self)):
+        if self is not other and isinstance(other, Part) and (type(other), vars(other)) != (type(self), vars(self)):
             return False
         return super().__eq__(other) is True
 
@@ -127,6 +128,6 @@ class Thresholds:
     def for_basis(self, letter: int) -> Real:
         return self.local if self.by_basis is None else self.by_basis[pauli.BASES.index(letter)]
 
-    @property
+    @cached_property
     def rejects_blocks(self) -> bool:
         return any((self.local, *(self.by_basis or ())))

@@ -162,7 +162,7 @@ class NoisyBlocks:
 
     @property
     def loses_blocks(self) -> bool:
-        return any(self.erasures)
+        return bool(self.erasures)
 
     def gaussian(self, what: str = "This") -> "NoisyBlocks":
         """Itself, for whatever takes Gaussian displacements and nothing else."""
@@ -218,7 +218,7 @@ class NoisyBlocks:
                 "correlated_modules", "The noise is correlated between the two modules, which must be independent."
             )
         moved = (Group(tuple(member - start for member in group.members), group.spread) for group in groups)
-        return NoisyBlocks(self.blocks[start:stop], tuple(moved), self.erasures[start:stop])
+        return NoisyBlocks(self.blocks[start:stop], tuple(moved)).with_erasure(self.erasures[start:stop] or 0)
 
     def repeated(self, times: int) -> "NoisyBlocks":
         """Independent copies, side by side."""

@@ -39,7 +39,7 @@ class Tower:
     """Of one innermost module, or of every physical block."""
     strategy: Strategy
 
-    @property
+    @cached_property
     def leaves(self) -> int:
         return leaf_count(self.codes)
 
@@ -64,7 +64,16 @@ class Tower:
         return self.noises[0] if level == len(self.codes) - 1 and self.alike else None
 
     def problem(self, level: int, task: Task) -> Problem:
-        return Problem(self.codes[level], task, self.planned_noise(level), self.strategy.rule)
+        """The same object each time, which keeps what has been worked out about it."""
+        if (level, task) not in self._problems:
+            self._problems[level, task] = Problem(
+                self.codes[level], task, self.planned_noise(level), self.strategy.rule
+            )
+        return self._problems[level, task]
+
+    @cached_property
+    def _problems(self) -> dict[tuple[int, Task], Problem]:
+        return {}
 
     def least_confidence(self, level: int) -> Number:
         if level == 0:

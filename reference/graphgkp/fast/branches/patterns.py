@@ -186,7 +186,15 @@ class Branches(NamedTuple):
 
 def resolved(code: StabilizerCode, task: Task, patterns: Patterns) -> Branches:
     """The branches of the exact engine. A shot whose pattern does not perform the task is left with none."""
+    if len(patterns.table) == 1 and (known := _resolved_row(code, task, patterns.table.tobytes())).seen[0] != NONE:
+        return Branches(patterns, *known[1:])
     return resolved_in(normalizer(code, task), patterns)
+
+
+@lru_cache(maxsize=64)
+def _resolved_row(code: StabilizerCode, task: Task, row: bytes) -> Branches:
+    """Batch after batch has this one pattern."""
+    return resolved_in(normalizer(code, task), same_for_all(np.frombuffer(row, np.uint8).copy(), 0))
 
 
 def resolved_in(basis: Normalizer, patterns: Patterns) -> Branches:

@@ -13,26 +13,24 @@ from graphgkp.fast.codes.layers import Layer, Layers, without_ended
 from graphgkp.fast.kernels.jit import Floats, Integers, inline, inner, inner_allocating
 from graphgkp.fast.kernels.lanes import WIDTH, aligned, load, store, where_less
 
+STATE, TRUTH, _ERROR = range(0, 3 * WIDTH, WIDTH)
+"""Where each kind of number starts. They share one array, so that the compiler sees that they do not overlap."""
+
 
 class Gathered(NamedTuple):
     """What `gather` fills, lane by lane, and then its scratch space."""
 
     logs: Floats
     """[layers, 4, lanes]."""
-    states: Integers
-    """The last state, under the true error times the pure one."""
-    truths: Integers
-    """The true flip or frame."""
-    errors: Integers
-    """One limb of the true error."""
+    lanes: Integers
+    """At `STATE`, the last state under the true error times the pure one. At `TRUTH`, the true flip or frame."""
     pure: Floats
     """The pure error's X bits on one block, then its Z bits."""
 
 
 @inner_allocating
 def gathering_for(blocks: int) -> Gathered:
-    by_lane = np.zeros((3, WIDTH), np.int64)
-    return Gathered(aligned(4 * blocks * WIDTH), by_lane[0], by_lane[1], by_lane[2], aligned(2 * WIDTH))
+    return Gathered(aligned(4 * blocks * WIDTH), np.zeros(3 * WIDTH, np.int64), aligned(2 * WIDTH))
 
 
 @inline
@@ -47,11 +45,11 @@ def _mend(layer: Layer, position: int, out: Gathered) -> None:
     shift_x, shift_z, flips_x, flips_z = layer.shifts[X], layer.shifts[Z], layer.flips[X], layer.flips[Z]
     ended, for_first, for_second = layer.ended, layer.mends[0], layer.mends[1]
     for lane in range(WIDTH):
-        letter = out.errors[lane] >> position & 3
-        state = out.states[lane] ^ _image(letter, shift_x, shift_z)
+        letter = out.lanes[_ERROR + lane] >> position & 3
+        state = out.lanes[STATE + lane] ^ _image(letter, shift_x, shift_z)
         own = (for_first if state & ended & -ended else 0) ^ (for_second if state & ended & ended - 1 else 0)
-        out.states[lane] = without_ended(state ^ _image(own, shift_x, shift_z), ended)
-        out.truths[lane] ^= _image(letter, flips_x, flips_z)
+        out.lanes[STATE + lane] = without_ended(state ^ _image(own, shift_x, shift_z), ended)
+        out.lanes[TRUTH + lane] ^= _image(letter, flips_x, flips_z)
         out.pure[lane], out.pure[WIDTH + lane] = 1.0 if own & X else 0.0, 1.0 if own & Z else 0.0
 
 
@@ -75,12 +73,12 @@ def gather(logs: Floats, errors: Integers, shots: Integers, layers: Layers, out:
     for lane in range(len(shots)):
         in_a_row &= shots[lane] == shots[0] + lane
     for lane in range(WIDTH):
-        out.states[lane] = out.truths[lane] = 0
+        out.lanes[STATE + lane] = out.lanes[TRUTH + lane] = 0
     for place in range(len(layers)):
         block, target = layers[place].block, 4 * place * WIDTH
         limb, position = place_of(block)
         for lane in range(len(shots) if limb != held else 0):
-            out.errors[lane] = errors[np.uint64(shots[lane]), np.uint64(limb)]
+            out.lanes[_ERROR + lane] = errors[np.uint64(shots[lane]), np.uint64(limb)]
         held = limb
         _mend(layers[place], position, out)
         if in_a_row:

@@ -15,7 +15,7 @@ from graphgkp.exact.codes.trellis import require_narrow
 from graphgkp.fast.branches.patterns import Branches, grouped, order_of, same_for_all, sector_rows
 from graphgkp.fast.codes.bits import lowest_bit
 from graphgkp.fast.codes.layers import Layer, Layers, Plan, lay_out, plan_for
-from graphgkp.fast.decoding.gathering import Gathered, gather, gathering_for
+from graphgkp.fast.decoding.gathering import STATE, TRUTH, Gathered, gather, gathering_for
 from graphgkp.fast.kernels.jit import Floats, Integers, inline, inner, kernel
 from graphgkp.fast.kernels.lanes import NEVER, WIDTH, Lanes, aligned, exp, filled, larger, load, log, smaller, store
 from graphgkp.fast.kernels.semirings import LOG_SUM, MAX_PLUS, SUM_PRODUCT, one, plus, times
@@ -45,9 +45,16 @@ class _Work(NamedTuple):
 
 
 @inline
+def _edge_count(layer: Layer) -> int:
+    """4, 2 or 1, as 1, 2 or 4 letters are alike."""
+    count: int = 4 >> (layer.alike >> 1)
+    return count
+
+
+@inline
 def _incoming(layer: Layer, edge: int) -> int:
     """The shift, among the old bits, of one of a block's distinct edges."""
-    shift: int = layer.shifts[layer.by_shift[min(edge * layer.alike, 3)]] & (1 << layer.bits_before) - 1
+    shift: int = layer.shifts[np.uint64(layer.by_shift[np.uint64(edge * layer.alike)])] & (1 << layer.bits_before) - 1
     return shift
 
 
@@ -58,15 +65,18 @@ def _advance(semiring: int, layer: Layer, edges: Floats, states: Floats, source:
     The edges come in one group for each value of the bits that start here. A new state is reached by all of its group.
     """
     old_bits, first_target = (1 << layer.bits_before) - 1, target
-    group, must_be_zero = 4 // layer.alike >> layer.started, layer.ended & old_bits
+    group, must_be_zero = _edge_count(layer) >> layer.started, layer.ended & old_bits
     for new_bits in range(1 << layer.started):
         if new_bits << layer.bits_before & layer.ended:
             continue
         first = new_bits * group
-        a, b = _incoming(layer, first), _incoming(layer, first + 1)
-        c, d = _incoming(layer, 2), _incoming(layer, 3)
-        by_a, by_b = load(edges, first * WIDTH), load(edges, min(first + 1, 3) * WIDTH)
-        by_c, by_d = load(edges, 2 * WIDTH), load(edges, 3 * WIDTH)
+        a = b = c = d = _incoming(layer, first)
+        by_a = by_b = by_c = by_d = load(edges, first * WIDTH)
+        if group > 1:
+            b, by_b = _incoming(layer, first + 1), load(edges, (first + 1) * WIDTH)
+        if group > 2:
+            c, by_c = _incoming(layer, 2), load(edges, 2 * WIDTH)
+            d, by_d = _incoming(layer, 3), load(edges, 3 * WIDTH)
         state = 0
         while state <= old_bits:
             total = times(semiring, load(states, source + (state ^ a) * WIDTH), by_a)
@@ -162,10 +172,10 @@ def _sort_last_states(plan: Plan, asked: int, hidden: int, by_value: Integers) -
 def _pure_values(plan: Plan, kept: int, asked: int, gathered: Gathered) -> None:
     """Turn each lane's last state, that of its error times its pure error, into the pure error's own value."""
     for lane in range(WIDTH):
-        value = gathered.truths[lane]
+        value = gathered.lanes[TRUTH + lane]
         for bit in range(kept):
-            value ^= plan.last_bits[bit] * (gathered.states[lane] >> bit & 1)
-        gathered.states[lane] = value & (1 << asked) - 1
+            value ^= plan.last_bits[bit] * (gathered.lanes[STATE + lane] >> bit & 1)
+        gathered.lanes[STATE + lane] = value & (1 << asked) - 1
 
 
 @kernel
@@ -203,9 +213,9 @@ def _push_forward(
             for value in range(1 << asked):
                 store(work.spare, 0, _value_log(semiring, work, last, by_value[value << hidden : value + 1 << hidden]))
                 for lane in range(len(own)):
-                    out.logs[value ^ gathered.states[lane], own[lane]] = work.spare[lane]
+                    out.logs[value ^ gathered.lanes[STATE + lane], own[lane]] = work.spare[lane]
             for lane in range(len(own)):
-                out.truth[own[lane]] = gathered.truths[lane]
+                out.truth[own[lane]] = gathered.lanes[TRUTH + lane]
     return widest
 
 

@@ -1,7 +1,7 @@
 """A policy on a batch. Any policy runs shot by shot; those that are registered here have a quicker way."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import singledispatch
+from functools import lru_cache, singledispatch
 
 import numpy as np
 from flint import arb
@@ -44,15 +44,14 @@ def choose_patterns(policy: Policy, problem: Problem, batch: Batch) -> Patterns:
 
     if not policy.reads_records:
         return _by_case(batch.flags, lambda cases: tabled(list(map(choose, cases.tolist())), problem.code.blocks))
-    records = normalised(shots_first(batch.logs, batch.flags.shape[1])).tolist()
+    records = normalised(shots_first(batch.logs, batch.shots)).tolist()
     posteriors = ([{u: arb(own[u]).exp() for u in pauli.LETTERS} for own in record] for record in records)
     return tabled(list(map(choose, batch.flags.T.tolist(), posteriors)), problem.code.blocks)
 
 
 def _by_case(flags: Bytes, solve: Callable[[Bytes], Patterns]) -> Patterns:
     """Where the flags alone decide, solve each distinct row of them once."""
-    is_plain = flags.min(initial=AVAILABLE) == AVAILABLE
-    cases = same_for_all(np.full(len(flags), AVAILABLE, np.uint8), flags.shape[1]) if is_plain else distinct(flags.T)
+    cases = distinct(flags.T)
     solved = solve(cases.table)
     table, merged = distinct(solved.table)
     return Patterns(table, np.where(solved.exist, merged[solved.which], solved.which)[cases.which])
@@ -60,7 +59,7 @@ def _by_case(flags: Bytes, solve: Callable[[Bytes], Patterns]) -> Patterns:
 
 @choose_patterns.register
 def _complete(policy: Complete, problem: Problem, batch: Batch) -> Patterns:
-    return same_for_all(row_of(None, problem.code.blocks), batch.flags.shape[1])
+    return same_for_all(row_of(None, problem.code.blocks), batch.shots)
 
 
 @choose_patterns.register
@@ -102,8 +101,19 @@ def _reliable(policy: Reliable, problem: Problem, batch: Batch) -> Patterns:
 
 def chosen_patterns(policy: Policy, problem: Problem, batch: Batch) -> Patterns:
     """`choose_patterns`; but a user's subclass of a built-in policy has its own `choose`, and so no quicker way."""
-    quick = choose_patterns.registry.get(type(policy), choose_patterns.registry[object])
-    return quick(policy, problem, batch)
+    if not policy.reads_records and batch.all_allowed:
+        table, which = _unerased(policy, problem)
+        return Patterns(table, np.full(batch.shots, which[0]))
+    return _method_of(policy)(policy, problem, batch)
+
+
+def _method_of(policy: Policy) -> Callable[[Policy, Problem, Batch], Patterns]:
+    return choose_patterns.registry.get(type(policy), choose_patterns.registry[object])
+
+
+@lru_cache(maxsize=256)
+def _unerased(policy: Policy, problem: Problem) -> Patterns:
+    return _method_of(policy)(policy, problem, Batch(np.full((problem.code.blocks, 1), AVAILABLE, np.uint8), None))
 
 
 def searched_pattern(

@@ -1,6 +1,6 @@
 """`minimal` and `greedy`, for each of some [cases, blocks] flags (POLICY-1, POLICY-5)."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from graphgkp.exact.branches.growth import greedy_plan, grown
 from graphgkp.exact.branches.lightest import is_listed
 from graphgkp.exact.branches.pairs import single_part
 from graphgkp.exact.codes.code import StabilizerCode, is_small
-from graphgkp.exact.task import Task
+from graphgkp.exact.strategy import AVAILABLE, Task
 from graphgkp.fast.branches.lightest import lightest_patterns
 from graphgkp.fast.branches.listed import listed_patterns
 from graphgkp.fast.branches.patterns import Patterns, distinct, less_refused, pattern_of, resolved, tabled
@@ -20,8 +20,16 @@ class Batch:
     """What a policy is shown: some `shots`, or all, of [blocks, shots] flags and [blocks, 4, padded shots] weights."""
 
     def __init__(self, flags: Bytes, logs: Floats | None, shots: Integers | None = None) -> None:
-        self.flags = np.ascontiguousarray(flags) if shots is None else flags.take(shots, axis=1)
-        self._logs, self._shots = logs, shots
+        self._flags, self._logs, self._shots = flags, logs, shots
+        self.shots = flags.shape[1] if shots is None else len(shots)
+
+    @cached_property
+    def all_allowed(self) -> bool:
+        return bool(self._flags.min(initial=AVAILABLE) == AVAILABLE)
+
+    @cached_property
+    def flags(self) -> Bytes:
+        return np.ascontiguousarray(self._flags) if self._shots is None else self._flags.take(self._shots, axis=1)
 
     @property
     def logs(self) -> Floats:
@@ -31,7 +39,7 @@ class Batch:
 
 @lru_cache(maxsize=16)
 def _lightest(code: StabilizerCode, task: Task, cases: bytes) -> Patterns:
-    """Batches in which nothing is erased all ask for the same case."""
+    """The offers of a level and the plans of its policy ask for the same cases."""
     single_part(code, task)
     flags = np.frombuffer(cases, np.uint8).reshape(-1, code.blocks).copy()
     return (listed_patterns if is_listed(code, task) else lightest_patterns)(code, task, flags)

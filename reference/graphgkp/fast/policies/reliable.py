@@ -16,7 +16,7 @@ from graphgkp.exact.branches.reliable import EXHAUSTIVE_BLOCKS
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.policies import Problem
-from graphgkp.exact.strategy import AVAILABLE, WHOLE, Task
+from graphgkp.exact.strategy import WHOLE, Task
 from graphgkp.fast.branches.patterns import (
     NONE,
     OPEN,
@@ -152,11 +152,10 @@ def _best_word(problem: Problem, shots: int) -> Patterns:
 
 
 def reliable_patterns(problem: Problem, batch: Batch) -> Patterns:
-    flags = batch.flags
-    shots, all_allowed = flags.shape[1], bool(flags.min(initial=AVAILABLE) == AVAILABLE)
+    shots, all_allowed = batch.shots, batch.all_allowed
     if problem.sufficient and all_allowed:
         return _best_word(problem, shots)
-    logs = batch.logs
+    flags, logs = batch.flags, batch.logs
     if problem.code.blocks > EXHAUSTIVE_BLOCKS:
         pool, seen = _pool(problem), Seen(logs, flags, drops_refused=True)
         wishes = _climbed(problem, pool, seen, shots) if len(pool.words) else _best_word(problem, shots)

@@ -9,13 +9,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.pauli import BASES, letter_pairing
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.displacement import Displacement, Spread
 from graphgkp.exact.policies import Problem
-from graphgkp.exact.strategy import Rule, Task
-from graphgkp.fast.branches.patterns import OPEN, Branches, Patterns, order_of, resolved, row_of, same_for_all
+from graphgkp.exact.strategy import Rule
+from graphgkp.fast.branches.patterns import OPEN, Patterns, order_of, resolved, row_of, same_for_all
 from graphgkp.fast.codes.bits import limb_count
 from graphgkp.fast.decoding.classes import part_of
 from graphgkp.fast.decoding.trellis import narrow_enough
@@ -83,7 +82,7 @@ class Scorer:
         """Each pattern's score. It is infinite if the task is not performed, or could not be decoded."""
         code, count = self.code, len(table)
         if self.shares_trellis:
-            branches = _complete(code, self.task).of_shots(np.zeros(count, np.int64))
+            branches = resolved(code, self.task, same_for_all(row_of(None, code.blocks), count))
         else:
             branches = resolved(code, self.task, Patterns(table, np.arange(count)))
         logs = np.zeros((code.blocks, 4, padded(count)))
@@ -97,11 +96,6 @@ class Scorer:
             is_sound = (weights[0, :count] > NEVER / 2) & (odds.max(axis=0) < -1e-9)
             scores.append(np.where(is_sound, np.logaddexp.reduce(odds, axis=0), np.inf))
         return np.asarray(np.logaddexp.reduce(scores, axis=0))
-
-
-@lru_cache(maxsize=16)
-def _complete(code: StabilizerCode, task: Task) -> Branches:
-    return resolved(code, task, same_for_all(row_of(None, code.blocks), 0))
 
 
 def sampled_errors(problem: Problem, table: Bytes, shots: int) -> Floats:

@@ -87,9 +87,7 @@ class Leaves(Children):
     ) -> None:
         self.noise, self.strategy, self.count = noise, strategy, len(displacements) * noise.repeats
         self._parts = [model.recover(own) for model, own in noise.split(displacements)]
-        self.errors = np.stack([part.errors for part in self._parts], axis=1).reshape(
-            -1, self._parts[0].errors.shape[1]
-        )
+        self.errors = np.hstack([part.errors for part in self._parts]).reshape(-1, self._parts[0].errors.shape[1])
         self.lost, weights, flags = self._lost(lost), [], []
         for k, (model, part) in enumerate(zip(noise.models, self._parts, strict=True)):
             gone = None if self.lost is None else self._of_model(self.lost, k)

@@ -106,9 +106,11 @@ class Modules:
     def _plan(self, task: Task, asked: Integers | None) -> Patterns:
         batch = Batch(self.children.offers, self.children.logs, asked)
         chosen = chosen_patterns(self.tower.policy(self.level), self.tower.problem(self.level, task), batch)
-        return (
-            chosen if asked is None else Patterns(chosen.table[:0], np.full(self.count, NONE)).replaced(asked, chosen)
-        )
+        if asked is None:
+            return chosen
+        which = np.full(self.count, NONE)
+        which[asked] = chosen.which
+        return Patterns(chosen.table, which)
 
     def perform(self, tasks: Mapping[Task, Integers | None]) -> Result:
         """Each task is done by the modules with these numbers, or with None by all."""
@@ -118,17 +120,19 @@ class Modules:
         for task, plan in plans.items():
             left = plan if served.accepted is None else less_refused(plan, served.accepted.T)
             branches[task] = resolved(code, task, left)
-            done, asked = branches[task].patterns.exist, slice(None) if tasks[task] is None else tasks[task]
-            self.inaccessible[asked] |= ~done[asked]
-            letters[done] = task.letter if self.level else 0
+            asked = slice(None) if tasks[task] is None else tasks[task]
+            letters[asked] = task.letter if self.level else 0
         patterns, likelihood, errors = _merged([own.patterns for own in branches.values()]), *served[:2]
         if carriers := served.carriers:
             wrong, misreads = carriers.read(self.tower.strategy.rule, patterns.words())
             likelihood, errors = likelihood.misread(misreads), errors ^ wrong
             carriers = carriers.after(branches[Task.TRANSPORT]) if self.level and Task.TRANSPORT in branches else None
         verdicts, accepted = _decided(code, likelihood, branches, errors), patterns.exist
-        if least := float(self.tower.least_confidence(self.level)):
-            accepted &= verdicts.decisions.confidence[: self.count] >= least
+        if not accepted.all():
+            self.inaccessible |= (letters != NONE) & ~accepted
+            letters[~accepted] = NONE
+        if least := self.tower.least_confidence(self.level):
+            accepted &= verdicts.decisions.confidence[: self.count] >= float(least)
         self.result = Result(patterns, verdicts, accepted, letters, errors, carriers)
         return self.result
 
@@ -196,7 +200,9 @@ class OnDemand(Children):
         uses = plans.spelled().ravel()
         wanted = {task: np.flatnonzero(uses == (letter or OPEN)) for letter, task in enumerate(TASK_OF_FLAG)}
         tasks = {task: asked for task, asked in wanted.items() if len(asked)} or {Task.X: wanted[Task.X]}
-        return Served(*_as_blocks(self.modules.perform(tasks), self.blocks, self.modules.tower.strategy.rule))
+        result = self.modules.perform(tasks)
+        weights, errors, flags = _as_blocks(result, self.blocks, self.modules.tower.strategy.rule)
+        return Served(weights, errors, None if np.count_nonzero(result.accepted) == np.count_nonzero(uses) else flags)
 
 
 class Teleported(Children):

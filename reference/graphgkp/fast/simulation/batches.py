@@ -49,6 +49,11 @@ class Simulated(ABC, Generic[T]):
     def chunk_shots(self) -> int:
         """How many shots to hold in memory at once."""
 
+    @property
+    def chunks_at_once(self) -> int:
+        """It changes no shot, since a batch's normals are one stream."""
+        return 1
+
     @abstractmethod
     def count(self, normals: Floats) -> T:
         """Run one shot for each row."""
@@ -79,7 +84,8 @@ def run_batch(experiment: Simulated[T], seed: int, index: int, shots: int) -> T:
     require_count(seed, "The seed", 0, 2**128 - 1)
     require_count(index, "The batch index", 0)
     _keep_freed_memory()
-    random, chunk = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index,))), experiment.chunk_shots
+    random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index,)))
+    chunk = experiment.chunk_shots * experiment.chunks_at_once
     normals = np.empty((min(chunk, shots), experiment.normals))
     rows = (normals[: min(chunk, shots - done)] for done in range(0, shots, chunk))
     return reduce(add, (experiment.count(random.standard_normal(out=row)) for row in rows))

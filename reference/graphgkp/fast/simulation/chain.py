@@ -12,7 +12,7 @@ from graphgkp.fast.kernels.jit import Floats
 from graphgkp.fast.numbers.arrays import shots_last
 from graphgkp.fast.numbers.decisions import entropies
 from graphgkp.fast.simulation.batches import Simulated, require_count
-from graphgkp.fast.simulation.experiment import Counts, Experiment, with_errors
+from graphgkp.fast.simulation.experiment import Counts, Experiment, error_counts
 from graphgkp.fast.simulation.shots import run_shots
 
 _MOST_STEPS = 1000
@@ -52,7 +52,8 @@ class ChainExperiment(Simulated[Counts]):
         decided = likeliest(frames.soft[:, -1]) if self.soft else frames.hard[:, -1]
         inaccessible, accepted = (status == 1).any(axis=1), (status == 0).all(axis=1)
         left = decided ^ np.bitwise_xor.reduce(runs.truth.reshape(shape), axis=1)
-        counts = Counts(
+        bits = entropies(shots_last(np.log(np.maximum(frames.soft[:, -1], 1e-300))))[: len(normals)]
+        return Counts(
             shots=len(normals),
             inaccessible=int(inaccessible.sum()),
             low_confidence=int((~inaccessible & ~accepted).sum()),
@@ -60,6 +61,5 @@ class ChainExperiment(Simulated[Counts]):
             rejected_blocks=int((runs.flags != AVAILABLE).sum()),
             inaccessible_modules=tuple(runs.inaccessible_modules.sum(axis=0).tolist()),
             low_confidence_modules=tuple(runs.low_confidence_modules.sum(axis=0).tolist()),
+            **error_counts(module.strategy.task, 1, left[accepted], bits[accepted]),
         )
-        bits = entropies(shots_last(np.log(np.maximum(frames.soft[:, -1], 1e-300))))[: len(normals)]
-        return with_errors(counts, module.strategy.task, module.levels[0], left[accepted], bits[accepted])

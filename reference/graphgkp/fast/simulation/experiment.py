@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -96,6 +97,10 @@ class Experiment(Simulated[Counts]):
         return Tower(self.levels, self.noisy, self.strategy)
 
     @cached_property
+    def _parts(self) -> int:
+        return self.strategy.task.parts(self.levels[0])
+
+    @cached_property
     def _noise(self) -> LeafNoise:
         return LeafNoise(self.tower)
 
@@ -132,6 +137,11 @@ class Experiment(Simulated[Counts]):
         unlike = 16 if len(noise.models) > 1 else 1
         return max(1, (unlike * CHUNK_MODULES >> min(halvings, 8)) // noise.modules)
 
+    @property
+    def chunks_at_once(self) -> int:
+        """The upper levels of a deep code are few modules, on which the fixed cost of each step would tell."""
+        return 4 if len(self.levels) > 2 and self._noise.modules <= CHUNK_MODULES else 1
+
     def displace(self, normals: Floats) -> Floats:
         """[shots, quadratures] displacements, from as many standard normals."""
         return self._noise.displace(normals)
@@ -155,20 +165,20 @@ class Experiment(Simulated[Counts]):
         low_confidence = tuple(int(np.count_nonzero(level.low_confidence)) for level in levels)
         decisions, accepted, task = result.verdicts.decisions, result.accepted, self.strategy.task
         left = (decisions.value[:shots].astype(np.int64) ^ result.verdicts.truth)[accepted]
-        counts = Counts(
+        bits = None
+        if not task.measures:
+            surprise = result.verdicts.truth_log
+            bits = (entropies(decisions.logs)[:shots] if surprise is None else surprise / -np.log(2))[accepted]
+        return Counts(
             shots=shots,
             inaccessible=inaccessible[0],
             low_confidence=low_confidence[0],
-            claimed_errors=float((decisions.error[:shots] * accepted).sum()),
+            claimed_errors=float(decisions.error[:shots] @ accepted),
             rejected_blocks=int(np.count_nonzero(leaves.offers != AVAILABLE)),
             inaccessible_modules=inaccessible,
             low_confidence_modules=low_confidence,
+            **error_counts(task, self._parts, left, bits),
         )
-        if task.measures:
-            return with_errors(counts, task, self.levels[0], left, None)
-        surprise = result.verdicts.truth_log
-        bits = entropies(decisions.logs)[:shots] if surprise is None else surprise / -np.log(2)
-        return with_errors(counts, task, self.levels[0], left, bits[accepted])
 
     def count(self, normals: Floats) -> Counts:
         given = self.displace(normals[:, : self.quadratures]), normals[:, self.quadratures :]
@@ -177,14 +187,13 @@ class Experiment(Simulated[Counts]):
         return replace(self._count(*given), failures_if_independent=self.if_independent._count(*given).failures)
 
 
-def with_errors(counts: Counts, task: Task, code: StabilizerCode, left: Integers, bits: Floats | None) -> Counts:
-    """With what follows from the error `left` in each accepted shot, and from its posterior's entropy."""
-    parts, part_values = task.parts(code), 1 << task.part_bits
-    counts = replace(counts, frame_errors=int(np.count_nonzero(left)))
+def error_counts(task: Task, parts: int, left: Integers, bits: Floats | None) -> dict[str, Any]:
+    """The fields of `Counts` that follow from the error `left` in each accepted shot, and its posterior's entropy."""
+    found: dict[str, Any] = {"frame_errors": int(np.count_nonzero(left))}
     if parts > 1:
-        wrong = (np.count_nonzero(left // part_values**part % part_values) for part in range(parts))
-        counts = replace(counts, qubit_errors=tuple(map(int, wrong)))
-    if bits is None:
-        return counts
-    channel = np.bincount(left, minlength=4**parts).tolist() if task.is_listed(code) else ()
-    return replace(counts, channel=tuple(channel), entropy=float(bits.sum()), entropy_squares=float(bits @ bits))
+        wrong = ((left >> part * task.part_bits) % 2**task.part_bits for part in range(parts))
+        found["qubit_errors"] = tuple(int(np.count_nonzero(own)) for own in wrong)
+    if bits is not None:
+        found |= {"entropy": float(bits.sum()), "entropy_squares": float(bits @ bits)}
+        found["channel"] = tuple(np.bincount(left, minlength=4**parts).tolist()) if 2 * parts <= LISTED_BITS else ()
+    return found
