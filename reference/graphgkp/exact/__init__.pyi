@@ -28,6 +28,8 @@ from .decoding.decoder import Decoding as Decoding
 from .decoding.decoder import Record as Record
 from .decoding.decoder import decode as decode
 from .decoding.decoder import multiplicity_factors as multiplicity_factors
+from .decoding.injection import Injection as Injection
+from .decoding.injection import inject as inject
 from .decoding.readout import Readout as Readout
 from .decoding.sectors import SectorPrior as SectorPrior
 from .fusion.bell import BellPair as BellPair

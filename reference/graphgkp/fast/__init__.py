@@ -11,6 +11,7 @@ from graphgkp.fast.decoding.decoder import (
     read_outcomes,
     sector_log_weights,
 )
+from graphgkp.fast.decoding.injection import inject
 from graphgkp.fast.fusion.bell import BellExperiment, bell_posteriors
 from graphgkp.fast.fusion.experiment import FusionExperiment, Fusions, run_fusions
 from graphgkp.fast.fusion.parities import FusionCounts
@@ -41,6 +42,7 @@ __all__ = [
     "bell_posteriors",
     "decode_records",
     "decode_weights",
+    "inject",
     "joint_frames",
     "local_posteriors",
     "log_multiplicities",

@@ -88,7 +88,7 @@ def _ball(weight: Number | arb) -> arb:
     return value
 
 
-def _computed(compute: Callable[[], T], weights: Iterable[Number | arb], digits: int) -> T:
+def computed(compute: Callable[[], T], weights: Iterable[Number | arb], digits: int) -> T:
     if balls := [weight for weight in weights if isinstance(weight, arb) and not weight.is_exact()]:
         with at_held_precision(balls):
             return compute()
@@ -129,7 +129,7 @@ def track_frames(
             states.append(FrameState(hard, soft, soft.decide()))
         return states
 
-    return _computed(compute, [*start.values(), *(p for step in steps for p in step.posterior.values())], digits)
+    return computed(compute, [*start.values(), *(p for step in steps for p in step.posterior.values())], digits)
 
 
 def joint_frame(
@@ -150,7 +150,7 @@ def joint_frame(
     def compute() -> Distribution[int]:
         return Distribution({word: _ball(chance) for word, chance in joint.items()}).pushforward(final, LETTERS)
 
-    return _computed(compute, joint.values(), digits)
+    return computed(compute, joint.values(), digits)
 
 
 @dataclass(frozen=True)
@@ -179,7 +179,7 @@ def _within(vector: Vector, radius: Real) -> Vector | None:
     return vector if excess <= 0 else tuple(x * radius / sympy.sqrt(squared) for x in vector)
 
 
-def _chance(value: Real, digits: int) -> arb:
+def exact_chance(value: Real, digits: int) -> arb:
     """An exact probability as a ball with digits to spare, however small it is."""
     if ball(value).contains(0) and scalars.is_zero(value):
         return arb(0)
@@ -226,9 +226,9 @@ def measure_equatorial(
             element = povm[frame] if isinstance(povm, Mapping) else povm or ideal
             signs = (1 - 2 * letter_pairing(frame, basis) for basis in pauli.BASES)
             zero = (element.bias + sum(s * x * a for s, x, a in zip(signs, state, element.axis, strict=True))) / 2
-            return _chance(sympy.expand(1 - zero if bit else zero), digits)
+            return exact_chance(sympy.expand(1 - zero if bit else zero), digits)
 
         raw = {bit: narrow(total(p * chance(frame, bit) for frame, p in chances.items())) for bit in (0, 1)}
         return Equatorial(angle, raw, {bit: raw[corrected_bit(hard, bit)] for bit in (0, 1)})
 
-    return _computed(compute, frames.values(), digits)
+    return computed(compute, frames.values(), digits)
