@@ -120,3 +120,9 @@ def test_the_command_gives_numbers_and_plots_only_a_list(run):
 def test_bad_input_names_its_cause(run, options, cause):
     status, _, error = run("repeater", "steane", *options.split())
     assert status == 2 and cause in error
+
+
+def test_lost_modes_fail_a_steane_link_where_they_hold_a_logical():
+    """Seven sets of three blocks do, and they leave the frame wholly unknown."""
+    [chain] = studies.repeater("steane", distance=10, spacing=1, erasure=0.01, sigma=0.05, shots=2e5).chains
+    assert near(chain.failure, 10 * 7 * 0.01**3 * 3 / 4) and chain.failure.low > 0

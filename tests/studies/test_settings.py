@@ -1,13 +1,15 @@
 """One description of an experiment, for every study and from Python as from a command (STUDY-7)."""
 
 import json
+from dataclasses import dataclass
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
 
-from graphgkp import Noise, studies
+from graphgkp import Displacement, Noise, studies
+from graphgkp.exact.strategy import Policy
 from graphgkp.formats.settings import Settings
 from graphgkp.formats.settings.table import SETTINGS
 from graphgkp.studies import scopes
@@ -131,3 +133,31 @@ def test_a_result_prints_plots_shows_and_gives_json(call, tmp_path, monkeypatch)
     Path("mine.html").write_text("mine")
     with refused("unwritable", "force"):
         found.save("mine.html")
+
+
+@pytest.mark.parametrize("workers", [1, pytest.param(2, marks=pytest.mark.slow)])
+def test_a_policy_and_a_law_of_ones_own_run_in_every_sampled_study(workers):
+    class Lightest(Policy):
+        def choose(self, problem, flags, posteriors):
+            return Policy.MINIMAL.choose(problem, flags, posteriors)
+
+    @dataclass(frozen=True)
+    class Normal(Displacement):
+        width: float
+
+        def displace(self, normals):
+            return normals * self.width
+
+        def log_density(self, displacements):
+            return -((displacements / self.width) ** 2).sum(axis=-1) / 2
+
+    own, widths = Lightest("mine"), (0.15, 0.25)
+    expected = [studies.simulate("cube", policy="minimal", covariance=width**2, **SAMPLED).failure for width in widths]
+    swept = studies.sweep("cube", policy=own, noise=list(map(Normal, widths)), workers=workers, **SAMPLED)
+    assert [point["failure"] for point in swept.points] == expected
+    assert studies.simulate("cube", policy=own, noise=Normal(0.15), **SAMPLED).failure == expected[0]
+    mine, built_in = (
+        studies.search(blocks=3, task="X", shots=300, workers=workers, **settings).best[0]
+        for settings in ({"policy": own, "noise": Normal(0.2)}, {"policy": "minimal", "covariance": 0.04})
+    )
+    assert mine == built_in
