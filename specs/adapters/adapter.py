@@ -117,14 +117,15 @@ def decode(graph, covariance, residuals, word, outcomes, task, lattice="square",
     return {"frame": dict(zip(LETTERS, chances, strict=True))} if task == "transport" else {"outcome": chances[:2]}
 
 
-def hello():  # PROTOCOL-2
-    records = ["incoming_frame", "readings", "syndrome", "rejected", "thresholds", "sector_priors"]
+def hello():  # PROTOCOL-2, VERIFY-16
+    records = ["incoming_frame", "readings", "syndrome", "rejected", "thresholds", "sector_priors", "lost"]
     return {
         "version": 1,
         "name": "example in Python",
         "ops": list(OPS),
+        "rules": ["exact", "closest-coset"],
         "lattices": list(ROWS),
-        "without": ["graph:code", "noise", "prior", "lattice:list", "covariance:joint", *records],  # VERIFY-16
+        "without": ["graph:code", "qubits:several", "noise", "prior", "lattice:list", "covariance:joint", *records],
         "max_size": 12,  # `normalizer` lists a whole group.
     }
 

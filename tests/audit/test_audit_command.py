@@ -48,7 +48,7 @@ def test_closest_coset_decides_well_and_is_overconfident():
 def test_the_table_the_page_and_vectors_that_verify_runs():
     Path("<script>$x$.json").write_text('{"edges": [[0, 1], [0, 2], [1, 2]], "input": 0}')
     result = run("audit '<script>$x$.json' --loss 0.2 --shots 300 --worst 2 -o out.html")
-    assert "Audit of <script>$x$" in result.stdout
+    assert "<script>$x$" in result.stdout
     assert result.stdout.count("hard-decisions") == 2
     page = Path("out.html").read_text()
     assert "&lt;script&gt;$x$" in page
@@ -99,4 +99,4 @@ def test_the_certified_worst_case_stands_beside_the_sampled_one():
     found = audit("cube --loss 0.3 --shots 2000 --ablation-shots 0 --json")
     assert 2.56 < found["worst_case"]["upper"] < 7
     assert "depends on the records" in audit("triangle --gamma-local 1 --shots 100 --json")["worst_case"]["left_out"]
-    assert "Certified: closest coset's" in run("audit triangle --loss 0.3 --shots 100 --no-files").stdout
+    assert "Certified: closest coset's" in run("audit triangle --loss 0.3 --policy fixed --shots 100 --no-files").stdout

@@ -10,16 +10,16 @@ import pytest
 
 import graphgkp
 from audit.test_user_decoder import EXPERIMENTS, compare
-from graphgkp.audit.batches import _readout, batches_of
-from graphgkp.audit.records import one_shot, posterior_logs
+from graphgkp.audit import parities
+from graphgkp.audit.records import Requests
 from graphgkp.audit.tables import reversals
 from graphgkp.audit.user_decoder import USER
-from graphgkp.conformance.guesses import BadAnswer
-from graphgkp.exact.branches.branch import Branch, characters
+from graphgkp.conformance.batches import one_shot
+from graphgkp.conformance.guesses import BadAnswer, Classes, read_guesses
+from graphgkp.exact.branches.branch import characters
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import flatten
-from graphgkp.exact.strategy import Task
-from graphgkp.fast import run_shots, sample_displacements
+from graphgkp.fast import run_shots
 from graphgkp.protocol.server import answer
 from support.records import refused
 
@@ -31,7 +31,7 @@ def exact_in_batches(request):
     outputs = [answer("decode", one_shot(request, row), digits=12) for row in range(len(request["residuals"]))]
     if "outcome" in outputs[0]:
         return {"outcome": np.array([output["outcome"] for output in outputs], dtype=float)}
-    return {"frame": np.array([[output["frame"][letter] for letter in "IXYZ"] for output in outputs], dtype=float)}
+    return {"frame": np.array([list(output["frame"].values()) for output in outputs], dtype=float)}
 
 
 def as_log_odds(request):
@@ -49,34 +49,38 @@ def test_the_exact_engine_in_batches_agrees_with_the_reference(name, decoder):
 
 
 def test_outcomes_show_the_errors_syndrome_and_are_otherwise_uniform():
-    shots = run_shots(CUBE, sample_displacements(CUBE, 4000, np.random.default_rng(1)))
-    batches = list(batches_of(CUBE, shots, chosen := np.flatnonzero(shots.status != 1)))
+    normals, requests = np.random.default_rng(1).standard_normal((4000, CUBE.normals)), Requests(CUBE)
+    shots = run_shots(CUBE, CUBE.displace(normals))
+    batches = list(requests.batches(normals, shots, chosen := np.flatnonzero(shots.status != 1)))
     assert sorted(np.concatenate([batch.indices for batch in batches])) == chosen.tolist()
     for batch in batches:
         assert (shots.word[batch.indices] == shots.word[batch.indices[0]]).all()
-        for index, bits, shift in list(zip(batch.indices, batch.bits.tolist(), batch.shifts, strict=True))[:20]:
-            error = sum(pauli.single(int(letter), block) for block, letter in enumerate(shots.classes[index]))
-            seen = characters(batch.branch, [None if bit < 0 else bit for bit in bits])
-            assert (seen.syndrome, seen.raw) == (batch.branch.observed_syndrome(error), shift)
+        branch = requests.branch_of(shots, batch.indices[0])
+        for row, index in enumerate(batch.indices[:20]):
+            seen = characters(branch, one_shot(batch.fields, row)["outcomes"])
+            error = parities.label_of(shots.classes[index])
+            assert (seen.syndrome, seen.raw) == (branch.observed_syndrome(error), batch.shifts[row])
     assert np.concatenate([x.shifts ^ shots.truth[x.indices] for x in batches]).mean() == pytest.approx(0.5, abs=0.04)
 
 
 def test_outcomes_are_drawn_for_more_blocks_than_a_machine_word_has_bits():
     code = flatten((graphgkp.graph_code("triangle"),) * 7)
-    checks = tuple(code.signed(label) for label in code.check_labels[-3:])
-    matrix, offset, _ = _readout(Branch(code, Task.X, 0, checks[-1:], (code.logical_x,)))
-    outcomes = (np.random.default_rng(0).integers(0, 2, (50, code.blocks)) @ matrix + offset) % 2
+    check, coins = code.signed(code.check_labels[-1]), np.random.default_rng(0).integers(0, 2, (50, code.blocks))
+    outcomes = parities.of_single_blocks((check,), code.blocks).satisfied(coins)
     assert code.blocks == 128
-    assert (outcomes[:, list(pauli.support(checks[-1].label))].sum(axis=1) % 2 == checks[-1].sign).all()
+    assert (outcomes[:, list(pauli.support(check.label))].sum(axis=1) % 2 == check.sign).all()
+
+
+def chances(field, bits, odds):
+    return np.exp(read_guesses({"log_odds": odds}, Classes(field, bits), 1, len(odds)).logs).tolist()
 
 
 def test_infinite_log_odds_are_certainty():
-    assert np.exp(posterior_logs({"log_odds": [np.inf, "-inf", 0]}, 2, 3)).tolist() == [[1, 0], [0, 1], [0.5, 0.5]]
-    frames = [[0, 0, np.inf, 0], [5, -np.inf, -np.inf, 5]]
-    assert np.exp(posterior_logs({"log_odds": frames}, 4, 2)).tolist() == [[0, 0, 0, 1], [0.5, 0, 0.5, 0]]
+    assert chances("outcome", 1, [np.inf, "-inf", 0]) == [[1, 0], [0, 1], [0.5, 0.5]]
+    assert chances("frame", 2, [[0, 0, np.inf, 0], [5, -np.inf, -np.inf, 5]]) == [[0, 0, 0, 1], [0.5, 0, 0.5, 0]]
     for bad in ([np.inf, np.inf, 0, 0], [-np.inf] * 4, [0, np.nan, 0, 0]):
         with pytest.raises(BadAnswer):
-            posterior_logs({"log_odds": [bad]}, 4, 1)
+            chances("frame", 2, [bad])
     sure = compare(CUBE, {"decode_batch": lambda x: {"log_odds": np.full(len(x["residuals"]), np.inf)}}, 400)
     assert (0.5 in sure.scores[USER].error_rate, sure.scores[USER].claimed_error_rate.value) == (True, 0)
 
@@ -132,7 +136,7 @@ def marks(run, *arguments):
 def test_every_way_to_ask_gives_the_same_audit(run):
     Path("hard.py").write_text(HARD)
     ways = (["--python", "hard.py"], ["--python", "hard.py:decode"], ["--adapter", f"{sys.executable} hard.py"])
-    first, *others = (marks(run, *AUDIT, "--gamma-local", 0.5, *way) for way in ways)
+    first, *others = (marks(run, *AUDIT, "--gamma-local", 0.5, "--policy", "checks", *way) for way in ways)
     assert others == [first, first]
     assert first["error_rate"] < 0.3
 
@@ -142,23 +146,10 @@ def test_every_way_to_ask_gives_the_same_audit(run):
     [("X", "s.npz", "a.npz"), ("transport", "s.csv", "a.csv"), ("memory", "s.npz", "a.jsonl")],
 )
 def test_shots_go_out_and_answers_come_back(run, task, shots, answers):
-    audit = [*AUDIT, "--task", task, "--gamma-local", 0.5]
+    audit = [*AUDIT, "--task", task, *["--gamma-local", 0.5] * (task != "memory")]
     written = json.loads(run(*audit, "--write-shots", shots)[1])
-    status, _, err = run(
-        "decode",
-        "triangle",
-        shots,
-        "--task",
-        task,
-        "--sigma",
-        0.15,
-        "--loss",
-        0.2,
-        "--engine",
-        "fast",
-        "--out",
-        answers,
-    )
+    noise = ["--sigma", 0.15, "--loss", 0.2]
+    status, _, err = run("decode", "triangle", shots, "--task", task, *noise, "--engine", "fast", "--out", answers)
     assert (status, "warning" in err, 100 < written["records"] <= 600) == (0, False, True), err
     assert marks(run, *audit, "--answers", answers)["against_exact"]["log_odds_error"]["largest"] < 1e-9
     assert "They answer other shots" in run(*audit, "--answers", answers, "--seed", 1)[2]

@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 
-from graphgkp.audit.answers import CAUSES, Answers, distances
+from graphgkp.audit.answers import CAUSES, Answers, distances, log_odds
 from graphgkp.audit.calibration import calibrate, calibration_curve
 from graphgkp.audit.comparison import CLOSEST, REFERENCE, both_rules, stream_seed, varied
 from graphgkp.audit.tally import Contrast, Score, Spread
@@ -22,7 +22,8 @@ def answers(posteriors, truth, accessible=None, accepted=None):
     logs, shots = np.log(posteriors), len(truth)
     reached = np.array(accessible or [True] * shots)
     kept, blank = reached & np.array(accepted or [True] * shots), np.zeros((shots, 1), dtype=int)
-    return Answers(blank, blank, reached, kept, logs, logs.argmax(axis=1), np.array(truth))
+    decision = logs.argmax(axis=1)
+    return Answers(blank, blank, reached, kept, logs, decision, np.array(truth), log_odds(logs, decision))
 
 
 def test_a_worked_example():
@@ -77,7 +78,7 @@ def test_the_worst_shots_are_the_worst_of_all_batches():
     order = np.argsort(-abs(exact - closest))[:4]
     worst = simulate(both_rules(CUBE, kept=4), 10_000).worst[CLOSEST]
     assert worst.variations == pytest.approx(abs(exact - closest)[order])
-    assert np.array_equal(worst.displacements, displacements[order])
+    assert np.array_equal(CUBE.displace(worst.normals), displacements[order])
 
 
 @pytest.fixture(scope="module")

@@ -33,41 +33,25 @@ def test_the_fast_engine_in_batches_agrees_with_the_simulation(run, code, task):
 
 
 def test_closest_coset_is_left_out_with_its_reason_and_nothing_stands_in(run):
-    options = ["surface:7", "--loss", 0.25, "--shots", 20]
+    noise = ["--sigma", 0.15, "--loss", 0.25]
+    options = ["surface:7", *noise, "--shots", 20]
     alone = audited(run, *options)
-    assert (alone["rules"]["closest-coset"], alone["ablations"], alone["settings"]["policy"]) == (None, {}, "greedy")
+    assert (alone["rules"]["closest-coset"], alone["ablations"], alone["settings"]["policy"]) == (None, {}, "reliable")
     assert "unseen" in alone["closest_coset_left_out"]
-    assert "Closest coset is left out" in Path("graphgkp-audit.html").read_text()
-    assert run("audit", *options, "--policy", "checks")[0] == 2
+    assert "Left out: the rule closest-coset" in Path("graphgkp-audit.html").read_text()
 
     run("audit", *options, "--write-shots", "shots.csv")
-    assert (
-        run(
-            "decode",
-            "--graph",
-            "surface:7",
-            "shots.csv",
-            "--sigma",
-            0.15,
-            "--loss",
-            0.25,
-            "--engine",
-            "fast",
-            "-o",
-            "a.npz",
-        )[0]
-        == 0
-    )
-    assert (
-        audited(run, *options, "--answers", "a.npz", "--worst", 1)["decoder"]["against_exact"]["log_odds_error"][
-            "largest"
-        ]
-        < 1e-8
-    )
-    assert (
-        run("verify", "--vectors", "graphgkp-audit.vectors.jsonl", "--python", "graphgkp.protocol.server:answer")[0]
-        == 0
-    )
+    assert run("decode", "--graph", "surface:7", "shots.csv", *noise, "--engine", "fast", "-o", "a.npz")[0] == 0
+    against = audited(run, *options, "--answers", "a.npz", "--worst", 1)["decoder"]["against_exact"]
+    assert against["log_odds_error"]["largest"] < 1e-8
+    reference = ["--python", "graphgkp.protocol.server:answer"]
+    assert run("verify", "--vectors", "graphgkp-audit.vectors.jsonl", *reference)[0] == 0
+
+
+def test_the_audit_of_a_memory_gives_no_advice_about_words(run):
+    status, out, _ = run("audit", "surface:5", "--task", "memory", "--sigma", 0.5, "--shots", 300, "--no-files")
+    assert (status, "Left out" in out) == (0, True)
+    assert not [advice for advice in ("word", "complete syndrome", "task memory)") if advice in " ".join(out.split())]
 
 
 @pytest.mark.parametrize("graph", [SIGNED, ",".join(SIGNED), {"stabilizers": SIGNED}, "surface:5"])

@@ -33,7 +33,8 @@ def test_it_matches_a_sum_over_every_error():
 
 @pytest.mark.parametrize("task", ["Z", "transport", "memory"])
 def test_its_range_bounds_the_error_in_the_log_odds(task):
-    experiment = Experiment(graph_code("decorated-pentagon"), noisy_blocks("square", 0.06, 5), Strategy(task=task))
+    strategy = Strategy(task=task, policy="checks")
+    experiment = Experiment(graph_code("decorated-pentagon"), noisy_blocks("square", 0.06, 5), strategy)
     displacements = sample_displacements(experiment, 300, np.random.default_rng(2))
     exact, closest = (run_shots(varied(experiment, rule=rule), displacements) for rule in ("exact", "closest-coset"))
     errors = np.ptp(exact.log_posterior - closest.log_posterior, axis=1)

@@ -29,6 +29,7 @@ class Outside(Algebra):
         without |= dict.fromkeys(("closest_point", "wrapped_sum"), lattices)
         without["local_posterior"] = [*records, "prior"]
         alone = ["graph.vertices", "graphs.vertices", "graph:code", "graphs:code"]
+        alone += ["qubits:several", "rule:hard", "lost", "outer_policy", "inner", "schedule:teleported", "policy:fixed"]
         without["select_branch"] = ["policy:greedy"]
         return {"without": {op: [*without.get(op, ()), *alone] for op in OPERATIONS}, "max_size": 11}
 

@@ -303,7 +303,7 @@ def stopping_blindly(op, fields):
     could_stop = fusion._Fuser.could_stop
 
     def blindly(self, word):
-        with mock.patch.object(self, "misreads", []):
+        with mock.patch.object(self, "factors", self.factors[: -len(self.measured) or None]):
             return could_stop(self, word)
 
     with mock.patch.object(fusion._Fuser, "could_stop", blindly):

@@ -13,7 +13,7 @@ from conformance.outside_algebra import LETTERS, measures_within, pairing, rows_
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.fusion import run as fusion
 from graphgkp.exact.lattices import block, lattice
-from graphgkp.exact.recursion import run as recursion
+from graphgkp.exact.recursion import devices, modules
 from graphgkp.protocol.server import answer
 
 
@@ -230,9 +230,9 @@ slip("bit corrected by the X frame", "equatorial",
 
 misreading("children always teleported", "shot", lambda x: {"children": "teleport"}, "ignored-field")
 misreading("module threshold ignored", "shot", lambda x: {"thresholds": x.get("thresholds", {}) | {"module": 0}})
-patched("child's byproduct dropped", "recursion", recursion._Protocol, "measured",
+patched("child's byproduct dropped", "recursion", devices.Detectors, "measured",
         lambda f: lambda self, operator: f(self, pauli.SignedPauli(operator.label)))
-patched("children pass up no soft weights", "recursion", recursion, "_Wire",
+patched("children pass up no soft weights", "recursion", modules, "Result",
         lambda wire: lambda status, weights=None, operators=None: wire(status, operators=operators or {}))
 
 slip("parities exchanged", "parity_action", "xz-swapped",

@@ -15,14 +15,13 @@ from graphgkp.hardware import design as designs
 from graphgkp.hardware.bench import draw_bench
 from graphgkp.hardware.decoder import centred, convert, decode
 from graphgkp.hardware.design import Axes, Design, Widths
-from graphgkp.hardware.sweep import fixed_branch
 from graphgkp.protocol.server import answer
 from support.records import refused
 
 
 def design_of(widths, graph="cube", task="X", lattice="square", rule="exact", covariance=0.04):
     code = graph_code(graph)
-    branch = fixed_branch(code, Strategy(task=task, policy="checks" if code.blocks <= 20 else "greedy"))
+    branch = Strategy(task=task, policy="checks").fixed_branch(code)
     return Design(branch, noisy_blocks(lattice, covariance, code.blocks), Rule(rule), Widths.parse(widths))
 
 
@@ -137,7 +136,7 @@ def test_what_it_cannot_decode_is_refused():
     joint = [[0.04, 0, 0.02, 0], [0, 0.04, 0, 0], [0.02, 0, 0.04, 0], [0, 0, 0, 0.04]]
     for noisy in (noisy_blocks("square", joint, 2), Noise(sigma=0.2).on("d4", 2)):
         with refused("unsupported"):
-            Design(fixed_branch(triangle, Strategy(task="Y")), noisy, Rule.EXACT, Widths(4, 4, 1, 5))
+            Design(Strategy(task="Y").fixed_branch(triangle), noisy, Rule.EXACT, Widths(4, 4, 1, 5))
     with refused("too_large", "address bits"):
         draw_bench(design_of("9,4,1,5", lattice="hex"), 1)
     for text in ("4,4,1", "4,5,1,4", "0,4,1,5", "a,b,c,d"):

@@ -148,7 +148,8 @@ def test_a_quadrature_is_marked():
 
 def test_the_fast_engine_never_falls_back_on_exact_numerics(cases):
     assert hello("exact")["ops"] == list(OPERATIONS)
-    for case in {case.op: case for case in cases if not case.error and not case.is_integral}.values():
+    whole = (case for case in cases if not case.error and not case.is_integral and "lost" not in case.input)
+    for case in {case.op: case for case in whole}.values():
         if case.op in hello("fast")["ops"]:
             output = answer(case.op, case.input, "fast")
             assert not re.search(r'"-?\d\.\d+e', json.dumps(output)), case.id

@@ -4,6 +4,8 @@ import csv
 import hashlib
 import json
 import math
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -94,7 +96,7 @@ def test_the_committed_tables_read_back_as_right_answers(run, cases):
 
 
 def test_what_is_past_a_limit_is_left_out_with_a_note(run):
-    options = "vectors", "surface:7", "--count", 4, "--op"
+    options = "vectors", "surface:7", "--count", 4, "--scramble", "--op"
     status, _, err = run(*options, "accessibility,teleportation_pairs", "--out", "some")
     assert (status, "All inputs are left out of teleportation_pairs" in err, "transport" in err) == (0, True, True)
     assert {case.input["task"] for case in load_cases(["some"])} == set("XYZ")
@@ -107,10 +109,19 @@ def test_only_earlier_vector_files_are_replaced(run):
     Path("carry.csv").write_text("my own data")
     assert run(*again)[0] == 2
     assert Path("carry.csv").read_text() == "my own data"
+    assert run(*again, "--force")[0] == 0
+
+
+def test_a_run_that_is_killed_leaves_no_part_of_a_set(tmp_path):
+    """It dies just after the first of its files is complete."""
+    dying = "from graphgkp.vectors import folders; import os; folders.csv_table = lambda _: os.kill(os.getpid(), 9)"
+    command = [sys.executable, "-c", f"{dying}; from graphgkp.cli.main import main; main()"]
+    ended = subprocess.run([*command, "vectors", "triangle", "--count", "1", "--out", "set"], cwd=tmp_path)
+    assert (ended.returncode, list(tmp_path.glob("set/[!.]*"))) == (-9, [])
 
 
 def test_frozen_tables_are_still_what_is_written(run):
-    run("vectors", "triangle", "--op", "decode", "--count", "3", "--out", ".")
+    run("vectors", "triangle", "--op", "decode", "--count", "3", "--scramble", "--out", ".")
     assert Path("decode.csv").read_text() == (SAMPLES / "triangle.csv").read_text()
     with np.load("decode.npz") as fresh, np.load(SAMPLES / "triangle.npz") as frozen:
         np.testing.assert_equal(dict(fresh), dict(frozen))

@@ -6,11 +6,10 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from graphgkp.formats.text.atomic import write_atomically
+from graphgkp.formats.text.atomic import naming, write_atomically
 from graphgkp.protocol.shapes import Json
 from graphgkp.vectors.cases import Case
 from graphgkp.vectors.certificates import MARK, OPS, PROJECT, file_of
-from graphgkp.vectors.generation.custom import prepare_folder
 from graphgkp_proofs.coq.build import coqc, kernel_path
 from graphgkp_proofs.coq.programs import PREFIX
 from graphgkp_proofs.coq.statements import NotCovered, statement
@@ -71,7 +70,8 @@ def write_certificates(place: Path, cases: Mapping[str, Sequence[Case]]) -> Json
     earlier = [file_of(op) for op in OPS if (place / file_of(op)).is_file()]
     project = [MARK, f"# To check, run in this folder: {COMMAND}", f"-Q . {PREFIX}", *sorted({*files, *earlier}), ""]
     for name, text in {PROJECT: "\n".join(project), **files}.items():
-        prepare_folder((place / name).parent)
+        with naming(place):
+            (place / name).parent.mkdir(parents=True, exist_ok=True)
         write_atomically(place / name, text)
     command = COMMAND if any(counts.values()) else None
     return {"folder": str(place), "cases": counts, "left_out": dict(left_out), "check": command}

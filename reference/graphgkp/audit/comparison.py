@@ -4,25 +4,30 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from operator import add
-from typing import Any, Self, TypeAlias
+from typing import Any, Self, TypeAlias, TypeVar
 
 import numpy as np
 
-from graphgkp.audit.answers import Answers, distances
+from graphgkp.audit.answers import Answers, Distances, distances
+from graphgkp.audit.fusions import analyzer_failures
 from graphgkp.audit.tally import Contrast, Score
-from graphgkp.errors import InputError
+from graphgkp.audit.unsolved import Unsolved
 from graphgkp.exact.strategy import Rule
-from graphgkp.fast import Experiment, Shots, batch_shots, run_batch, run_shots
-from graphgkp.fast.kernels.jit import Floats
+from graphgkp.fast import Experiment, FusionExperiment, batch_shots, run_batch, run_fusions, run_shots
+from graphgkp.fast.kernels.jit import Floats, Integers
 from graphgkp.fast.simulation.batches import Simulated, Tally, require_count
 
 REFERENCE = str(Rule.EXACT)
 CLOSEST = str(Rule.CLOSEST_COSET)
 
+E = TypeVar("E", Experiment, FusionExperiment)
+
 LARGEST_SEED = 2**64 - 1
 
-Decoder: TypeAlias = Callable[[Floats, Shots], Answers]
-"""Answers a batch, given its displacements and what the exact rule made of them."""
+Audited: TypeAlias = Experiment | FusionExperiment | Unsolved
+
+Decoder: TypeAlias = Callable[[Floats, Any], Answers]
+"""Answers a batch, given its standard normals and the `Shots` or `Fusions` that the exact rule made of them."""
 
 Progress: TypeAlias = Callable[[float], object]
 """Called with each fraction of the work as it is finished."""
@@ -39,14 +44,32 @@ def share(progress: Progress | None, factor: float) -> Progress:
     return lambda amount: progress(amount * factor) if progress else None
 
 
-def varied(experiment: Experiment, **changes: Any) -> Experiment:
+def varied(experiment: E, **changes: Any) -> E:
     """The same code and noise under a changed strategy."""
-    return Experiment(experiment.levels, experiment.noisy, replace(experiment.strategy, **changes))
+    noisy, variance = experiment.noisy, experiment.readout_variance
+    if isinstance(experiment, FusionExperiment):
+        fusion = replace(experiment.strategy, **changes)
+        return FusionExperiment(experiment.codes, noisy, fusion, experiment.analyzer_success, variance)
+    return Experiment(experiment.levels, noisy, replace(experiment.strategy, **changes), variance)
 
 
-def pipeline(experiment: Experiment) -> Decoder:
+def run_normals(experiment: Audited, normals: Floats, **overrides: Any) -> Any:
+    """The `Shots` or `Fusions` of these rows of standard normals. The `overrides` are those of `run_shots`."""
+    if isinstance(experiment, Unsolved):
+        return experiment.run(normals)
+    displacements = experiment.displace(normals[:, : experiment.quadratures])
+    rest = normals[:, experiment.quadratures :]
+    if isinstance(experiment, Experiment):
+        return run_shots(experiment, displacements, readout_normals=rest, **overrides)
+    failures = analyzer_failures(experiment, normals)
+    return run_fusions(
+        experiment, displacements, analyzer_failures=failures, readout_normals=rest[:, failures.shape[1] :]
+    )
+
+
+def pipeline(experiment: Audited) -> Decoder:
     """The fast engine under another strategy, with its own flags and branches."""
-    return lambda displacements, _: Answers.of(run_shots(experiment, displacements))
+    return lambda normals, _: Answers.of(run_normals(experiment, normals))
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,18 +78,19 @@ class Worst:
 
     kept: int
     variations: Floats
-    displacements: Floats
+    normals: Floats
 
     @classmethod
-    def among(cls, kept: int, variations: Floats, displacements: Floats) -> Self:
+    def among(cls, kept: int, variations: Floats, normals: Floats, rows: Integers) -> Self:
+        """`rows` says which row of `normals` each variation belongs to."""
         least = np.partition(variations, -kept)[-kept] if 0 < kept < len(variations) else -np.inf if kept else np.inf
         large = np.flatnonzero(variations >= least)
         order = large[np.argsort(-variations[large], kind="stable")[:kept]]
-        return cls(kept, variations[order], displacements[order])
+        return cls(kept, variations[order], normals[rows[order]])
 
     def __add__(self, other: Self) -> Self:
         variations = np.concatenate([self.variations, other.variations])
-        return self.among(self.kept, variations, np.vstack([self.displacements, other.displacements]))
+        return self.among(self.kept, variations, np.vstack([self.normals, other.normals]), np.arange(len(variations)))
 
 
 class ByName(dict[str, Any]):
@@ -79,7 +103,7 @@ class ByName(dict[str, Any]):
 @dataclass(frozen=True, kw_only=True)
 class Compared(Tally):
     scores: Mapping[str, Score]
-    """By decoder, with `REFERENCE` first."""
+    """By decoder, with `REFERENCE` first if the exact rule could be run."""
     contrasts: Mapping[str, Contrast]
     """Each other decoder against the reference."""
     worst: Mapping[str, Worst]
@@ -89,7 +113,7 @@ class Compared(Tally):
 class Comparison(Simulated[Compared]):
     """Sample it with `simulate`. `reference` is an experiment under the exact rule."""
 
-    reference: Experiment
+    reference: Audited
     decoders: Mapping[str, Decoder]
     kept: int = field(default=0, kw_only=True)
     """How many of each decoder's worst shots to keep."""
@@ -97,6 +121,8 @@ class Comparison(Simulated[Compared]):
     """Shots to hold at once, in place of the reference's number."""
     contrasted: bool = field(default=True, kw_only=True)
     """Whether the decoders are also compared shot by shot, or only scored."""
+    measures_posteriors: bool = field(default=True, kw_only=True)
+    """Whether that comparison covers their posteriors too."""
 
     @property
     def normals(self) -> int:
@@ -107,16 +133,16 @@ class Comparison(Simulated[Compared]):
         return self.chunk or self.reference.chunk_shots
 
     def count(self, normals: Floats) -> Compared:
-        displacements = self.reference.displace(normals)
-        shots = run_shots(self.reference, displacements)
-        exact = Answers.of(shots)
-        scores, contrasts, worst = ByName({REFERENCE: Score.of(exact)}), ByName(), ByName()
+        shots, is_solved = run_normals(self.reference, normals), not isinstance(self.reference, Unsolved)
+        exact, contrasts, worst = Answers.of(shots), ByName(), ByName()
+        scores = ByName({REFERENCE: Score.of(exact)} if is_solved else {})
         for name, decoder in self.decoders.items():
-            answers = decoder(displacements, shots)
+            answers = decoder(normals, shots)
             scores[name] = Score.of(answers)
-            if self.contrasted:
-                contrasts[name] = Contrast.of(answers, exact, gaps := distances(answers, exact))
-                worst[name] = Worst.among(self.kept, gaps.variation, displacements[gaps.comparable])
+            if self.contrasted and is_solved:
+                gaps = distances(answers, exact) if self.measures_posteriors else Distances.none(len(normals))
+                contrasts[name] = Contrast.of(answers, exact, gaps)
+                worst[name] = Worst.among(self.kept, gaps.variation, normals, np.flatnonzero(gaps.comparable))
         return Compared(shots=len(normals), scores=scores, contrasts=contrasts, worst=worst)
 
 
@@ -130,18 +156,6 @@ def in_whole_batches(comparison: Comparison, shots: int, seed: int, progress: Pr
         return found
 
     return reduce(add, map(batch, range(-(-shots // size))))
-
-
-def closest_is_out_of_reach(experiment: Experiment) -> str:
-    """Why closest coset cannot be had for this code and strategy, or nothing."""
-    try:
-        closest = varied(experiment, rule=Rule.CLOSEST_COSET)
-        run_shots(closest, np.zeros((1, closest.quadratures)))
-    except InputError as error:
-        if error.code != "too_large":
-            raise
-        return error.message
-    return ""
 
 
 def both_rules(experiment: Experiment, others: Mapping[str, Decoder] | None = None, *, kept: int = 0) -> Comparison:

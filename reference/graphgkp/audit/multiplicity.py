@@ -8,10 +8,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from graphgkp import limits
 from graphgkp.audit.answers import Answers
-from graphgkp.audit.batches import branch_of_shot, label_of
-from graphgkp.audit.records import module_noises
+from graphgkp.audit.parities import label_of
+from graphgkp.audit.records import Requests
 from graphgkp.audit.tally import Spread
+from graphgkp.errors import require_at_most
+from graphgkp.exact.codes.code import require_one_qubit
 from graphgkp.exact.strategy import Rejected, Rule
 from graphgkp.fast import Experiment, Shots, log_multiplicities, run_shots, sector_log_weights
 from graphgkp.fast.kernels.jit import Floats
@@ -36,9 +39,12 @@ class MultiplicitySampler(Simulated[Multiplicities]):
     """Samples the first innermost module of an experiment, on its own, with every record retained."""
 
     def __init__(self, experiment: Experiment) -> None:
+        code, what = experiment.levels[-1], "The table of multiplicities"
+        require_one_qubit(code, what)
+        require_at_most("The number of blocks", code.blocks, limits.GRAPH_BLOCKS, f"{what} lists every sector.")
         word = experiment.strategy.word if len(experiment.levels) == 1 else None
         strategy = replace(experiment.strategy, rule=Rule.EXACT, rejected=Rejected.RETAINED, word=word)
-        self.module = Experiment(experiment.levels[-1], module_noises(experiment)[0], strategy)
+        self.module = Experiment(code, experiment.tower.noises[0].gaussian(what), strategy)
 
     @property
     def normals(self) -> int:
@@ -61,7 +67,7 @@ class MultiplicitySampler(Simulated[Multiplicities]):
         weights, syndromes = sector_log_weights(code, noisy, shots.residuals), np.arange(2 << code.blocks) >> 2
         columns = []
         for index in map(int, np.flatnonzero(Answers.of(shots).accessible)):
-            checks = np.array(branch_of_shot(self.module, shots, index).restriction, dtype=np.int64)
+            checks = np.array(Requests(self.module).branch_of(shots, index).restriction, dtype=np.int64)
             mismatch = syndromes ^ code.syndrome(label_of(shots.classes[index]))
             allowed = ~(np.bitwise_count(checks[:, None] & mismatch) & 1).any(axis=0)
             logs, posterior = factors[index, allowed], np.exp(weights[index, allowed] - weights[index, allowed].max())

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
+from matplotlib.figure import Figure
+
 from graphgkp.audit import tables
 from graphgkp.audit.ablations import DROPPED, FOREIGN_MASK, HARD, INDEPENDENT_MASK, UNCORRELATED, AblationStudy
-from graphgkp.audit.comparison import REFERENCE
+from graphgkp.audit.multiplicity import Multiplicities
 from graphgkp.audit.plots import plot_calibration, plot_tails, plot_tradeoff
 from graphgkp.audit.run import Audit, WorstRecord
-from graphgkp.pages.figures import COLOURS, GREY, figure, inline_image
+from graphgkp.pages.figures import COLOURS, GREY, figure, inline_image, interval_bars
 from graphgkp.pages.page import render_page
 from graphgkp.pages.section import Image, Section, Table
 
@@ -20,52 +22,51 @@ _MEANINGS = {
 }
 
 
+def overview(audit: Audit) -> Figure:
+    """Each decoder's failure."""
+    rates = {name: score.rate("failures") for name, score in audit.compared.scores.items()}
+    return interval_bars(rates, f"failure on the same {audit.compared.shots:,} shots, with its 95% interval")
+
+
 def audit_page(audit: Audit, name: str, settings: str, saved: str = "") -> str:
     """`saved` says where the worst records were written."""
-    sections = [_paired(audit), _calibration(audit), _multiplicity(audit)]
+    sections = [_paired(audit)]
+    sections += [_calibration(audit)] if audit.thresholds else []
+    sections += [_multiplicity(audit.multiplicities)] if audit.multiplicities else []
     sections += [_ablations(audit.ablations)] if audit.ablations else []
     sections += [_worst(audit.worst, saved, tables.worst_case_text(audit))] if audit.worst else []
-    headlines = [
-        (f"{decoder}: error, and what it claims", f"{tables.number(actual)}, claims {tables.number(claimed)}")
-        for decoder, score in audit.compared.scores.items()
-        for actual, claimed in [(score.error_rate.value, score.claimed_error_rate.value)]
-    ]
-    headlines += [
-        (f"{decoder}: failure less exact's", contrast.difference("failures").text(signed=True))
-        for decoder, contrast in audit.compared.contrasts.items()
-    ]
+    headlines = [(f"{name}: failure", score.rate("failures").text()) for name, score in audit.compared.scores.items()]
     return render_page(f"Audit of {name}", sections, subtitle=settings, headlines=headlines)
 
 
 def _paired(audit: Audit) -> Section:
-    contrasts, left_out = audit.compared.contrasts, tuple(tables.omissions(audit)[: bool(audit.without_closest)])
-    if not contrasts:
-        lead = "All figures are sampled, and brackets are 95% intervals."
-        return Section("Failure by cause", lead, parts=(tables.rates_table(audit.compared),), notes=left_out)
-    with figure(2) as (drawn, (left, right)):
-        plot_tails(left, {name: c.total_variation for name, c in contrasts.items()}, "total variation from exact")
-        plot_tails(right, {name: c.log_odds_error for name, c in contrasts.items()}, "error in the log-odds")
+    compared = audit.compared
+    parts: list[Table | Image] = [tables.rates_table(compared)]
+    parts += [tables.contrast_table(compared)] if compared.contrasts else []
+    if apart := {name: contrast for name, contrast in compared.contrasts.items() if contrast.total_variation.count}:
+        with figure(2) as (drawn, (left, right)):
+            plot_tails(left, {name: c.total_variation for name, c in apart.items()}, "total variation from exact")
+            plot_tails(right, {name: c.log_odds_error for name, c in apart.items()}, "error in the log-odds")
+        parts.append(inline_image(drawn, "How often each posterior is at least a given distance from the exact one."))
     return Section(
         "Failure by cause",
-        "Every decoder sees the same displacements. These figures are sampled, and brackets are 95% intervals.",
-        parts=(
-            tables.rates_table(audit.compared),
-            tables.contrast_table(audit.compared),
-            inline_image(drawn, "How often each decoder's posterior is at least a given distance from the exact one."),
-        ),
+        str(audit.gate or "Every decoder sees the same displacements."),
+        parts=tuple(parts),
         notes=(
             "Failure is the sum of its three causes, over all shots. Error and claimed error are over accepted shots. "
             "Decisions are compared where both decoders reached one, and posteriors where both measured the same word.",
-            *left_out,
-            *tables.reversals(audit.compared),
+            *tables.omissions(audit),
+            *tables.reversals(compared),
         ),
+        passed={"met": True, "exceeded": False}.get(audit.gate.verdict) if audit.gate else None,
     )
 
 
 def _calibration(audit: Audit) -> Section:
+    scores = {name: audit.compared.scores[name] for name in audit.thresholds}
     with figure(2) as (drawn, (left, right)):
-        plot_calibration(left, audit.compared.scores)
-        plot_tradeoff(right, audit.compared.scores, audit.thresholds[REFERENCE].target)
+        plot_calibration(left, scores)
+        plot_tradeoff(right, scores, audit.plan.target_error)
     return Section(
         "Calibration",
         "A decoder above the diagonal errs more often than it claims, so its own confidence sets too low a threshold.",
@@ -81,21 +82,17 @@ def _calibration(audit: Audit) -> Section:
     )
 
 
-def _multiplicity(audit: Audit) -> Section:
-    title, found = "The multiplicity factor", audit.multiplicities
-    if isinstance(found, str):
-        return Section(title, f"It could not be computed. {found}")
+def _multiplicity(found: Multiplicities) -> Section:
     with figure(size=(7, 3.4)) as (drawn, (axes,)):
         plot_tails(axes, tables.multiplicity_spreads(found), "log R", COLOURS)
     return Section(
-        title,
+        "The multiplicity factor",
         "R is a sector's exact weight over its closest-coset weight. A factor common to all sectors cancels, so only "
-        "its spread matters: the range of log R bounds the error in the log-odds.",
+        "its spread matters: the range of log R bounds the error in the log-odds. These are of one innermost module.",
         parts=(
             tables.multiplicity_table(found),
             inline_image(drawn, "How often log R and its spread reach each size."),
         ),
-        notes=("These are of one innermost module, run on its own.",) * (len(audit.experiment.levels) > 1),
     )
 
 
@@ -105,7 +102,6 @@ def _ablations(studies: Sequence[AblationStudy]) -> Section:
     parts += [_ablation_plot(studies, list(run))] if run else []
     for study in studies:
         parts += [tables.ablation_table(study, study.compared), study.description] if study.compared else []
-        parts += [f"Left out under {study.noise} noise: {name}. {why}" for name, why in study.left_out.items()]
     return Section(
         "Ablations",
         "The exact rule decodes the same shots again from less information, with one flag a block. With independent "
@@ -131,15 +127,15 @@ def _ablation_plot(studies: Sequence[AblationStudy], names: list[str]) -> Image:
 
 
 def _worst(records: Sequence[WorstRecord], saved: str, bound: str) -> Section:
+    shown = [name for name in ("word", "outcomes", "syndrome") if name in records[0].input]
+
     def seen(record: WorstRecord) -> tuple[str, ...]:
         fields = record.input
-        read = fields.get("outcomes") or fields.get("syndrome") or ()
-        bits = "".join("-" if bit is None else str(bit) for bit in read)
-        return fields.get("word", "-"), bits or "-"
+        return tuple("".join("-" if x is None else str(x) for x in fields[name]) for name in shown)
 
     return Section(
         "Worst records",
         f"The shots on which each decoder is furthest from the exact posterior. {bound} {saved}",
-        ("Decoder", "Total variation", "Word", "Outcomes or syndrome"),
+        ("Decoder", "Total variation", *map(str.capitalize, shown)),
         tuple((record.decoder, tables.number(record.total_variation), *seen(record)) for record in records),
     )

@@ -1,43 +1,48 @@
-"""The whole audit: closest coset, and a user's decoder, against the exact rule."""
+"""The whole audit: another rule, and a user's decoder, against the exact rule."""
 
-import os
-from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
 
 from graphgkp.audit.ablations import AblationStudy, ablate
 from graphgkp.audit.calibration import CalibratedThreshold, calibrate
 from graphgkp.audit.comparison import (
+    REFERENCE,
+    Audited,
     Compared,
     Comparison,
     Decoder,
     Progress,
-    both_rules,
-    closest_is_out_of_reach,
     in_whole_batches,
+    pipeline,
+    run_normals,
     share,
     stream_seed,
     varied,
 )
+from graphgkp.audit.excess import Gate, excess_of
+from graphgkp.audit.fusions import FusionRequests
 from graphgkp.audit.multiplicity import Multiplicities, MultiplicitySampler
 from graphgkp.audit.records import Requests
 from graphgkp.audit.shot_files import AnswerFile
-from graphgkp.audit.user_decoder import USER, UserDecoder
+from graphgkp.audit.unsolved import Unsolved
+from graphgkp.audit.user_decoder import USER, AnyRequests, UserDecoder
 from graphgkp.bounds.error.approximation import Approximation
 from graphgkp.bounds.error.worst import branch_for, worst_error
-from graphgkp.conformance.replies import Adapter
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.recursion.levels import leaf_count
-from graphgkp.exact.strategy import LIKELIHOODS, Rule
-from graphgkp.fast import Experiment, run_shots, simulate
+from graphgkp.exact.branches.reliable import EXHAUSTIVE_BLOCKS
+from graphgkp.exact.strategy import Rule
+from graphgkp.fast import Experiment, FusionExperiment, simulate
 from graphgkp.fast.simulation.batches import require_count
-from graphgkp.formats.text.atomic import write_atomically
 from graphgkp.protocol.shapes import Json
 from graphgkp.vectors.cases import vector_text
 from graphgkp.vectors.making import answered, drafted
 
 MOST_WORST = 1000
 
-_SHOTS, _SHOTS_WITH_ADAPTER, _ABLATION_SHOTS, _MULTIPLICITY_SHOTS = 200_000, 1000, 10_000, 4000
+_SHOTS, _SHOTS_OF_MANY_WORDS, _SHOTS_ONE_BY_ONE = 200_000, 5000, 1000
+_ABLATION_SHOTS, _MULTIPLICITY_SHOTS = 10_000, 4000
 _SAVED_BLOCKS, _SAVED_JOINT_BLOCKS = 400, 4
 
 
@@ -45,9 +50,12 @@ _SAVED_BLOCKS, _SAVED_JOINT_BLOCKS = 400, 4
 class Plan:
     """What to audit. A size left as None is chosen from the size of the code, to take a few seconds."""
 
+    rule: Rule = Rule.CLOSEST_COSET
+    """The rule that is compared with the exact one."""
     shots: int | None = None
     seed: int = 0
     workers: int = 1
+    max_excess: float | None = None
     target_error: float = 0.01
     worst: int | None = None
     ablation_shots: int | None = None
@@ -59,6 +67,8 @@ class Plan:
             raise InputError("invalid_value", f"The target error is {self.target_error:g}. Use one between 0 and 1.")
         if not abs(self.correlation) <= 0.99:
             raise InputError("invalid_value", f"The correlation is {self.correlation:g}. Use one from -0.99 to 0.99.")
+        if not 0 <= (self.max_excess or 0) < np.inf:
+            raise InputError("invalid_value", f"The excess is {self.max_excess:g}. Use a share such as 0.1, for 10%.")
         require_count(self.worst or 0, "The number of worst records", 0, MOST_WORST)
         require_count(self.ablation_shots or 0, "The number of ablation shots", 0)
 
@@ -71,118 +81,162 @@ class WorstRecord:
     input: Json
 
 
-@dataclass(frozen=True)
+@dataclass
 class Audit:
-    experiment: Experiment
+    """A part that could not be had is empty, and `left_out` says why under its name."""
+
+    experiment: Audited
+    plan: Plan
     compared: Compared
-    thresholds: dict[str, CalibratedThreshold]
-    multiplicities: Multiplicities | str
-    """Or why they could not be computed."""
-    worst: tuple[WorstRecord, ...]
-    ablations: tuple[AblationStudy, ...]
-    without_closest: str = ""
-    """Why closest coset is left out, if it is. No other rule stands in for it."""
-    worst_case: float | str = ""
-    """A certified bound on closest coset's log-odds error over every record (BOUND-12), or why there is none."""
+    thresholds: dict[str, CalibratedThreshold] = field(default_factory=dict)
+    gate: Gate | None = None
+    worst: tuple[WorstRecord, ...] = ()
+    multiplicities: Multiplicities | None = None
+    worst_case: float | None = None
+    """A certified bound on closest coset's log-odds error over every record of one word (BOUND-12)."""
+    ablations: tuple[AblationStudy, ...] = ()
+    left_out: dict[str, str] = field(default_factory=dict)
 
 
-def affordable(experiment: Experiment, chunks: int, most: int) -> int:
+def requests_of(experiment: Audited, rule: Rule = Rule.EXACT) -> AnyRequests:
+    return FusionRequests(experiment, rule) if isinstance(experiment, FusionExperiment) else Requests(experiment, rule)
+
+
+def affordable(experiment: Audited, chunks: int, most: int) -> int:
     """A round number of shots that shrinks as they get dearer. It depends on no clock, so a seed repeats."""
     return min(most, int(float(f"{chunks * experiment.chunk_shots:.0e}")))
 
 
-def planned_shots(experiment: Experiment, plan: Plan, *, one_by_one: bool = False) -> int:
-    if experiment.readout_variance:
-        raise InputError("unsupported", "The audit takes noiseless outer readout. Leave the readout variance out.")
-    most = _SHOTS_WITH_ADAPTER if one_by_one else _SHOTS
-    shots = affordable(varied(experiment, rule=Rule.EXACT), 100, most) if plan.shots is None else plan.shots
+def planned_shots(experiment: Audited, plan: Plan, *, is_asked: bool, one_by_one: bool = False) -> int:
+    """Fewer by default where a user's decoder `is_asked`, and nearly every shot is then a request of its own."""
+    most = _SHOTS
+    if is_asked and isinstance(experiment, Experiment) and experiment.levels[0].blocks > EXHAUSTIVE_BLOCKS:
+        tower = experiment.tower
+        if tower.policy(0).reads_records and not tower.problem(0, experiment.strategy.task).sufficient:
+            most = _SHOTS_OF_MANY_WORDS
+    shots = affordable(experiment, 100, _SHOTS_ONE_BY_ONE if one_by_one else most) if plan.shots is None else plan.shots
     require_count(shots, "The number of shots", 1)
     return shots
 
 
+def _rival(exact: Audited, rule: Rule, left_out: dict[str, str]) -> dict[str, Decoder]:
+    """The rule as a decoder, unless it is out of reach. No other rule stands in for it."""
+    if isinstance(exact, Unsolved):
+        left_out[REFERENCE] = exact.why
+    if isinstance(exact, Unsolved) or rule.is_bayesian:
+        return {}
+    try:
+        other = varied(exact, rule=rule)
+        run_normals(other, np.zeros((1, other.normals)))
+    except InputError as error:
+        if error.code not in ("too_large", "unsupported"):
+            raise
+        left_out[str(rule)] = error.message
+        return {}
+    return {str(rule): pipeline(other)}
+
+
 def run_audit(
-    experiment: Experiment,
-    plan: Plan | None = None,
-    *,
-    decoder: Adapter | None = None,
-    decoder_rule: Rule = Rule.EXACT,
-    answers: str | os.PathLike[str] | None = None,
-    progress: Progress | None = None,
+    exact: Audited, plan: Plan, yours: UserDecoder | AnswerFile | None = None, progress: Progress | None = None
 ) -> Audit:
-    """Audit on the shots that `simulate` draws for the same seed (SIM-1). The experiment's own rule has no effect.
+    """Audit on the shots that `simulate` draws for the same seed (SIM-1). `exact` is under the exact rule."""
+    left_out: dict[str, str] = {}
+    decoders = _rival(exact, plan.rule, left_out) | ({USER: yours} if yours else {})
+    if plan.max_excess is not None and (REFERENCE in left_out or not decoders):
+        why = next(iter(left_out.values()), "Name a decoder, or another rule.")
+        raise InputError("unsupported", f"--max-excess needs a decoder and the exact rule to compare. {why}")
+    one_by_one = isinstance(yours, UserDecoder) and not yours.takes_batches
+    shots = planned_shots(exact, plan, is_asked=yours is not None, one_by_one=one_by_one)
 
-    The calibrated thresholds are tested on as many fresh shots. A `decoder` is asked from one thread only.
-    In its place, `answers` names a file of answers to the shots of `write_shots`.
-    """
-    plan, requests = plan or Plan(), Requests(experiment)
-    yours: dict[str, Decoder] = {}
-    with ExitStack() as stack:
-        if decoder:
-            yours[USER] = asked = UserDecoder(decoder, requests, Rule(decoder_rule))
-        shots = planned_shots(experiment, plan, one_by_one=bool(decoder) and not asked.takes_batches)
-        if answers:
-            yours[USER] = stack.enter_context(AnswerFile(answers, requests, plan.seed, shots))
-        kept = (5 if experiment.chunk_shots > 500 else 1) if plan.worst is None else plan.worst
-        if why := closest_is_out_of_reach(experiment):
-            comparison = Comparison(varied(experiment, rule=Rule.EXACT), yours, kept=kept)
-        else:
-            comparison = both_rules(experiment, yours, kept=kept)
-        exact, advance = comparison.reference, share(progress, 0.3 / shots)
-        compared, fresh = (
-            in_whole_batches(each, shots, stream_seed(plan.seed, stream), advance)
-            if yours
-            else simulate(each, shots, stream_seed(plan.seed, stream), plan.workers, advance)
-            for stream, each in enumerate((comparison, replace(comparison, contrasted=False)))
-        )
-    thresholds = {name: calibrate(own, fresh.scores[name], plan.target_error) for name, own in compared.scores.items()}
-    worst = []
-    for name, found in compared.worst.items():
-        again = run_shots(exact, found.displacements)
+    def sample(comparison: Comparison, stream: int) -> Compared:
+        seed, advance = stream_seed(plan.seed, stream), share(progress, 0.3 / shots)
+        if USER in comparison.decoders:
+            return in_whole_batches(comparison, shots, seed, advance)
+        return simulate(comparison, shots, seed, plan.workers, advance)
+
+    kept = (5 if exact.chunk_shots > 500 else 1) if plan.worst is None else plan.worst
+    audit = Audit(exact, plan, sample(Comparison(exact, decoders, kept=kept), 0), left_out=left_out)
+    scores = audit.compared.scores
+    confident = [name for name, score in scores.items() if score.has_confidence]
+    again = {name: x for name, x in decoders.items() if name in confident or isinstance(x, AnswerFile)}
+    if confident or again:  # A threshold is tested on fresh shots. A file has answers to those too.
+        fresh = sample(Comparison(exact, again, contrasted=False), 1).scores
+        audit.thresholds = {name: calibrate(scores[name], fresh[name], plan.target_error) for name in confident}
+    if isinstance(yours, AnswerFile):
+        yours.require_no_more()
+    if plan.max_excess is not None:
+        gated = list(decoders)[-1]
+        audit.gate = Gate.of(gated, plan.max_excess, excess_of(audit.compared.contrasts[gated], scores[REFERENCE]))
+    _attempt(audit, "worst_records", _add_worst_records)
+    if isinstance(exact, Experiment):
+        if str(plan.rule) in decoders and not plan.rule.sums:
+            _attempt(audit, "worst_case", _add_worst_case, exact)
+            _attempt(audit, "log_multiplicity", _add_multiplicities, exact, share(progress, 0.1))
+        if plan.ablation_shots or (plan.ablation_shots is None and str(plan.rule) in decoders):
+            _attempt(audit, "ablations", _add_ablations, exact, share(progress, 0.3))
+    return audit
+
+
+def _attempt(audit: Audit, part: str, add: Any, *arguments: Any) -> None:
+    try:
+        add(audit, *arguments)
+    except InputError as error:
+        audit.left_out[part] = str(error)
+
+
+def _add_worst_records(audit: Audit) -> None:
+    requests = requests_of(audit.experiment)
+    for name, found in audit.compared.worst.items():
+        again = run_normals(audit.experiment, found.normals) if len(found.normals) else None
         for index, variation in enumerate(found.variations.tolist()):
-            worst.append(WorstRecord(name, variation, requests.op, requests.ask(again, index, Rule.EXACT).input))
-    multiplicities = "They compare the two rules." if why else _multiplicities(exact, shots, plan, share(progress, 0.1))
-    count = min(shots, affordable(exact, 3, _ABLATION_SHOTS)) if plan.ablation_shots is None else plan.ablation_shots
-    ablations: tuple[AblationStudy, ...] = ()
-    if count and (plan.ablation_shots or not why):
-        advance = share(progress, 0.3)
-        ablations = ablate(
-            exact, count, plan.seed, correlation=plan.correlation, workers=plan.workers, progress=advance
-        )
-    return Audit(exact, compared, thresholds, multiplicities, tuple(worst), ablations, why, why or _worst_case(exact))
+            if isinstance(requests, Requests) and requests.op == "shot":
+                fields = requests.shot(found.normals, again, index)
+            else:
+                [batch] = requests.batches(found.normals, again, np.array([index]))
+                fields = requests.single(batch.fields, 0)
+            audit.worst += (WorstRecord(name, variation, requests.op, fields),)
 
 
-def _worst_case(exact: Experiment) -> float | str:
-    if len(exact.levels) > 1:
-        return "It is proved for one level."
-    try:
-        branch = branch_for(exact.levels[0], exact.strategy)
-        return worst_error(branch, exact.noisy, Approximation(rule=Rule.CLOSEST_COSET), effort=0.1)
-    except InputError as error:
-        return str(error)
+def _add_worst_case(audit: Audit, exact: Experiment) -> None:
+    [code, *inner], strategy = exact.levels, exact.strategy
+    if inner or exact.readout_variance:
+        raise InputError("unsupported", "It is proved for one level, read out without noise.")
+    if strategy.policy_at().reads_records and not exact.tower.problem(0, strategy.task).sufficient:
+        mend = "Give --policy fixed, or a --word."
+        raise InputError("unsupported", f"It is proved for one word, and here the word depends on the records. {mend}")
+    branch = (
+        branch_for(code, strategy) if strategy.thresholds.rejects_blocks else strategy.fixed_branch(code, exact.noisy)
+    )
+    audit.worst_case = worst_error(branch, exact.noisy, Approximation(rule=audit.plan.rule), effort=0.1)
 
 
-def _multiplicities(exact: Experiment, shots: int, plan: Plan, progress: Progress) -> Multiplicities | str:
-    sampler = MultiplicitySampler(exact)
-    count = min(shots, affordable(sampler.module, 1, _MULTIPLICITY_SHOTS))
-    try:
-        return simulate(sampler, count, plan.seed, plan.workers, share(progress, 1 / count))
-    except InputError as error:
-        return str(error)
+def _add_multiplicities(audit: Audit, exact: Experiment, progress: Progress) -> None:
+    sampler, plan = MultiplicitySampler(exact), audit.plan
+    count = min(audit.compared.shots, affordable(sampler.module, 1, _MULTIPLICITY_SHOTS))
+    audit.multiplicities = simulate(sampler, count, plan.seed, plan.workers, share(progress, 1 / count))
 
 
-def save_worst(audit: Audit, path: str | os.PathLike[str]) -> None:
-    """Write each worst record under both rules, with the exact engine's answers, as golden vectors (VERIFY-1).
+def _add_ablations(audit: Audit, exact: Experiment, progress: Progress) -> None:
+    plan = audit.plan
+    count = plan.ablation_shots or min(audit.compared.shots, affordable(exact, 3, _ABLATION_SHOTS))
+    audit.ablations = ablate(exact, count, plan.seed, plan.correlation, plan.workers, progress)
+
+
+def worst_vectors(audit: Audit) -> str:
+    """The worst records as golden vectors, under the exact rule and the audited one (VERIFY-1).
 
     The exact rule is left out where more blocks are correlated than its certified sum covers within seconds.
     """
-    require_at_most("The number of physical blocks", leaf_count(audit.experiment.levels), _SAVED_BLOCKS)
-    joint = max(len(group.members) for group in audit.experiment.noisy.groups)
-    rules = list(LIKELIHOODS) if joint <= _SAVED_JOINT_BLOCKS else [Rule.CLOSEST_COSET]
-    rules = [Rule.EXACT] if audit.without_closest else rules
-    cases = [(record, rule) for record in audit.worst for rule in rules]
-    op, comment = (
-        Requests(audit.experiment).op,
-        "Total variation {0.total_variation:.3g} between {0.decoder} and exact.",
-    )
-    drafts = (drafted(op, "saved", x.input | {"rule": str(rule)}, comment.format(x)) for x, rule in cases)
-    write_atomically(path, vector_text(op, list(map(answered, {x.id: x for x in drafts}.values())), "saved requests"))
+    experiment, op = audit.experiment, audit.worst[0].op
+    require_at_most("The number of physical blocks", len(audit.worst[0].input["residuals"]), _SAVED_BLOCKS)
+    levels = experiment.levels if op == "shot" and isinstance(experiment, Experiment) else ()
+    if not all(experiment.strategy.policy_at(k, len(levels)).is_normative(code) for k, code in enumerate(levels)):
+        raise InputError("unsupported", "Under this policy more than one word is right.")
+    is_quick = max(len(group.members) for group in experiment.noisy.groups) <= _SAVED_JOINT_BLOCKS
+    has_rival = op != "fusion" and audit.plan.rule in list(Rule) and str(audit.plan.rule) in audit.compared.scores
+    rules = [*([REFERENCE] if is_quick or not has_rival else []), *([str(audit.plan.rule)] if has_rival else [])]
+    drafts = {}
+    for record in audit.worst:
+        comment = f"Total variation {record.total_variation:.3g} between {record.decoder} and exact."
+        drafts |= {x.id: x for x in (drafted(op, "saved", record.input | {"rule": rule}, comment) for rule in rules)}
+    return vector_text(op, list(map(answered, drafts.values())), "the worst records of an audit")

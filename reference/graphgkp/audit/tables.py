@@ -2,67 +2,83 @@
 
 import math
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from typing import TypeVar
 
 from graphgkp.audit.ablations import AblationStudy
 from graphgkp.audit.answers import EVENTS
 from graphgkp.audit.calibration import CalibratedThreshold, OperatingPoint
-from graphgkp.audit.comparison import CLOSEST, REFERENCE, Compared
+from graphgkp.audit.comparison import REFERENCE, Compared
+from graphgkp.audit.excess import excess_of
 from graphgkp.audit.multiplicity import Multiplicities
 from graphgkp.audit.run import Audit
 from graphgkp.audit.tally import Contrast, Score, Spread
 from graphgkp.bounds.rounding import Side, rounded
 from graphgkp.intervals import binomial_interval
-from graphgkp.pages.page import column_kinds, printable
 from graphgkp.pages.section import Table
 
 EVENT_NAMES = dict(zip(EVENTS, ("inaccessible", "low confidence", "wrong decision", "failure"), strict=True))
+_PARTS = {
+    "worst_records": "the worst records",
+    "worst_case": "the certified bound on closest coset's log-odds",
+    "log_multiplicity": "the multiplicity factors",
+    "ablations": "the ablations",
+}
 
-
-def table_text(table: Table) -> str:
-    """The table in aligned columns, under its caption."""
-    lines, kinds = [table.columns, *table.rows], column_kinds(table)
-    widths = [max(len(line[k]) for line in lines) for k in range(len(table.columns))]
-
-    def aligned(line: tuple[str, ...]) -> str:
-        cells = ((cell.rjust if kinds[k] == "number" else cell.ljust)(widths[k]) for k, cell in enumerate(line))
-        return f"  {'  '.join(cells)}".rstrip()
-
-    return printable("\n".join([table.caption, *map(aligned, lines)]))
+T = TypeVar("T")
 
 
 def number(value: float) -> str:
     return "no data" if math.isnan(value) else f"{value:.3g}"
 
 
+def _rows(cells: Mapping[str, Callable[[T], str]], columns: Iterable[T]) -> tuple[tuple[str, ...], ...]:
+    """A row for each label, less those in which no column has anything to say."""
+    rows = ((label, *map(cell, columns)) for label, cell in cells.items())
+    return tuple(row for row in rows if set(row[1:]) != {"-"})
+
+
 def rates_table(compared: Compared) -> Table:
-    scores = compared.scores.values()
-    rows = [(EVENT_NAMES[event], *(score.rate(event).text() for score in scores)) for event in EVENTS]
-    rows.append(("error if accepted", *(score.error_rate.text() for score in scores)))
-    rows.append(("claimed error", *(score.claimed_error_rate.text() for score in scores)))
-    return Table(("", *compared.scores), tuple(rows), f"Rates on the same {compared.shots:,} shots")
+    def rate(event: str) -> Callable[[Score], str]:
+        return lambda score: score.rate(event).text()
+
+    def unexplained(score: Score) -> str:
+        return binomial_interval(score.unexplained, score.shots).text() if score.unexplained else "-"
+
+    cells = {label: rate(event) for event, label in EVENT_NAMES.items()} | {
+        "error if accepted": lambda score: score.error_rate.text(),
+        "claimed error": lambda score: score.claimed_error_rate.text() if score.has_confidence else "-",
+        "correction misses the syndrome": unexplained,
+    }
+    caption = f"Sampled rates on the same {compared.shots:,} shots, with 95% intervals"
+    return Table(("", *compared.scores), _rows(cells, compared.scores.values()), caption)
 
 
 def contrast_table(compared: Compared) -> Table:
-    def row(label: str, cell: Callable[[Contrast], str]) -> tuple[str, ...]:
-        return label, *map(cell, compared.contrasts.values())
+    def difference(event: str) -> Callable[[Contrast], str]:
+        return lambda contrast: contrast.difference(event).text(signed=True)
 
-    def difference(event: str) -> tuple[str, ...]:
-        return row(f"{EVENT_NAMES[event]}, less exact's", lambda c: c.difference(event).text(signed=True))
+    def share(count: int, shots: int) -> str:
+        return binomial_interval(count, shots).text() if count else "-"
 
     def brief(spread: Spread) -> str:
-        return f"{number(spread.finite.interval.value)} / {number(spread.quantile(1))}"
+        return f"{number(spread.finite.interval.value)} / {number(spread.quantile(1))}" if spread.count else "-"
 
-    rows = (
-        *map(difference, EVENTS),
-        row("decisions differ", lambda c: binomial_interval(c.decisions_differ, c.both_decided).text()),
-        row("local flags differ", lambda c: binomial_interval(c.flags_differ, c.shots).text()),
-        row("words differ", lambda c: binomial_interval(c.words_differ, c.shots).text()),
-        row("statuses differ", lambda c: binomial_interval(c.statuses_differ, c.shots).text()),
-        row("total variation, mean / largest", lambda c: brief(c.total_variation)),
-        row("log-odds error, mean / largest", lambda c: brief(c.log_odds_error)),
-    )
-    return Table(("", *compared.contrasts), rows, "Against the exact rule, shot by shot")
+    exact = compared.scores[REFERENCE]
+    arisen = [event for event in EVENTS if any(score.count(event) for score in compared.scores.values())]
+    cells = {f"{EVENT_NAMES[event]}, less exact's": difference(event) for event in arisen} | {
+        "failure over exact's, less 1": lambda c: (
+            excess_of(c, exact).text(signed=True) if exact.count("failures") else "-"
+        ),
+        "decisions differ": lambda c: binomial_interval(c.decisions_differ, c.both_decided).text(),
+        "local flags differ": lambda c: share(c.flags_differ, c.shots),
+        "words differ": lambda c: share(c.words_differ, c.shots),
+        "statuses differ": lambda c: share(c.statuses_differ, c.shots),
+        "total variation, mean / largest": lambda c: brief(c.total_variation),
+        "log-odds error, mean / largest": lambda c: brief(c.log_odds_error),
+    }
+    caption = "Against the exact rule, shot by shot"
+    return Table(("", *compared.contrasts), _rows(cells, compared.contrasts.values()), caption)
 
 
 def threshold_table(thresholds: Mapping[str, CalibratedThreshold]) -> Table:
@@ -72,7 +88,9 @@ def threshold_table(thresholds: Mapping[str, CalibratedThreshold]) -> Table:
     columns = [(*cells(own.tested), own.verdict, *cells(own.trusted)[::2]) for own in thresholds.values()]
     labels = ("calibrated threshold", "accepted", "error if accepted", "target", "threshold by its own claims")
     rows = tuple(zip((*labels, "error at that threshold"), *columns, strict=True))
-    caption = f"Frame threshold for an accepted error of {thresholds[REFERENCE].target:g}, tested on fresh shots"
+    caption = (
+        f"Frame threshold for an accepted error of {next(iter(thresholds.values())).target:g}, tested on fresh shots"
+    )
     return Table(("", *thresholds), rows, caption)
 
 
@@ -108,10 +126,10 @@ def ablation_table(study: AblationStudy, compared: Compared) -> Table:
 
 
 def reversals(compared: Compared) -> list[str]:
-    """A warning for each decoder that nearly always contradicts the exact rule."""
+    """Advice for each decoder that nearly always contradicts the exact rule."""
     return [
         f"Nearly every decision of `{name}` differs from the exact rule's. Check the sign of its log-odds, the order "
-        "of its columns, and the signs of the observables."
+        "of its columns, and the signs of the observables. `graphgkp verify` names the likely mistake."
         for name, contrast in compared.contrasts.items()
         if binomial_interval(contrast.decisions_differ, contrast.both_decided).low > 0.9
     ]
@@ -119,10 +137,7 @@ def reversals(compared: Compared) -> list[str]:
 
 def omissions(audit: Audit) -> list[str]:
     """What could not be computed, and why."""
-    notes = [f"No multiplicity factors. {audit.multiplicities}"] if isinstance(audit.multiplicities, str) else []
-    if audit.without_closest:
-        also = "" if audit.ablations else " So are the ablations, unless --ablation-shots asks for them."
-        notes.insert(0, f"Closest coset is left out.{also} {audit.without_closest}")
+    notes = [f"Left out: {_PARTS.get(part, f'the rule {part}')}. {why}" for part, why in audit.left_out.items()]
     for study in audit.ablations:
         notes += [
             f"Ablations left out under {study.noise} noise: {name}. {why}" for name, why in study.left_out.items()
@@ -132,21 +147,22 @@ def omissions(audit: Audit) -> list[str]:
 
 def worst_case_text(audit: Audit) -> str:
     """The certified bound on closest coset's log-odds, beside the worst that was sampled."""
-    if isinstance(audit.worst_case, str):
-        return f"Closest coset's worst case is not bounded. {audit.worst_case}"
-    bound, seen = rounded(audit.worst_case, Side.UPPER), audit.compared.contrasts[CLOSEST].log_odds_error.largest
+    if audit.worst_case is None:
+        return ""
+    bound, seen = rounded(audit.worst_case, Side.UPPER), audit.compared.contrasts[str(audit.plan.rule)].log_odds_error
+    sampled = f" On these shots they are off by at most {number(seen.largest)}." if seen.count else ""
     return (
         f"Certified: closest coset's log-odds are off by at most {bound:g} on any record, so above that confidence it "
-        f"decides as the exact rule does. On these shots they are off by at most {number(seen)}."
+        f"decides as the exact rule does.{sampled}"
     )
 
 
-def audit_text(audit: Audit) -> str:
-    """Every table, for a terminal."""
-    tables = [rates_table(audit.compared), *([contrast_table(audit.compared)] if audit.compared.contrasts else [])]
-    tables.append(threshold_table(audit.thresholds))
-    if not isinstance(audit.multiplicities, str):
-        tables.append(multiplicity_table(audit.multiplicities))
+def audit_parts(audit: Audit) -> list[str | Table]:
+    """Every table, then the remarks, then the gate's verdict."""
+    tables = [rates_table(audit.compared)]
+    tables += [contrast_table(audit.compared)] if audit.compared.contrasts else []
+    tables += [threshold_table(audit.thresholds)] if audit.thresholds else []
+    tables += [multiplicity_table(audit.multiplicities)] if audit.multiplicities else []
     tables += [ablation_table(study, study.compared) for study in audit.ablations if study.compared]
-    notes = [textwrap.fill(worst_case_text(audit), 100), *omissions(audit), *reversals(audit.compared)]
-    return "\n\n".join([*map(table_text, tables), *notes])
+    notes = [worst_case_text(audit), *omissions(audit), *reversals(audit.compared), str(audit.gate or "")]
+    return [*tables, *(textwrap.fill(note, 118) for note in notes if note)]

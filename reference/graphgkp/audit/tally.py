@@ -77,6 +77,8 @@ class Score(Tally):
     wrong: Integers
     claims: Floats
     """The errors among those decisions, and the sum of their claimed error probabilities."""
+    unexplained: int
+    """Corrections that do not have the record's syndrome."""
 
     @classmethod
     def of(cls, answers: Answers) -> Self:
@@ -84,12 +86,18 @@ class Score(Tally):
         bins = np.maximum(np.searchsorted(THRESHOLDS, answers.confidence[made], side="right") - 1, 0)
         return cls(
             shots=len(made),
-            events=answers.events().sum(axis=1),
+            events=answers.events.sum(axis=1),
             claimed=Mean.of(answers.claimed[answers.accepted]),
             decided=np.bincount(bins, minlength=len(THRESHOLDS)),
             wrong=np.bincount(bins[answers.wrong[made]], minlength=len(THRESHOLDS)),
             claims=np.bincount(bins, answers.claimed[made], minlength=len(THRESHOLDS)).astype(float),
+            unexplained=answers.unexplained,
         )
+
+    @property
+    def has_confidence(self) -> bool:
+        """A decoder that gives decisions alone has none."""
+        return not np.isnan(self.claims).any()
 
     def count(self, event: str) -> int:
         return int(self.events[EVENTS.index(event)])
@@ -105,7 +113,7 @@ class Score(Tally):
 
     @property
     def claimed_error_rate(self) -> Interval:
-        mean = self.claimed.interval
+        mean = self.claimed.interval if self.has_confidence else Interval(np.nan, 0, 1)
         return Interval(mean.value, max(0.0, mean.low), min(1.0, mean.high))
 
 
@@ -126,7 +134,7 @@ class Contrast(Tally):
 
     @classmethod
     def of(cls, answers: Answers, reference: Answers, gaps: Distances) -> Self:
-        ours, theirs = answers.events(), reference.events()
+        ours, theirs = answers.events, reference.events
         both = answers.accessible & reference.accessible
         return cls(
             shots=len(both),

@@ -1,34 +1,60 @@
 """A user's own decoder, asked through the protocol: in batches where it takes them, or shot by shot (AUDIT-2)."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
+from graphgkp.audit import parities
 from graphgkp.audit.answers import Answers
-from graphgkp.audit.batches import Batch, batches_of, letters_of
-from graphgkp.audit.records import Requests, posterior_logs, reply_logs
-from graphgkp.conformance.batches import BATCH_OP, BY_SHOT, one_shot
-from graphgkp.conformance.guesses import BadAnswer
+from graphgkp.audit.fusions import FusionRequests
+from graphgkp.audit.records import Batch, Requests
+from graphgkp.conformance.batches import BATCH_OP, some_shots
+from graphgkp.conformance.guesses import BadAnswer, Guesses, of_one, read_guesses
 from graphgkp.conformance.replies import Adapter, Reply, ReplyKind
 from graphgkp.conformance.selection import support_of
 from graphgkp.errors import InputError
 from graphgkp.exact.codes import pauli
-from graphgkp.exact.strategy import Rule, Status
-from graphgkp.fast import Shots
-from graphgkp.fast.kernels.jit import Floats
+from graphgkp.exact.strategy import Status
+from graphgkp.fast.kernels.jit import Floats, Integers
 from graphgkp.protocol.shapes import Json
 
 USER = "yours"
 
+AnyRequests: TypeAlias = Requests | FusionRequests
+
 _NUMBERS_A_LINE = 200_000
 
 
-def _rows(fields: Json, rows: slice) -> Json:
-    return fields | {name: fields[name][rows] for name in BY_SHOT if name in fields}
+def answers_from(requests: AnyRequests, shots: Any, given: Iterable[tuple[Batch, Guesses]]) -> Answers:
+    """A decoder's guesses as answers. Its decision comes first, then its correction, then its posterior."""
+    exact = Answers.of(shots)
+    logs, shifts = np.empty((len(exact.truth), 0)), np.zeros_like(exact.truth)
+    labels, is_stated, unexplained = np.zeros_like(exact.truth), np.zeros_like(exact.accessible), 0
+    for batch, guesses in given:
+        rows = batch.indices
+        shifts[rows], is_stated[rows] = batch.shifts, guesses.decisions is not None or guesses.corrections is not None
+        if guesses.logs is not None:
+            logs = logs if logs.size else np.full((len(logs), requests.classes.count), np.nan)
+            logs[rows] = guesses.logs
+        if guesses.decisions is not None:
+            labels[rows] = guesses.decisions
+        elif guesses.corrections is not None:
+            left = guesses.corrections ^ parities.error_bits(shots.classes[rows])
+            misses = parities.pairings(left, batch.checks).any(axis=1)
+            labels[rows] = exact.truth[rows] ^ batch.shifts ^ (parities.values_of(left, batch.observables) | misses)
+            unexplained += int(misses.sum())
+    if logs.size:
+        labels = np.where(is_stated, labels, requests.decided(shots, logs))
+    answers = replace(exact.relabelled(logs, labels, shifts), unexplained=unexplained)
+    accepted = requests.judged(shots, answers)
+    if (np.isnan(answers.confidence) & answers.accessible & ~accepted).any():
+        mend = "Leave out --gamma-frame and --margin, or return a posterior."
+        raise InputError("unsupported", f"A decision alone has no confidence to test against a threshold. {mend}")
+    return replace(answers, accepted=accepted)
 
 
 def _complaint(reply: Reply) -> str:
@@ -44,74 +70,65 @@ class UserDecoder:
     """
 
     adapter: Adapter
-    requests: Requests
-    rule: Rule = Rule.EXACT
-    """The rule that each request names."""
+    requests: AnyRequests
     _before: int = 0
 
     @cached_property
     def takes_batches(self) -> bool:
-        if self.requests.op != "decode":
-            return False
-        return BATCH_OP in (support_of(self.adapter.ask("hello", {}).output).ops or ())
+        return self.requests.op != "shot" and BATCH_OP in (support_of(self.adapter.ask("hello", {}).output).ops or ())
 
-    def __call__(self, _: Floats, shots: Shots) -> Answers:
-        exact, experiment = Answers.of(shots), self.requests.experiment
-        if self.requests.op == "shot":
-            answers = self._whole_shots(shots, exact)
+    def __call__(self, normals: Floats, shots: Any) -> Answers:
+        if isinstance(self.requests, Requests) and self.requests.op == "shot":
+            answers = self._whole_shots(self.requests, normals, shots)
         else:
-            logs, shifts = np.zeros_like(exact.log_posterior), np.zeros_like(exact.decision)
-            for batch in batches_of(experiment, shots, np.flatnonzero(exact.accessible)):
-                found = self._in_batches(batch) if self.takes_batches else self._one_by_one(batch)
-                if len(found) == len(logs):
-                    logs, shifts = found, batch.shifts
-                else:
-                    logs[batch.indices], shifts[batch.indices] = found, batch.shifts
-            answers = exact.with_posterior(logs, shifts)
-        self._before += len(shots.status)
-        return answers.under(experiment.strategy.thresholds)
+            batches = self.requests.batches(normals, shots, np.flatnonzero(Answers.of(shots).accessible))
+            parts = (part for batch in batches for part in self._parts(batch))
+            answers = answers_from(self.requests, shots, ((part, self._guesses(part)) for part in parts))
+        self._before += len(normals)
+        return answers
 
     def _fail(self, code: str, index: int, what: str, request: Json) -> NoReturn:
-        asked = f"\nThat shot's request: {json.dumps(request):.1500}"
-        raise InputError(code, f"On shot {self._before + index + 1:,}, your decoder {what}{asked}")
+        fields = (f"  {name}: {json.dumps(value):.300}" for name, value in request.items())
+        lines = [f"On shot {self._before + index + 1:,}, your decoder {what}", "That shot's request:", *fields]
+        raise InputError(code, "\n".join(lines))
 
-    def _one(self, op: str, request: Json, index: int) -> Any:
-        if (reply := self.adapter.ask(op, request)).kind is not ReplyKind.OUTPUT:
+    def _parts(self, batch: Batch) -> Iterator[Batch]:
+        """As many shots as one request holds."""
+        size = max(1, _NUMBERS_A_LINE // batch.fields["residuals"][0].size) if self.takes_batches else 1
+        for start in range(0, len(batch.indices), size):
+            rows, fields = slice(start, start + size), some_shots(batch.fields, start, start + size)
+            yield replace(batch, indices=batch.indices[rows], fields=fields, shifts=batch.shifts[rows])
+
+    def _guesses(self, batch: Batch) -> Guesses:
+        fields, indices, blocks = batch.fields, batch.indices.tolist(), batch.fields["residuals"].shape[1]
+        if not self.takes_batches:
+            request = self.requests.single(fields, 0)
+            return self._read_one(self._ask_one(request, indices[0]), request, indices[0])
+        if (reply := self.adapter.ask(BATCH_OP, fields)).kind is not ReplyKind.OUTPUT:
+            row, alone = self._culprit(fields, reply)
+            where = "" if alone else f"was given a batch of {len(indices):,} that starts there, and "
+            self._fail(
+                "decoder_failed", indices[row], where + _complaint(alone or reply), self.requests.single(fields, row)
+            )
+        try:
+            return read_guesses(reply.output, self.requests.classes, blocks, len(indices))
+        except BadAnswer as error:
+            row = error.row or 0
+            where = f"the first of a batch of {len(indices):,}" if error.row is None else f"row {row} of its batch"
+            self._fail(
+                "invalid_reply", indices[row], f"{error}. The shot is {where}.", self.requests.single(fields, row)
+            )
+
+    def _ask_one(self, request: Json, index: int) -> Any:
+        if (reply := self.adapter.ask(op := self.requests.op, request)).kind is not ReplyKind.OUTPUT:
             self._fail("decoder_failed", index, f"was asked for the op {op}, and {_complaint(reply)}", request)
         return reply.output
 
-    def _logs(self, output: Any, request: Json, index: int) -> Floats:
+    def _read_one(self, output: Any, request: Json, index: int) -> Guesses:
         try:
-            return reply_logs(output, self.requests.experiment.strategy.task)
-        except InputError as error:
-            self._fail(error.code, index, f"gave no posterior. {error.message}", request)
-
-    def _one_by_one(self, batch: Batch) -> Floats:
-        fields, logs = self.requests.batch(batch, self.rule), []
-        for row, index in enumerate(batch.indices.tolist()):
-            request = one_shot(fields, row)
-            logs.append(self._logs(self._one("decode", request, index), request, index))
-        return np.array(logs)
-
-    def _ask(self, fields: Json) -> Reply:
-        return self.adapter.ask(BATCH_OP, fields)
-
-    def _in_batches(self, batch: Batch) -> Floats:
-        fields, values = self.requests.batch(batch, self.rule), 2 if batch.branch.task.letter else 4
-        size, logs = max(1, _NUMBERS_A_LINE // batch.residuals[0].size), []
-        for start in range(0, len(batch.indices), size):
-            part, indices = _rows(fields, slice(start, start + size)), batch.indices[start : start + size].tolist()
-            if (reply := self._ask(part)).kind is not ReplyKind.OUTPUT:
-                row, alone = self._culprit(part, reply)
-                where = "" if alone else f"was given a batch of {len(indices):,} that starts there, and "
-                self._fail("decoder_failed", indices[row], where + _complaint(alone or reply), one_shot(part, row))
-            try:
-                logs.append(posterior_logs(reply.output, values, len(indices)))
-            except BadAnswer as error:
-                row = error.row or 0
-                where = f"the first of a batch of {len(indices):,}" if error.row is None else f"row {row} of its batch"
-                self._fail("invalid_reply", indices[row], f"{error}. The shot is {where}.", one_shot(part, row))
-        return logs[0] if len(logs) == 1 else np.concatenate(logs)
+            return read_guesses(of_one(output), self.requests.classes, len(request["residuals"]), 1)
+        except BadAnswer as error:
+            self._fail("invalid_reply", index, f"{error}.", request)
 
     def _culprit(self, fields: Json, reply: Reply) -> tuple[int, Reply | None]:
         """The row that fails on its own, with its reply, found by halving. Row 0 and None if only the whole fails."""
@@ -119,24 +136,30 @@ class UserDecoder:
         while high - low > 1:
             middle = (low + high) // 2
             for start, stop in ((low, middle), (middle, high)) if reply.kind is not ReplyKind.TIMED_OUT else ():
-                if (again := self._ask(_rows(fields, slice(start, stop)))).kind is reply.kind:
+                if (again := self.adapter.ask(BATCH_OP, some_shots(fields, start, stop))).kind is reply.kind:
                     low, high, reply = start, stop, again
                     break
             else:
                 return 0, None
         return low, reply
 
-    def _whole_shots(self, shots: Shots, exact: Answers) -> Answers:
-        logs, decisions = np.zeros_like(exact.log_posterior), np.zeros_like(exact.decision)
-        accessible, word, values = exact.accessible.copy(), exact.word.copy(), np.arange(logs.shape[1])
-        for index in range(len(logs)):
-            question = self.requests.ask(shots, index, self.rule)
-            if isinstance(output := self._one("shot", question.input, index), Mapping):
-                accessible[index] = output.get("status") != Status.INACCESSIBLE
-                if "word" in output:
-                    word[index] = letters_of(pauli.label_of(output["word"], word.shape[1]), word.shape[1])
-            if accessible[index]:
-                logs[index] = self._logs(output, question.input, index)[values ^ question.shift]
-                # A tie goes by labels that say nothing of the truth: a whole shot's reply has the right answer first.
-                decisions[index] = max((v for v in pauli.LETTERS if v < len(values)), key=logs[index].__getitem__)
-        return replace(exact, word=word, accessible=accessible, log_posterior=logs, decision=decisions)
+    def _whole_shots(self, requests: Requests, normals: Floats, shots: Any) -> Answers:
+        """A reply has the right answer first, so its posterior is relabelled before any tie is broken."""
+        status, word, values = shots.status.copy(), shots.word.copy(), np.arange(requests.classes.count)
+        given: list[tuple[Batch, Guesses]] = []
+        for index, truth in enumerate(shots.truth.tolist()):
+            output = self._ask_one(request := requests.shot(normals, shots, index), index)
+            own = output if isinstance(output, Mapping) else {}
+            status[index] = own.get("status") == Status.INACCESSIBLE
+            word[index] = _letters(own["word"], word.shape[1]) if "word" in own else word[index]
+            if not status[index]:
+                if (logs := self._read_one(output, request, index).logs) is None:
+                    self._fail("invalid_reply", index, "gave no posterior, which the op shot needs.", request)
+                batch = Batch(np.array([index]), request, np.zeros(1, dtype=np.int64))
+                given.append((batch, Guesses(logs[:, values ^ truth], None, None)))
+        return answers_from(requests, replace(shots, status=status, word=word), given)
+
+
+def _letters(word: str, blocks: int) -> Integers:
+    label = pauli.label_of(word, blocks)
+    return np.array([pauli.letter_at(label, block) for block in range(blocks)])

@@ -9,7 +9,7 @@ from graphgkp.protocol.shapes import Json
 
 BATCH_OP = "decode_batch"
 _BITS = ("outcomes", "bell_outcomes", "syndrome")
-BY_SHOT = ("residuals", "readings", *_BITS)
+BY_SHOT = ("residuals", "readings", "lost", *_BITS)
 """The fields that gain a first axis."""
 
 
@@ -18,6 +18,8 @@ def as_lists(fields: Json) -> Json:
     lists = {name: np.array([0, 1, None])[fields[name]].tolist() for name in _BITS if name in fields}
     if "readings" in fields:
         lists["readings"] = np.where(np.isnan(fields["readings"]), None, fields["readings"]).tolist()  # type: ignore[call-overload]
+    if "lost" in fields:
+        lists["lost"] = [np.flatnonzero(marks).tolist() for marks in fields["lost"]]
     lists["residuals"] = fields["residuals"].tolist()
     if np.isnan(fields["residuals"]).any():
         lists["residuals"] = [[[x for x in own if x == x] or None for own in shot] for shot in lists["residuals"]]
@@ -31,6 +33,8 @@ def as_batch(fields: Json) -> Json:
     arrays = {"residuals": np.array([residuals], dtype=float)}
     for name in {"outcomes", "syndrome"} & set(fields):
         arrays[name] = np.array([[-1 if bit is None else bit for bit in fields[name]]], dtype=np.int64)
+    if "lost" in fields:
+        arrays["lost"] = np.isin(range(len(residuals)), fields["lost"])[None]
     return fields | arrays | ({"readings": np.array([fields["readings"]], dtype=float)} if "readings" in fields else {})
 
 

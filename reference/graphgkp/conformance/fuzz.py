@@ -5,21 +5,18 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
-from pathlib import Path
 
 from graphgkp.conformance.grading import Outcome, Result
 from graphgkp.conformance.results import Verification
 from graphgkp.conformance.runner import Progress, Session
 from graphgkp.conformance.selection import RULES, Selection
 from graphgkp.errors import InputError
-from graphgkp.formats.text.atomic import write_atomically
 from graphgkp.protocol.features import features_of, size_of
 from graphgkp.protocol.operations import OPERATIONS
-from graphgkp.vectors.cases import Case, vector_text
+from graphgkp.vectors.cases import Case
 from graphgkp.vectors.coverage.misreadings import has_full_width
 from graphgkp.vectors.coverage.scope import is_shorthand
 from graphgkp.vectors.coverage.space import any_input
-from graphgkp.vectors.generation.custom import prepare_folder
 from graphgkp.vectors.generation.draws import Draws
 from graphgkp.vectors.generation.inputs import INPUTS
 from graphgkp.vectors.generation.parts import Parts
@@ -142,11 +139,3 @@ def fuzz(
             del spent[op]
     order = list(OPERATIONS)
     return session.verification(sorted(results, key=lambda result: order.index(result.case.op)))
-
-
-def save_find(folder: Path, case: Case, seed: int) -> Path:
-    """Write a failing case as a vector file of its own, named after its input."""
-    prepare_folder(folder)
-    path = folder / f"{case.id.replace('/', '-')}.json"
-    write_atomically(path, vector_text(case.op, [case], f"graphgkp verify --fuzz with --seed {seed}"))
-    return path

@@ -46,7 +46,7 @@ class Result:
 
 def is_decisive(op: str, output: Json) -> bool:
     """Whether an answer to `decode` has a decision or a correction, and no posterior."""
-    return op == "decode" and bool(set(DECISIVE) & set(output)) and not {"outcome", "frame"} & set(output)
+    return op == "decode" and bool(set(DECISIVE) & set(output)) and not {"outcome", "frame", "error"} & set(output)
 
 
 def compare_output(case: Case, expected: Json, actual: Any, comparison: Comparison) -> None:

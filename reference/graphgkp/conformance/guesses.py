@@ -11,7 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from graphgkp import limits
 from graphgkp.exact.branches.branch import Branch
+from graphgkp.exact.codes import pauli
 from graphgkp.formats.text.arrays import Array
 from graphgkp.protocol.reals import CONTEXT, read_real
 from graphgkp.protocol.shapes import Json
@@ -45,6 +47,10 @@ class Classes:
         return 1 << self.bits
 
     @property
+    def is_listed(self) -> bool:
+        return self.bits <= limits.LISTED_BITS
+
+    @property
     def dtype(self) -> type:
         return np.int64 if self.bits < 63 else object
 
@@ -56,16 +62,22 @@ class Classes:
         return ["".join(word) for word in product("IXYZ", repeat=self.bits // 2)]
 
     def in_columns(self, columns: Array) -> Array:
-        """The class in each column. Columns run I, X, Y, Z, and classes I, X, Z, Y."""
+        """The class in each column. Columns run through words in alphabetical order, and a class is a label."""
         if self.field != "frame":
             return columns
-        high_bits = int("01" * (self.bits // 2), 2) & columns >> 1
-        return np.asarray(columns ^ high_bits)
+        qubits, value = self.bits // 2, columns * 0
+        for qubit in range(qubits):
+            digit = columns >> 2 * (qubits - 1 - qubit) & 3
+            value |= (digit ^ digit >> 1) << 2 * qubit
+        return np.asarray(value)
 
     @cached_property
     def order(self) -> Array:
         """The classes, column by column. Of tied ones the first is taken (NUM-4)."""
         return self.in_columns(np.arange(self.count))
+
+    def name_of(self, value: int) -> int | str:
+        return pauli.word_of(value, self.bits // 2) if self.field == "frame" else value
 
     def column_of(self, name: Any) -> int:
         """The column of a name or of a column's number; -1 for anything else."""
@@ -76,7 +88,7 @@ class Classes:
 
 
 def classes_of(branch: Branch) -> Classes:
-    return Classes("outcome" if branch.task.letter else "frame", len(branch.observables))
+    return Classes("outcome" if branch.task.measures else "frame", len(branch.observables))
 
 
 @dataclass(frozen=True)
@@ -89,6 +101,9 @@ class Guesses:
     """[shots] classes."""
     corrections: Array | None
     """[shots, 2 blocks] bits: the X part, then the Z part."""
+
+    def of(self, rows: Array) -> "Guesses":
+        return Guesses(*(None if array is None else array[rows] for array in vars(self).values()))
 
 
 def _require_rows(good: Array, array: Array, name: str, need: str) -> None:
@@ -149,7 +164,7 @@ def _logs_of_odds(given: Any, classes: Classes, shots: int) -> Array:
 def _decisions(given: Any, classes: Classes, shots: int) -> Array:
     names = _shaped(given, "decision", (shots,))
     if names.dtype.kind in "iub":
-        columns = np.where(names < classes.count, names.astype(np.int64), -1)
+        columns = np.where(names < classes.count, names.astype(classes.dtype), -1)
     else:
         columns = np.array([classes.column_of(name) for name in names.tolist()], dtype=classes.dtype)
     letters = f"{classes.bits // 2} of the letters I, X, Y and Z, nor " if classes.field == "frame" else ""
@@ -171,13 +186,13 @@ def _corrections(given: Any, blocks: int, shots: int) -> Array:
 
 def read_guesses(output: Any, classes: Classes, blocks: int, shots: int) -> Guesses:
     """The answer to a batch. Raises `BadAnswer`."""
-    forms = (classes.field, "log_odds", *DECISIVE)
+    forms = (classes.field, "log_odds", *DECISIVE) if classes.is_listed else DECISIVE
     if not isinstance(output, Mapping) or all(output.get(form) is None for form in forms):
         found = f"the keys {list(output)!r:.100}" if isinstance(output, Mapping) else f"a {type(output).__name__}"
         raise BadAnswer(f"gave {found}, but a dictionary with one of `{'`, `'.join(forms)}` is needed")
-    chances, odds, decisions, corrections = map(output.get, forms)
+    chances, odds, decisions, corrections = map(output.get, (classes.field, "log_odds", *DECISIVE))
     logs = None
-    if chances is not None or odds is not None:
+    if classes.is_listed and (chances is not None or odds is not None):
         columns = _logs_of_odds(odds, classes, shots) if chances is None else _logs_of_chances(chances, classes, shots)
         logs = columns[:, classes.order.argsort()] if classes.field == "frame" else columns
     return Guesses(

@@ -10,16 +10,16 @@ from xml.etree import ElementTree
 from graphgkp.conformance.diagnosis import Diagnosis
 from graphgkp.conformance.gaps import Gaps, gaps_of
 from graphgkp.conformance.grading import Outcome, Result
-from graphgkp.conformance.results import Tally, Verification
+from graphgkp.conformance.results import OpSummary, Tally, Verification
+from graphgkp.pages.section import Table
 from graphgkp.protocol.request import Request
 from graphgkp.protocol.shapes import Json
 from graphgkp.protocol.wire import signed_words
 from graphgkp.vectors.cases import Case
 
-REPORT_VERSION = 1
 _FAULTS = (Outcome.CRASHED, Outcome.TIMED_OUT)
 _STDERR_LINES = 12
-_NAMED_OPS = 16
+_SHOWN = 3
 _LINES_A_FIELD = 4
 
 
@@ -70,6 +70,10 @@ class Report:
     replay: Callable[[Case], str]
     """The shell command that runs one case again."""
 
+    @property
+    def ok(self) -> bool:
+        return self.verification.ok
+
     @cached_property
     def gaps(self) -> Gaps:
         return gaps_of(self.verification)
@@ -88,8 +92,6 @@ class Report:
     def to_json(self) -> Json:
         found, tolerance = self.verification, self.verification.tolerance
         return {
-            "format": "graphgkp-verification",
-            "version": REPORT_VERSION,
             "ok": found.ok,
             **_counts(found),
             "adapter": found.name,
@@ -126,30 +128,16 @@ class Report:
                 lines.append(_field("likely", f"{diagnosis.mistake}. {diagnosis.advice} {evidence}."))
         return printable("\n".join([*lines, _field("replay", self.replay(case), wrap=False)]))
 
-    def _table(self) -> Iterator[str]:
-        found = self.verification
-        ran = [summary for summary in found.ops if summary.passed or summary.failed]
-        columns = [
-            outcome for outcome in Outcome if outcome not in (Outcome.MISSING, Outcome.NOT_RUN) or found.counts[outcome]
-        ]
-        if ran:
-            yield (
-                f"{'stage':<14}{'op':<23}" + "  ".join(x.replace("_", " ").rjust(4) for x in columns) + "  worst error"
-            )
-        for summary in ran:
-            cells = "  ".join(str(summary.counts[x] or ".").rjust(max(4, len(x))) for x in columns)
-            worst = f"{summary.worst_error:.0e}" if summary.worst_error else ""
-            yield f"{summary.stage:<14}{summary.op:<23}{cells}  {worst:>11}".rstrip()
-        for outcome, heading in ((Outcome.UNSUPPORTED, "Unsupported"), (Outcome.NOT_RUN, "Not run")):
-            idle = [
-                x.op
-                for x in found.ops
-                if not (x.passed or x.failed) and bool(x.counts[Outcome.NOT_RUN]) == (outcome is Outcome.NOT_RUN)
-            ]
-            if len(idle) > _NAMED_OPS:
-                yield f"{heading}: {len(idle)} other ops."
-            elif idle:
-                yield textwrap.fill(f"{heading}: {', '.join(idle)}.", 118, subsequent_indent="  ")
+    def _table(self) -> Table:
+        found, rare = self.verification, (Outcome.MISSING, Outcome.NOT_RUN)
+        outcomes = [outcome for outcome in Outcome if outcome not in rare or found.counts[outcome]]
+
+        def row(summary: OpSummary) -> tuple[str, ...]:
+            counts = (str(summary.counts[outcome] or "-") for outcome in outcomes)
+            return summary.stage, summary.op, *counts, f"{summary.worst_error:.0e}" if summary.worst_error else "-"
+
+        columns = ("stage", "op", *(outcome.replace("_", " ") for outcome in outcomes), "worst error")
+        return Table(columns, tuple(row(summary) for summary in found.ops if summary.passed or summary.failed))
 
     def verdict(self) -> str:
         found = self.verification
@@ -164,16 +152,14 @@ class Report:
             return f"FAIL: {text}"
         return f"PASS: {text}" + (f". Not covered: {self.gaps}." if str(self.gaps) else "")
 
-    def to_text(self, shown: int = 3) -> str:
-        """The table, then the first failure of each of the first `shown` failing ops."""
-        found = self.verification
+    def parts(self) -> list[str | Table]:
+        """The table of the ops that ran, then the first failure of each of the first failing ops, then the verdict."""
+        found, table = self.verification, self._table()
         title = f"{found.name or 'The implementation'}, under the tolerance {found.tolerance.describe()}"
-        parts = [printable("\n".join([title, *found.notes])), "\n".join(self._table())]
-        failing = [summary for summary in found.ops if summary.failed]
-        if failing:
+        parts: list[str | Table] = [printable("\n".join([title, *found.notes])), *([table] if table.rows else [])]
+        if failing := [summary for summary in found.ops if summary.failed]:
             parts.append(f"The earliest stage that differs is {failing[0].stage}. Later failures may follow from it.")
-        parts += [self.failure_text(summary.failures[0]) for summary in failing[:shown]]
-        return "\n\n".join(filter(None, [*parts, self.verdict()]))
+        return [*parts, *(self.failure_text(summary.failures[0]) for summary in failing[:_SHOWN]), self.verdict()]
 
     def to_junit(self) -> str:
         def element(tag: str, name: str, tally: Tally) -> ElementTree.Element:

@@ -12,6 +12,7 @@ from graphgkp.protocol.shapes import Json
 from graphgkp.vectors.cases import Case
 from graphgkp.vectors.coverage.contexts import is_declinable
 from graphgkp.vectors.coverage.misreadings import (
+    DEFAULTED,
     REVERSED,
     ROUNDED,
     TRUNCATED,
@@ -67,6 +68,7 @@ def with_twins(cases: Sequence[Case]) -> list[Case]:
         (case, misread(op, case.input)) for case in sorted((x for x in cases if not unfit & {*x.flags}), key=_rarity)
     ]
     effective = [each for each in effective_misreadings(op) if each.feature not in (*SPELLINGS, TRUNCATED.feature)]
+    effective = [each for each in effective if each.how != DEFAULTED]
     for spot in dict.fromkeys(map(_blind_spot, effective)):
         if any(case.comment.endswith(f" only in {spot}.") for case in cases):
             continue

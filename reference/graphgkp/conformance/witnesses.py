@@ -9,7 +9,7 @@ from itertools import product
 from typing import Any
 
 from graphgkp.conformance.drivers.in_process import as_reply
-from graphgkp.conformance.grading import grade
+from graphgkp.conformance.grading import Outcome, grade
 from graphgkp.conformance.replies import Reply, refusal
 from graphgkp.conformance.tolerance import PROFILES
 from graphgkp.errors import InputError
@@ -76,7 +76,7 @@ def exact_reply(op: str, fields: Json) -> Reply:
 
 def fails(case: Case, fields: Json, profile: str = "float64") -> bool:
     """Whether the right answer to another input fails the case."""
-    return grade(case, exact_reply(case.op, fields), PROFILES[profile]).outcome.is_failure
+    return grade(case, exact_reply(case.op, fields), PROFILES[profile]).outcome is not Outcome.PASS
 
 
 def _beside_a_step(op: str, fields: Json, steps: tuple[str | int, ...]) -> Iterator[Json]:

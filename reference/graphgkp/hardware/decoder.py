@@ -33,24 +33,30 @@ def addresses(design: Design, codes: Integers) -> Integers:
     return np.asarray((codes * [weights[stage.axes] for stage in design.stages]).sum(axis=2))
 
 
-def decode(design: Design, codes: Integers, outcomes: Integers) -> Integers:
-    """The log-odds of the logical outcome 0, from [shots, stages, 2] codes and [shots, stages] outcome bits."""
-    most, fixes, shots = largest(design.widths.sum), design.corrections, np.arange(len(codes))
+def unclipped_result(design: Design, odds: Integers, outcomes: Integers, floor: int) -> Integers:
+    """From [shots, stages] entries of the tables and outcome bits. No sum falls below the `floor`."""
+    most, fixes, shots = largest(design.widths.sum), design.corrections, np.arange(len(odds))
     states = np.arange(1 << design.state_bits)
 
     def advanced(stay: Array, flip: Array, price: Array) -> Array:
         flipped = np.minimum(flip + price, most)
         fix = fixes.take(np.abs(stay - flipped), mode="clip") if len(fixes) > 1 else 0
-        return np.asarray(np.maximum(np.minimum(stay, flipped) - fix, -most))
+        return np.asarray(np.maximum(np.minimum(stay, flipped) - fix, floor))
 
-    sums = np.full((len(states), len(codes)), most, dtype=np.int32)
-    sums[0], ceiling, target = 0, sums[1].copy(), np.full(len(codes), design.sign)
-    for stage, address, outcome in zip(design.stages, addresses(design, codes).T, outcomes.T, strict=True):
-        odds, (column, closes, sign) = stage.table[address].astype(np.int32), stage.step
-        target ^= (outcome ^ (odds < 0)) * column
-        sums, ceiling = advanced(sums, sums[states ^ column], np.abs(odds)), advanced(ceiling, ceiling, np.abs(odds))
+    sums = np.full((len(states), len(odds)), most, dtype=np.int32)
+    sums[0], ceiling, target = 0, sums[1].copy(), np.full(len(odds), design.sign)
+    for stage, entry, outcome in zip(design.stages, odds.T.astype(np.int32), outcomes.T, strict=True):
+        price, (column, closes, sign) = np.abs(entry), stage.step
+        target ^= (outcome ^ (entry < 0)) * column
+        sums, ceiling = advanced(sums, sums[states ^ column], price), advanced(ceiling, ceiling, price)
         if closes:
             even, odd = states[states & closes == 0], states[states & closes > 0]
             sums[even], sums[odd] = np.where((target & closes > 0) ^ bool(sign), sums[odd], sums[even]), ceiling
             target &= ~closes
-    return np.asarray((sums[target ^ 1, shots] - sums[target, shots]).clip(-most, most), dtype=np.int64)
+    return np.asarray(sums[target ^ 1, shots] - sums[target, shots], dtype=np.int64)
+
+
+def decode(design: Design, codes: Integers, outcomes: Integers) -> Integers:
+    """The log-odds of the logical outcome 0, from [shots, stages, 2] codes and [shots, stages] outcome bits."""
+    (entries, starts), most = design.memory, largest(design.widths.sum)
+    return unclipped_result(design, entries[addresses(design, codes) + starts], outcomes, -most).clip(-most, most)

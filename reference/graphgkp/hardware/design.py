@@ -20,7 +20,7 @@ from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.noise.local import class_weights
 from graphgkp.exact.numbers.balls import certify, narrow_or_zero
 from graphgkp.exact.numbers.scalars import Matrix
-from graphgkp.exact.strategy import Rule
+from graphgkp.exact.strategy import LIKELIHOODS, Rule
 from graphgkp.fast import local_posteriors
 from graphgkp.fast.kernels.jit import Floats, Integers
 from graphgkp.hardware.trellis import Parity, Step, steps_of
@@ -189,9 +189,11 @@ def _state_bits(branch: Branch) -> int:
     return max(step.column.bit_length() for step in _steps(branch))
 
 
-def require_supported(branch: Branch, noisy: NoisyBlocks) -> None:
-    if not branch.task.letter or branch.word is None:
-        raise InputError("unsupported", "The integer decoder measures X, Y or Z, by a word. Use one of those tasks.")
+def require_supported(branch: Branch, noisy: NoisyBlocks, rule: Rule) -> None:
+    if not branch.task.measures or len(branch.observables) > 1 or branch.word is None:
+        raise InputError("unsupported", "The integer decoder measures one logical Pauli, such as X, by a word.")
+    if rule not in LIKELIHOODS:
+        raise InputError("unsupported", f"The integer decoder has the rules {' and '.join(LIKELIHOODS)}.")
     if not noisy.independent:
         raise InputError("unsupported", "The integer decoder has a table a block, so the blocks must be independent.")
     for block in {noisy.blocks[index] for index in pauli.support(branch.word)}:
@@ -211,7 +213,7 @@ class Design:
     widths: Widths
 
     def __post_init__(self) -> None:
-        require_supported(self.branch, self.noisy)
+        require_supported(self.branch, self.noisy, self.rule)
 
     @cached_property
     def state_bits(self) -> int:

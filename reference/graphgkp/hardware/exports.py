@@ -2,16 +2,15 @@
 
 import json
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from graphgkp.errors import InputError, require_at_most
+from graphgkp.errors import require_at_most
 from graphgkp.exact.codes import pauli
-from graphgkp.formats.text.atomic import require_writable, write_atomically
+from graphgkp.formats.text.outputs import OutputFolder
 from graphgkp.hardware.bench import DOCUMENT, FORMAT, VERSION, Bench
 from graphgkp.hardware.design import RANGE_UNIT, Design
-from graphgkp.vectors.generation.custom import prepare_folder
 
 _MARK = f"{FORMAT} version {VERSION}"
 _START_BITS = 24
@@ -115,14 +114,17 @@ def _document(bench: Bench, origin: str) -> str:
         "tables": entries.tolist(),
         "corrections": design.corrections.tolist(),
         "unread_entries": len(entries) - bench.entries_read,
+        "unreached_clips": bench.unreached_clips,
         "kinds": bench.kinds,
         **{name: getattr(bench, name).tolist() for name in ("residuals", "codes", "outcomes", "expected")},
     }
     return "{\n" + ",\n".join(f'  "{key}": {json.dumps(value)}' for key, value in fields.items()) + "\n}\n"
 
 
-def write_bench(folder: Path, bench: Bench, origin: str) -> list[str]:
-    """Write the files, and return their names. A file of such a name that is not of an earlier bench is kept."""
+def write_bench(
+    folder: Path, bench: Bench, origin: str, *, force: bool = False, inputs: Sequence[str] = ()
+) -> list[str]:
+    """Write the files, and return their names."""
     design = bench.design
     title = f"{_MARK}: task {design.branch.task}, word {_word(design)}, rule {design.rule}, widths {design.widths}"
     parameters = "".join(f"`define GKP_{name} {value}\n" for name, value in _parameters(bench).items())
@@ -131,12 +133,5 @@ def write_bench(folder: Path, bench: Bench, origin: str) -> list[str]:
         "integer_decoder.h": _header(bench, title),
     }
     files[DOCUMENT] = _document(bench, origin)
-    for path in (folder / name for name in files if (folder / name).exists()):
-        require_writable(path)
-        with path.open("rb") as file:
-            if FORMAT.encode() not in file.read(200):
-                raise InputError("unwritable", f"{path} is no vector file, and would be lost. Use another folder.")
-    prepare_folder(folder)
-    for name, content in files.items():
-        write_atomically(folder / name, content)
+    OutputFolder(folder, "integer-vectors", list(files), force=force, inputs=inputs).write(files)
     return list(files)

@@ -1,40 +1,28 @@
 """Many widths on the same shots as the exact rule, and the cheapest that is good enough (INTEGER-5)."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from itertools import product
 
 import numpy as np
 
 from graphgkp.audit.answers import Answers
-from graphgkp.audit.batches import batches_of
-from graphgkp.audit.comparison import ByName, Progress, share, stream_seed
-from graphgkp.audit.records import posterior_logs
-from graphgkp.audit.tally import Score
+from graphgkp.audit.comparison import REFERENCE, Compared, Comparison, Progress, share, stream_seed
+from graphgkp.audit.records import Requests
+from graphgkp.conformance.guesses import read_guesses
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.branches.branch import Branch
 from graphgkp.exact.codes import pauli
-from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.strategy import Strategy
-from graphgkp.fast import Experiment, run_shots, simulate
-from graphgkp.fast.kernels.jit import Floats
-from graphgkp.fast.simulation.batches import Simulated, Tally
+from graphgkp.fast import Experiment, Shots, simulate
+from graphgkp.fast.kernels.jit import Floats, Integers
 from graphgkp.hardware.decoder import centred, convert, decode
 from graphgkp.hardware.design import Design, Widths
-from graphgkp.intervals import Interval, paired_interval
+from graphgkp.intervals import Interval
 
 MOST_SETTINGS = 2000
 _SPARE_SUM_BITS = range(3)
-
-
-def fixed_branch(code: StabilizerCode, strategy: Strategy) -> Branch:
-    """The strategy's word, or the one that its policy picks when no block is erased."""
-    if not strategy.task.letter or strategy.sees_every_check:
-        raise InputError(
-            "unsupported", "The integer decoder measures X, Y or Z, by --word or a policy that needs no record."
-        )
-    return strategy.fixed_branch(code)
 
 
 def grid(
@@ -54,63 +42,36 @@ def grid(
     return found
 
 
-@dataclass(frozen=True, kw_only=True)
-class Marks(Tally):
-    """One setting's results."""
+def _comparison(designs: Sequence[Design], workers: int) -> Comparison:
+    """The designs as decoders, by the text of their widths. They share each chunk's records and codes."""
+    branch, by_converter = designs[0].branch, {design.widths.converter: design for design in designs}
+    word = pauli.word_of(branch.word or 0, branch.code.blocks)
+    requests = Requests(Experiment(branch.code, designs[0].noisy, Strategy(task=branch.task, word=word)))
 
-    score: Score
-    only_integer: int
-    only_exact: int
-    """The shots that just one of the two got wrong."""
+    @lru_cache(maxsize=workers)
+    def records(shots: Shots) -> tuple[dict[int, Integers], Integers, Integers]:
+        [batch] = requests.batches(shots.residuals, shots, np.arange(len(shots.truth)))
+        residuals, outcomes = centred(designs[0], batch.fields["residuals"], batch.fields["outcomes"])
+        return {bits: convert(design, residuals) for bits, design in by_converter.items()}, outcomes, batch.shifts
 
-    @property
-    def extra_failure(self) -> Interval:
-        return paired_interval(self.only_integer, self.only_exact, self.shots)
+    def answers(design: Design, _: Floats, shots: Shots) -> Answers:
+        codes, outcomes, shifts = records(shots)
+        odds = decode(design, codes[design.widths.converter], outcomes) / (1 << design.widths.fraction)
+        logs = read_guesses({"log_odds": odds}, requests.classes, branch.code.blocks, len(odds)).logs
+        return Answers.of(shots).relabelled(np.asarray(logs), (odds < 0).astype(np.int64), shifts)
 
-    @property
-    def miscalibration(self) -> float:
-        """Its claimed error over its actual one, less 1."""
-        actual = self.score.error_rate.value
-        return self.score.claimed_error_rate.value / actual - 1 if actual else math.nan
-
-
-@dataclass(frozen=True, kw_only=True)
-class Sample(Tally):
-    exact: Score
-    marks: Mapping[str, Marks]
-    """By the text of the widths."""
+    decoders = {str(design.widths): partial(answers, design) for design in designs}
+    return Comparison(requests.experiment, decoders, measures_posteriors=False)
 
 
-@dataclass(frozen=True)
-class _Sampler(Simulated[Sample]):
-    exact: Experiment
-    designs: Sequence[Design]
+def extra_failure(sample: Compared, design: Design) -> Interval:
+    return sample.contrasts[str(design.widths)].difference("failures")
 
-    @property
-    def normals(self) -> int:
-        return self.exact.normals
 
-    @property
-    def chunk_shots(self) -> int:
-        return self.exact.chunk_shots
-
-    def count(self, normals: Floats) -> Sample:
-        shots = run_shots(self.exact, self.exact.displace(normals))
-        exact, [batch] = Answers.of(shots), batches_of(self.exact, shots, np.arange(len(normals)))
-        residuals, outcomes = centred(self.designs[0], batch.residuals, batch.bits)
-        one_each = {design.widths.converter: design for design in self.designs}
-        codes, marks = {bits: convert(design, residuals) for bits, design in one_each.items()}, ByName()
-        for design in self.designs:
-            results = decode(design, codes[design.widths.converter], outcomes)
-            logs = posterior_logs({"log_odds": results / (1 << design.widths.fraction)}, 2, len(normals))
-            answers = exact.with_posterior(logs, batch.shifts)
-            marks[str(design.widths)] = Marks(
-                shots=len(normals),
-                score=Score.of(answers),
-                only_integer=int((answers.wrong & ~exact.wrong).sum()),
-                only_exact=int((exact.wrong & ~answers.wrong).sum()),
-            )
-        return Sample(shots=len(normals), exact=Score.of(exact), marks=marks)
+def overclaim(sample: Compared, design: Design) -> float:
+    """Its claimed error over its actual one."""
+    score = sample.scores[str(design.widths)]
+    return score.claimed_error_rate.value / score.error_rate.value if score.error_rate.value else math.nan
 
 
 @dataclass(frozen=True)
@@ -123,9 +84,9 @@ class Tolerances:
         if not all(0 < x < math.inf for x in (self.failure, self.calibration) if x is not None):
             raise InputError("invalid_value", "A tolerance must be a positive number, such as 0.05 for 5%.")
 
-    def verdict(self, marks: Marks, exact: Score) -> str:
-        allowed, extra = self.failure * exact.rate("failures").value, marks.extra_failure
-        if extra.low > allowed or (self.calibration and not abs(marks.miscalibration) <= self.calibration):
+    def verdict(self, sample: Compared, design: Design) -> str:
+        allowed, extra = self.failure * sample.scores[REFERENCE].rate("failures").value, extra_failure(sample, design)
+        if extra.low > allowed or (self.calibration and not abs(overclaim(sample, design) - 1) <= self.calibration):
             return "missed"
         return "met" if extra.high <= allowed else "consistent"
 
@@ -135,13 +96,10 @@ class Sweep:
     designs: Sequence[Design]
     """Cheapest first."""
     tolerances: Tolerances
-    sample: Sample
+    sample: Compared
     chosen: Design | None
-    fresh: Sample | None
+    fresh: Compared | None
     """The chosen setting on as many other shots."""
-
-    def marks(self, design: Design) -> Marks:
-        return self.sample.marks[str(design.widths)]
 
 
 def sweep_widths(
@@ -153,10 +111,8 @@ def sweep_widths(
     progress: Progress | None = None,
 ) -> Sweep:
     """The designs differ only in their widths. The shots are those that `simulate` draws for the word and the seed."""
-    ranked, branch = sorted(designs, key=lambda design: (design.cost, design.widths)), designs[0].branch
-    word = pauli.word_of(branch.word or 0, branch.code.blocks)
-    exact = Experiment(branch.code, designs[0].noisy, Strategy(task=branch.task, word=word))
-    sample = simulate(_Sampler(exact, ranked), shots, stream_seed(seed, 0), workers, share(progress, 1 / shots))
-    chosen = next((x for x in ranked if tolerances.verdict(sample.marks[str(x.widths)], sample.exact) == "met"), None)
-    fresh = simulate(_Sampler(exact, [chosen]), shots, stream_seed(seed, 1), workers) if chosen else None
+    ranked = sorted(designs, key=lambda design: (design.cost, design.widths))
+    sample = simulate(_comparison(ranked, workers), shots, stream_seed(seed, 0), workers, share(progress, 1 / shots))
+    chosen = next((design for design in ranked if tolerances.verdict(sample, design) == "met"), None)
+    fresh = simulate(_comparison([chosen], workers), shots, stream_seed(seed, 1), workers) if chosen else None
     return Sweep(ranked, tolerances, sample, chosen, fresh)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.protocol.request import Request
-from graphgkp.protocol.shapes import BIT, INTEGER, REAL, Json, Schema
+from graphgkp.protocol.shapes import BIT, INTEGER, REAL, SEVERAL, Json, Schema
 
 SPELLINGS = ("reals:decimal", "reals:ratio", "reals:formula")
 """The ways to write a real number as text. They belong to an op as a whole, since one reader serves every field."""
@@ -39,7 +39,7 @@ class Slot:
 
     @property
     def feature(self) -> str:
-        return f"{self.path}:{self.form}" if self.form else self.path
+        return SEVERAL if self.form == SEVERAL else f"{self.path}:{self.form}" if self.form else self.path
 
     @property
     def holds_reals(self) -> bool:
@@ -49,6 +49,11 @@ class Slot:
     @property
     def holds_integers(self) -> bool:
         return _innermost(self.schema) == INTEGER
+
+    @property
+    def has_entries(self) -> bool:
+        """Whether it is a list whose entries have features of their own. A comment says why they do not."""
+        return "items" in self.schema and not (self.holds_reals or self.holds_integers or "$comment" in self.schema)
 
     @property
     def choices(self) -> list[str]:
@@ -92,7 +97,7 @@ def _slots(slot: Slot) -> Iterator[Slot]:
     yield from (Slot(slot.path, schema, choice) for choice in slot.choices)
     if "anyOf" in schema:
         inner = list(map(slot.option, schema["anyOf"]))
-    elif slot.is_map or ("items" in schema and not (slot.holds_reals or slot.holds_integers)):
+    elif slot.is_map or slot.has_entries:
         inner = [slot.entry()]
     else:
         inner = list(map(slot.key, schema.get("properties", ())))
@@ -156,7 +161,7 @@ def _filled(slot: Slot, steps: tuple[str | int, ...], value: Any, fields: Json) 
         for key, entry in value.items():
             if entry is not None:
                 yield from _filled(slot.entry() if slot.is_map else slot.key(key), (*steps, key), entry, fields)
-    elif isinstance(value, list) and not (slot.holds_reals or slot.holds_integers):
+    elif isinstance(value, list) and slot.has_entries:
         inner = slot.entry()
         for index, entry in enumerate(value):
             yield from _filled(inner, (*steps, index), entry, fields)
@@ -218,5 +223,5 @@ def size_of(fields: Json) -> int:
 
 def _graph_size(graph: Any) -> int:
     if isinstance(graph, dict) and "edges" in graph:
-        return len({graph.get("input", 0), *numbers_in(graph["edges"]), *graph.get("vertices", ())}) - 1
+        return len({*numbers_in(graph["edges"]), *graph.get("vertices", ())} - {*numbers_in(graph.get("input", 0))})
     return Request({"graph": graph}).code.blocks

@@ -88,28 +88,36 @@ def _op(stage: str, name: str, clauses: str, fields: str, /, **outputs: Output) 
 
 _CLASSES = keyed("IXYZ", REAL)
 _BITS = list_of(REAL, 2)
-_POSTERIOR = _sometimes(outcome=_relative(_BITS), frame=_relative(_CLASSES))
+_POSTERIOR = _sometimes(outcome=_relative(REALS), frame=_relative(map_of(REAL)))
+_VALUE = either(INTEGER, WORD)
+_MARGINAL = {"type": ["array", "object"], "items": REAL, "additionalProperties": REAL}
+_DECODED = _POSTERIOR | _sometimes(
+    likeliest=_choice(_VALUE), error=_choice(REAL), marginals=_choice(list_of(_MARGINAL)), pair=_extra(list_of(WORD))
+)
+_OUTPUTS = _sometimes(outputs=_equal(list_of(INTEGER)))
 _LATTICE = {"dimension": _equal(INTEGER), "generator": _choice(MATRIX), "phases": _choice(list_of(BIT))}
 _PATTERN = {"word": _choice(nullable(WORD)), "output": _choice(nullable(INTEGER))}
+_PATTERN |= _sometimes(outputs=_choice(list_of(INTEGER)))
 _SECTORS = _choice(list_of(object_of({"error": WORD, "probability": REAL})))
 _STATUS = one_of("accepted", "inaccessible", "low_confidence")
 _NOISE = "lattice covariance noise"
 _SEEN = "offset covariance | lattice generator order observation detector"
 _RECORD = (
     f"graph residuals task | {_NOISE} rule word outcomes pair incoming_frame readings readout_variance syndrome checks "
-    "rejected thresholds sector_priors"
+    "rejected thresholds sector_priors lost"
 )
-_STRATEGY = f"{_NOISE} rule policy word thresholds interface rejected children"
+_STRATEGY = f"{_NOISE} rule policy outer_policy word thresholds interface rejected children lost"
 _RUN = {
     "status": _equal(_STATUS),
     "word": _equal(WORD),
     **_POSTERIOR,
     **_sometimes(output=_equal(INTEGER)),
+    **_OUTPUTS,
     "rejected_blocks": _equal(INTEGER),
     "inaccessible_modules": _equal(list_of(INTEGER)),
     "low_confidence_modules": _equal(list_of(INTEGER)),
 }
-_FUSING = f"{_NOISE} rule schedule margin thresholds interface finish analyzer_failures"
+_FUSING = f"{_NOISE} rule schedule margin thresholds interface finish analyzer_failures inner lost"
 _FUSED = {
     "status": _equal(one_of("accepted", "partial_erasure", "full_erasure")),
     "attempts": _equal(list_of(INTEGER)),
@@ -123,10 +131,11 @@ _op("pauli", "pauli_product", "PAULI-2 PAULI-3", "left right",
 
 _op("code", "graph_code", "CODE-1 CODE-2 CODE-3 CODE-6", "graph",
     blocks=_equal(INTEGER), distance=_equal(INTEGER), checks=_choice(list_of(SIGNED_WORD)),
-    logical_x=_choice(SIGNED_WORD), logical_z=_choice(SIGNED_WORD))
-_op("code", "signed_operator", "CODE-4", "graph word", **{"class": _equal(LETTER), "sign": _equal(BIT)})
+    logical_x=_choice(SIGNED_WORD), logical_z=_choice(SIGNED_WORD),
+    **_sometimes(logicals=_choice(list_of(list_of(SIGNED_WORD, 2)))))
+_op("code", "signed_operator", "CODE-4", "graph word", **{"class": _equal(WORD), "sign": _equal(BIT)})
 _op("code", "sector_of", "CODE-5 SECTOR-2", "graph error | section",
-    **{"pure_error": _equal(WORD), "class": _equal(LETTER), "syndrome": _extra(list_of(BIT))})
+    **{"pure_error": _equal(WORD), "class": _equal(WORD), "syndrome": _extra(list_of(BIT))})
 
 _op("lattice", "lattice_info", "LATTICE-3 LATTICE-7 LATTICE-10", "generator | order",
     dimension=_equal(INTEGER), distance=_relative(nullable(REAL)), exact=_extra(BOOLEAN))
@@ -148,7 +157,7 @@ _op("branch", "teleportation_pairs", "BRANCH-4", "graph", counts=_equal(list_of(
 _op("branch", "branch", "BRANCH-2 BRANCH-3 BRANCH-4 BRANCH-5", "graph task word",
     accessible=_equal(BOOLEAN), checks=_choice(list_of(SIGNED_WORD)),
     **_sometimes(observables=_choice(list_of(SIGNED_WORD)), output=_equal(INTEGER),
-                 orientation=_equal(list_of(LETTER, 2))))
+                 orientation=_equal(list_of(LETTER, 2))), **_OUTPUTS)
 _op("branch", "signed_outcomes", "BRANCH-6", "graph word outcomes operators | incoming_frame",
     bits=_equal(list_of(BIT)))
 _op("branch", "select_branch", "POLICY-1 POLICY-2 POLICY-3", "graph task available | policy word", **_PATTERN)
@@ -169,7 +178,7 @@ _op("local", "local_rates", "LOCAL-6", f"gamma | {_NOISE} rule",
     erasure=_relative(), accepted_error=_relative())
 _op("local", "mask_distribution", "NOISE-5", f"blocks gamma | {_NOISE} rule", masks=_relative(map_of(REAL)))
 _op("local", "reliable_branch", "POLICY-4", "graph task posteriors | available",
-    expected_error=_relative(nullable(REAL)), **_PATTERN)
+    expected_error=_choice(nullable(REAL)), **_PATTERN)
 
 _op("sector", "sector_table", "SECTOR-4 SECTOR-5 SECTOR-6", f"graph residuals | {_NOISE} rule sector_priors",
     sectors=_SECTORS)
@@ -177,11 +186,10 @@ _op("sector", "multiplicity", "SECTOR-10", f"graph residuals | {_NOISE}",
     sectors=_choice(list_of(object_of({"error": WORD, "factor": REAL}))))
 _op("sector", "sector_posterior", "SECTOR-3 SECTOR-9", _RECORD, sectors=_SECTORS)
 
-_op("frame", "decode", "FRAME-1 FRAME-2", _RECORD, **_POSTERIOR, **_sometimes(pair=_extra(list_of(WORD, 2))))
+_op("frame", "decode", "FRAME-1 FRAME-2", _RECORD, **_DECODED)
 _op("frame", "decide", "FRAME-2 FRAME-3 FRAME-4", _RECORD,
-    **_POSTERIOR, **_sometimes(byproduct=_equal(LETTER), pair=_extra(list_of(WORD, 2))),
-    decision=_choice(either(BIT, LETTER)), winners=_extra(list_of(either(BIT, LETTER))), confidence=_absolute(),
-    status=_choice(_STATUS))
+    **_DECODED, **_sometimes(byproduct=_equal(WORD)),
+    decision=_choice(_VALUE), winners=_extra(list_of(_VALUE)), confidence=_absolute(), status=_choice(_STATUS))
 
 _op("controller", "track_frames", "CONTROL-1 CONTROL-2", "steps | frames",
     hard=_choice(list_of(LETTER)), soft=_relative(list_of(_CLASSES)))

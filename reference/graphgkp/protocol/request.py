@@ -227,8 +227,13 @@ class Request:
         if task.sees_every_check or "syndrome" in self:
             return self._complete_branch(pair)
         self.refuse("without a syndrome", "checks")
-        word = self.label("word")
-        return branch_of_pair(code, word, pair) if pair else require_branch(code, task, word)
+        if pair and code.qubits == 1:
+            return branch_of_pair(code, self.label("word"), pair)
+        branch = require_branch(code, task, self.label("word"))
+        checks, own = gf2.echelon(x.label for x in branch.checks), [x.label for x in branch.observables]
+        if pair and [gf2.remainder(x, checks) for x in pair] != [gf2.remainder(x, checks) for x in own]:
+            raise InputError("invalid_pair", "The pair must be an X, then a Z, of each qubit, that the word measures.")
+        return replace(branch, observables=tuple(map(code.signed, pair))) if pair else branch
 
     def _complete_branch(self, pair: list[int]) -> Branch:
         self.refuse("when the complete syndrome is seen", "word", "outcomes", "readings")

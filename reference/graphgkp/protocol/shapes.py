@@ -11,6 +11,8 @@ from typing import Any, TypeAlias
 Json: TypeAlias = dict[str, Any]
 Schema: TypeAlias = dict[str, Any]
 
+SEVERAL = "qubits:several"
+
 
 def list_of(item: Schema, length: int | None = None) -> Schema:
     return {"type": "array", "items": item} | ({} if length is None else {"minItems": length, "maxItems": length})
@@ -38,6 +40,11 @@ def form(name: str, schema: Schema) -> Schema:
     return {"title": name} | schema
 
 
+def several(schema: Schema) -> Schema:
+    """The form that a field has where a code holds several qubits. All of these are one feature."""
+    return form(SEVERAL, schema)
+
+
 def nullable(schema: Schema) -> Schema:
     return either(schema, {"type": "null"})
 
@@ -61,11 +68,12 @@ COVARIANCE = either(form("variance", REAL), form("matrix", MATRIX))
 LETTER_WEIGHTS = object_of({}, dict.fromkeys("IXYZ", REAL))
 
 _ORDER = one_of("qpqp", "qqpp")
+_INPUT = either(INTEGER, several(list_of(INTEGER)))
 _EDGES = object_of(
-    {"edges": list_of(list_of(INTEGER, 2))}, {"input": INTEGER, "vertices": list_of(INTEGER), "name": TEXT}
+    {"edges": list_of(list_of(INTEGER, 2))}, {"input": _INPUT, "vertices": list_of(INTEGER), "name": TEXT}
 )
 _BIT_ROWS = list_of(list_of(BIT))
-_LOGICAL = either(form("signed", SIGNED_WORD), form("text", TEXT))
+_LOGICAL = either(form("signed", SIGNED_WORD), form("text", TEXT), several(list_of(TEXT)))
 _STABILIZERS = either(
     form("signed", list_of(SIGNED_WORD)),
     form("text", list_of(TEXT)),
@@ -80,6 +88,7 @@ _GENERATOR = object_of(
 _BLOCK = either(form("named", TEXT), form("rows", MATRIX), form("object", _GENERATOR))
 _ONE_OR_EACH = either(form("one", REAL), form("list", REALS))
 _EFFECT = object_of({"bias": REAL, "axis": list_of(REAL, 3)})
+_TASKS = {"type": "string", "pattern": r"^([IXYZ]{2,}(,[IXYZ]+)*|transport:[0-9]+(,[0-9]+)*)$"}
 _TERMS = dict.fromkeys(("preparation", "gate", "ancilla", "feedforward", "detector"), COVARIANCE)
 
 FIELDS: dict[str, Schema] = {
@@ -106,11 +115,13 @@ FIELDS: dict[str, Schema] = {
     "graph": _GRAPH,
     "graphs": list_of(_GRAPH) | {"minItems": 1},
     "incoming_frame": WORD,
+    "inner": list_of(_GRAPH) | {"$comment": "Each entry is read as one of `graphs` is."},
     "interface": one_of("basis", "block"),
     "joint": map_of(REAL),
     "lattice": either(_BLOCK, form("list", list_of(_BLOCK))),
     "left": WORD,
     "loss": REAL,
+    "lost": list_of(INTEGER),
     "margin": REAL,
     "masks": map_of(REAL),
     "missing": one_of("q", "p"),
@@ -120,11 +131,12 @@ FIELDS: dict[str, Schema] = {
     "operators": list_of(WORD),
     "order": _ORDER,
     "outcomes": list_of(nullable(BIT)),
-    "pair": list_of(WORD, 2),
+    "outer_policy": one_of("checks", "minimal", "greedy", "fixed"),
+    "pair": list_of(WORD) | {"minItems": 2},
     "parity_prior": list_of(REAL, 4),
     "phases": list_of(BIT),
     "point": list_of(INTEGER),
-    "policy": one_of("minimal", "checks", "reliable", "complete-syndrome", "greedy"),
+    "policy": one_of("minimal", "checks", "reliable", "complete-syndrome", "greedy", "fixed"),
     "posteriors": list_of(LETTER_WEIGHTS),
     "povm": either(form("one", _EFFECT), form("by-frame", keyed("IXYZ", _EFFECT))),
     "prior": LETTER_WEIGHTS,
@@ -136,14 +148,14 @@ FIELDS: dict[str, Schema] = {
     "residual": REALS,
     "residuals": list_of(nullable(REALS)),
     "right": WORD,
-    "rule": one_of("exact", "closest-coset"),
-    "schedule": one_of("transversal", "adaptive"),
+    "rule": one_of("exact", "closest-coset", "hard"),
+    "schedule": one_of("transversal", "adaptive", "teleported"),
     "section": either(one_of("paper"), form("list", list_of(WORD))),
     "sector_priors": list_of(object_of({"error": WORD}, {"weight": REAL, "normalizer": REAL})),
     "sigma": REAL,
     "steps": list_of(object_of({}, {"posterior": LETTER_WEIGHTS, "clifford": list_of(LETTER, 2), "byproduct": LETTER})),
     "syndrome": list_of(BIT),
-    "task": one_of("X", "Y", "Z", "transport", "memory"),
+    "task": either(one_of("X", "Y", "Z", "transport", "memory"), several(_TASKS)),
     "theta": REAL,
     "thresholds": object_of({}, {"local": REAL, "frame": REAL, "module": REAL, "by_basis": list_of(REAL, 3)}),
     "word": WORD,

@@ -8,9 +8,10 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from graphgkp.audit.batches import label_of
 from graphgkp.audit.comparison import Progress, stream_seed
-from graphgkp.audit.records import Requests, reply_logs
+from graphgkp.audit.parities import label_of
+from graphgkp.audit.records import Requests
+from graphgkp.conformance.guesses import of_one, read_guesses
 from graphgkp.conformance.results import Verification
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode, is_small
@@ -69,15 +70,17 @@ def random_differences(
 def difference(experiment: Experiment, displacement: np.ndarray) -> Difference:
     """The exact engine starts from the residuals and the true error, and finds its own flags and branch (SIM-1)."""
     task, rule, shots = experiment.strategy.task, experiment.strategy.rule, run_shots(experiment, [displacement])
-    question = Requests(experiment).shot(shots, 0, rule)
-    exact = answer("shot", question.input, digits=_DIGITS)
+    requests = Requests(experiment, rule)
+    exact = answer("shot", requests.shot(displacement[None], shots, 0), digits=_DIGITS)
     decoded = exact["status"] != Status.INACCESSIBLE
     if exact["status"] != STATUSES[shots.status[0]] or pauli.label_of(exact["word"]) != label_of(shots.word[0]):
         return Difference(task, rule, decoded, math.inf, math.inf)
     if not decoded:
         return Difference(task, rule, decoded, 0.0, 0.0)
-    wanted = reply_logs(exact, task)
-    found = shots.log_posterior[0, np.arange(len(wanted)) ^ question.shift]
+    logs = read_guesses(of_one(exact), requests.classes, shots.word.shape[1], 1).logs
+    assert logs is not None
+    wanted = logs[0]
+    found = shots.log_posterior[0, np.arange(len(wanted)) ^ shots.truth[0]]
     gaps = np.abs([np.exp(found) - np.exp(wanted), (found - wanted) / np.maximum(1, -wanted)]).max(axis=1)
     return Difference(task, rule, decoded, *np.where(np.isnan(gaps), math.inf, gaps).tolist())
 

@@ -8,14 +8,14 @@ from typing import Any
 
 from graphgkp.audit.comparison import CLOSEST, Progress, share
 from graphgkp.audit.summary import score_json, strict
-from graphgkp.audit.tables import number, table_text
+from graphgkp.audit.tables import number
 from graphgkp.conformance.runner import verify_engine
 from graphgkp.exact.codes.code import GraphOrCode, StabilizerCode, graph_code
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import Noise
 from graphgkp.exact.strategy import Strategy
 from graphgkp.formats.codes.summary import within_reach
-from graphgkp.pages.page import printable
+from graphgkp.pages.page import printable, table_text
 from graphgkp.pages.section import Section, Table
 from graphgkp.protocol.shapes import Json
 from graphgkp.report.agreement import agreement_section, conformance_section, random_differences

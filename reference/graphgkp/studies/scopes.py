@@ -88,3 +88,18 @@ REPORT = Scope(
     "it shows one level of one code",
     {"rule": "it compares the rules"} | dict.fromkeys(["loss", "loss_db", "covariance", "noise"], _VARIED),
 )
+AUDIT = Scope(
+    "audit",
+    tuple(GROUPS),
+    "it compares posteriors on the records of one module's task or of one fusion",
+    dict.fromkeys(["chain", "frame_update"], "the modules of a chain are decoded alike, so audit one of them"),
+    (MODULE, FUSION),
+)
+VECTORS = Scope(
+    "vectors",
+    (*MODEL, "levels", "thresholds", "sampling"),
+    "--op chooses what a set asks, and the cases of an op draw its other fields",
+)
+INTEGER = Scope(
+    "the integer decoder", (*MODEL, "sampling"), "it decodes one word of one module, with no threshold or noisy readout"
+)

@@ -11,6 +11,8 @@ MISTAKES = {
     "xz-swapped": "X and Z are swapped. X shifts by half the first generator row, and f_X = [q_Z, u].",
     "yz-swapped": "Y and Z are swapped. Answers list the letters as I, X, Y, Z, though x + 2z counts I, X, Z, Y.",
     "checks-reversed": "The syndrome is read backwards. Its first bit belongs to the first check.",
+    "qubits-swapped": "The logical qubits are in another order. Qubit 0 is a word's first letter, and the lowest bit.",
+    "marginals-multiplied": "The joint posterior is taken as the product of the marginals, but errors hit both qubits.",
     "signs-dropped": "Stabilizer signs are dropped or wrong. A product of checks can be minus its word.",
     "logical-y-sign": "Logical Y has the wrong sign. It is iXZ, which is minus the progenitor's code part.",
     "carry-dropped": "The carry or the phase of a sum is dropped. Phases add with the symplectic product, "

@@ -86,21 +86,26 @@ def _array(entries: dict[tuple[int, ...], Any], count: int) -> Any:
 
 
 def npz_table(cases: Sequence[Case]) -> bytes:
-    """One array a field, cases first. The bytes depend on the cases alone."""
+    """One array a field, cases first."""
     rows = _rows(cases)
     fields: defaultdict[str, defaultdict[int, dict[tuple[int, ...], Any]]] = defaultdict(lambda: defaultdict(dict))
     for number, row in enumerate(rows):
         for place, value in row.items():
             fields[place.name][len(place.indices)][number, *place.indices] = value
-    arrays = {"version": np.array(FORMAT_VERSION)}
+    arrays = {}
     for name, ranks in fields.items():
         for rank, entries in ranks.items():
             arrays[name if len(ranks) == 1 else f"{name}.rank{rank}"] = _array(entries, len(rows))
         if len(ranks) > 1:
             arrays[name] = arrays[f"{name}.rank{next(iter(ranks))}"]
+    return archive(arrays)
+
+
+def archive(arrays: dict[str, Any]) -> bytes:
+    """An `.npz` file that starts with the version. Its bytes depend on the arrays alone."""
     data = io.BytesIO()
-    with zipfile.ZipFile(data, "w") as archive:
-        for name, array in arrays.items():
+    with zipfile.ZipFile(data, "w") as members:
+        for name, array in ({"version": np.array(FORMAT_VERSION)} | arrays).items():
             np.save(member := io.BytesIO(), array, allow_pickle=False)
-            archive.writestr(zipfile.ZipInfo(f"{name}.npy"), member.getvalue(), zipfile.ZIP_DEFLATED)
+            members.writestr(zipfile.ZipInfo(f"{name}.npy"), member.getvalue(), zipfile.ZIP_DEFLATED)
     return data.getvalue()

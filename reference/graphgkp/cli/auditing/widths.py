@@ -3,25 +3,16 @@
 import json
 import re
 import sys
+from typing import Any
 
 import click
 
-from graphgkp.cli.options import (
-    Count,
-    Decorator,
-    GraphOptions,
-    NoiseOptions,
-    StrategyOptions,
-    graph_options,
-    json_option,
-    noise_options,
-    refuse_typed,
-    strategy_options,
-)
+from graphgkp.cli.options import Count, Decorator, json_option
 from graphgkp.cli.plot_file import PlotFile, plot_options
 from graphgkp.cli.progress import progress_bar
-
-_UNUSED = ("gamma_local", "gamma_basis", "gamma_frame", "gamma_module", "interface", "rejected", "children")
+from graphgkp.cli.settings import remark, setting_options
+from graphgkp.formats.settings.table import sources_in
+from graphgkp.studies.scopes import INTEGER
 
 
 def _bits(_: click.Context, option: click.Parameter, text: str | None) -> list[int]:
@@ -43,9 +34,7 @@ def _bits_option(name: str, default: str | None, text: str) -> Decorator:
 
 
 @click.command()
-@graph_options(levels=False)
-@strategy_options(without=_UNUSED)
-@noise_options()
+@setting_options(INTEGER)
 @_bits_option("converter", "2-6", "Of each quadrature's code. A range is like 3-6 or 4,6,8.")
 @_bits_option("table", "3-6", "Of a log-odds in a table, with its sign.")
 @_bits_option("fraction", "0-2", "After the point, in tables and sums.")
@@ -55,18 +44,14 @@ def _bits_option(name: str, default: str | None, text: str) -> Decorator:
     "--calibration-tolerance", type=float, help="Also how far the claimed error may be from the actual one, as a share."
 )
 @click.option("--shots", type=Count(min=1), default=100_000, show_default=True)
-@click.option("--seed", type=Count(min=0), default=0, show_default=True)
 @click.option("--workers", type=Count(min=1), default=1, show_default=True, help="The result is the same.")
 @plot_options("graphgkp-widths.png")
 @json_option
 def command(
-    graph: GraphOptions,
-    noise: NoiseOptions,
-    strategy: StrategyOptions,
+    given: dict[str, Any],
     tolerance: float,
     calibration_tolerance: float | None,
     shots: int,
-    seed: int,
     workers: int,
     plot: PlotFile,
     as_json: bool,
@@ -81,28 +66,23 @@ def command(
     from graphgkp.exact.codes.pauli import weight, word_of
     from graphgkp.hardware.design import Design
     from graphgkp.hardware.summary import sweep_json, sweep_plot, sweep_text
-    from graphgkp.hardware.sweep import Tolerances, fixed_branch, grid, sweep_widths
+    from graphgkp.hardware.sweep import Tolerances, grid, sweep_widths
     from graphgkp.pages.page import printable, settings_text
 
-    refuse_typed(["policy"] if strategy.word else [], "beside --word")
-    plot.check([*graph.sources, *noise.sources])
-    [code], chosen, tolerances = (
-        graph.levels,
-        strategy.on(graph.levels).build(),
-        Tolerances(tolerance, calibration_tolerance),
-    )
-    graph.announce()
-    branch, noisy = fixed_branch(code, chosen), noise.build(graph.levels)
+    plot.check(sources_in(given))
+    own, tolerances = INTEGER.settings(given), Tolerances(tolerance, calibration_tolerance)
+    [code], noisy, strategy = own.levels, own.noisy(), own.strategy()
+    branch = strategy.fixed_branch(code, noisy)
+    remark(own.remarks)
     ranges = (bits["converter_bits"], bits["table_bits"], bits["fraction_bits"], bits["sum_bits"])
-    settings = grid(*ranges, stages=weight(branch.word or 0))
+    designs = [Design(branch, noisy, strategy.rule, widths) for widths in grid(*ranges, weight(branch.word or 0))]
     with progress_bar("Sweeping", 1) as progress:
-        designs = [Design(branch, noisy, chosen.rule, widths) for widths in settings]
-        sweep = sweep_widths(designs, tolerances, shots, seed, workers, progress)
-    word = word_of(branch.word or 0, code.blocks)
-    shown = {"task": str(chosen.task), "word": word, "rule": str(chosen.rule), **noise.describe(), "seed": seed}
-    heading = printable(f"Widths for {graph.loaded.name}: {settings_text(shown)}")
+        sweep = sweep_widths(designs, tolerances, shots, own["seed"], workers, progress)
+    shown = own.describe(["graph", "task", "rule", "sigma", "loss", "lattice", *given, "seed"])
+    shown["word"] = word_of(branch.word or 0, code.blocks)
+    heading = printable(f"Widths for {settings_text(shown)}")
     if as_json:
-        click.echo(json.dumps(sweep_json(sweep, {"graph": graph.loaded.name} | shown), allow_nan=False))
+        click.echo(json.dumps(sweep_json(sweep, shown), allow_nan=False))
     else:
         click.echo(f"{heading}\nAll figures are sampled, and brackets are 95% intervals.\n\n{sweep_text(sweep)}")
     plot.write(lambda kind: sweep_plot(sweep, heading, kind), beside_json=as_json)

@@ -1,113 +1,24 @@
 """`graphgkp verify`."""
 
-from __future__ import annotations
-
 import json
-import shlex
-import signal
+import math
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from graphgkp.cli.checking.integer import grade_integer_answers, integer_vectors_in
-from graphgkp.cli.options import Count, implementation_files, json_option, refuse_typed
+from graphgkp.cli.force import force_option
+from graphgkp.cli.implementations import ending_in_order, implementation_files
+from graphgkp.cli.options import Count, json_option, refuse_typed
 from graphgkp.cli.progress import progress_bar
+from graphgkp.cli.settings import show
 from graphgkp.errors import InputError
-
-if TYPE_CHECKING:
-    from graphgkp.conformance.replies import Adapter
-    from graphgkp.conformance.results import Verification
-    from graphgkp.conformance.selection import Selection
-    from graphgkp.vectors.cases import Case
 
 _DAY = 86_400
 _SECONDS = click.FloatRange(0, _DAY, min_open=True)
-
-
-@dataclass(frozen=True, kw_only=True)
-class _Options:
-    command: tuple[str, ...]
-    python: str | None
-    answers: str | None
-    requests: str | None
-    vectors: tuple[str, ...]
-    op: tuple[str, ...]
-    stage: tuple[str, ...]
-    case: tuple[str, ...]
-    rule: tuple[str, ...]
-    lattice: tuple[str, ...]
-    skip_flag: tuple[str, ...]
-    without: tuple[str, ...]
-    max_size: int | None
-    invalid: bool | None
-    shorthand: bool | None
-    profile: str
-    rtol: str | None
-    atol: str | None
-    timeout: float | None
-    fuzz: float | None
-    seed: int | None
-    save: str
-    junit: str | None
-    report: str | None
-    as_json: bool
-
-    def check(self) -> None:
-        if sum(map(bool, (self.command, self.python, self.answers, self.requests))) != 1:
-            raise click.UsageError("Name one implementation: -- COMMAND, --python or --answers. Or write --requests.")
-        if self.fuzz and (self.answers or self.requests or self.vectors or self.case):
-            raise click.UsageError("--fuzz makes its own cases, and needs -- COMMAND or --python to answer them.")
-        if self.seed is not None and not self.fuzz:
-            raise click.UsageError("--seed belongs to --fuzz.")
-        refuse_typed([] if self.fuzz else ["save"], "without --fuzz")
-        grading = ["junit", "report", "as_json", "profile", "rtol", "atol", "timeout"]
-        refuse_typed(grading if self.requests else [], "beside --requests, which grades nothing")
-        if "-" in (self.junit, self.report):
-            raise click.UsageError("--junit and --report need a file. --json prints the report.")
-        if self.junit and self.report and Path(self.junit).resolve() == Path(self.report).resolve():
-            raise click.UsageError("--junit and --report need different files.")
-        if any(seconds != seconds for seconds in (self.timeout, self.fuzz)):
-            raise click.UsageError("A number of seconds cannot be NaN.")
-
-    @property
-    def inputs(self) -> list[str | Path]:
-        """Every file that may be read."""
-        from graphgkp.vectors.cases import files_in
-
-        vectors = (file for path in self.vectors for file in files_in(Path(path)))
-        return [*vectors, self.answers or "", *implementation_files(self.python, self.command)]
-
-    def selection(self) -> Selection:
-        from graphgkp.conformance.selection import Selection
-
-        return Selection(
-            ops=_split(self.op),
-            stages=_split(self.stage),
-            ids=self.case,
-            rules=_split(self.rule),
-            lattices=_split(self.lattice),
-            without_flags=_split(self.skip_flag) + ["invalid"] * (self.invalid is False),
-            without=_split(self.without),
-            max_size=self.max_size,
-        )
-
-    def replay(self, case: Case) -> str:
-        words = ["graphgkp", "verify", *(f"--vectors={path}" for path in self.vectors), "--case", case.id]
-        given: dict[str, object] = {"profile": self.profile != "float64" and self.profile}
-        given |= {"rtol": self.rtol, "atol": self.atol}
-        given |= {"timeout": self.timeout and f"{self.timeout:g}", "python": self.python, "answers": self.answers}
-        words += [f"--{name}={value}" for name, value in given.items() if value] + ["--invalid"] * bool(case.error)
-        words += ["--shorthand"] * ("shorthand" in case.flags)
-        return shlex.join(words + (["--", *self.command] if self.command else []))
-
-
-def _split(values: Sequence[str]) -> list[str]:
-    return [part.strip() for value in values for part in value.split(",")]
+_FILTERS = ("op", "stage", "case", "rule", "lattice", "skip_flag", "without", "max_size")
+_REQUESTS_START = r'\{"id": "[a-z_]+/[^"]+", "op": "[a-z_]+", "input": '
 
 
 @click.command("verify")
@@ -123,15 +34,10 @@ def _split(values: Sequence[str]) -> list[str]:
 @click.option("--op", metavar="NAME", multiple=True, help="Only this op. This and the next six can be repeated.")
 @click.option("--stage", metavar="NAME", multiple=True, help="Only this stage.")
 @click.option("--case", metavar="ID", multiple=True, help="Only this case, or a pattern like 'decode/cube-*'.")
-@click.option("--rule", metavar="NAME", multiple=True, help="Only exact, or only closest-coset.")
+@click.option("--rule", metavar="NAME", multiple=True, help="Only this rule, such as exact or closest-coset.")
 @click.option("--lattice", metavar="KIND", multiple=True, help="Only square, hex, d4, rectangular or custom.")
 @click.option("--skip-flag", metavar="FLAG", multiple=True, help="Leave out the cases with this flag.")
-@click.option(
-    "--without",
-    metavar="FEATURE",
-    multiple=True,
-    help="Leave out the cases with a field or form, like lattice:list.",
-)
+@click.option("--without", metavar="FEATURE", multiple=True, help="Leave out a field or form, like lattice:list.")
 @click.option("--max-size", type=Count(min=1), help="Leave out the cases with more blocks, or modes of a generator.")
 @click.option(
     "--shorthand/--no-shorthand",
@@ -158,8 +64,17 @@ def _split(values: Sequence[str]) -> list[str]:
 @click.option("--save", metavar="DIR", default="fuzz-vectors", show_default=True, help="Where --fuzz saves its find.")
 @click.option("--junit", metavar="FILE", help="Also write JUnit XML.")
 @click.option("--report", metavar="FILE", help="Also write the JSON report.")
+@force_option
 @json_option
-def command(**given: Any) -> None:
+def command(
+    python: str | None,
+    requests: str | None,
+    junit: str | None,
+    report: str | None,
+    force: bool,
+    as_json: bool,
+    **options: Any,
+) -> None:
     """Grade an implementation against the golden vectors.
 
     COMMAND is an adapter: it reads requests as JSON lines and writes one reply to each, as `graphgkp serve` does. It
@@ -171,92 +86,60 @@ def command(**given: Any) -> None:
       graphgkp verify --op local_posterior --profile float32 -- ./my_decoder
       graphgkp verify --python my_decoder:answer --fuzz 60
     """
-    options = _Options(**given)
-    options.check()
-    if document := integer_vectors_in(options.vectors, options.answers):
-        grade_integer_answers(document, options.answers, options.report, options.as_json)
+    if sum(map(bool, (options["command"], python, options["answers"], requests))) != 1:
+        raise click.UsageError("Name one implementation: -- COMMAND, --python or --answers. Or write --requests.")
+    refuse_typed([] if options["fuzz"] else ["save"], "without --fuzz")
+    grading = ["junit", "report", "as_json", "profile", "rtol", "atol", "timeout", "fuzz", "seed"]
+    refuse_typed(grading if requests else [], "beside --requests, which grades nothing")
+    if "-" in (junit, report):
+        raise click.UsageError("--junit and --report need a file. --json prints the report.")
+    if junit and report and Path(junit).resolve() == Path(report).resolve():
+        raise click.UsageError("--junit and --report need different files.")
+    if any(math.isnan(options[name] or 0) for name in ("timeout", "fuzz")):
+        raise click.UsageError("A number of seconds cannot be NaN.")
 
-    from graphgkp.conformance.diagnosis import diagnose
     from graphgkp.conformance.reports import Report
-    from graphgkp.formats.text.atomic import require_writable, write_atomically
+    from graphgkp.formats.text.outputs import Output
+    from graphgkp.protocol.operations import OPERATIONS
+    from graphgkp.studies import verify
 
-    for path in filter(None, (options.junit, options.report, options.requests)):
-        require_writable(path, inputs=options.inputs)
-    if options.requests:
-        _write_requests(options, options.requests)
-        return
-    verification, options = _fuzz(options, options.fuzz) if options.fuzz else (_verify(options), options)
-    report = Report(verification, diagnose(verification), options.replay)
-    click.echo(json.dumps(report.to_json()) if options.as_json else report.to_text())
-    if options.report:
-        write_atomically(options.report, json.dumps(report.to_json(), indent=2) + "\n")
-    if options.junit:
-        write_atomically(options.junit, report.to_junit())
-    sys.exit(0 if verification.ok else 1)
-
-
-def _write_requests(options: _Options, path: str) -> None:
-    from graphgkp.conformance.drivers.answers import request_lines
-    from graphgkp.formats.text.atomic import write_atomically
-    from graphgkp.vectors.cases import load_cases
-
-    cases = [case for case in options.selection().of(load_cases(options.vectors)) if options.invalid or not case.error]
-    cases = [case for case in cases if options.shorthand or "shorthand" not in case.flags]
-    if not cases:
-        raise InputError("invalid_value", "No case is selected.")
-    if path == "-":
-        click.echo(request_lines(cases), nl=False)
-    else:
-        write_atomically(path, request_lines(cases))
-    click.echo(f"Wrote {len(cases)} requests. Grade the replies with --answers.", err=True)
-
-
-@contextmanager
-def _adapter(options: _Options) -> Iterator[Adapter]:
-    """The adapter. It is ended even if this process is told to end."""
-    from graphgkp.conformance.drivers.adapter import Program, running
-
-    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    before = {ending: signal.signal(ending, lambda number, _: sys.exit(128 + number)) for ending in endings}
-    try:
-        with running(options.python or Program(options.command), options.timeout, _split(options.op)) as adapter:
-            yield adapter
-    finally:
-        for ending, handler in before.items():
-            signal.signal(ending, handler)
-
-
-def _verify(options: _Options) -> Verification:
-    from graphgkp.conformance.drivers.answers import read_answers
-    from graphgkp.conformance.runner import grade_answers, greet
-    from graphgkp.conformance.tolerance import tolerance_of
-    from graphgkp.vectors.cases import load_cases
-
-    tolerance = tolerance_of(options.profile, relative=options.rtol, floor=options.atol)
-    selection, known = options.selection(), load_cases(options.vectors)
-    cases = selection.of(known)
-    if options.answers:
-        return grade_answers(read_answers(options.answers, known), cases, tolerance)
-    with _adapter(options) as adapter, progress_bar("Verifying", 1) as advance:
-        return greet(adapter, tolerance, invalid=options.invalid, shorthand=options.shorthand).run_all(cases, advance)
-
-
-def _fuzz(options: _Options, seconds: float) -> tuple[Verification, _Options]:
-    """The search's results, and the options under which its find is replayed."""
-    import secrets
-
-    from graphgkp.conformance.fuzz import fuzz, save_find
-    from graphgkp.conformance.runner import greet
-    from graphgkp.conformance.tolerance import tolerance_of
-    from graphgkp.formats.text.atomic import require_writable
-
-    tolerance, folder = tolerance_of(options.profile, relative=options.rtol, floor=options.atol), Path(options.save)
-    selection, seed = options.selection(), secrets.randbelow(10**6) if options.seed is None else options.seed
-    require_writable(folder / "find.json" if folder.exists() else folder)
-    with _adapter(options) as adapter, progress_bar("Fuzzing", 1) as advance:
-        found = fuzz(
-            greet(adapter, tolerance, shorthand=options.shorthand), selection, seconds, seed=seed, progress=advance
+    vectors = (Path(path, f"{op}.json") for path in options["vectors"] for op in OPERATIONS)
+    inputs = [
+        *options["vectors"],
+        *vectors,
+        options["answers"] or "",
+        *implementation_files(python, options["command"]),
+    ]
+    if requests:
+        out = (
+            None if requests == "-" else Output(requests, "requests", force=force, inputs=inputs, start=_REQUESTS_START)
         )
-    saved = [str(save_find(folder, failure.case, seed)) for failure in found.failures]
-    notes = (f"Fuzzed with --seed {seed}.", *(f"The shrunk case is saved as {path}." for path in saved))
-    return replace(found, notes=found.notes + notes), replace(options, vectors=tuple(saved))
+        lines = _request_lines(options)
+        out.write("".join(lines)) if out else click.echo("".join(lines), nl=False)
+        click.echo(f"Wrote {len(lines)} requests. Grade the replies with --answers, and the same filters.", err=True)
+        return
+    start = r'\{\s*"format": "graphgkp-integer-verification"'
+    report_file = Output(report, "verification", force=force, inputs=inputs, start=start) if report else None
+    junit_file = Output(junit, "junit", force=force, inputs=inputs) if junit else None
+    with ending_in_order():
+        result = verify(python, progress=progress_bar, **options)
+    if junit_file:
+        if not isinstance(result.report, Report):
+            raise click.UsageError("--junit has no effect on integer vectors.")
+        junit_file.write(result.report.to_junit())
+    if report_file:
+        report_file.write(json.dumps(result.to_json(), indent=2) + "\n")
+    show(result, as_json)
+    sys.exit(0 if result.ok else 1)
+
+
+def _request_lines(options: dict[str, Any]) -> list[str]:
+    from graphgkp.conformance.selection import Support
+    from graphgkp.studies.verifying import selection_of
+    from graphgkp.vectors.cases import load_cases
+
+    selected = selection_of(**{name: options[name] for name in _FILTERS}).of(load_cases(options["vectors"]))
+    asked = Support(validates=bool(options["invalid"]), shorthand=bool(options["shorthand"]))
+    if not (cases := [case for case in selected if not asked.lacks(case)]):
+        raise InputError("invalid_value", "No case is selected.")
+    return [json.dumps({"id": case.id, "op": case.op, "input": case.input}) + "\n" for case in cases]

@@ -18,7 +18,7 @@ from graphgkp.vectors.coverage.contexts import contexts_of
 from graphgkp.vectors.flags import MISTAKES
 
 _OPS = 6
-_FAILURES, _PASSES = 12, 36
+_FAILURES, _PASSES = 8, 24
 """How many of each a hypothesis is tried on."""
 _SMALL = 8
 """Cases up to this size are tried, if there are any."""
@@ -86,6 +86,8 @@ class _Trial:
     def contexts(self, hypothesis: Hypothesis, hits: Sequence[Result]) -> Iterator[str]:
         """Where no right answer speaks against it: everywhere, which is the empty text, or beside one feature."""
         op = hits[0].case.op
+        if hypothesis.is_telling and all(hit.mismatch and hit.mismatch.error is not None for hit in hits):
+            yield ""  # It gave the digits of wrong numbers, which is no accident.
         shared = frozenset.intersection(*(features_of(op, hit.case.input) for hit in hits))
         for context in ("", *(context for context in contexts_of(op) if context in shared)):
             within = (x for x in self.passes if not context or context in features_of(op, x.case.input))

@@ -81,13 +81,13 @@ def rightly(seen: _Seen, weights: dict[Sector, arb]) -> Iterator[list[arb]]:
 def by_class_alone(seen: _Seen, weights: dict[Sector, arb]) -> Iterator[list[arb]]:
     """Where a check has fired, another representative of the adapter's gives the opposite outcome."""
     sums = list(map(total, _rows(seen, weights, seen.syndrome, by_class=True)))
-    yield from (sums, sums[::-1]) if seen.branch.task.letter and seen.syndrome else (sums,)
+    yield from (sums, sums[::-1]) if seen.branch.task.measures and seen.syndrome else (sums,)
 
 
 def without_checks(seen: _Seen, weights: dict[Sector, arb]) -> Iterator[list[arb]]:
     """The outcome then depends on the adapter's representative, so each is tried."""
     checks = len(seen.branch.checks)
-    if not seen.branch.task.letter or checks > _MOST_CHECKS:
+    if not seen.branch.task.measures or checks > _MOST_CHECKS:
         yield list(map(total, _rows(seen, weights, None)))
         return
     sums = [list(map(total, _rows(seen, weights, seen.syndrome ^ change))) for change in range(1 << checks)]
@@ -104,7 +104,7 @@ def with_any_signs(seen: _Seen, weights: dict[Sector, arb]) -> Iterator[list[arb
     checks = len(seen.branch.checks)
     for syndrome in range(1 << checks) if checks <= _MOST_CHECKS else ():
         sums = list(map(total, _rows(seen, weights, syndrome)))
-        yield from (sums, sums[::-1]) if seen.branch.task.letter else (sums,)
+        yield from (sums, sums[::-1]) if seen.branch.task.measures else (sums,)
 
 
 def altered(
@@ -114,11 +114,12 @@ def altered(
 
     def model(op: str, fields: Json) -> list[tuple[Json, Json]]:
         request, local = Request(fields), op == "local_posterior" and push is rightly
-        if not (local or op == "decode") or request.given("prior", "sector_priors", "readings"):
+        if not (local or op == "decode") or request.given("prior", "sector_priors", "readings", "lost"):
             return []
         residuals = [request.reals("residual")] if local else request.reals("residuals")
         noisy = request.noisy(len(residuals))
         plain = noisy.independent and None not in residuals and all(block.size == 2 for block in noisy.blocks)
+        plain = plain and (local or request.code.qubits == 1) and not request.rule.reweighs
         if not plain or len(residuals) > _MOST_BLOCKS or only not in (None, request.rule):
             return []
         records = list(zip(noisy.blocks, noisy.marginals, checked_residuals(noisy, residuals), strict=True))
@@ -131,7 +132,7 @@ def altered(
                 return [{"posterior": by_letter(Distribution(weights[0]))}]
             factors = [{pauli.single(u, i): w for u, w in own.items()} for i, own in enumerate(weights)]
             observed = record_characters(request.branch, request.record)
-            seen = _Seen(request.branch, observed.syndrome, observed.raw if request.task.letter else 0)
+            seen = _Seen(request.branch, observed.syndrome, observed.raw if request.task.measures else 0)
             tables = push(seen, sector_weights(pure_error_section(request.code), factors, request.rule))
             return [
                 posterior_field(request.task, Distribution({k ^ seen.raw: w for k, w in enumerate(table)}))

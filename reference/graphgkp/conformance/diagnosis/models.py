@@ -7,7 +7,7 @@ nothing, where it does not apply. Most change the input or the output of the exa
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 from itertools import product
 from typing import Any
 
@@ -48,6 +48,8 @@ class Hypothesis:
     doing: str = "making this mistake"
     undo: Callable[[Any], Any] = lambda output: output
     """Takes the mistake out of the adapter's answer, where it is made in writing that."""
+    is_telling: bool = True
+    """False if other mistakes may well give the same wrong numbers."""
 
 
 def _exact(op: str, fields: Json) -> Json:
@@ -185,6 +187,23 @@ def _centred(op: str, fields: Json) -> Sequence[tuple[Json, Json]]:
     return _reading(**_rows(lambda rows: rows - np.rint(rows @ np.linalg.inv(logicals)) @ logicals))(op, fields)
 
 
+def _qubits_reversed(fields: Json, output: Json) -> Json:
+    """The posterior with its qubits, or its observables, in the opposite order."""
+    bits = len(output.get("outcome", "-")).bit_length() - 1
+    frames = {word[::-1]: chance for word, chance in output.get("frame", {}).items()}
+    outcomes = [output["outcome"][int(f"{k:0{bits}b}"[::-1], 2)] for k in range(1 << bits) if bits]
+    turned = {"frame": frames, "outcome": outcomes, "marginals": output.get("marginals", [])[::-1]}
+    return {name: value for name, value in turned.items() if value}
+
+
+def _product_of_marginals(fields: Json, output: Json) -> Json:
+    if not (marginals := output.get("marginals")) or "likeliest" in output:
+        return {}
+    if "outcome" in output:
+        return {"outcome": list(map(str, reduce(np.kron, _floats(marginals)[::-1])))}
+    return {"frame": {x: str(math.prod(float(own[x[k]]) for k, own in enumerate(marginals))) for x in output["frame"]}}
+
+
 def _variance_times(factor: float) -> Model:
     return _writing(lambda _, output: {"variance": str(float(output["variance"]) * factor)}, "noise_variance")
 
@@ -212,6 +231,8 @@ _MODELS: dict[str, list[Model]] = {
         _reading(**_rows(lambda x: x.T.reshape(-1, 2))),
         _reading(**_rows(lambda x: x.reshape(2, -1).T)),
     ],
+    "qubits-swapped": [_writing(_qubits_reversed, "decode", "decide")],
+    "marginals-multiplied": [_writing(_product_of_marginals, "decode", "decide")],
     "checks-reversed": [_reading(syndrome=lambda bits: bits[::-1])],
     "xz-swapped": [
         _writing(lambda _, output: {"xx": output["zz"], "zz": output["xx"]}, "parity_action"),
@@ -249,7 +270,7 @@ KNOWN = [
     *(Hypothesis(mistake, model) for mistake, models in _MODELS.items() for model in models),
 ]
 """Of two that fit equally well, the first is named."""
-VAGUE = [Hypothesis("signs-dropped", altered(push=decoders.with_any_signs))]
+VAGUE = [Hypothesis("signs-dropped", altered(push=decoders.with_any_signs), is_telling=False)]
 """These give so many answers that they fit other mistakes too, and so come last."""
 
 
@@ -265,7 +286,7 @@ def misreadings(cases: Sequence[Case]) -> Iterator[Hypothesis]:
         if each.how == ROUNDED and each.feature not in SPELLINGS:
             yield Hypothesis("input-precision", model, f"rounding `{each.feature}` to single precision")
         elif each != TRUNCATED:
-            yield Hypothesis("ignored-field", model, f"reading `{each.feature}` {how}")
+            yield Hypothesis("ignored-field", model, f"reading `{each.feature}` {how}", is_telling=False)
 
 
 def _to_places(places: int, number: Any) -> Any:

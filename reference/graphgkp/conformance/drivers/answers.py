@@ -1,6 +1,5 @@
-"""Requests written to a file, and the answers to them read back: JSON lines, JSON, CSV or `.npz` (VERIFY-13)."""
+"""Answers that were computed elsewhere: JSON lines, JSON, CSV or `.npz` (VERIFY-13)."""
 
-import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -15,10 +14,6 @@ from graphgkp.formats.text.keys import plain_key
 from graphgkp.protocol.reals import read_real
 from graphgkp.vectors.cases import Case
 from graphgkp.vectors.tables import Place, leaves
-
-
-def request_lines(cases: Sequence[Case]) -> str:
-    return "".join(json.dumps({"id": case.id, "op": case.op, "input": case.input}) + "\n" for case in cases)
 
 
 def _json_replies(text: str) -> Iterator[tuple[str, Any]]:

@@ -14,7 +14,8 @@ from graphgkp.exact.numbers.scalars import Real, exact
 from graphgkp.protocol.controller_fields import frames_of, steps_of
 from graphgkp.protocol.reals import read_real
 from graphgkp.protocol.request import Request
-from graphgkp.protocol.shapes import Json
+from graphgkp.protocol.server import answer
+from graphgkp.protocol.shapes import Graded, Json
 from graphgkp.protocol.wire import digits_of
 from graphgkp.vectors.cases import Case
 
@@ -47,6 +48,22 @@ def _require_winner(case: Case, field: str, expected: Json, actual: Json, tolera
         tied = [name for name in right if name in winners and read_real(own[name]) == read_real(own[decision])]
         if decision != tied[0]:
             raise Mismatch("decision", tied[0], decision, f"its own posterior has a tie, and {_ORDER_OF_TIES}")
+
+
+def require_likeliest(case: Case, field: str, expected: Any, actual: Any) -> None:
+    """Where the posterior is not listed, only the exact engine knows which classes tie."""
+    if not same(expected, actual) and not any(same(x, actual) for x in answer("decide", case.input)["winners"]):
+        raise Mismatch(field, expected, actual)
+
+
+def same_summary(case: Case, expected: Json, actual: Json, comparison: Comparison, is_needed: bool = True) -> None:
+    """The marginals, and the likeliest class with its error. They are needed only in place of a posterior."""
+    for name in ("likeliest", "error", "marginals"):
+        if name in expected and (name in actual or (is_needed and "likeliest" in expected)):
+            if name == "likeliest":
+                require_likeliest(case, name, expected[name], actual.get(name, ABSENT))
+            else:
+                comparison.check(name, expected[name], actual.get(name, ABSENT), Graded.RELATIVE)
 
 
 class _Test(NamedTuple):
@@ -87,7 +104,11 @@ def same_local_decision(case: Case, expected: Json, actual: Json, comparison: Co
 
 
 def same_decision(case: Case, expected: Json, actual: Json, comparison: Comparison) -> None:
-    _require_winner(case, "frame" if "frame" in expected else "outcome", expected, actual, comparison.tolerance)
+    same_summary(case, expected, actual, comparison)
+    if "likeliest" in expected:
+        require_likeliest(case, "decision", expected["decision"], actual.get("decision", ABSENT))
+    else:
+        _require_winner(case, "frame" if "frame" in expected else "outcome", expected, actual, comparison.tolerance)
     if (status := actual.get("status", ABSENT)) not in ("accepted", "low_confidence"):
         raise Mismatch("status", expected["status"], status)
     numbers = expected["confidence"], actual["confidence"], Request(case.input).thresholds.frame

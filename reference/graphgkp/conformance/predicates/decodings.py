@@ -5,17 +5,13 @@ from typing import Any
 import numpy as np
 
 from graphgkp.conformance.comparison import Comparison, Mismatch
-from graphgkp.conformance.guesses import BadAnswer, Classes, classes_of, of_one, read_guesses
-from graphgkp.conformance.predicates.decisions import likeliest
+from graphgkp.conformance.guesses import BadAnswer, classes_of, of_one, read_guesses
+from graphgkp.conformance.predicates.decisions import likeliest, require_likeliest, same_summary
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.decoding.decoder import record_characters
 from graphgkp.protocol.request import Request
 from graphgkp.protocol.shapes import Json
 from graphgkp.vectors.cases import Case
-
-
-def _name(classes: Classes, value: int) -> Any:
-    return classes.names[classes.order.tolist().index(value)]
 
 
 def in_plain_form(case: Case, actual: Any) -> Any:
@@ -36,7 +32,7 @@ def in_plain_form(case: Case, actual: Any) -> Any:
         is_unnamed = classes.field == "frame" and isinstance(chances, list)
         plain[classes.field] = dict(zip(classes.names, chances, strict=True)) if is_unnamed else chances
     if guesses.decisions is not None:
-        plain["decision"] = _name(classes, guesses.decisions[0])
+        plain["decision"] = classes.name_of(int(guesses.decisions[0]))
     if guesses.corrections is not None:
         x_part, z_part = guesses.corrections[0].reshape(2, blocks)
         plain["correction"] = "".join(pauli.NAMES[letter] for letter in x_part + 2 * z_part)
@@ -54,19 +50,21 @@ def _class_of_correction(fields: Json, word: str) -> Any:
         reason = f"it does not have the record's syndrome: the check {check} shows {bit}, and it gives {1 - bit}"
         raise Mismatch("correction", "a word with that syndrome", word, reason)
     classes = classes_of(branch)
-    return _name(classes, branch.transfer(error) ^ (0 if classes.field == "frame" else seen.raw))
+    return classes.name_of(branch.transfer(error) ^ (0 if classes.field == "frame" else seen.raw))
 
 
 def likeliest_class(case: Case, expected: Json, actual: Json, comparison: Comparison) -> None:
     """A decision, and the class of a correction, must be the likeliest but for the tolerance."""
-    if not {"decision", "correction"} & set(actual):
-        return
-    posterior = expected.get("frame") or dict(enumerate(expected["outcome"]))
-    winners, chosen = likeliest(posterior, comparison.tolerance), {"decision": actual.get("decision")}
+    chosen = {"decision": actual["decision"]} if "decision" in actual else {}
     if "correction" in actual:
         chosen["correction: its class"] = _class_of_correction(case.input, actual["correction"])
+    same_summary(case, expected, actual, comparison, is_needed=not chosen)
     for field, name in chosen.items():
-        if name is not None and name not in winners:
-            own, best = float(posterior[name]), float(posterior[winners[0]])
+        if "likeliest" in expected:
+            require_likeliest(case, field, expected["likeliest"], name)
+            continue
+        posterior = expected.get("frame") or dict(enumerate(expected["outcome"]))
+        if name not in (winners := likeliest(posterior, comparison.tolerance)):
+            own, best = float(posterior.get(name, 0)), float(posterior[winners[0]])
             reason = f"it has the probability {own:.6g}, and {winners[0]} has {best:.6g}"
             raise Mismatch(field, winners[0], name, reason)

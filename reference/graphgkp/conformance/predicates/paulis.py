@@ -44,6 +44,13 @@ def _require_member(field: str, actual: Any, offset: str, checks: Sequence[str],
     return operator.label
 
 
+def _require_members(field: str, actual: Any, wanted: Sequence[str], checks: Sequence[str]) -> None:
+    if not isinstance(actual, list) or len(actual) != len(wanted):
+        raise Mismatch(field, wanted, actual, f"a list of {len(wanted)} signed words is needed")
+    for k, (right, text) in enumerate(zip(wanted, actual, strict=True)):
+        _require_member(f"{field}[{k}]", text, right, checks, right)
+
+
 def _require_basis(expected: Sequence[str], actual: Any, blocks: int) -> None:
     if not isinstance(actual, list) or len(actual) != len(expected):
         raise Mismatch("checks", expected, actual, f"a basis of {len(expected)} signed words is needed")
@@ -56,31 +63,40 @@ def same_code(case: Case, expected: Json, actual: Json, comparison: Comparison) 
     _require_basis(expected["checks"], actual.get("checks", ABSENT), expected["blocks"])
     for name in ("logical_x", "logical_z"):
         _require_member(name, actual.get(name, ABSENT), expected[name], expected["checks"], expected[name])
+    if pairs := expected.get("logicals"):
+        found = actual.get("logicals", ABSENT)
+        if not isinstance(found, list) or len(found) != len(pairs):
+            raise Mismatch("logicals", pairs, found, f"a list of {len(pairs)} pairs of signed words is needed")
+        for k, (pair, own) in enumerate(zip(pairs, found, strict=True)):
+            _require_members(f"logicals[{k}]", own, pair, expected["checks"])
 
 
 def same_branch(case: Case, expected: Json, actual: Json, comparison: Comparison) -> None:
     _require_basis(expected["checks"], actual.get("checks", ABSENT), len(case.input["word"]))
     if wanted := expected.get("observables"):
-        found = actual.get("observables", ABSENT)
-        if not isinstance(found, list) or len(found) != len(wanted):
-            raise Mismatch("observables", wanted, found, f"a list of {len(wanted)} signed words is needed")
-        for k, (right, text) in enumerate(zip(wanted, found, strict=True)):
-            _require_member(f"observables[{k}]", text, right, expected["checks"], right)
+        _require_members("observables", actual.get("observables", ABSENT), wanted, expected["checks"])
+
+
+def _is_normative(request: Request) -> bool:
+    """Whether the specification says which word is taken. If not, any valid one is right."""
+    return (Policy.RELIABLE if "posteriors" in request else request.strategy.policy).is_normative(request.code)
 
 
 def _other_branch(request: Request, expected: Json, actual: Json) -> tuple[Pattern, Branch] | None:
     """The answer's pattern, which must be allowed and perform the task; None if it is the expected one."""
-    word, output, blocks = actual.get("word", ABSENT), actual.get("output"), request.code.blocks
-    if word == expected["word"] and same(expected["output"], output):
+    word, blocks, count = actual.get("word", ABSENT), request.code.blocks, request.task.outputs(request.code)
+    field = "outputs" if count > 1 else "output"
+    if word == expected["word"] and same(expected.get(field), actual.get(field)):
         return None
-    if expected["word"] is None:
+    if expected["word"] is None and (not _is_word(word, blocks) or _is_normative(request)):
         raise Mismatch("word", None, word, "no allowed word performs the task")
     if not _is_word(word, blocks):
         raise Mismatch("word", expected["word"], word, "an allowed word performs the task")
-    outputs: Sequence[int | None] = [None] if request.task.letter else range(blocks)
-    if not any(same(block, output) for block in outputs):
-        raise Mismatch("output", expected["output"], output)
-    pattern = Pattern(pauli.label_of(word), () if output is None else (int(output),))
+    given = actual.get(field)
+    outputs = given if count > 1 and isinstance(given, list) else [] if given is None else [given]
+    if len(outputs) != count or not all(any(same(block, x) for block in range(blocks)) for x in outputs):
+        raise Mismatch(field, expected.get(field), given)
+    pattern = Pattern(pauli.label_of(word), tuple(sorted(map(int, outputs))))
     if not is_allowed(request.flags, pattern):
         raise Mismatch("word", expected["word"], word, "it uses a block that is not available for that")
     if (branch := pattern.branch(request.code, request.task)) is None:
@@ -101,7 +117,7 @@ def _patterns_within(branch: Branch) -> Iterator[Pattern]:
 def equally_good_pattern(case: Case, expected: Json, actual: Json, comparison: Comparison) -> None:
     """Any lightest pattern, and under `checks` any best extension of one."""
     request = Request(case.input)
-    if (other := _other_branch(request, expected, actual)) is None:
+    if (other := _other_branch(request, expected, actual)) is None or not _is_normative(request):
         return
     (pattern, branch), code = other, request.code
     if "word" in request:
@@ -122,9 +138,14 @@ def equally_good_pattern(case: Case, expected: Json, actual: Json, comparison: C
 
 def equally_reliable_pattern(case: Case, expected: Json, actual: Json, comparison: Comparison) -> None:
     request = Request(case.input)
+    wanted = expected["expected_error"]
     if other := _other_branch(request, expected, actual):
-        error = certify(lambda: narrow(expected_error(other[1], block_posteriors(request))))
-        comparison.check("word: its expected error", expected["expected_error"], decimal_text(error), Graded.RELATIVE)
+        own = decimal_text(certify(lambda: narrow(expected_error(other[1], block_posteriors(request)))))
+        if _is_normative(request):
+            comparison.check("word: its expected error", wanted, own, Graded.RELATIVE)
+        else:
+            wanted = own
+    comparison.check("expected_error", wanted, actual.get("expected_error", ABSENT), Graded.RELATIVE)
 
 
 def same_sectors(case: Case, expected: Json, actual: Json, comparison: Comparison) -> None:

@@ -71,6 +71,8 @@ def noise_covariance(request: Request) -> Json:
 
 def local_posterior(request: Request) -> Json:
     """LOCAL-1, LOCAL-2. No decision is taken, so a tie costs no extra digits."""
+    if request.rule.reweighs:
+        return {"posterior": local_decision(request)["posterior"]}
     noisy = request.noisy(1)
     block, covariance = noisy.blocks[0], noisy.marginals[0]
     residual = vector(request.reals("residual"), block.size, "The residual")

@@ -31,6 +31,8 @@ _TOGETHER = (
     "finish schedule margin analyzer_failures",
     "generator order",
     "observation detector",
+    "lost residuals:null",
+    "outer_policy policy children",
 )
 """What can hardly matter without the rest of its line."""
 _NEEDS = {"lattice:list": HEX, "rejected": CLOSEST}

@@ -21,7 +21,7 @@ from graphgkp.protocol.features import (
     slots_of,
     spelling_of,
 )
-from graphgkp.protocol.shapes import BIT, FLAGS, SIGNED_WORD, WORD, Json, list_of
+from graphgkp.protocol.shapes import BIT, FLAGS, SEVERAL, SIGNED_WORD, WORD, Json, list_of
 from graphgkp.vectors.coverage.contexts import ALONE, contexts_of, is_declinable, is_other
 from graphgkp.vectors.coverage.scope import (
     LARGEST,
@@ -160,6 +160,8 @@ def _ways_with_numbers(slot: Slot, bits: int) -> dict[str, Change]:
 
 def _ways(slot: Slot, bits: int = SINGLE_BITS) -> dict[str, Change]:
     """How the value in a slot can be misread, by the kind of slot."""
+    if slot.form == SEVERAL:  # What these are misread as has cases of its own (VERIFY-22).
+        return {}
     schema = {key: value for key, value in slot.schema.items() if key != "title"}
     ways: dict[str, Change] = {"ignored": _instead(_LEFT_OUT)} if slot.optional else {}
     if (slot.form == "list" and "items" in schema) or schema in (WORD, list_of(SIGNED_WORD)):
@@ -275,7 +277,7 @@ def _truncated(fields: Json) -> Json:
     graph = fields["graph"] if "graph" in fields else fields["graphs"][0]
     if not isinstance(graph, dict) or "edges" not in graph:
         return fields
-    last = max(set(numbers_in(graph["edges"])) - {graph.get("input", 0)})
+    last = max(set(numbers_in(graph["edges"])) - {*numbers_in(graph.get("input", 0))})
     kept = {"edges": [edge for edge in graph["edges"] if last not in edge], "vertices": [last]}
     return edited(fields, [(steps, graph | kept)])
 

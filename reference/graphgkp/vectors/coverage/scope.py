@@ -36,6 +36,7 @@ WRONG_DEFAULTS = {
     "interface": "block",
     "lattice": "hex",
     "order": "qqpp",
+    "outer_policy": "minimal",
     "policy": "minimal",
     "rule": "closest-coset",
     "schedule": "transversal",
@@ -73,8 +74,11 @@ NEVER_VALID = (
     Exemption(_COSETS, "lattice:list", "There is one lattice."),
     Exemption(_MEASURING, "task:memory", "The op measures single blocks."),
     Exemption("recursion select_branch", "policy:complete-syndrome", "The op measures single blocks."),
+    Exemption(_RUNS, "*policy:fixed", "More than one word is right under it, so no case can hold an answer."),
+    Exemption(f"{_FUSIONS} teleportation_pairs", "qubits:several", "The op is for modules of one qubit."),
+    Exemption("bell_posterior", "rule:hard", "The rule weighs single blocks."),
     Exemption("select_branch", "policy:reliable", "That is reliable_branch."),
-    Exemption(f"sector_table multiplicity {_RUNS} {_FUSIONS}", "residuals:null", "The op needs every residual."),
+    Exemption("sector_table multiplicity", "residuals:null", "The op needs every residual."),
     Exemption("local_rates mask_distribution", "lattice:d4", "The quadrature is for one mode."),
     Exemption("track_frames joint_frame", "steps.clifford:I", "A Clifford maps no letter to I."),
 )
@@ -110,6 +114,8 @@ NO_EFFECT = (
     Exemption(_RECORDS, "thresholds.by_basis *", "The record has its word already."),
     Exemption(_RECORDS, "rejected:retained *", "Only a null residual marks a block as rejected."),
     Exemption(_RECORDS, "task:memory as transport", "With the complete syndrome they are one task."),
+    Exemption("local_rates mask_distribution", "rule:hard *, rule:* as hard", "Its rates are the exact rule's."),
+    Exemption("select_branch", "policy:fixed *, policy:* as fixed", "Any word that performs the task is right."),
     Exemption("sector_posterior", "pair ignored", "Sectors refer to no pair."),
     Exemption("carry stabilizer_phase noise_covariance", "lattice with a wrong default", "Each has one mode."),
     Exemption("parity_action bell_posterior", "error reversed, noise.loss:list reversed", "The two play one part."),
@@ -118,7 +124,11 @@ NO_EFFECT = (
 """Misreadings that change no answer of the op."""
 
 NOT_AT_SIZE = (
-    Exemption("*", "graphs cut *, sector_priors cut *, observation cut *", "Their entries are not the blocks."),
+    Exemption(
+        "*",
+        "graphs cut *, inner cut *, lost cut *, sector_priors cut *, observation cut *",
+        "Their entries are not the blocks.",
+    ),
     Exemption(_FUSIONS, "analyzer_failures cut *", "Its entries are not the blocks."),
     Exemption(_FUSIONS, "*readings cut *, readout_normals cut *", "Noisy readout joins the modules' 4^n sectors."),
     Exemption("carry", "lattice:list cut *", "Only a block of two modes would show, and that passes the limit."),
@@ -130,6 +140,9 @@ NOT_IN_CONTEXT = (
     Exemption("carry stabilizer_phase noise_covariance", "lattice:list *", "Square and hexagonal blocks agree here."),
     Exemption("lattice_* closest_point wrapped_sum", "size *", "A large lattice has one form."),
     Exemption("*", "rejected:integrated *, rejected:retained *", "Integrals are slow, and `ignored` stands for all."),
+    Exemption(_RECORDS, "lost * (*", "A word cannot use a lost block, so losses count with the complete syndrome."),
+    Exemption("*", "rule:hard * (beside *", "Its integrals are slow beside most features."),
+    Exemption("*", "outer_policy* (beside *, inner * (beside *, inner first *", "They only name a word or a code."),
     Exemption("decode sector_posterior", "thresholds *", "They bound only the integral of a rejected record."),
     Exemption(
         "*",

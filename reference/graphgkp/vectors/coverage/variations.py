@@ -9,10 +9,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
+from itertools import combinations
 from typing import Any
 
 from graphgkp.exact.codes import catalogue, pauli
-from graphgkp.exact.codes.code import StabilizerCode, graph_code, stabilizer_code
+from graphgkp.exact.codes.code import StabilizerCode, flatten, graph_code, stabilizer_code
 from graphgkp.exact.codes.graph import rooted_graph
 from graphgkp.formats.values import NOISE_TERMS, graph_to_json
 from graphgkp.protocol.request import Request
@@ -20,7 +21,7 @@ from graphgkp.protocol.shapes import FIELDS, Json
 from graphgkp.vectors.coverage.misreadings import each_number
 from graphgkp.vectors.generation.draws import Draws
 from graphgkp.vectors.generation.inputs import INPUTS
-from graphgkp.vectors.generation.parts import Parts
+from graphgkp.vectors.generation.parts import TASKS, Parts
 
 
 @dataclass(frozen=True)
@@ -81,13 +82,15 @@ def _varies(needs: str, **setting: Any) -> Callable[[Callable[[Plain], Json]], C
     return register
 
 
+_CHOICES = {name: schema["enum"] for name, schema in FIELDS.items() if "enum" in schema} | {"task": [*TASKS, "memory"]}
+
+
 def _any_choice(name: str, plain: Plain) -> Json:
-    return {name: plain.draws.pick(FIELDS[name]["enum"])}
+    """`fixed` and `hard` have variations of their own."""
+    return {name: plain.draws.pick([choice for choice in _CHOICES[name] if choice not in ("fixed", "hard")])}
 
 
-VARIATIONS += [
-    Variation(name, (name,), partial(_any_choice, name)) for name, schema in FIELDS.items() if "enum" in schema
-]
+VARIATIONS += [Variation(name, (name,), partial(_any_choice, name)) for name in _CHOICES]
 
 
 def _named_lattice(name: str, plain: Plain) -> Json:
@@ -175,6 +178,21 @@ def _stabilizers_in_shorthand(plain: Plain) -> Json:
         "css": {"stabilizers": [[[1, 1, 1, 1]], [[1, 1, 0, 0], [0, 0, 1, 1]]][:: plain.draws.pick([1, -1])]},
     }[style]
     return _on_code(plain, graph_code(written), written)
+
+
+@_varies("graph")
+@_varies("graphs")
+def _several_qubits(plain: Plain) -> Json:
+    """A graph with two inputs or its stabilizers, with a task for both qubits or for one."""
+    if plain.parts.setting.graphs:
+        return {}
+    draws = plain.draws
+    extra = [edge for edge in combinations(range(2, 6), 2) if draws.one_in(2)]
+    graph = rooted_graph([(0, 2), (0, 4), (0, 5), (1, 3), (1, 4), *extra], [0, 1])
+    code = graph_code(graph) if draws.one_in(2) else plain.parts.conjugated(graph_code(graph))
+    tasks = ["memory", "transport", "transport:1", draws.word(2, "XYZ"), "XX,ZZ", "ZI,IY"]
+    setting = replace(plain.parts.setting, graphs=(code,), choices={"task": draws.pick(tasks)})
+    return dict.fromkeys(plain.fields) | INPUTS[plain.op](Parts(draws, setting))
 
 
 @_varies("section", graphs=(catalogue.catalogue_graph("decorated-pentagon"),))
@@ -359,6 +377,33 @@ def _lost_record(plain: Plain) -> Json:
     return {"residuals": residuals, "rejected": mode, "thresholds": {"local": 1}} if spare else {}
 
 
+@_varies("lost", most_blocks=5)
+def _lost_blocks(plain: Plain) -> Json:
+    """Two blocks that a record's branch does not use, or any two where the op chooses."""
+    outputs, word = Request(plain.fields).branch.outputs if "graph" in plain.fields else (), plain.fields.get("word")
+    spare = [k for k in range(plain.blocks) if not word or (word[k] == "I" and k not in outputs)]
+    lost = sorted({plain.draws.pick(spare) for _ in range(2)}) if spare else []
+    return {"lost": lost, "residuals": [None if k in lost else x for k, x in enumerate(plain.fields["residuals"])]}
+
+
+@_varies("lost syndrome")
+def _lost_in_a_memory(plain: Plain) -> Json:
+    memory = replace(plain, fields=plain.fields | (seen := _complete_syndrome(plain)))
+    return seen | _lost_blocks(replace(memory, fields={name: x for name, x in memory.fields.items() if x is not None}))
+
+
+@_varies("outer_policy", graphs=tuple(map(catalogue.catalogue_graph, ("decorated-pentagon", "triangle"))))
+def _outer_policy(plain: Plain) -> Json:
+    return _any_choice("outer_policy", plain) | {"policy": "reliable", "children": "on-demand"}
+
+
+@_varies("inner", graphs=(flatten((graph_code("triangle"),) * 2),))
+def _inner_level(plain: Plain) -> Json:
+    """The record is that of the flat code, and the request names the levels."""
+    triangle, block = (graph_to_json(catalogue.catalogue_graph(name)) for name in ("triangle", "single-block"))
+    return {"graphs": [triangle] * 2, "inner": plain.draws.pick([[triangle], [block, triangle]])}
+
+
 @_varies("rejected children", rules=["closest-coset"], graphs=(catalogue.catalogue_graph("decorated-pentagon"),))
 def _rejected_records(plain: Plain) -> Json:
     return _any_choice("rejected", plain) | {"interface": "block", "thresholds": {"local": 0.5}}
@@ -369,6 +414,17 @@ def _fixed_word(plain: Plain) -> Json:
     request = Request(plain.fields)
     code = request.code if "graph" in request else request.codes[0]
     return {"policy": None, "word": plain.parts.word(code, request["task"].replace("memory", "transport"))}
+
+
+@_varies("policy available")
+def _fixed_policy(plain: Plain) -> Json:
+    return {"policy": "fixed", "word": None}
+
+
+@_varies("rule", lattices=["square"])
+def _hard_decisions(plain: Plain) -> Json:
+    """Where the rule has a closed form: white noise on square blocks, with none rejected."""
+    return {"rule": "hard", "thresholds": None, "covariance": _term(plain, "variance") * 2}
 
 
 @_varies("available")

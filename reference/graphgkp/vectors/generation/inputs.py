@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from graphgkp.exact.branches.branch import checks_within, constraints
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import GraphOrCode, StabilizerCode, graph_code, is_small
+from graphgkp.exact.strategy import Policy
 from graphgkp.formats.values import blocks_from_json, graph_to_json
 from graphgkp.protocol.request import Request
 from graphgkp.protocol.shapes import Json
@@ -36,13 +37,13 @@ def _graph(parts: Parts) -> Json:
 @_input_of("signed_operator")
 def _signed_operator(parts: Parts) -> Json:
     code, graph = parts.module()
-    return graph | {"word": parts.operator(code, parts.draws.below(4))}
+    return graph | {"word": parts.operator(code, parts.draws.below(4**code.qubits))}
 
 
 @_input_of("sector_of")
 def _sector_of(parts: Parts) -> Json:
     code, graph = parts.module()
-    normalizer = (*code.check_labels, code.logical_x.label, code.logical_z.label)
+    normalizer = (*code.check_labels, *(logical.label for pair in code.logicals for logical in pair))
     section = [pauli.word_of(parts.member(gf2.Coset(error, normalizer)), code.blocks) for error in code.pure_errors]
     return graph | {"error": parts.draws.word(code.blocks), "section": section}
 
@@ -115,10 +116,8 @@ def _reliability(parts: Parts) -> Json:
 @_input_of("branch")
 def _branch(parts: Parts) -> Json:
     (code, graph), task = parts.module(), parts.task()
-    return graph | {
-        "task": task,
-        "word": parts.draws.word(code.blocks) if parts.draws.one_in(4) else parts.word(code, task),
-    }
+    is_any = parts.draws.one_in(4) and not parts.setting.branch
+    return graph | {"task": task, "word": parts.draws.word(code.blocks) if is_any else parts.word(code, task)}
 
 
 @_input_of("signed_outcomes")
@@ -134,7 +133,9 @@ def _signed_outcomes(parts: Parts) -> Json:
 
 def _for_flags(codes: Sequence[StabilizerCode], policy: str) -> str:
     """The nearest policy that flags alone decide on these codes."""
-    return policy if policy in ("minimal", "greedy") else "checks" if all(map(is_small, codes)) else "greedy"
+    if policy == "checks" and not all(map(is_small, codes)):
+        return "greedy"
+    return "fixed" if Policy(policy).sees_every_check else str(Policy(policy).before_records)
 
 
 @_input_of("select_branch")
@@ -229,7 +230,9 @@ def record(parts: Parts, *, correlate: bool | None = None) -> Json:
     code, graph = parts.module(3 if correlate else None)
     correlate = code.blocks <= 2 and parts.draws.one_in(3) if correlate is None else correlate
     records = parts.records(range(code.blocks), correlate=correlate)
-    seen = parts.complete_syndrome(code) if parts.setting.choices.get("task") == "memory" else parts.measurement(code)
+    branch = parts.setting.branch
+    sees_all = branch.word is None if branch else parts.setting.choices.get("task") == "memory"
+    seen = parts.complete_syndrome(code) if sees_all else parts.measurement(code)
     return graph | records | seen | parts.rule(complete="syndrome" in seen)
 
 
@@ -239,7 +242,8 @@ INPUTS["decode"] = INPUTS["sector_posterior"] = record
 @_input_of("decide")
 def _decide(parts: Parts) -> Json:
     fields = record(parts)
-    frame = {"incoming_frame": parts.sparse_error(len(fields["residuals"]))} if parts.draws.one_in(2) else {}
+    is_framed = parts.draws.one_in(2) and not parts.setting.branch
+    frame = {"incoming_frame": parts.sparse_error(len(fields["residuals"]))} if is_framed else {}
     return fields | frame | {"thresholds": _thresholds(parts, "frame")["thresholds"]}
 
 
@@ -273,13 +277,20 @@ def _equatorial(parts: Parts) -> Json:
     return fields | estimate | povm
 
 
+def _how_chosen(parts: Parts, codes: Sequence[StabilizerCode], task: str) -> Json:
+    """A policy that allows just one answer. In place of any other, one module states its word (VERIFY-21)."""
+    if "word" in parts.setting.choices:
+        return {"word": parts.setting.choices["word"]}
+    policy = Policy(parts.choice("policy", ["checks", "minimal"]))
+    is_open = not policy.is_normative(codes[-1]) or (codes[0].qubits > 1 and not policy.sees_every_check)
+    if is_open and len(codes) == 1 and task != "memory":
+        return {"word": parts.word(codes[0], task)}
+    return {"policy": _for_flags(codes, "checks") if is_open or policy is Policy.CHECKS else str(policy)}
+
+
 def _run(parts: Parts, task: str) -> tuple[Json, int]:
     graphs, leaves = _levels(parts, 4)
-    given = parts.setting.choices
-    how = {"word": given["word"]} if "word" in given else {"policy": parts.choice("policy", ["checks", "minimal"])}
-    codes = Request(graphs).codes
-    if how.get("policy") == "checks":
-        how["policy"] = _for_flags(codes, "checks")
+    given, how = parts.setting.choices, _how_chosen(parts, Request(graphs).codes, task)
     fields = {"task": task, **how, "children": parts.choice("children", ["on-demand", "teleport"])}
     fields |= parts.rule(complete=task == "memory" or how.get("policy") == "complete-syndrome")
     fields |= _thresholds(parts, "local", "module", "frame") | (

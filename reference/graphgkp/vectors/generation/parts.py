@@ -14,9 +14,11 @@ from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode, graph_code, is_small, stabilizer_code
 from graphgkp.exact.codes.equivalent import conjugated
 from graphgkp.exact.codes.graph import RootedGraph, rooted_graph
-from graphgkp.exact.strategy import AVAILABLE, Task
+from graphgkp.exact.policies import select_pattern
+from graphgkp.exact.strategy import AVAILABLE, Policy, Task
 from graphgkp.formats.values import blocks_from_json, graph_to_json
 from graphgkp.protocol.shapes import Json
+from graphgkp.protocol.wire import pair_field
 from graphgkp.vectors.generation.draws import Draws, T
 from graphgkp.vectors.generation.setting import Setting, covariance_json, lattice_json, rows_json
 
@@ -53,14 +55,15 @@ class Parts:
         return rooted_graph(tree + others, self.draws.below(size))
 
     def random_code(self, most_blocks: int) -> StabilizerCode:
-        """A graph's code under a random Clifford on each block, so with any letters and signs."""
-        code = graph_code(self.random_graph(most_blocks))
+        return self.conjugated(graph_code(self.random_graph(most_blocks)))
+
+    def conjugated(self, code: StabilizerCode) -> StabilizerCode:
+        """The code under a random Clifford on each block, so with any letters and signs."""
         images = (self.draws.pick(["XZ", "ZX", "XY", "YZ", "YX", "ZY"]) for _ in range(code.blocks))
         signed = ([pauli.SignedPauli(pauli.label_of(name), self.draws.below(2)) for name in pair] for pair in images)
         cliffords = [(x, z) for x, z in signed]
-        operators = (*code.checks, code.logical_x, code.logical_z)
-        *checks, x, z = (conjugated(cliffords, operator).text(code.blocks) for operator in operators)
-        return stabilizer_code(checks, x, z)
+        rows = (code.checks, *zip(*code.logicals, strict=True))
+        return stabilizer_code(*([conjugated(cliffords, x).text(code.blocks) for x in own] for own in rows))
 
     def module(self, most_blocks: int | None = None) -> tuple[StabilizerCode, Json]:
         """A code, and the field that names its graph."""
@@ -83,12 +86,15 @@ class Parts:
         return None
 
     def word(self, code: StabilizerCode, task: str) -> str:
-        """A word that performs the task: a random representative or pair, with checks on some spare blocks."""
+        """The setting's word, or a random representative or pair with checks on some spare blocks."""
+        if (branch := self.setting.branch) and branch.word is not None:
+            return pauli.word_of(branch.word, code.blocks)
         if "word" in self.setting.choices and len(self.setting.graphs) == 1:
             return str(self.setting.choices["word"])
-        if not is_small(code):
+        if not is_small(code) or code.qubits > 1:
             flags = tuple(0 if self.draws.one_in(8) else AVAILABLE for _ in range(code.blocks))
-            plan = greedy_plan(code, Task(task)) or Pattern(0)
+            plan = greedy_plan(code, Task(task)) if code.qubits == 1 else None
+            plan = plan or select_pattern(code, task, (AVAILABLE,) * code.blocks, Policy.FIXED) or Pattern(0)
             return pauli.word_of((surviving_pattern(code, Task(task), plan, flags) or plan).word, code.blocks)
         if letter := Task(task).letter:
             pattern = Pattern(self.member(code.fiber(letter)))
@@ -107,15 +113,19 @@ class Parts:
         task = self.task()
         word = self.word(code, task)
         fields: Json = {"word": word, "outcomes": self.outcomes(word), "task": task}
-        if task == "transport":
-            branch = require_branch(code, Task.TRANSPORT, pauli.label_of(word, code.blocks))
+        if self.setting.branch:
+            return fields | pair_field(self.setting.branch)
+        if not Task(task).measures:
+            branch = require_branch(code, task, pauli.label_of(word, code.blocks))
             checks = tuple(check.label for check in branch.checks)
             labels = (self.member(gf2.Coset(observable.label, checks)) for observable in branch.observables)
             fields["pair"] = [pauli.word_of(label, code.blocks) for label in labels]
         return fields
 
     def complete_syndrome(self, code: StabilizerCode) -> Json:
-        """A memory record, in a basis of checks and with a pair of its own."""
+        """A record of every check. Without the setting's branch it has a basis of checks and a pair of its own."""
+        if self.setting.branch:
+            return {"task": str(self.setting.branch.task), "syndrome": self.draws.bits(len(code.checks))}
         labels = list(code.check_labels)
         for k in range(1, len(labels)):
             labels[k] = self.member(gf2.Coset(labels[k], tuple(labels[:k])))
@@ -123,7 +133,7 @@ class Parts:
             "task": "memory",
             "checks": [pauli.word_of(label, code.blocks) for label in labels],
             "syndrome": self.draws.bits(len(labels)),
-            "pair": [self.operator(code, letter) for letter in (pauli.X, pauli.Z)],
+            "pair": [self.operator(code, letter) for letter in Task.MEMORY.observables(code)],
         }
 
     def flags(self, blocks: int) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy
 
+from graphgkp.exact.branches.branch import Branch
 from graphgkp.exact.codes.code import GraphOrCode
 from graphgkp.exact.lattices.block import Block, named_block
 from graphgkp.exact.noise.channel import NoisyBlocks
@@ -26,6 +27,8 @@ class Setting:
     """Those blocks with their noise."""
     choices: Json = field(default_factory=dict)
     """Request fields such as `task`, `word` or `thresholds`."""
+    branch: Branch | None = None
+    """Of the innermost code. Every record then has its word, its checks and its observables."""
     lattices: Sequence[str] = ("square", "hex")
     rules: Sequence[str] = ("exact", "closest-coset")
     keeps_rules: bool = False
