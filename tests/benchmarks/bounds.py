@@ -48,7 +48,9 @@ def failure(loss, depth, most, graph="cube"):
 
 def error(graph, lattice, most):
     code = graph_code(graph)
-    found = bound_error(branch_for(code, X, own := noisy(code, lattice, "0.3")), own, Approximation(rule="closest-coset"))
+    found = bound_error(
+        branch_for(code, X, own := noisy(code, lattice, "0.3")), own, Approximation(rule="closest-coset")
+    )
     return f"error, {graph}, {lattice}", found.lower, found.upper, found.upper <= most * found.lower
 
 

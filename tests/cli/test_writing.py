@@ -3,10 +3,16 @@
 import json
 from pathlib import Path
 
+import click
 import pytest
+
+from graphgkp.cli.main import graphgkp
 
 RECORD = {"graph": "triangle", "covariance": 0.04, "word": "ZZ", "residuals": [[0.1, 0], [0, 0]], "outcomes": [0, 1]}
 SWEEP = "sweep --graph triangle --loss 0.1,0.2 --shots 50 --workers 1"
+AUDIT = "audit triangle --shots 200 --workers 1"
+VERIFY = "verify --op graph_code"
+PYTHON = "--python graphgkp.protocol.server:answer"
 WRITERS = {
     **{f"decode in.json --engine fast -o a.{end}": [f"a.{end}"] for end in ("json", "jsonl", "csv", "npz")},
     "report triangle --shots 100 --workers 1": ["graphgkp-report.html"],
@@ -16,6 +22,13 @@ WRITERS = {
     "search --blocks 2 --shots 50 --workers 1 -o a.csv": ["a.csv"],
     "threshold triangle --curves-only --depth 2 --population 1024": ["graphgkp-threshold.png"],
     "widths triangle --shots 100 --workers 1": ["graphgkp-widths.png"],
+    AUDIT: ["graphgkp-audit.html"],
+    **{f"{AUDIT} --write-shots a.{end}": [f"a.{end}"] for end in ("csv", "npz")},
+    "vectors triangle --op decode --count 1 -o set": [
+        f"set/decode.{end}" for end in ("json", "schema.json", "csv", "npz")
+    ],
+    f"{VERIFY} --requests a.jsonl": ["a.jsonl"],
+    f"{VERIFY} {PYTHON} --report a.json --junit a.xml": ["a.json", "a.xml"],
     "reproduce --quick -o out": ["out/overview.png"],
     "prove --adapter a": ["a"],
 }
@@ -33,6 +46,18 @@ def writing(run):
         return run(*command.split())
 
     return writing
+
+
+def test_every_command_that_writes_is_listed():
+    def flags(command):
+        inner = getattr(command, "commands", {}).values()
+        return {flag for each in (command, *inner) for parameter in each.params for flag in parameter.opts}
+
+    context = click.Context(graphgkp)
+    commands = {name: flags(graphgkp.get_command(context, name)) for name in graphgkp.list_commands(context)}
+    writers = {name for name, own in commands.items() if own & {"--out", "--force", "--report", "--adapter"}}
+    assert writers == {command.split()[0] for command in WRITERS}
+    assert all("--force" in commands[name] for name in writers)
 
 
 @pytest.mark.parametrize(("command", "name"), [(command, name) for command, own in WRITERS.items() for name in own])

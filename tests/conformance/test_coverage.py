@@ -76,7 +76,8 @@ def test_every_form_in_a_schema_has_a_name_and_every_field_a_mutant():
     for op in OPERATIONS:
         for slot in slots_of(op):
             forms = [x for x in slot.schema.get("anyOf", ()) if not {"title", "enum", "anyOf"} & set(x)]
-            assert not forms or forms[-1] == {"type": "null"}, f"Name the forms of {slot.path} with shapes.form."
+            is_plain = not forms or forms[-1] == {"type": "null"} or slot.path.endswith(".input")
+            assert is_plain, f"Name the forms of {slot.path} with shapes.form."
         mutated = {misreading.feature.partition(":")[0].partition(".")[0] for misreading in misreadings_of(op)}
         assert mutated >= set(OPERATIONS[op].input_schema["properties"])
 

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from conformance.outside import Outside
+from conformance.wrong import LIBRARY
 from graphgkp.conformance.drivers.in_process import PythonAdapter, as_reply
 from graphgkp.conformance.grading import Outcome, grade
 from graphgkp.conformance.runner import greet
@@ -114,7 +115,9 @@ def fails_with_cache(cases, key):
 BOUND_TO_OTHERS = {
     "lattice_info": "order",
     "signed_outcomes": "word",
-    "sector_posterior": "pair task",
+    "sector_posterior": "pair task lost",
+    **dict.fromkeys(("decode", "decide", "recursion", "shot"), "lost"),
+    **dict.fromkeys(("fusion", "fusion_shot"), "lost inner"),
 }
 """By op, the fields that cannot change alone and leave the input valid, or that then change no answer."""
 
@@ -315,3 +318,11 @@ def stopping_blindly(op, fields):
 def test_a_stop_rule_that_ignores_misreadings_fails(cases, op, test):
     own = [case for case in family(cases, op, "stop") if test in case.input]
     assert any(is_wrong(case, stopping_blindly(op, case.input)) for case in own)
+
+
+@pytest.mark.parametrize("mistake", ["qubits-swapped", "marginals-multiplied"])
+def test_every_case_on_several_qubits_fails_a_decoder_that_confuses_them(cases, mistake):
+    [wrong] = (wrong for wrong in LIBRARY if wrong.diagnosis == mistake)
+    own = family(cases, "decode", "several")
+    assert {"memory", "transport", "XX,ZZ"} <= {case.input["task"] for case in own}
+    assert all(is_caught(wrong.implementation, [case]) for case in own)

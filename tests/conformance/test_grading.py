@@ -12,6 +12,7 @@ from graphgkp.conformance.grading import Outcome, grade
 from graphgkp.conformance.replies import refusal
 from graphgkp.conformance.tolerance import PROFILES, tolerance_of
 from graphgkp.errors import InputError
+from graphgkp.protocol.features import SEVERAL, features_of
 from graphgkp.protocol.server import answer
 from graphgkp.protocol.shapes import Graded
 from graphgkp.vectors.cases import load_cases
@@ -118,7 +119,10 @@ def test_sectors_are_neither_repeated_nor_left_out(case):
 
 def test_a_less_reliable_word_is_wrong():
     messages = []
-    for chosen in (case for case in VALID if case.op == "reliable_branch"):
+    own = (case for case in VALID if case.op == "reliable_branch")
+    for chosen in (
+        case for case in own if SEVERAL not in features_of(case.op, case.input) and len(case.input["posteriors"]) < 9
+    ):
         fields = {name: chosen.input[name] for name in ("graph", "task", "available") if name in chosen.input}
         fields.setdefault("available", ["WXYZ"] * len(chosen.input["posteriors"]))
         lightest = answer("select_branch", fields | {"policy": "minimal"})

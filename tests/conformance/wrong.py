@@ -123,6 +123,28 @@ def other_rule(self, x):
     return "exact" if x.get("rule", "exact") != "exact" else "closest-coset"
 
 
+def rewriting(change):
+    """The exact engine's `decode`, with a joint posterior changed as an array that has an axis for each part."""
+
+    def decode(fields):
+        output = answer("decode", fields, digits=12)
+        if len(output.get("marginals", ())) != 2:
+            return output
+        if "frame" in output:
+            return {"frame": change(np.array([*output["frame"].values()], dtype=float).reshape(4, 4)).ravel()}
+        return {"outcome": change(np.array(output["outcome"], dtype=float).reshape(2, 2)).ravel()}
+
+    return {"decode": decode, "hello": lambda _: {"max_size": 8, "without": ["rejected", "noise", "covariance:joint"]}}
+
+
+def exchanging_qubits(joint):
+    return joint.T
+
+
+def multiplying_marginals(joint):
+    return np.outer(joint.sum(axis=1), joint.sum(axis=0))
+
+
 # fmt: off
 slip("cocycle of the reversed product", "pauli_product", phase=lambda self, u, v: RIGHT.phase(v, u))
 slip("Y taken as XZ", "pauli_product",
@@ -156,7 +178,7 @@ slip("output always oriented as X, Z", "branch", orientation=lambda *_: ["X", "Z
 slip("incoming frame ignored", "signed_outcomes decide", "ignored-field", frame_bit=lambda *_: 0)
 slip("rejected block used as the output", "select_branch", "ignored-field",
      allowed=lambda self, flags, word, output: measures_within(flags, word))
-slip("spare blocks all measured in one basis", "select_branch",
+slip("spare blocks all measured in one basis", "select_branch", "ignored-field",
      extensions=lambda self, *pattern: RIGHT.extensions(*pattern)[:1])
 
 slip("2 pi missing from the channel", "noise_variance", "missing-2pi",
@@ -220,6 +242,9 @@ slip("best sector taken for the frame", "decode", "frames-maximised", frame_merg
 slip("frame bits exchanged", "decode", "xz-swapped",
      value=lambda self, x, observables, error: RIGHT.value(x, observables[::-1], error))
 
+LIBRARY.append(Wrong("two logical qubits exchanged", "decode", rewriting(exchanging_qubits), "qubits-swapped"))
+LIBRARY.append(Wrong("marginals multiplied", "decode", rewriting(multiplying_marginals), "marginals-multiplied"))
+misreading("sine and cosine exchanged", "injection", lambda x: {"theta": np.pi / 2 - x["theta"]})
 slip("Clifford action left out", "track_frames", "ignored-field",
      advance=lambda self, step, frame, error: RIGHT.advance(step | {"clifford": "XZ"}, frame, error))
 slip("soft update from hard decisions", "track_frames",

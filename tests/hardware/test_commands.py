@@ -69,18 +69,13 @@ def test_a_planted_fault_is_caught(run, right, wrong, likely):
     assert (report["status"], likely in report["likely"]) == (1, True), report["likely"]
 
 
-@pytest.mark.parametrize(
-    ("right", "wrong"),
-    [
-        ("wide < -MOST ? -MOST : wide", "wide"),
-        ("saturate(sums[target^1] - sums[target])", "sums[target^1] - sums[target]"),
-    ],
-)
 @pytest.mark.parametrize("options", [["cube", "--widths", "4,4,3,4"], ["surface:5", "--widths", "3,5,3,5"]])
-def test_a_decoder_without_the_lower_clip_or_the_results_clip_is_caught(run, right, wrong, options):
+def test_the_lower_clip_is_needed_and_the_results_is_not(run, options):
     run("vectors", *options, "--loss", 0.2, "--count", 40, "--out", ".")
-    assert (right in DECODER.read_text(), simulated(run, DECODER.read_text())["status"]) == (True, 0)
-    assert simulated(run, DECODER.read_text().replace(right, wrong))["status"] == 1
+    lower, last = "wide < -MOST ? -MOST : wide", "saturate(sums[target^1] - sums[target])"
+    assert lower in (source := DECODER.read_text()) and last in source
+    assert simulated(run, source.replace(last, "sums[target^1] - sums[target]"))["status"] == 0
+    assert simulated(run, source.replace(lower, "wide"))["status"] == 1
 
 
 C_DECODER = r"""

@@ -13,7 +13,7 @@ from graphgkp import Noise, Rule, Strategy, graph_code, noisy_blocks
 from graphgkp.exact.codes import pauli
 from graphgkp.hardware import design as designs
 from graphgkp.hardware.bench import draw_bench
-from graphgkp.hardware.decoder import centred, convert, decode
+from graphgkp.hardware.decoder import centred, convert, decode, result_of
 from graphgkp.hardware.design import Axes, Design, Widths
 from graphgkp.protocol.server import answer
 from support.records import refused
@@ -142,3 +142,13 @@ def test_what_it_cannot_decode_is_refused():
     for text in ("4,4,1", "4,5,1,4", "0,4,1,5", "a,b,c,d"):
         with refused("invalid_value"):
             Widths.parse(text)
+
+
+@pytest.mark.parametrize("widths", ["4,5,1,5", "4,4,3,4", "3,3,6,3", "2,2,0,2", "4,8,5,8"])
+def test_no_result_needs_its_clip(widths):
+    """The premise of the proof in INTEGER-6, and its conclusion on prices of every size."""
+    design, random = design_of(widths), np.random.default_rng(0)
+    most = 2 ** (design.widths.sum - 1) - 1
+    assert set(np.diff(design.corrections)) <= {0, -1}
+    odds = random.integers(0, most + 1, (20_000, 7)) * random.integers(0, 2, (20_000, 7))
+    assert np.abs(result_of(design, odds, random.integers(0, 2, (20_000, 7)), -most)).max() <= most

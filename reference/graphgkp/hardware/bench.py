@@ -8,7 +8,7 @@ import numpy as np
 from graphgkp.errors import require_at_most
 from graphgkp.exact.codes import gf2
 from graphgkp.fast.kernels.jit import Floats, Integers
-from graphgkp.hardware.decoder import addresses, convert, decode, unclipped_result
+from graphgkp.hardware.decoder import addresses, convert, decode, result_of
 from graphgkp.hardware.design import RANGE_UNIT, Axes, Design, Stage, largest, parities_of
 from graphgkp.vectors.generation.draws import Draws
 
@@ -84,34 +84,24 @@ def _climb(excess: Callable[[Integers], Integers], start: Integers) -> Integers 
     return None
 
 
-def _at_the_clips(design: Design, ranked: list[list[int]], idle: Sequence[int]) -> dict[str, Integers | None]:
-    """For each clip that may matter, an address for each stage on which it does, when every check holds.
+def _at_the_lower_clip(design: Design, ranked: list[list[int]], idle: Sequence[int]) -> Integers | None:
+    """An address for each stage on which that clip changes the result, when every check holds.
 
     Sums fall below 0 only by corrections, on small entries whose flips together change no parity.
     """
-    stages, most, fall = np.arange(len(ranked)), largest(design.widths.sum), int(design.corrections[0])
+    stages, most = np.arange(len(ranked)), largest(design.widths.sum)
     ladder = np.array([[own[rung * (len(own) - 1) // (_RUNGS - 1)] for rung in range(_RUNGS)] for own in ranked])
     prices = np.array([np.abs(stage.table[own]) for stage, own in zip(design.stages, ladder, strict=True)])
     outcomes = np.array(_agreeing(design, _columns(design), [0] * len(stages)))
 
-    def result(rungs: Integers, floor: int) -> Integers:
-        return unclipped_result(design, prices[stages, rungs], np.tile(outcomes, (len(rungs), 1)), floor)
+    def change(rungs: Integers) -> Integers:
+        record = prices[stages, rungs], np.tile(outcomes, (len(rungs), 1))
+        return np.asarray(np.abs(result_of(design, *record, -most) - result_of(design, *record, -(1 << 30))))
 
-    def by_floor(rungs: Integers) -> Integers:
-        return np.abs(result(rungs, -most).clip(-most, most) - result(rungs, -(1 << 30)).clip(-most, most))
-
-    excesses: dict[str, Callable[[Integers], Integers]] = {}
-    if fall:
-        excesses["result's"] = lambda rungs: np.abs(result(rungs, -most)) - most
-    if fall * len(stages) > most:
-        excesses["lower"] = by_floor
-    weak_sets = [2 ** len(stages) - 1, *sorted(idle, key=int.bit_count)[:3], 0]
-    starts = [(_RUNGS - 1) * (1 - np.array(gf2.unpack(weak, len(stages)))) for weak in weak_sets]
-    found = {}
-    for clip, excess in excesses.items():
-        rungs = next((rungs for start in starts if (rungs := _climb(excess, start)) is not None), None)
-        found[clip] = None if rungs is None else ladder[stages, rungs]
-    return found
+    for weak in (2 ** len(stages) - 1, *sorted(idle, key=int.bit_count)[:3], 0):
+        if (rungs := _climb(change, (_RUNGS - 1) * (1 - np.array(gf2.unpack(weak, len(stages)))))) is not None:
+            return np.asarray(ladder[stages, rungs])
+    return None
 
 
 def _limit_vectors(design: Design, chosen: Integers, draws: Draws) -> list[tuple[list[list[float]], list[int]]]:
@@ -131,10 +121,9 @@ def draw_bench(design: Design, count: int, seed: int = 0) -> Bench:
     )
     ranked = [np.argsort(np.abs(stage.table), kind="stable").tolist() for stage in stages]
     idle = gf2.relations(columns := _columns(design))  # Sets of flips that change no parity.
-    clips, draws = _at_the_clips(design, ranked, idle), Draws(f"integer/{seed}/{LIMIT}")
-    limits = [x for chosen in clips.values() if chosen is not None for x in _limit_vectors(design, chosen, draws)][
-        :count
-    ]
+    may_clip = design.corrections[0] * len(stages) > largest(design.widths.sum)
+    at_clip = _at_the_lower_clip(design, ranked, idle) if may_clip else None
+    limits = [] if at_clip is None else _limit_vectors(design, at_clip, Draws(f"integer/{seed}/{LIMIT}"))[:count]
     kinds, residuals, outcomes = [LIMIT] * len(limits), [x[0] for x in limits], [x[1] for x in limits]
     walked = dict.fromkeys(starts, 0)
     for number in range(count - len(limits)):
@@ -157,5 +146,5 @@ def draw_bench(design: Design, count: int, seed: int = 0) -> Bench:
         outcomes.append(_agreeing(design, columns, bits) if kind in ("agreeing", "cancelling") else bits)
     codes, seen, size = convert(design, np.array(residuals)), np.array(outcomes), _AT_ONCE >> design.state_bits
     results = [decode(design, codes[k : k + size], seen[k : k + size]) for k in range(0, count, size)]
-    unreached = [clip for clip, chosen in clips.items() if chosen is None]
+    unreached = ["lower"] if may_clip and not limits else []
     return Bench(design, kinds, np.array(residuals), codes, seen, np.concatenate(results), unreached)

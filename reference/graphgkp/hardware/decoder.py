@@ -33,8 +33,11 @@ def addresses(design: Design, codes: Integers) -> Integers:
     return np.asarray((codes * [weights[stage.axes] for stage in design.stages]).sum(axis=2))
 
 
-def unclipped_result(design: Design, odds: Integers, outcomes: Integers, floor: int) -> Integers:
-    """From [shots, stages] entries of the tables and outcome bits. No sum falls below the `floor`."""
+def result_of(design: Design, odds: Integers, outcomes: Integers, floor: int) -> Integers:
+    """From [shots, stages] entries of the tables and outcome bits. No sum falls below the `floor`.
+
+    The result needs no clip of its own (INTEGER-6).
+    """
     most, fixes, shots = largest(design.widths.sum), design.corrections, np.arange(len(odds))
     states = np.arange(1 << design.state_bits)
 
@@ -59,4 +62,4 @@ def unclipped_result(design: Design, odds: Integers, outcomes: Integers, floor: 
 def decode(design: Design, codes: Integers, outcomes: Integers) -> Integers:
     """The log-odds of the logical outcome 0, from [shots, stages, 2] codes and [shots, stages] outcome bits."""
     (entries, starts), most = design.memory, largest(design.widths.sum)
-    return unclipped_result(design, entries[addresses(design, codes) + starts], outcomes, -most).clip(-most, most)
+    return result_of(design, entries[addresses(design, codes) + starts], outcomes, -most)

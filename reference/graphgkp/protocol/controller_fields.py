@@ -5,6 +5,9 @@ from typing import Any
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.decoding import controller
 from graphgkp.exact.decoding.controller import Effect, Step
+from graphgkp.exact.decoding.injection import Injection
+from graphgkp.exact.lattices.block import Block
+from graphgkp.exact.numbers.scalars import Vector, vector
 from graphgkp.protocol.request import Request, exact_numbers
 from graphgkp.protocol.shapes import Json
 from graphgkp.protocol.wire import by_index
@@ -24,6 +27,14 @@ def steps_of(request: Request) -> list[Step]:
 
 def frames_of(request: Request) -> dict[int, Any]:
     return by_index(request.reals("frames", {"I": 1}))
+
+
+def injection_of(request: Request) -> tuple[Injection, Block, Vector]:
+    """With the block, and the two readings."""
+    injection = Injection(
+        request.reals("theta"), request.reals("resource_error", 0), request.readout_variance("readings")
+    )
+    return injection, request.blocks(1)[0], vector(request.reals("readings", [0, 0]), 2, "'readings'")
 
 
 def povm_of(request: Request) -> Effect | dict[int, Effect] | None:

@@ -12,6 +12,7 @@ from graphgkp import fast
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.section import sector_at, sector_count, sector_key
+from graphgkp.exact.decoding.controller import angle_sign
 from graphgkp.exact.decoding.decoder import record_characters, record_evidence
 from graphgkp.exact.decoding.likelihood import checked_residuals
 from graphgkp.exact.decoding.sectors import require_listable
@@ -25,7 +26,7 @@ from graphgkp.exact.strategy import AVAILABLE, Rejected, Rule, Status
 from graphgkp.fast.kernels.jit import Floats
 from graphgkp.fast.noise.posteriors import posteriors_of
 from graphgkp.fast.noise.rules import has_closed_form
-from graphgkp.protocol.controller_fields import estimate_of, frames_of, povm_of, steps_of
+from graphgkp.protocol.controller_fields import estimate_of, frames_of, injection_of, povm_of, steps_of
 from graphgkp.protocol.request import Request
 from graphgkp.protocol.shapes import Json
 from graphgkp.protocol.wire import (
@@ -261,6 +262,15 @@ def equatorial(request: Request) -> Json:
     return {name: values[0].tolist() for name, values in found._asdict().items()}
 
 
+def injection(request: Request) -> Json:
+    """CONTROL-6."""
+    asked, block, readings = injection_of(request)
+    found = fast.inject(asked, [_four(frames_of(request))], block, _floats([readings]), request.rule)
+    best = int(found.estimate[0])
+    adapted = {"estimate": pauli.NAMES[best], "angle": angle_sign(best) * float(request.reals("theta"))}
+    return {"frames": by_letter(found.frames[0]), **adapted, "error": found.errors[0, best]}
+
+
 def _displacements(request: Request, noisy: NoisyBlocks) -> Floats:
     """The one shot whose blocks have the request's residuals, and the classes of its error."""
     error = pauli.label_of(request["error"], len(noisy.blocks))
@@ -346,6 +356,7 @@ HANDLERS: dict[str, Callable[[Request], Json]] = {
         track_frames,
         joint_frame,
         equatorial,
+        injection,
         shot,
         bell_posterior,
         fusion_shot,

@@ -196,6 +196,8 @@ _op("controller", "track_frames", "CONTROL-1 CONTROL-2", "steps | frames",
 _op("controller", "joint_frame", "CONTROL-3", "steps joint", frame=_relative(_CLASSES))
 _op("controller", "equatorial", "CONTROL-4 CONTROL-5", "bloch theta frames | estimate povm",
     angle=_absolute(), raw=_absolute(_BITS), corrected=_absolute(_BITS))
+_op("controller", "injection", "CONTROL-6", "theta frames | resource_error readings readout_variance lattice rule",
+    frames=_relative(_CLASSES), estimate=_choice(LETTER), angle=_choice(REAL), error=_relative())
 
 _op("recursion", "recursion", "RECUR-3 RECUR-4 RECUR-5 RECUR-6",
     f"graphs task residuals | outcomes {_STRATEGY} readings readout_variance", **_RUN)

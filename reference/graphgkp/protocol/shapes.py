@@ -147,6 +147,7 @@ FIELDS: dict[str, Schema] = {
     "rejected": one_of("retained", "integrated", "ignored"),
     "residual": REALS,
     "residuals": list_of(nullable(REALS)),
+    "resource_error": REAL,
     "right": WORD,
     "rule": one_of("exact", "closest-coset", "hard"),
     "schedule": one_of("transversal", "adaptive", "teleported"),

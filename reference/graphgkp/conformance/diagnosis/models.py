@@ -128,7 +128,7 @@ def _exchanged(letters: str, value: Any) -> Any:
 
 def _with_rule(rules: Sequence[str], op: str, fields: Json) -> Json:
     """The input under the first of these rules that is not its own."""
-    others = [rule for rule in rules if rule != fields.get("rule", "exact") and "rule" in OPERATIONS[op].optional]
+    others = [rule for rule in rules if rule != fields.get("rule", rule) and "rule" in OPERATIONS[op].optional]
     return fields | {"rule": others[0]} if others else fields
 
 

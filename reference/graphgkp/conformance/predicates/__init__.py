@@ -25,5 +25,6 @@ PREDICATES: dict[str, Callable[[Case, Json, Json, Comparison], None]] = {
     "decode": decodings.likeliest_class,
     "decide": decisions.same_decision,
     "track_frames": decisions.possible_hard_frames,
+    "injection": decisions.equally_good_estimate,
     "bell_lattice": lattices.same_lattice,
 }

@@ -3,6 +3,7 @@
 Where the answer's own numbers show a tie, or a confidence equal to its threshold, rounding is no excuse.
 """
 
+import math
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ from typing import Any, NamedTuple
 from graphgkp.conformance.comparison import ABSENT, Comparison, Mismatch, same
 from graphgkp.conformance.tolerance import PROFILES, Tolerance
 from graphgkp.exact.codes import pauli
+from graphgkp.exact.decoding.controller import angle_sign
 from graphgkp.exact.numbers.scalars import Real, exact
 from graphgkp.protocol.controller_fields import frames_of, steps_of
 from graphgkp.protocol.reals import read_real
@@ -135,3 +137,16 @@ def possible_hard_frames(case: Case, expected: Json, actual: Json, comparison: C
             reason = _ORDER_OF_TIES if "tie" in case.flags else ""
             raise Mismatch(f"hard[{k}]", after[0] if len(after) == 1 else after, name, reason)
         before = [pauli.NAMES.index(name)]
+
+
+def equally_good_estimate(case: Case, expected: Json, actual: Json, comparison: Comparison) -> None:
+    """Any frame that leaves the least error, but for the tolerance, with its own angle."""
+    if (name := actual.get("estimate", ABSENT)) not in tuple(pauli.NAMES):
+        raise Mismatch("estimate", expected["estimate"], name)
+    own, right, angle = pauli.NAMES.index(name), pauli.NAMES.index(expected["estimate"]), Decimal(expected["angle"])
+    if own != right:
+        flips = (0, math.sin(angle) ** 2, 1, math.cos(angle) ** 2)
+        error = sum(float(chance) * flips[pauli.NAMES.index(x) ^ own] for x, chance in expected["frames"].items())
+        comparison.check("estimate: its error", expected["error"], error, Graded.RELATIVE)
+    wanted = angle if angle_sign(own) == angle_sign(right) else angle.copy_negate()
+    comparison.check("angle", str(wanted), actual.get("angle", ABSENT), Graded.ABSOLUTE)

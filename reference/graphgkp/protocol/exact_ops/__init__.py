@@ -30,6 +30,7 @@ HANDLERS: dict[str, Callable[[Request], Json]] = {
     "track_frames": controller.track_frames,
     "joint_frame": controller.joint_frame,
     "equatorial": controller.equatorial,
+    "injection": controller.injection,
     "recursion": runs.recursion,
     "shot": runs.shot,
     "bell_lattice": lattices.bell_lattice,

@@ -2,7 +2,8 @@
 
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.decoding import controller
-from graphgkp.protocol.controller_fields import estimate_of, frames_of, povm_of, steps_of
+from graphgkp.exact.decoding.injection import inject
+from graphgkp.protocol.controller_fields import estimate_of, frames_of, injection_of, povm_of, steps_of
 from graphgkp.protocol.request import Request
 from graphgkp.protocol.shapes import Json
 from graphgkp.protocol.wire import by_letter
@@ -33,3 +34,11 @@ def equatorial(request: Request) -> Json:
     )
     raw, corrected = ([chances[0], chances[1]] for chances in (found.raw, found.corrected))
     return {"angle": found.angle, "raw": raw, "corrected": corrected}
+
+
+def injection(request: Request) -> Json:
+    """CONTROL-6."""
+    asked, block, readings = injection_of(request)
+    found = inject(asked, frames_of(request), block, readings, request.rule, digits=request.digits)
+    estimate = pauli.NAMES[found.estimate]
+    return {"frames": by_letter(found.frames), "estimate": estimate, "angle": found.angle, "error": found.error}

@@ -76,6 +76,7 @@ NEVER_VALID = (
     Exemption("recursion select_branch", "policy:complete-syndrome", "The op measures single blocks."),
     Exemption(_RUNS, "*policy:fixed", "More than one word is right under it, so no case can hold an answer."),
     Exemption(f"{_FUSIONS} teleportation_pairs", "qubits:several", "The op is for modules of one qubit."),
+    Exemption("injection", "readings:null", "Both homodynes are read."),
     Exemption("bell_posterior", "rule:hard", "The rule weighs single blocks."),
     Exemption("select_branch", "policy:reliable", "That is reliable_branch."),
     Exemption("sector_table multiplicity", "residuals:null", "The op needs every residual."),
@@ -115,6 +116,9 @@ NO_EFFECT = (
     Exemption(_RECORDS, "rejected:retained *", "Only a null residual marks a block as rejected."),
     Exemption(_RECORDS, "task:memory as transport", "With the complete syndrome they are one task."),
     Exemption("local_rates mask_distribution", "rule:hard *, rule:* as hard", "Its rates are the exact rule's."),
+    Exemption(
+        "injection", "lattice:list *, lattice.phases *, rule:exact as hard, rule:hard as exact", "It reads two peaks."
+    ),
     Exemption("select_branch", "policy:fixed *, policy:* as fixed", "Any word that performs the task is right."),
     Exemption("sector_posterior", "pair ignored", "Sectors refer to no pair."),
     Exemption("carry stabilizer_phase noise_covariance", "lattice with a wrong default", "Each has one mode."),
@@ -141,6 +145,7 @@ NOT_IN_CONTEXT = (
     Exemption("lattice_* closest_point wrapped_sum", "size *", "A large lattice has one form."),
     Exemption("*", "rejected:integrated *, rejected:retained *", "Integrals are slow, and `ignored` stands for all."),
     Exemption(_RECORDS, "lost * (*", "A word cannot use a lost block, so losses count with the complete syndrome."),
+    Exemption("injection", "lattice* (*, rule* (*", "They count only beside the readings."),
     Exemption("*", "rule:hard * (beside *", "Its integrals are slow beside most features."),
     Exemption("*", "outer_policy* (beside *, inner * (beside *, inner first *", "They only name a word or a code."),
     Exemption("decode sector_posterior", "thresholds *", "They bound only the integral of a rejected record."),

@@ -393,7 +393,7 @@ def _lost_in_a_memory(plain: Plain) -> Json:
 
 
 @_varies("outer_policy", graphs=tuple(map(catalogue.catalogue_graph, ("decorated-pentagon", "triangle"))))
-def _outer_policy(plain: Plain) -> Json:
+def _reliable_below(plain: Plain) -> Json:
     return _any_choice("outer_policy", plain) | {"policy": "reliable", "children": "on-demand"}
 
 
@@ -424,7 +424,8 @@ def _fixed_policy(plain: Plain) -> Json:
 @_varies("rule", lattices=["square"])
 def _hard_decisions(plain: Plain) -> Json:
     """Where the rule has a closed form: white noise on square blocks, with none rejected."""
-    return {"rule": "hard", "thresholds": None, "covariance": _term(plain, "variance") * 2}
+    white = {"covariance": _term(plain, "variance") * 2} if "covariance" in plain.fields else {}
+    return {"rule": "hard", "thresholds": None} | white
 
 
 @_varies("available")

@@ -277,6 +277,13 @@ def _equatorial(parts: Parts) -> Json:
     return fields | estimate | povm
 
 
+@_input_of("injection")
+def _injection(parts: Parts) -> Json:
+    fields = {"theta": parts.draws.dyadic(3, 6), "frames": parts.weights(), "resource_error": parts.draws.below(9) / 64}
+    readout = {"readings": parts.vector(2, 2), "readout_variance": parts.draws.pick([0.0234375, 0.046875])}
+    return fields | readout | {"lattice": parts.lattice(parts.one_block())} | parts.rule()
+
+
 def _how_chosen(parts: Parts, codes: Sequence[StabilizerCode], task: str) -> Json:
     """A policy that allows just one answer. In place of any other, one module states its word (VERIFY-21)."""
     if "word" in parts.setting.choices:
