@@ -90,3 +90,30 @@ def test_the_complete_syndrome_stands_beside_a_word_that_was_searched_for():
     found = studies.simulate("steane", task="transport", loss=0.2, shots=5000)
     assert found.complete_syndrome == studies.simulate("steane", task="memory", loss=0.2, shots=5000).failure
     assert "complete syndrome" in found.text() and studies.simulate("cube", shots=10).complete_syndrome is None
+
+
+@pytest.mark.parametrize(("angle", "error"), [("pi/4", 0), (0.3, 0.1)])
+def test_an_equatorial_measurement_follows_from_the_transports_channel(angle, error):
+    """CONTROL-6."""
+    settings = {"graph": "triangle", "loss": 0.15, "lattice": "rectangular:1.5", "shots": 40_000}
+    channel, turned = (
+        studies.simulate(task="transport", **settings).to_json()["channel"],
+        math.pi / 4 if not error else angle,
+    )
+    flip = (channel["Z"] + channel["X"] * math.sin(turned) ** 2 + channel["Y"] * math.cos(turned) ** 2) / 40_000
+    settings |= {"task": "equatorial", "angle": angle, "resource_error": error}
+    hard, soft = (studies.simulate(frame_update=each, **settings).failure for each in ("hard", "soft"))
+    assert hard.value == pytest.approx(flip + error - 2 * flip * error, abs=0.008) and soft.low < hard.high
+    coded, bare = studies.sweep(bare=True, workers=1, **settings).points
+    assert coded["failure"] == soft and bare["settings"]["resource_error"] == error
+    assert studies.simulate(injection_variance=0.03, **settings).failure.low > soft.high
+
+
+def test_an_equatorial_measurement_needs_its_angle_and_has_no_bound():
+    with refused("invalid_value", "needs --angle"):
+        studies.simulate("cube", task="equatorial")
+    with refused("invalid_value", "--angle has no effect"):
+        studies.simulate("cube", angle=1)
+    for study in (studies.bound_failure, studies.threshold):
+        with refused("unsupported", "no --task equatorial"):
+            study("cube", task="equatorial", angle=1)

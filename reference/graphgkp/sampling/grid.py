@@ -28,7 +28,17 @@ MOST_POINTS = 100_000
 RUN_KEYS = ("shots", "max_errors", "max_failures", "importance", "relative_error", "bare", "out")
 
 _FILE_BYTES = 1 << 20
-_BELOW_ONE = ("sigma", "loss", "margin", "readout", "covariance", *NOISE_TERMS)
+_BELOW_ONE = (
+    "sigma",
+    "loss",
+    "margin",
+    "readout",
+    "erasure",
+    "resource_error",
+    "injection_variance",
+    "covariance",
+    *NOISE_TERMS,
+)
 _DECIMAL_COMMAS = {False: r"(?<![\d.])0,0\d", True: r"(?<![\d.])0,\d*[1-9]\d*(?![\d./eE])"}
 """By whether the setting is a fraction, since 0,1 is a fair list of thresholds and no list of widths."""
 _NUMERIC = ("whole", "real", "each", "covariance")

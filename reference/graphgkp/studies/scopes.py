@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from graphgkp import limits
 from graphgkp.errors import InputError
-from graphgkp.formats.settings.table import BELL, FUSION, GROUPS, MODULE, OTHER_TASKS, SETTINGS, names_in
+from graphgkp.formats.settings.table import BELL, EQUATORIAL, FUSION, GROUPS, MODULE, OTHER_TASKS, SETTINGS, names_in
 
 if TYPE_CHECKING:
     from graphgkp.formats.settings.model import Settings
@@ -57,8 +57,8 @@ _SEARCHED = dict.fromkeys(["graph", "input"], "it finds the graph")
 _VARIED = "it varies the loss, and adds that to the other noise"
 
 SIMULATE = Scope("simulate", tuple(GROUPS), "", families=(MODULE, *OTHER_TASKS))
-SWEEP = Scope("sweep", tuple(GROUPS), "it needs a failure to count", families=(MODULE, FUSION, BELL))
-SEARCH = Scope("search", tuple(GROUPS), "it scores a graph by its failure", _SEARCHED, (MODULE, FUSION))
+SWEEP = Scope("sweep", tuple(GROUPS), "it needs a failure to count", families=(MODULE, EQUATORIAL, FUSION, BELL))
+SEARCH = Scope("search", tuple(GROUPS), "it scores a graph by its failure", _SEARCHED, (MODULE, EQUATORIAL, FUSION))
 BOUND_FAILURE = Scope(
     "bound failure",
     (*MODEL, "levels", "thresholds", "readout", "chain", "frame_update"),

@@ -22,6 +22,7 @@ from graphgkp.sampling.search import run
 from graphgkp.sampling.search.listing import LISTED_BLOCKS
 from graphgkp.sampling.search.problem import Problem, edges_text, problem
 from graphgkp.sampling.search.scoring import SEARCH_FILE
+from graphgkp.studies.designing import Design, best_designs, shapes
 from graphgkp.studies.result import Result
 from graphgkp.studies.scopes import SEARCH, WORST
 from graphgkp.studies.sweeping import require_storable
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FEW_FAILURES = 20
+_MOST_MODES = 4000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -92,24 +94,51 @@ def _notes(found: run.Found) -> list[str]:
     return notes
 
 
-def _problem(settings: Settings, *, worst: bool) -> Problem:
+def _problem(settings: Settings, blocks: int, *, worst: bool) -> Problem:
     """Built as `simulate` builds its experiment, on a graph that only holds the place, and so need not fit a word."""
-    template: Any = experiment(settings.changed(word=None))
+    placed = _placed(settings, blocks)
+    template: Any = experiment(placed.changed(word=None))
     if settings.family != FUSION:
         own = template.module if isinstance(template, ChainExperiment) else template
-        module = Experiment(own.levels, settings.noisy(), own.strategy, own.readout_variance)
+        module = Experiment(own.levels, placed.noisy(), own.strategy, own.readout_variance)
         template = replace(template, module=module) if isinstance(template, ChainExperiment) else module
     if settings["depth"] > 1 and (settings.family == FUSION or module.if_independent):
-        raise InputError("unsupported", "`search` cannot vary one level of a fusion, or of correlated modules.")
+        raise InputError("unsupported", "A race cannot vary one level of a fusion, or of correlated modules.")
     names_another = settings["inner"] is not None or settings["partner"] is not None
     places = 1 if names_another else 2 if settings.family == FUSION else settings["depth"]
     return problem(template, places, worst=worst, word=settings["word"])
 
 
+def _placed(settings: Settings, blocks: int) -> Settings:
+    star = load_graph(",".join(f"0-{block + 1}" for block in range(blocks)))
+    return settings.changed(graph=replace(star, from_catalogue=True))
+
+
+def _problems(settings: Settings, blocks: Any, modes: Any, *, worst: bool) -> dict[Any, Problem]:
+    """The one race for a number of blocks, or one for each shape within a budget of modes."""
+    if (blocks is None) == (modes is None):
+        raise InputError("invalid_value", "Give either --blocks, for a graph, or --modes, for a whole design.")
+    if modes is None:
+        require_at_most("The number of blocks", size := counted(blocks, "--blocks"), limits.TRANSPORT_BLOCKS)
+        return {size: _problem(settings, size, worst=worst)}
+    require_at_most("The number of modes", budget := counted(modes, "--modes"), _MOST_MODES)
+    for name in {"inner", "partner", "word"} & set(settings.given):
+        raise InputError("unsupported", f"--modes varies the size of the code, so it takes no {SETTINGS[name].flag}.")
+    found = {}
+    for shape in shapes(settings, budget):
+        raced = settings.changed(lattice=shape.lattice, depth=1 if settings.family == FUSION else shape.depth)
+        found[shape] = _problem(raced, shape.blocks, worst=worst)
+    if not found:
+        raise InputError("invalid_value", f"No graph fits in {budget} modes at this depth and on this lattice.")
+    return found
+
+
 def search(
     *,
-    blocks: int,
+    blocks: int | None = None,
+    modes: int | None = None,
     task: Any = WORST,
+    erasure_weight: float = 1,
     top: int = 5,
     shots: float = 200_000,
     budget: float = 4000,
@@ -120,33 +149,45 @@ def search(
     scheduler: str | None = None,
     progress: Progress = quietly,
     **settings: Any,
-) -> Search:
+) -> Search | Design:
     """Race every connected graph of up to 7 like `blocks`, or else `budget` graphs bred from `start` and the catalogue.
 
-    The `top` graphs then get fresh `shots`. The file `out` keeps the finished work, so that the same call resumes.
+    The `top` graphs then get fresh `shots`. The file `out` keeps the finished races, so that the same call resumes.
+
+    With `modes` in place of `blocks`, the size, depth, lattice and thresholds vary too, unless they are given. A design
+    then costs its wrong answers, and `erasure_weight` times its erasures.
     """
-    size, is_worst = counted(blocks, "The number of blocks"), str(task).lower() == WORST
-    require_at_most("The number of blocks", size, limits.TRANSPORT_BLOCKS)
+    is_worst = str(task).lower() == WORST
     own = SEARCH.settings({"task": "X" if is_worst else task, **settings})
     require_storable([own.given], out)
-    star = load_graph(",".join(f"0-{block + 1}" for block in range(size)))
-    placed = own.changed(graph=replace(star, from_catalogue=True))
-    posed, starts = _problem(placed, worst=is_worst), tuple(start) if isinstance(start, list | tuple) else (start,)
+    if erasure_weight != 1 and (modes is None or not 0 <= erasure_weight < 1):
+        raise InputError("invalid_value", "--erasure-weight goes with --modes, and lies from 0 to 1.")
+    problems = _problems(own, blocks, modes, worst=is_worst)
+    starts = tuple(start) if isinstance(start, list | tuple) else (start,)
+    if starts and modes is not None:
+        raise InputError("unsupported", "--modes varies the size of the code, so it takes no --start.")
     with located("--start"):
-        known = [run.start_graph(own.shelf.load(source, None).graph, size) for source in starts]
-    counts = {
-        name: counted(value, f"--{name}") for name, value in {"shots": shots, "top": top, "budget": budget}.items()
-    }
+        known = [run.start_graph(own.shelf.load(source, None).graph, next(iter(problems))) for source in starts]
+    fresh, kept, tried = counted(shots, "--shots"), counted(top, "--top"), counted(budget, "--budget")
+    effort = run.Effort(shots=fresh, top=kept, budget=tried, seed=own["seed"], starts=known)
+    if modes is not None:
+        effort = replace(effort, shots=max(fresh // len(problems), 1), top=1, budget=max(tried // len(problems), 1))
+    inputs = sources_in(own.given | {"start": starts})
     with (
         open_executor(workers=workers, scheduler=scheduler) as executor,
-        open_journal(
-            Path(out) if out else None, SEARCH_FILE, force=force, inputs=sources_in(own.given | {"start": starts})
-        ) as file,
+        open_journal(Path(out) if out else None, SEARCH_FILE, force=force, inputs=inputs) as journal,
     ):
-        found = run.search(posed, run.Effort(seed=own["seed"], starts=known, **counts), file, executor, progress)
-    described = {"blocks": size} | placed.describe(name for name in SETTINGS if name != "graph")
-    return Search(
-        found=found,
-        settings=described | ({"task": WORST} if is_worst else {}),
-        remarks=own.remarks,
+        found = {key: run.search(posed, effort, journal, executor, progress) for key, posed in problems.items()}
+    named = {"task": WORST} if is_worst else {}
+    if modes is None:
+        [(size, race)] = found.items()
+        described = _placed(own, size).describe(name for name in SETTINGS if name != "graph")
+        return Search(found=race, settings={"blocks": size} | described | named, remarks=own.remarks)
+    graphs = {shape: edges_text(next(iter(race.best))) for shape, race in found.items()}
+    tasks = "XYZ" if is_worst else [own["task"]]
+    best, count = best_designs(
+        own, graphs, tasks=tasks, weight=erasure_weight, shots=fresh, top=kept, progress=progress
     )
+    shared = own.describe(name for name in SETTINGS if name in own.given or name not in best[0]["settings"])
+    described = {"modes": modes, "erasure_weight": erasure_weight} | shared | named
+    return Design(best=best, candidates=count, settings=described, remarks=own.remarks)

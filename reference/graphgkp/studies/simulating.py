@@ -67,7 +67,7 @@ class Simulation(Result):
 
     def stim(self) -> str:
         """The sampled logical channel as Stim's instructions on qubits 0, 1, ..., with its heralded erasure."""
-        if not getattr(self.counts, "channel", ()):
+        if not getattr(self.counts, "channel", ()) or "angle" in self.settings:
             raise InputError("unsupported", "Only a task that keeps a few qubits has a channel: transport or memory.")
         errors = named_channel(self.counts.channel)
         accepted, qubits = sum(errors.values()), len(self.counts.channel).bit_length() // 2

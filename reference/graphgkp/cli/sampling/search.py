@@ -13,7 +13,11 @@ from graphgkp.studies.scopes import SEARCH, WORST
 
 
 @click.command("search")
-@click.option("--blocks", type=Count(1, limits.TRANSPORT_BLOCKS), required=True, help="Vertices besides the input.")
+@click.option("--blocks", type=Count(1, limits.TRANSPORT_BLOCKS), help="Vertices besides the input.")
+@click.option("--modes", type=Count(min=1), help="Instead, a budget: vary the size, depth, lattice and thresholds too.")
+@click.option(
+    "--erasure-weight", default=1.0, metavar="X", help="With --modes, an erasure's cost; an error's is 1.  [default: 1]"
+)
 @setting_options(SEARCH, usual={"task": WORST})
 @click.option("--top", type=Count(1, 100), default=5, show_default=True, help="How many graphs to report.")
 @click.option(

@@ -6,21 +6,32 @@ from typing import Any
 
 from graphgkp import fast
 from graphgkp.errors import InputError
+from graphgkp.exact.decoding.injection import Injection
 from graphgkp.exact.fusion.bell import Quadrature
 from graphgkp.exact.fusion.plan import FusionStrategy
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.recursion.levels import leaf_count
 from graphgkp.fast.simulation.batches import Simulated
 from graphgkp.formats.settings.model import Settings
-from graphgkp.formats.settings.table import BELL, FUSION, MASK, MODULE
+from graphgkp.formats.settings.table import BELL, EQUATORIAL, FUSION, MASK, MODULE
+
+
+def _one_module(settings: Settings) -> fast.Experiment:
+    leaf_count(settings.levels)
+    return fast.Experiment(settings.levels, settings.module_noise(), settings.strategy(), settings.number("readout"))
 
 
 def _module(settings: Settings) -> Simulated[Any]:
-    leaf_count(settings.levels)
-    module = fast.Experiment(settings.levels, settings.module_noise(), settings.strategy(), settings.number("readout"))
-    if settings["chain"] == 1:
-        return module
-    return fast.ChainExperiment(module, settings["chain"], soft=settings["frame_update"] == "soft")
+    module, steps = _one_module(settings), settings["chain"]
+    return module if steps == 1 else fast.ChainExperiment(module, steps, soft=settings["frame_update"] == "soft")
+
+
+def _equatorial(settings: Settings) -> Simulated[Any]:
+    if settings["angle"] is None:
+        raise InputError("invalid_value", "--task equatorial needs --angle, in radians, such as pi/4.")
+    variance = settings.number("readout" if settings["injection_variance"] is None else "injection_variance")
+    injection = Injection(settings.number("angle"), settings.number("resource_error"), variance)
+    return fast.ChainExperiment(_one_module(settings), settings["chain"], settings["frame_update"] == "soft", injection)
 
 
 def _both_modules(settings: Settings) -> NoisyBlocks:
@@ -65,6 +76,7 @@ def _mask(settings: Settings) -> Simulated[Any]:
 
 _BUILDERS: dict[str, Callable[[Settings], Simulated[Any]]] = {
     MODULE: _module,
+    EQUATORIAL: _equatorial,
     FUSION: _fusion,
     BELL: _bell,
     MASK: _mask,
@@ -72,5 +84,5 @@ _BUILDERS: dict[str, Callable[[Settings], Simulated[Any]]] = {
 
 
 def experiment(settings: Settings) -> Simulated[Any]:
-    """What `fast.simulate` samples for these settings. A builder may be listed for one task, or for its family."""
-    return _BUILDERS.get(str(settings["task"]), _BUILDERS[settings.family])(settings)
+    """What `fast.simulate` samples for these settings."""
+    return _BUILDERS[settings.family](settings)

@@ -16,7 +16,16 @@ from graphgkp.exact.recursion.levels import leaf_count
 from graphgkp.exact.strategy import Strategy
 from graphgkp.formats.graphs import LoadedGraph, load_graph
 from graphgkp.formats.settings.reading import read_blocks, read_channel, read_noisy_blocks, read_thresholds
-from graphgkp.formats.settings.table import FUSION, MODULE, SETTINGS, Setting, family_of, names_in, setting_named
+from graphgkp.formats.settings.table import (
+    EQUATORIAL,
+    FUSION,
+    MODULE,
+    SETTINGS,
+    Setting,
+    family_of,
+    names_in,
+    setting_named,
+)
 from graphgkp.formats.text.files import located
 from graphgkp.formats.text.numbers import parse_real, whole_number
 
@@ -133,7 +142,7 @@ class Settings(Mapping[str, Any]):
             if circumstance := self.idle(name):
                 raise InputError("invalid_value", f"{SETTINGS[name].flag} has no effect {circumstance}.")
         local = [SETTINGS[name].flag for name in ("gamma_local", "gamma_basis") if self.is_unusual(name)]
-        if local and self.family == MODULE and self.strategy().sees_every_check:
+        if local and self.family in (MODULE, EQUATORIAL) and self.strategy().sees_every_check:
             raise InputError("invalid_value", f"{local[0]} has no effect where the complete syndrome is seen.")
 
     def number(self, name: str) -> Real:
@@ -210,7 +219,6 @@ class Settings(Mapping[str, Any]):
         values = {field.name: own[field.name] for field in fields(Strategy) if field.name in own.given}
         values["task"] = own["task"]
         if own.family != MODULE:
-            values.pop("policy", None)
             values["task"] = "transport"
         return Strategy(**values, thresholds=read_thresholds(own))
 

@@ -15,8 +15,8 @@ from typing import Any, Literal
 from graphgkp.errors import InputError
 from graphgkp.formats.defaults import DEFAULT_SIGMA
 
-MODULE, FUSION, BELL, MASK = "module", "fusion", "bell", "mask"
-OTHER_TASKS = (FUSION, BELL, MASK)
+MODULE, EQUATORIAL, FUSION, BELL, MASK = "module", "equatorial", "fusion", "bell", "mask"
+OTHER_TASKS = (EQUATORIAL, FUSION, BELL, MASK)
 """Each is a family of its own. Every task of the engine's `Task` is in the family `MODULE`."""
 
 
@@ -40,7 +40,7 @@ class Setting:
     engine_default: str = ""
     """The engine's field that holds the default."""
     tasks: tuple[str, ...] = ()
-    """The tasks, or families of them, on which it has an effect. By default all."""
+    """The families of tasks on which it has an effect. By default all."""
     idle: Callable[[Mapping[str, Any]], str] = lambda _: ""
     """From the other settings, the circumstance in which it has no effect, or else nothing."""
     replaced_by: tuple[str, ...] = ()
@@ -68,7 +68,8 @@ class Setting:
         return str(resolve_name(self.engine_default)) if self.engine_default else self.default
 
     def suits(self, task: object) -> bool:
-        return not self.tasks or task in self.tasks or family_of(task) in self.tasks
+        """An equatorial measurement begins with a transport, and so takes all that a module does."""
+        return not self.tasks or family_of(task) in self.tasks or (task == EQUATORIAL and MODULE in self.tasks)
 
     def choice(self, text: str) -> str:
         """The choice that a text names, in any letter case."""
@@ -102,7 +103,7 @@ def _beside_word(values: Mapping[str, Any]) -> str:
 
 
 def _without_chain(values: Mapping[str, Any]) -> str:
-    return "without --chain" if values["chain"] == 1 else ""
+    return "without --chain" if values["chain"] == 1 and values["task"] != EQUATORIAL else ""
 
 
 def _without_finish(values: Mapping[str, Any]) -> str:
@@ -185,8 +186,13 @@ GROUPS = {
         Setting("missing", "choice", None, "The homodyne that is not recorded.", among=("q", "p"), tasks=(BELL,)),
         Setting("readout", "real", "0", "The outer homodyne detectors' variance.",
                 unit=_VARIANCE, tasks=(MODULE, FUSION, BELL), stored_as="readout_variance"),
+        Setting("angle", "real", None, "The angle theta of the measured A(theta), such as pi/4.",
+                unit="radians", tasks=(EQUATORIAL,)),
+        Setting("resource_error", "real", "0", "The chance of a Z on the resource state.", tasks=(EQUATORIAL,)),
+        Setting("injection_variance", "real", None, "The variance of the injection's two homodynes. By default --readout.",
+                unit=_VARIANCE, tasks=(EQUATORIAL,)),
         Setting("chain", "whole", 1, "Carry the qubit through N modules in a row.", least=1, tasks=(MODULE,)),
-        Setting("frame_update", "choice", "soft", "How the controller tracks the frame along a chain.",
+        Setting("frame_update", "choice", "soft", "How the frame is tracked. A hard update ignores the angle.",
                 among=("soft", "hard"), tasks=(MODULE,), idle=_without_chain),
     ),
     "noise": (

@@ -128,5 +128,6 @@ def problem(template: Scored, places: int = 1, *, worst: bool = False, word: str
         own.analyzer_success if isinstance(own, FusionExperiment) else None,
         (template.steps, template.soft) if isinstance(template, ChainExperiment) else None,
         *_later_contents(own),
+        *([template.injection] if isinstance(template, ChainExperiment) and template.injection else []),
     )
     return replace(found, id=hashlib.sha256(repr(contents).encode()).hexdigest())
