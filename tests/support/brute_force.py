@@ -1,5 +1,6 @@
 """The paper's definitions summed term by term in float64, on words as text. Nothing here uses the project."""
 
+import functools
 import itertools
 import math
 from collections import defaultdict
@@ -101,3 +102,23 @@ def flip_posterior(scores, checks, true_error, observables):
 def normalised(weights):
     mass = sum(weights.values())
     return {key: weight / mass for key, weight in weights.items()}
+
+
+def flips_of(words, blocks):
+    """For every error, numbered by its letters I, X, Z, Y from the first block up: the bits of the words it flips."""
+    errors, found = np.arange(4**blocks), np.zeros(4**blocks, dtype=np.int64)
+    for k, word in enumerate(words):
+        for i, letter in enumerate(word):
+            found ^= np.array([anticommute(letter, other) for other in "IXZY"])[errors >> 2 * i & 3] << k
+    return found
+
+
+def error_weights(weights):
+    """From [blocks, 4] weights, that of every error, numbered as in `flips_of`."""
+    return functools.reduce(np.kron, weights[::-1])
+
+
+def joint_weights(weights, checks, observables):
+    """[syndromes, flips]: the sum over all errors."""
+    cells = flips_of([*observables, *checks], len(weights))
+    return np.bincount(cells, error_weights(weights), 2 ** len([*observables, *checks])).reshape(2 ** len(checks), -1)

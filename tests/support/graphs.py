@@ -36,14 +36,24 @@ generators = st.integers(0, 2**32).map(random.Random)
 """Seeded generators, for the data of a test that need not shrink."""
 
 
-def random_stabilizers(rng: random.Random, blocks: int) -> list[stim.PauliString]:
-    """The images of Z on all qubits but the last, then of X and Z on the last, under a random Clifford circuit."""
+def random_encoder(rng: random.Random, blocks: int) -> stim.Tableau:
     circuit = stim.Circuit(f"I {blocks - 1}")
     for _ in range(rng.choice([1, 3, 8]) * blocks):
         circuit.append(rng.choice(["H", "S", "X", "Z", "SQRT_X"]), [rng.randrange(blocks)])
         if blocks > 1:
             circuit.append("CX", rng.sample(range(blocks), 2))
-    tableau = stim.Tableau.from_circuit(circuit)
+    return stim.Tableau.from_circuit(circuit)
+
+
+def encoded(encoder: stim.Tableau, qubits: int) -> StabilizerCode:
+    """The code whose qubits are the encoder's first, the others starting in |0>."""
+    xs, zs = ([image(j) for j in range(len(encoder))] for image in (encoder.x_output, encoder.z_output))
+    return stabilizer_code(zs[qubits:], xs[:qubits], zs[:qubits])
+
+
+def random_stabilizers(rng: random.Random, blocks: int) -> list[stim.PauliString]:
+    """The images of Z on all qubits but the last, then of X and Z on the last, under a random Clifford circuit."""
+    tableau = random_encoder(rng, blocks)
     return [*map(tableau.z_output, range(blocks - 1)), tableau.x_output(blocks - 1), tableau.z_output(blocks - 1)]
 
 
@@ -66,3 +76,14 @@ def shuffled(code: StabilizerCode, rng: random.Random) -> StabilizerCode:
         for text in (operator.text(code.blocks) for operator in (*code.checks, code.logical_x, code.logical_z))
     )
     return stabilizer_code(rng.sample(checks, len(checks)), x, z)
+
+
+def scrambled(code: StabilizerCode, rng: random.Random) -> StabilizerCode:
+    """The same code of one qubit, renumbered, with dense generators and heavy logicals."""
+    checks, logicals = list(code.checks), [code.logical_x, code.logical_z]
+    for _ in range(3 * len(checks)):
+        a, b = rng.sample(range(len(checks)), 2)
+        checks[a] *= checks[b]
+        logicals[a % 2] *= checks[b]
+    words = [operator.text(code.blocks) for operator in (*checks, *logicals)]
+    return shuffled(stabilizer_code(words[:-2], *words[-2:]), rng)

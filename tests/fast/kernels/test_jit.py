@@ -1,10 +1,14 @@
 """Kernels are cached where that is possible, and run where it is not."""
 
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+
+from graphgkp.fast.kernels import jit
 
 PROGRAM = """
 from graphgkp.fast.kernels.jit import kernel
@@ -39,3 +43,19 @@ def test_an_entry_that_was_cut_short_is_rebuilt(tmp_path, suffix, kept):
     [entry] = tmp_path.glob(f"__pycache__/*.{suffix}")
     entry.write_bytes(entry.read_bytes()[: int(kept * entry.stat().st_size)])
     assert [run(tmp_path), run(tmp_path)] == ["42 0\n", "42 1\n"]
+
+
+def test_an_entry_of_another_release_is_not_run(tmp_path):
+    """An installer may leave a file's time and size as they were, while what its kernels call has changed."""
+    package = tmp_path / "site" / "graphgkp"
+    shutil.copytree(Path(jit.__file__).parents[2], package, ignore=shutil.ignore_patterns("__pycache__"))
+    (package / "fast" / "caller.py").write_text(
+        "from graphgkp.fast.callee import STEP\nfrom graphgkp.fast.kernels.jit import kernel\n\n"
+        "@kernel\ndef step(x):\n    return x + STEP\n"
+    )
+    places = {"PYTHONPATH": str(package.parent), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    command = [sys.executable, "-c", "from graphgkp.fast.caller import step; print(step(0))"]
+    for step in (1, 22):
+        (package / "fast" / "callee.py").write_text(f"STEP = {step}\n")
+        assert subprocess.check_output(command, env=os.environ | places, text=True) == f"{step}\n"
+    assert list((tmp_path / "cache").rglob("caller*.nbi"))

@@ -25,7 +25,7 @@ from graphgkp.exact.numbers.distribution import Distribution
 from graphgkp.exact.policies import select_pattern
 from graphgkp.exact.recursion.devices import faulty_state
 from graphgkp.exact.recursion.run import run_protocol
-from graphgkp.exact.strategy import AVAILABLE, ChildMode, Interface, Policy, Status, Strategy, Task, Thresholds
+from graphgkp.exact.strategy import AVAILABLE, ChildMode, Interface, Policy, Rule, Status, Strategy, Task, Thresholds
 from graphgkp.exact.task import TASK_OF_FLAG
 from support.fast_inputs import assert_logs_match, correlated_covariance, rules
 from support.graphs import any_codes, generators, graph_codes, shuffled
@@ -123,6 +123,39 @@ def test_shots_follow_the_exact_protocol(levels, rule, rng):
     classes = fast.run_shots(fast.Experiment(levels, noisy, strategy), displacements).classes
     for k in (0, 18):
         replay(experiment, noisy, shots, k, classes[k], normals[k])
+
+
+@settings(max_examples=200)
+@given(any_codes(1, 6), st.sampled_from(list(Policy)), st.sampled_from(list(Rule)), generators)
+def test_improbable_records_follow_it_too(code, policy, rule, rng):
+    """The displacements fill the cells, however narrow the noise is."""
+    lattice = "square" if rule is Rule.HARD else rng.choice(["square", "hex"])
+    noisy = noisy_blocks(lattice, rng.choice([1e-6, 1e-5, 1e-4, 1e-3]), code.blocks)
+    experiment = fast.Experiment(code, noisy, Strategy(task=rng.choice(list(Task)), rule=rule, policy=policy))
+    shots = fast.run_shots(experiment, [[round(rng.uniform(-1, 1), 5) for _ in range(2 * code.blocks)]])
+    replay(experiment, noisy, shots, 0)
+
+
+def test_the_reliable_word_where_every_score_is_below_the_least_float():
+    noisy = noisy_blocks("square", 1e-4, 2)
+    experiment = fast.Experiment(graph_code("triangle"), noisy, Strategy(task="X"))
+    replay(experiment, noisy, fast.run_shots(experiment, [[0.12839, 0.24305, 0.19914, -0.2375 + 0.5**0.5]]), 0)
+
+
+def test_children_under_a_joint_covariance_are_the_flat_code():
+    """RECUR-7."""
+    triangle = graph_code("triangle")
+    covariance = np.array(correlated_covariance(Random(1), 4, 0.035, [[0, 2], [1, 3]]))
+    noisy, strategy = noisy_blocks("square", covariance, 4), Strategy(task="memory")
+    nested, flat = (fast.Experiment(levels, noisy, strategy) for levels in ([triangle] * 2, flatten((triangle,) * 2)))
+    displacements = fast.sample_displacements(nested, 50, np.random.default_rng(0))
+    shots = fast.run_shots(nested, displacements)
+    assert shots.log_posterior == pytest.approx(fast.run_shots(flat, displacements).log_posterior)
+    device = faulty_state([*flat.levels[0].checks, flat.levels[0].logical_z], label(shots.classes[0]))
+    expected = run_protocol([triangle] * 2, noisy, by_block(noisy, shots.residuals[0]), strategy, device, digits=12)
+    assert_logs_match(shots.log_posterior[0], expected.posterior, 1e-6)
+    counts = fast.simulate(nested, 10_000)
+    assert counts.failures < counts.failures_if_independent
 
 
 @pytest.mark.parametrize(

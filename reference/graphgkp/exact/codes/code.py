@@ -217,7 +217,7 @@ def code_of_words(
     checks = independent_checks([word.operator for word in words], places, blocks)
     if (qubits := blocks - len(checks)) > 1:
         require_at_most("The number of logical qubits", qubits, limits.QUBITS, "Are stabilizers missing?")
-        _require_counted_from_zero(words)
+        _require_counted_from_zero([*words, *xs, *zs] if words else ())
     logicals = logical_pairs(checks, blocks, [word.operator for word in xs], [word.operator for word in zs])
     return StabilizerCode(blocks, checks, logicals, name=name)
 

@@ -11,11 +11,11 @@ from graphgkp.exact.codes.pauli import LETTERS, I, X, Y, Z
 from graphgkp.exact.decoding.controller import Step, Weights, angle_sign, computed, exact_chance, track_frames
 from graphgkp.exact.decoding.readout import checked_variance, misread_factor, reading_gain
 from graphgkp.exact.lattices.block import Block
+from graphgkp.exact.noise.rule import Rule
 from graphgkp.exact.numbers import scalars
 from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, narrow, total
 from graphgkp.exact.numbers.distribution import Distribution
 from graphgkp.exact.numbers.scalars import Number, Real, exact
-from graphgkp.exact.strategy import Rule
 
 READINGS = (Z, X)
 """The resource is read in Z, and then the data in X."""

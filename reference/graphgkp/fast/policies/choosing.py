@@ -16,6 +16,7 @@ from graphgkp.exact.policies import Checks, Complete, Fixed, Given, Greedy, Mini
 from graphgkp.exact.strategy import AVAILABLE
 from graphgkp.fast.branches.listed import with_most_checks
 from graphgkp.fast.branches.patterns import (
+    NONE,
     Patterns,
     distinct,
     pattern_of,
@@ -54,7 +55,7 @@ def _by_case(flags: Bytes, solve: Callable[[Bytes], Patterns]) -> Patterns:
     cases = distinct(flags.T)
     solved = solve(cases.table)
     table, merged = distinct(solved.table)
-    return Patterns(table, np.where(solved.exist, merged[solved.which], solved.which)[cases.which])
+    return Patterns(table, np.append(merged, NONE)[solved.which][cases.which])
 
 
 @choose_patterns.register

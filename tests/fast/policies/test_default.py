@@ -1,0 +1,176 @@
+"""The default policy and `fixed` (POLICY-4, POLICY-6): against every word, other policies, and other spellings."""
+
+from functools import cache
+from itertools import product
+from pathlib import Path
+from random import Random
+
+import numpy as np
+import pytest
+
+from graphgkp import Noise, Strategy, Thresholds, fast, graph_code, load_graph
+from graphgkp.exact.codes import pauli
+from graphgkp.fast.numbers.arrays import normalised
+from support import brute_force
+from support.graphs import random_code, random_graph, scrambled, shuffled
+
+
+def experiment(code, task, loss, lattice="square", **strategy):
+    return fast.Experiment(code, Noise(sigma=0.15, loss=loss).on(lattice, code.blocks), Strategy(task=task, **strategy))
+
+
+def shots_of(built, shots):
+    return fast.run_shots(built, fast.sample_displacements(built, shots, np.random.default_rng(0)))
+
+
+def mean_error(built, shots):
+    """With its standard error. A true posterior's claimed error has the failure's mean, and less spread."""
+    errors = shots_of(built, shots).claimed_error
+    return errors.mean(), errors.std() / shots**0.5
+
+
+def letters(labels, blocks):
+    return np.array([[pauli.letter_at(label, i) for i in range(blocks)] for label in labels])
+
+
+def walsh(values):
+    """Along the last axis."""
+    for bit in range(values.shape[-1].bit_length() - 1):
+        pairs = values.reshape(len(values), -1, 2, 2**bit)
+        values = np.stack([pairs[:, :, 0] + pairs[:, :, 1], pairs[:, :, 0] - pairs[:, :, 1]], 2).reshape(values.shape)
+    return values
+
+
+def error_of_every_word(code, task, posteriors):
+    """By word, with I for the output: the chance of a wrong decision, from the characters of all that it measures."""
+    group = [0]
+    for check in code.check_labels:
+        group += [member ^ check for member in group]
+    logicals = [code.logical(u).label for u in ((pauli.X, pauli.Z) if task == "transport" else [pauli.label_of(task)])]
+    members = letters(group, code.blocks)
+    signs = np.array([[1 - 2 * brute_force.anticommute(a, b) for b in "IXZY"] for a in "IXZY"])
+    biases, found = posteriors @ signs, {}
+    for word in product(range(4), repeat=code.blocks):
+        if word.count(0) != (task == "transport"):
+            continue
+        fits = lambda rows, word=word: rows[((rows == 0) | (rows == word) | (np.array(word) == 0)).all(axis=1)]  # noqa: E731
+        chosen = [fits(members ^ own) for own in letters(logicals, code.blocks)]
+        if not all(map(len, chosen)):
+            continue
+        seen = fits(members)
+        if 0 in word:
+            output = word.index(0)
+            if len({0, *(own[0, output] for own in chosen)}) < 3:
+                continue
+            seen = seen[seen[:, output] == 0]
+        span = np.zeros((1, code.blocks), dtype=int)
+        for row in [*(own[0] for own in chosen), *seen]:
+            span = span if (span == row).all(axis=1).any() else np.vstack([span, span ^ row])
+        joint = walsh(biases[:, np.arange(code.blocks), span].prod(axis=2)) / len(span)
+        found[word] = 1 - joint.reshape(len(joint), -1, 2 ** len(chosen)).max(axis=2).sum(axis=1)
+    return found
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_up_to_eight_blocks_it_is_the_best_of_all_words(seed):
+    rng = Random(seed)
+    blocks, task = 3 + seed % 6, ["transport", "X", "Y", "Z"][seed % 4] if seed != 5 else "transport"
+    code = shuffled(random_code(rng, blocks) if seed % 2 else graph_code(random_graph(rng, blocks)), rng)
+    shots = shots_of(experiment(code, task, 0.2, rng.choice(["square", "hex"])), 20)
+    errors = error_of_every_word(code, task, np.exp(normalised(shots.log_weights)))
+    least = np.min(list(errors.values()), axis=0)
+    for k, (word, output) in enumerate(zip(shots.word, shots.output, strict=True)):
+        filled = tuple(0 if i == output else int(letter) or 1 for i, letter in enumerate(word))
+        assert errors[filled][k] == pytest.approx(least[k], rel=1e-6, abs=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("name", "task", "loss", "most", "shots"),
+    [
+        ("steane", "transport", 0.1, 0.003, 50_000),
+        ("surface:3", "transport", 0.1, 0.0031, 20_000),
+        ("surface:5", "transport", 0.15, 0.027, 4000),
+        ("color:7", "Y", 0.1, 1e-4, 50_000),
+        (str(Path(__file__).with_name("surface-5-mixed.txt")), "Z", 0.15, 0.0045, 50_000),
+    ],
+)
+def test_good_codes_are_good_with_no_policy_named(name, task, loss, most, shots):
+    counts = fast.simulate(experiment(graph_code(load_graph(name)), task, loss), shots)
+    assert counts.claimed_errors <= 1.1 * most * shots
+    assert abs(counts.failures - counts.claimed_errors) <= 4 * counts.claimed_errors**0.5
+
+
+@pytest.mark.parametrize("policy", ["reliable", "fixed"])
+@pytest.mark.parametrize(
+    ("name", "task", "lattice"),
+    [
+        ("surface:3", "transport", "square"),
+        ("surface:4", "Y", "hex"),
+        ("family-11", "X", "hex"),
+        ("color:5", "transport", "square"),
+        ("surface:5", "transport", "square"),
+        ("surface:5", "Z", "square"),
+        ("tree:3,3", "transport", "square"),
+    ],
+)
+def test_the_failure_does_not_depend_on_how_the_code_is_written(name, task, lattice, policy):
+    code, shots = graph_code(name), 2000 if policy == "reliable" else 10_000
+    mean, spread = mean_error(experiment(code, task, 0.17, lattice, policy=policy), shots)
+    for seed in range(2):
+        other, more = mean_error(experiment(scrambled(code, Random(seed)), task, 0.17, lattice, policy=policy), shots)
+        assert abs(other - mean) <= 4 * np.hypot(spread, more)
+
+
+FAMILIES = [
+    "steane",
+    "shor",
+    "five-qubit",
+    "ring:11",
+    "tree:2,2,2",
+    "parity:3,4",
+    "surface:4",
+    "color:5",
+    "repetition:9",
+]
+SEVERAL = {"iceberg:10": 8, "toric:3": 2, "hamming:4": 7}
+
+
+@cache
+def a_code(name):
+    return random_code(Random(name), name) if isinstance(name, int) else graph_code(name)
+
+
+@pytest.mark.parametrize("name", [*FAMILIES, *SEVERAL, "cube", "decorated-pentagon", 6, 9, 10, 12])
+@pytest.mark.parametrize("task", ["Y", "transport"])
+def test_no_other_policy_does_better(name, task):
+    if name in SEVERAL:
+        task = "transport:0" if task == "transport" else "Y".ljust(SEVERAL[name], "I")
+    claims = {
+        policy: shots_of(experiment(a_code(name), task, 0.17, "hex", policy=policy), 1000).claimed_error
+        for policy in ("reliable", "fixed", "minimal", "checks", "greedy", "complete-syndrome")
+    }
+    for better, worse in [*product(["reliable"], ["fixed", "minimal", "checks", "greedy"]), ("fixed", "greedy")]:
+        gain = claims[worse] - claims[better]
+        assert gain.mean() >= -3.5 * gain.std() / 1000**0.5 - 1e-12, (better, worse)
+    gain = claims["reliable"] - claims["complete-syndrome"]
+    assert gain.mean() >= -3.5 * gain.std() / 1000**0.5 - 1e-12
+
+
+@pytest.mark.parametrize("name", ["steane", "surface:4", "tree:2,2,2"])
+@pytest.mark.parametrize("task", ["X", "transport"])
+def test_a_task_is_given_up_only_where_no_word_is_left(name, task):
+    thresholds = Thresholds(local=1.5)
+    runs = [
+        shots_of(experiment(a_code(name), task, 0.2, policy=p, thresholds=thresholds), 500)
+        for p in ("minimal", "fixed", "reliable")
+    ]
+    assert 0 < (runs[0].status == 1).sum() < 500
+    assert all(((run.status == 1) == (runs[0].status == 1)).all() for run in runs)
+
+
+def test_fixed_has_one_word_until_a_block_is_rejected():
+    shots = shots_of(
+        experiment(a_code("surface:4"), "transport", 0.1, policy="fixed", thresholds=Thresholds(local=1)), 300
+    )
+    whole = (shots.flags == 15).all(axis=1)
+    assert len(np.unique(shots.word[whole], axis=0)) == 1 < len(np.unique(shots.word, axis=0))
