@@ -18,12 +18,13 @@ from graphgkp.exact.codes.graph import rooted_graph
 from graphgkp.exact.codes.showing import CLEARANCE, clearance, layout
 from graphgkp.exact.lattices.block import blocks_for
 from graphgkp.exact.noise.channel import Noise
-from graphgkp.exact.strategy import Strategy
+from graphgkp.exact.strategy import Policy, Strategy
 from graphgkp.fast import run_shots
 from graphgkp.pages.section import Section
 from graphgkp.report import agreement, assembly
-from graphgkp.report.curves import sample_curves
+from graphgkp.report.curves import noises_by_loss, sample_curves
 from graphgkp.report.structure import code_section, reliability_section
+from graphgkp.report.tasks import sample_tasks, tasks_section
 from releases.fields import lost_fields
 
 
@@ -117,7 +118,8 @@ def test_no_edge_is_drawn_through_a_vertex(name):
 
 
 def test_with_no_other_noise_the_curves_start_above_loss_0():
-    model = graph_code("single-block"), blocks_for("square", 1), Noise(), Strategy(task="X")
+    code = graph_code("single-block")
+    model = code, noises_by_loss(code, blocks_for("square", 1), Noise()), Strategy(task="X")
     points = sample_curves(*model, shots=40_000, seed=0, workers=1, progress=lambda _: None)
     assert points[0].loss == 0.05
     assert all(point.bare == point.plain.scores["exact"].rate("failures") for point in points)
@@ -125,9 +127,24 @@ def test_with_no_other_noise_the_curves_start_above_loss_0():
 
 def test_certified_bands_stand_where_no_failure_was_seen():
     sizes = {"shots": 2000, "seed": 0, "workers": 1, "progress": lambda _: None}
-    points = sample_curves(
-        graph_code("family-5"), blocks_for("square", 4), Noise(sigma=0.15), Strategy(task="X"), **sizes
-    )
+    code = graph_code("family-5")
+    noises = noises_by_loss(code, blocks_for("square", 4), Noise(sigma=0.15))
+    points = sample_curves(code, noises, Strategy(task="X", policy="fixed"), **sizes)
     assert not points[0].plain.scores["exact"].count("failures")
     assert 0 < points[0].certified.lower < points[0].certified.upper < 1.1 * points[0].certified.lower < 1e-6
     assert points[-1].certified is None
+
+
+@pytest.mark.parametrize("name", ["steane", "iceberg:4"])
+def test_each_task_stands_beside_a_bare_block_and_the_complete_syndrome(name):
+    code = graph_code(name)
+    noises = {loss: Noise(sigma=0.15, loss=loss).on("square", code.blocks) for loss in (0.1, 0.2, 0.3)}
+    curves = sample_tasks(code, noises, Policy.RELIABLE, shots=5000, seed=0, workers=1, progress=lambda _: None)
+    assert list(curves) == ["X", "Y", "Z", "transport"]
+    assert all(own["complete_syndrome"][0.2].low <= own["code"][0.2].high for own in curves.values())
+    assert curves["transport"]["bare_block"][0.1].value == pytest.approx(0.031, abs=0.003)
+    assert len(tasks_section(curves, Policy.RELIABLE, code.qubits).parts[1].rows) == 12
+    assert (
+        f"[[{code.blocks}, {code.qubits}, "
+        in code_section(code, blocks_for("square", code.blocks)).parts[-2].rows[0][1]
+    )

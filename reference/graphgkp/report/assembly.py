@@ -13,18 +13,17 @@ from graphgkp.conformance.runner import verify_engine
 from graphgkp.exact.codes.code import GraphOrCode, StabilizerCode, graph_code
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import Noise
-from graphgkp.exact.strategy import Strategy
+from graphgkp.exact.strategy import Policy, Strategy
 from graphgkp.formats.codes.summary import within_reach
 from graphgkp.pages.page import printable, table_text
 from graphgkp.pages.section import Section, Table
 from graphgkp.protocol.shapes import Json
 from graphgkp.report.agreement import agreement_section, conformance_section, random_differences
-from graphgkp.report.curves import Point, claims_section, failure_section, sample_curves
+from graphgkp.report.curves import QUOTED_LOSSES, Point, claims_section, failure_section, noises_by_loss, sample_curves
 from graphgkp.report.structure import code_section, parameters, reliability_section
+from graphgkp.report.tasks import CODE, Curves, sample_tasks, tasks_section
 
 FORMAT, VERSION = "graphgkp-report", 1
-
-_QUOTED_LOSSES = (0.1, 0.2, 0.3)
 
 
 @dataclass(frozen=True)
@@ -32,6 +31,7 @@ class Report:
     code: StabilizerCode
     worst_difference: float
     points: tuple[Point, ...]
+    tasks: Curves
     sections: tuple[Section, ...]
 
     @property
@@ -44,7 +44,7 @@ class Report:
 
     @property
     def headlines(self) -> list[tuple[str, str]]:
-        point = next(point for point in self.points if point.loss == _QUOTED_LOSSES[-1])
+        point = next(point for point in self.points if point.loss == QUOTED_LOSSES[-1])
         score = point.plain.scores[CLOSEST]
         return [
             ("Code", parameters(self.code)),
@@ -62,27 +62,30 @@ def build_report(
     blocks: Sequence[Block],
     channel: Noise,
     strategy: Strategy,
+    policy: Policy,
     *,
     shots: int | None = None,
     seed: int = 0,
     workers: int = 1,
     progress: Progress | None = None,
 ) -> Report:
-    """`channel` is swept in loss, and `strategy` is run under both rules, with its thresholds and with none."""
+    """`channel` is swept in loss. `strategy` is run under both rules, and the four tasks under `policy`."""
     code = graph_code(graph)
-    advance = share(progress, 0.4)
-    points = sample_curves(code, blocks, channel, strategy, shots=shots, seed=seed, workers=workers, progress=advance)
+    noises, sampling = noises_by_loss(code, blocks, channel), dict[str, Any](shots=shots, seed=seed, workers=workers)
+    points = sample_curves(code, noises, strategy, progress=share(progress, 0.3), **sampling)
+    tasks = sample_tasks(code, noises, policy, progress=share(progress, 0.1), **sampling)
     differences = random_differences(code, blocks, seed, share(progress, 0.2))
     sections = (
         code_section(code, blocks),
         reliability_section(code),
         agreement_section(differences),
+        tasks_section(tasks, policy, code.qubits),
         failure_section(points, strategy),
         claims_section(points),
         conformance_section(verify_engine("fast", share(progress, 0.3))),
         *added_sections(),
     )
-    return Report(code, max(found.size for found in differences), tuple(points), sections)
+    return Report(code, max(found.size for found in differences), tuple(points), tasks, sections)
 
 
 def added_sections() -> list[Section]:
@@ -100,7 +103,7 @@ def added_sections() -> list[Section]:
 
 def report_text(report: Report) -> str:
     """A few lines for the terminal."""
-    quoted = [point for point in report.points if point.loss in _QUOTED_LOSSES]
+    quoted = [point for point in report.points if point.loss in QUOTED_LOSSES]
     rows = tuple(
         (f"{point.loss:g}", rule, score.error_rate.text(), number(score.claimed_error_rate.value))
         for point in quoted
@@ -134,5 +137,9 @@ def report_json(report: Report, settings: Mapping[str, Any]) -> Json:
         "checks": [{"title": x.title, "passed": x.passed, "summary": x.summary} for x in report.checks],
         "worst_difference": report.worst_difference,
         "curves": curves,
+        "tasks": {
+            task: [{"loss": loss} | {name: asdict(own[loss]) for name, own in found.items()} for loss in found[CODE]]
+            for task, found in report.tasks.items()
+        },
     }
     return dict(strict(whole))

@@ -20,15 +20,16 @@ from graphgkp.errors import InputError
 from graphgkp.exact.codes.code import StabilizerCode, graph_code
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import Group, Noise, NoisyBlocks
-from graphgkp.exact.strategy import Rule, Strategy, Thresholds
+from graphgkp.exact.strategy import Rule, Strategy, Task, Thresholds
 from graphgkp.fast import Experiment, simulate
 from graphgkp.intervals import Interval, binomial_interval
 from graphgkp.pages.figures import COLOURS, GREY, figure, inline_image, plot_intervals
 from graphgkp.pages.section import Section, Table
 
 LOSSES = (0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4)
+QUOTED_LOSSES = (0.1, 0.2, 0.3)
+MOST_SHOTS = 40_000
 
-_MOST_SHOTS = 40_000
 _EFFORT = 0.03
 _LEAST_SHOWN = 1e-30
 _RULES = (REFERENCE, CLOSEST)
@@ -48,10 +49,24 @@ class Point:
     """The exact rule's failure with every threshold 0, where sampling sees too little of it (BOUND-9)."""
 
 
+def noises_by_loss(code: StabilizerCode, blocks: Sequence[Block], channel: Noise) -> dict[float, NoisyBlocks]:
+    """The channel at each of `LOSSES`. With no other noise, a loss of 0 is left out."""
+    losses = LOSSES if _is_noisy(replace(channel, loss=0), blocks) else LOSSES[1:]
+    return {loss: replace(channel, loss=loss).on(blocks, code.blocks) for loss in losses}
+
+
+def bare_failure(noisy: NoisyBlocks, strategy: Strategy, seed: int) -> Interval:
+    """That of the first block on its own."""
+    alone = replace(
+        noisy, blocks=noisy.blocks[:1], groups=(Group((0,), noisy.marginals[0]),), erasures=noisy.erasures[:1]
+    )
+    counts = simulate(Experiment(graph_code("single-block"), alone, strategy), MOST_SHOTS, seed)
+    return binomial_interval(counts.failures, counts.shots)
+
+
 def sample_curves(
     code: StabilizerCode,
-    blocks: Sequence[Block],
-    channel: Noise,
+    noises: Mapping[float, NoisyBlocks],
     strategy: Strategy,
     *,
     shots: int | None,
@@ -59,21 +74,18 @@ def sample_curves(
     workers: int,
     progress: Progress,
 ) -> list[Point]:
-    """A point at each of `LOSSES`, each on shots of its own. With no other noise, a loss of 0 is left out (SIM-1)."""
-    losses, points = LOSSES if _is_noisy(replace(channel, loss=0), blocks) else LOSSES[1:], []
-    plain = replace(strategy, rule=Rule.EXACT, thresholds=Thresholds())
-    for index, loss in enumerate(losses):
-        noisy, own = replace(channel, loss=loss).on(blocks, code.blocks), stream_seed(seed, 3 + index)
-        count = shots or affordable(Experiment(code, noisy, plain), 10, _MOST_SHOTS)
-        advance = share(progress, 1 / (2 * count * len(losses)))
+    """A point at each loss, each on shots of its own (SIM-1)."""
+    plain, points = replace(strategy, rule=Rule.EXACT, thresholds=Thresholds()), []
+    bare_task = plain.task if code.qubits == 1 else Task.X if plain.task.measures else Task.MEMORY
+    for index, (loss, noisy) in enumerate(noises.items()):
+        count, own = shots or affordable(Experiment(code, noisy, plain), 10, MOST_SHOTS), stream_seed(seed, 3 + index)
+        advance = share(progress, 1 / (2 * count * len(noises)))
         runs = (both_rules(Experiment(code, noisy, each)) for each in (plain, strategy))
         without, guarded = (simulate(run, count, own, workers, advance) for run in runs)
-        alone = NoisyBlocks(noisy.blocks[:1], (Group((0,), noisy.marginals[0]),))
-        bare = simulate(Experiment(graph_code("single-block"), alone, replace(plain, word=None)), _MOST_SHOTS, own)
-        points.append(Point(loss, without, guarded, binomial_interval(bare.failures, bare.shots)))
+        points.append(Point(loss, without, guarded, bare_failure(noisy, Strategy(task=bare_task), own)))
     unseen = [index for index, point in enumerate(points) if not point.plain.scores[REFERENCE].count("failures")]
     for index in range(min(max(unseen, default=-2) + 2, len(points))):
-        noisy = replace(channel, loss=points[index].loss).on(blocks, code.blocks)
+        noisy = noises[points[index].loss]
         with suppress(InputError):
             points[index] = replace(points[index], certified=bound_failure(code, noisy, plain, effort=_EFFORT))
     return points
@@ -93,10 +105,11 @@ def failure_section(points: Sequence[Point], strategy: Strategy) -> Section:
     losses, limits = [point.loss for point in points], strategy.thresholds
     guard = f"gamma-local {float(limits.local):g}, gamma-frame {float(limits.frame):g}"
     plain, guarded = [point.plain for point in points], [point.guarded for point in points]
-    with figure(2) as (totals, (left, right)):
-        bands = {point.loss: point.certified for point in points if point.certified}
+    bands = {point.loss: point.certified for point in points if point.certified}
+    with figure(2 + bool(bands)) as (totals, (left, right, *tail)):
         _plot_event(left, losses, plain, "failures", "Thresholds 0 (the default)", bands)
-        _plot_bands(left, bands)
+        if bands:
+            _plot_bands(tail[0], bands)
         _plot_event(right, losses, guarded, "failures", guard)
         plot_intervals(left, losses, [point.bare for point in points], color=GREY, marker=".", label="bare block")
         left.set_ylabel("failure")
@@ -134,7 +147,7 @@ def failure_section(points: Sequence[Point], strategy: Strategy) -> Section:
         ),
         notes=(
             "Bars and brackets are 95% intervals. Where no shot failed, the exact rule's failure at thresholds 0 is "
-            "certified instead, if the noise allows. Any other such point has a triangle at its upper limit.",
+            "certified in a panel of its own, if the noise allows. Any other such point has a triangle at its upper limit.",
         ),
     )
 
@@ -171,12 +184,10 @@ def _band_text(band: FailureBound | None) -> str:
 
 def _plot_bands(axes: Axes, bands: Mapping[float, FailureBound]) -> None:
     """A bar from `lower` to `upper` at each certified loss. The shading between two is only a guide."""
-    if bands:
-        lows, highs = ([max(getattr(x, end), _LEAST_SHOWN) for x in bands.values()] for end in ("lower", "upper"))
-        colour = COLOURS[2]
-        axes.fill_between(list(bands), lows, highs, color=colour, alpha=0.35, linewidth=2, label="exact, certified")
-        axes.errorbar(list(bands), lows, np.subtract([lows, highs], lows), ls="none", color=colour, capsize=5)
-        axes.set_ylim(min(axes.get_ylim()[0], min(lows) / 10), 3)
+    lows, highs = ([max(getattr(x, end), _LEAST_SHOWN) for x in bands.values()] for end in ("lower", "upper"))
+    axes.fill_between(list(bands), lows, highs, color=COLOURS[2], alpha=0.35, linewidth=2)
+    axes.errorbar(list(bands), lows, np.subtract([lows, highs], lows), ls="none", color=COLOURS[2], capsize=5)
+    axes.set(yscale="log", xlabel="loss, 1 - η", ylabel="failure", title="Certified, exact rule", xticks=list(bands))
 
 
 def _plot_event(

@@ -25,7 +25,7 @@ def graph_image(graph: RootedGraph, gram: IntegerRows | None, title: str) -> Ima
             right.set_axis_off()
     listed = ", ".join(f"{a}-{b}" for a, b in graph.edges)
     beside = ", and its lattice's symplectic Gram matrix" * bool(gram)
-    return inline_image(drawn, f"The graph with input {graph.input} and edges {listed}{beside}.")
+    return inline_image(drawn, f"The graph with inputs {list(graph.inputs)} and edges {listed}{beside}.")
 
 
 def _draw_graph(axes: Axes, graph: RootedGraph, title: str) -> None:
@@ -33,11 +33,11 @@ def _draw_graph(axes: Axes, graph: RootedGraph, title: str) -> None:
     for a, b in graph.edges:
         axes.plot(*np.transpose([places[a], places[b]]), color=GREY)
     for vertex, place in places.items():
-        shape, colour = ("square", COLOURS[1]) if vertex == graph.input else ("circle", COLOURS[0])
+        shape, colour = ("square", COLOURS[1]) if vertex in graph.inputs else ("circle", COLOURS[0])
         if len(places) > MOST_LABELLED:
-            axes.plot(*place, marker="s" if vertex == graph.input else "o", color=colour, markersize=5)
+            axes.plot(*place, marker="s" if vertex in graph.inputs else "o", color=colour, markersize=5)
             continue
         box = {"boxstyle": f"{shape},pad=0.4", "facecolor": colour, "edgecolor": "white"}
         axes.text(place[0], place[1], str(vertex), color="white", weight="bold", ha="center", va="center", bbox=box)
-    axes.set(title=f"{title} (the square is the input)", xlim=(-1.2, 1.2), ylim=(-1.2, 1.2))
+    axes.set(title=f"{title} (a square is an input)", xlim=(-1.2, 1.2), ylim=(-1.2, 1.2))
     axes.set_axis_off()

@@ -25,22 +25,22 @@ from graphgkp.pages.figures import GREY, figure, inline_image, superscript
 from graphgkp.pages.section import Image, Section, Table
 from graphgkp.report.drawing import graph_image
 
-_MOST_LISTED_BLOCKS = 60
+_MOST_LISTED_BLOCKS, _MOST_LISTED_QUBITS = 60, 12
 
 
 def parameters(code: StabilizerCode) -> str:
-    """[[n, 1, d]], less a distance that is out of reach."""
+    """[[n, k, d]], less a distance that is out of reach."""
     distance = within_reach("", lambda: code.distance, [])
-    return f"[[{code.blocks}, 1{f', {distance}' * bool(distance)}]]"
+    return f"[[{code.blocks}, {code.qubits}{f', {distance}' * bool(distance)}]]"
 
 
 def code_section(code: StabilizerCode, blocks: Sequence[Block]) -> Section:
     """The progenitor drawn, with the signed operators of its code and the compiled lattice (CODE-2, COMPILE-4)."""
-    graph, notes = code.graph or equivalent_graph(code).graph, list[str]()
+    graph, notes = code.graph or (equivalent_graph(code).graph if code.qubits == 1 else None), list[str]()
     lattice = built_lattice(code, blocks, notes)
     facts = [("Code", parameters(code)), ("Width of its trellis", str(code.width))]
     if code.graph and code.blocks <= _MOST_LISTED_BLOCKS:
-        facts.append(("Vertex of each block", ", ".join(map(str, graph.block_vertices))))
+        facts.append(("Vertex of each block", ", ".join(map(str, code.graph.block_vertices))))
     if lattice:
         facts += [
             ("Modes", str(lattice.modes)),
@@ -52,11 +52,14 @@ def code_section(code: StabilizerCode, blocks: Sequence[Block]) -> Section:
     if distance := within_reach("The lattice's distance", lambda: _distance_text(code, blocks), notes):
         facts.append(("Distance of the compiled lattice", distance))
     parts: list[Image | Table] = [Table(("Quantity", "Value"), tuple(facts)), _operator_table(code)]
-    if code.blocks <= MOST_DRAWN:
+    if graph and code.blocks <= MOST_DRAWN:
         title = "Progenitor graph" if code.graph else "Equivalent graph"
         parts.insert(0, graph_image(graph, lattice.gram if lattice else None, title))
-    listed = "The code is decoded as its stabilizers are given. The graph's code differs by a Clifford on each block."
-    what = f"Vertex {graph.input} is the input, and each other vertex is a GKP block." if code.graph else listed
+    what = "The code is decoded as its stabilizers are given."
+    if code.graph:
+        what = "A square vertex is an input, and each other vertex is a GKP block."
+    elif graph:
+        what += " The graph's code differs by a Clifford on each block."
     units = "Distances are in displacement coordinates: multiply by √(2π) for physical quadratures."
     return Section(
         "Graph, code and lattice", f"{what} Everything here is exact.", parts=tuple(parts), notes=(units, *notes)
@@ -64,7 +67,12 @@ def code_section(code: StabilizerCode, blocks: Sequence[Block]) -> Section:
 
 
 def _operator_table(code: StabilizerCode) -> Table:
-    rows = [(f"logical {pauli.NAMES[a]}", words_text([code.logical(a)], code.blocks), "") for a in pauli.BASES]
+    rows = [
+        (f"logical {pauli.NAMES[a]}{f' of qubit {j}' * (code.qubits > 1)}", words_text([own], code.blocks), "")
+        for j in range(min(code.qubits, _MOST_LISTED_QUBITS))
+        for a in pauli.BASES
+        for own in [code.logical(pauli.single(a, j))]
+    ]
     if code.blocks > _MOST_LISTED_BLOCKS:
         rows.append(("checks", words_text(code.checks, code.blocks), ""))
     else:

@@ -37,8 +37,9 @@ def command(given: dict[str, Any], out: str, force: bool, as_json: bool, **sampl
         REPORT.settings(given | {"gamma_local": None}),
     )
     own = own.changed(gamma_local=given["gamma_local"])
+    policy = own.strategy().policy
     if not is_small(own.levels[0]) and own["task"] != "memory" and not given.keys() & {"policy", "word"}:
-        remark(["Closest coset needs the complete syndrome at this size, so both rules are given it."])
+        remark(["Closest coset needs the complete syndrome at this size, so the rules are compared with it."])
         own = own.changed(policy="complete-syndrome")
     model, settings = (own.loaded.graph, own.blocks(), own.channel(), own.strategy()), own.describe(REPORT.names)
     remark(own.remarks)
@@ -46,7 +47,7 @@ def command(given: dict[str, Any], out: str, force: bool, as_json: bool, **sampl
         from graphgkp.pages.page import printable, render_page, settings_text
         from graphgkp.report.assembly import build_report, report_json, report_text
 
-        report = build_report(*model, progress=progress, seed=own["seed"], **sampling)
+        report = build_report(*model, policy, progress=progress, seed=own["seed"], **sampling)
     title = f"Report on {own.loaded.name}"
     subtitle = settings_text({name: value for name, value in settings.items() if name != "graph"})
     page.write(render_page(title, report.sections, subtitle=subtitle, headlines=report.headlines))
