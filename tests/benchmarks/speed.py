@@ -19,6 +19,7 @@ import numpy as np
 
 from graphgkp import fast
 from graphgkp.exact.codes.code import graph_code
+from graphgkp.exact.fusion.plan import FusionStrategy
 from graphgkp.exact.lattices.compilation import compile_code
 from graphgkp.exact.noise.channel import Noise
 from graphgkp.exact.strategy import Strategy
@@ -44,16 +45,20 @@ def row(name, ours, baseline, unit, target, faster=False):
     print(f"{name:<44}{ours:>9.3f} {unit} beside {baseline:>8.3f}: {relation}, {verdict}", flush=True)
 
 
-def experiment(name, lattice="square", depth=1, **strategy):
+def experiment(name, lattice="square", depth=1, policy="checks", loss=0.2, **strategy):
     code = graph_code(name)
-    return fast.Experiment([code] * depth, Noise(sigma=0.15, loss=0.2).on(lattice, code.blocks), Strategy(**strategy))
+    noisy = Noise(sigma=0.15, loss=loss).on(lattice, code.blocks)
+    return fast.Experiment([code] * depth, noisy, Strategy(policy=policy, **strategy))
 
 
-def beside_normals(name, subject, target, count=SHOTS):
+def beside_normals(name, subject, target, count=SHOTS, repeats=7):
     """The baseline fills a buffer that stays in cache, which is its fastest use."""
     random, buffer = np.random.default_rng(0), np.empty((count // 64, subject.normals))
+    count = 64 * len(buffer)
     ours, draws = best_times(
-        lambda: fast.simulate(subject, count), lambda: [random.standard_normal(out=buffer) for _ in range(64)]
+        lambda: fast.simulate(subject, count),
+        lambda: [random.standard_normal(out=buffer) for _ in range(64)],
+        repeats=repeats,
     )
     row(name, 1e6 * ours / count, 1e6 * draws / count, "us", target)
 
@@ -64,6 +69,29 @@ def shots():
             beside_normals(f"cube X, {rule}, {lattice}", experiment("cube", lattice, task="X", rule=rule), target)
     transport = experiment("family-11", task="transport", rule="closest-coset")
     beside_normals("family-11 transport, closest-coset", transport, 30)
+
+
+def default_policy():
+    for name, task, loss, target, count in (
+        ("cube", "X", 0.2, 4, SHOTS),
+        ("steane", "transport", 0.1, 30, SHOTS // 4),
+        ("surface:5", "transport", 0.15, 1000, 4096),
+        ("surface:7", "transport", 0.15, 5000, 1024),
+        ("tree:3,3,3", "transport", 0.15, 5000, 1024),
+    ):
+        subject = experiment(name, policy=Strategy.policy, loss=loss, task=task)
+        beside_normals(f"{name} {task}, default", subject, target, count, repeats=3)
+
+
+def wide_codes():
+    for name, target, count in (("surface:21", 300, 1024), ("surface:39", 2000, 128)):
+        beside_normals(f"{name} memory, square", experiment(name, task="memory"), target, count, repeats=3)
+
+
+def fusion():
+    noisy = Noise(sigma=0.15, loss=0.2).on("square", 25)
+    subject = fast.FusionExperiment(graph_code("surface:5"), noisy, FusionStrategy(policy="transversal"))
+    beside_normals("surface:5 fusion, transversal", subject, 100, SHOTS // 16, repeats=3)
 
 
 def depth():
@@ -163,6 +191,17 @@ def start_up():
 
 
 if __name__ == "__main__":
-    for benchmark in (shots, depth, large_codes, lengths, closest, workers, start_up):
+    for benchmark in (
+        shots,
+        default_policy,
+        wide_codes,
+        fusion,
+        depth,
+        large_codes,
+        lengths,
+        closest,
+        workers,
+        start_up,
+    ):
         if benchmark.__name__ in (sys.argv[1:] or [benchmark.__name__]):
             benchmark()

@@ -147,7 +147,7 @@ def failure_section(points: Sequence[Point], strategy: Strategy) -> Section:
         ),
         notes=(
             "Bars and brackets are 95% intervals. Where no shot failed, the exact rule's failure at thresholds 0 is "
-            "certified in a panel of its own, if the noise allows. Any other such point has a triangle at its upper limit.",
+            "certified in its own panel, if the noise allows. Any other such point has a triangle at its upper limit.",
         ),
     )
 
