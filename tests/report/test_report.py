@@ -148,3 +148,10 @@ def test_each_task_stands_beside_a_bare_block_and_the_complete_syndrome(name):
         f"[[{code.blocks}, {code.qubits}, "
         in code_section(code, blocks_for("square", code.blocks)).parts[-2].rows[0][1]
     )
+
+
+@pytest.mark.parametrize("name", ["family-10", "iceberg:4"])
+def test_the_engines_agree_where_the_word_is_searched_and_on_several_qubits(name):
+    code = graph_code(name)
+    differences = agreement.random_differences(code, blocks_for("hex", code.blocks), 0, lambda _: None)
+    assert agreement.agreement_section(differences).passed

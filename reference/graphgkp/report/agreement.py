@@ -17,15 +17,18 @@ from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode, is_small
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import noisy_blocks
+from graphgkp.exact.policies import Reliable
 from graphgkp.exact.strategy import LIKELIHOODS, Policy, Rule, Status, Strategy, Task, Thresholds
 from graphgkp.fast import STATUSES, Experiment, run_shots
 from graphgkp.pages.section import Section
 from graphgkp.protocol.server import answer
+from graphgkp.report.tasks import first_qubit_tasks
 
 TOLERANCE = 1e-9
 VARIANCES = (1e-4, 1.0)
 
 _DIGITS = 17
+_AS_REQUESTED = Reliable(Policy.RELIABLE, compares_all=True)
 _LEAST_WIDTH = 0.2
 """Displacements are drawn at least this wide, so that records under narrow noise have errors and near ties too."""
 
@@ -52,19 +55,29 @@ def random_differences(
 ) -> list[Difference]:
     """Run the whole pipeline in both engines, task by task and rule by rule, on as many shots as take a few seconds."""
     count = min(60, max(2, 2 ** max(0, 16 - code.blocks) * 3 // 4)) if is_small(code) else 6
-    tasks = [Task.X, Task.TRANSPORT, Task.Z, Task.MEMORY, Task.Y]
+    x, y, z, transport = first_qubit_tasks(code).values()
+    tasks = [task for task in (x, transport, z, Task.MEMORY, y) if task.is_listed(code)]
     random, differences = np.random.default_rng(stream_seed(seed, 2)), []
     for index, (task, rule) in enumerate(islice(zip(cycle(tasks), cycle(LIKELIHOODS)), count)):
         variance = float(f"{math.exp(random.uniform(*np.log(VARIANCES))):.3g}")
         thresholds = Thresholds(local="0.5", frame=1) if index % 3 == 2 else Thresholds()
-        strategy = Strategy(task=task, rule=rule, thresholds=thresholds)
-        if not is_small(code) and rule is Rule.CLOSEST_COSET:
-            strategy = replace(strategy, policy=Policy.COMPLETE_SYNDROME)
+        policy = _AS_REQUESTED if rule.sums or is_small(code) else Policy.COMPLETE_SYNDROME
+        strategy = Strategy(task=task, rule=rule, policy=policy, thresholds=thresholds)
         experiment = Experiment(code, noisy_blocks(blocks, variance, code.blocks), strategy)
         displacement = random.normal(0, max(math.sqrt(variance), _LEAST_WIDTH), experiment.quadratures)
-        differences.append(difference(experiment, displacement))
+        differences.append(difference(_with_open_word_given(experiment, displacement), displacement))
         progress(1 / count)
     return differences
+
+
+def _with_open_word_given(experiment: Experiment, displacement: np.ndarray) -> Experiment:
+    """Where the specification leaves the word open, both engines are given the fast one's."""
+    [code], strategy = experiment.levels, experiment.strategy
+    if strategy.policy_at().is_normative(code) or not (shots := run_shots(experiment, [displacement])).word.any():
+        return experiment
+    return Experiment(
+        code, experiment.noisy, replace(strategy, word=pauli.word_of(label_of(shots.word[0]), code.blocks))
+    )
 
 
 def difference(experiment: Experiment, displacement: np.ndarray) -> Difference:
@@ -88,7 +101,7 @@ def difference(experiment: Experiment, displacement: np.ndarray) -> Difference:
 def agreement_section(differences: Sequence[Difference]) -> Section:
     groups = defaultdict(list)
     for found in differences:
-        groups[list(Task).index(found.task), found.task].append(found)
+        groups[not found.task.measures, found.task].append(found)
     rows = tuple(
         (
             str(task),

@@ -65,7 +65,7 @@ def fusions(codes, noisy, policy, shots=100, gamma=1):
 @pytest.mark.parametrize("policy", SCHEDULES)
 def test_depth_two_is_the_fusion_of_the_flat_codes(policy):
     levels, noisy = [graph_code("triangle"), graph_code("family-5")], noisy_blocks("hex", 0.04, 16)
-    flat = exact.concatenate(*levels)
+    flat = flatten(tuple(levels))
     nested, plain = fusions((levels, levels), noisy, policy), fusions(flat, noisy, policy)
     assert nested.log_posterior == pytest.approx(plain.log_posterior)
     assert (nested.word == plain.word).all()

@@ -123,7 +123,7 @@ def test_the_failure_does_not_depend_on_how_the_code_is_written(name, task, latt
 
 FAMILIES = [
     "steane",
-    "shor",
+    "parity:3,3",
     "five-qubit",
     "ring:11",
     "tree:2,2,2",

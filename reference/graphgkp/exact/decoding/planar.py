@@ -3,8 +3,10 @@
 Edge k has the *ends* 2k and 2k + 1. The last edge is the *bridge*, which joins the two boundaries and is no bit.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, pairwise
@@ -12,12 +14,14 @@ from typing import Any
 
 from flint import arb, arb_mat
 
+from graphgkp.errors import InputError
 from graphgkp.exact.codes import gf2
 from graphgkp.exact.codes.ordering import lightened
-from graphgkp.exact.numbers.balls import TooWide, narrow
+from graphgkp.exact.numbers.balls import narrow, precision, working_bits
 
 LEFT, RIGHT = 0, 1
 """The boundary vertices. Check k is the vertex k + 2."""
+_MOST_BITS = 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +71,22 @@ class PlanarHalf:
     def odds(self, weights: Sequence[arb]) -> arb:
         """The weight of the even subgraphs that use the bridge over that of the others, given each edge's.
 
-        The layers are eliminated in turn. Those so far are a subgraph with a positive sum, so none is singular.
+        Both are sums of products of weights, so they inherit the weights' relative errors and no more. Elimination may
+        lose far more, so it works on the midpoints, with as many bits as it needs.
         """
+        inherited = math.prod((weight / weight.mid() for weight in weights), start=arb(1))
+        bits = precision().tail_bits + precision().guard_bits
+        while bits <= _MOST_BITS:
+            with working_bits(bits), suppress(ZeroDivisionError):
+                found = self._eliminated([weight.mid() for weight in weights])
+                if found.rel_accuracy_bits() >= precision().tail_bits:
+                    return narrow(found * inherited / inherited)
+            bits *= 2
+        mend = "The record is too improbable for noise this narrow."
+        raise InputError("too_large", f"A planar half loses more than {_MOST_BITS:,} bits to cancellation. {mend}")
+
+    def _eliminated(self, weights: Sequence[arb]) -> arb:
+        """The layers are eliminated in turn. Those so far are a subgraph with a positive sum, so none is singular."""
         upper = dict.fromkeys(self.corners, arb(1))
         upper |= {(2 * k, 2 * k + 1): self.directions[k] / weight for k, weight in enumerate(weights)}
         entries = upper | {(b, a): -entry for (a, b), entry in upper.items()}
@@ -79,17 +97,14 @@ class PlanarHalf:
 
         for layer, following in pairwise([*self._layers, []]):
             rest = [*following, *bridge]
-            try:
-                solved: Any = block(layer, layer).solve(block(layer, rest))
-            except ZeroDivisionError:
-                raise TooWide from None
+            solved: Any = block(layer, layer).solve(block(layer, rest))
             left = block(rest, rest) - block(rest, layer) * solved
             entries |= {
                 (a, b): entry
                 for a, row in zip(rest, left.tolist(), strict=True)
                 for b, entry in zip(rest, row, strict=True)
             }
-        return narrow(abs(entries[bridge[0], bridge[1]]))
+        return abs(entries[bridge[0], bridge[1]])
 
 
 def _tree_ends(node_of: Mapping[int, int], root: int) -> Iterator[int]:

@@ -6,7 +6,7 @@ have done is estimated, and a record that has lost its digits goes to the exact 
 """
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb
@@ -19,6 +19,7 @@ TOLERANCE = 1e-10
 """The relative error of the odds, above which they are not trusted."""
 _REFINEMENTS, _ROUNDING = 3, 2 * np.finfo(np.longdouble).eps
 """The solution is refined against residuals in the machine's widest float."""
+_CONTRACTION = 1e-4
 
 
 class _System(NamedTuple):
@@ -132,6 +133,16 @@ def _distances(ends: Integers, costs: Floats) -> Floats:
     return distances
 
 
+def _is_inverse(factors: Any, matrix: Any) -> bool:
+    """Whether refinement shrinks any error quickly. If not, the factors are another matrix's, and so is their doubt."""
+    error = np.random.default_rng(0).standard_normal(matrix.shape[0]).astype(np.longdouble)
+    for step in range(1, _REFINEMENTS + 1):
+        error -= factors.solve((matrix @ error).astype(float))
+        if abs(error).max() < _CONTRACTION**step:
+            return True
+    return False
+
+
 def _solved(system: _System, costs: Floats) -> float | None:
     """The log-odds of the bridge, if they can be trusted. An edge weighs e^-cost."""
     from scipy.sparse import csc_array  # Slow to import, and seldom needed.
@@ -145,6 +156,8 @@ def _solved(system: _System, costs: Floats) -> float | None:
         try:
             factors = splu(matrix.astype(float))
         except RuntimeError:  # It is singular in float64.
+            return None
+        if not _is_inverse(factors, matrix):
             return None
         paths, residual = np.zeros_like(sink), system.source
         backwards = abs(factors.solve(sink.astype(float), "T"))
