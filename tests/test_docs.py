@@ -51,11 +51,11 @@ def test_examples_run_in_order_in_an_empty_folder(page, tmp_path, monkeypatch):
             assert ran.returncode == 0, f"{source}\n{ran.stdout[-2000:]}\n{ran.stderr[-2000:]}"
 
 
-def test_the_tutorial_runs_and_shows_a_graph_a_posterior_and_an_audit(tmp_path, monkeypatch):
+def test_the_tutorial_runs_and_shows_a_graph_a_posterior_an_audit_a_bound_and_a_sweep(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     notebook = nbclient.execute(nbformat.read(ROOT / "docs" / "tutorial.ipynb", 4), cwd=str(tmp_path))
     shown = str([cell.get("outputs") for cell in notebook.cells])
-    assert all(text in shown for text in ("<svg", "P(1)", "closest-coset"))
+    assert all(text in shown for text in ("<svg", "P(1)", "closest-coset", "Certified", "break-even", "image/png"))
 
 
 def test_links_lead_to_files_and_the_readme_lists_every_page():

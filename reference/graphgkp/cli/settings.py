@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from graphgkp.cli.options import Command, Count, Decorator
-from graphgkp.formats.settings.table import MODULE, SETTINGS, Setting, family_of
+from graphgkp.formats.settings.table import MODULE, OTHER_TASKS, SETTINGS, Setting, family_of
 from graphgkp.studies.scopes import Scope
 
 if TYPE_CHECKING:
@@ -75,6 +75,8 @@ def setting_options(
         @functools.wraps(command)
         def gathered(*arguments: Any, **values: Any) -> Any:
             typed = {row.name: value for row in rows if (value := values.pop(row.name)) not in (None, ())}
+            if not isinstance(taken, Scope) and str(typed.get("task")).strip().lower() in OTHER_TASKS:
+                raise click.UsageError(f"This command is about one module's task, and takes no --task {typed['task']}.")
             return command(*arguments, **values, given={**defaults, **typed})
 
         decorated: Command = gathered

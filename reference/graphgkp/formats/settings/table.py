@@ -13,7 +13,6 @@ from pkgutil import resolve_name
 from typing import Any, Literal
 
 from graphgkp.errors import InputError
-from graphgkp.formats.defaults import DEFAULT_SIGMA
 
 MODULE, EQUATORIAL, FUSION, BELL, MASK = "module", "equatorial", "fusion", "bell", "mask"
 OTHER_TASKS = (EQUATORIAL, FUSION, BELL, MASK)
@@ -189,7 +188,7 @@ GROUPS = {
         Setting("angle", "real", None, "The angle theta of the measured A(theta), such as pi/4.",
                 unit="radians", tasks=(EQUATORIAL,)),
         Setting("resource_error", "real", "0", "The chance of a Z on the resource state.", tasks=(EQUATORIAL,)),
-        Setting("injection_variance", "real", None, "The variance of the injection's two homodynes. By default --readout.",
+        Setting("injection_variance", "real", None, "Of the injection's two homodynes. By default --readout.",
                 unit=_VARIANCE, tasks=(EQUATORIAL,)),
         Setting("chain", "whole", 1, "Carry the qubit through N modules in a row.", least=1, tasks=(MODULE,)),
         Setting("frame_update", "choice", "soft", "How the frame is tracked. A hard update ignores the angle.",
@@ -206,7 +205,7 @@ GROUPS = {
                     unit=_VARIANCE, metavar="X|FILE", replaced_by=_WHOLE_NOISE)
             for term in NOISE_TERMS
         ),
-        Setting("sigma", "each", DEFAULT_SIGMA, f"The preparation width of each quadrature. {_EACH}",
+        Setting("sigma", "each", "0.15", f"The preparation width of each quadrature. {_EACH}",
                 unit="physical units", replaced_by=("squeezing_db", *_WHOLE_NOISE)),
         Setting("squeezing_db", "each", None, "In place of --sigma: -10 log10(2 sigma^2).",
                 unit="dB", replaced_by=_WHOLE_NOISE),

@@ -1,22 +1,17 @@
 """The estimate file: JSON lines, one a point. Weighted samples are no counts, so they never enter the count file."""
 
-import json
 import math
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from graphgkp.errors import InputError
 from graphgkp.intervals import Interval, normal_quantile
-from graphgkp.sampling.files.journal import LineFormat, Unreadable
+from graphgkp.sampling.files.journal import Unreadable, json_lines
 from graphgkp.sampling.files.store import checked_metadata
 
 VERSION = 1
 TRUSTED_FAILURES = 30
 """With fewer effective failures than this, the standard error is itself too uncertain to quote."""
-
-_HEADER = re.compile(r'\ufeff?\s*\{\s*"graphgkp_estimates"\s*:\s*(\d{1,9})\s*\}\s*')
 
 
 @dataclass(frozen=True)
@@ -57,29 +52,13 @@ def largest(estimates: Iterable[Estimate]) -> dict[str, Estimate]:
     return {estimate.strong_id: estimate for estimate in sorted(estimates, key=lambda estimate: estimate.shots)}
 
 
-def _is_header(line: str) -> bool:
-    if (found := _HEADER.fullmatch(line)) and int(found[1]) > VERSION:
-        raise InputError("newer_version", f"The estimates have version {found[1]}, and this graphgkp reads {VERSION}.")
-    return found is not None
-
-
-def _parse(line: str) -> Estimate:
-    try:
-        estimate = Estimate(**json.loads(line))
-        numbers = (estimate.shots, estimate.probability, estimate.standard_error, estimate.effective_failures)
-        sound = isinstance(estimate.strong_id, str) and all(0 <= number < math.inf for number in numbers)
-    except (ValueError, TypeError, RecursionError):
-        sound = False
-    if not sound:
-        raise Unreadable("this is not an estimate")
+def _parse(fields: Any) -> Estimate:
+    estimate = Estimate(**fields)
+    numbers = (estimate.shots, estimate.probability, estimate.standard_error, estimate.effective_failures)
+    if not isinstance(estimate.strong_id, str) or not all(0 <= number < math.inf for number in numbers):
+        raise Unreadable
     checked_metadata(estimate.metadata)
     return estimate
 
 
-def _write(estimate: Estimate) -> str:
-    return json.dumps(asdict(estimate), separators=(",", ":"))
-
-
-ESTIMATE_FILE = LineFormat(
-    "a file of importance-sampled estimates", json.dumps({"graphgkp_estimates": VERSION}), _is_header, _parse, _write
-)
+ESTIMATE_FILE = json_lines("a file of importance-sampled estimates", "graphgkp_estimates", VERSION, _parse, asdict)

@@ -1,11 +1,13 @@
 """A file of lines that only grows, and that a writer killed at any byte cannot spoil."""
 
+import json
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import filelock
 
@@ -52,6 +54,33 @@ class LineFormat(Generic[T]):
             if record is not None:
                 found.append(record)
         return found, ""
+
+
+def json_lines(
+    name: str, key: str, version: int, parse: Callable[[Any], T], write: Callable[[T], Any]
+) -> LineFormat[T]:
+    """A format whose first line is {key: version}. `parse` may raise Python's usual errors on a value of no use."""
+
+    def is_header(line: str) -> bool:
+        found = re.fullmatch(rf'\ufeff?\s*\{{\s*"{key}"\s*:\s*(\d{{1,9}})\s*\}}\s*', line)
+        if found and int(found[1]) > version:
+            raise InputError(
+                "newer_version", f"This is {name} of version {found[1]}, and this graphgkp reads {version}."
+            )
+        return found is not None
+
+    def parse_line(line: str) -> T:
+        try:
+            return parse(json.loads(line))
+        except InputError:
+            raise
+        except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
+            raise Unreadable(f"this is no line of {name}") from None
+
+    def write_line(record: T) -> str:
+        return json.dumps(write(record), separators=(",", ":"))
+
+    return LineFormat(name, json.dumps({key: version}), is_header, parse_line, write_line)
 
 
 @dataclass(frozen=True)

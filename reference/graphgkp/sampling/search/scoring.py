@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from operator import add
+from typing import Any
 
 from graphgkp.errors import InputError
 from graphgkp.exact.codes.code import StabilizerCode, graph_code
@@ -18,7 +19,7 @@ from graphgkp.exact.codes.graph import rooted_graph
 from graphgkp.fast import FusionCounts, run_batch
 from graphgkp.intervals import CONFIDENCE, Interval, binomial_interval
 from graphgkp.sampling.executors import Executor, run_jobs
-from graphgkp.sampling.files.journal import Journal, LineFormat, Unreadable
+from graphgkp.sampling.files.journal import Journal, Unreadable, json_lines
 from graphgkp.sampling.search.problem import Edges, Problem
 
 VERSION_KEY, VERSION = "graphgkp_search", 1
@@ -137,30 +138,12 @@ class Scorer:
         return shapes == [(job.shots, job.problem.tasks)] * len(job.graphs)
 
 
-def _is_header(line: str) -> bool:
-    if not line.lstrip().startswith(f'{{"{VERSION_KEY}"'):
-        return False
-    try:
-        version = json.loads(line)[VERSION_KEY]
-    except (ValueError, RecursionError):
-        return False
-    if isinstance(version, int) and version > VERSION:
-        raise InputError(
-            "newer_version", f"The search's file has version {version}, and this graphgkp reads {VERSION}."
-        )
-    return bool(version == VERSION)
-
-
-def _parse(line: str) -> Done:
-    try:
-        record = json.loads(line)
-        rows = zip(record["failures"], record["expected"], strict=True)
-        done = Done(str(record["job"]), [Score(record["shots"], tuple(a), tuple(b)) for a, b in rows])
-        if all(map(_is_possible, done.scores)):
-            return done
-    except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
-        pass
-    raise Unreadable("this is not a job with its shots and each graph's failures")
+def _parse(record: Any) -> Done:
+    rows = zip(record["failures"], record["expected"], strict=True)
+    done = Done(str(record["job"]), [Score(record["shots"], tuple(a), tuple(b)) for a, b in rows])
+    if not all(map(_is_possible, done.scores)):
+        raise Unreadable
+    return done
 
 
 def _is_possible(score: Score) -> bool:
@@ -171,9 +154,9 @@ def _is_possible(score: Score) -> bool:
     )
 
 
-def _write(done: Done) -> str:
+def _write(done: Done) -> dict[str, Any]:
     columns = {name: [getattr(score, name) for score in done.scores] for name in ("failures", "expected")}
-    return json.dumps({"job": done.job, "shots": done.scores[0].shots, **columns}, separators=(",", ":"))
+    return {"job": done.job, "shots": done.scores[0].shots, **columns}
 
 
-SEARCH_FILE = LineFormat("a search's file", json.dumps({VERSION_KEY: VERSION}), _is_header, _parse, _write)
+SEARCH_FILE = json_lines("a search's file", VERSION_KEY, VERSION, _parse, _write)

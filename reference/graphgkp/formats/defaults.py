@@ -1,3 +1,0 @@
-"""What is assumed where neither a file nor an option says."""
-
-DEFAULT_SIGMA = "0.15"
