@@ -123,7 +123,6 @@ def hello():  # PROTOCOL-2, VERIFY-16
         "version": 1,
         "name": "example in Python",
         "ops": list(OPS),
-        "rules": ["exact", "closest-coset"],
         "lattices": list(ROWS),
         "without": ["graph:code", "qubits:several", "noise", "prior", "lattice:list", "covariance:joint", *records],
         "max_size": 12,  # `normalizer` lists a whole group.

@@ -103,8 +103,7 @@ int main(void) {
         const char *id = field(line, "id"), *op = field(line, "op");
         printf("{\"id\": %.*s, ", *id ? (int)strcspn(id, ",}") : 4, *id ? id : "null");
         if (starts(op, "\"hello\"")) /* PROTOCOL-2 */
-            printf("\"output\": {\"version\": 1, \"name\": \"example in C\", \"ops\": [\"local_posterior\"], "
-                   "\"rules\": [\"exact\", \"closest-coset\"]}");
+            printf("\"output\": {\"version\": 1, \"name\": \"example in C\", \"ops\": [\"local_posterior\"]}");
         else if (!starts(op, "\"local_posterior\"") || !local_posterior(line))
             printf("\"error\": {\"code\": \"unsupported\", \"message\": \"only local_posterior on square or hex\"}");
         printf("}\n");

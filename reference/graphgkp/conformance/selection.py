@@ -10,6 +10,7 @@ from typing import Any
 from graphgkp.conformance.batches import BATCH_OP
 from graphgkp.conformance.comparison import shown
 from graphgkp.errors import InputError
+from graphgkp.exact.strategy import Rule
 from graphgkp.protocol.features import features_of, features_of_op, is_within, size_of
 from graphgkp.protocol.operations import OPERATIONS, STAGES, operation_named
 from graphgkp.protocol.server import PROTOCOL_VERSION
@@ -142,6 +143,8 @@ class Support:
             return "" if self.validates else "hello does not say that the adapter validates its input"
         if self.rules is not None and case.rule is not None and case.rule not in self.rules:
             return "hello does not list this rule"
+        if self.rules is None and case.rule == Rule.HARD and "/random-" not in case.id:
+            return "hello does not list the rule hard"
         return "hello does not list this lattice" if self.lattices is not None and case.lattices - self.lattices else ""
 
 

@@ -23,6 +23,7 @@ from graphgkp.conformance.results import Verification
 from graphgkp.conformance.selection import Names, Selection, names_of
 from graphgkp.conformance.tolerance import tolerance_of
 from graphgkp.errors import InputError
+from graphgkp.exact.strategy import LIKELIHOODS
 from graphgkp.formats.text.atomic import Place
 from graphgkp.vectors.cases import Case, load_cases
 
@@ -37,6 +38,7 @@ def golden(
     vectors: Place | Sequence[Place] = (),
 ) -> pytest.MarkDecorator:
     """Parametrize a test's argument `case` over the valid cases of these ops, from the committed set or `vectors`."""
+    rules = rules or (() if vectors else LIKELIHOODS)
     flags = (*names_of(without_flags), "invalid", "shorthand")
     selection = Selection(
         ops=ops, rules=rules, lattices=lattices, without_flags=flags, without=without, max_size=max_size

@@ -8,7 +8,7 @@ from graphgkp.conformance.replies import Reply, ReplyKind
 from graphgkp.conformance.tolerance import PROFILES
 from graphgkp.errors import InputError
 from graphgkp.protocol.features import SPELLINGS, features_of
-from graphgkp.protocol.shapes import Json
+from graphgkp.protocol.shapes import SEVERAL, Json
 from graphgkp.vectors.cases import Case
 from graphgkp.vectors.coverage.contexts import is_declinable
 from graphgkp.vectors.coverage.misreadings import (
@@ -55,6 +55,8 @@ def _twin(case: Case, changed: Callable[[], Json], spot: str) -> Case | None:
     try:
         twin = answered(drafted(case.op, FAMILY, changed(), f"Differs from {case.id} only in {spot}.", flags))
     except InputError:
+        return None
+    if SEVERAL in features_of(case.op, twin.input) - features_of(case.op, case.input):
         return None
     stale = Reply(ReplyKind.OUTPUT, case.expected)
     return twin if grade(twin, stale, PROFILES["float64"]).outcome.is_failure else None

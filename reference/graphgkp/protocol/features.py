@@ -3,12 +3,14 @@
 A feature is named by its keys, then its form: `noise`, `noise.loss`, `noise.loss:list`, `task:memory`.
 """
 
+import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
+from graphgkp.errors import InputError
 from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.protocol.request import Request
 from graphgkp.protocol.shapes import BIT, INTEGER, REAL, SEVERAL, Json, Schema
@@ -203,7 +205,19 @@ def features_of(op: str, fields: Json) -> frozenset[str]:
     """
     filled = filled_slots(op, fields)
     reals = (number for each in filled if each.slot.holds_reals for number in numbers_in(each.value))
-    return frozenset({each.slot.feature for each in filled} | {spelling_of(x) for x in reals if isinstance(x, str)})
+    found = {each.slot.feature for each in filled} | {spelling_of(x) for x in reals if isinstance(x, str)}
+    outermost = fields.get("graph") or fields.get("graphs", [{}])[0]
+    is_stated = isinstance(outermost, dict) and "stabilizers" not in outermost
+    return frozenset(found | ({SEVERAL} if not is_stated and _qubits(json.dumps(outermost)) > 1 else set()))
+
+
+@lru_cache(maxsize=1024)
+def _qubits(graph: str) -> int:
+    """Neither a name nor a list of stabilizers shows how many there are."""
+    try:
+        return Request({"graph": json.loads(graph)}).code.qubits
+    except InputError:
+        return 0
 
 
 def is_within(feature: str, other: str) -> bool:

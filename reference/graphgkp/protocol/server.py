@@ -15,7 +15,7 @@ from graphgkp.formats.values import load_json
 from graphgkp.protocol import discrete_ops
 from graphgkp.protocol.operations import OPERATIONS, operation_named
 from graphgkp.protocol.request import Request, read_request
-from graphgkp.protocol.shapes import Json
+from graphgkp.protocol.shapes import FIELDS, Json
 from graphgkp.protocol.wire import digits_of, number_of
 
 PROTOCOL_VERSION = 1
@@ -41,6 +41,7 @@ def hello(engine: str = "exact") -> Json:
         "version": PROTOCOL_VERSION,
         "name": f"graphgkp {version('graphgkp')} ({engine})",
         "ops": [name for name in OPERATIONS if name in supported],
+        "rules": FIELDS["rule"]["enum"],
         "validates": True,
         "shorthand": True,
         **({"timeout": _COMPILE_SECONDS} if engine == "fast" else {}),
