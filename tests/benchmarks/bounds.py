@@ -25,8 +25,8 @@ X = Strategy(task="X")
 LARGE_RATIOS = {
     "color:5": {"0.05": 1.05, "0.1": 1.4, "0.2": 3.5},
     "surface:5": {"0.05": 1.1, "0.1": 1.3, "0.2": 2.6},
-    "surface:7": {"0.05": 1.25, "0.1": 2.4, "0.2": 65},
-    "surface:11": {"0.05": 2.7, "0.1": 6.2, "0.2": 320},
+    "surface:7": {"0.05": 1.1, "0.1": 1.5, "0.2": 15},
+    "surface:11": {"0.05": 1.35, "0.1": 2.1, "0.2": 190},
 }
 """By loss, a little above the measured ratios. These guard against a widening, and are no targets."""
 

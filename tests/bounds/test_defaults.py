@@ -63,6 +63,11 @@ def test_the_hard_rule_on_the_steane_code_is_hamming_decoding():
     assert found.lower == pytest.approx(1 - (1 - wrong) ** 2, rel=1e-4) == found.upper
 
 
+def test_joining_a_large_codes_boundary_blocks_keeps_its_trellis_narrow():
+    found = studies.bound_failure("surface:11", loss=0.05, effort=0.02)
+    assert 1e-21 < found.lower < found.upper < 1e-18
+
+
 def test_what_has_no_proof_is_refused():
     with refused("unsupported", "policy fixed"):
         studies.bound_failure("cube", lattice="hex", readout=0.01)

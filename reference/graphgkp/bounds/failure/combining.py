@@ -123,7 +123,7 @@ class Combiner:
         if parts := detachable(columns):
             inside, outside = parts
             joined = self(inside.columns, [bits[i] for i in inside.members])
-            return self(outside.columns, [*(bits[i] for i in outside.members), joined])
+            return self(outside.columns, [(*bits, joined)[i] for i in outside.members])
         sums, symmetry = [bit.bhattacharyya for bit in bits], orbits(columns, tuple(map(bits.index, bits)))
         outputs, channels = self._affordable(columns, math.prod(map(len, symmetry))), [bit.channel for bit in bits]
         self.too_large |= len(columns) > _MOST_BLOCKS

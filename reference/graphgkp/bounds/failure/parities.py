@@ -72,7 +72,10 @@ def _pairs(columns: Columns) -> Iterator[tuple[int, ...]]:
 
 @lru_cache(maxsize=4096)
 def detachable(columns: Columns) -> tuple[Part, Part] | None:
-    """The fewest blocks that act on the rest through one bit; and the rest, with that bit as their last block."""
+    """The fewest blocks that act on the rest through one bit; and the rest, where that bit is one block more.
+
+    It goes last, so that like blocks are joined in a balanced tree, unless that would widen the trellis.
+    """
     count, whole = len(columns), rank(columns)
     larger = (members for size in range(3, count) for members in combinations(range(count), size))
     pairs = _pairs(columns) if 2 < count <= _MOST_FOR_PAIRS else ()
@@ -81,7 +84,9 @@ def detachable(columns: Columns) -> tuple[Part, Part] | None:
         inside, outside = [columns[i] for i in members], [columns[i] for i in others]
         if rank(inside) + rank([1, *outside]) == whole + 1:
             shared = max(gf2.combine(inside, relation) for relation in gf2.relations([*inside, 1, *outside]))
-            return Part(members, _rebased(inside, shared)), Part(others, _rebased([*outside, shared]))
+            orders = (*others, count), (*others[: members[0]], count, *others[members[0] :])
+            rests = (Part(order, _rebased([(*columns, shared)[i] for i in order])) for order in orders)
+            return Part(members, _rebased(inside, shared)), min(rests, key=lambda rest: _states(rest.columns))
     return None
 
 
