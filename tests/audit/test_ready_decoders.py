@@ -30,7 +30,7 @@ def test_matching_is_closest_to_optimal_on_the_surface_code(task):
     assert result.to_json()["decoder"]["unexplained"] == 0
 
 
-@pytest.mark.parametrize("settings", [{"task": "transport"}, {"task": "Y"}, {"lattice": "hex"}])
+@pytest.mark.parametrize("settings", [{"task": "transport"}, {"task": "Y"}, {"erasure": 0.1}, {"lattice": "hex"}])
 def test_bposd_explains_every_record_of_a_code_that_is_not_css(settings):
     result = audit("five-qubit", "bposd", 600, sigma=0.4, **settings)
     assert result.to_json()["decoder"]["unexplained"] == 0

@@ -131,6 +131,7 @@ def test_a_file_of_answers_that_is_cut_short_fails(run):
     "options",
     [
         ["iceberg:4", "--task", "memory"],
+        ["steane", "--task", "memory", "--erasure", 0.1],
         ["iceberg:4", "--task", "transport"],
         ["toric:2", "--task", "XI,IZ", "--scramble"],
         ["surface:5", "--task", "Y", "--op", "shot,recursion,select_branch,decode"],

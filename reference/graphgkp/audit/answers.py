@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -50,14 +50,14 @@ class Answers:
     @classmethod
     def of(cls, shots: Shots | Fusions) -> Self:
         """A fusion is accessible if it measures both parities, and accepted if both are."""
-        logs = shots.log_posterior
+        logs, statuses = shots.log_posterior, list[Any]()
         if isinstance(shots, Fusions):
             decision, truth = shots.decision @ (1, 2), shots.truth @ (1, 2)
-            statuses, confidence = (shots.measured.all(axis=1), shots.accepted.all(axis=1)), log_odds(logs, decision)
+            statuses, confidence = [shots.measured.all(axis=1), shots.accepted.all(axis=1)], log_odds(logs, decision)
         else:
             decision, truth, confidence = shots.decision, shots.truth, shots.confidence
-            statuses = shots.status != STATUSES.index(Status.INACCESSIBLE), shots.accepted
-        return cls(shots.flags, shots.word, *statuses, logs, decision, truth, confidence)
+            statuses = [shots.status != STATUSES.index(Status.INACCESSIBLE), shots.accepted]
+        return cls(shots.flags, shots.word, statuses[0], statuses[1], logs, decision, truth, confidence)
 
     def relabelled(self, logs: Floats, decision: Integers, shifts: Integers) -> Self:
         """Another decoder's answers on the same words, all accepted. Its labels are the values plus `shifts`."""

@@ -36,13 +36,14 @@ from graphgkp.exact.strategy import Rule
 from graphgkp.fast import Experiment, FusionExperiment, simulate
 from graphgkp.fast.simulation.batches import require_count
 from graphgkp.protocol.shapes import Json
-from graphgkp.vectors.cases import vector_text
+from graphgkp.vectors.cases import Case, vector_text
 from graphgkp.vectors.making import answered, drafted
 
 MOST_WORST = 1000
 
 _SHOTS, _SHOTS_OF_MANY_WORDS, _SHOTS_ONE_BY_ONE = 200_000, 5000, 1000
 _ABLATION_SHOTS, _MULTIPLICITY_SHOTS = 10_000, 4000
+_RIVAL_BITS = 8
 _SAVED_BLOCKS, _SAVED_JOINT_BLOCKS = 400, 4
 
 
@@ -125,8 +126,11 @@ def _rival(exact: Audited, rule: Rule, left_out: dict[str, str]) -> dict[str, De
         left_out[REFERENCE] = exact.why
     if isinstance(exact, Unsolved) or rule.is_bayesian:
         return {}
+    if not rule.sums and (bits := requests_of(exact).classes.bits) > _RIVAL_BITS:
+        left_out[str(rule)] = f"It weighs each of the 2^{bits} classes in every shot. Sample it with simulate --rule."
+        return {}
     try:
-        other = varied(exact, rule=rule)
+        other: Audited = varied(exact, rule=rule)  # type: ignore[type-var]
         run_normals(other, np.zeros((1, other.normals)))
     except InputError as error:
         if error.code not in ("too_large", "unsupported"):
@@ -187,7 +191,7 @@ def _attempt(audit: Audit, part: str, add: Any, *arguments: Any) -> None:
 def _add_worst_records(audit: Audit) -> None:
     requests = requests_of(audit.experiment)
     for name, found in audit.compared.worst.items():
-        again = run_normals(audit.experiment, found.normals) if len(found.normals) else None
+        again: Any = run_normals(audit.experiment, found.normals) if len(found.normals) else None
         for index, variation in enumerate(found.variations.tolist()):
             if isinstance(requests, Requests) and requests.op == "shot":
                 fields = requests.shot(found.normals, again, index)
@@ -229,13 +233,14 @@ def worst_vectors(audit: Audit) -> str:
     """
     experiment, op = audit.experiment, audit.worst[0].op
     require_at_most("The number of physical blocks", len(audit.worst[0].input["residuals"]), _SAVED_BLOCKS)
-    levels = experiment.levels if op == "shot" and isinstance(experiment, Experiment) else ()
-    if not all(experiment.strategy.policy_at(k, len(levels)).is_normative(code) for k, code in enumerate(levels)):
-        raise InputError("unsupported", "Under this policy more than one word is right.")
+    if op == "shot" and isinstance(experiment, Experiment):
+        policies = map(experiment.tower.policy, range(len(experiment.levels)))
+        if not all(policy.is_normative(code) for policy, code in zip(policies, experiment.levels, strict=True)):
+            raise InputError("unsupported", "Under this policy more than one word is right.")
     is_quick = max(len(group.members) for group in experiment.noisy.groups) <= _SAVED_JOINT_BLOCKS
     has_rival = op != "fusion" and audit.plan.rule in list(Rule) and str(audit.plan.rule) in audit.compared.scores
     rules = [*([REFERENCE] if is_quick or not has_rival else []), *([str(audit.plan.rule)] if has_rival else [])]
-    drafts = {}
+    drafts = dict[str, Case]()
     for record in audit.worst:
         comment = f"Total variation {record.total_variation:.3g} between {record.decoder} and exact."
         drafts |= {x.id: x for x in (drafted(op, "saved", record.input | {"rule": rule}, comment) for rule in rules)}

@@ -159,7 +159,7 @@ class AnswerFile:
 
     def _take(self, wanted: Integers) -> dict[str, Array]:
         """The next answers, which must have these ids."""
-        parts, count = [], 0
+        parts, count = list[dict[str, Array]](), 0
         while count < len(wanted) and (chunk := next(self._chunks, None)):
             parts, count = [*parts, chunk], count + len(chunk["id"])
         if any(part.keys() != parts[0].keys() for part in parts):

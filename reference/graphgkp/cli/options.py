@@ -63,9 +63,3 @@ def refuse_typed(names: Sequence[str], reason: str) -> None:
     flags = {each.name: max(each.opts, key=len) for each in click.get_current_context().command.params}
     for name in typed_options(*names):
         raise click.UsageError(f"{flags[name]} has no effect {reason}.")
-
-
-def implementation_files(python: str | None, command: Sequence[str]) -> list[str]:
-    """The files that may hold a user's implementation, for `require_writable`."""
-    place = (python or "").rpartition(":")[0] or python or ""
-    return [*command, python or "", place, place.replace(".", "/") + ".py"]

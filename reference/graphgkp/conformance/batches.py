@@ -17,7 +17,7 @@ def as_lists(fields: Json) -> Json:
     """A batch as JSON holds it: null for a block with no outcome, reading or residual, and no padding."""
     lists = {name: np.array([0, 1, None])[fields[name]].tolist() for name in _BITS if name in fields}
     if "readings" in fields:
-        lists["readings"] = np.where(np.isnan(fields["readings"]), None, fields["readings"]).tolist()  # type: ignore[call-overload]
+        lists["readings"] = [[x if x == x else None for x in shot] for shot in fields["readings"].tolist()]
     if "lost" in fields:
         lists["lost"] = [np.flatnonzero(marks).tolist() for marks in fields["lost"]]
     lists["residuals"] = fields["residuals"].tolist()

@@ -49,6 +49,9 @@ def _setting(settings: Settings, *, scrambled: bool) -> Setting:
     """Scrambled, it fixes only what was typed. Otherwise it fixes every choice, and the branch."""
     noisy, strategy, code = settings.noisy(), settings.strategy(), settings.levels[-1]
     typed = set(settings.given)
+    if noisy.loses_blocks and (not strategy.task.sees_every_check or settings["depth"] > 1):
+        mend = "Use the task memory on one level, or leave out --erasure and add --thorough."
+        raise InputError("unsupported", f"A set has one word, and a lost block would change it. {mend}")
     if "word" in typed:
         strategy.fixed_branch(settings.levels[0])
     fixed = typed | {"task"} if "word" in typed or code.qubits > 1 else typed

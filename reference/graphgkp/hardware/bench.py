@@ -80,7 +80,7 @@ def _climb(excess: Callable[[Integers], Integers], start: Integers) -> Integers 
             return None
         rungs, best = nearby[scores.argmax()], scores.max()
         if best > 0:
-            return rungs
+            return np.asarray(rungs)
     return None
 
 

@@ -154,7 +154,8 @@ def audit(
     named = next((choice for choice in (decoder, command, answers) if choice is not None), None)
     exact = _under_the_exact_rule(own, has_decoder=named is not None)
     described = own.describe() | {"rule": str(plan.rule), "graphs": [level.name for level in own.graphs]}
-    requests, yours = requests_of(exact, Rule(decoder_rule)), None
+    requests = requests_of(exact, Rule(decoder_rule))
+    yours: AnswerFile | UserDecoder | None = None
     with ExitStack() as stack:
         if answers is not None:
             yours = AnswerFile(answers, requests, plan.seed, planned_shots(exact, plan, is_asked=True))

@@ -21,7 +21,7 @@ from graphgkp.vectors.tables import archive, csv_table, npz_table
 
 _ENDINGS = {"json": (".json", ".schema.json"), "csv": (".csv",), "npz": (".npz",)}
 _SETTING = {"json": "setting.json", "npz": "setting.npz"}
-_OF_ONE_RECORD = ("residuals", "outcomes", "syndrome")
+_OF_ONE_RECORD = ("residuals", "outcomes", "syndrome", "lost")
 _STARTS = (
     r'\{\s*"format": "graphgkp-setting"',
     r'\{\s*"\$schema": "[^"]*",\s*"title": "graphgkp vectors ',

@@ -103,7 +103,7 @@ def command(
         result = audit(decoder=decoder or python, command=adapter, progress=progress_bar, **given, **options)
     if files:
         yours = f"--python={shlex.quote(python)}" if python else f"-- {adapter or 'COMMAND'}"
-        remark([_write(result, *files, f"--rule {options['decoder_rule']} {yours}")])
+        remark([_write(result, files[0], files[1], f"--rule {options['decoder_rule']} {yours}")])
     show(result, as_json)
     sys.exit(0 if result.ok else 1)
 

@@ -233,6 +233,10 @@ def record(parts: Parts, *, correlate: bool | None = None) -> Json:
     branch = parts.setting.branch
     sees_all = branch.word is None if branch else parts.setting.choices.get("task") == "memory"
     seen = parts.complete_syndrome(code) if sees_all else parts.measurement(code)
+    if (noisy := parts.setting.noisy) and noisy.loses_blocks:
+        is_free = [sees_all and chance > 0 for chance in noisy.erasures[: code.blocks]]
+        records["lost"] = [block for block, may in enumerate(is_free) if may and parts.draws.one_in(4)]
+        records["residuals"] = [None if k in records["lost"] else x for k, x in enumerate(records["residuals"])]
     return graph | records | seen | parts.rule(complete="syndrome" in seen)
 
 
