@@ -7,21 +7,25 @@ from enum import Enum
 from importlib import import_module
 from pathlib import Path
 
+from graphgkp.exact.choices import Part
+
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "api.md"
-MODULES = ("graphgkp", "graphgkp.exact", "graphgkp.fast")
+MODULES = ("graphgkp", "graphgkp.exact", "graphgkp.fast", "graphgkp.studies", "graphgkp.decoders")
 HEADING = "## Listing\n"
 
 
 def _parameters(value):
     if inspect.isclass(value) and issubclass(value, Enum):
         return ": " + ", ".join(member.value for member in value)
+    if isinstance(value, type(Part)):
+        return ": " + ", ".join(value)
     if not callable(value):
         return ""
     shown = []
     for parameter in inspect.signature(value).parameters.values():
         if parameter.kind is parameter.KEYWORD_ONLY and "*" not in shown:
             shown.append("*")
-        default = parameter.default.value if isinstance(parameter.default, Enum) else parameter.default
+        default = str(parameter.default) if isinstance(parameter.default, str) else parameter.default
         text = "..." if dataclasses.is_dataclass(default) or repr(default).startswith("<") else repr(default)
         shown.append(
             "**" * (parameter.kind is parameter.VAR_KEYWORD)

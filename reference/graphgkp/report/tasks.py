@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from graphgkp.audit.comparison import Progress, stream_seed
 from graphgkp.audit.run import affordable
@@ -20,7 +20,7 @@ Curves: TypeAlias = dict[str, dict[str, dict[float, Interval]]]
 """The failure by task, by who performs it, and by loss."""
 
 CODE, COMPLETE, BARE = "code", "complete_syndrome", "bare_block"
-_STYLES = {
+_STYLES: dict[str, dict[str, Any]] = {
     CODE: {"color": COLOURS[0]},
     COMPLETE: {"color": COLOURS[2], "marker": "s", "linestyle": "--", "markersize": 3},
     BARE: {"color": GREY, "marker": "."},

@@ -54,8 +54,8 @@ class Half:
             of_block = {next(pauli.support(max(factor))): factor for factor in factors}
             flips = (pauli.functional(1 << bit) for bit in self.planar.bits)
             owns = ((of_block[bit // 2], error & 3 << bit // 2 * 2) for bit in self.planar.bits)
-            weights = [factor[own ^ flip] / factor[own] for (factor, own), flip in zip(owns, flips, strict=True)]
-            return {0: arb(1), 1: self.planar.odds(weights)}
+            odds = [factor[own ^ flip] / factor[own] for (factor, own), flip in zip(owns, flips, strict=True)]
+            return {0: arb(1), 1: self.planar.odds(odds)}
         syndrome, own = (gf2.pack(pauli.pairing(label, error) for label in rows) for rows in (self.seen, self.asked))
         weights = convolve(self.code, factors, sums, self.asked, self.seen, syndrome)
         return {value ^ own: weight for value, weight in weights.items()}

@@ -67,8 +67,8 @@ def _by_growth(ends: Integers, costs: Floats) -> Integers:
     """
     vertices, left, turns = ends.max() + 1, np.abs(costs), np.abs(costs) + len(costs)
     parents, is_odd, speeds = np.arange(vertices), np.zeros(vertices, np.int64), np.zeros(len(costs), np.int64)
-    for edge in np.flatnonzero(costs < 0):
-        is_odd[ends[edge]] ^= 1
+    for taken in np.flatnonzero(costs < 0):
+        is_odd[ends[taken]] ^= 1
     for turn in range(len(costs)):
         is_odd[LEFT], is_odd[RIGHT], soonest, wait = 0, 0, -1, np.inf
         for edge in range(len(costs)):

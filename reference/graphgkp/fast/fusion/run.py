@@ -73,8 +73,8 @@ class Fuser:
 
     def _words(self) -> Integers:
         """[shots, blocks]: the letters of the single-block measurements."""
-        is_paired = self.rows == JOINED
-        is_paired[:, : self.attempted.shape[1]] |= is_paired[:, self.split :][:, : self.attempted.shape[1]]
+        is_paired, pairs = self.rows == JOINED, np.size(self.attempted, 1)
+        is_paired[:, :pairs] |= is_paired[:, self.split :][:, :pairs]
         return np.where(is_paired, 0, self.rows % OPEN).astype(np.int64)
 
     @cached_property

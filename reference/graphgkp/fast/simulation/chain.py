@@ -83,6 +83,7 @@ class ChainExperiment(Simulated[Counts]):
             left, wrong, claimed = self._inject(self.injection, posterior, left, decided, ending)
         bits = entropies(shots_last(np.log(np.maximum(posterior, 1e-300))))[: len(normals)]
         errors = error_counts(module.strategy.task, 1, left[accepted], bits[accepted])
+        errors["frame_errors"] = int(wrong[accepted].sum())
         return Counts(
             shots=len(normals),
             inaccessible=int(inaccessible.sum()),
@@ -91,5 +92,5 @@ class ChainExperiment(Simulated[Counts]):
             rejected_blocks=int((runs.flags != AVAILABLE).sum()),
             inaccessible_modules=tuple(runs.inaccessible_modules.sum(axis=0).tolist()),
             low_confidence_modules=tuple(runs.low_confidence_modules.sum(axis=0).tolist()),
-            **errors | {"frame_errors": int(wrong[accepted].sum())},
+            **errors,
         )
