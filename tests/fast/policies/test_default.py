@@ -10,7 +10,12 @@ import pytest
 
 from graphgkp import Noise, Strategy, Thresholds, fast, graph_code, load_graph
 from graphgkp.exact.codes import pauli
-from graphgkp.fast.numbers.arrays import normalised
+from graphgkp.fast.branches.patterns import normalizer
+from graphgkp.fast.numbers.arrays import normalised, shots_last
+from graphgkp.fast.policies import union
+from graphgkp.fast.policies.annealing import good_words
+from graphgkp.fast.policies.expected import Seen, best_of
+from graphgkp.fast.policies.programs import MOST_BITS, compiled
 from support import brute_force
 from support.graphs import random_code, random_graph, scrambled, shuffled
 
@@ -174,3 +179,22 @@ def test_fixed_has_one_word_until_a_block_is_rejected():
     )
     whole = (shots.flags == 15).all(axis=1)
     assert len(np.unique(shots.word[whole], axis=0)) == 1 < len(np.unique(shots.word, axis=0))
+
+
+@pytest.mark.parametrize("name", ["color:7", "ring:60", "surface:9"])
+def test_a_transport_keeps_its_gain_where_the_words_are_too_rich_for_tables(name):
+    best, fixed = (shots_of(experiment(a_code(name), "transport", 0.1, policy=p), 500) for p in ("reliable", "fixed"))
+    assert best.claimed_error.mean() < fixed.claimed_error.mean() / 4
+    assert best.wrong.sum() <= 8
+
+
+def test_the_union_bound_is_no_less_than_the_exact_expected_error(monkeypatch):
+    monkeypatch.setattr(union, "SEARCH_WHOLE_BITS", 0)
+    built = experiment(a_code("surface:4"), "transport", 0.12, "hex")
+    problem, logs = built.tower.problem(0, built.strategy.task), shots_last(shots_of(built, 64).log_weights)
+    seen = Seen(logs, np.full((16, 64), 15, np.uint8), drops_refused=True)
+    words, bounds = union.least_union(problem, good_words(problem)[:20], seen, 64)
+    programs = compiled(normalizer(problem.code, problem.task), words, MOST_BITS, MOST_BITS)
+    errors = np.array([best_of(programs[k : k + 1], seen, 64).log_error[k] for k in range(64)])
+    assert (errors <= bounds + 1e-9).all()
+    assert np.median(bounds - errors) < 4

@@ -28,6 +28,7 @@ from graphgkp.fast.kernels.semirings import LOG_SUM, SUM_PRODUCT, one, plus, tim
 from graphgkp.fast.policies.programs import (
     BEGIN,
     END,
+    EVERY_PART,
     FAIL,
     KEEP,
     MEASURE,
@@ -261,7 +262,7 @@ def best_neighbours(basis: Normalizer, patterns: Patterns, seen: Seen) -> Choice
                 programs[move, 0].kind = FAIL
                 continue
             pattern[block] = (letter + turn - 1) % 3 + 1 if move else letter
-            compile_pattern(basis, pattern, SEARCH_WHOLE_BITS, space, programs[move])
+            compile_pattern(basis, pattern, SEARCH_WHOLE_BITS, EVERY_PART, space, programs[move])
             pattern[block] = letter
         _choose(programs, seen, shots[starts[row] : starts[row + 1]], work, out)
     return out

@@ -21,6 +21,7 @@ BEGIN, MEASURE, KEEP, END, STOP, FAIL = range(6)
 
 MOST_BITS = 13
 """Of a part's table, where its checks and its values share the bits."""
+EVERY_PART = 1 << 30
 
 STEP = np.dtype(
     [
@@ -136,8 +137,13 @@ def _write(program: Program, at: int, kind: int, block: int, letter: int, shift:
 
 
 @inner
-def compile_pattern(basis: Normalizer, pattern: Bytes, whole_bits: int, space: Compiler, program: Program) -> None:
-    """A pattern of up to `whole_bits` bits stays in one part, and so has its exact error."""
+def compile_pattern(
+    basis: Normalizer, pattern: Bytes, whole_bits: int, kept_bits: int, space: Compiler, program: Program
+) -> None:
+    """A pattern of up to `whole_bits` bits stays in one part, and so has its exact error.
+
+    A part with checks and of more than `kept_bits` is left out.
+    """
     asked, labels, at = basis.asked, space.elimination.labels, 0
     seen = resolve(basis, pattern, space.elimination)
     if seen == NONE:
@@ -147,7 +153,7 @@ def compile_pattern(basis: Normalizer, pattern: Bytes, whole_bits: int, space: C
     _find_shifts(space, asked)
     for leader in range(len(space.leaders)):
         needs = space.needs[leader]
-        if not needs:
+        if not needs or (space.checks[leader] and ones(needs) + space.checks[leader] > kept_bits):
             continue
         if ones(needs) + space.checks[leader] > MOST_BITS:
             _write(program, 0, FAIL, 0, 0, 0, 0)
@@ -169,10 +175,10 @@ def compile_pattern(basis: Normalizer, pattern: Bytes, whole_bits: int, space: C
 
 
 @kernel
-def compiled(basis: Normalizer, table: Bytes, whole_bits: int) -> Programs:
+def compiled(basis: Normalizer, table: Bytes, whole_bits: int, kept_bits: int) -> Programs:
     space, programs = compiler_for(basis, table.shape[1]), room_for(len(table), table.shape[1])
     for k in range(len(table)):
-        compile_pattern(basis, table[k], whole_bits, space, programs[k])
+        compile_pattern(basis, table[k], whole_bits, kept_bits, space, programs[k])
     return programs
 
 

@@ -34,8 +34,9 @@ from graphgkp.fast.numbers.arrays import shots_last
 from graphgkp.fast.policies.annealing import every_word, good_words
 from graphgkp.fast.policies.expected import SEARCH_WHOLE_BITS, Seen, best_neighbours, best_of
 from graphgkp.fast.policies.flagged import Batch, minimal_patterns, surviving
-from graphgkp.fast.policies.programs import MOST_BITS, Programs, compiled, surveyed
+from graphgkp.fast.policies.programs import EVERY_PART, MOST_BITS, Programs, compiled, surveyed
 from graphgkp.fast.policies.scoring import tempered
+from graphgkp.fast.policies.union import MOST_ASKED, least_union
 
 _POOL_WORK, _MOST_POOL = 400_000, 2048
 """Table entries that a shot may spend on the pool, and the most words in it."""
@@ -46,6 +47,7 @@ _CLIMB_WORK, _MOST_ROUNDS = 4_000_000, 6
 class _Pool(NamedTuple):
     words: Bytes
     programs: Programs
+    """There are none if the words are too large for them."""
     rounds: int = 0
 
 
@@ -69,22 +71,30 @@ def _undominated(table: Bytes) -> Integers:
 def _all_candidates(code: StabilizerCode, task: Task, *, all_allowed: bool) -> _Pool:
     words = every_word(code, task)
     words = words[_undominated(words)] if all_allowed else words
-    return _Pool(words, compiled(normalizer(code, task), words, MOST_BITS))
+    return _Pool(words, compiled(normalizer(code, task), words, MOST_BITS, EVERY_PART))
+
+
+def _in_turn(words: Bytes, rows: Integers) -> Integers:
+    """These rows, taken from each output in turn."""
+    outputs = distinct((words[rows] == OPEN).astype(np.uint8)).which
+    turn = np.array([np.count_nonzero(outputs[:k] == output) for k, output in enumerate(outputs)])
+    return rows[np.argsort(turn * (1 + outputs / 4), kind="stable")]
 
 
 @lru_cache(maxsize=64)
 def _pool(problem: Problem) -> _Pool:
-    """The good words that differ where it matters, taken from each output in turn. Empty if the best is too dear."""
+    """The good words that differ where it matters. Empty if there is nothing to choose."""
     code, words = problem.code, good_words(problem)[: 2_000_000 // problem.code.blocks]
-    programs = compiled(normalizer(code, problem.task), words, SEARCH_WHOLE_BITS)
+    basis = normalizer(code, problem.task)
+    programs = compiled(basis, words, SEARCH_WHOLE_BITS, EVERY_PART)
     work, used = surveyed(programs, code.blocks)
-    if not len(words) or work[0] == NONE or problem.sufficient:
+    if not len(words) or problem.sufficient:
         return _Pool(words[:0], programs[:0])
+    if work[0] == NONE:
+        is_worth_it = not problem.task.measures and basis.asked <= MOST_ASKED
+        return _Pool(words[_in_turn(words, np.arange(len(words)))][: len(words) * is_worth_it], programs[:0])
     firsts = np.sort(np.unique(distinct(words * used).which, return_index=True)[1])
-    firsts = firsts[work[firsts] != NONE]
-    outputs = distinct((words[firsts] == OPEN).astype(np.uint8)).which
-    turn = np.array([np.count_nonzero(outputs[:k] == output) for k, output in enumerate(outputs)])
-    order = firsts[np.argsort(turn * (1 + outputs / 4), kind="stable")]
+    order = _in_turn(words, firsts[work[firsts] != NONE])
     kept = order[: np.clip(np.searchsorted(np.cumsum(work[order]), _POOL_WORK), 1, _MOST_POOL)]
     a_round = 2 * code.blocks * (8 * work[0] + 6 * code.blocks**2)
     return _Pool(words[kept], programs[kept], min(_MOST_ROUNDS, _CLIMB_WORK // a_round))
@@ -93,8 +103,11 @@ def _pool(problem: Problem) -> _Pool:
 def _climbed(problem: Problem, pool: _Pool, seen: Seen, shots: int) -> Patterns:
     """The pool's best word for each record, improved. It is given up for the word of `fixed` unless surely better."""
     basis = normalizer(problem.code, problem.task)
-    index, log_error = best_of(pool.programs, seen, shots)
-    rows, climbing = pool.words[index], np.flatnonzero(index != NONE)
+    if len(pool.programs):
+        index, log_error = best_of(pool.programs, seen, shots)
+        rows, climbing = pool.words[index], np.flatnonzero(index != NONE)
+    else:
+        rows, log_error = least_union(problem, pool.words, seen, shots)
     for _ in range(pool.rounds):
         table, own = distinct(rows[climbing])
         which = np.full(shots, NONE)
@@ -108,8 +121,8 @@ def _climbed(problem: Problem, pool: _Pool, seen: Seen, shots: int) -> Patterns:
 
 
 def _least_error(problem: Problem, pool: _Pool, seen: Seen, shots: int) -> Floats:
-    """The log of the fixed word's expected error, or of a lower bound: s (1 - s), for the sum s over its parts."""
-    whole = compiled(normalizer(problem.code, problem.task), pool.words[:1], MOST_BITS)
+    """The log of the fixed word's expected error, or of a lower bound: s (1 - s), for the sum s over small parts."""
+    whole = compiled(normalizer(problem.code, problem.task), pool.words[:1], MOST_BITS, MOST_BITS)
     branch = resolved(problem.code, problem.task, same_for_all(pool.words[0], 0))
     index, log_error = best_of(whole, seen, shots)
     if branch.asked + branch.seen[0] > MOST_BITS:
