@@ -5,9 +5,10 @@ letter at a time for as long as that lowers the expected error.
 """
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphgkp.exact.branches.growth import losses, safe_word
 from graphgkp.exact.branches.lightest import is_searchable
@@ -74,27 +75,34 @@ def _all_candidates(code: StabilizerCode, task: Task, *, all_allowed: bool) -> _
     return _Pool(words, compiled(normalizer(code, task), words, MOST_BITS, EVERY_PART))
 
 
-def _in_turn(words: Bytes, rows: Integers) -> Integers:
-    """These rows, taken from each output in turn."""
-    outputs = distinct((words[rows] == OPEN).astype(np.uint8)).which
-    turn = np.array([np.count_nonzero(outputs[:k] == output) for k, output in enumerate(outputs)])
-    return rows[np.argsort(turn * (1 + outputs / 4), kind="stable")]
+def _in_turn(marks: NDArray[Any], rows: Integers) -> Integers:
+    """These rows, taken from each distinct row of [words, blocks] marks in turn."""
+    kinds = distinct(marks[rows].astype(np.uint8)).which
+    turn = np.array([np.count_nonzero(kinds[:k] == kind) for k, kind in enumerate(kinds)])
+    return rows[np.argsort(turn * (1 + kinds / 4), kind="stable")]
+
+
+def _rich_words(problem: Problem, words: Bytes) -> Bytes:
+    """They differ in their outputs, or else in their small parts. Without any, no word could be shown to be better."""
+    basis = normalizer(problem.code, problem.task)
+    exposed = surveyed(compiled(basis, words, 0, SEARCH_WHOLE_BITS), problem.code.blocks)[1]
+    if basis.asked > MOST_ASKED or not exposed[0].any():
+        return words[:0]
+    return words[_in_turn(exposed if problem.task.measures else words == OPEN, np.arange(len(words)))]
 
 
 @lru_cache(maxsize=64)
 def _pool(problem: Problem) -> _Pool:
     """The good words that differ where it matters. Empty if there is nothing to choose."""
     code, words = problem.code, good_words(problem)[: 2_000_000 // problem.code.blocks]
-    basis = normalizer(code, problem.task)
-    programs = compiled(basis, words, SEARCH_WHOLE_BITS, EVERY_PART)
+    programs = compiled(normalizer(code, problem.task), words, SEARCH_WHOLE_BITS, EVERY_PART)
     work, used = surveyed(programs, code.blocks)
     if not len(words) or problem.sufficient:
         return _Pool(words[:0], programs[:0])
     if work[0] == NONE:
-        is_worth_it = not problem.task.measures and basis.asked <= MOST_ASKED
-        return _Pool(words[_in_turn(words, np.arange(len(words)))][: len(words) * is_worth_it], programs[:0])
+        return _Pool(_rich_words(problem, words), programs[:0])
     firsts = np.sort(np.unique(distinct(words * used).which, return_index=True)[1])
-    order = _in_turn(words, firsts[work[firsts] != NONE])
+    order = _in_turn(words == OPEN, firsts[work[firsts] != NONE])
     kept = order[: np.clip(np.searchsorted(np.cumsum(work[order]), _POOL_WORK), 1, _MOST_POOL)]
     a_round = 2 * code.blocks * (8 * work[0] + 6 * code.blocks**2)
     return _Pool(words[kept], programs[kept], min(_MOST_ROUNDS, _CLIMB_WORK // a_round))
