@@ -22,6 +22,7 @@ WRITERS = {
     "search --blocks 2 --shots 50 --workers 1 -o a.csv": ["a.csv"],
     "threshold triangle --curves-only --depth 2 --population 1024": ["graphgkp-threshold.png"],
     "widths triangle --shots 100 --workers 1": ["graphgkp-widths.png"],
+    "repeater single-block --distance 5,10 --spacing 1 -o a.png": ["a.png"],
     AUDIT: ["graphgkp-audit.html"],
     **{f"{AUDIT} --write-shots a.{end}": [f"a.{end}"] for end in ("csv", "npz")},
     "vectors triangle --op decode --count 1 -o set": [
