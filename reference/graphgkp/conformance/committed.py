@@ -10,12 +10,14 @@ from itertools import zip_longest
 from pathlib import Path
 
 from graphgkp.conformance.grading import Outcome, grade
+from graphgkp.conformance.predicates.paulis import has_one_word
 from graphgkp.conformance.replies import Reply, ReplyKind
 from graphgkp.conformance.tolerance import PROFILES
 from graphgkp.conformance.twins import with_twins
 from graphgkp.conformance.witnesses import Search, goals_of, is_witness
 from graphgkp.formats.text.atomic import write_atomically
 from graphgkp.protocol.operations import OPERATIONS
+from graphgkp.protocol.request import Request
 from graphgkp.vectors.cases import Case, cases_of, committed_folder, vector_text
 from graphgkp.vectors.coverage.misreadings import Misreading
 from graphgkp.vectors.generation.setting import Setting
@@ -44,8 +46,9 @@ def _stored_cases(path: Path) -> list[Case]:
 
 
 def _settled(fresh: Case, stored: Case) -> Case:
-    """Keep a stored quadrature that agrees within its bound, since its last digit depends on the machine."""
-    if not fresh.is_integral:
+    """Keep a stored answer that passes, if a quadrature's last digit or a word that is not normative may differ."""
+    chooses = fresh.op in ("select_branch", "reliable_branch") and not fresh.error
+    if not stored.expected or not (fresh.is_integral or (chooses and not has_one_word(Request(fresh.input)))):
         return fresh
     agrees = grade(fresh, Reply(ReplyKind.OUTPUT, stored.expected), PROFILES["exact"]).outcome is Outcome.PASS
     return replace(fresh, expected=stored.expected) if agrees else fresh

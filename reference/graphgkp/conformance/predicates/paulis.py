@@ -77,7 +77,7 @@ def same_branch(case: Case, expected: Json, actual: Json, comparison: Comparison
         _require_members("observables", actual.get("observables", ABSENT), wanted, expected["checks"])
 
 
-def _is_normative(request: Request) -> bool:
+def has_one_word(request: Request) -> bool:
     """Whether the specification says which word is taken. If not, any valid one is right."""
     return (Policy.RELIABLE if "posteriors" in request else request.strategy.policy).is_normative(request.code)
 
@@ -88,7 +88,7 @@ def _other_branch(request: Request, expected: Json, actual: Json) -> tuple[Patte
     field = "outputs" if count > 1 else "output"
     if word == expected["word"] and same(expected.get(field), actual.get(field)):
         return None
-    if expected["word"] is None and (not _is_word(word, blocks) or _is_normative(request)):
+    if expected["word"] is None and (not _is_word(word, blocks) or has_one_word(request)):
         raise Mismatch("word", None, word, "no allowed word performs the task")
     if not _is_word(word, blocks):
         raise Mismatch("word", expected["word"], word, "an allowed word performs the task")
@@ -117,7 +117,7 @@ def _patterns_within(branch: Branch) -> Iterator[Pattern]:
 def equally_good_pattern(case: Case, expected: Json, actual: Json, comparison: Comparison) -> None:
     """Any lightest pattern, and under `checks` any best extension of one."""
     request = Request(case.input)
-    if (other := _other_branch(request, expected, actual)) is None or not _is_normative(request):
+    if (other := _other_branch(request, expected, actual)) is None or not has_one_word(request):
         return
     (pattern, branch), code = other, request.code
     if "word" in request:
@@ -141,7 +141,7 @@ def equally_reliable_pattern(case: Case, expected: Json, actual: Json, compariso
     wanted = expected["expected_error"]
     if other := _other_branch(request, expected, actual):
         own = decimal_text(certify(lambda: narrow(expected_error(other[1], block_posteriors(request)))))
-        if _is_normative(request):
+        if has_one_word(request):
             comparison.check("word: its expected error", wanted, own, Graded.RELATIVE)
         else:
             wanted = own
