@@ -119,7 +119,7 @@ NO_EFFECT = (
     Exemption(
         "injection", "lattice:list *, lattice.phases *, rule:exact as hard, rule:hard as exact", "It reads two peaks."
     ),
-    Exemption("select_branch", "policy:fixed *, policy:* as fixed", "Any word that performs the task is right."),
+    Exemption("select_branch", "policy:fixed *", "Any word that performs the task is right."),
     Exemption("sector_posterior", "pair ignored", "Sectors refer to no pair."),
     Exemption("carry stabilizer_phase noise_covariance", "lattice with a wrong default", "Each has one mode."),
     Exemption("parity_action bell_posterior", "error reversed, noise.loss:list reversed", "The two play one part."),
