@@ -5,7 +5,7 @@ import sys
 from dataclasses import dataclass
 from statistics import NormalDist
 
-from scipy.optimize import brentq
+import scipy  # Its submodules load on first use, and `optimize` is slow to.
 from scipy.special import betainc, betaincc
 
 from graphgkp.errors import InputError
@@ -91,7 +91,9 @@ def _beta_quantile(a: int, b: int, tail: float, *, above: bool = False) -> float
     It is a root of the distribution function. SciPy's own inverse, `betaincinv`, is wrong at a = 1000 in version 1.17.
     """
     mass = betaincc if above else betainc
-    return float(brentq(lambda x: mass(float(a), float(b), x) - tail, 0, 1, xtol=sys.float_info.min, maxiter=1000))
+    return float(
+        scipy.optimize.brentq(lambda x: mass(float(a), float(b), x) - tail, 0, 1, xtol=sys.float_info.min, maxiter=1000)
+    )
 
 
 def _paired_limit(first: int, second: int, shots: int, z: float) -> float:
@@ -106,4 +108,4 @@ def _paired_limit(first: int, second: int, shots: int, z: float) -> float:
         return first - second - shots * difference + z * math.sqrt(max(variance, 0.0))
 
     start = (first - second + min(z * z, 1.0) / 100) / shots
-    return float(brentq(excess, start, 1.0, xtol=1e-9 / shots))
+    return float(scipy.optimize.brentq(excess, start, 1.0, xtol=1e-9 / shots))

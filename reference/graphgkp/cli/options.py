@@ -1,5 +1,6 @@
 """The options and checks that commands share, beside the settings of `settings.py`."""
 
+import functools
 import re
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -48,7 +49,17 @@ def executor_options(command: Command) -> Command:
         "--workers", type=Count(min=1), help="Local processes. They change no count.  [default: one a core]"
     )
     scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this dask.distributed scheduler.")
-    return workers(scheduler(command))
+
+    @functools.wraps(command)
+    def checked(**values: Any) -> Any:
+        """An absent scheduler is refused before the engines are loaded."""
+        from graphgkp.sampling.executors import require_scheduler
+
+        if values["scheduler"] and not (values["workers"] or values.get("dry_run")):
+            require_scheduler(values["scheduler"])
+        return command(**values)
+
+    return workers(scheduler(checked))
 
 
 def typed_options(*names: str) -> list[str]:

@@ -135,34 +135,38 @@ def _remote_call() -> Callable[[str, bytes], bytes | str]:
     return call
 
 
-def _knock(address: str, timeout: float) -> None:
-    """Raise an OSError unless something answers. dask would retry a closed port, and wait at a silent one for ever."""
-    place = urlsplit(address if "://" in address else f"tcp://{address}")
-    if place.scheme in ("tcp", "tls"):
-        with socket.create_connection((place.hostname, place.port or _DASK_PORT), _ANSWER_SECONDS) as connection:
-            connection.settimeout(timeout)
-            if place.scheme == "tcp":
-                connection.recv(1)  # A scheduler speaks first.
+@contextmanager
+def _answering(address: str) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError, RuntimeError) as error:
+        doubt = f"No dask scheduler answers at {address} ({error!s:.200})."
+        mend = "Start one with `dask scheduler`, and give the address that it prints."
+        raise InputError("no_scheduler", f"{doubt} {mend}") from None
 
 
-def _no_scheduler(address: str, error: Exception) -> InputError:
-    mend = "Start one with `dask scheduler`, and give the address that it prints."
-    return InputError("no_scheduler", f"No dask scheduler answers at {address} ({error!s:.200}). {mend}")
+def require_scheduler(address: str, timeout: float = _CONNECT_SECONDS) -> None:
+    """Refuse at once. dask would retry a closed port, and wait at a silent one for ever."""
+    if find_spec("distributed") is None:
+        raise InputError("missing_extra", "A scheduler needs dask: pip install 'graphgkp[cluster]'.")
+    with _answering(address):
+        place = urlsplit(address if "://" in address else f"tcp://{address}")
+        if place.scheme in ("tcp", "tls"):
+            with socket.create_connection((place.hostname, place.port or _DASK_PORT), _ANSWER_SECONDS) as connection:
+                connection.settimeout(timeout)
+                if place.scheme == "tcp":
+                    connection.recv(1)  # A scheduler speaks first.
 
 
 class DaskCluster:
     """A running dask.distributed scheduler. Workers may join and die at any time."""
 
     def __init__(self, address: str, *, timeout: float = _CONNECT_SECONDS) -> None:
-        if find_spec("distributed") is None:
-            raise InputError("missing_extra", "A scheduler needs dask: pip install 'graphgkp[cluster]'.")
-        try:
-            _knock(address, timeout)
-            import distributed
+        require_scheduler(address, timeout)
+        import distributed
 
+        with _answering(address):
             self._client = distributed.Client(address, timeout=timeout, set_as_default=False)
-        except (OSError, ValueError, RuntimeError) as error:
-            raise _no_scheduler(address, error) from None
         self._address, self._futures = address, distributed.as_completed(loop=self._client.loop)
         self._threads = self._count_threads()
         if not self._threads:

@@ -152,6 +152,7 @@ def bound_error(
         raise InputError(
             "unsupported", "The bound is for one word, but here it depends on the records. Use --policy fixed."
         )
+    rates.require_size(own.levels)
     noisy = own.noisy()
     branch = worst.branch_for(own.levels[0], own.strategy(rule="exact"), noisy)
     with progress("Bounding", 1) as advance:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from graphgkp.bounds.failure.modules import best_branch, fixed_branch, reading
 from graphgkp.bounds.failure.parities import Columns, lightest_word, relevant
+from graphgkp.bounds.failure.rates import require_size
 from graphgkp.errors import InputError
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode, block_order, class_labels
@@ -41,6 +42,7 @@ class Tower:
             raise InputError(
                 "unsupported", f"Only a code of one qubit concatenates with itself, not of {self.code.qubits}."
             )
+        require_size([self.code])
         noisy = self.noisy("0.1")
         for task in self.tasks:
             require_feasible([self.code] * 2, replace(self.strategy, task=task), noisy, loses_blocks=noisy.loses_blocks)
