@@ -52,8 +52,8 @@ def require_listable(code: StabilizerCode, seen_checks: int) -> None:
         "The number of checks that may stay unseen" + " and of further logicals" * (code.qubits > 1),
         len(code.checks) + 2 * (code.qubits - 1) - seen_checks,
         limits.GRAPH_BLOCKS - 1,
-        "Closest coset, priors and sector tables list every value of those. "
-        "Use the exact rule, or the complete syndrome (the task memory, or the policy complete-syndrome).",
+        "Closest coset, correlated noise, priors and sector tables list every value of those. "
+        "Use the exact rule on independent blocks" + ", or the complete syndrome." * (seen_checks < len(code.checks)),
     )
 
 
