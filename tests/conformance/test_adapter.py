@@ -145,7 +145,8 @@ def test_the_runner_gives_up(cases, hello, others, asked):
         [case for case in cases if case.op in three and not {"invalid", "shorthand"} & {*case.flags}]
     )
     assert adapter.asked == found.failed == found.counts[others] == asked
-    assert found.counts["not_run"] == len(found.results) - asked
+    assert found.counts["not_run"] == len(found.results) - asked - found.unsupported
+    assert found.unsupported == sum(result.case.rule == "hard" for result in found.results)
     assert not found.ok
 
 

@@ -220,10 +220,11 @@ def test_what_an_adapter_declines_is_not_sent_and_is_named_in_the_verdict(cases)
     found = greet(PythonAdapter({"hello": lambda _: hello, "local_posterior": local_posterior})).run_all(cases)
     report = Report(found, [], str)
     assert report.verdict().endswith(
-        f"Not covered: {len(OPERATIONS) - 1} other ops; in local_posterior: lattice:rows, lattice:list, noise, reals."
+        f"Not covered: {len(OPERATIONS) - 1} other ops; "
+        "in local_posterior: lattice:rows, lattice:list, noise, rule:hard, reals."
     )
     assert report.to_json()["not_covered"]["features"] == {
-        "local_posterior": ["lattice:rows", "lattice:list", "noise", "reals"]
+        "local_posterior": ["lattice:rows", "lattice:list", "noise", "rule:hard", "reals"]
     }
     assert found.notes == ('hello lists the unknown feature "nosie".',)
 

@@ -100,7 +100,8 @@ class Simulation(Result):
                 f"The rate {name.replace('_', ' the ')} is {rate.text()} bits a code block, {each:.4g} a mode."
             )
         if best := self.complete_syndrome:
-            ratio = f" This policy fails {self.failure.value / best.value:.2f} times as often." if best.value else ""
+            is_sharp = best.high < 2 * best.low
+            ratio = f" This policy fails {self.failure.value / best.value:.1f} times as often." if is_sharp else ""
             notes.append(f"With the complete syndrome, which no policy beats, the failure is {best.text()}.{ratio}")
         return [table, "\n".join(notes)]
 
