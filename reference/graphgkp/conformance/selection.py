@@ -143,8 +143,8 @@ class Support:
             return "" if self.validates else "hello does not say that the adapter validates its input"
         if self.rules is not None and case.rule is not None and case.rule not in self.rules:
             return "hello does not list this rule"
-        if self.rules is None and case.rule == Rule.HARD and "/random-" not in case.id:
-            return "hello does not list the rule hard"
+        if self.rules is None and case.rule and Rule(case.rule).reweighs and "/random-" not in case.id:
+            return f"hello does not list the rule {case.rule}"
         return "hello does not list this lattice" if self.lattices is not None and case.lattices - self.lattices else ""
 
 

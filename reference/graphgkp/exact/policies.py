@@ -60,6 +60,8 @@ class Policy(Part):
     reads_records = False
     """Whether it needs the posteriors. If not, the flags alone decide."""
     sees_every_check = False
+    minimises_error = False
+    """Whether on every record it expects no more error than `fixed`, and where it is normative, than any word."""
     is_symmetric = False
     """Whether its failure depends on the code alone, and not on its generators or the numbering of its blocks."""
 
@@ -78,6 +80,11 @@ class Policy(Part):
     def before_records(self) -> "Policy":
         """What stands in for it where a word is needed before any record is seen."""
         return Policy.FIXED if self.reads_records else self
+
+    @property
+    def as_specified(self) -> "Policy":
+        """The same with no shortcut, so that even its ties fall as the specification says."""
+        return self
 
     def fixed_branch(self, problem: Problem) -> Branch:
         """The one branch that is taken when nothing is rejected."""
@@ -139,11 +146,15 @@ class Fixed(Policy):
 class Reliable(Fixed):
     """The least expected error, given the record (POLICY-4)."""
 
-    reads_records = True
+    reads_records = minimises_error = True
 
     def __init__(self, name: str, *, compares_all: bool = False) -> None:
         self.compares_all = compares_all
         """Whether a small code's words are compared even if one is known to be best, so that ties go by order."""
+
+    @property
+    def as_specified(self) -> Policy:
+        return Reliable(self, compares_all=True)
 
     def posed(self, problem: Problem) -> Problem:
         return replace(problem, noisy=None) if self.compares_all and self.is_normative(problem.code) else problem

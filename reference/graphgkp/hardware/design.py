@@ -124,7 +124,7 @@ def _log_odds(block: Block, covariance: Matrix, letter: int, rule: Rule, bits: i
     logs = local_posteriors(
         block, covariance, _centres(block, _axes(block, covariance, letter), bits), rule
     ).log_posterior
-    merge = np.logaddexp if rule is Rule.EXACT else np.maximum
+    merge = np.logaddexp if rule.sums else np.maximum
     kept, flipped = (merge(logs[:, first], logs[:, second]) for first, second in _sides(letter))
     return np.asarray(kept - flipped)
 
@@ -141,9 +141,7 @@ def _nearest(compute: Callable[[], arb]) -> int:
 
 def _exact_log_odds(block: Block, covariance: Matrix, letter: int, rule: Rule, centre: Floats, unit: int) -> arb:
     weights = class_weights(block, covariance, tuple(sympy.Rational(x) for x in centre.tolist()), rule)
-    kept, flipped = (
-        weights[a] + weights[b] if rule is Rule.EXACT else weights[a].max(weights[b]) for a, b in _sides(letter)
-    )
+    kept, flipped = (weights[a] + weights[b] if rule.sums else weights[a].max(weights[b]) for a, b in _sides(letter))
     return (kept / flipped).log() * unit
 
 
@@ -164,7 +162,7 @@ def _table(block: Block, covariance: Matrix, letter: int, rule: Rule, converter:
 def corrections(rule: Rule, fraction: int) -> Integers:
     """Entry d is log(1 + exp(-d)) in fixed point, up to the first that is 0. Closest coset has only that one."""
     entries, unit = list[int](), 1 << fraction
-    while rule is Rule.EXACT and (entry := _nearest(lambda: (arb(-len(entries)) / unit).exp().log1p() * unit)):
+    while rule.sums and (entry := _nearest(lambda: (arb(-len(entries)) / unit).exp().log1p() * unit)):
         entries.append(entry)
     return np.array([*entries, 0], dtype=np.int32)
 
@@ -192,7 +190,7 @@ def _state_bits(branch: Branch) -> int:
 def require_supported(branch: Branch, noisy: NoisyBlocks, rule: Rule) -> None:
     if not branch.task.measures or len(branch.observables) > 1 or branch.word is None:
         raise InputError("unsupported", "The integer decoder measures one logical Pauli, such as X, by a word.")
-    if rule not in LIKELIHOODS:
+    if rule.reweighs:
         raise InputError("unsupported", f"The integer decoder has the rules {' and '.join(LIKELIHOODS)}.")
     if not noisy.independent:
         raise InputError("unsupported", "The integer decoder has a table a block, so the blocks must be independent.")

@@ -25,7 +25,6 @@ from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.noise.observation import ObservedLattice, observe
 from graphgkp.exact.numbers.balls import DEFAULT_DIGITS
 from graphgkp.exact.numbers.scalars import Real
-from graphgkp.exact.policies import Reliable
 from graphgkp.exact.strategy import AVAILABLE, Policy, Rejected, Rule, Strategy, Task, Thresholds
 from graphgkp.formats import values
 from graphgkp.formats.text.numbers import parse_reals
@@ -189,8 +188,8 @@ class Request:
     @property
     def strategy(self) -> Strategy:
         choices = self.given("task", "rule", "policy", "outer_policy", "word", "interface", "rejected", "children")
-        if choices.get("policy") == Policy.RELIABLE:
-            choices["policy"] = Reliable("reliable", compares_all=True)
+        if "policy" in choices:
+            choices["policy"] = Policy(choices["policy"]).as_specified
         omitted: Json = {"policy": Policy.CHECKS, "outer_policy": Policy.CHECKS}  # PROTOCOL-3.
         return Strategy(thresholds=self.thresholds, **omitted | choices)
 

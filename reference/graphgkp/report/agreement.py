@@ -17,7 +17,6 @@ from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode, is_small
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import noisy_blocks
-from graphgkp.exact.policies import Reliable
 from graphgkp.exact.strategy import LIKELIHOODS, Policy, Rule, Status, Strategy, Task, Thresholds
 from graphgkp.fast import STATUSES, Experiment, run_shots
 from graphgkp.pages.section import Section
@@ -28,7 +27,6 @@ TOLERANCE = 1e-9
 VARIANCES = (1e-4, 1.0)
 
 _DIGITS = 17
-_AS_REQUESTED = Reliable(Policy.RELIABLE, compares_all=True)
 _LEAST_WIDTH = 0.2
 """Displacements are drawn at least this wide, so that records under narrow noise have errors and near ties too."""
 
@@ -61,7 +59,7 @@ def random_differences(
     for index, (task, rule) in enumerate(islice(zip(cycle(tasks), cycle(LIKELIHOODS)), count)):
         variance = float(f"{math.exp(random.uniform(*np.log(VARIANCES))):.3g}")
         thresholds = Thresholds(local="0.5", frame=1) if index % 3 == 2 else Thresholds()
-        policy = _AS_REQUESTED if rule.sums or is_small(code) else Policy.COMPLETE_SYNDROME
+        policy = Strategy.policy.as_specified if rule.sums or is_small(code) else Policy.COMPLETE_SYNDROME
         strategy = Strategy(task=task, rule=rule, policy=policy, thresholds=thresholds)
         experiment = Experiment(code, noisy_blocks(blocks, variance, code.blocks), strategy)
         displacement = random.normal(0, max(math.sqrt(variance), _LEAST_WIDTH), experiment.quadratures)

@@ -154,7 +154,7 @@ def test_bad_input_is_refused():
     noisy = noisy_blocks("square", "0.02", 2)
     with refused("invalid_value", "margin is 1"):
         FusionStrategy(margin=1)
-    with refused("invalid_value", "finishes by"):
+    with refused("invalid_value", "is no finish"):
         FusionStrategy(finish="reliable")
     with refused("wrong_shape", "two modules 8"):
         fuse((BLOCK, CUBE), noisy, [SURE] * 8, FusionStrategy(), lambda _: 0)

@@ -17,7 +17,7 @@ from graphgkp.exact.codes import pauli
 from graphgkp.exact.noise.local import class_weights
 from graphgkp.exact.numbers.balls import ball, ball_matrix, nearest_integer, total, working_bits
 from graphgkp.exact.numbers.scalars import Matrix, Number, Vector, exact
-from graphgkp.exact.strategy import LIKELIHOODS, Rule
+from graphgkp.exact.strategy import Rule
 from graphgkp.fast.kernels.jit import Booleans, Floats, Integers
 from graphgkp.fast.simulation.batches import require_count
 
@@ -43,10 +43,10 @@ class Approximation:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rule", Rule(self.rule))
-        if self.rule not in LIKELIHOODS:
+        if self.rule.reweighs:
             raise InputError("unsupported", f"The error of the rule {self.rule} has no bound here. Audit it.")
         object.__setattr__(self, "variance_factor", exact(self.variance_factor))
-        if self.terms is None and self.rule is Rule.CLOSEST_COSET:
+        if self.terms is None and not self.rule.sums:
             object.__setattr__(self, "terms", 1)
         counts = {"terms": (1, MOST_TERMS), "residual_bits": (1, MOST_BITS), "log_odds_bits": (0, MOST_BITS)}
         for name, allowed in counts.items():

@@ -93,7 +93,7 @@ def worst_error(branch: Branch, noisy: NoisyBlocks, approximation: Approximation
         total = abs(lightest_word(columns, [-error_of(block) for block in used])[0])
     else:
         total = sum(error_of(block) for block in range(code.blocks) if _is_read(branch, block))
-    if approximation.rule is Rule.CLOSEST_COSET:
+    if not approximation.rule.sums:
         apart = (i for i, basis in enumerate(bases) if factorises(block_weights(blocks[i], approximation), basis))
         cancelling = checks_within(code, sum(pauli.single(bases[i], i) for i in apart))
         total += (len(code.checks) - len(cancelling)) * math.log(2)
@@ -166,7 +166,7 @@ def bound_error(
     require_effort(effort)
     blocks, bases, code = _blocks_of(branch, noisy, approximation), _bases(branch), branch.code
     cost = code.blocks << max(4, code.width if branch.word is None else min(len(branch.checks) + 2, 12))
-    if approximation.rule is Rule.CLOSEST_COSET:
+    if not approximation.rule.sums:
         unseen, mend = len(code.checks) - len(branch.checks), "Closest coset lists every value of those."
         require_at_most("The number of checks that may stay unseen", unseen, _MOST_UNSEEN_CHECKS, mend)
         cost += code.blocks << min(code.blocks + 1, code.width + unseen + 2)

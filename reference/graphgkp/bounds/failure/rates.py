@@ -17,7 +17,7 @@ from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.numbers.balls import ball, working_bits
 from graphgkp.exact.numbers.scalars import Number, Real, exact
 from graphgkp.exact.recursion.levels import require_feasible
-from graphgkp.exact.strategy import Interface, Policy, Rule, Strategy, Task
+from graphgkp.exact.strategy import Interface, Policy, Strategy, Task
 
 MOST_DEPTH = 40
 MOST_LEAVES = 1e40
@@ -159,13 +159,13 @@ def _require_boundable(levels: Sequence[StabilizerCode], noisy: NoisyBlocks, str
 
 def require_best_rule(strategy: Strategy) -> None:
     """The proof needs the best decision for what the rule sees, and a word no worse than that of `fixed`."""
-    if not strategy.rule.is_bayesian and strategy.rule != Rule.HARD:
+    if not strategy.rule.decides_best:
         raise InputError(
             "unsupported",
             "A certified failure needs the exact rule or the hard one: a worse channel never helps the best rule, but "
             f"may help {strategy.rule}. Sample that, or bound its log-odds with `graphgkp bound error`.",
         )
-    if strategy.policy.reads_records and strategy.policy != Policy.RELIABLE:
+    if strategy.policy.reads_records and not strategy.policy.minimises_error:
         raise InputError("unsupported", f"Nothing is known of the words that {strategy.policy} takes. Sample it.")
 
 
@@ -221,7 +221,7 @@ def bound_failure(
     rejecting = not strategy.sees_every_check and bool(
         thresholds.rejects_blocks or (len(levels) > 1 and thresholds.for_children)
     )
-    keeps_its_word = len(levels) == 1 and not rejecting and (strategy.word or top.policy == Policy.RELIABLE)
+    keeps_its_word = len(levels) == 1 and not rejecting and (strategy.word or top.policy.minimises_error)
     rerouted = top.loses_blocks and not (strategy.sees_every_check or keeps_its_word)
     sides = [Bits(side, strategy, sizes, readout, advance, losses=not rerouted) for side in Side]
     run, erasing = _Run(strategy, *sides, rerouted_losses=rerouted), rejecting or rerouted

@@ -41,7 +41,7 @@ def windowed(radius: int, centred: bool) -> Weigh:
         for letter, offset in enumerate(np.array(residual, dtype=float) + np.array(block.shifts, dtype=float)):
             points = offset + (steps - centred * np.rint(offset @ np.linalg.inv(rows))) @ rows
             logs = -((points @ metric) * points).sum(axis=1) / 2
-            weights[letter] = arb(float(np.logaddexp.reduce(logs) if rule is Rule.EXACT else logs.max())).exp()
+            weights[letter] = arb(float(np.logaddexp.reduce(logs) if rule.sums else logs.max())).exp()
         return weights
 
     return weigh

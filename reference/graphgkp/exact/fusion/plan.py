@@ -20,7 +20,7 @@ from graphgkp.exact.codes.pauli import SignedPauli, X, Y, Z
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.numbers.scalars import Number, exact
 from graphgkp.exact.recursion.levels import leaf_count
-from graphgkp.exact.strategy import Choice, Interface, Policy, Rule, Strategy, Task, Thresholds
+from graphgkp.exact.strategy import Choice, Interface, Rule, Strategy, Task, Thresholds
 
 
 class FusionPolicy(Choice):
@@ -30,6 +30,13 @@ class FusionPolicy(Choice):
     TRANSVERSAL = "transversal"
     ADAPTIVE = "adaptive"
     TELEPORTED = "teleported"
+
+
+class Finish(Choice):
+    """How the adaptive schedule ends: with the fewest measurements, or also revealing the most checks (FUSION-5)."""
+
+    MINIMAL = "minimal"
+    CHECKS = "checks"
 
 
 class FusionStatus(Choice):
@@ -55,21 +62,18 @@ class FusionStrategy:
     thresholds: Thresholds = Thresholds()  # noqa: RUF009
     """Besides the local ones, `frame` is the least accepted log-odds of both parities together."""
     interface: Interface = Interface.BASIS
-    finish: Policy = Policy.CHECKS
-    """Whether the adaptive policy ends with the fewest measurements (`minimal`), or also reveals `checks`."""
+    finish: Finish = Finish.CHECKS
 
     def __post_init__(self) -> None:
-        for name, kind in {"policy": FusionPolicy, "rule": Rule, "interface": Interface, "finish": Policy}.items():
+        for name, kind in {"policy": FusionPolicy, "rule": Rule, "interface": Interface, "finish": Finish}.items():
             object.__setattr__(self, name, kind(getattr(self, name)))
         object.__setattr__(self, "margin", exact(self.margin))
         if not 0 <= self.margin < 1:
             raise InputError("invalid_value", f"The margin is {float(self.margin):g}, but it lies in [0, 1).")
-        if self.finish not in (Policy.MINIMAL, Policy.CHECKS):
-            raise InputError("invalid_value", f"A fusion finishes by minimal or checks, not {self.finish}.")
 
     @property
     def reveals_checks(self) -> bool:
-        return self.finish is Policy.CHECKS
+        return self.finish is Finish.CHECKS
 
     @property
     def for_transport(self) -> Strategy:

@@ -17,6 +17,8 @@ from graphgkp.exact.numbers.scalars import Real
 
 
 class Hard(Rule):
+    decides_best = True
+
     def reweigh(self, posterior: Distribution[int], sight: Sight) -> Mapping[int, arb]:
         """The chance of each letter together with this decision and this flag."""
         decision = posterior.decide()

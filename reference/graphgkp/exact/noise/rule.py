@@ -56,6 +56,11 @@ class Rule(Part):
         """Whether its posterior is the true one, given all of the record."""
         return self.sums and not self.reweighs
 
+    @property
+    def decides_best(self) -> bool:
+        """Whether no decision does better on the part of the record that it sees."""
+        return self.is_bayesian
+
     def require_likelihood(self, what: str) -> "Rule":
         if self.reweighs:
             raise InputError("unsupported", f"The rule {self} weighs single blocks, so it does not apply to {what}.")

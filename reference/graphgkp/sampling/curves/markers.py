@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
+from graphgkp.exact.strategy import Policy
 from graphgkp.formats.settings.table import FUSION
 from graphgkp.sampling.curves.crossings import Crossing, Curve, zero_crossings
 from graphgkp.sampling.curves.results import Series, key_of
@@ -64,9 +65,10 @@ class Marker:
 def find_markers(shown: Sequence[Series], x: str, everything: Sequence[Series]) -> list[Marker]:
     """Each marker that applies to a curve in `shown`. Bare blocks and deeper levels are looked for in `everything`."""
     of_the_code, of_the_depth = (*OF_THE_CODE, *DERIVED), ("depth", "children", "gamma_module", "outer_policy")
+    unflagged = [policy for policy in Policy if policy.sees_every_check]
     bare = {
         key_of(each.settings, of_the_code): each.failure
-        for each in sorted(everything, key=lambda each: each.settings.get("policy") == "checks")
+        for each in sorted(everything, key=lambda each: each.settings.get("policy") not in unflagged)
         if each.settings["graph"] == BARE_GRAPH
     }
 

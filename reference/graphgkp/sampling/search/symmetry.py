@@ -12,7 +12,6 @@ from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.noise.displacement import Displacement
 from graphgkp.exact.numbers.scalars import Matrix
-from graphgkp.exact.strategy import Policy
 from graphgkp.fast import Experiment
 from graphgkp.sampling.search.problem import Problem
 
@@ -53,7 +52,7 @@ def symmetry_of(problem: Problem) -> Symmetry:
     if not all(policy.is_symmetric for policy in policies):
         return Symmetry(kinds, numbering_matters=True)
     is_optimal = (
-        strategy.policy == Policy.RELIABLE
+        strategy.policy.minimises_error
         and strategy.policy.is_normative(own.levels[0])
         and problem.is_calibrated
         and not (strategy.thresholds.frame or own.readout_variance)
