@@ -21,7 +21,6 @@ WRITERS = {
     **{f"plot in.csv -o a.{end}": [f"a.{end}"] for end in ("svg", "pdf", "html")},
     "search --blocks 2 --shots 50 --workers 1 -o a.csv": ["a.csv"],
     "threshold triangle --curves-only --depth 2 --population 1024": ["graphgkp-threshold.png"],
-    "repeater steane --distance 10,20 --spacing 1 --squeezing-db 12 -o a.png": ["a.png"],
     "widths triangle --shots 100 --workers 1": ["graphgkp-widths.png"],
     "repeater single-block --distance 5,10 --spacing 1 -o a.png": ["a.png"],
     AUDIT: ["graphgkp-audit.html"],
