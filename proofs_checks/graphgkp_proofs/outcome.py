@@ -10,6 +10,7 @@ from graphgkp.errors import InputError
 from graphgkp_proofs import spec
 from graphgkp_proofs.claim import Claim, Verdict
 from graphgkp_proofs.coq.checking import PRIMITIVE_ARITHMETIC, KernelRun
+from graphgkp_proofs.coq.pins import pinned
 from graphgkp_proofs.coq.theorems import theorems
 from graphgkp_proofs.registry import claims
 from graphgkp_proofs.runner import Result
@@ -43,6 +44,7 @@ def records(
 ) -> list[Record]:
     """One for each chosen claim, in that order."""
     expected, entries, found = spec.expected_verdicts(), spec.paper_map(), {result.id: result for result in results}
+    pins = pinned()
     return [
         {
             "id": claim.id,
@@ -53,6 +55,7 @@ def records(
             "domain": claim.domain_for(vertices),
             "argued": claim.argued or None,
             "kernel": list(claim.kernel),
+            "pinned": {name: pins[name]._asdict() for name in claim.kernel if name in pins},
             "kernel_checked": kernel is not None and kernel.checked(claim.kernel),
             "hypothesis": _mend(claim, Verdict.WITH_HYPOTHESIS),
             "repair": _mend(claim, Verdict.REFUTED),
@@ -145,7 +148,7 @@ def kernel_summary(kernel: KernelRun | None) -> str:
         return "\n".join(["The kernel's check FAILED.", *kernel.problems])
     if not kernel.axioms:
         return "These claims have no theorem in the kernel."
-    text = f"Theorems checked by Coq {kernel.coq} and coqchk: {len(kernel.axioms)}. All their axioms are allowed."
+    text = f"Theorems checked by Coq {kernel.coq}: {len(kernel.axioms)}. Each is as pinned, and its axioms are allowed."
     certified = f" Certificates of golden vectors checked: {len(kernel.certified)} of {kernel.certifiable}."
     return text + (certified if kernel.certifiable else "")
 
@@ -185,6 +188,7 @@ def explanation(row: Record) -> str:
             ("Evidence", f"{row['evidence']}; requirements tested: {row['checks']:,}"),
             ("Domain", row["domain"]),
             ("Kernel", f"{', '.join(row['kernel'])} ({_kernel_state(row)} in this run)" if row["kernel"] else None),
+            *(("Pinned", f"{name}: {pin['type']}") for name, pin in row["pinned"].items()),
             ("Argued only", row["argued"]),
             ("Paper", ", ".join(row["paper"])),
         ],

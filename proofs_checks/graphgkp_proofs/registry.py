@@ -27,7 +27,9 @@ _TOPICS = (
     "worked.cube",
     "worked.pentagon",
     "algebra.contracts",
+    "decoding.beyond",
     "decoding.bounds",
+    "decoding.figures",
 )
 
 

@@ -219,7 +219,28 @@ MUTANTS = {
     "block-enclosure": ("bounds.failure.blocks", "_plane_tables", "(bit + row * across)", "bit"),
     "module-enclosure": ("bounds.failure.words", "union_bound", "value * sums[block]", "value * sums[block] / 3"),
     "log-odds-error": ("bounds.error.worst", "worst_error", "total = abs(", "total = 0.5 * abs("),
-    "cube-basin": ("bounds.threshold.certificate", "_union_step", "value if value", "value / 2 if value"),
+    "revealed-parities": ("fusion.plan", "ModulePair.revealed", "signed.sign ^ (letter == Y)", "signed.sign"),
+    "several-qubits": ("topics.decoding.beyond", "several_qubits", "2**k * 2**n", "2 * 2**n"),
+    "split-halves": ("decoding.halves", "Half.relative_weights", "value ^ own:", "value ^ own ^ 1:"),
+    "hard-rule": ("noise.hard", "_kept_and_flipped", "(-1) ** k * term", "term"),
+    "lost-modes": ("topics.decoding.beyond", "lost_modes", "[arb(1)] * 4", "[arb(2), *[arb(1)] * 3]"),
+    "injection-circuit": ("decoding.injection", "inject", "Z: first[Z] * wrong[X]", "Z: first[Z] * wrong[Y]"),
+    "failure-interval": ("bounds.failure.modules", "Bits.frame_failure", "sum(risks[:2])", "risks[0]"),
+    "threshold-obstacle": ("bounds.threshold.tower", "Tower.obstacle", ") > min(", ") >= min("),
+    "certified-basin": ("bounds.threshold.certificate", "_union_step", "value if value", "value / 2 if value"),
+    "cube-threshold-certificate": (
+        "bounds.threshold.certificate",
+        "certifies",
+        "worst <= radius",
+        "worst <= 2 * radius",
+    ),
+    "rate-past-coherent-information": (
+        "bounds.failure.channels",
+        "Channel.entropy",
+        "(a / b)",
+        "(1.001 * a / b)",
+    ),
+    "rate-enclosure": ("bounds.failure.channels", "Channel.entropy", "a * (b / a).log1p()", "b"),
 }
 
 BROKEN_TWINS = {

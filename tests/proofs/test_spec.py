@@ -43,6 +43,21 @@ def test_every_claim_cites_a_clause():
     assert [claim.id for claim in claims().values() if not spec.cited(claim.statement)] == []
 
 
+def test_each_clause_that_a_certified_figure_rests_on_has_a_claim():
+    sampled = {"BOUND-15", "BOUND-16", "LINK-2", "LINK-3", "LINK-4"}
+    needed = {id for id in spec.clauses() if id.startswith(("BOUND-", "LINK-"))} - sampled
+    assert needed - {id for claim in claims().values() for id in spec.cited(claim.statement)} == set()
+
+
+def test_a_claim_that_is_checked_only_at_points_names_its_theorems_or_its_argued_step():
+    """Unless it is about those very points, or says only that the code computes a definition."""
+    bare = {c.id for c in claims().values() if c.evidence == "certified" and not (c.kernel or c.argued)}
+    worked = {"decibel-figures", "cube-posterior", "pentagon-posteriors"}
+    worked |= {"rejected-record-moves-closest-coset", "rejected-record-under-correlation"}
+    definitions = {"coset-weights", "square-posterior", "local-confidences", "square-rates", "equatorial-outcome"}
+    assert bare == worked | definitions
+
+
 def test_each_claim_that_another_leans_on_exists():
     texts = [claim.argued for claim in claims().values()]
     assert {name for text in texts for name in re.findall(r"`([a-z]+(?:-[a-z]+)+)`", text)} <= set(claims())

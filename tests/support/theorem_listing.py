@@ -1,8 +1,15 @@
-"""The listings at the end of docs/proofs.md, from the claims and the kernel. Run this file to rewrite them."""
+"""The listings at the end of docs/proofs.md, from the claims and the kernel. Run this file to rewrite them.
 
+Given files such as Theorems/Paulis.v, it first pins their theorems as they now stand, which needs Coq.
+"""
+
+import json
+import sys
 from itertools import groupby
 from pathlib import Path
 
+from graphgkp_proofs.coq.build import built, kernel_path
+from graphgkp_proofs.coq.pins import PINS, PRINTER, ask_coq, pinned
 from graphgkp_proofs.coq.theorems import theorems
 from graphgkp_proofs.registry import claims
 
@@ -30,5 +37,17 @@ def updated_page():
     return "\n".join([*lines, ""])
 
 
+def pin(files, source):
+    listed, pins = theorems(source), pinned(source)
+    with built([*files, PRINTER], source=source) as folder:
+        for file in files:
+            found = ask_coq(folder, [theorem for theorem in listed if theorem.file == file])
+            pins |= {name: new for name, (_, new) in found.items()}
+    kept = {theorem.name: pins[theorem.name]._asdict() for theorem in listed if theorem.name in pins}
+    (source / PINS).write_text(json.dumps(kept, indent=1) + "\n")
+
+
 if __name__ == "__main__":
+    if sys.argv[1:]:
+        pin(sys.argv[1:], kernel_path())
     PAGE.write_text(updated_page())

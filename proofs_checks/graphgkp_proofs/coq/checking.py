@@ -1,4 +1,4 @@
-"""One check of the kernel: build it, recheck it with coqchk, list each theorem's axioms, and check certificates."""
+"""One check of the kernel: build it, recheck it with coqchk, examine each theorem, and check certificates."""
 
 import re
 from collections.abc import Callable, Collection, Sequence
@@ -10,7 +10,8 @@ from pathlib import Path
 from graphgkp.vectors.cases import load_cases
 from graphgkp.vectors.certificates import OPS
 from graphgkp_proofs.coq import certificates, programs
-from graphgkp_proofs.coq.build import built, coqc, source_names
+from graphgkp_proofs.coq.build import built, source_names
+from graphgkp_proofs.coq.pins import PRINTER, Pin, ask_coq, difference, pinned
 from graphgkp_proofs.coq.programs import PREFIX, Rejected
 from graphgkp_proofs.coq.theorems import Theorem, module_name, theorems
 
@@ -23,6 +24,8 @@ CLASSICAL_REALS = (
 PRIMITIVE_ARITHMETIC = ("PrimInt63", "Uint63", "PrimFloat", "FloatAxioms")
 """The standard library's modules that declare machine arithmetic, on which Interval computes."""
 
+_COMPUTED = "Computed/"
+"""Proofs by long computation. coqchk has no virtual machine, so only Coq's own kernel checks them."""
 _SAMPLE_STEP = 11
 _BATCH = 8
 
@@ -46,17 +49,14 @@ def is_allowed(axiom: str) -> bool:
     return axiom in CLASSICAL_REALS or axiom.rpartition(".")[0] in PRIMITIVE_ARITHMETIC
 
 
-def _list_axioms(folder: Path, listed: Sequence[Theorem], run: KernelRun) -> None:
-    """For the theorems of one file. Coq reports a skipped check, such as of termination, like an axiom."""
-    module, file = listed[0].module, folder.parent / f"Axioms{Path(listed[0].file).name}"
-    file.write_text("".join([f"Require {module}.\n", *(f"Print Assumptions {module}.{t.name}.\n" for t in listed)]))
-    _, *answers = re.split(r"^(?:Axioms:|Closed under the global context)$", coqc(folder, file), flags=re.MULTILINE)
-    if len(answers) != len(listed):
-        raise Rejected(f"Coq listed the axioms of {len(answers)} of the {len(listed)} theorems of {listed[0].file}.")
-    for theorem, answer in zip(listed, answers, strict=True):
-        run.axioms[theorem.name] = used = sorted(re.findall(r"^\S+", answer, re.MULTILINE))
+def _examine(folder: Path, listed: Sequence[Theorem], pins: dict[str, Pin], run: KernelRun) -> None:
+    """The axioms and the statements of the theorems of one file."""
+    for name, (used, pin) in ask_coq(folder, listed).items():
+        run.axioms[name] = used
         if forbidden := [axiom for axiom in used if not is_allowed(axiom)]:
-            run.problems.append(f"{theorem.name} rests on {', '.join(forbidden)}, which is not allowed.")
+            run.problems.append(f"{name} rests on {', '.join(forbidden)}, which is not allowed.")
+        if changed := difference(name, pin, pins.get(name)):
+            run.problems.append(changed)
 
 
 def _recheck(folder: Path, modules: Sequence[str]) -> None:
@@ -96,10 +96,11 @@ def check_kernel(
     """
     programs.require_coq()
     run, listed = KernelRun(programs.version()), [t for t in theorems(source) if names is None or t.name in names]
-    run.problems += [f"The kernel has no theorem {n}." for n in sorted({*(names or ())} - {t.name for t in listed})]
+    pins = pinned(source)
+    absent = {*(pins if names is None else names)} - {theorem.name for theorem in listed}
+    run.problems += [f"The kernel has no theorem {name}." for name in sorted(absent)]
     files = sorted({theorem.file for theorem in listed})
     if not files:
-        run.problems += ["The kernel has no theorems."] if names is None else []
         return run
 
     def attempt(job: Callable[[], None]) -> None:
@@ -108,12 +109,13 @@ def check_kernel(
         except Rejected as refusal:
             run.problems.append(str(refusal))
 
-    targets = None if names is None else files
+    targets = None if names is None else [*files, PRINTER]
     try:
         with built(targets, source=source, workers=workers, advance=lambda part: advance(part / 2)) as folder:
-            modules = [module_name(name) for name in source_names(folder) if (folder / f"{name}o").exists()]
+            compiled = [name for name in source_names(folder) if (folder / f"{name}o").exists()]
+            modules = [module_name(name) for name in compiled if not name.startswith(_COMPUTED)]
             jobs: list[Callable[[], None]] = [partial(_recheck, folder, modules)]
-            jobs += [partial(_list_axioms, folder, [t for t in listed if t.file == file], run) for file in files]
+            jobs += [partial(_examine, folder, [t for t in listed if t.file == file], pins, run) for file in files]
             jobs += _certificate_jobs(folder, thorough, run) if names is None else []
             with ThreadPoolExecutor(workers) as pool:
                 for _ in pool.map(attempt, jobs):

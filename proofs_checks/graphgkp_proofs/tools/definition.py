@@ -59,6 +59,12 @@ def comb(offset: arb, period: arb, variance: arb, rule: Rule = Rule.EXACT) -> ar
     return width.sqrt() * acb.modular_theta(acb(offset / period), acb(0, width))[2].real
 
 
+def chance_within(distance: arb, variance: arb) -> arb:
+    """That a centred Gaussian lies within a distance of at most 1/2 of some integer. The variance is below 1/10."""
+    scale = (2 * variance).rsqrt()
+    return sum((((k + distance) * scale).erf() for k in range(-9, 10)), arb(0, 1e-100))
+
+
 def square_weights(residual: Sequence[str], variance: str, rule: Rule) -> list[arb]:
     """By letter x + 2z, the product of the two combs of a square block."""
     step = arb(2).rsqrt()

@@ -1,13 +1,17 @@
 (* The inequalities behind the certified bounds, for any number of blocks. Definitions: Model/Bounds.v. *)
 From Coq Require Import Reals List.
-From GraphGKP Require Import Model.Gaussian Model.Bounds.
-From GraphGKP Require Lemmas.Bounds Lemmas.Overlaps.
+From GraphGKP Require Import Model.Gaussian Model.Bounds Model.Boxes Model.Figures.
+From GraphGKP Require Lemmas.Bounds Lemmas.Overlaps Lemmas.Basin Lemmas.Entropy Lemmas.Boxes.
 Import ListNotations.
 Local Open Scope R_scope.
 
 (* The best rule's failure and the Bhattacharyya sum are totals of scores, so a worse channel has no less of either. *)
 Theorem failure_and_bhattacharyya_are_scores : score Rmin /\ score (fun a b => 2 * sqrt (a * b)).
 Proof. exact (conj Lemmas.Bounds.min_score Lemmas.Bounds.root_score). Qed.
+
+(* So is a bit's entropy, and so a worse channel leaves no less of it. *)
+Theorem entropy_is_a_score : score entropy.
+Proof. exact Entropy.entropy_score. Qed.
 
 (* Adding two outputs together gives a worse channel. *)
 Theorem merging_is_worse a b c d rest : 0 <= a -> 0 <= b -> 0 <= c -> 0 <= d ->
@@ -72,13 +76,15 @@ Example repetition_code_fits :
   Forall (fun b => total Rplus (snd b) = 1) blocks /\ forall z, words [(2%nat, z); (3%nat, z)] 1 = z * z.
 Proof. apply Lemmas.Bounds.repetition_fits. Qed.
 
-(* If the union step shrinks one radius in every task, then sums that start within it fall geometrically with depth. *)
-Theorem concatenation_converges (Task : Type) (code : Task -> list (nat * Task)) (z : nat -> Task -> R) radius rate :
+(* If some number of union steps shrinks one radius in every task, then sums that start within it fall geometrically
+   with each such number of levels. *)
+Theorem concatenation_converges (Task : Type) (code : Task -> list (nat * Task)) (z : nat -> Task -> R) steps radius rate :
   let union (sums : Task -> R) a := words (map (fun b => (fst b, sums (snd b))) (code a)) 1 in
-  0 <= radius -> 0 <= rate < 1 -> (forall a, union (fun _ => radius) a <= rate * radius) ->
+  let after j := Nat.iter j union (fun _ => radius) in
+  0 <= radius -> 0 <= rate < 1 -> (forall a, after steps a <= rate * radius) ->
   (forall n a, 0 <= z n a) -> (forall a, z 0%nat a <= radius) -> (forall n a, z (S n) a <= union (z n) a) ->
-  forall n a, z n a <= rate ^ n * radius.
-Proof. apply Lemmas.Bounds.sums_decay. Qed.
+  forall n j a, z (j + n * steps)%nat a <= rate ^ n * after j a.
+Proof. apply Basin.sums_decay_in_steps. Qed.
 
 (* The repetition code's union step, repeated from 1/2, meets those hypotheses at the radius and the rate 1/2. *)
 Example repetition_code_converges :
@@ -90,6 +96,19 @@ Theorem log_odds_errors_add exact rough errors s s' : approximates exact rough e
   0 < decoded exact s -> 0 < decoded exact s' ->
   Rabs (ln (decoded rough s / decoded rough s') - ln (decoded exact s / decoded exact s')) <= finite_sum id errors.
 Proof. apply Lemmas.Bounds.errors_add. Qed.
+
+(* On a box of residuals, one log-weight exceeds another by no more than it exceeds any tangent of that other at the
+   corners. *)
+Theorem box_bound first second q0 p0 ql qh pl ph bound : first <> [] -> second <> [] ->
+  (forall q p, In q [ql; qh] -> In p [pl; ph] -> log_weight first q p - tangent_plane second q0 p0 q p <= bound) ->
+  forall q p, ql <= q <= qh -> pl <= p <= ph -> log_weight first q p - log_weight second q p <= bound.
+Proof. apply Lemmas.Boxes.error_on_box. Qed.
+
+(* A sum of N weights is from 1 to N times the largest, so closest coset moves a log-odds by at most log N. *)
+Theorem largest_term_bound (weights : list R) : (forall w, In w weights -> 0 <= w) ->
+  0 <= finite_weight ClosestCoset id weights <= finite_weight Exact id weights /\
+  finite_weight Exact id weights <= INR (length weights) * finite_weight ClosestCoset id weights.
+Proof. apply Lemmas.Boxes.largest_and_sum. Qed.
 
 (* One block whose odds are doubled meets those hypotheses, with the error log 2. *)
 Example doubled_odds :

@@ -20,11 +20,8 @@ from graphgkp.bounds.failure.modules import reading
 from graphgkp.bounds.failure.overlaps import overlap_bound
 from graphgkp.bounds.failure.words import pairwise_bound, union_bound
 from graphgkp.bounds.rounding import Side
-from graphgkp.bounds.threshold.certificate import basin
-from graphgkp.bounds.threshold.tower import Tower
-from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes import gf2
 from graphgkp.exact.codes.code import graph_code
-from graphgkp.exact.lattices.block import blocks_for
 from graphgkp.exact.noise.channel import Noise
 from graphgkp.exact.numbers.balls import total, working_bits
 from graphgkp.exact.strategy import Policy, Rule, Strategy, Task
@@ -44,14 +41,17 @@ def _exactly(channel: Channel) -> list[tuple[Fraction, Fraction]]:
 
 @claim(
     Evidence.CERTIFIED,
-    "2,000 arguments from -700 to 0, and their exponentials.",
-    argued="The remainders of the two series, and the rounding of IEEE 754 operations, for every argument.",
+    "2,000 arguments from -700 to 0, and their exponentials. The constants are compared with the kernel's.",
+    kernel="functions_within_their_errors",
 )
 def rounded_functions() -> None:
     """The bounds' own exponential and logarithm are within their stated errors (BOUND-1)."""
+    series = [1 / math.factorial(k) for k in range(14)], [2 / (2 * k + 1) for k in range(18)]
+    require((rounding._EXP_SERIES[::-1], rounding._ATANH_SERIES[::-1]) == series, "the series are the kernel's")
     arguments = -np.geomspace(1e-3, 700, 2000)
     values = rounding.exp(arguments)
     with working_bits(rounding.BITS):
+        require(abs(rounding._LOG_2 / arb.const_log2() - 1) < 2.0**-53, "log 2 is rounded to nearest")
         for x, value, back in zip(arguments.tolist(), values.tolist(), rounding.log(values).tolist(), strict=True):
             allowed = rounding.FUNCTION_ERROR * (1 - x)
             require(abs(value / arb(x).exp() - 1) < allowed, "exp is within its error", x=x)
@@ -127,27 +127,17 @@ def module_enclosure() -> None:
 @claim(
     Evidence.CERTIFIED,
     "X on the hexagonal triangle and square family-5 at loss 0.3, for three approximations; the worst record found.",
-    argued="That a box's bound holds at every residual in it, by convexity, and what a sector's maximum adds.",
-    kernel="log_odds_errors_add",
+    argued="The allowance for unlisted terms and rounding, the bound on dropped terms, and what a check takes off.",
+    kernel="log_odds_errors_add box_bound largest_term_bound",
     quick=False,
 )
 def log_odds_error() -> None:
-    """The error of an approximation's log-odds on a record is at most its bound (BOUND-11 to BOUND-13)."""
+    """The error of an approximation's log-odds on a record is at most its bound (BOUND-10, BOUND-11, BOUND-12,
+    BOUND-13).
+    """
     changes = (Approximation(rule=Rule.CLOSEST_COSET), Approximation(residual_bits=3), Approximation(log_odds_bits=0))
     for (name, lattice), approximation in product((("triangle", "hex"), ("family-5", "square")), changes):
         code = graph_code(name)
         noisy = Noise(sigma="0.15", loss="0.3").on(lattice, code.blocks)
         found = bound_error(branch_for(code, Strategy(task=Task.X)), noisy, approximation, effort=0.02)
         require(0 < found.lower <= found.upper, "the witness is within the bound", graph=name, of=approximation)
-
-
-@claim(Evidence.EXHAUSTIVE, "The cube's 128 sets of flips, for each of X, Y and Z.", kernel="concatenation_converges")
-def cube_basin() -> None:
-    """The cube's union step is 7 z^3 + z^7, and it shrinks the radius that the certificate must reach (BOUND-17)."""
-    code = graph_code("cube")
-    tower = Tower(code, blocks_for("square", 7), Noise(sigma="0.15"), Strategy(task=Task.X))
-    radius = Fraction(basin(tower, set(pauli.BASES)))
-    for letter in pauli.BASES:
-        weights = [flips.bit_count() for flips in range(128) if gf2.combine(tower.reads(letter)[1], flips) == 1]
-        require(sorted(weights) == [3] * 7 + [7], "the logical words are those of the Hamming code", letter=letter)
-    require(0 < 7 * radius**3 + radius**7 < radius, "the step shrinks the radius", radius=float(radius))

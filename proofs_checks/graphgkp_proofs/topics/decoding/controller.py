@@ -74,7 +74,11 @@ def frame_update() -> None:
                 require(left == error ^ estimate, "the residual fault is their sum", error=error, estimate=estimate)
 
 
-@claim(Evidence.CERTIFIED, "All 6 Clifford actions and 4 byproducts, at one pair of distributions, to 25 digits.")
+@claim(
+    Evidence.CERTIFIED,
+    "All 6 Clifford actions and 4 byproducts, at one pair of distributions, to 25 digits.",
+    argued="That it is so for every pair of distributions.",
+)
 def soft_frame_update() -> None:
     """For independent steps the new frame distribution is the image of the product of the old one and the error's
     (CONTROL-2).

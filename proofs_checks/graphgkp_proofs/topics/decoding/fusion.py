@@ -1,8 +1,9 @@
 """Bell sectors, the homodyne record, and the parity posterior."""
 
-from itertools import product
+from itertools import combinations_with_replacement, product
 from typing import Any
 
+import numpy as np
 import sympy
 
 from graphgkp.exact.codes import pauli
@@ -18,7 +19,7 @@ from graphgkp.exact.fusion.bell import (
     parity_action,
     sector_label,
 )
-from graphgkp.exact.fusion.plan import FusionPolicy, FusionStrategy
+from graphgkp.exact.fusion.plan import FusionPolicy, FusionStrategy, module_pair
 from graphgkp.exact.fusion.run import fuse
 from graphgkp.exact.lattices.block import named_block
 from graphgkp.exact.lattices.lattice import symplectic_form
@@ -26,7 +27,7 @@ from graphgkp.exact.noise.channel import noisy_blocks
 from graphgkp.exact.recursion.devices import faulty_state
 from graphgkp.exact.strategy import LIKELIHOODS
 from graphgkp_proofs.claim import Evidence, claim, needs, require
-from graphgkp_proofs.tools import fields
+from graphgkp_proofs.tools import dense, fields
 from graphgkp_proofs.tools.algebra import identical
 from graphgkp_proofs.tools.definition import (
     RESIDUALS,
@@ -126,6 +127,7 @@ def bell_homodyne() -> None:
 @claim(
     Evidence.CERTIFIED,
     "Two square blocks of variance 0.04 with detector variance 0.01, at one record, under both rules, to 25 digits.",
+    argued="That the sum over the two blocks' lattice is that product, at every record and variance.",
 )
 def bell_likelihood() -> None:
     """The parity posterior of a Bell record is a product of two combs. With one quadrature missing, its parity is
@@ -147,7 +149,12 @@ def bell_likelihood() -> None:
             same_distribution(found, wanted, "it is the combs'", rule=rule, missing=missing)
 
 
-@claim(Evidence.CERTIFIED, f"Both rules at {STATED_RECORD}: the transversal fusion of two triangles, under 4 errors.")
+@claim(
+    Evidence.CERTIFIED,
+    f"Both rules at {STATED_RECORD}: the transversal fusion of two triangles, under 4 errors.",
+    argued="That it is so for every two modules, policy and record.",
+    kernel="fusion_partition any_plan_under_both_rules",
+)
 def fusion_posterior() -> None:
     """The parity posterior of two modules is formed on pairs of their sectors, and then pushed through the parity map
     (FUSION-4).
@@ -167,3 +174,24 @@ def fusion_posterior() -> None:
             }
             wanted = pushed(kept, lambda u: pauli.pairing(xx, u) + 2 * pauli.pairing(zz, u))
             same_distribution(found.posterior, wanted, "it is the definition's", rule=rule, error=word)
+
+
+@claim(
+    Evidence.EXHAUSTIVE,
+    "Two single blocks, two triangles, and one of each; every word of single-block measurements; as matrices.",
+    quick=False,
+)
+def revealed_parities() -> None:
+    """Each parity that a word reveals has its sign on the code space. Where that is YY alone, it reads xx + zz, since
+    XX ZZ = -YY (FUSION-4).
+    """
+    for codes in combinations_with_replacement(map(graph_code, ("single-block", "triangle")), 2):
+        pair, encoder = module_pair(codes), np.kron(dense.encoder(codes[0]), dense.encoder(codes[1]))
+        xx, zz = (dense.matrix(pauli.label_of(word), 2) for word in ("XX", "ZZ"))
+        logicals, blocks, met = {pauli.X: xx, pauli.Z: zz, pauli.Y: xx @ zz}, pair.joint.blocks, set[int]()
+        for word in range(4**blocks):
+            for letter, found in pair.revealed([word & 3 << 2 * i for i in pauli.support(word)]).parities.items():
+                acted = (-1) ** found.sign * dense.acted(found.label, encoder)
+                require(dense.equal(acted, encoder @ logicals[letter]), "it acts as that parity", word=word)
+                met.add(letter)
+        require(met == set(logicals), "each of the three is met")
