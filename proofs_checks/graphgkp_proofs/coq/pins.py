@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -41,28 +41,22 @@ def _digests(printed: str) -> list[str]:
     return digests
 
 
-def _run(folder: Path, module: str, script: Sequence[str], queries: Iterable[str]) -> list[str]:
-    """What the script prints, and then the answer to each query."""
-    file, asked = folder.parent / f"About{module.rpartition('.')[2]}.v", (f'idtac "{_MARK}". {q}.' for q in queries)
-    file.write_text("\n".join([f"Require {module}.", *script, "Goal True.", *asked, "Abort."]), "utf-8")
-    return coqc(folder, file).split(_MARK)
-
-
 def ask_coq(folder: Path, listed: Sequence[Theorem]) -> dict[str, tuple[list[str], Pin]]:
-    """The axioms and the pin of each theorem of one built file. A skipped check, as of termination, is an axiom."""
-    module, names = listed[0].module, [f"{theorem.module}.{theorem.name}" for theorem in listed]
-    whole = f"(tt, @{', @'.join(names)})"
-    script = [f"Require {module_name(PRINTER)}. Set Printing Depth 1000000. Set Printing Width 1000000."]
-    script += [f"Set Printing All. Goal True. Meaning.print_meanings {whole}. Abort. Unset Printing All."]
-    script += [f"Definition whole := {whole}.", *_NOTATION.findall((folder / listed[0].file).read_text("utf-8"))]
-    meanings, together, *types = _run(
-        folder, module, script, ["Print Assumptions whole", *(f"Check @{n}" for n in names)]
-    )
-    # Listing axioms is slow, so it is done one theorem at a time only where the file has some.
-    is_closed = together.strip() == "Closed under the global context"
-    assumed = (
-        [""] * len(names) if is_closed else _run(folder, module, [], (f"Print Assumptions {n}" for n in names))[1:]
-    )
+    """The axioms and the pin of each theorem of one built file. A skipped check, as of termination, is an axiom.
+
+    Listing axioms is slow. So a file that does not import the reals, and should have none, gets one list for all.
+    """
+    names, file = [f"{t.module}.{t.name}" for t in listed], folder.parent / f"About{Path(listed[0].file).name}"
+    whole, header = f"(tt, @{', @'.join(names)})", _NOTATION.findall((folder / listed[0].file).read_text("utf-8"))
+    script = [f"Require {listed[0].module} {module_name(PRINTER)}.", f"Definition whole := {whole}."]
+    script += ["Set Printing Depth 1000000. Set Printing Width 1000000. Set Printing All."]
+    script += [f"Goal True. Meaning.print_meanings {whole}. Unset Printing All."]
+    groups = names if "Reals" in "".join(header) else ["whole"]
+    script += [*(f'idtac "{_MARK}". Print Assumptions {group}.' for group in groups), "Abort.", *header]
+    script += ["Goal True.", *(f'idtac "{_MARK}". Check @{name}.' for name in names), "Abort."]
+    file.write_text("\n".join(script), "utf-8")
+    meanings, *answers = coqc(folder, file).split(_MARK)
+    assumed, types = answers[: len(groups)] * (len(names) // len(groups)), answers[len(groups) :]
     return {
         theorem.name: (sorted(_AXIOM.findall(axioms)), Pin(" ".join(shown.partition(":")[2].split()), digest))
         for theorem, axioms, shown, digest in zip(listed, assumed, types, _digests(meanings), strict=True)

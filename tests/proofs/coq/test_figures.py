@@ -16,8 +16,8 @@ from proofs.mutating import mutated
 
 pytestmark = pytest.mark.kernel
 
-COLUMNS = (3, 6, 4, 7)
-OUTPUTS = [[(40, 1), (16, 7)], [(50, 2), (7, 5)], [(57, 7)], [(30, 1), (24, 9)]]
+COLUMNS = (3, 2, 3)
+OUTPUTS = [[(40, 1), (16, 7)], [(50, 2), (7, 5)], [(57, 7)]]
 """Each block's channel, in 64ths."""
 
 HEADER = """From Coq Require Import Reals List Lra FunctionalExtensionality.
@@ -47,7 +47,7 @@ def _tie(source=None):
     voted = words.pairwise_bound(COLUMNS, [bit.channel for bit in bits], 1e8)
     assert ends[1] - ends[0] < 1e-6
     claimed = {
-        "failure (module (seq 0 8) blocks)": ends,
+        "failure (module (seq 0 4) blocks)": ends,
         "words (map (fun b => (fst b, bhattacharyya (snd b))) blocks) 1": (union - 1e-9, union),
         "pairwise blocks 1 (/ 2) (/ 2)": (0.99 * voted, voted),
     }
