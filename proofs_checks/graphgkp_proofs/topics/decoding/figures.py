@@ -1,4 +1,4 @@
-"""From the channels to the certified figures: failures, thresholds and rates."""
+"""From the channels to the certified figures: failures, thresholds and rates. The kernel proves two (PROOF-3)."""
 
 import math
 import re
