@@ -154,7 +154,7 @@ class Points:
         self.shelf, self._first = Shelf(), first
 
     def _settings(self, given: Mapping[str, Any]) -> Settings:
-        settings = Settings(effective(given), shelf=self.shelf)
+        settings = Settings(effective(Settings(given, shelf=self.shelf).with_usual_task().given), shelf=self.shelf)
         if not self._first:
             return settings
         defaults = {name: row.first for name, row in SETTINGS.items() if row.first}

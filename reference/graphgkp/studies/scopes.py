@@ -40,7 +40,7 @@ class Scope:
         """The given values, none of which this study would ignore."""
         from graphgkp.formats.settings.model import Settings
 
-        found = Settings(given, most_depth=most_depth)
+        found = Settings(given, most_depth=most_depth).with_usual_task()
         self.require_family(found.family)
         found.refuse_idle()
         for name in filter(found.is_unusual, found.given):

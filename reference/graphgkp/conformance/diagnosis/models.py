@@ -15,6 +15,7 @@ import numpy as np
 
 from graphgkp.conformance.diagnosis import decoders
 from graphgkp.conformance.diagnosis.decoders import altered, windowed
+from graphgkp.errors import require_at_most
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.lattices.block import named_block
 from graphgkp.exact.strategy import Rule
@@ -39,6 +40,7 @@ Model = Callable[[str, Json], Sequence[tuple[Json, Json]]]
 _TWO_PI = 2 * math.pi
 _OTHER_UNITS = (math.sqrt(2), math.sqrt(math.pi), 2 * math.sqrt(math.pi))
 """The lattice's spacing as the unit, and quadratures with hbar 1/2 and 2. With hbar 1 the factor is sqrt(2 pi)."""
+_UNSEEN = 12
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,9 @@ class Hypothesis:
 
 
 def _exact(op: str, fields: Json) -> Json:
+    """Closest coset lists every value of the unseen checks, which may take minutes. Such a guess is not tried."""
+    if {"graph", "word", "rule", "residuals"} <= fields.keys() and not (request := Request(fields)).strategy.rule.sums:
+        require_at_most("The number of unseen checks", len(request.code.checks) - len(request.branch.checks), _UNSEEN)
     return answer(op, fields, digits=decoders.DIGITS)
 
 

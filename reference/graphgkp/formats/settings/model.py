@@ -124,6 +124,11 @@ class Settings(Mapping[str, Any]):
         """With these values in place of its own. No graph is read a second time."""
         return Settings(self.given | values, most_depth=self._most_depth, shelf=self.shelf)
 
+    def with_usual_task(self) -> "Settings":
+        """With no task named, a code of several qubits keeps them all."""
+        is_open = "graph" in self.given and "task" not in self.given
+        return self.changed(task="memory") if is_open and graph_code(self.loaded.graph).qubits > 1 else self
+
     @property
     def family(self) -> str:
         return family_of(self["task"])

@@ -129,7 +129,7 @@ GROUPS = {
     ),
     "task": (
         Setting("task", "choice", "X", "What is asked of the code. On several qubits also a word such as XZ, "
-                "commuting words such as XX,ZZ, or transport:0,2.",
+                "commuting words such as XX,ZZ, or transport:0,2; and memory is their default.",
                 engine_kind=f"{_STRATEGY}Task", among=OTHER_TASKS),
     ),
     "lattice": (

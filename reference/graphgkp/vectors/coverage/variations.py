@@ -187,10 +187,10 @@ def _several_qubits(plain: Plain) -> Json:
     if plain.parts.setting.graphs:
         return {}
     draws = plain.draws
-    extra = [edge for edge in combinations(range(2, 6), 2) if draws.one_in(2)]
+    extra = [edge for edge in [(0, 1), *combinations(range(2, 6), 2)] if draws.one_in(2)]
     graph = rooted_graph([(0, 2), (0, 4), (0, 5), (1, 3), (1, 4), *extra], [0, 1])
     code = graph_code(graph) if draws.one_in(2) else plain.parts.conjugated(graph_code(graph))
-    tasks = ["memory", "transport", "transport:1", draws.word(2, "XYZ"), "XX,ZZ", "ZI,IY"]
+    tasks = ["memory", "transport", "transport:1", "transport:1,0", draws.word(2, "XYZ"), "YY", "XX,ZZ", "ZI,IY"]
     setting = replace(plain.parts.setting, graphs=(code,), choices={"task": draws.pick(tasks)})
     return dict.fromkeys(plain.fields) | INPUTS[plain.op](Parts(draws, setting))
 
