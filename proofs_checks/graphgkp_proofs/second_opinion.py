@@ -160,9 +160,10 @@ def _is_covered(case: Case) -> bool:
     variances = [x for row in given for x in row] if isinstance(given := fields["covariance"], list) else [given]
     records = fields.get("residuals") or [fields.get("residual") or fields["offset"]]
     plain = all(isinstance(x, int | float) for x in [*variances, *(x for record in records for x in record)])
+    plain &= fields.get("rule") != "hard"
     if case.op == "decode":
-        plain &= isinstance(fields["graph"], dict) and "input" in fields["graph"]
-        plain &= ("pair" in fields) == (fields["task"] == "transport")
+        plain &= isinstance(fields["graph"], dict) and isinstance(fields["graph"].get("input"), int)
+        plain &= ("pair" in fields) == (fields["task"] not in ("X", "Y", "Z"))
     return plain and len(variances) <= 4 and max(variances) <= _WIDEST and len(records) <= _MOST_BLOCKS
 
 

@@ -227,7 +227,7 @@ MUTANTS = {
     "injection-circuit": ("decoding.injection", "inject", "Z: first[Z] * wrong[X]", "Z: first[Z] * wrong[Y]"),
     "failure-interval": ("bounds.failure.modules", "Bits.frame_failure", "sum(risks[:2])", "risks[0]"),
     "threshold-obstacle": ("bounds.threshold.tower", "Tower.obstacle", ") > min(", ") >= min("),
-    "certified-basin": ("bounds.threshold.certificate", "_union_step", "value if value", "value / 2 if value"),
+    "cube-basin": ("bounds.threshold.certificate", "_union_step", "value if value", "value / 2 if value"),
     "cube-threshold-certificate": (
         "bounds.threshold.certificate",
         "certifies",

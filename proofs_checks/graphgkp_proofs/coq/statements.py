@@ -95,7 +95,9 @@ def _shot(request: Request, modes: list[str]) -> str:
         raise NotCovered("the code is a list of stabilizers")
     if len(graph.block_vertices) > MOST_BLOCKS:
         raise NotCovered(f"the graph has over {MOST_BLOCKS} blocks")
-    if "word" not in request or (request.task.letter is None and "pair" not in request):
+    if request.code.qubits > 1:
+        raise NotCovered("the code has several qubits")
+    if "word" not in request or not (request.task.measures or "pair" in request):
         raise NotCovered("the record lacks a word or a pair")
     place = {vertex: k for k, vertex in enumerate((graph.input, *graph.block_vertices))}
     edges = _list([f"({place[a]}, {place[b]})" for a, b in graph.edges])
@@ -125,6 +127,8 @@ def statement(case: Case) -> str:
     if others := sorted(set(case.input) - _FIELDS):
         raise NotCovered(f"the input has the field {others[0]}")
     request = read_request(case.operation, case.input)
+    if request.rule not in _RULES:
+        raise NotCovered(f"the rule is {request.rule}")
     rule = _RULES[request.rule][0]
     if case.op == "local_posterior":
         [mode], bits = _modes(request, [request.reals("residual")])

@@ -37,8 +37,9 @@ let named name =
 let listed value =
   let given = fields [ "edges"; "input"; "vertices"; "name" ] value in
   let edge value = match list integer value with [ v; w ] -> (v, w) | _ -> refuse "wrong_shape" "An edge is a pair." in
+  let input = function List _ -> unsupported "a list of inputs" | vertex -> integer vertex in
   of_edges
-    (Option.fold ~none:Z.zero ~some:integer (optional "input" given))
+    (Option.fold ~none:Z.zero ~some:input (optional "input" given))
     (Option.fold ~none:[] ~some:(list integer) (optional "vertices" given))
     (list edge (required "edges" given))
 

@@ -22,6 +22,7 @@ let task given =
   match text (required "task" given) with
   | ("X" | "Y" | "Z") as name -> Reliability.Measure (letter name.[0])
   | "transport" -> Reliability.Transport
+  | name when Str.string_match (Str.regexp {|transport:\|[IXYZ][IXYZ,]|}) name 0 -> unsupported "a task on several qubits"
   | _ -> refuse "invalid_value" "The task here is X, Y, Z or transport."
 
 let listed c =
@@ -187,6 +188,7 @@ let select_branch c given =
         Option.map (fun p -> (Policy.richest c flags p, snd p)) (lightest ())
     | None, (None | Some "greedy") -> Greedy.greedy c t flags lightest
     | None, Some "checks" -> refuse "too_large" "The policy checks takes %d blocks." largest_listed
+    | None, Some "fixed" -> unsupported "the policy fixed"
     | None, Some _ -> refuse "invalid_value" "The policy here is minimal, checks or greedy."
     | Some _, Some _ -> unsupported "a policy beside a fixed word"
     | Some fixed, None -> (

@@ -65,7 +65,8 @@ let code listed logical_x logical_z =
   let keep_if_new (checks, space) p =
     if List.exists (Pauli.pairing (snd p)) space then (checks @ [ p ], commuting space (snd p)) else (checks, space) in
   let checks, normalizer = List.fold_left keep_if_new ([], units [ 'X'; 'Z' ]) listed in
-  if List.length checks <> n - 1 then refuse "invalid_code" "The stabilizers do not encode one qubit.";
+  if List.length checks < n - 1 then unsupported "a code of several qubits";
+  if List.length checks = n then refuse "invalid_code" "The stabilizers encode no qubit.";
   if not (List.for_all normal (List.filter_map Fun.id given)) then
     refuse "not_in_normalizer" "A logical anticommutes with a stabilizer.";
   (* A logical that is not given is the smallest of its own letter, or else of any letters. *)

@@ -35,6 +35,7 @@ def test_over_100_golden_vectors_have_one_under_both_rules_on_both_lattices(case
     [
         ({"lattice": "rectangular:2"}, "neither square nor hexagonal"),
         ({"prior": {"I": 1}}, "field prior"),
+        ({"rule": "hard"}, "the rule is hard"),
         ({"covariance": 5000}, "points"),
         ({"covariance": 1e-200}, "variance is below"),
         ({"covariance": "sqrt(2)/20"}, "irrational"),

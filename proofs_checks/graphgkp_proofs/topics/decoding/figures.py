@@ -92,8 +92,8 @@ def threshold_obstacle() -> None:
     kernel="union_step concatenation_converges",
     quick=False,
 )
-def certified_basin() -> None:
-    """At most six union steps shrink, in every task, the radius that a certificate must reach (BOUND-17)."""
+def cube_basin() -> None:
+    """On the cube and two more codes, up to six union steps shrink the radius that a certificate needs (BOUND-17)."""
     for tower in map(_tower, ("cube", "family-6", "family-7")):
         radius = basin(tower, letters := tower.reached({pauli.X}))
         words, steps = {u: _words(tower, u) for u in letters}, [dict.fromkeys(letters, arb(radius))]
