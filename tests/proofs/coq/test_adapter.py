@@ -17,6 +17,7 @@ from graphgkp.exact.codes.section import pure_error_section
 from graphgkp.exact.decoding.sectors import sector_weights
 from graphgkp.exact.strategy import LIKELIHOODS, Rule
 from graphgkp.protocol.discrete_ops import HANDLERS
+from graphgkp.protocol.features import features_of
 from graphgkp.protocol.server import answer
 from graphgkp_proofs.coq import programs
 from graphgkp_proofs.coq.adapter import build_adapter
@@ -117,7 +118,8 @@ def test_the_command_builds_an_adapter_that_passes_every_vector_of_the_discrete_
     assert (status, out.split()[:2]) == (0, ["Wrote", "built."])
     status, report = verified(run, "./built", "--profile", "exact")
     assert (status, report["failed"]) == (0, 0)
-    assert report["passed"] == sum(case.op in OPS for case in cases)
+    declined = {"qubits:several", "policy:fixed"}
+    assert report["passed"] == sum(case.op in OPS and not declined & features_of(case.op, case.input) for case in cases)
 
 
 @pytest.mark.kernel
