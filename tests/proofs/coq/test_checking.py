@@ -145,7 +145,7 @@ def test_an_unsound_kernel_fails(small, proof, named):
         ({"statement": STATEMENT.partition("(* A double")[0]}, "The kernel has no theorem doubles."),
         ({"statement": STATEMENT + "Theorem more : True. Proof. easy. Qed."}, "more is not pinned"),
         ({"model": MODEL.replace("a + b", "a * b")}, "A definition that doubles uses"),
-        ({"model": MODEL.replace("n = double k", "n = k + 0")}, "A definition that doubles uses"),
+        ({"model": MODEL.replace("n = double k", "double k = n")}, "A definition that doubles uses"),
     ],
     ids=["weakened", "aborted", "deleted", "added", "an-indirect-definition", "a-record"],
 )
