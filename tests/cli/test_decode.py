@@ -154,6 +154,7 @@ def test_several_qubits_lost_blocks_and_hard_decisions_reach_both_engines(change
 
 
 def test_lost_blocks_may_be_marked_in_a_table():
+    """RECORD-8."""
     header = "q1,p1,q2,p2,q3,p3,q4,p4,syndrome,erased1,erased2,erased3,erased4"
     options = ("XXXX,ZZZZ", "-", "--covariance", 0.04, "--lattice", "hex", "--json", "--engine", "fast")
     [found] = json.loads(run(*options, stdin=f"{header}\n0.1,0.2,,,0.25,-0.1,0,0.3,01,0,1,0,0\n").stdout)["records"]

@@ -322,6 +322,7 @@ def test_a_stop_rule_that_ignores_misreadings_fails(cases, op, test):
 
 @pytest.mark.parametrize("mistake", ["qubits-swapped", "marginals-multiplied"])
 def test_every_case_on_several_qubits_fails_a_decoder_that_confuses_them(cases, mistake):
+    """VERIFY-22, PROTOCOL-18."""
     [wrong] = (wrong for wrong in LIBRARY if wrong.diagnosis == mistake)
     own = family(cases, "decode", "several")
     assert {"memory", "transport", "XX,ZZ"} <= {case.input["task"] for case in own}

@@ -1,4 +1,4 @@
-"""Values as the protocol writes them (PROTOCOL-4)."""
+"""Values as the protocol writes them (PROTOCOL-4), on one qubit or several (PROTOCOL-18)."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence

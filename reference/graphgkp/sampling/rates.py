@@ -29,7 +29,7 @@ def entropy(chances: ArrayLike) -> Floats:
 def capacity_bounds(variance: Floats) -> tuple[Floats, Floats]:
     """The qubits that one mode can carry under this variance of each physical quadrature: at least, and at most.
 
-    The first is the coherent information. The second is the capacity of the pure loss that the channel contains.
+    The first is a thermal input's coherent information. The second is the capacity of the pure loss within it.
     """
     return np.maximum(-np.log2(math.e * variance), 0), np.log2(np.maximum((1 - variance) / variance, 1))
 
@@ -73,6 +73,8 @@ def rates_of(custom: Mapping[str, int], *, per_mode: bool = False) -> dict[str, 
     scale = shots / custom["rate_modes"] if per_mode else 1
     unseen = 2 * qubits / shots  # One wholly unknown frame, which so many shots could miss.
     return {
-        name: Interval(*(scale * (qubits - end) for end in (own.value, own.high + 3 * unseen, max(own.low, 0))))
+        name: Interval(
+            *(scale * (qubits - np.clip([own.value, own.high + 3 * unseen, own.low], 0, 2 * qubits))).tolist()
+        )
         for name, own in entropies.items()
     }

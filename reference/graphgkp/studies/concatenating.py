@@ -25,7 +25,7 @@ from graphgkp.studies.result import Result
 from graphgkp.studies.scopes import THRESHOLD, WORST
 
 _LIMITS = {
-    "coherent_information": (1 / math.e, "the channel's coherent information vanishes"),
+    "coherent_information": (1 / math.e, "a thermal input's coherent information vanishes"),
     "no_cloning": (1 / 2, "no code at all can keep a whole qubit"),
 }
 """Physical variances, and what happens there."""
@@ -45,7 +45,7 @@ class Threshold(Result):
     estimate: Interval | str
     certified_below: float | str
     limits: dict[str, float | None]
-    """The losses at which the channel's coherent information vanishes, and at which no code keeps a qubit."""
+    """The losses at which a thermal input's coherent information vanishes, and at which no code keeps a qubit."""
     curves: tuple[Curve, ...]
 
     def worst_curves(self) -> dict[float, list[Interval]]:

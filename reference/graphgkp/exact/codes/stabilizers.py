@@ -60,7 +60,7 @@ Pair = tuple[SignedPauli, SignedPauli]
 def logical_pairs(
     checks: Sequence[SignedPauli], blocks: int, xs: Sequence[SignedPauli], zs: Sequence[SignedPauli]
 ) -> tuple[Pair, ...]:
-    """Check the logicals that are given, first qubit first, and choose the others (CODE-9)."""
+    """Check the logicals that are given, first qubit first, and choose the others (CODE-9, CODE-13)."""
     qubits, labels = blocks - len(checks), [check.label for check in checks]
     if max(len(xs), len(zs)) > qubits:
         raise InputError("invalid_code", f"There are {max(len(xs), len(zs))} logicals of a kind, for {qubits} qubits.")
