@@ -28,6 +28,6 @@ Theorem any_code_dual x : dual (form P) (compiled P gs) x <-> exists u, [/\ size
 Proof. by apply: (Lift.compiled_dual facts) => g /(allP sizes) /eqP. Qed.
 End Checks.
 
-(* The checks XXXX and ZZZZ are independent, and leave two qubits on four blocks. *)
+(* The checks XXXX and ZZZZ on four blocks meet those hypotheses. *)
 Example iceberg_checks : let gs := [:: nseq 4 pX; nseq 4 pZ] in all (fun g => size g == 4%N) gs && uniq (span 4 gs).
 Proof. by []. Qed.

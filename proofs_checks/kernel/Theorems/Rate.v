@@ -1,4 +1,4 @@
-(* A rate past the point where the channel's coherent information vanishes. Definitions: Model/Figures.v. *)
+(* A rate past the point where the coherent information of a thermal input vanishes. Definitions: Model/Figures.v. *)
 From Coq Require Import Reals.
 From GraphGKP Require Import Model.Figures.
 From GraphGKP Require Computed.Rate.

@@ -1,4 +1,4 @@
-(* The bounds' own exponential and logarithm, for every argument. Definitions: Model/Rounding.v. 128 u is 2^-46. *)
+(* The bounds' own exp, from -700 to 0, and log, of any x > 0. Definitions: Model/Rounding.v. 128 u is 2^-46. *)
 From Coq Require Import Reals.
 From GraphGKP Require Import Model.Rounding.
 From GraphGKP Require Computed.Rounding.

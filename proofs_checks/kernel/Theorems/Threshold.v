@@ -4,7 +4,8 @@ From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
 From GraphGKP Require Import Model.Pauli Model.Code Model.Figures.
 From GraphGKP Require Computed.CubeThreshold.
 
-(* On square blocks at sigma 0.15 and any loss up to 0.254, the failure at depth n + 9 is at most 0.99^n. *)
+(* On square blocks at sigma 0.15 and any loss up to 0.254, with each residual's size read to eight bins, the failure of
+   X at depth n + 9 is at most 0.99^n. *)
 Theorem cube_threshold loss : (0 <= loss <= 0.254 -> forall n, 0 <= cube_failure 0.15 loss (n + 9) <= 0.99 ^ n)%R.
 Proof. exact: CubeThreshold.cube_converges. Qed.
 

@@ -41,13 +41,14 @@ def _exactly(channel: Channel) -> list[tuple[Fraction, Fraction]]:
 
 @claim(
     Evidence.CERTIFIED,
-    "2,000 arguments from -700 to 0, and their exponentials. The constants are compared with the kernel's.",
+    "2,000 arguments from -700 to 0, and their exponentials. The constants are compared with a copy of the kernel's.",
     kernel="functions_within_their_errors",
 )
 def rounded_functions() -> None:
     """The bounds' own exponential and logarithm are within their stated errors (BOUND-1)."""
     series = [1 / math.factorial(k) for k in range(14)], [2 / (2 * k + 1) for k in range(18)]
     require((rounding._EXP_SERIES[::-1], rounding._ATANH_SERIES[::-1]) == series, "the series are the kernel's")
+    require(rounding.FUNCTION_ERROR == 128 * 2.0**-53, "the error allowed is the kernel's")
     arguments = -np.geomspace(1e-3, 700, 2000)
     values = rounding.exp(arguments)
     with working_bits(rounding.BITS):
@@ -127,7 +128,9 @@ def module_enclosure() -> None:
 @claim(
     Evidence.CERTIFIED,
     "X on the hexagonal triangle and square family-5 at loss 0.3, for three approximations; the worst record found.",
-    argued="The allowance for unlisted terms and rounding, the bound on dropped terms, and what a check takes off.",
+    argued="The allowance for unlisted terms and rounding, the bound on dropped terms, and what a check takes off. "
+    "That the box bound extends to the largest terms, a rounded residual and rounded log-odds, and that the greatest "
+    "sum over a logical word bounds a Pauli task.",
     kernel="log_odds_errors_add box_bound largest_term_bound",
     quick=False,
 )

@@ -88,7 +88,7 @@ def threshold_obstacle() -> None:
 @claim(
     Evidence.CERTIFIED,
     "X on the cube, family-6 and family-7; every set of flips.",
-    argued="That a smaller loss gives a better channel on every lattice. The kernel proves it for the square cube.",
+    argued="That a smaller loss gives a better channel. cube_threshold covers each loss, and so does not need this.",
     kernel="union_step concatenation_converges",
     quick=False,
 )
@@ -106,6 +106,8 @@ def cube_basin() -> None:
 @claim(
     Evidence.CERTIFIED,
     "The kernel's theorem covers every loss up to 0.254. The package's certificate is run at that and at 0.26.",
+    argued="That one binned channel, iterated on these columns, is the concatenated cube under those two words, and "
+    "that the exact rule does no worse.",
     kernel="cube_threshold cube_columns_are_the_cubes",
     quick=False,
 )
