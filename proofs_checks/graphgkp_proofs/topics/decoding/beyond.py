@@ -16,7 +16,7 @@ from graphgkp.exact.decoding.halves import halves_of, split_weights
 from graphgkp.exact.decoding.injection import Injection, inject
 from graphgkp.exact.lattices.block import named_block
 from graphgkp.exact.noise.channel import noisy_blocks
-from graphgkp.exact.numbers.balls import certify
+from graphgkp.exact.numbers.balls import certify, total
 from graphgkp.exact.strategy import Rule, Task
 from graphgkp_proofs.claim import Evidence, Violated, claim, require
 from graphgkp_proofs.tools import definition
@@ -98,7 +98,9 @@ def _require_posterior(rule: Rule, lost: tuple[int, ...], letters: list[list[arb
     """A memory on family-5, at each syndrome, against the sum over all labels with these weights of the letters."""
     code = graph_code("family-5")
     branch, count = complete_branch(code, Task.MEMORY), code.blocks
-    weights = {u: math.prod(letters[i][pauli.letter_at(u, i)] for i in range(count)) for u in range(4**count)}
+    weights = {
+        u: math.prod((letters[i][pauli.letter_at(u, i)] for i in range(count)), start=arb(1)) for u in range(4**count)
+    }
     residuals = [None if block in lost else RESIDUALS[block] for block in range(count)]
     for syndrome in range(2 ** (count - 1)):
         record = Record(residuals=residuals, syndrome=[syndrome >> k & 1 for k in range(count - 1)], lost=lost)
@@ -167,8 +169,8 @@ def injection_circuit() -> None:
                 for frame, z, a, b in product(frames, (0, 1), (0, 1), (0, 1))
             }
             errors = {
-                guess: sum(w * _wrong_bit(number("2/3"), f, guess, z, bits) for (f, z, bits), w in weights.items())
-                / sum(weights.values())
+                guess: total(w * _wrong_bit(number("2/3"), f, guess, z, bits) for (f, z, bits), w in weights.items())
+                / total(weights.values())
                 for guess in pauli.LETTERS
             }
             agree(found.error, errors[found.estimate], "the error is the circuit's", likeliest=likeliest)

@@ -35,6 +35,10 @@ def _words(tower: Tower, letter: int) -> list[list[int]]:
     return [[letters[block] for block in gf2.ones(flips)] for flips in unseen]
 
 
+def _product(sums: dict[int, arb], word: list[int]) -> arb:
+    return math.prod((sums[letter] for letter in word), start=arb(1))
+
+
 def _decimals(theorem: str) -> list[str]:
     """The figures in a theorem's pinned statement."""
     return re.findall(r"\d+\.\d+", pinned()[theorem].type)
@@ -98,7 +102,7 @@ def cube_basin() -> None:
         radius = basin(tower, letters := tower.reached({pauli.X}))
         words, steps = {u: _words(tower, u) for u in letters}, [dict.fromkeys(letters, arb(radius))]
         for _ in range(6):
-            steps.append({u: total(math.prod(steps[-1][v] for v in word) for word in words[u]) for u in letters})
+            steps.append({u: total(_product(steps[-1], word) for word in words[u]) for u in letters})
         shrunk = (all(own < radius for own in sums.values()) for sums in steps)
         require(any(shrunk), "some steps shrink the radius", graph=tower.code.name, radius=radius)
 
