@@ -124,6 +124,7 @@ BOUND_TO_OTHERS = {
 
 @pytest.mark.parametrize("op", OPERATIONS)
 def test_a_cache_whose_key_lacks_any_field_fails(cases, op):
+    """VERIFY-19."""
     own, operation = chosen(cases, op), OPERATIONS[op]
     fields = {*operation.required, *operation.optional}
     missed = {name for name in fields if not fails_with_cache(own, lambda x: without(x, [name]))}  # noqa: B023
