@@ -34,7 +34,7 @@ WRITERS = {
     "prove --adapter a": ["a"],
 }
 """Each way to write, with its files."""
-TOO_LONG = ("reproduce", "prove")
+TOO_LONG = ("report", "reproduce", "prove")
 FOREIGN = {"csv": "id,loss\n1,0.2\n", "json": '{"format": "mine"}', "jsonl": '{"id": 1}\n', "html": "<html></html>"}
 
 
