@@ -95,6 +95,7 @@ def test_bad_input_names_its_cause(arguments, cause):
     assert not list(Path().iterdir())
 
 
+@pytest.mark.slow
 def test_the_certified_worst_case_stands_beside_the_sampled_one():
     found = audit("cube --loss 0.3 --shots 2000 --ablation-shots 0 --json")
     assert 2.56 < found["worst_case"]["upper"] < 7

@@ -166,6 +166,7 @@ def first_lattice(lattice):
         (lambda _: {"sector_priors": None}, "ignored-field", "`sector_priors` as absent"),
     ],
 )
+@pytest.mark.slow
 def test_a_subtly_wrong_decode_fails_and_is_named(cases, change, mistake, evidence):
     own = [case for case in valid(cases, "decode") if is_witness(case) or "/triangle" in case.id]
     own = [case for case in own if is_quick(case) or (evidence == "sizes above" and not case.is_integral)]

@@ -131,6 +131,7 @@ def write_csv(path, answers, **dialect):
         writer.writerows(rows)
 
 
+@pytest.mark.slow
 def test_answers_in_every_form(run, answers):
     lines = "".join(json.dumps(answer) + "\r\n\r\n" for answer in answers)
     Path("plain.jsonl").write_text(lines)

@@ -161,3 +161,11 @@ def test_a_policy_and_a_law_of_ones_own_run_in_every_sampled_study(workers):
         for settings in ({"policy": own, "noise": Normal(0.2)}, {"policy": "minimal", "covariance": 0.04})
     )
     assert mine == built_in
+
+
+def test_with_no_task_a_code_of_several_qubits_keeps_them_all():
+    given = {"sigma": 0.45, "shots": 2000}
+    memory = studies.simulate("iceberg:4", task="memory", **given).failure
+    assert studies.simulate("iceberg:4", **given).failure == memory
+    assert [point["failure"] for point in studies.sweep("iceberg:4", workers=1, **given).points] == [memory]
+    assert studies.bound_failure("iceberg:4", sigma=0.45, effort=0.01).settings["task"] == "memory"

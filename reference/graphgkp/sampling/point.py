@@ -154,7 +154,8 @@ class Points:
         self.shelf, self._first = Shelf(), first
 
     def _settings(self, given: Mapping[str, Any]) -> Settings:
-        settings = Settings(effective(Settings(given, shelf=self.shelf).with_usual_task().given), shelf=self.shelf)
+        code = Settings({name: given[name] for name in ("graph", "input", "task") if name in given}, shelf=self.shelf)
+        settings = Settings(effective({**given, **code.with_usual_task().given}), shelf=self.shelf)
         if not self._first:
             return settings
         defaults = {name: row.first for name, row in SETTINGS.items() if row.first}

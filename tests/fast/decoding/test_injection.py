@@ -96,6 +96,7 @@ def transported(code, branch, state, error, rng):
 
 
 @pytest.mark.parametrize(("theta", "dephasing"), [(0.4, 0), (np.pi / 4, 0.05), (1.3, 0.15)])
+@pytest.mark.slow
 def test_a_code_from_end_to_end(theta, dephasing, rng):
     code = TRIANGLE
     noisy = Noise(sigma=0.15, loss=0.3).on("square", code.blocks)

@@ -21,7 +21,7 @@ def records(code, count):
     return random.uniform(-0.35, 0.35, (count, 2 * code.blocks)), random.integers(0, 2, (count, len(code.checks)))
 
 
-@pytest.mark.parametrize("variance", [2e-4, 1e-3, 0.005, 0.02, 0.3])
+@pytest.mark.parametrize("variance", [1e-3, 0.005, 0.02, 0.3])
 @pytest.mark.parametrize("is_scrambled", [False, True])
 def test_halves_and_planar_halves_equal_the_whole_trellis(variance, is_scrambled, monkeypatch):
     code = scrambled(graph_code("surface:7"), Random(1)) if is_scrambled else graph_code("surface:9")

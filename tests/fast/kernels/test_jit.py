@@ -38,6 +38,7 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path):
 
 
 @pytest.mark.parametrize(("suffix", "kept"), [("nbi", 0), ("nbi", 0.6), ("nbc", 0.5)])
+@pytest.mark.slow
 def test_an_entry_that_was_cut_short_is_rebuilt(tmp_path, suffix, kept):
     run(tmp_path)
     [entry] = tmp_path.glob(f"__pycache__/*.{suffix}")

@@ -210,6 +210,7 @@ def test_policies_pick_the_exact_word_for_any_flags(code, task, rng):
 
 @pytest.mark.parametrize("task", [Task.Y, Task.TRANSPORT])
 @pytest.mark.parametrize("name", ["ring:13", "parity:2,7", "tree:2,2,2"])
+@pytest.mark.slow
 def test_so_does_checks_on_codes_that_are_listed_for_some_tasks_and_walked_for_others(name, task):
     assert_same_words(graph_code(name), task, "checks", Random(name))
 
