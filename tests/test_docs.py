@@ -34,7 +34,7 @@ EARLIER = [
 @pytest.mark.parametrize(
     "page",
     [*filter(examples, PAGES), *EARLIER],
-    ids=lambda page: page.name if page in PAGES else f"{page.parts[-3]}-{page.name}",
+    ids=lambda page: page.name if page in PAGES else f"earlier-{page.parts[-3]}-{page.name}",
 )
 def test_examples_run_in_order_in_an_empty_folder(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
