@@ -19,7 +19,8 @@ TOLERANCE = 1e-10
 """The relative error of the odds, above which they are not trusted."""
 _REFINEMENTS, _ROUNDING = 3, 2 * np.finfo(np.longdouble).eps
 """The solution is refined against residuals in the machine's widest float."""
-_CONTRACTION = 1e-4
+_TRIALS, _SHRUNK = 10, 1e-8
+"""So many refinements must shrink a random error to this."""
 
 
 class _System(NamedTuple):
@@ -136,9 +137,9 @@ def _distances(ends: Integers, costs: Floats) -> Floats:
 def _is_inverse(factors: Any, matrix: Any) -> bool:
     """Whether refinement shrinks any error quickly. If not, the factors are another matrix's, and so is their doubt."""
     error = np.random.default_rng(0).standard_normal(matrix.shape[0]).astype(np.longdouble)
-    for step in range(1, _REFINEMENTS + 1):
+    for _ in range(_TRIALS):
         error -= factors.solve((matrix @ error).astype(float))
-        if abs(error).max() < _CONTRACTION**step:
+        if abs(error).max() < _SHRUNK:
             return True
     return False
 
