@@ -32,7 +32,9 @@ def seconds(job):
 
 
 def shot_seconds(code, shots, rule):
-    experiment = fast.Experiment(code, NOISE.on("square", code.blocks), graphgkp.Strategy(task="X", rule=rule))
+    experiment = fast.Experiment(
+        code, NOISE.on("square", code.blocks), graphgkp.Strategy(task="X", rule=rule, policy="checks")
+    )
     fast.simulate(experiment, 1)
     return seconds(lambda: fast.simulate(experiment, shots)) / shots
 
