@@ -9,12 +9,12 @@ from click.testing import CliRunner
 
 from graphgkp.cli.main import graphgkp
 from graphgkp.fast import simulate
-from graphgkp.reproduction import quotes
-from graphgkp.reproduction.alternatives import curves, declared, scoring
+from graphgkp.reproduction import quotes, ranges
+from graphgkp.reproduction.alternatives import curves, declared
 from graphgkp.reproduction.alternatives.erasure import erased
 from graphgkp.reproduction.alternatives.scoring import Outcome, Trial
-from graphgkp.reproduction.lab import open_lab, system
-from graphgkp.reproduction.studies.fusion import fusion
+from graphgkp.reproduction.design import System
+from graphgkp.reproduction.lab import open_lab
 from graphgkp.sampling.curves.crossings import Crossing, Direction
 from graphgkp.sampling.executors import InProcess
 from graphgkp.sampling.point import Points, experiment_of
@@ -25,9 +25,8 @@ READINGS = {each.name: each for each in declared.ALTERNATIVES}
 
 def test_every_reading_is_reported_against_every_range(tmp_path, monkeypatch):
     monkeypatch.setattr(declared, "QUICK", TINY)
-    for module in (curves, scoring):
-        monkeypatch.setattr(module, "FAMILY", ("family-5",))
-        monkeypatch.setattr(module, "FUSED", ("family-5",))
+    for module, name in ((curves, "FAMILY"), (ranges, "FAMILY"), (ranges, "FUSED")):
+        monkeypatch.setattr(module, name, ("family-5",))
     arguments = ["reproduce", "--readings", "--quick", "--workers", "1", "--json", "--out", str(tmp_path)]
     found = json.loads(CliRunner().invoke(graphgkp, arguments, catch_exceptions=False).stdout)
     assert found == json.loads((tmp_path / "readings.json").read_text())
@@ -48,21 +47,21 @@ def test_every_reading_is_reported_against_every_range(tmp_path, monkeypatch):
     ],
 )
 def test_one_curve_against_the_variance_gives_a_reading_its_own(tmp_path, monkeypatch, name, direct):
-    each = system("triangle", "transport", "square", gamma_frame=1)
+    each = System("triangle", "transport", "square", gamma_frame=1)
     monkeypatch.setattr(curves, "_systems", lambda _: [(each, 20, 0.4)])
     with open_lab(tmp_path, replace(TINY, step=0.04), InProcess()) as lab:
-        curve = curves.Curves(lab).failure(READINGS[name], [each], 0.2)
+        curve = curves.Curves(lab).failure(READINGS[name], each, 0.2)
     for k in (0, 3, 6):
-        counts = simulate(experiment_of(Points().at(dict(each.items) | direct(float(curve.x[k])))), 20_000)
+        counts = simulate(experiment_of(Points().at(vars(each) | direct(float(curve.x[k])))), 20_000)
         discards = counts.failures - counts.frame_errors if name == "among accepted" else 0
         assert curve.value[k] == pytest.approx((counts.failures - discards) / (counts.shots - discards), abs=0.02)
 
 
 def test_erasure_follows_the_polynomials_and_a_pair_needs_both_blocks():
-    cube = erased(system("cube", "X", "hex", depth=2), 0, 0)
+    cube = erased(System("cube", "X", "hex", depth=2), 0, 0)
     level = np.polynomial.Polynomial([0, 0, 0, 7, 0, -21, 21, -6])
     assert cube.value == pytest.approx(level(level(cube.x)), abs=1e-12)
-    pair = erased(fusion("single-block", "hex"), 4000, 0)
+    pair = erased(System("single-block", "fusion", "hex"), 4000, 0)
     assert pair.value == pytest.approx(1 - (1 - pair.x) ** 2, abs=0.03)
 
 

@@ -8,10 +8,11 @@ import pytest
 from click.testing import CliRunner
 
 from graphgkp.cli.main import graphgkp
-from graphgkp.reproduction import design, lab, quotes
-from graphgkp.reproduction.lab import loss_at, open_lab, system, variance
+from graphgkp.reproduction import design, lab, quotes, ranges
+from graphgkp.reproduction.design import System
+from graphgkp.reproduction.lab import loss_at, open_lab, variance
 from graphgkp.reproduction.readings import places, reference
-from graphgkp.reproduction.studies import families, fixed, fusion
+from graphgkp.reproduction.studies import fixed
 from graphgkp.sampling.executors import InProcess
 from releases.fields import lost_fields
 
@@ -33,8 +34,8 @@ def reproduced(tmp_path_factory):
     folder = tmp_path_factory.mktemp("reproduction")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(design, "QUICK", TINY)
-        patch.setattr(families, "FAMILY", design.FAMILY[:2])
-        patch.setattr(fusion, "FUSED", design.FUSED[:1])
+        patch.setattr(ranges, "FAMILY", design.FAMILY[:2])
+        patch.setattr(ranges, "FUSED", design.FUSED[:1])
         patch.setattr(lab, "_LOW_LOSSES", (0.02,))
         patch.setattr(fixed, "_GRAZING", 50)
         arguments = ["reproduce", "--quick", "--workers", "1", "--json", "--out", str(folder)]
@@ -93,7 +94,7 @@ def test_the_reliable_policy_lies_between_the_bound_and_a_bare_block(reproduced)
 
 def test_one_sweep_gives_the_curve_at_another_sigma(tmp_path):
     """NOISE-1, NOISE-2: with one seed, equal variances give equal counts."""
-    cube, loss = system("cube", "X", "hex", gamma_local=1), loss_at(0.2, variance(0.1, 0.25))
+    cube, loss = System("cube", "X", "hex", gamma_local=1), loss_at(0.2, variance(0.1, 0.25))
     with open_lab(tmp_path, TINY, InProcess()) as own:
         swept, direct = own.sample("", {(cube, 0.1, 0.25): 10, (cube, 0.2, loss): 10})
         curve = own.failure(cube, 0.2)
@@ -102,14 +103,14 @@ def test_one_sweep_gives_the_curve_at_another_sigma(tmp_path):
 
 
 def test_an_interrupted_study_ends_with_the_same_curves(tmp_path):
-    pentagon, counts = system("decorated-pentagon", "transport", "square"), tmp_path / "tiny-counts.csv"
+    pentagon, counts = System("decorated-pentagon", "transport", "square"), tmp_path / "tiny-counts.csv"
 
     def study():
         with open_lab(tmp_path, TINY, InProcess()) as own:
             own.survey("", {pentagon: 1})
-            surveyed = own.points
-            own.refine("", [(pentagon, 5, places(own, reference, pentagon))])
-            assert own.points > surveyed
+            surveyed = own.effort["points"]
+            own.refine("", [(pentagon, 5, places(own.failure, reference, pentagon))])
+            assert own.effort["points"] > surveyed
             return own.failure(pentagon, 0.15)
 
     first, whole = study(), counts.read_bytes()

@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 from graphgkp.reproduction import algebra, quotes
-from graphgkp.reproduction.design import QUICK
-from graphgkp.reproduction.lab import bound, open_lab, system
+from graphgkp.reproduction.design import BOUND, QUICK, System
+from graphgkp.reproduction.lab import open_lab
 from graphgkp.reproduction.quotes import Quote
-from graphgkp.reproduction.readings import headroom, reference
+from graphgkp.reproduction.readings import Reading, reference, summary
 from graphgkp.reproduction.studies import fusion
-from graphgkp.reproduction.verdicts import Comparison, Reading, Verdict, summary, trend
+from graphgkp.reproduction.verdicts import Comparison, Verdict, headroom, judge_trend
 from graphgkp.sampling.curves.crossings import Crossing, Direction
 from graphgkp.sampling.executors import InProcess
 
@@ -60,7 +60,7 @@ def test_a_summary_says_which_curves_have_no_crossing():
 
 
 def test_a_trend_is_judged_by_where_it_holds():
-    verdicts = [trend("", {"a": a, "b": b}, "").verdict for a, b in ((True, True), (True, False), (False, False))]
+    verdicts = [judge_trend({"a": a, "b": b})[0] for a, b in ((True, True), (True, False), (False, False))]
     assert verdicts == [Verdict.REPRODUCED, Verdict.AT_SOME, Verdict.OFF_THE_GRID]
 
 
@@ -88,9 +88,12 @@ def test_every_range_in_the_paper_is_quoted_and_no_other():
 def test_a_high_threshold_crosses_where_the_bound_fails_more_often_than_the_loss(tmp_path):
     """So the bound alone puts no range out of reach: the excess leaves out the failure at loss 0."""
     quote, place = quotes.FAMILY_REFERENCE["square", "transport"], ("family-5", "transport", "square")
-    best, strict = bound(*place), system(*place, gamma_frame=32)
+    best, strict = System(*place).at(BOUND), System(*place, gamma_frame=32)
     with open_lab(tmp_path, QUICK, InProcess()) as lab:
         lab.sample("", {(each, 0.2, loss): 10 for each in (best, strict) for loss in (0, 0.2, 0.3, 0.4)})
-    room, [crossing] = headroom(lab, best, 0.2, quote), Reading.of("", reference(lab, strict, 0.2)).crossings
+    room, [crossing] = (
+        headroom(lab.failure(best, 0.2), quote),
+        Reading.of(reference(lab.failure, strict, 0.2)).crossings,
+    )
     assert quote.meets(crossing.low, crossing.high)
     assert 0.1 < room < lab.tally(strict, 0.2, 0).failure.low

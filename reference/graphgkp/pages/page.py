@@ -51,7 +51,7 @@ def table_text(table: Table) -> str:
     lines, kinds = [table.columns, *table.rows], column_kinds(table)
     widths = [max(len(line[k]) for line in lines) for k in range(len(table.columns))]
 
-    def aligned(line: tuple[str, ...]) -> str:
+    def aligned(line: Sequence[str]) -> str:
         cells = ((cell.rjust if kinds[k] == "number" else cell.ljust)(widths[k]) for k, cell in enumerate(line))
         return f"  {'  '.join(cells)}".rstrip()
 

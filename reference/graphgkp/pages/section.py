@@ -1,5 +1,6 @@
 """The parts of a page. Another package adds one to the report through the `graphgkp.report_sections` entry points."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 
@@ -7,8 +8,8 @@ from dataclasses import dataclass
 class Table:
     """Plain text in rows."""
 
-    columns: tuple[str, ...]
-    rows: tuple[tuple[str, ...], ...]
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
     caption: str = ""
 
 
@@ -27,14 +28,14 @@ class Section:
 
     title: str
     summary: str
-    columns: tuple[str, ...] = ()
-    rows: tuple[tuple[str, ...], ...] = ()
-    notes: tuple[str, ...] = ()
+    columns: Sequence[str] = ()
+    rows: Sequence[Sequence[str]] = ()
+    notes: Sequence[str] = ()
     passed: bool | None = None
     """The verdict of a section that checks something."""
-    parts: tuple[str | Table | Image, ...] = ()
+    parts: Sequence[str | Table | Image] = ()
     """Paragraphs, further tables and images."""
 
     @property
-    def body(self) -> tuple[str | Table | Image, ...]:
+    def body(self) -> Sequence[str | Table | Image]:
         return (Table(self.columns, self.rows), *self.parts) if self.rows else self.parts

@@ -17,10 +17,10 @@ from graphgkp.formats.codes.summary import (
     built_lattice,
     coefficients_of,
     counted_tasks,
+    polynomial_text,
     squared_lattice_distance,
     within_reach,
 )
-from graphgkp.formats.codes.summary_text import polynomial_text
 from graphgkp.pages.figures import GREY, figure, inline_image, superscript
 from graphgkp.pages.section import Image, Section, Table
 from graphgkp.report.drawing import graph_image

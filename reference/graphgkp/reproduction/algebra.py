@@ -14,6 +14,8 @@ from graphgkp.exact.branches.reliability import (
 from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.noise.channel import squeezing_decibels
 from graphgkp.exact.strategy import Task
+from graphgkp.formats.codes.summary import polynomial_text
+from graphgkp.pages.figures import superscript
 from graphgkp.reproduction.quotes import RANGES, SQUEEZING_DECIBELS, Quote, rounded_like, span_text
 from graphgkp.reproduction.verdicts import Line, Verdict
 
@@ -25,28 +27,15 @@ def _line(figure: str, paper: str, ours: object) -> Line:
 
 
 def _polynomial(polynomial: sympy.Poly) -> str:
-    powers = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-    terms = [
-        f"{'-' if c < 0 else '+'} {abs(c) if abs(c) != 1 or not k else ''}{f'ε{str(k).translate(powers)}' if k else ''}"
-        for (k,), c in reversed(polynomial.terms())
-    ]
-    return " ".join(terms).removeprefix("+ ")
+    return polynomial_text(polynomial.all_coeffs()[::-1], "ε", superscript)
 
 
-def erasure_fixed_point(graph: str, task: str) -> float | None:
-    """The largest erasure probability strictly between 0 and 1 that the graph maps to itself."""
-    return max(
-        (float(root) for root in fixed_points(graph_code(graph), Task(task)) or () if 0 < root < 1), default=None
-    )
-
-
-def erasure_remark(quote: Quote, graphs: tuple[str, ...], task: str) -> str:
+def erasure_remark(quote: Quote, graph: str, task: str) -> str:
     """Says so if the quoted range is where blocks erased with probability equal to the loss would cross."""
-    points = {graph: point for graph in graphs if (point := erasure_fixed_point(graph, task)) is not None}
-    best = max(points, key=points.__getitem__, default=None)
-    if best is None or not quote.meets(points[best], points[best]):
+    inside = [float(root) for root in fixed_points(graph_code(graph), Task(task)) or () if 0 < root < 1]
+    if not inside or not quote.meets(max(inside), max(inside)):
         return ""
-    return f"The range holds the erasure-only fixed point of {best}, {points[best]:.3f}."
+    return f"The range holds the erasure-only fixed point of {graph}, {max(inside):.3f}."
 
 
 def exact_lines() -> list[Line]:

@@ -1,14 +1,16 @@
 """What is declared before any sampling: the thresholds tried, the losses, and the shots."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
 
+from graphgkp.sampling.point import bare_twin
+
 SIGMAS = (0.10, 0.15, 0.20)
 LATTICES = ("square", "hex")
-TASKS = ("X", "transport")
-"""The paper does not say which Pauli it measures. X is the one that it works out."""
 WORKED = {"X": "cube", "transport": "decorated-pentagon"}
+"""The graph of each task. The paper does not say which Pauli it measures. X is the one that it works out."""
+NAMES = {"X": "Cube X", "transport": "Pentagon transport"}
 FAMILY = tuple(f"family-{vertices}" for vertices in range(5, 12))
 FUSED = FAMILY[:6]
 """The paper does not give its fusion graphs of sizes 4 to 9. These have 4 to 9 blocks."""
@@ -16,17 +18,46 @@ MARGIN = 0.5
 
 
 class Setting(NamedTuple):
-    """One guess at what the paper leaves out."""
+    """One guess at what the paper leaves out. A fusion's has only the local threshold."""
 
-    policy: str
-    gamma_local: float
-    gamma_frame: float
+    policy: str | None
+    gamma_local: float = 0
+    gamma_frame: float = 0
+    rule: str = "closest-coset"
 
     def __str__(self) -> str:
-        return f"{self.policy} ({self.gamma_local:g},{self.gamma_frame:g})"
+        if self.policy is None:
+            return f"local threshold {self.gamma_local:g}"
+        return "bound" if self == BOUND else f"{self.policy} ({self.gamma_local:g},{self.gamma_frame:g})"
 
 
-PLOTTED = Setting("checks", 0, 0)
+PLOTTED = Setting("checks")
+BOUND = Setting("complete-syndrome", rule="exact")
+"""No policy or threshold has a smaller failure probability."""
+
+
+@dataclass(frozen=True)
+class System:
+    """The settings of a sweep's point, less its noise and seed. The defaults are the paper's."""
+
+    graph: str
+    task: str
+    lattice: str = "square"
+    depth: int = 1
+    rule: str = "closest-coset"
+    policy: str = "checks"
+    word: str | None = None
+    fusion_policy: str = "adaptive"
+    gamma_local: float = 0
+    gamma_frame: float = 0
+    margin: float = MARGIN
+
+    def at(self, setting: Setting) -> "System":
+        return replace(self, **setting._asdict() | {"policy": setting.policy or self.policy})
+
+    @property
+    def bare(self) -> "System":
+        return System(**bare_twin(vars(self)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,8 +78,12 @@ class Design:
     """Of the importance-sampled points."""
 
     @property
-    def settings(self) -> tuple[Setting, ...]:
-        return tuple(Setting(*values) for values in product(self.policies, self.gamma_local, self.gamma_frame))
+    def settings(self) -> list[Setting]:
+        return [Setting(*values) for values in product(self.policies, self.gamma_local, self.gamma_frame)]
+
+    @property
+    def fusion_settings(self) -> list[Setting]:
+        return [Setting(None, gamma) for gamma in self.gamma_fusion]
 
 
 FULL = Design(

@@ -8,48 +8,45 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from scipy.interpolate import PchipInterpolator
 
-from graphgkp.pages.figures import COLOURS, GREY, figure, inline_image
+from graphgkp.pages.figures import COLOURS, GREY, LOSS_AXIS, figure, inline_image, legend_below, loss_panels
 from graphgkp.pages.section import Image
-from graphgkp.reproduction.design import PLOTTED, SIGMAS
-from graphgkp.reproduction.lab import HIGHEST_LOSS, SWEPT_SIGMA, Lab, System, variance
+from graphgkp.reproduction.design import PLOTTED, SIGMAS, System
+from graphgkp.reproduction.lab import HIGHEST_LOSS, SWEPT_SIGMA, Lab, variance
 from graphgkp.reproduction.quotes import Quote
-from graphgkp.reproduction.readings import SIGMA, break_even
-from graphgkp.reproduction.verdicts import Comparison, Reading, thresholds_of
+from graphgkp.reproduction.ranges import Range
+from graphgkp.reproduction.readings import SIGMA, Reading, break_even, read, thresholds_of
+from graphgkp.reproduction.verdicts import Comparison
 from graphgkp.sampling.curves.crossings import Array
-from graphgkp.sampling.curves.plots import AXIS_TITLES, draw_curve, draw_heat, draw_reference, legend_below
+from graphgkp.sampling.curves.plots import draw_curve, draw_heat, draw_reference
 
 CAPTION = f"Closest coset at {PLOTTED}. Bands are 95% intervals."
-QUOTED = "#f0c419"
 BARE = {"color": "black", "linestyle": ":"}
+EXCESS_AXES: dict[str, Any] = {"yscale": "log", "xlim": (0, HIGHEST_LOSS), "ylabel": "excess failure"}
+_QUOTED: dict[str, Any] = {"color": "#f0c419", "linewidth": 0, "label": "quoted in the paper"}
 
 
-def shade(axes: Axes, quote: Quote) -> dict[str, Any]:
-    return {"quoted in the paper": axes.axvspan(*quote.span, color=QUOTED, alpha=0.35, linewidth=0)}
+def shade(axes: Axes, quote: Quote) -> None:
+    axes.axvspan(*quote.span, alpha=0.35, **_QUOTED)
 
 
-def excess_axes(axes: Axes, title: str, floor: float) -> dict[str, Any]:
-    axes.set(title=title, yscale="log", xlim=(0, HIGHEST_LOSS), ylim=(floor, 1.2), xlabel=AXIS_TITLES["loss"])
-    return {"the loss itself": draw_reference(axes, np.array([0, HIGHEST_LOSS]))}
+def draw_excess(axes: Axes, lab: Lab, each: System, sigma: float, **style: Any) -> None:
+    if excess := lab.failure(each, sigma).excess():
+        draw_curve(axes, excess, **style)
 
 
-def draw_excess(axes: Axes, lab: Lab, each: System, sigma: float, **style: Any) -> Any:
-    excess = lab.failure(each, sigma).excess()
-    return excess and draw_curve(axes, excess, **style)
-
-
-def excess_panels(lab: Lab, rows: Mapping[str, tuple[Mapping[str, System], Quote]], floor: float, alt: str) -> Image:
-    """A row of panels for each task and a column for each sigma, with a curve for each named system."""
-    with figure(3, len(rows), size=(10.5, 3.0 * len(rows)), sharex=True, sharey=True) as (drawn, grid):
-        legend: dict[str, Any] = {}
-        for k, (title, (systems, quote)) in enumerate(rows.items()):
-            for axes, sigma in zip(grid[3 * k :], SIGMAS, strict=False):
-                extras = excess_axes(axes, f"{title}, {SIGMA} = {sigma:.2f}", floor) | shade(axes, quote)
-                for colour, (name, each) in zip(COLOURS, systems.items(), strict=False):
-                    legend[name] = draw_excess(axes, lab, each, sigma, color=colour)
-                legend |= {"bare block": draw_excess(axes, lab, each.bare, sigma, **BARE)} | extras
-                axes.set_ylabel(AXIS_TITLES["excess"])
-                axes.label_outer()
-        legend_below(drawn, legend)
+def excess_panels(lab: Lab, rows: Mapping[str, Range], floor: float, alt: str) -> Image:
+    """A row of panels for each named range and a column for each sigma, with a curve for each of its systems."""
+    cases = {f"{name}, {SIGMA} = {sigma:.2f}": (own, sigma) for name, own in rows.items() for sigma in SIGMAS}
+    with loss_panels(list(cases), (10.5, 3.0 * len(rows)), len(rows), ylim=(floor, 1.2), **EXCESS_AXES) as (
+        drawn,
+        grid,
+    ):
+        for axes, (quoted, sigma) in zip(grid, cases.values(), strict=True):
+            for name, each in quoted.systems.items():
+                draw_excess(axes, lab, each, sigma, label=name)
+            draw_excess(axes, lab, each.bare, sigma, label="bare block", **BARE)
+            draw_reference(axes, np.array([0, HIGHEST_LOSS]))
+            shade(axes, quoted.quote)
     return inline_image(drawn, alt, CAPTION)
 
 
@@ -70,33 +67,30 @@ def draw_heat_maps(excess_panel: Axes, ratio_panel: Axes, lab: Lab, each: System
     ratio = np.divide(coded, bare, out=np.full_like(coded, np.nan), where=bare > 0)
     draw_heat(excess_panel, losses, sigmas, coded, "", norm=LogNorm(1e-8, 1))
     draw_heat(ratio_panel, losses, sigmas, ratio, "", norm=LogNorm(0.2, 5), cmap="RdBu_r")
-    evens = {sigma: Reading.of("", break_even(lab, each, sigma)).threshold for sigma in SIGMAS}
-    ratio_panel.plot([even.at if even else np.nan for even in evens.values()], SIGMAS, color="black")
+    evens = [reading.threshold for reading in read(lab.failure, break_even, each)]
+    ratio_panel.plot([even.at if even else np.nan for even in evens], SIGMAS, color="black")
     for axes, title in ((excess_panel, "excess failure"), (ratio_panel, "ratio to a bare block's")):
-        axes.set(title=title, xlabel=AXIS_TITLES["loss"], ylabel=SIGMA, yticks=SIGMAS)
+        axes.set(title=title, xlabel=LOSS_AXIS, ylabel=SIGMA, yticks=SIGMAS)
 
 
 def overview(comparisons: Sequence[Comparison]) -> Image:
     """Each quoted range beside the range of our thresholds at every setting, and the bound's."""
+
+    def draw_span(height: float, readings: Sequence[Reading], **style: Any) -> None:
+        if found := [crossing.at for crossing in thresholds_of(readings)]:
+            axes.plot([min(found) - 0.001, max(found) + 0.001], [height, height], **style)
+
     with figure(size=(9.0, 1.0 + 0.3 * len(comparisons))) as (drawn, [axes]):
-        legend: dict[str, Any] = {}
         for row, each in enumerate(comparisons):
             low, high = each.quote.span
-            legend["quoted in the paper"] = axes.barh(row, high - low, 0.86, low, color=QUOTED, alpha=0.7)
-            heights = np.linspace(row - 0.33, row + 0.2, len(each.ours))
-            lines = [
-                (y, own, "ours: a line for each setting", COLOURS[0])
-                for y, own in zip(heights, each.ours.values(), strict=True)
-            ]
-            for y, readings, label, colour in [*lines, (row + 0.35, each.bound, "the bound", COLOURS[1])]:
-                if found := [crossing.at for crossing in thresholds_of(readings)]:
-                    style: dict[str, Any] = {"color": colour, "linewidth": 0.8 if colour == COLOURS[0] else 2.2}
-                    legend[label] = axes.plot([min(found) - 0.001, max(found) + 0.001], [y, y], **style)[0]
+            axes.barh(row, high - low, 0.86, low, alpha=0.7, **_QUOTED)
+            for height, own in zip(np.linspace(row - 0.33, row + 0.2, len(each.ours)), each.ours.values(), strict=True):
+                draw_span(height, own, color=COLOURS[0], linewidth=0.8, label="ours: a line for each setting")
+            draw_span(row + 0.35, each.bound, color=COLOURS[1], linewidth=2.2, label="the bound")
             axes.axhline(row + 0.5, color=GREY, linewidth=0.3)
         axes.set_yticks(range(len(comparisons)), [each.figure for each in comparisons], fontsize=9)
-        axes.set(
-            ylim=(len(comparisons) - 0.5, -0.5), xlim=(0, HIGHEST_LOSS), xlabel="loss at the first rising crossing"
-        )
+        axes.set_ylim(len(comparisons) - 0.5, -0.5)
+        axes.set(xlim=(0, HIGHEST_LOSS), xlabel="loss at the first rising crossing")
         axes.grid(False, axis="y")
-        legend_below(drawn, legend)
+        legend_below(drawn)
     return inline_image(drawn, "Each range that the paper quotes, beside ours at every declared setting")

@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 
+from graphgkp.formats.settings.table import FUSION
 from graphgkp.intervals import Interval, binomial_interval
 from graphgkp.reproduction import quotes
-from graphgkp.reproduction.design import LATTICES, PLOTTED, SIGMAS
-from graphgkp.reproduction.lab import SWEPT_SIGMA, Lab, System, bound, system
-from graphgkp.reproduction.readings import half_success, read, reference
-from graphgkp.reproduction.studies.fusion import fusion
-from graphgkp.reproduction.verdicts import Reading, summary, thresholds_of
+from graphgkp.reproduction.design import BOUND, LATTICES, PLOTTED, SIGMAS, System
+from graphgkp.reproduction.lab import SWEPT_SIGMA, Lab
+from graphgkp.reproduction.readings import Reading, half_success, read, reference, summary, thresholds_of
 from graphgkp.sampling.causes import claimed_errors
 from graphgkp.sampling.curves.crossings import Direction
 from graphgkp.sampling.point import BARE_GRAPH
@@ -17,6 +16,7 @@ SIGMA = SIGMAS[1]
 WORD = "ZXZXZXZ"
 SHOTS = 50
 """Times the design's, at each single point."""
+_CUBE = System("cube", "X")
 
 
 @dataclass(frozen=True)
@@ -32,26 +32,23 @@ def answers(lab: Lab) -> list[Answer]:
 
 
 def _cube_crossing(lab: Lab) -> list[Answer]:
-    best, quote = bound("cube", "X", "square"), quotes.FIXED_REFERENCE["X"]
+    best, quote = _CUBE.at(BOUND), quotes.FIXED_REFERENCE["X"]
     lab.sample("The cube's bound", {(best, SIGMA, loss): SHOTS for loss in (0.36, 0.40)})
     before, after = (lab.tally(best, SIGMA, loss).failure for loss in (0.36, 0.40))
-    [limit] = read(lab, reference, {"": best}, [SIGMA])
-    cubes = {str(each): system("cube", "X", "square", each) for each in lab.design.settings}
-    ours = dict(zip(cubes, read(lab, reference, cubes, [SIGMA]), strict=True))
-    back = {
-        name: c for name, own in ours.items() for c in own.crossings if c.resolved and c.direction is Direction.FALLING
-    }
+    [limit] = read(lab.failure, reference, best, [SIGMA])
+    ours = [Reading.of(reference(lab.failure, _CUBE.at(each), SIGMA), str(each)) for each in lab.design.settings]
+    back = {own.name: c for own in ours for c in own.crossings if c.resolved and c.direction is Direction.FALLING}
     return [
         Answer(
             "No decoder keeps the cube's X failure below the loss as far as the quoted crossing.",
             limit.threshold is not None and limit.threshold.high < quote.span[0],
             f"The bound fails {before.text()} at loss 0.36 and {after.text()} at 0.40. Its crossings: {limit}. "
-            f"Closest coset first crosses at {summary(list(ours.values()))} over the declared settings. "
+            f"Closest coset first crosses at {summary(ours)} over the declared settings. "
             f"The paper quotes {quote}.",
         ),
         Answer(
             "The quoted value is where the cube's curve crosses back, as its failure saturates at one half.",
-            any(quote.meets(crossing.low, crossing.high) for crossing in back.values()),
+            any(map(quote.holds, back.values())),
             "; ".join(f"{name}: {crossing}" for name, crossing in back.items()) + "." if back else "It never does.",
         ),
     ]
@@ -59,24 +56,20 @@ def _cube_crossing(lab: Lab) -> list[Answer]:
 
 def _depth_one(lab: Lab) -> Answer:
     fixed, nested = quotes.FIXED_REFERENCE["X"], quotes.RECURSION_REFERENCE["square", "X"]
-    ours = {str(each): read(lab, reference, {"": system("cube", "X", "square", each)}) for each in lab.design.settings}
-    inside = [
-        name
-        for name, own in ours.items()
-        if all(r.threshold and nested.meets(r.threshold.low, r.threshold.high) for r in own)
-    ]
+    ours = {each: read(lab.failure, reference, _CUBE.at(each)) for each in lab.design.settings}
+    inside = [each for each, own in ours.items() if all(nested.holds(reading.threshold) for reading in own)]
     return Answer(
         "The paper quotes two incompatible crossings for one system: the square cube, alone and as depth 1.",
         not fixed.meets(*nested.span),
-        f"It quotes {fixed} and a value within {nested}. Ours is {summary(ours[str(PLOTTED)])} at {PLOTTED}, and lies "
+        f"It quotes {fixed} and a value within {nested}. Ours is {summary(ours[PLOTTED])} at {PLOTTED}, and lies "
         f"within the second range at {len(inside)} of the {len(ours)} declared settings.",
     )
 
 
 def _lattices(lab: Lab) -> list[Answer]:
     losses = (0.05, 0.1, 0.15, 0.2, 0.25, 0.3)
-    flips, classes = ([system(BARE_GRAPH, t, each, rule="exact") for each in LATTICES] for t in ("X", "transport"))
-    cubes = [system("cube", "X", each, rule="exact", word=WORD) for each in LATTICES]
+    flips, classes = ([System(BARE_GRAPH, t, each, rule="exact") for each in LATTICES] for t in ("X", "transport"))
+    cubes = [System("cube", "X", each, rule="exact", word=WORD) for each in LATTICES]
     places = [(each, SIGMA, loss) for each in (*flips, *classes) for loss in losses]
     lab.sample("Square against hex", dict.fromkeys([*places, *((each, SIGMA, 0.2) for each in cubes)], SHOTS))
 
@@ -87,7 +80,7 @@ def _lattices(lab: Lab) -> list[Answer]:
         square, hexagonal = pair(systems, loss)
         return f"hex {hexagonal.text()} against square {square.text()} at loss {loss}"
 
-    swap = Reading.of("", lab.failure(flips[1], SIGMA) - lab.failure(flips[0], SIGMA))
+    swap = Reading.of(lab.failure(flips[1], SIGMA) - lab.failure(flips[0], SIGMA))
     return [
         Answer(
             "For an X or Z measurement, hexagonal blocks are worse than square ones once the loss is high.",
@@ -104,10 +97,10 @@ def _lattices(lab: Lab) -> list[Answer]:
 
 
 def _bare_pair(lab: Lab) -> Answer:
-    pair, quote = fusion(BARE_GRAPH, "square").bare, quotes.HALF_SUCCESS["square", "adaptive", SWEPT_SIGMA]
+    pair, quote = System(BARE_GRAPH, FUSION), quotes.HALF_SUCCESS["square", "adaptive", SWEPT_SIGMA]
     lab.sample("One bare pair", {(pair, SWEPT_SIGMA, loss): SHOTS / 5 for loss in (0.07, 0.18, 0.2, 0.22)})
     tally = lab.tally(pair, SWEPT_SIGMA, 0.07)
-    half = read(lab, half_success, {"": pair}, [SWEPT_SIGMA])
+    half = read(lab.failure, half_success, pair, [SWEPT_SIGMA])
     return Answer(
         "One bare pair outlasts the loss at which the paper's encoded fusions are down to half success.",
         any(crossing.low > quote.span[1] for crossing in thresholds_of(half)),
@@ -117,7 +110,7 @@ def _bare_pair(lab: Lab) -> Answer:
 
 
 def _overconfidence(lab: Lab) -> Answer:
-    rules = [system("cube", "X", "square", rule=rule, word=WORD) for rule in ("exact", "closest-coset")]
+    rules = [System("cube", "X", rule=rule, word=WORD) for rule in ("exact", "closest-coset")]
     lab.sample("Claimed errors", {(each, SIGMA, 0.3): SHOTS for each in rules})
     exact, closest = tallies = [lab.tally(each, SIGMA, 0.3) for each in rules]
     claims = [claimed_errors(tally) / tally.shots for tally in tallies]

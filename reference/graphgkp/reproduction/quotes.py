@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from graphgkp.exact.noise.channel import loss_decibels
+from graphgkp.sampling.curves.crossings import Crossing
 
 
 @dataclass(frozen=True)
@@ -20,10 +21,14 @@ class Quote:
     def span(self) -> tuple[float, float]:
         """Everything that rounds into the range."""
         low, high = self.losses
-        return float(low) - half_digit(low), float(high) + half_digit(high)
+        return float(low) - _half_digit(low), float(high) + _half_digit(high)
 
     def meets(self, low: float, high: float) -> bool:
         return low <= self.span[1] and self.span[0] <= high
+
+    def holds(self, crossing: Crossing | None) -> bool:
+        """Whether a crossing is beyond doubt, and its interval meets the range."""
+        return crossing is not None and crossing.resolved and self.meets(crossing.low, crossing.high)
 
     @property
     def our_decibels(self) -> tuple[str, ...]:
@@ -36,7 +41,7 @@ def span_text(low: str, high: str) -> str:
     return low if low == high else f"{low}\N{EN DASH}{high}"
 
 
-def half_digit(printed: str) -> float:
+def _half_digit(printed: str) -> float:
     return 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent)
 
 

@@ -1,74 +1,44 @@
 """Setting a quoted figure beside ours, and computing the verdict."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
+from typing import TypeAlias
 
-from graphgkp.pages.section import Image, Table
-from graphgkp.reproduction.quotes import Quote, span_text
-from graphgkp.sampling.curves.crossings import Crossing, Curve, Direction, zero_crossings
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from graphgkp.pages.section import Image, Section, Table
+from graphgkp.reproduction.design import BOUND, Setting
+from graphgkp.reproduction.lab import Lab
+from graphgkp.reproduction.quotes import Quote
+from graphgkp.reproduction.ranges import Range, by_last_crossing
+from graphgkp.reproduction.readings import Reading, reference, summary, thresholds_of
+from graphgkp.sampling.curves.crossings import Curve
+
+Tests: TypeAlias = dict[str, Callable[[Setting], tuple[bool, str]]]
+"""For each claim that the paper makes in words: whether it holds at a setting, and the evidence."""
+
+_RANGE_POINTS = 21
 
 
 class Verdict(StrEnum):
     REPRODUCED = "reproduced"
     AT_SOME = "reproduced only at these thresholds"
     OUT_OF_REACH = "out of the stated model's reach"
-    """An argument excludes it at every threshold."""
     NOT_TOGETHER = "out of reach together with its row"
-    """An identity excludes it together with the ranges at the other sigmas, but not alone."""
     OFF_THE_GRID = "out of reach at the declared thresholds"
-    """No declared setting gives it, but nothing here excludes another."""
 
 
-@dataclass(frozen=True)
-class Reading:
-    """Every crossing of one curve."""
-
-    name: str
-    crossings: tuple[Crossing, ...]
-    ever_above: bool = False
-    """Whether at some point the failure is above what it is compared with, beyond its interval."""
-
-    @classmethod
-    def of(cls, name: str, gap: Curve | None) -> "Reading":
-        if gap is None:
-            return cls(name, ())
-        return cls(name, zero_crossings(gap), bool((gap.low > 0).any()))
-
-    @property
-    def threshold(self) -> Crossing | None:
-        """Where the failure first rises above what it is compared with, beyond doubt."""
-        return next((c for c in self.crossings if c.resolved and c.direction is Direction.RISING), None)
-
-    @property
-    def rising(self) -> Crossing | None:
-        """The threshold, or failing that the first rising crossing that is not resolved."""
-        return self.threshold or next((c for c in self.crossings if c.direction is Direction.RISING), None)
-
-    @property
-    def level(self) -> float:
-        """The loss up to which the failure stays below: 1 if it is never shown above, and 0 if it starts above."""
-        return 1.0 if not self.ever_above else self.rising.at if self.rising else 0.0
-
-    def __str__(self) -> str:
-        return "; ".join(map(str, self.crossings)) or f"none, never shown {'below' if self.ever_above else 'above'}"
-
-
-def thresholds_of(readings: Iterable[Reading]) -> list[Crossing]:
-    return [threshold for reading in readings if (threshold := reading.threshold)]
-
-
-def summary(readings: Sequence[Reading]) -> str:
-    """The range of the curves' thresholds, with the widest distance to the end of an interval."""
-    if not (found := thresholds_of(readings)):
-        return "none"
-    places, error = [each.at for each in found], max(max(each.at - each.low, each.high - each.at) for each in found)
-    doubtful = sum(reading.rising is not None for reading in readings) - len(found)
-    counts = {"unresolved": doubtful, "none": len(readings) - len(found) - doubtful}
-    missing = "".join(f" ({what} on {count} of {len(readings)})" for what, count in counts.items() if count)
-    return f"{span_text(f'{min(places):.3f}', f'{max(places):.3f}')} ± {max(error, 0.001):.3f}{missing}"
+MEANINGS = {
+    Verdict.REPRODUCED: "Every declared setting gives it.",
+    Verdict.AT_SOME: "The settings named give it, and the others do not.",
+    Verdict.NOT_TOGETHER: "No declared setting gives it, and no setting at all gives it at every sigma.",
+    Verdict.OFF_THE_GRID: "No declared setting gives it. Nothing here excludes every other threshold.",
+    Verdict.OUT_OF_REACH: "The model gives another value, whatever the thresholds.",
+}
 
 
 @dataclass(frozen=True)
@@ -101,19 +71,16 @@ class Comparison:
     """Why no threshold gives this range together with the others of its plot, if that is known."""
     remark: str = ""
 
-    def _inside(self, crossing: Crossing | None) -> bool:
-        return crossing is not None and crossing.resolved and self.quote.meets(crossing.low, crossing.high)
-
     @cached_property
     def matched(self) -> list[str]:
         """The settings at which the interval of every curve's threshold meets the quoted range."""
-        return [name for name, readings in self.ours.items() if all(self._inside(r.threshold) for r in readings)]
+        return [name for name, readings in self.ours.items() if all(self.quote.holds(r.threshold) for r in readings)]
 
     @cached_property
     def matched_otherwise(self) -> list[str]:
         """The settings at which every curve has some crossing there, in either direction."""
         curves = self.latest or self.ours
-        return [name for name, own in curves.items() if all(any(map(self._inside, r.crossings)) for r in own)]
+        return [name for name, own in curves.items() if all(any(map(self.quote.holds, r.crossings)) for r in own)]
 
     @property
     def excluded(self) -> str:
@@ -133,7 +100,7 @@ class Comparison:
             return "No setting gives a rising crossing."
         nearest = min(misses, key=misses.__getitem__)
         readings = self.ours[nearest]
-        inside = sum(self._inside(reading.threshold) for reading in readings)
+        inside = sum(self.quote.holds(reading.threshold) for reading in readings)
         some = f", with {inside} of {len(readings)} curves inside" if inside else ""
         return f"Nearest: {summary(readings)} at {nearest}{some}."
 
@@ -157,28 +124,58 @@ class Comparison:
         return Line(self.figure, str(self.quote), shown, bound, verdict, f"{reason.strip()} {self.remark}".strip())
 
 
-def trend(statement: str, holds: Mapping[str, bool], evidence: str) -> Line:
-    """A claim that the paper makes in words, tested at each setting. `evidence` is for the first."""
+def headroom(bound: Curve, quote: Quote) -> float:
+    """The least that the bound's total failure exceeds the loss by within a range, from its intervals' lower ends."""
+    losses = np.linspace(*quote.span, _RANGE_POINTS)
+    return float((PchipInterpolator(bound.x, bound.low)(losses) - losses).min())
+
+
+def compare(
+    lab: Lab, quoted: Range, settings: Sequence[Setting], remark: str = "", contradiction: str = ""
+) -> Comparison:
+    """Only a reference crossing has a bound."""
+    ours = {str(each): quoted.read(lab.failure, each) for each in settings}
+    found = Comparison(figure=quoted.figure, quote=quoted.quote, ours=ours, remark=remark, contradiction=contradiction)
+    if quoted.gap is not reference:
+        return found
+    over_systems = min if quoted.best_only else max
+    bounds = ([lab.failure(each, sigma) for each in quoted.at(BOUND)] for sigma in quoted.sigmas)
+    return replace(
+        found,
+        latest={str(each): quoted.read(lab.failure, each, by_last_crossing) for each in settings},
+        bound=quoted.read(lab.failure, BOUND, lambda reading: reading.level),
+        headroom=max(over_systems(headroom(curve, quoted.quote) for curve in curves) for curves in bounds),
+    )
+
+
+def trend_lines(settings: Sequence[Setting], tests: Tests) -> list[Line]:
+    """The evidence shown is that of the first setting."""
+    lines = []
+    for statement, test in tests.items():
+        holds, evidence = {str(each): test(each)[0] for each in settings}, test(settings[0])[1]
+        lines.append(Line(statement, "yes", evidence, "", *judge_trend(holds)))
+    return lines
+
+
+def judge_trend(holds: Mapping[str, bool]) -> tuple[Verdict, str]:
     where = [name for name, held in holds.items() if held]
     if len(where) == len(holds):
-        verdict, reason = Verdict.REPRODUCED, "At every declared setting."
-    elif not where:
-        verdict, reason = Verdict.OFF_THE_GRID, "Shown at no declared setting."
-    elif 2 * len(where) > len(holds):
-        verdict, reason = Verdict.AT_SOME, f"At all but {', '.join(name for name in holds if name not in where)}."
-    else:
-        verdict, reason = Verdict.AT_SOME, f"At {', '.join(where)}."
-    return Line(statement, "yes", evidence, "", verdict, reason)
+        return Verdict.REPRODUCED, "At every declared setting."
+    if not where:
+        return Verdict.OFF_THE_GRID, "Shown at no declared setting."
+    if 2 * len(where) > len(holds):
+        return Verdict.AT_SOME, f"At all but {', '.join(name for name in holds if name not in where)}."
+    return Verdict.AT_SOME, f"At {', '.join(where)}."
 
 
 def line_table(lines: Sequence[Line], caption: str = "") -> Table:
     """A column that is empty throughout is left out."""
     columns = ("figure", "paper", "ours", "bound", "verdict", "reason")
-    kept = tuple(name for name in columns if any(getattr(line, name) for line in lines))
-    return Table(kept, tuple(tuple(str(getattr(line, name)) for name in kept) for line in lines), caption)
+    kept = [name for name in columns if any(getattr(line, name) for line in lines)]
+    return Table(kept, [[getattr(line, name) for name in kept] for line in lines], caption)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Study:
     title: str
     summary: str
@@ -188,7 +185,12 @@ class Study:
     """By the stem of the file that each is saved as."""
     tables: Sequence[Table] = ()
 
-    def by_setting(self) -> Table:
+    def section(self) -> Section:
+        trends = line_table(self.trends, "What the paper says in words")
+        parts = (*self.images.values(), self._by_setting(), *self.tables, trends, self._every_crossing())
+        return Section(self.title, self.summary, parts=parts)
+
+    def _by_setting(self) -> Table:
         settings = list(self.comparisons[0].ours)
         rows = [("paper", *(str(each.quote) for each in self.comparisons))]
         rows += [(name, *(summary(each.ours[name]) for each in self.comparisons)) for name in settings]
@@ -197,13 +199,13 @@ class Study:
         columns = ("setting", *(each.figure for each in self.comparisons))
         if len(columns) > len(rows) + 1:
             columns, *rows = zip(("figure", *columns[1:]), *rows, strict=True)
-        return Table(columns, tuple(rows), "The first rising crossing at each setting")
+        return Table(columns, rows, "The first rising crossing at each setting")
 
-    def every_crossing(self) -> Table:
-        rows = (
+    def _every_crossing(self) -> Table:
+        rows = [
             (each.figure, name, reading.name, str(reading))
             for each in self.comparisons
             for name, readings in {**each.ours, "bound": each.bound}.items()
             for reading in readings
-        )
-        return Table(("figure", "setting", "curve", "crossings [95% interval]"), tuple(rows), "Every crossing")
+        ]
+        return Table(("figure", "setting", "curve", "crossings [95% interval]"), rows, "Every crossing")

@@ -77,7 +77,7 @@ class Curves(Result):
         return {"x": self.view.x, "curves": curves, "markers": markers}
 
     def heading(self) -> str:
-        return shared_settings([each.settings for each in self.series], self._varied)
+        return shared_settings([each.settings for each in self.series])
 
     def parts(self) -> Sequence[str | Table]:
         names, x = self._varied, self.view.x

@@ -15,7 +15,7 @@ from graphgkp.sampling.curves.results import Measured, results_of, shared_settin
 from graphgkp.sampling.executors import Progress, open_executor, quietly
 from graphgkp.sampling.files.estimates import ESTIMATE_FILE, Estimate
 from graphgkp.sampling.files.journal import open_journal
-from graphgkp.sampling.files.store import COUNT_FILE, Row, Tally
+from graphgkp.sampling.files.store import COUNT_FILE, Tally
 from graphgkp.sampling.grid import Plan, read_plan
 from graphgkp.sampling.importance import Target, estimate_all, require_weighable
 from graphgkp.sampling.point import Point, Points, own_objects, setting_text
@@ -45,8 +45,7 @@ class Sweep(Result):
         return {"file": self.file and str(self.file), "points": self.points}
 
     def heading(self) -> str:
-        settings = [point.metadata for point in self.sampled]
-        return shared_settings(settings, varying(settings))
+        return shared_settings([point.metadata for point in self.sampled])
 
     def parts(self) -> Sequence[str | Table]:
         names, rows = varying([point.metadata for point in self.sampled]), list(map(_row, self.sampled.values()))
@@ -62,8 +61,7 @@ class Sweep(Result):
         return [Table((*names, *columns), cells), f"{size}{place}. Intervals are 95%." if columns else f"{size}."]
 
     def measured(self) -> list[Measured]:
-        rows = [Row(p.strong_id, p.metadata, range(1), t) for p, t in self.sampled.items() if isinstance(t, Tally)]
-        return results_of(rows, [each for each in self.sampled.values() if isinstance(each, Estimate)])
+        return results_of((point.metadata, own) for point, own in self.sampled.items() if own is not None)
 
     def curves(self, **view: Any) -> "Curves":
         """The curves and their crossings. The keywords are those of `plot`."""

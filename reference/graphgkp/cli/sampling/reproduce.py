@@ -12,6 +12,8 @@ from graphgkp.cli.force import force_option
 from graphgkp.cli.options import Count, executor_options, json_option
 from graphgkp.cli.progress import announced_bar
 
+_VERSION = 1
+
 
 def _stage(title: str, points: float) -> AbstractContextManager[Callable[[float], None]]:
     return announced_bar(f"{title}: {points:,} points", points)
@@ -40,22 +42,19 @@ def command(quick: bool, readings: bool, out: Path, seed: int, force: bool, as_j
     result, not a failure: the exit status is 0.
     """
     from graphgkp.formats.text.outputs import OutputFolder
+    from graphgkp.reproduction import design, run
     from graphgkp.reproduction.alternatives import declared, showing
-    from graphgkp.reproduction.design import FULL, QUICK
     from graphgkp.reproduction.lab import open_lab
-    from graphgkp.reproduction.run import Reproduction
     from graphgkp.sampling.executors import open_executor
 
-    design = (declared.QUICK if quick else declared.FULL) if readings else (QUICK if quick else FULL)
-    study = showing.Readings if readings else Reproduction
-    folder = OutputFolder(out, "reproduction", study.FILES, force=force, start=r'\{"graphgkp_(reproduction|readings)"')
+    name, designs = ("readings", declared) if readings else ("reproduction", design)
+    files = [f"{name}.html", f"{name}.json", *([] if readings else run.PICTURES)]
+    folder = OutputFolder(out, "reproduction", files, force=force, start=r'\{"graphgkp_(reproduction|readings)"')
     with open_executor(**executor) as workers:
         out.mkdir(parents=True, exist_ok=True)
-        with open_lab(out, design, workers, seed=seed, progress=_stage, force=force) as lab:
-            found = showing.Readings.run(lab, seed) if readings else Reproduction.run(lab)
-            folder.write(found.files())
-    if as_json:
-        click.echo(json.dumps(found.as_json()))
-        return
-    click.echo("\n".join(found.report()))
-    click.echo(f"Wrote {out / study.FILES[0]}.")
+        with open_lab(out, designs.QUICK if quick else designs.FULL, workers, seed, _stage, force) as lab:
+            found = showing.show_readings(lab) if readings else run.reproduce(lab)
+            header = {f"graphgkp_{name}": _VERSION, "design": vars(lab.design), "effort": lab.effort}
+            summary = json.dumps(header | found.figures)
+            folder.write({files[0]: found.page, files[1]: f"{summary}\n", **found.pictures})
+    click.echo(summary if as_json else "\n".join([*found.lines, f"Wrote {out / files[0]}."]))

@@ -69,6 +69,22 @@ def coefficients_of(code: StabilizerCode, task: Task) -> list[int]:
     return [int(x) for x in reversed(reliability_polynomial(code, task).all_coeffs())]
 
 
+def polynomial_text(
+    coefficients: Sequence[int], variable: str = " e", raised: Callable[[int], str] = "^{}".format
+) -> str:
+    """From the coefficients of the powers 0, 1, and so on.
+
+    >>> polynomial_text([1, -1, 0, 2])
+    '1 - e + 2 e^3'
+    """
+    terms = []
+    for power, x in enumerate(coefficients):
+        factor = "" if power and abs(x) == 1 else str(abs(x))
+        term = factor + variable * (power > 0) + (raised(power) if power > 1 else "")
+        terms += ["+-"[int(x) < 0], term.lstrip()] if x else []
+    return " ".join(terms).removeprefix("+ ") or "0"
+
+
 def summarise(loaded: LoadedGraph, blocks: Sequence[Block], advance: Callable[[float], None]) -> dict[str, Any]:
     """The code, its lattice and its reliability (CODE-2 to CODE-6, CODE-12, COMPILE-3, RELY-2, RELY-4)."""
     code, notes = graph_code(loaded.graph), list[str]()

@@ -1,14 +1,14 @@
 """The summary of a code, as text for a reader."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from graphgkp import limits
 from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.codes.graph import RootedGraph
 from graphgkp.exact.codes.showing import words_text
-from graphgkp.formats.codes.summary import named_logicals
+from graphgkp.formats.codes.summary import named_logicals, polynomial_text
 from graphgkp.formats.graphs import LoadedGraph
 
 _WIDEST_PRINTED_GENERATOR, _MOST_PRINTED_BLOCKS = 16, 60
@@ -78,21 +78,6 @@ def _root_text(root: dict[str, str]) -> str:
     if "CRootOf" in root["exact"]:
         return f"{float(root['value']):.10f}"
     return f"{root['exact']} = {float(root['value']):.10f}" if "sqrt" in root["exact"] else root["exact"]
-
-
-def polynomial_text(
-    coefficients: Sequence[int], variable: str = " e", raised: Callable[[int], str] = "^{}".format
-) -> str:
-    """From the coefficients of the powers 0, 1, and so on.
-
-    >>> polynomial_text([1, -1, 0, 2])
-    '1 - e + 2 e^3'
-    """
-    terms = [str(coefficients[0])]
-    for power, x in enumerate(coefficients):
-        term = f"{abs(x) if abs(x) > 1 else ''}{variable}{raised(power) if power > 1 else ''}"
-        terms += ["+-"[x < 0], term.lstrip()] if power and x else []
-    return " ".join(terms)
 
 
 def _lattice_lines(lattice: dict[str, Any]) -> Iterator[str]:

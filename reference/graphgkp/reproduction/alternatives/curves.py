@@ -1,6 +1,7 @@
 """One sampled curve against the variance for each system, from which every reading's curves against loss follow."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from itertools import product
 
@@ -9,9 +10,9 @@ from scipy.interpolate import PchipInterpolator
 
 from graphgkp.intervals import Interval, binomial_interval
 from graphgkp.reproduction.alternatives.declared import Alternative
-from graphgkp.reproduction.design import FAMILY, FUSED, LATTICES, WORKED
-from graphgkp.reproduction.lab import HIGHEST_LOSS, Lab, System, system, variance
-from graphgkp.reproduction.studies.fusion import POLICIES, fusion
+from graphgkp.reproduction.design import FAMILY, LATTICES, WORKED, Design, System
+from graphgkp.reproduction.lab import HIGHEST_LOSS, Lab, variance
+from graphgkp.reproduction.ranges import fusion_ranges
 from graphgkp.sampling.curves.crossings import Array, Curve
 from graphgkp.sampling.files.store import Tally
 
@@ -27,20 +28,18 @@ def _losses(step: float, highest: float) -> list[float]:
     return [loss for loss in (0.004, *fine, 0.44, 0.48, 0.53, 0.6, 0.72, 0.88) if loss <= highest]
 
 
-def _systems(lab: Lab) -> Iterator[tuple[System, float, float]]:
+def _systems(design: Design) -> Iterator[tuple[System, float, float]]:
     """Each system that some reading needs, with its share of the shots and its highest loss."""
-    design = lab.design
     for lattice, setting, task in product(LATTICES, design.settings, (*"XYZ", "transport")):
-        graph = WORKED.get(task, WORKED["X"])
-        yield from ((system(member, task, lattice, setting), 1, 1) for member in FAMILY)
-        yield from ((system(graph, task, lattice, setting, depth=d), _BY_DEPTH[d - 1], 1) for d in design.depths)
+        worked = System(WORKED.get(task, WORKED["X"]), task, lattice).at(setting)
+        yield from ((replace(worked, graph=member), 1, 1) for member in FAMILY)
+        yield from ((replace(worked, depth=depth), _BY_DEPTH[depth - 1], 1) for depth in design.depths)
         if task in WORKED:
-            yield system(graph, task, lattice, setting, depth=design.depths[-1] + 1), _BY_DEPTH[len(design.depths)], 0.5
+            yield replace(worked, depth=design.depths[-1] + 1), _BY_DEPTH[len(design.depths)], 0.5
         if lattice == "square":
-            fixed = system(graph, task, lattice, setting)
-            yield from ((each, _FIXED, 1) for each in (fixed, fixed.bare))
-    for graph, lattice, policy, gamma in product(FUSED, LATTICES, POLICIES, design.gamma_fusion):
-        yield fusion(graph, lattice, policy, gamma), _FUSION, 0.3
+            yield from ((each, _FIXED, 1) for each in (worked, worked.bare))
+    for quoted in fusion_ranges().values():
+        yield from ((each, _FUSION, 0.3) for each in quoted.at(*design.fusion_settings))
 
 
 def _failure(tally: Tally, among_accepted: bool) -> Interval:
@@ -51,7 +50,7 @@ class Curves:
     """Samples on construction."""
 
     def __init__(self, lab: Lab) -> None:
-        plan = {each: (share, _losses(lab.design.step, highest)) for each, share, highest in _systems(lab)}
+        plan = {each: (share, _losses(lab.design.step, highest)) for each, share, highest in _systems(lab.design)}
         lab.sample("Readings", {(each, 0.0, loss): share for each, (share, own) in plan.items() for loss in own})
         self._lab, self._losses = lab, {each: own for each, (_, own) in plan.items()}
         self._by_variance = cache(self._mean_by_variance)
@@ -66,9 +65,10 @@ class Curves:
         curve = curve.where(~np.isnan(curve.value))
         return curve, PchipInterpolator(curve.x, np.column_stack([curve.value, curve.low, curve.high]))
 
-    def failure(self, reading: Alternative, systems: Sequence[System], sigma: float) -> Curve:
+    def failure(self, reading: Alternative, each: System, sigma: float) -> Curve:
         """Against the loss. Only the point at loss 0 is interpolated."""
-        curve, smooth = self._by_variance(tuple(systems), reading.among_accepted)
+        systems = tuple(replace(each, task=task) for task in reading.paulis) if each.task == "X" else (each,)
+        curve, smooth = self._by_variance(systems, reading.among_accepted)
         start = reading.variance(sigma, 0)
         added = np.maximum(curve.x - start, 0) / reading.channel
         losses: Array = added if reading.amplifier_first else added / (1 + added)

@@ -3,17 +3,16 @@
 from functools import cache
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from graphgkp.exact.branches.reliability import reliability_polynomial
 from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.codes.pauli import Y
 from graphgkp.exact.strategy import Task
-from graphgkp.fast import FusionExperiment, run_fusions
+from graphgkp.fast import run_fusions
 from graphgkp.formats.settings.table import FUSION
 from graphgkp.intervals import binomial_interval
-from graphgkp.reproduction.design import SIGMAS
-from graphgkp.reproduction.lab import HIGHEST_LOSS, System
+from graphgkp.reproduction.design import SIGMAS, System
+from graphgkp.reproduction.lab import HIGHEST_LOSS
 from graphgkp.sampling.curves.crossings import Curve
 from graphgkp.sampling.point import Points, experiment_of
 
@@ -22,35 +21,27 @@ _FUSED_LOSSES = np.linspace(0, HIGHEST_LOSS, 13)
 
 
 def erased(each: System, shots: int, seed: int) -> Curve:
-    """The failure against the loss. It is exact for a module, and sampled for a fusion."""
-    settings = {name: str(value) for name, value in each.items}
-    if settings["task"] == FUSION:
-        return _fusion(settings["graph"], settings["fusion_policy"], settings["margin"], shots, seed)
-    failure = _LOSSES
-    for _ in range(int(settings["depth"])):
-        failure = 1 - _accessibility(settings["graph"], settings["task"])(failure)
+    """The failure against the loss. It is exact for a module (RELY-2), and sampled for a fusion."""
+    if each.task == FUSION:
+        return _fusion(each.graph, each.fusion_policy, each.margin, shots, seed)
+    accessibility = reliability_polynomial(graph_code(each.graph), Task(each.task))
+    coefficients, failure = np.array(accessibility.all_coeffs(), dtype=float), _LOSSES
+    for _ in range(each.depth):
+        failure = 1 - np.polyval(coefficients, failure)
     return Curve.known(_LOSSES, failure)
 
 
 @cache
-def _accessibility(graph: str, task: str) -> Polynomial:
-    """RELY-2."""
-    return Polynomial([float(c) for c in reversed(reliability_polynomial(graph_code(graph), Task(task)).all_coeffs())])
-
-
-@cache
-def _fusion(graph: str, policy: str, margin: str, shots: int, seed: int) -> Curve:
+def _fusion(graph: str, policy: str, margin: float, shots: int, seed: int) -> Curve:
     """A square block is erased by a shift to the corner of its cell, where all four classes are equally likely."""
-    settings = {"graph": graph, "task": FUSION, "fusion_policy": policy, "margin": float(margin)}
+    settings = {"graph": graph, "task": FUSION, "fusion_policy": policy, "margin": margin}
     point = Points().at({**settings, "sigma": SIGMAS[-1], "gamma_local": 1})
     experiment, random = experiment_of(point), np.random.default_rng(seed)
-    assert isinstance(experiment, FusionExperiment)
     shifts, found = np.array(experiment.noisy.blocks[0].shifts.tolist(), dtype=float), {}
     for loss in _FUSED_LOSSES:
         lost = random.random((shots, 2 * experiment.codes[0].blocks, 1)) < loss
         moved = lost * (shifts[Y] / 2 + shifts[random.integers(4, size=lost.shape[:2])])
         fused = run_fusions(experiment, moved.reshape(shots, -1))
-        found[loss] = binomial_interval(
-            int((~fused.accepted | (fused.decision != fused.truth)).any(axis=1).sum()), shots
-        )
+        failed = (~fused.accepted | (fused.decision != fused.truth)).any(axis=1)
+        found[loss] = binomial_interval(int(failed.sum()), shots)
     return Curve.of(found)

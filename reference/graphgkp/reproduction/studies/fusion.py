@@ -1,43 +1,38 @@
 """The fourth study: adaptive and transversal fusion on both lattices (STUDY-4, FUSION-8)."""
 
-from itertools import product
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from graphgkp.exact.fusion.bell import boosted_fusion_success
 from graphgkp.formats.settings.table import FUSION
-from graphgkp.pages.figures import COLOURS, GREY, figure, inline_image
+from graphgkp.pages.figures import COLOURS, GREY, inline_image, loss_panels
 from graphgkp.pages.section import Image
-from graphgkp.reproduction import quotes
-from graphgkp.reproduction.design import FUSED, LATTICES, MARGIN, SIGMAS
+from graphgkp.reproduction.design import FUSED, LATTICES, MARGIN, SIGMAS, Setting, System
 from graphgkp.reproduction.drawing import shade
-from graphgkp.reproduction.lab import Lab, System, system, variance
-from graphgkp.reproduction.readings import SIGMA, half_success, later, mean_level, places, read
-from graphgkp.reproduction.verdicts import Comparison, Line, Reading, Study, trend
-from graphgkp.sampling.curves.plots import AXIS_TITLES, draw_curve, legend_below
+from graphgkp.reproduction.lab import Lab, variance
+from graphgkp.reproduction.quotes import HALF_SUCCESS
+from graphgkp.reproduction.ranges import fusion_ranges
+from graphgkp.reproduction.readings import SIGMA, Reading, half_success, later, mean_level, places
+from graphgkp.reproduction.verdicts import Comparison, Study, Tests, compare, trend_lines
+from graphgkp.sampling.curves.plots import draw_curve
+from graphgkp.sampling.point import BARE_GRAPH
 
-POLICIES = ("adaptive", "transversal")
-
+_POLICIES = {"adaptive": "-", "transversal": "--"}
+"""With the style of their lines."""
 _SURVEY, _REFINED = 0.08, 0.5
 _HIGHEST_LOSS = 0.32
-
-
-def fusion(graph: str, lattice: str, policy: str = "adaptive", gamma: float = 0) -> System:
-    return system(graph, FUSION, lattice, fusion_policy=policy, gamma_local=gamma, margin=MARGIN)
-
-
-def _members(lattice: str, policy: str, gamma: float) -> dict[str, System]:
-    return {graph: fusion(graph, lattice, policy, gamma) for graph in FUSED}
-
-
-def _named(gamma: float) -> str:
-    return f"local threshold {gamma:g}"
+_SUMMARY = (
+    f"The half-success point at margin {MARGIN}, over every graph. The paper does not give its fusion graphs of sizes "
+    f"4 to 9, so these are {FUSED[0]} to {FUSED[-1]}, which have that many blocks."
+)
 
 
 def contradiction(lattice: str, policy: str) -> str:
     """A half-success point is one variance, whatever sigma is. Says so if the three quoted ranges cannot be."""
-    spans = [[variance(s, loss) for loss in quotes.HALF_SUCCESS[lattice, policy, s].span] for s in SIGMAS]
+    spans = [[variance(s, loss) for loss in HALF_SUCCESS[lattice, policy, s].span] for s in SIGMAS]
     lowest, highest = min(spans, key=lambda span: span[1]), max(spans)
     if highest[0] <= lowest[1]:
         return ""
@@ -48,69 +43,47 @@ def contradiction(lattice: str, policy: str) -> str:
 
 
 def run(lab: Lab) -> Study:
-    gammas = lab.design.gamma_fusion
-    systems = [each for case in product(LATTICES, POLICIES, gammas) for each in _members(*case).values()]
-    pairs = {fusion(FUSED[0], lattice).bare: 1.0 for lattice in LATTICES}
-    lab.survey("Fusion", dict.fromkeys(systems, _SURVEY) | pairs, _HIGHEST_LOSS)
-    lab.refine("Fusion, near one half", [(each, _REFINED, places(lab, half_success, each)) for each in systems])
-    comparisons = {
-        (lattice, policy, sigma): Comparison(
-            figure=f"{policy.capitalize()} fusion, {lattice}, {SIGMA} {sigma:.2f}",
-            quote=quote,
-            ours={_named(g): read(lab, half_success, _members(lattice, policy, g), [sigma]) for g in gammas},
-            contradiction=contradiction(lattice, policy),
-        )
-        for (lattice, policy, sigma), quote in quotes.HALF_SUCCESS.items()
+    ranges, settings = fusion_ranges(), lab.design.fusion_settings
+    systems = {each: _SURVEY for quoted in ranges.values() for each in quoted.at(*settings)}
+    lab.survey("Fusion", systems | {System(BARE_GRAPH, FUSION, lattice): 1 for lattice in LATTICES}, _HIGHEST_LOSS)
+    lab.refine("Fusion, near one half", [(each, _REFINED, places(lab.failure, half_success, each)) for each in systems])
+    found = {case: compare(lab, own, settings, contradiction=contradiction(*case[:2])) for case, own in ranges.items()}
+    images = {f"fusion-{lattice}": _image(lab, lattice) for lattice in LATTICES}
+    return Study("Fusion", _SUMMARY, list(found.values()), trend_lines(settings, _claims(found)), images)
+
+
+def _claims(comparisons: dict[tuple[str, str, float], Comparison]) -> Tests:
+    def among(setting: Setting, value: object) -> list[Reading]:
+        return [reading for case, each in comparisons.items() if value in case for reading in each.ours[str(setting)]]
+
+    def contrast(holds: Callable[..., bool], one: object, other: object, setting: Setting) -> tuple[bool, str]:
+        first, second = among(setting, one), among(setting, other)
+        return holds(first, second), f"mean {mean_level(first):.3f} against {mean_level(second):.3f}"
+
+    def close(first: list[Reading], second: list[Reading]) -> bool:
+        return abs(mean_level(second) / mean_level(first) - 1) < 0.1
+
+    return {
+        "Adaptive fusion reaches half success later than transversal": partial(contrast, later, *_POLICIES),
+        "Less squeezing narrows the fusion window": partial(contrast, later, SIGMAS[0], SIGMAS[2]),
+        "The two lattices' half-success points are close (within 10%)": partial(contrast, close, *LATTICES),
     }
-    return Study(
-        title="Fusion",
-        summary=f"The half-success point at margin {MARGIN}, over every graph. The paper does not give its fusion "
-        f"graphs of sizes 4 to 9, so these are {FUSED[0]} to {FUSED[-1]}, which have that many blocks.",
-        comparisons=list(comparisons.values()),
-        trends=_trends(comparisons, [_named(gamma) for gamma in gammas]),
-        images={f"fusion-{lattice}": _image(lab, lattice) for lattice in LATTICES},
-    )
-
-
-def _trends(comparisons: dict[tuple[str, str, float], Comparison], settings: list[str]) -> list[Line]:
-    def among(setting: str, value: object) -> list[Reading]:
-        return [reading for case, each in comparisons.items() if value in case for reading in each.ours[setting]]
-
-    def evidence(*values: object) -> str:
-        return "mean " + " against ".join(f"{mean_level(among(settings[0], value)):.3f}" for value in values)
-
-    adaptive = {s: later(among(s, "adaptive"), among(s, "transversal")) for s in settings}
-    narrower = {s: later(among(s, SIGMAS[0]), among(s, SIGMAS[2])) for s in settings}
-    close = {s: abs(mean_level(among(s, "hex")) / mean_level(among(s, "square")) - 1) < 0.1 for s in settings}
-    return [
-        trend("Adaptive fusion reaches half success later than transversal", adaptive, evidence(*POLICIES)),
-        trend("Less squeezing narrows the fusion window", narrower, evidence(SIGMAS[0], SIGMAS[2])),
-        trend("The two lattices' half-success points are close (within 10%)", close, evidence(*LATTICES)),
-    ]
 
 
 def _image(lab: Lab, lattice: str) -> Image:
-    losses = np.linspace(0, _HIGHEST_LOSS, 33)
+    losses, ranges = np.linspace(0, _HIGHEST_LOSS, 33), fusion_ranges()
     boosted = [float(boosted_fusion_success(round(loss, 6))) for loss in losses]
-    with figure(3, size=(10.5, 3.3), sharey=True) as (drawn, grid):
-        legend: dict[str, Any] = {}
+    limits: Any = {"xlim": (0, _HIGHEST_LOSS - 0.02), "ylim": (0, 1.02), "ylabel": "success probability"}
+    with loss_panels([f"{lattice}, {SIGMA} = {sigma:.2f}" for sigma in SIGMAS], (10.5, 3.3), **limits) as (drawn, grid):
         for axes, sigma in zip(grid, SIGMAS, strict=True):
-            for (colour, graph), (policy, line) in product(
-                zip(COLOURS, FUSED, strict=False), zip(POLICIES, ("-", "--"), strict=True)
-            ):
-                success = lab.failure(fusion(graph, lattice, policy), sigma).complement()
-                legend.setdefault(graph, draw_curve(axes, success, color=colour, linestyle=line, linewidth=1.1))
-            pair = lab.failure(fusion(FUSED[0], lattice).bare, sigma).complement()
-            legend["one bare pair"] = draw_curve(axes, pair, color="black", linestyle="-.")
-            legend["boosted linear optics"] = axes.plot(losses, boosted, "k:")[0]
-            for policy in POLICIES:
-                legend |= shade(axes, quotes.HALF_SUCCESS[lattice, policy, sigma])
+            for policy, line in _POLICIES.items():
+                for colour, (graph, each) in zip(COLOURS, ranges[lattice, policy, sigma].systems.items(), strict=False):
+                    success = lab.failure(each, sigma).complement()
+                    draw_curve(axes, success, color=colour, linestyle=line, linewidth=1.1, label=graph)
+                shade(axes, HALF_SUCCESS[lattice, policy, sigma])
+            pair = lab.failure(System(BARE_GRAPH, FUSION, lattice), sigma).complement()
+            draw_curve(axes, pair, color="black", linestyle="-.", label="one bare pair")
+            axes.plot(losses, boosted, "k:", label="boosted linear optics")
             axes.axhline(0.5, color=GREY, linewidth=0.8)
-            title = f"{lattice}, {SIGMA} = {sigma:.2f}"
-            axes.set(title=title, xlim=(0, _HIGHEST_LOSS - 0.02), ylim=(0, 1.02), xlabel=AXIS_TITLES["loss"])
-        grid[0].set_ylabel(AXIS_TITLES["success"])
-        legend_below(drawn, legend)
-    caption = (
-        "Adaptive is solid and transversal dashed, by closest coset at local threshold 0. Bands are 95% intervals."
-    )
-    return inline_image(drawn, f"Fusion success on {lattice} blocks", caption)
+    caption = "Adaptive is solid and transversal dashed, by closest coset at local threshold 0."
+    return inline_image(drawn, f"Fusion success on {lattice} blocks", f"{caption} Bands are 95% intervals.")

@@ -4,114 +4,79 @@ from dataclasses import replace
 from itertools import pairwise, product
 
 from graphgkp.pages.section import Table
-from graphgkp.reproduction import quotes
-from graphgkp.reproduction.design import LATTICES, PLOTTED, SIGMAS, TASKS, WORKED, Setting
+from graphgkp.reproduction.design import BOUND, LATTICES, NAMES, PLOTTED, SIGMAS, WORKED, Setting, System
 from graphgkp.reproduction.drawing import excess_panels
-from graphgkp.reproduction.lab import SWEPT_SIGMA, Lab, System, bound, system
-from graphgkp.reproduction.readings import SIGMA, headroom, later, read, reference, rising_places, votes
-from graphgkp.reproduction.studies.fixed import NAMES
-from graphgkp.reproduction.verdicts import Comparison, Line, Reading, Study, summary, trend
+from graphgkp.reproduction.lab import SWEPT_SIGMA, Lab
+from graphgkp.reproduction.ranges import Range, recursion_ranges
+from graphgkp.reproduction.readings import SIGMA, Reading, later, places, reference, summary, votes
+from graphgkp.reproduction.verdicts import Study, Tests, compare, trend_lines
 from graphgkp.sampling.curves.crossings import Curve
 
 _SURVEY = (1, 0.2, 0.04, 0.01)
 """By depth. A deeper curve costs more a shot, and is steeper, so that fewer shots place its crossing."""
 _PLOTTED, _REFINED = 4, 4
 _LOW_LOSS = 0.3
-
-
-def _levels(lab: Lab, lattice: str, task: str, setting: Setting | None) -> dict[str, System]:
-    """Each depth at a setting, or with none, its bound."""
-    place = WORKED[task], task, lattice
-    return {
-        f"depth {d}": system(*place, setting, depth=d) if setting else bound(*place, depth=d) for d in lab.design.depths
-    }
-
-
-def _level_gaps(lab: Lab, levels: dict[str, System], sigma: float) -> list[Curve]:
-    """Each depth's failure less that of the one before (STUDY-3)."""
-    return [deeper - own for own, deeper in pairwise(lab.failure(each, sigma) for each in levels.values())]
+_SUMMARY = (
+    "The reference crossing over every depth and the three values of sigma. Each child does what its parent needs of "
+    "it, and is accepted at the frame threshold."
+)
 
 
 def run(lab: Lab) -> Study:
+    ranges, settings, images = recursion_ranges(lab.design.depths), lab.design.settings, {}
     factors = {
-        each: factor * (_PLOTTED if case[2] in (PLOTTED, None) else 1)
-        for case in product(LATTICES, TASKS, (*lab.design.settings, None))
-        for each, factor in zip(_levels(lab, *case).values(), _SURVEY, strict=False)
+        each: factor * (_PLOTTED if setting in (PLOTTED, BOUND) else 1)
+        for quoted, setting in product(ranges.values(), (*settings, BOUND))
+        for each, factor in zip(quoted.at(setting), _SURVEY, strict=False)
     }
     lab.survey("Recursion", factors)
-    wanted = [
-        (each, _REFINED * min(factor, 1), rising_places(lab, reference, each)) for each, factor in factors.items()
-    ]
+    wanted = [(x, _REFINED * min(factors[x], 1), places(lab.failure, reference, x, rising=True)) for x in factors]
     lab.refine("Recursion, near crossings", wanted)
-    comparisons = {
-        (lattice, task): Comparison(
-            figure=f"{NAMES[task]}, {lattice}, depths {lab.design.depths[0]} to {lab.design.depths[-1]}",
-            quote=quote,
-            ours={str(each): read(lab, reference, _levels(lab, lattice, task, each)) for each in lab.design.settings},
-            bound=read(lab, reference, _levels(lab, lattice, task, None)),
-            headroom=max(
-                headroom(lab, b, s, quote) for b in _levels(lab, lattice, task, None).values() for s in SIGMAS
-            ),
-        )
-        for (lattice, task), quote in quotes.RECURSION_REFERENCE.items()
-    }
-    images = {
-        f"recursion-{lattice}": excess_panels(
-            lab,
-            {
-                f"{NAMES[t]}, {lattice}": (_levels(lab, lattice, t, PLOTTED), quotes.RECURSION_REFERENCE[lattice, t])
-                for t in TASKS
-            },
-            1e-3,
-            f"Excess failure by depth of concatenation on {lattice} blocks",
-        )
-        for lattice in LATTICES
-    }
-    return Study(
-        title="Recursion",
-        summary="The reference crossing over every depth and the three values of sigma. Each child does what its "
-        "parent needs of it, and is accepted at the frame threshold.",
-        comparisons=list(comparisons.values()),
-        trends=_trends(lab, comparisons),
-        images=images,
-        tables=[_pseudothresholds(lab)],
-    )
+    comparisons = [compare(lab, quoted, settings) for quoted in ranges.values()]
+    trends = [line for task in WORKED for line in trend_lines(settings, _claims(lab, ranges, task))]
+    for lattice in LATTICES:
+        rows = {f"{NAMES[task]}, {lattice}": ranges[lattice, task] for task in WORKED}
+        alt = f"Excess failure by depth of concatenation on {lattice} blocks"
+        images[f"recursion-{lattice}"] = excess_panels(lab, rows, 1e-3, alt)
+    return Study("Recursion", _SUMMARY, comparisons, trends, images, [_pseudothresholds(lab, ranges)])
 
 
-def _resolved(reading: Reading) -> str:
+def _level_gaps(lab: Lab, levels: list[System], sigma: float) -> list[Curve]:
+    """Each depth's failure less that of the one before (STUDY-3)."""
+    return [deeper - own for own, deeper in pairwise(lab.failure(each, sigma) for each in levels)]
+
+
+def _resolved(gap: Curve) -> str:
     """Where both depths have saturated, or neither fails, their order is noise: such crossings are only counted."""
+    reading = Reading.of(gap)
     resolved = replace(reading, crossings=tuple(crossing for crossing in reading.crossings if crossing.resolved))
     others = len(reading.crossings) - len(resolved.crossings)
     return f"{resolved} (and {others} unresolved)" if others else str(resolved)
 
 
-def _gains(lab: Lab, levels: dict[str, System]) -> int:
-    """At how many low losses a further level is shown to fail less."""
-    return votes(gap.where(gap.x < _LOW_LOSS) for gap in _level_gaps(lab, levels, SWEPT_SIGMA))[0]
-
-
-def _pseudothresholds(lab: Lab) -> Table:
+def _pseudothresholds(lab: Lab, ranges: dict[tuple[str, str], Range]) -> Table:
     rows = []
-    for lattice, task, setting in product(LATTICES, TASKS, (PLOTTED, None)):
-        gaps = _level_gaps(lab, _levels(lab, lattice, task, setting), SIGMAS[1])
-        rows.append(
-            (f"{NAMES[task]}, {lattice}", str(setting or "bound"), *(_resolved(Reading.of("", g)) for g in gaps))
-        )
+    for lattice, task, setting in product(LATTICES, WORKED, (PLOTTED, BOUND)):
+        gaps = _level_gaps(lab, ranges[lattice, task].at(setting), SIGMAS[1])
+        rows.append((f"{NAMES[task]}, {lattice}", str(setting), *map(_resolved, gaps)))
     steps = (f"depth {a} and {b}" for a, b in pairwise(lab.design.depths))
     caption = f"Level-to-level pseudothresholds at {SIGMA} {SIGMAS[1]}, which the paper defines but does not quote"
-    return Table(("system", "setting", *steps), tuple(rows), caption)
+    return Table(("system", "setting", *steps), rows, caption)
 
 
-def _trends(lab: Lab, comparisons: dict[tuple[str, str], Comparison]) -> list[Line]:
-    lines, shown = [], str(PLOTTED)
-    for task in TASKS:
-        lower = {str(s): [_gains(lab, _levels(lab, each, task, s)) for each in LATTICES] for s in lab.design.settings}
-        holds = {name: all(counts) for name, counts in lower.items()}
-        lines.append(
-            trend(f"{NAMES[task]}: more levels fail less at some low losses", holds, f"at {sum(lower[shown])} points")
-        )
-        square, hexagonal = (comparisons[lattice, task].ours for lattice in LATTICES)
-        earlier = {name: later(hexagonal[name], square[name]) for name in square}
-        evidence = f"square {summary(square[shown])}, hex {summary(hexagonal[shown])}"
-        lines.append(trend(f"{NAMES[task]}: square blocks cross earlier than hex, on average", earlier, evidence))
-    return lines
+def _claims(lab: Lab, ranges: dict[tuple[str, str], Range], task: str) -> Tests:
+    square, hexagonal = ranges["square", task], ranges["hex", task]
+
+    def levels_help(setting: Setting) -> tuple[bool, str]:
+        by_lattice = (_level_gaps(lab, quoted.at(setting), SWEPT_SIGMA) for quoted in (square, hexagonal))
+        gains = [votes([gap.where(gap.x < _LOW_LOSS) for gap in gaps])[0] for gaps in by_lattice]
+        return all(gains), f"at {sum(gains)} points"
+
+    def square_is_earlier(setting: Setting) -> tuple[bool, str]:
+        on_square, on_hex = square.read(lab.failure, setting), hexagonal.read(lab.failure, setting)
+        return later(on_hex, on_square), f"square {summary(on_square)}, hex {summary(on_hex)}"
+
+    return {
+        f"{NAMES[task]}: more levels fail less at some low losses": levels_help,
+        f"{NAMES[task]}: square blocks cross earlier than hex, on average": square_is_earlier,
+    }

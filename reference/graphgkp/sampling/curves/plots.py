@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,11 +11,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.formats.settings.table import FUSION, names_in
-from graphgkp.pages.figures import COLOURS, GREY, MARKERS, figure
+from graphgkp.pages.figures import COLOURS, GREY, LOSS_AXIS, MARKERS, figure, legend_below
 from graphgkp.pages.page import printable
 from graphgkp.sampling.curves.crossings import Array, Curve
 from graphgkp.sampling.curves.markers import Kind, Marker
@@ -27,7 +26,7 @@ MOST_CURVES = 32
 """Different labels in one figure: eight colours in four styles of line."""
 
 AXIS_TITLES = {
-    "loss": "loss 1 \N{MINUS SIGN} η",
+    "loss": LOSS_AXIS,
     "sigma": "preparation width \N{GREEK SMALL LETTER SIGMA}",
     "loss_db": "loss (dB)",
     "squeezing_db": "squeezing (dB)",
@@ -41,6 +40,7 @@ AXIS_TITLES = {
 }
 _MEASURED_BY = {"rate": ("with_record", "a counted memory under a true posterior"), "faults": ("faults", "a fusion")}
 _LINES = ("-", "--", ":", "-.")
+_GUIDE: dict[str, Any] = {"color": GREY, "linewidth": 1.1}
 
 
 def draw_curve(axes: Axes, curve: Curve, **style: Any) -> Any:
@@ -52,9 +52,9 @@ def draw_curve(axes: Axes, curve: Curve, **style: Any) -> Any:
     return line
 
 
-def draw_reference(axes: Axes, x: Array) -> Any:
+def draw_reference(axes: Axes, x: Array) -> None:
     losses = np.linspace(max(x.min(), x.max() / 100), x.max(), 100)
-    return axes.plot(losses, losses, color=GREY, linestyle="-.", linewidth=1.1)[0]
+    axes.plot(losses, losses, "-.", label="the loss itself", **_GUIDE)
 
 
 def draw_heat(axes: Axes, x: Array, y: Array, values: Array, title: str, **style: Any) -> None:
@@ -64,17 +64,6 @@ def draw_heat(axes: Axes, x: Array, y: Array, values: Array, title: str, **style
     mesh = axes.pcolormesh(x, y, positive, shading="nearest", **style)
     axes.grid(False)
     axes.figure.colorbar(mesh, ax=axes, label=title)
-
-
-def legend_below(drawn: Figure, entries: dict[str, Any]) -> None:
-    """Labels are given apart from their lines, since matplotlib would hide one that begins with an underscore."""
-    labels = [textwrap.fill(printable(label), 80) for label in entries]
-    widest = max(len(line) for label in labels for line in label.splitlines() or [""])
-    width, height = drawn.get_size_inches()
-    columns = max(1, min(len(labels), int(width / (0.75 + 0.072 * widest))))
-    lines = sum(label.count("\n") + 1 for label in labels)
-    drawn.set_size_inches(width, height + 0.21 * math.ceil(lines / columns))
-    drawn.legend(list(entries.values()), labels, loc="outside lower center", ncols=columns)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,6 +95,7 @@ def plot_series(series: Sequence[Series], markers: Sequence[Marker], view: View)
         if not any(name in each.settings for each in series):
             raise InputError("invalid_value", f"No curve has a setting {name!r:.40}. These vary: {', '.join(names)}.")
     apart = [name for name in names if name != view.heat] if view.heat else list(view.panels)
+    labels = {each: label_of(each.settings, [name for name in names if name not in apart]) for each in series}
     panels = defaultdict(list)
     for each in series:
         panels[label_of(each.settings, apart) if apart else ""].append(each)
@@ -114,53 +104,52 @@ def plot_series(series: Sequence[Series], markers: Sequence[Marker], view: View)
     rows = math.ceil(len(panels) / columns)
     with figure(columns, rows, size=(max(7.5, 3.9 * columns), 1.0 + 3.2 * rows), sharey=not view.heat) as (drawn, grid):
         legend: dict[str, Any] = {}
-        within = [name for name in names if name not in apart]
-        labels = list(dict.fromkeys(label_of(each.settings, within) for each in series))
         for axes, (title, members) in zip(grid, panels.items(), strict=False):
-            axes.set_title(textwrap.fill(printable(title), 40))
-            axes.set_xlabel(AXIS_TITLES.get(view.x, view.x))
+            axes.set(title=textwrap.fill(printable(title), 40), xlabel=AXIS_TITLES.get(view.x, view.x))
             if view.heat:
                 _heat_panel(axes, members, view, view.heat)
             else:
-                require_at_most("The number of curves", len(labels), MOST_CURVES, "Use --panel, or --where.")
-                styles = [(label := label_of(each.settings, within), labels.index(label)) for each in members]
-                legend |= _curve_panel(axes, members, styles, markers, view)
+                legend |= _curve_panel(axes, members, labels, markers, view)
         for axes in grid[len(panels) :]:
             axes.remove()
         if legend:
-            for axes in grid[::columns]:
-                axes.set_ylabel(AXIS_TITLES[view.y])
-            legend_below(drawn, dict(sorted(legend.items(), key=lambda entry: entry[0] not in labels)))
-        shared = shared_settings([each.settings for each in series], names)
+            legend_below(drawn, legend)
+        shared = shared_settings([each.settings for each in series])
         drawn.suptitle(textwrap.fill(printable(shared), 12 * int(drawn.get_figwidth())), size=9)
     return drawn
 
 
 def _curve_panel(
-    axes: Axes, members: Sequence[Series], styles: Sequence[tuple[str, int]], markers: Sequence[Marker], view: View
+    axes: Axes, members: Sequence[Series], labels: Mapping[Series, str], markers: Sequence[Marker], view: View
 ) -> dict[str, Any]:
-    curves = [view.curve_of(each) for each in members]
+    """Returns the members' lines by label. A label has the same style in every panel."""
+    order, curves, lines = list(dict.fromkeys(labels.values())), list(map(view.curve_of, members)), {}
+    require_at_most("The number of curves", len(order), MOST_CURVES, "Use --panel, or --where.")
+    axes.set_ylabel(AXIS_TITLES[view.y], visible=axes.get_subplotspec().is_first_col())  # type: ignore[union-attr]
     if view.logarithmic and any((curve.value > 0).any() for curve in curves):
         axes.set_yscale("log")
-    legend = {}
-    for curve, (label, k) in zip(curves, styles, strict=True):
-        style = {"color": COLOURS[k % 8], "marker": MARKERS[k % 8], "linestyle": _LINES[k // 8]}
-        legend[label] = draw_curve(axes, curve, **style)
-    if view.y == "rate":
-        return legend | _rate_extras(axes, members, [k for _, k in styles], view.x)
     fusions = [each.settings["task"] == FUSION for each in members]
     if any(fusions) and view.y in ("failure", "success"):
-        legend["one half"] = axes.axhline(0.5, color=GREY, linestyle=":", linewidth=1.1)
-    if not all(fusions) and view.x == "loss" and view.y != "success":
-        legend["the loss itself"] = draw_reference(axes, np.concatenate([each.failure.x for each in members]))
+        axes.axhline(0.5, linestyle=":", label="one half", **_GUIDE)
+    if not all(fusions) and view.x == "loss" and view.y not in ("success", "rate"):
+        draw_reference(axes, np.concatenate([each.failure.x for each in members]))
+    for each, curve in zip(members, curves, strict=True):
+        dashes, k = divmod(order.index(labels[each]), len(COLOURS))
+        lines[labels[each]] = draw_curve(axes, curve, color=COLOURS[k], marker=MARKERS[k], linestyle=_LINES[dashes])
+        if view.y == "rate":
+            _draw_beside_rate(axes, each, COLOURS[k], view.x)
+        elif view.y != "faults":
+            _draw_crossings(axes, curve, [marker for marker in markers if marker.series.failure is each.failure])
+    if view.y == "rate" and axes.get_yscale() == "linear":
+        axes.set_ylim(-0.02, 1.15 * max(0.1, *(curve.high.max() for curve in curves)))
+    return lines
+
+
+def _draw_crossings(axes: Axes, curve: Curve, markers: Sequence[Marker]) -> None:
     for marker in markers:
-        own = [curve for each, curve in zip(members, curves, strict=True) if each.failure is marker.series.failure]
-        for crossing in marker.crossings if own else ():
-            if crossing.resolved and view.y != "faults":
-                height = _height(axes, own[0], crossing.at)
-                shape = "k" + "osD^"[list(Kind).index(marker.kind)]
-                legend[f"{marker.kind} crossing"] = axes.plot(crossing.at, height, shape, ms=8, fillstyle="none")[0]
-    return legend
+        if places := [crossing.at for crossing in marker.crossings if crossing.resolved]:
+            heights, shape = [_height(axes, curve, at) for at in places], "osD^"[list(Kind).index(marker.kind)]
+            axes.plot(places, heights, f"k{shape}", ms=8, fillstyle="none", zorder=3, label=f"{marker.kind} crossing")
 
 
 def _variances(series: Series, x: str) -> tuple[Array, Array] | None:
@@ -175,20 +164,15 @@ def _variances(series: Series, x: str) -> tuple[Array, Array] | None:
     return None if any(map(np.any, noise.values())) else (steps, fresh + loss / (1 - loss * is_after))
 
 
-def _rate_extras(axes: Axes, members: Sequence[Series], colours: Sequence[int], x: str) -> dict[str, Any]:
-    """Each rate without the record, and the bounds on the channel's capacity."""
-    legend = {}
-    for each, k in zip(members, colours, strict=True):
-        if curve := each.others.get("without_record"):
-            draw_curve(axes, curve, color=COLOURS[k % 8], linestyle=":")
-            legend["without the record"] = Line2D([], [], color="black", linestyle=":")
-        if found := _variances(each, x):
-            least, most = capacity_bounds(found[1])
-            legend["capacity, at least"] = axes.plot(found[0], least, color=GREY, linestyle="--", linewidth=1.1)[0]
-            legend["capacity, at most"] = axes.plot(found[0], most, color=GREY, linestyle="-.", linewidth=1.1)[0]
-    if axes.get_yscale() == "linear":
-        axes.set_ylim(-0.02, 1.15 * max(0.1, *(each.others["with_record"].high.max() for each in members)))
-    return legend
+def _draw_beside_rate(axes: Axes, series: Series, colour: str, x: str) -> None:
+    """The rate without the record, and the bounds on the channel's capacity."""
+    if curve := series.others.get("without_record"):
+        draw_curve(axes, curve, color=colour, linestyle=":")
+        axes.plot([], [], "k:", label="without the record")
+    if found := _variances(series, x):
+        least, most = capacity_bounds(found[1])
+        axes.plot(found[0], least, "--", label="capacity, at least", **_GUIDE)
+        axes.plot(found[0], most, "-.", label="capacity, at most", **_GUIDE)
 
 
 def _height(axes: Axes, curve: Curve, x: float) -> float:

@@ -62,23 +62,28 @@ def read_results(paths: Sequence[str]) -> list[Measured]:
             rows += COUNT_FILE.records(text, Path(path))[0]
     if not rows and not estimates:
         raise InputError("no_results", f"There is no result of `graphgkp sweep` in {', '.join(paths)}.")
-    return results_of(rows, estimates)
+    counted = [(own[0].metadata, Tally.total(row.tally for row in own)) for own in by_point(rows).values()]
+    return results_of([*counted, *((each.metadata, each) for each in largest(estimates).values())])
 
 
-def results_of(rows: Iterable[Row], estimates: Iterable[Estimate] = ()) -> list[Measured]:
-    """Counts are pooled over seeds. Of several results for one point, the one with the narrowest interval is kept."""
-    pooled: dict[frozenset[tuple[str, Any]], list[Tally]] = defaultdict(list)
-    for own in by_point(rows).values():
-        pooled[key_of(completed(own[0].metadata), ["seed"])] += [row.tally for row in own]
-    totals = {key: Tally.total(tallies) for key, tallies in pooled.items()}
-    found = {key: tally.failure for key, tally in totals.items()}
-    for estimate in largest(estimates).values():
-        key = key_of(completed(estimate.metadata), ["seed"])
-        found[key] = min(estimate.failure, found.get(key, estimate.failure), key=lambda each: each.high - each.low)
-    return [Measured(_in_order(dict(key)), own, _others(totals.get(key, Tally()))) for key, own in found.items()]
+def best_failure(results: Sequence[Tally | Estimate]) -> Interval:
+    """Of one point's counts taken together, and of each of its estimates, the narrowest interval."""
+    intervals = [each.failure for each in reversed(results) if isinstance(each, Estimate)]
+    if tallies := [each for each in results if isinstance(each, Tally)]:
+        intervals.append(Tally.total(tallies).failure)
+    return min(intervals, key=lambda each: each.high - each.low)
 
 
-def _others(tally: Tally) -> dict[str, Interval]:
+def results_of(sampled: Iterable[tuple[Mapping[str, Any], Tally | Estimate]]) -> list[Measured]:
+    """From results with their points' metadata. Points that differ only in their seeds are pooled."""
+    pooled = defaultdict(list)
+    for metadata, result in sampled:
+        pooled[key_of(completed(metadata), ["seed"])].append(result)
+    return [Measured(_in_order(dict(key)), best_failure(own), _others(own)) for key, own in pooled.items()]
+
+
+def _others(results: Sequence[Tally | Estimate]) -> dict[str, Interval]:
+    tally = Tally.total(each for each in results if isinstance(each, Tally))
     custom = tally.custom or {}
     if "accepted_faults" not in custom:
         return rates_of(custom, per_mode=True)
@@ -174,8 +179,9 @@ def label_of(settings: Mapping[str, Any], names: Sequence[str]) -> str:
     return ", ".join(parts) or str(settings.get("graph", settings["task"]))
 
 
-def shared_settings(settings: Sequence[Mapping[str, Any]], varied: Sequence[str]) -> str:
+def shared_settings(settings: Sequence[Mapping[str, Any]]) -> str:
     """What these have in common: the main settings, the thresholds, and any other that is not at its default."""
     shared = {name: value for each in settings for name, value in each.items()}
+    varied = varying(settings)
     names = (name for name in STORED if name in shared and name not in (*varied, "input"))
     return label_of(shared, [name for name in names if name != "seed" and is_notable(STORED[name], shared[name])])
