@@ -81,6 +81,6 @@ class Unsolved:
             output=zeros - 1,
             inaccessible_modules=zeros[:, None],
             low_confidence_modules=zeros[:, None],
-            lost=np.zeros((shots, blocks), dtype=bool) if leaves.lost is None else shots_first(leaves.lost, shots),
+            lost=shots_first(leaves.lost, shots),
             outputs=np.tile(np.isin(range(blocks), branch.outputs), (shots, 1)),
         )

@@ -137,7 +137,7 @@ class Fixed(Policy):
     def choose(self, problem: Problem, flags: Flags, posteriors: Posteriors | None) -> Pattern | None:
         from graphgkp.fast.policies.choosing import searched_pattern  # A word that is not normative has one search.
 
-        return searched_pattern(self, problem, flags, posteriors)
+        return searched_pattern(problem, flags, posteriors if isinstance(self, Reliable) else None)
 
     def is_normative(self, code: StabilizerCode) -> bool:
         return False
@@ -174,9 +174,12 @@ class Reliable(Fixed):
 class Given(Policy):
     """The word that is its name, less each block whose basis is rejected (POLICY-3)."""
 
-    def choose(self, problem: Problem, flags: Flags, posteriors: Posteriors | None) -> Pattern | None:
+    def pattern(self, problem: Problem) -> Pattern:
         branch = require_branch(problem.code, problem.task, str(self))
-        return surviving_pattern(problem.code, problem.task, Pattern(branch.word or 0, branch.outputs), flags)
+        return Pattern(branch.word or 0, branch.outputs)
+
+    def choose(self, problem: Problem, flags: Flags, posteriors: Posteriors | None) -> Pattern | None:
+        return surviving_pattern(problem.code, problem.task, self.pattern(problem), flags)
 
 
 class Complete(Policy):

@@ -13,8 +13,9 @@ from graphgkp.fast.decoding.decoder import (
 )
 from graphgkp.fast.decoding.injection import inject
 from graphgkp.fast.fusion.bell import BellExperiment, bell_posteriors
-from graphgkp.fast.fusion.experiment import FusionExperiment, Fusions, run_fusions
+from graphgkp.fast.fusion.experiment import FusionExperiment, run_fusions
 from graphgkp.fast.fusion.parities import FusionCounts
+from graphgkp.fast.fusion.run import Fusions
 from graphgkp.fast.noise.cosets import GaussianLattice
 from graphgkp.fast.noise.posteriors import LocalPosteriors, Posteriors, local_posteriors
 from graphgkp.fast.simulation.batches import batch_shots, run_batch, simulate

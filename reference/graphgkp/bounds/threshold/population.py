@@ -13,13 +13,11 @@ from graphgkp.exact.strategy import AVAILABLE, Problem, Status, Task
 from graphgkp.exact.task import TASK_OF_FLAG
 from graphgkp.fast import STATUSES, Experiment, run_shots, sample_displacements
 from graphgkp.fast.branches.patterns import OPEN, less_refused, resolved
-from graphgkp.fast.codes.bits import limb_count
 from graphgkp.fast.decoding.likelihood import Independent
 from graphgkp.fast.kernels.jit import Booleans, Floats
-from graphgkp.fast.kernels.lanes import padded
+from graphgkp.fast.numbers.arrays import limb_count, padded
 from graphgkp.fast.numbers.decisions import decide
 from graphgkp.fast.policies.choosing import chosen_patterns
-from graphgkp.fast.policies.flagged import Batch
 
 _IDLE = 4
 """In place of a task's letter, for a child that does nothing."""
@@ -107,14 +105,12 @@ class Dynamics:
             problem, policy = Problem(code, TASK_OF_FLAG[letter], None, strategy.rule), strategy.policy_at(0, 2)
             plans, picked = None, children
             if not self.tower.teleports:
-                plans = chosen_patterns(policy, problem, Batch(offers[children], None))
+                plans = chosen_patterns(policy, problem, offers[children])
                 uses = plans.spelled().T.astype(np.int64)
                 picked = np.where(uses == 0, _IDLE, uses % OPEN) * size + children
             logs = np.ascontiguousarray(weights.reshape(4, -1).take(picked, axis=1).transpose(1, 0, 2))
             flags = accepted.ravel()[picked] * np.uint8(AVAILABLE)
-            chosen = (
-                chosen_patterns(policy, problem, Batch(flags, logs)) if plans is None else less_refused(plans, flags.T)
-            )
+            chosen = chosen_patterns(policy, problem, flags, logs) if plans is None else less_refused(plans, flags.T)
             branches = resolved(code, problem.task, chosen)
             decisions = decide(Independent(logs, strategy.rule).weigh(code, branches, errors).logs)
             done = branches.patterns.exist

@@ -16,7 +16,7 @@ from graphgkp.exact.codes.graph_form import graph_form
 from graphgkp.exact.codes.ordering import narrow_order
 from graphgkp.exact.codes.pauli import SignedPauli, X, Z
 from graphgkp.exact.codes.showing import galois_matrix, graph_svg, html_card, words_text
-from graphgkp.exact.codes.stabilizers import Pair, independent_checks, logical_pairs, pairing_columns
+from graphgkp.exact.codes.stabilizers import Pair, independent_checks, logical_pairs, pairing_columns, pure_errors_of
 from graphgkp.exact.codes.trellis import LEAST_COST, Order, contract, require_narrow
 from graphgkp.exact.codes.words import Word, block_count, is_stabilizers, operator_words, stabilizer_words
 
@@ -77,8 +77,7 @@ class StabilizerCode:
         """Entry k anticommutes with check k alone, and commutes with every logical (CODE-5)."""
         if self.known_errors is not None:
             return self.known_errors
-        labels = (*self.check_labels, *class_labels(self))
-        return gf2.duals(list(map(pauli.functional, labels)), 2 * self.blocks)[: len(self.checks)]
+        return pure_errors_of(self.check_labels, class_labels(self), self.blocks)
 
     @property
     def check_matrix(self) -> Any:

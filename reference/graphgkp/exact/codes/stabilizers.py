@@ -1,7 +1,7 @@
 """From a list of stabilizers to independent checks and pairs of logicals (CODE-8, CODE-9)."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import combinations, product
 
 from graphgkp.errors import InputError
@@ -12,6 +12,12 @@ from graphgkp.exact.codes.pauli import SignedPauli, X, Z
 def pairing_columns(labels: Sequence[int], blocks: int) -> tuple[int, ...]:
     """Combined by an error's bits, these give its pairing with each label."""
     return gf2.transpose([pauli.functional(label) for label in labels], 2 * blocks)
+
+
+@lru_cache(maxsize=16)
+def pure_errors_of(checks: tuple[int, ...], others: tuple[int, ...], blocks: int) -> tuple[int, ...]:
+    """Entry k is the smallest error that anticommutes with check k alone, and with none of the others."""
+    return gf2.duals([pauli.functional(label) for label in (*checks, *others)], 2 * blocks)[: len(checks)]
 
 
 def _listed(places: Sequence[str]) -> str:

@@ -19,7 +19,7 @@ from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.noise.rule import LIKELIHOODS, Rule
 from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, Precision, certify, decimal_text, narrow, precision, watching
 from graphgkp.exact.numbers.distribution import Decision, Deferred, Distribution
-from graphgkp.exact.numbers.scalars import Number, is_sequence
+from graphgkp.exact.numbers.scalars import Number, Real, is_sequence
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -113,29 +113,25 @@ def record_characters(branch: Branch, record: Record) -> Characters:
     return Characters(gf2.pack(map(int, bits)) ^ branch.observed_syndrome(frame), branch.transfer(frame))
 
 
+def require_spare(branch: Branch, block: int, rejected: Rejected, threshold: Real, *, is_lost: bool) -> None:
+    """A block may lack its residual if the branch does not use it, and it was lost or else rejected (SECTOR-7)."""
+    is_used = bool(pauli.letter_at(branch.word or 0, block)) or block in branch.outputs
+    if is_used or (branch.word is None and not is_lost):
+        raise InputError("invalid_record", f"Block {block + 1} has no residual, but the branch uses it.")
+    if not is_lost and rejected is Rejected.RETAINED:
+        mend = "Give it, list the block as lost, or say that rejected records are integrated or ignored."
+        raise InputError("invalid_record", f"Block {block + 1} has no residual. {mend}")
+    if not is_lost and rejected is Rejected.INTEGRATED and threshold == 0:
+        raise InputError("invalid_record", f"Block {block + 1} is rejected, but a local threshold of 0 rejects none.")
+
+
 def record_evidence(
     branch: Branch, noisy: NoisyBlocks, record: Record, thresholds: Thresholds, rejected: Rejected
 ) -> Evidence:
     """The record's residuals, checked against the branch."""
-    if len(noisy.blocks) != branch.code.blocks:
-        raise InputError("wrong_shape", f"The noise has {len(noisy.blocks)} blocks, the code {branch.code.blocks}.")
-    residuals = checked_residuals(noisy, record.residuals, record.lost)
+    residuals = checked_residuals(noisy.of_code(branch.code), record.residuals, record.lost)
     for block in (block for block, residual in enumerate(residuals) if residual is None):
-        is_used = bool(pauli.letter_at(branch.word or 0, block)) or block in branch.outputs
-        if is_used or (branch.word is None and block not in record.lost):
-            raise InputError("invalid_record", f"Block {block + 1} has no residual, but the branch uses it.")
-        if block in record.lost:
-            continue
-        if rejected is Rejected.RETAINED:
-            raise InputError(
-                "invalid_record",
-                f"Block {block + 1} has no residual. Give it, list the block as lost, "
-                "or say that rejected records are integrated or ignored.",
-            )
-        if rejected is Rejected.INTEGRATED and thresholds.local == 0:
-            raise InputError(
-                "invalid_record", f"Block {block + 1} is rejected, but a local threshold of 0 rejects none."
-            )
+        require_spare(branch, block, rejected, thresholds.local, is_lost=block in record.lost)
     return Evidence(noisy, residuals, thresholds.local, rejected is Rejected.INTEGRATED, frozenset(record.lost))
 
 

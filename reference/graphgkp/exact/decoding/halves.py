@@ -11,6 +11,7 @@ from graphgkp import limits
 from graphgkp.exact.branches.convolution import Factor, convolve
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode, block_order
+from graphgkp.exact.codes.stabilizers import pure_errors_of
 from graphgkp.exact.codes.trellis import require_narrow, widths
 from graphgkp.exact.decoding.planar import PlanarHalf, planar_half
 from graphgkp.exact.noise.splitting import separate_parts
@@ -90,11 +91,6 @@ def can_split(code: StabilizerCode, asked: Sequence[int], seen: Sequence[int], *
     return code.width >= SPLIT_WIDTH and len(asked) <= limits.LISTED_BITS and (sums or is_whole)
 
 
-@lru_cache(maxsize=16)
-def _pure_errors(asked: tuple[int, ...], seen: tuple[int, ...], blocks: int) -> tuple[int, ...]:
-    return gf2.duals([pauli.functional(label) for label in (*seen, *asked)], 2 * blocks)[: len(seen)]
-
-
 def split_weights(
     code: StabilizerCode,
     factors: Sequence[Factor],
@@ -105,7 +101,7 @@ def split_weights(
     sums: bool,
 ) -> dict[int, arb]:
     """As `convolve`, up to a common factor, for one factor a block."""
-    error, total = gf2.combine(_pure_errors(asked, seen, code.blocks), syndrome), {0: arb(1)}
+    error, total = gf2.combine(pure_errors_of(seen, asked, code.blocks), syndrome), {0: arb(1)}
     for half in halves_of(code, asked, seen):
         joined: dict[int, arb] = {}
         for own, weight in half.relative_weights(factors, error, sums=sums).items():

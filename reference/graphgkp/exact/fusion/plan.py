@@ -113,6 +113,10 @@ class ModulePair:
     second: StabilizerCode
 
     @property
+    def codes(self) -> tuple[StabilizerCode, StabilizerCode]:
+        return self.first, self.second
+
+    @property
     def joint(self) -> StabilizerCode:
         return side_by_side(self.first, self.second)
 

@@ -12,6 +12,7 @@ from flint import arb
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.choices import Choice
+from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.lattices.block import Block, blocks_for
 from graphgkp.exact.noise.displacement import Displacement, Spread, gaussian
 from graphgkp.exact.numbers import scalars
@@ -170,6 +171,12 @@ class NoisyBlocks:
             raise InputError("unsupported", f"{what} does not take lost modes. Leave out the erasure.")
         for group in self.groups:
             gaussian(group.spread)
+        return self
+
+    def of_code(self, code: StabilizerCode) -> "NoisyBlocks":
+        """Itself, if it has as many blocks as the code."""
+        if len(self.blocks) != code.blocks:
+            raise InputError("wrong_shape", f"The noise has {len(self.blocks)} blocks, the code {code.blocks}.")
         return self
 
     def with_erasure(self, erasure: Number | Sequence[Number]) -> "NoisyBlocks":

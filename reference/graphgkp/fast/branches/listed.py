@@ -9,8 +9,9 @@ from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.pauli import BASES, X, Z
 from graphgkp.exact.task import Task
 from graphgkp.fast.branches.patterns import NONE, OPEN, Patterns
-from graphgkp.fast.codes.bits import X_BITS, clashes, occupied, ones, pairing, precedes
+from graphgkp.fast.codes.bits import clashes, occupied, ones, pairing, precedes
 from graphgkp.fast.kernels.jit import Bytes, Integers, inline, inner, inner_allocating, kernel
+from graphgkp.fast.numbers.arrays import X_BITS
 
 
 class Masks(NamedTuple):
@@ -51,11 +52,11 @@ def sorted_fibers(code: StabilizerCode, logicals: tuple[int, ...]) -> Integers:
 
 
 @inline
-def _lightest_label(fiber: Integers, masks: Masks) -> int:
-    for label in fiber:
+def _lightest_label(fibers: Integers, masks: Masks) -> tuple[int, int]:
+    for label in fibers[0]:
         if not refused(label, masks):
-            return int(label)
-    return NONE
+            return int(label), 0
+    return NONE, 0
 
 
 @inner_allocating
@@ -162,9 +163,7 @@ def _select(fibers: Integers, flags: Bytes) -> Patterns:
     patterns, usable = Patterns(np.zeros_like(flags), np.full(len(flags), NONE)), np.empty_like(fibers)
     for case in range(len(flags)):
         masks = masks_of(flags[case])
-        word, output = (
-            (_lightest_label(fibers[0], masks), 0) if len(fibers) == 1 else _lightest_pair(fibers, masks, usable)
-        )
+        word, output = _lightest_label(fibers, masks) if len(fibers) == 1 else _lightest_pair(fibers, masks, usable)
         if word != NONE:
             patterns.which[case] = case
             _spell(word, output, patterns.table[case])

@@ -5,7 +5,7 @@ will do. A transport's outputs are open, and so is every block when the complete
 pattern share its row, so that whatever follows from a pattern is worked out once.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -19,8 +19,9 @@ from graphgkp.exact.codes import gf2
 from graphgkp.exact.codes.code import StabilizerCode, block_order, class_labels
 from graphgkp.exact.decoding.sectors import require_listable
 from graphgkp.exact.task import Task
-from graphgkp.fast.codes.bits import add_row, clashes, highest_in, in_limbs, letter_in, make_triangular, place_of
+from graphgkp.fast.codes.bits import add_row, clashes, highest_in, letter_in, make_triangular, place_of
 from graphgkp.fast.kernels.jit import Booleans, Bytes, Integers, inline, inner, inner_allocating, kernel
+from graphgkp.fast.numbers.arrays import from_limbs, in_limbs, letter_rows, limbs_of
 
 OPEN = 4
 JOINED = 8
@@ -54,36 +55,50 @@ class Patterns(NamedTuple):
         is_open = self.table == OPEN
         return np.append(np.where(is_open.sum(axis=1) == 1, is_open.argmax(axis=1), -1), -1)[self.which]
 
-    def replaced(self, shots: Integers, others: "Patterns") -> "Patterns":
-        """With the patterns of `others` for these shots."""
-        which = self.which.copy()
-        which[shots] = np.where(others.exist, others.which + len(self.table), NONE)
+    def of_shots(self, shots: Integers) -> "Patterns":
+        """For these of its shots, which may repeat."""
+        return Patterns(self.table, self.which[shots])
+
+    def placed(self, shots: Integers, count: int) -> "Patterns":
+        """As those of these shots, in a batch of `count` whose others have none."""
+        which = np.full(count, NONE)
+        which[shots] = self.which
+        return Patterns(self.table, which)
+
+    def only(self, kept: Booleans) -> "Patterns":
+        return Patterns(self.table, np.where(kept, self.which, NONE))
+
+    def overlaid(self, others: "Patterns") -> "Patterns":
+        """With the pattern of `others` for each shot that has one there."""
+        which = np.where(others.exist, others.which + len(self.table), self.which)
         return Patterns(np.vstack([self.table, others.table]), which)
 
-
-def row_of(pattern: Pattern | None, blocks: int) -> Bytes:
-    """With None, the row of the complete syndrome."""
-    if pattern is None:
-        return np.full(blocks, OPEN, np.uint8)
-    bits = gf2.to_array([pattern.word], 2 * blocks)[0]
-    row = bits[::2] + 2 * bits[1::2]
-    row[list(pattern.outputs)] = OPEN
-    return np.asarray(row, dtype=np.uint8)
+    def or_else(self, solve: Callable[[Integers], "Patterns"]) -> "Patterns":
+        """With what `solve` finds for the shots that have none, given their numbers."""
+        failed = np.flatnonzero(~self.exist)
+        return self.overlaid(solve(failed).placed(failed, len(self.which))) if len(failed) else self
 
 
 def pattern_of(row: Bytes) -> Pattern:
-    [word] = gf2.from_array(np.column_stack([row & 1, row >> 1 & 1]).reshape(1, -1))
-    return Pattern(word, tuple(np.flatnonzero(row == OPEN).tolist()))
+    return Pattern(from_limbs(limbs_of(row[None] % OPEN))[0], tuple(np.flatnonzero(row == OPEN).tolist()))
 
 
 def tabled(found: Sequence[Pattern | None], blocks: int) -> Patterns:
     """One shot for each of the exact engine's patterns."""
-    table = np.array([row_of(pattern or Pattern(0), blocks) for pattern in found], np.uint8).reshape(-1, blocks)
-    return Patterns(table, np.array([k if pattern else NONE for k, pattern in enumerate(found)], np.int64))
+    table = letter_rows([pattern.word if pattern else 0 for pattern in found], blocks)
+    for row, pattern in zip(table, found, strict=True):
+        row[list(pattern.outputs if pattern else ())] = OPEN
+    return one_each(table).only(np.array([pattern is not None for pattern in found], dtype=bool))
 
 
-def same_for_all(row: Bytes, shots: int) -> Patterns:
-    return Patterns(row[None], np.zeros(shots, np.int64))
+def one_each(table: Bytes) -> Patterns:
+    return Patterns(table, np.arange(len(table)))
+
+
+def same_for_all(pattern: Pattern | None, blocks: int, shots: int) -> Patterns:
+    """With None, the complete syndrome."""
+    table = tabled([pattern or Pattern(0, tuple(range(blocks)))], blocks).table
+    return Patterns(table, np.zeros(shots, np.int64))
 
 
 @kernel
@@ -119,6 +134,14 @@ def distinct(rows: Bytes) -> Patterns:
     return Patterns(rows[firsts], which)
 
 
+def by_case(rows: Bytes, solve: Callable[[Bytes], Patterns]) -> Patterns:
+    """The patterns for [shots, ...] rows, of which each distinct one is solved once."""
+    cases = distinct(rows)
+    solved = solve(cases.table)
+    table, merged = distinct(solved.table)
+    return Patterns(table, np.append(merged, NONE)[solved.which][cases.which])
+
+
 def is_refused(rows: Bytes, flags: Bytes) -> Booleans:
     """Where a row asks of a block what its flags do not allow."""
     return np.asarray(_FLAG_OF_USE[rows] & ~flags != 0)
@@ -129,8 +152,7 @@ def less_refused(patterns: Patterns, flags: Bytes) -> Patterns:
     rows = patterns.spelled()
     if not (refused := is_refused(rows, flags)).any():
         return patterns
-    table, which = distinct(rows * ~refused)
-    return Patterns(table, np.where(patterns.exist & ~(refused & (rows == OPEN)).any(axis=1), which, NONE))
+    return distinct(rows * ~refused).only(patterns.exist & ~(refused & (rows == OPEN)).any(axis=1))
 
 
 class Normalizer(NamedTuple):
@@ -194,15 +216,13 @@ def resolved(code: StabilizerCode, task: Task, patterns: Patterns) -> Branches:
 @lru_cache(maxsize=64)
 def _resolved_row(code: StabilizerCode, task: Task, row: bytes) -> Branches:
     """Batch after batch has this one pattern."""
-    return resolved_in(normalizer(code, task), same_for_all(np.frombuffer(row, np.uint8).copy(), 0))
+    return resolved_in(normalizer(code, task), one_each(np.frombuffer(row, np.uint8)[None].copy()))
 
 
 def resolved_in(basis: Normalizer, patterns: Patterns) -> Branches:
     labels, seen = _resolve_each(basis, np.ascontiguousarray(patterns.table))
     if (seen == NONE).any():
-        patterns = Patterns(
-            patterns.table, np.where(np.append(seen, NONE)[patterns.which] == NONE, NONE, patterns.which)
-        )
+        patterns = patterns.only(seen[patterns.which] != NONE)
     return Branches(patterns, labels, basis.asked, seen)
 
 
@@ -210,7 +230,7 @@ def resolved_in(basis: Normalizer, patterns: Patterns) -> Branches:
 def _as_given(branch: Branch) -> Branches:
     pattern = None if branch.word is None else Pattern(branch.word, branch.outputs)
     labels = _completed(branch.code, transfer_labels(branch) + check_labels(branch))
-    patterns = same_for_all(row_of(pattern, branch.code.blocks), 0)
+    patterns = same_for_all(pattern, branch.code.blocks, 0)
     return Branches(patterns, labels[None], len(branch.observables), np.array([len(branch.checks)]))
 
 
@@ -234,9 +254,8 @@ class Elimination(NamedTuple):
 def elimination_for(basis: Normalizer, blocks: int) -> Elimination:
     rows, limbs = basis.labels.shape
     labels, misfits = np.empty((rows + 1, limbs), np.int64), np.empty((rows + 1, limbs), np.int64)
-    return Elimination(
-        labels, misfits, np.empty(2 * blocks, np.int64), np.empty(limbs, np.int64), np.empty(limbs, np.int64)
-    )
+    word, unmeasured = np.empty(limbs, np.int64), np.empty(limbs, np.int64)
+    return Elimination(labels, misfits, np.empty(2 * blocks, np.int64), word, unmeasured)
 
 
 @kernel
@@ -247,8 +266,7 @@ def _resolve_each(basis: Normalizer, table: Bytes) -> tuple[Integers, Integers]:
     for k in range(len(table)):
         seen[k] = resolve(basis, table[k], space)
         for row in range(rows):
-            for limb in range(limbs):
-                labels[k, row, limb] = space.labels[row, limb]
+            _copy_row(labels[k], row, space.labels, row)
     return labels, seen
 
 
@@ -303,9 +321,8 @@ def _reduce(basis: Normalizer, row: int, pattern: Bytes, space: Elimination) -> 
     for block in range(basis.split, len(pattern) if basis.split else 0):
         if pattern[block] == JOINED:
             limb, position = place_of(block)
-            misfits[new, limb] |= (
-                letter_in(labels, new, block) ^ letter_in(labels, new, block - basis.split)
-            ) << position
+            difference = letter_in(labels, new, block) ^ letter_in(labels, new, block - basis.split)
+            misfits[new, limb] |= difference << position
     top = highest_in(misfits, new)
     while top != NONE and space.pivots[top] != NONE:
         add_row(labels, new, space.pivots[top])

@@ -3,33 +3,14 @@
 A label of more than 24 blocks is a row of several such *limbs*, first blocks first.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
 from graphgkp.fast.kernels.jit import Integers, inline
-from graphgkp.fast.numbers.arrays import LIMB_BLOCKS
-
-LIMB_BITS = 2 * LIMB_BLOCKS
-LIMB = (1 << LIMB_BITS) - 1
-X_BITS = LIMB // 3
-"""The X bit of each block of a limb."""
-
-
-def limb_count(blocks: int) -> int:
-    return -(-blocks // LIMB_BLOCKS)
-
-
-def in_limbs(labels: Sequence[int], blocks: int) -> Integers:
-    """Labels of any size, as [labels, limbs]."""
-    size, limbs = LIMB_BITS // 8, limb_count(blocks)
-    octets = np.zeros((len(labels), limbs, 8), np.uint8)
-    packed = b"".join(label.to_bytes(size * limbs, "little") for label in labels)
-    octets[..., :size] = np.frombuffer(packed, np.uint8).reshape(len(labels), limbs, size)
-    return octets.view("<i8")[..., 0].astype(np.int64)
+from graphgkp.fast.numbers.arrays import LIMB_BITS, LIMB_BLOCKS, X_BITS
 
 
 def _count_ones(_: Any, value: Any) -> Any:
@@ -103,6 +84,25 @@ def letter_in(rows: Integers, row: int, block: int) -> int:
 
 
 @inline
+def flips_on(labels: Integers, asked: int, block: int) -> tuple[int, int]:
+    """The pairings of the block's X, and of its Z, with the first `asked` labels."""
+    by_x = by_z = 0
+    for row in range(asked):
+        letter = letter_in(labels, row, block)
+        by_x, by_z = by_x | (letter >> 1) << row, by_z | (letter & 1) << row
+    return by_x, by_z
+
+
+@inline
+def leader_of(leaders: Integers, member: int) -> int:
+    """In a union-find forest, the member that stands for this one's set."""
+    while leaders[member] != member:
+        leaders[member] = leaders[leaders[member]]
+        member = leaders[member]
+    return member
+
+
+@inline
 def swapped(label: int) -> int:
     """The label with X and Z exchanged, whose dot product with u is the pairing."""
     return (label & X_BITS) << 1 | label >> 1 & X_BITS
@@ -126,14 +126,9 @@ def clashes(u: int, v: int) -> int:
 
 
 @inline
-def lowest_block(label: int) -> int:
-    return lowest_bit(label) >> 1
-
-
-@inline
 def precedes(a: int, b: int) -> bool:
     """Whether word a comes before word b in alphabetical order."""
-    shift = 2 * lowest_block(a ^ b) & 63
+    shift = lowest_bit(a ^ b) & 62
     first, second = a >> shift & 3, b >> shift & 3
     return first ^ first >> 1 < second ^ second >> 1
 

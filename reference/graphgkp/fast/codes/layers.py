@@ -11,6 +11,7 @@ import numpy as np
 
 from graphgkp.fast.codes.bits import (
     add_row,
+    flips_on,
     letter_in,
     lowest_bit,
     lowest_in,
@@ -162,10 +163,7 @@ def _fill_linearly(images: Integers, of_x: int, of_z: int) -> None:
 @inline
 def _describe(layer: Layer, labels: Integers, asked: int) -> None:
     """What follows from the shifts, and the letters' flips."""
-    by_x = by_z = 0
-    for k in range(asked):
-        letter = letter_in(labels, k, layer.block)
-        by_x, by_z = by_x | (letter >> 1) << k, by_z | (letter & 1) << k
+    by_x, by_z = flips_on(labels, asked, layer.block)
     _fill_linearly(layer.flips, by_x, by_z)
     layer.alike, layer.mends[0], layer.mends[1] = 0, 0, 0
     first_ended = layer.ended & -layer.ended

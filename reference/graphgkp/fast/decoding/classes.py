@@ -9,15 +9,14 @@ import numpy as np
 from graphgkp import limits
 from graphgkp.errors import require_at_most
 from graphgkp.exact.branches.branch import by_value_bit
-from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
+from graphgkp.exact.codes.stabilizers import pure_errors_of
 from graphgkp.exact.task import Task
 from graphgkp.fast.branches.patterns import Branches
-from graphgkp.fast.codes.bits import in_limbs
 from graphgkp.fast.decoding.likelihood import Likelihood
 from graphgkp.fast.kernels.jit import Booleans, Floats, Integers
 from graphgkp.fast.noise.posteriors import Posteriors, posteriors_of
-from graphgkp.fast.numbers.arrays import normalised, require_possible, shots_first, shots_last
+from graphgkp.fast.numbers.arrays import in_limbs, normalised, require_possible, shots_first, shots_last
 from graphgkp.fast.numbers.decisions import Decisions, decide
 
 _MOST_CELLS, _CELLS_AT_ONCE = 20_000_000, 4080
@@ -75,8 +74,8 @@ def part_of(branches: Branches, part: int, bits: int, *, given_earlier: bool = F
 @lru_cache(maxsize=16)
 def _flippers(code: StabilizerCode, task: Task) -> Integers:
     """For each bit of a value, a logical error that flips it alone."""
-    functionals = list(map(pauli.functional, by_value_bit(task, task.observables(code))))
-    return in_limbs([code.logical(label).label for label in gf2.duals(functionals, 2 * code.qubits)], code.blocks)
+    logicals = pure_errors_of(tuple(by_value_bit(task, task.observables(code))), (), code.qubits)
+    return in_limbs([code.logical(label).label for label in logicals], code.blocks)
 
 
 class _Descent:
@@ -91,9 +90,7 @@ class _Descent:
         self.shots = np.flatnonzero(branches.patterns.exist)
         self.marginals = np.zeros((len(errors), self.parts, len(self.values)))
         self.marginals[self.shots] = np.stack([flips.logs.T[self.shots] for flips in alone], axis=1)
-        self.truth = sum(
-            (flips.truth << part * task.part_bits for part, flips in enumerate(alone[1:], 1)), alone[0].truth
-        )
+        self.truth = np.sum([flips.truth << part * task.part_bits for part, flips in enumerate(alone)], axis=0)
 
     def children(self, part: int, shots: Integers, before: Integers) -> Floats:
         """[cells, values of the part, in the order of ties]."""
@@ -115,9 +112,8 @@ class _Descent:
         """
         shots, before, rest = self.shots, np.zeros(len(self.shots), np.int64), np.full(len(self.errors), -np.inf)
         for part in range(self.parts):
-            require_at_most(
-                "The number of classes that may be the likeliest", len(shots), _MOST_CELLS, "Ask for fewer qubits."
-            )
+            what = "The number of classes that may be the likeliest"
+            require_at_most(what, len(shots), _MOST_CELLS, "Ask for fewer qubits.")
             weights = self.children(part, shots, before)
             if floor is None:
                 kept = np.arange(len(self.values)) == weights.argmax(axis=1)[:, None]
@@ -125,11 +121,8 @@ class _Descent:
                 kept = weights >= floor[shots, None] - 1e-9
             np.logaddexp.at(rest, shots, np.logaddexp.reduce(np.where(kept, -np.inf, weights), axis=1))
             cell, child = np.nonzero(kept)
-            shots, before, found = (
-                shots[cell],
-                before[cell] | self.values[child] << part * self.task.part_bits,
-                weights[kept],
-            )
+            shots, found = shots[cell], weights[kept]
+            before = before[cell] | self.values[child] << part * self.task.part_bits
         order = np.lexsort((-found.round(12), shots))
         is_best = np.zeros(len(shots), dtype=bool)
         is_best[order[np.unique(shots[order], return_index=True)[1]]] = True

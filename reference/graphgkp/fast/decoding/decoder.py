@@ -1,7 +1,6 @@
 """Decode batches of records of one branch. Arrays are shots first, and a letter's index is x + 2z."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -13,13 +12,14 @@ from graphgkp.exact.branches.branch import Branch, by_value_bit, check_labels, t
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.section import sector_count
+from graphgkp.exact.codes.stabilizers import pure_errors_of
+from graphgkp.exact.decoding.decoder import require_spare
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.numbers.scalars import Real
 from graphgkp.exact.strategy import LIKELIHOODS, Rejected, Rule, Thresholds
 from graphgkp.fast.branches.patterns import repeated, sector_rows
-from graphgkp.fast.codes.bits import in_limbs
 from graphgkp.fast.decoding.classes import verdicts_of
-from graphgkp.fast.decoding.likelihood import Independent, Likelihood, Records, Tabled
+from graphgkp.fast.decoding.likelihood import IGNORED, INTEGRATED, Independent, Likelihood, Records, Tabled
 from graphgkp.fast.decoding.readout import Misreads, gains_of, misread_letters, misread_odds
 from graphgkp.fast.kernels.jit import Booleans, Floats, Integers
 from graphgkp.fast.noise.module import module_model
@@ -27,7 +27,7 @@ from graphgkp.fast.noise.posteriors import Posteriors, log_prior
 from graphgkp.fast.numbers.arrays import (
     float_array,
     integer_array,
-    letters_in_limbs,
+    letter_rows,
     limbs_of,
     log_weight_array,
     normalised,
@@ -36,11 +36,6 @@ from graphgkp.fast.numbers.arrays import (
 )
 
 _TABLE_ENTRIES = 1 << 27
-
-
-def _letters(labels: Sequence[int], branch: Branch) -> Integers:
-    """[labels, blocks]."""
-    return letters_in_limbs(in_limbs(labels, branch.code.blocks), branch.code.blocks)
 
 
 def _parities(left: NDArray[Any], right: NDArray[Any]) -> Integers:
@@ -56,7 +51,7 @@ def read_outcomes(branch: Branch, outcomes: ArrayLike) -> tuple[Integers, Intege
     if branch.word is None:
         raise InputError("invalid_record", "This task reads the complete syndrome, not single-block outcomes.")
     shape = (None, branch.code.blocks)
-    given, unmeasured = shaped(outcomes, shape, "The outcomes"), _letters([branch.word], branch)[0] == 0
+    given, unmeasured = shaped(outcomes, shape, "The outcomes"), letter_rows([branch.word], branch.code.blocks)[0] == 0
     bits = integer_array(np.where(unmeasured & (np.isnan(given) | (given == -1)), 0, given), shape, 2, "The outcomes")
     if len(stray := np.flatnonzero(unmeasured & bits.any(axis=0))):
         raise InputError(
@@ -65,30 +60,24 @@ def read_outcomes(branch: Branch, outcomes: ArrayLike) -> tuple[Integers, Intege
         )
 
     def values(operators: Sequence[pauli.SignedPauli]) -> Integers:
-        supports = _letters([operator.label for operator in operators], branch) > 0
+        supports = letter_rows([operator.label for operator in operators], branch.code.blocks) > 0
         return _parities(bits, supports.T) ^ np.array([operator.sign for operator in operators], dtype=np.int64)
 
-    return values(branch.checks), values(by_value_bit(branch.task, branch.observables)) @ 2 ** np.arange(
-        len(branch.observables)
-    )
+    raw = values(by_value_bit(branch.task, branch.observables))
+    return values(branch.checks), raw @ 2 ** np.arange(raw.shape[1])
 
 
 @lru_cache(maxsize=16)
 def _pure_errors(branch: Branch) -> NDArray[np.uint8]:
     """[checks, bits of a label]: an error that flips each check alone, and no observable."""
-    rows = [pauli.functional(label) for label in check_labels(branch) + transfer_labels(branch)]
-    bits = 2 * branch.code.blocks
-    return gf2.to_array(gf2.duals(rows, bits)[: len(branch.checks)], bits)
-
-
-def _errors_with(branch: Branch, syndromes: ArrayLike, shots: int) -> Integers:
-    """For each [shots, checks] syndrome, one error that shows it and flips no observable, as [shots, limbs]."""
-    bits = _parities(integer_array(syndromes, (shots, len(branch.checks)), 2, "The syndromes"), _pure_errors(branch))
-    return limbs_of(bits[:, ::2] + 2 * bits[:, 1::2])
+    blocks = branch.code.blocks
+    return gf2.to_array(pure_errors_of(check_labels(branch), transfer_labels(branch), blocks), 2 * blocks)
 
 
 def _decoded(branch: Branch, known: Likelihood, syndromes: ArrayLike, shots: int) -> Posteriors:
-    errors = _errors_with(branch, syndromes, shots)
+    """Each [shots, checks] syndrome is taken as one error that shows it, and flips no observable."""
+    bits = _parities(integer_array(syndromes, (shots, len(branch.checks)), 2, "The syndromes"), _pure_errors(branch))
+    errors = limbs_of(bits[:, ::2] + 2 * bits[:, 1::2])
     verdicts = verdicts_of(branch.code, branch.task, known, repeated(branch, shots), errors, possible=True)
     return verdicts.posteriors(branch.task, branch.parts)
 
@@ -105,12 +94,10 @@ def decode_weights(branch: Branch, log_weights: ArrayLike, syndromes: ArrayLike,
 def _records(
     code: StabilizerCode, noisy: NoisyBlocks, residuals: ArrayLike, rule: Rule, threshold: Real = 0
 ) -> Records:
-    if len(noisy.blocks) != code.blocks:
-        raise InputError("wrong_shape", f"The noise has {len(noisy.blocks)} blocks, the code {code.blocks}.")
-    module = module_model(noisy, Rule(rule))
+    module = module_model(noisy.of_code(code), Rule(rule))
     given = float_array(residuals, (None, module.quadratures), "The residuals")
-    logs = module.weights(module.class_logs(columns := shots_last(given)), len(given), threshold, None)
-    return Records(module, len(given), columns, logs, threshold=threshold)
+    logs = module.weights(module.class_logs(columns := shots_last(given)), len(given), threshold)
+    return Records(module, len(given), columns, logs, np.zeros(logs[:, 0].shape, np.uint8), threshold)
 
 
 def _marks(given: ArrayLike | None, records: Records, what: str) -> Booleans:
@@ -155,13 +142,12 @@ def decode_records(
     """
     code, rejected = branch.code, Rejected(rejected)
     records = _records(code, noisy, residuals, rule, (thresholds or Thresholds()).local)
-    if lost is not None or erased is not None:
-        gone, unkept = _marks(erased, records, "The erased"), _marks(lost, records, "The lost")
-        _require_unused(branch, gone, unkept & ~gone, rejected, records.threshold)
-        is_integrated = rejected is Rejected.INTEGRATED
-        records = replace(
-            records, ignored=gone | unkept & (not is_integrated), integrated=unkept & ~gone & is_integrated
-        )
+    gone = _marks(erased, records, "The erased")
+    unkept = _marks(lost, records, "The lost") & ~gone
+    for block in np.flatnonzero((gone | unkept).any(axis=1)).tolist():
+        require_spare(branch, block, rejected, records.threshold, is_lost=not unkept[block].any())
+    records.fates[gone] = IGNORED
+    records.fates[unkept] = INTEGRATED if rejected is Rejected.INTEGRATED else IGNORED
     known = records.simplest()
     if prior is not None:
         known = Tabled(known, log_prior=log_prior(prior, (sector_count(code),)))
@@ -169,25 +155,12 @@ def decode_records(
         if branch.word is None or not readout_variance > 0:
             raise InputError("invalid_record", "Readings need a measurement word, and a positive readout variance.")
         given = float_array(readings, (records.shots, code.blocks), "The readings")
-        word = np.tile(_letters([branch.word], branch), (records.shots, 1))
+        word = np.tile(letter_rows([branch.word], code.blocks), (records.shots, 1))
         variances = float(readout_variance) * gains_of(noisy.blocks)[np.arange(code.blocks), word]
         known = known.misread(Misreads(misread_letters(word), misread_odds(Rule(rule), variances, given)))
     if not isinstance(known, Independent):
         _require_room(code, records.shots)
     return _decoded(branch, known, syndromes, records.shots)
-
-
-def _require_unused(branch: Branch, erased: Booleans, unkept: Booleans, rejected: Rejected, threshold: Real) -> None:
-    for block in map(int, np.flatnonzero((erased | unkept).any(axis=1))):
-        is_used = bool(pauli.letter_at(branch.word or 0, block)) or block in branch.outputs
-        if is_used or (branch.word is None and unkept[block].any()):
-            raise InputError("invalid_record", f"Block {block + 1} has no residual, but the branch uses it.")
-        is_explained = rejected is Rejected.IGNORED or (rejected is Rejected.INTEGRATED and threshold != 0)
-        if unkept[block].any() and not is_explained:
-            raise InputError(
-                "invalid_record",
-                f"Block {block + 1} has no residual. Ignore such records, or integrate them with a local threshold.",
-            )
 
 
 def sector_log_weights(

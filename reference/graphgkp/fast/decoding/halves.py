@@ -1,6 +1,7 @@
 """Decoding the halves of a wide branch apart, where each block's weights are a product (SECTOR-12)."""
 
 from functools import lru_cache, reduce
+from itertools import product
 
 import numpy as np
 
@@ -9,12 +10,11 @@ from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.pauli import X, Y, Z
 from graphgkp.exact.decoding.halves import SPLIT_WIDTH, Half, can_split, halves_of
 from graphgkp.fast.branches.patterns import NONE, Branches, Patterns, order_of
-from graphgkp.fast.codes.bits import LIMB_BITS, X_BITS, in_limbs
 from graphgkp.fast.decoding.planar import log_odds
-from graphgkp.fast.decoding.trellis import Flips, push_forward
+from graphgkp.fast.decoding.trellis import Flips, no_flips, push_forward
 from graphgkp.fast.kernels.jit import Floats, Integers
 from graphgkp.fast.kernels.lanes import NEVER
-from graphgkp.fast.numbers.arrays import letters_in_limbs
+from graphgkp.fast.numbers.arrays import from_limbs, in_limbs, letters_in_limbs, pairings
 
 _PLANAR_WIDTH = 14
 """Above this, a sparse solve for each shot beats a trellis for sixteen."""
@@ -28,13 +28,9 @@ def _is_product(logs: Floats) -> bool:
 
 @lru_cache(maxsize=32)
 def _halves(code: StabilizerCode, limbs: bytes, asked: int, seen: int, sums: bool) -> tuple[Half, ...]:
-    rows = np.frombuffer(limbs, np.int64).reshape(asked + seen, -1).tolist()
-    labels = tuple(sum(limb << LIMB_BITS * k for k, limb in enumerate(row)) for row in rows)
-    return (
-        halves_of(code, labels[:asked], labels[asked:])
-        if can_split(code, labels[:asked], labels[asked:], sums=sums)
-        else ()
-    )
+    labels = from_limbs(np.frombuffer(limbs, np.int64).reshape(asked + seen, -1))
+    operators = labels[:asked], labels[asked:]
+    return halves_of(code, *operators) if can_split(code, *operators, sums=sums) else ()
 
 
 @lru_cache(maxsize=64)
@@ -62,22 +58,18 @@ def by_halves(code: StabilizerCode, logs: Floats, branches: Branches, errors: In
         return None
     seen = int(branches.seen[which[0]])
     labels = branches.labels[which[0], : branches.asked + seen]
-    if not _is_product(logs[..., : len(errors)]) or not (
-        halves := _halves(code, labels.tobytes(), branches.asked, seen, sums)
-    ):
+    halves = _is_product(logs[..., : len(errors)]) and _halves(code, labels.tobytes(), branches.asked, seen, sums)
+    if not halves:
         return None
-    values, patterns = np.arange(1 << branches.asked), Patterns(branches.patterns.table, 0 * which)
-    total = np.where(values[:, None] == 0 * shots, 0.0, -np.inf)
+    patterns, total = Patterns(branches.patterns.table, 0 * which), {0: np.zeros(len(errors))}
     for half in halves:
-        own = _relative_logs(half, logs, patterns, errors, sums=sums)
-        shifted = (
-            total[values ^ gf2.combine(half.spread, value)] + row for value, row in enumerate(own - own.max(axis=0))
-        )
-        total = reduce(np.logaddexp, shifted)
-    functionals = (labels[: branches.asked] & X_BITS) << 1 | labels[: branches.asked] >> 1 & X_BITS
-    truth = (np.bitwise_count(errors[:, None] & functionals).sum(axis=2, dtype=np.int64) & 1) @ 2 ** np.arange(
-        branches.asked
-    )
-    out = np.full((len(values), logs.shape[2]), NEVER)
-    out[values[:, None] ^ truth, shots] = np.maximum(total, NEVER)
-    return Flips(out, truth)
+        own, joined = _relative_logs(half, logs, patterns, errors, sums=sums), dict[int, Floats]()
+        for (value, so_far), (k, row) in product(total.items(), enumerate(own - own.max(axis=0))):
+            key = value ^ gf2.combine(half.spread, k)
+            joined[key] = np.logaddexp(joined[key], so_far + row) if key in joined else so_far + row
+        total = joined
+    out = no_flips(branches, len(errors))
+    out.truth[:] = reduce(np.bitwise_xor, map(pairings, labels[: branches.asked].T, errors.T))
+    for value, row in total.items():
+        out.logs[value ^ out.truth, shots] = np.maximum(row, NEVER)
+    return out

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from graphgkp.fast.decoding.halves import by_halves
 from graphgkp.fast.decoding.readout import Misreads
 from graphgkp.fast.decoding.tables import Factor, blur, convolve, push_tables_forward
 from graphgkp.fast.decoding.trellis import Flips, every_sector, push_forward
-from graphgkp.fast.kernels.jit import Booleans, Floats, Integers
+from graphgkp.fast.kernels.jit import Booleans, Bytes, Floats, Integers
 from graphgkp.fast.kernels.lanes import NEVER
 from graphgkp.fast.noise.cosets import FULL_PRECISION, GaussianLattice
 from graphgkp.fast.noise.module import ModuleModel
@@ -27,15 +26,16 @@ from graphgkp.fast.numbers.arrays import letters_of, pairings, shots_last, some_
 
 SAMPLING_TOLERANCE = 1e-4
 """In a simulation, the share of a joint wrapped sum of correlated blocks that may be left out."""
-_KEPT, _IGNORED, _INTEGRATED = range(3)
+KEPT, IGNORED, INTEGRATED = range(3)
+"""A block's *fate*: its record is known, or nothing of it is, or only that it failed the threshold."""
 
 
 class Likelihood(ABC):
     """What a batch of modules knows of the errors on its blocks."""
 
-    @abstractmethod
     def weigh(self, code: StabilizerCode, branches: Branches, errors: Integers) -> Flips:
         """Each value's weight, given the syndrome that each [shots, limbs] error shows."""
+        return push_tables_forward([code], [self.tables(code, len(errors))], branches, errors)
 
     def compare(self, code: StabilizerCode, branches: Branches, errors: Integers) -> Flips:
         """The same up to a factor for each shot, which leaves room for quicker methods."""
@@ -88,9 +88,6 @@ class Tabled(Likelihood):
     misreads: Misreads | None = None
     log_prior: Floats | float = 0.0
 
-    def weigh(self, code: StabilizerCode, branches: Branches, errors: Integers) -> Flips:
-        return push_tables_forward(code, self.tables(code, len(errors)), branches, errors)
-
     def of_shots(self, shots: Integers) -> "Tabled":
         misreads = self.misreads and Misreads(self.misreads.letters[shots], self.misreads.odds[shots])
         return Tabled(self.source.of_shots(shots), misreads, self.log_prior)
@@ -98,11 +95,8 @@ class Tabled(Likelihood):
     def tables(self, code: StabilizerCode, shots: int) -> Floats:
         tables = self.source.tables(code, shots) + self.log_prior
         if self.misreads:
-            blur(
-                tables,
-                pairings(sector_rows(code), self.misreads.letters << 2 * np.arange(code.blocks)),
-                self.misreads.odds,
-            )
+            shifts = pairings(sector_rows(code), self.misreads.letters << 2 * np.arange(code.blocks))
+            blur(tables, shifts, self.misreads.odds)
         return tables
 
     def misread(self, misreads: Misreads) -> Likelihood:
@@ -119,10 +113,8 @@ class Records(Likelihood):
     """[quadratures, padded shots]."""
     logs: Floats
     """[blocks, 4, padded shots], from each block's own record."""
-    ignored: Booleans | None = None
-    """[blocks, padded shots]: the blocks of which nothing is known."""
-    integrated: Booleans | None = None
-    """Likewise, those known only to have failed the `threshold`."""
+    fates: Bytes
+    """[blocks, padded shots]."""
     threshold: Real = 0
     tolerance: float = FULL_PRECISION
     """For joint wrapped sums."""
@@ -131,29 +123,28 @@ class Records(Likelihood):
         """Itself; or if the blocks are decoded as independent, what is left of each one's record."""
         if not (self.module.noisy.independent or self.module.rule.reweighs):
             return self
-        logs = self.logs if self.ignored is None else self.logs * ~self.ignored[:, None]
-        if self.integrated is not None:
-            logs = logs.copy()
-            for i in np.flatnonzero(self.integrated[:, : self.shots].any(axis=1)):
-                logs[i][:, self.integrated[i]] = rejected_logs(self.module.blocks[i], self.threshold)[:, None]
+        logs = self.logs * (self.fates == KEPT)[:, None] if self.fates.any() else self.logs
+        for i in self._blocks_with(INTEGRATED):
+            logs[i][:, self.fates[i] == INTEGRATED] = rejected_logs(self.module.blocks[i], self.threshold)[:, None]
         return Independent(logs, self.module.rule)
 
+    def _blocks_with(self, fate: int) -> Integers:
+        return np.flatnonzero((self.fates[:, : self.shots] == fate).any(axis=1))
+
     def of_shots(self, shots: Integers) -> "Records":
-        arrays: dict[str, Any] = {name: getattr(self, name) for name in ("residuals", "logs", "ignored", "integrated")}
-        arrays = {name: some_shots(array, shots) for name, array in arrays.items() if array is not None}
-        return replace(self, shots=len(shots), **arrays)
+        residuals, logs, fates = (some_shots(array, shots) for array in (self.residuals, self.logs, self.fates))
+        return replace(self, shots=len(shots), residuals=residuals, logs=logs, fates=fates)
 
     def weigh(self, code: StabilizerCode, branches: Branches, errors: Integers) -> Flips:
-        return push_tables_forward(code, self.tables(code, self.shots, (branches, errors[:, 0])), branches, errors)
+        return push_tables_forward([code], [self.tables(code, self.shots, (branches, errors[:, 0]))], branches, errors)
 
     def tables(self, code: StabilizerCode, shots: int, seen: tuple[Branches, Integers] | None = None) -> Floats:
         """`seen` is each shot's branch, and an error with its syndrome. It only saves work."""
         rows = sector_rows(code)
         factors = [_group_factor(code, self, group.members, seen) for group in self.module.noisy.groups]
-        if self.ignored is not None:
-            for i in np.flatnonzero(self.ignored[:, :shots].any(axis=1)):
-                spread = np.where(self.ignored[i, :shots, None], 0.0, [0.0, NEVER, NEVER, NEVER])
-                factors.append(Factor(pairings(rows, np.arange(4) << 2 * i), spread))
+        for i in self._blocks_with(IGNORED):
+            spread = np.where(self.fates[i, :shots, None] == IGNORED, 0.0, [0.0, NEVER, NEVER, NEVER])
+            factors.append(Factor(pairings(rows, np.arange(4) << 2 * i), spread))
         return convolve(factors, 1 << len(rows), self.module.rule)
 
 
@@ -163,18 +154,15 @@ def _group_factor(
     module, rows = records.module, sector_rows(code)
     reach = gf2.echelon(sector_signature(code, unit) for unit in unit_labels(members))
     sectors = np.array(sorted(gf2.Coset(0, reach)), dtype=np.int64)
-    logs, fates = np.full((records.shots, len(sectors)), NEVER), np.full((records.shots, len(members)), _KEPT, np.uint8)
-    for fate, marks in ((_IGNORED, records.ignored), (_INTEGRATED, records.integrated)):
-        if marks is not None:
-            fates[marks[members, : records.shots].T] = fate
-    cases = distinct(fates)
+    logs, cases = np.full((records.shots, len(sectors)), NEVER), distinct(records.fates[members, : records.shots].T)
     wanted_shots = np.ones(records.shots, dtype=bool) if seen is None else seen[0].patterns.exist
     for case, own in enumerate(cases.table):
         shots = np.flatnonzero((cases.which == case) & wanted_shots)
-        kept, rejected = (tuple(np.array(members)[own == fate].tolist()) for fate in (_KEPT, _INTEGRATED))
+        kept, rejected = (tuple(np.array(members)[own == fate].tolist()) for fate in (KEPT, INTEGRATED))
         residuals = records.residuals[np.ix_(module.axes(kept), shots)].T
         if rejected:
-            group, merge = integrated_group(module, kept, rejected, records.threshold), _merging(module.rule)
+            group = integrated_group(module, kept, rejected, records.threshold)
+            merge = np.logaddexp if module.rule.sums else np.maximum
             for shot, residual in zip(shots if kept else shots[:1], residuals, strict=False):
                 labels, terms = group.terms(residual)
                 merge.at(logs[shot], np.searchsorted(sectors, pairings(rows, labels)), terms)
@@ -192,10 +180,6 @@ def _group_factor(
         else:
             logs[shots, 0] = 0.0
     return Factor(sectors, logs)
-
-
-def _merging(rule: Rule) -> np.ufunc:
-    return np.logaddexp if rule.sums else np.maximum
 
 
 @lru_cache(maxsize=256)

@@ -13,7 +13,8 @@ from flint import arb
 
 from graphgkp.exact.decoding.planar import LEFT, RIGHT, PlanarHalf
 from graphgkp.exact.numbers.balls import certify_apart
-from graphgkp.fast.kernels.jit import Booleans, Floats, Integers, inline, kernel
+from graphgkp.fast.codes.bits import leader_of
+from graphgkp.fast.kernels.jit import Booleans, Floats, Integers, kernel
 
 TOLERANCE = 1e-10
 """The relative error of the odds, above which they are not trusted."""
@@ -51,14 +52,6 @@ def _system(half: PlanarHalf) -> _System:
     return _System(ends, rows, columns, np.append(signs[inside], along), is_corner, *borders[:, :size])
 
 
-@inline
-def _root(parents: Integers, vertex: int) -> int:
-    while parents[vertex] != vertex:
-        parents[vertex] = parents[parents[vertex]]
-        vertex = parents[vertex]
-    return vertex
-
-
 @kernel
 def _by_growth(ends: Integers, costs: Floats) -> Integers:
     """The edges in the order in which a union-find decoder would take them, and then the rest.
@@ -73,14 +66,14 @@ def _by_growth(ends: Integers, costs: Floats) -> Integers:
     for turn in range(len(costs)):
         is_odd[LEFT], is_odd[RIGHT], soonest, wait = 0, 0, -1, np.inf
         for edge in range(len(costs)):
-            first, second = _root(parents, ends[edge, 0]), _root(parents, ends[edge, 1])
+            first, second = leader_of(parents, ends[edge, 0]), leader_of(parents, ends[edge, 1])
             speeds[edge] = is_odd[first] + is_odd[second] if first != second else 0
             if speeds[edge] and left[edge] < wait * speeds[edge]:
                 soonest, wait = edge, left[edge] / speeds[edge]
         if soonest < 0:
             break
         left -= wait * speeds
-        first, second = _root(parents, ends[soonest, 0]), _root(parents, ends[soonest, 1])
+        first, second = leader_of(parents, ends[soonest, 0]), leader_of(parents, ends[soonest, 1])
         parents[max(first, second)], turns[soonest] = min(first, second), turn  # A boundary stays its cluster's root.
         is_odd[min(first, second)] ^= is_odd[max(first, second)]
     return np.argsort(turns)
@@ -97,7 +90,7 @@ def _light_errors(ends: Integers, costs: Floats, by_turn: Integers) -> Booleans:
     broken = np.zeros((2, vertices), np.bool_)
     broken[1, LEFT] = True
     for edge in by_turn:
-        first, second = _root(parents, ends[edge, 0]), _root(parents, ends[edge, 1])
+        first, second = leader_of(parents, ends[edge, 0]), leader_of(parents, ends[edge, 1])
         parents[first], chosen[:, edge] = second, costs[edge] < 0
         for vertex in ends[edge]:
             broken[:, vertex] ^= costs[edge] < 0
@@ -111,12 +104,9 @@ def _light_errors(ends: Integers, costs: Floats, by_turn: Integers) -> Booleans:
             for kind in range(2):
                 chosen[kind, edge] ^= broken[kind, leaf]
                 broken[kind, other] ^= broken[kind, leaf]
-            degrees[leaf], degrees[other], last_edge[other], leaf = (
-                0,
-                degrees[other] - 1,
-                last_edge[other] ^ edge,
-                other,
-            )
+            degrees[leaf], degrees[other] = 0, degrees[other] - 1
+            last_edge[other] ^= edge
+            leaf = other
     return chosen
 
 

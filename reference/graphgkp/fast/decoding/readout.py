@@ -5,15 +5,17 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from graphgkp.errors import InputError
 from graphgkp.exact.codes.pauli import X, Z
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.strategy import Rule
 from graphgkp.fast.branches.patterns import Branches
-from graphgkp.fast.kernels.jit import Floats, Integers
+from graphgkp.fast.kernels.jit import Bytes, Floats, Integers
 from graphgkp.fast.kernels.lanes import NEVER
 from graphgkp.fast.noise.cosets import GaussianLattice
-from graphgkp.fast.numbers.arrays import letters_in_limbs, limbs_of
+from graphgkp.fast.numbers.arrays import float_array, letters_in_limbs, limbs_of
 
 
 @lru_cache(maxsize=64)
@@ -42,7 +44,7 @@ class Misreads(NamedTuple):
     """The log-odds of a wrong one."""
 
 
-def misread_letters(letters: Integers) -> Integers:
+def misread_letters(letters: Integers | Bytes) -> Integers:
     """For each measured letter, an error that flips its outcome."""
     return np.array([0, Z, X, X])[letters]
 
@@ -54,6 +56,13 @@ def misread_odds(rule: Rule, variances: Floats, readings: Floats) -> Floats:
         comb, own = _comb(float(variance)), offsets[places := variances == variance][:, None]
         odds[places] = comb.log_weights(own + 1, rule) - comb.log_weights(own, rule)
     return odds
+
+
+def checked_normals(variance: float, normals: ArrayLike | None, shape: tuple[int, int]) -> Floats:
+    """A user's [shots, blocks] standard normals, which only detectors with noise need."""
+    if variance and normals is None:
+        raise InputError("invalid_value", "Noisy readout needs readout_normals.")
+    return float_array(normals, shape, "The readout normals") if variance else np.empty(0)
 
 
 def read_out(rule: Rule, letters: Integers, variances: Floats, normals: Floats) -> tuple[Integers, Misreads]:

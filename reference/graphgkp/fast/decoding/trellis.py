@@ -19,6 +19,7 @@ from graphgkp.fast.decoding.gathering import STATE, TRUTH, Gathered, gather, gat
 from graphgkp.fast.kernels.jit import Floats, Integers, inline, inner, kernel
 from graphgkp.fast.kernels.lanes import NEVER, WIDTH, Lanes, aligned, exp, filled, larger, load, log, smaller, store
 from graphgkp.fast.kernels.semirings import LOG_SUM, MAX_PLUS, SUM_PRODUCT, one, plus, times
+from graphgkp.fast.numbers.arrays import padded, shots_first
 
 _SMALLEST_TRUSTED = 1e-270
 _RESCALE_EVERY = 16
@@ -32,6 +33,10 @@ class Flips(NamedTuple):
     """[values, padded shots]: each value's log-weight."""
     truth: Integers
     """The value that each shot's error causes."""
+
+
+def no_flips(branches: Branches, shots: int) -> Flips:
+    return Flips(np.full((1 << branches.asked, padded(shots)), NEVER), np.zeros(shots, np.int64))
 
 
 class _Work(NamedTuple):
@@ -223,7 +228,7 @@ def narrow_enough(
     order: Integers, logs: Floats, branches: Branches, errors: Integers, *, sums: bool, most_width: int
 ) -> tuple[Flips, int]:
     """As `push_forward`, with the greatest width met. A shot whose trellis is too wide has no weight at all."""
-    out = Flips(np.full((1 << branches.asked, logs.shape[2]), NEVER), np.zeros(len(errors), np.int64))
+    out = no_flips(branches, len(errors))
     if not len(branches.labels):
         return out, 0
     return out, _push_forward(np.ascontiguousarray(logs), branches, order, errors, sums, most_width, out)
@@ -243,7 +248,7 @@ def push_forward(order: Integers, logs: Floats, branches: Branches, errors: Inte
 
 def every_sector(code: StabilizerCode, logs: Floats, shots: int, *, sums: bool) -> Floats:
     """The log-weight of each sector, as [shots, sectors]."""
-    rows, patterns = sector_rows(code), same_for_all(np.zeros(code.blocks, np.uint8), shots)
+    rows, patterns = sector_rows(code), same_for_all(None, code.blocks, shots)
     asking_all = Branches(patterns, rows[None, :, None], len(rows), np.zeros(1, np.int64))
     flips = push_forward(order_of(code), logs, asking_all, np.zeros((shots, 1), np.int64), sums=sums)
-    return np.ascontiguousarray(flips.logs[:, :shots].T)
+    return shots_first(flips.logs, shots)

@@ -18,16 +18,12 @@ from graphgkp.fast.noise.cosets import GaussianLattice, covariance_root
 from graphgkp.fast.noise.posteriors import log_prior
 from graphgkp.fast.numbers.arrays import float_array, normalised
 from graphgkp.fast.simulation.batches import Simulated
-from graphgkp.fast.simulation.experiment import CHUNK_MODULES
 
 
 class _Homodynes:
     def __init__(self, noisy: NoisyBlocks, detector: Any, missing: Quadrature | None) -> None:
-        observed, pair = (
-            observe_bell(noisy.gaussian("A homodyne record"), detector=detector, missing=missing),
-            BellPair(*noisy.blocks),
-        )
-        covariance = np.array(observed.covariance, dtype=float)
+        observed = observe_bell(noisy.gaussian("A homodyne record"), detector=detector, missing=missing)
+        pair, covariance = BellPair(*noisy.blocks), np.array(observed.covariance, dtype=float)
         self.root = covariance_root(covariance, len(covariance))
         self.lattice = GaussianLattice(np.array(observed.visible, dtype=float), covariance)
         shifts = np.array([pair.sector_shift(sector) for sector in SECTORS], dtype=float)
@@ -72,10 +68,6 @@ class BellExperiment(Simulated[FusionCounts]):
     def normals(self) -> int:
         """The noise on each homodyne, and two whose signs are the true sector."""
         return len(self._homodynes.root) + 2
-
-    @property
-    def chunk_shots(self) -> int:
-        return CHUNK_MODULES
 
     def count(self, normals: Floats) -> FusionCounts:
         homodynes, sectors, shots = self._homodynes, (normals[:, -2:] > 0) @ (1, 2), len(normals)

@@ -14,29 +14,16 @@ from graphgkp.exact.fusion.plan import FusionPolicy, FusionStrategy, Levels, Mod
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.numbers.scalars import Number, exact
 from graphgkp.exact.recursion.levels import Tower
-from graphgkp.fast.fusion.parities import FusionCounts, Parities
-from graphgkp.fast.fusion.run import Fuser
-from graphgkp.fast.kernels.jit import Booleans, Bytes, Floats, Integers
+from graphgkp.fast.decoding.readout import checked_normals
+from graphgkp.fast.fusion.parities import FusionCounts
+from graphgkp.fast.fusion.run import Fuser, Fusions
+from graphgkp.fast.kernels.jit import Booleans, Floats
 from graphgkp.fast.noise.module import normal_below
 from graphgkp.fast.numbers.arrays import float_array, integer_array
 from graphgkp.fast.recursion.leaves import LeafNoise, Leaves
-from graphgkp.fast.simulation.batches import Simulated
-from graphgkp.fast.simulation.experiment import CHUNK_MODULES
+from graphgkp.fast.simulation.batches import CHUNK_MODULES, Simulated
 
 _PILOT_CHUNKS, _ENOUGH_FAILURES, _WIDENINGS = 4, 60, (1.0, 1.2, 1.45, 1.75, 2.1, 2.6, 3.2)
-
-
-@dataclass(frozen=True, eq=False)
-class Fusions(Parities):
-    """Blocks run over both modules, the first one's first."""
-
-    attempts: Booleans
-    """[shots, pairs]: where a Bell measurement was attempted."""
-    word: Integers
-    """[shots, blocks]: the letters of the single-block measurements."""
-    residuals: Floats
-    classes: Integers
-    flags: Bytes
 
 
 @dataclass(frozen=True, init=False)
@@ -64,7 +51,7 @@ class FusionExperiment(Simulated[FusionCounts]):
         pair = module_pair(codes)
         if not 0 <= (chance := float(exact(analyzer_success))) <= 1:
             raise InputError("invalid_value", f"The analyzer's success probability is {chance:g}, outside [0, 1].")
-        vars(self).update(codes=(pair.first, pair.second), noisy=noisy, strategy=strategy, analyzer_success=chance)
+        vars(self).update(codes=pair.codes, noisy=noisy, strategy=strategy, analyzer_success=chance)
         vars(self).update(readout_variance=float(checked_variance(readout_variance)))
         pair.noises(noisy)
         if self._lists_sectors:
@@ -122,9 +109,7 @@ class FusionExperiment(Simulated[FusionCounts]):
         shape = _PILOT_CHUNKS if self._pair.is_listed else 1, self.chunk_shots, self.normals
         normals = np.random.default_rng(0).standard_normal(shape)
         for widening in _WIDENINGS:
-            wider = np.concatenate(
-                [normals[..., : self.quadratures] * widening, normals[..., self.quadratures :]], axis=2
-            )
+            wider = normals * np.where(np.arange(self.normals) < self.quadratures, widening, 1)
             failures = np.array([self._failures(rival, wider) for rival in rivals])
             if failures.sum(axis=1).min() >= _ENOUGH_FAILURES:
                 break
@@ -144,33 +129,15 @@ class FusionExperiment(Simulated[FusionCounts]):
 
     def _sampled(self, strategy: FusionStrategy, normals: Floats) -> Fusions:
         noise, analyzer, readout = np.hsplit(normals, [self.quadratures, self.quadratures + self._pairs])
-        return self._fuse(strategy, self.displace(noise), analyzer > normal_below(self.analyzer_success), readout)
+        failures = analyzer > normal_below(self.analyzer_success)
+        return Fuser(
+            self._pair, strategy, self._recover(self.displace(noise)), failures, self.readout_variance, readout
+        ).run()
 
-    def _fuse(
-        self,
-        strategy: FusionStrategy,
-        displacements: Floats,
-        failures: Booleans,
-        normals: Floats,
-        lost: Booleans | None = None,
-    ) -> Fusions:
+    def _recover(self, displacements: Floats, lost: Booleans | None = None) -> list[Leaves]:
         marks = (None, None) if lost is None else np.hsplit(lost, [self.codes[0].blocks])
         sides = zip(self._halves(displacements), marks, strict=True)
-        first, second = (Leaves(noise, own, strategy.for_transport, gone) for (noise, own), gone in sides)
-        variances = (
-            self.readout_variance * np.vstack([own.gains for own in self._noises]) if self.readout_variance else None
-        )
-        fuser = Fuser(self._pair, strategy, (first, second), failures, variances, normals)
-        parities, words = fuser.run()
-        residuals = np.hstack([first.residuals(), second.residuals()])
-        return Fusions(
-            **vars(parities),
-            attempts=fuser.attempted,
-            word=words,
-            residuals=residuals,
-            classes=fuser.classes,
-            flags=fuser.flags,
-        )
+        return [Leaves(noise, own, self.strategy.for_transport, gone) for (noise, own), gone in sides]
 
     def count(self, normals: Floats) -> FusionCounts:
         fusions = self._sampled(self.scheduled, normals)
@@ -194,10 +161,7 @@ def run_fusions(
     given = float_array(displacements, (None, experiment.quadratures), "The displacements")
     by_pair, by_block = (len(given), experiment._pairs), (len(given), sum(experiment._pair.sizes))
     failing = np.zeros(by_pair) if analyzer_failures is None else analyzer_failures
-    failures, normals = integer_array(failing, by_pair, 2, "The analyzer failures") > 0, np.empty(0)
-    if experiment.readout_variance:
-        if readout_normals is None:
-            raise InputError("invalid_value", "Noisy readout needs readout_normals.")
-        normals = float_array(readout_normals, by_block, "The readout normals")
-    gone = None if lost is None else integer_array(lost, by_block, 2, "The lost") > 0
-    return experiment._fuse(experiment.scheduled, given, failures, normals, gone)
+    failures = integer_array(failing, by_pair, 2, "The analyzer failures") > 0
+    normals = checked_normals(experiment.readout_variance, readout_normals, by_block)
+    modules = experiment._recover(given, None if lost is None else integer_array(lost, by_block, 2, "The lost") > 0)
+    return Fuser(experiment._pair, experiment.scheduled, modules, failures, experiment.readout_variance, normals).run()

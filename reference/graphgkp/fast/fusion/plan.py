@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphgkp.exact.branches.pattern import Flags, Pattern
+from graphgkp.exact.branches.pattern import Pattern
 from graphgkp.exact.codes import gf2
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.pauli import Z
 from graphgkp.exact.fusion.plan import ModulePair
 from graphgkp.fast.branches.listed import Masks, masks_of, most_checks, refused, sorted_fibers
-from graphgkp.fast.branches.patterns import NONE, OPEN, Patterns, distinct, tabled
+from graphgkp.fast.branches.patterns import NONE, OPEN, Patterns, by_case, tabled
 from graphgkp.fast.codes.bits import clashes, occupied, ones, precedes
 from graphgkp.fast.kernels.jit import Bytes, Integers, inline, inner_allocating, kernel
 
@@ -60,10 +60,8 @@ def _listed_completions(first: _Module, second: _Module, attempts: Bytes, flags:
     for case in range(len(flags)):
         fused = failed = 0  # The X bit of each such pair.
         for pair in range(first.blocks):
-            fused, failed = (
-                fused | (attempts[case, pair] == OPEN) << 2 * pair,
-                failed | (attempts[case, pair] == Z) << 2 * pair,
-            )
+            fused |= (attempts[case, pair] == OPEN) << 2 * pair
+            failed |= (attempts[case, pair] == Z) << 2 * pair
         ours, theirs = masks_of(flags[case, : first.blocks]), masks_of(flags[case, first.blocks :])
         others, best = _halves(second.fibers, theirs, fused, failed), NONE
         for look, half in _halves(first.fibers, ours, fused, failed).items():
@@ -87,23 +85,19 @@ def _listed(code: StabilizerCode, letters: tuple[int, ...]) -> _Module:
 def completions(pair: ModulePair, rows: Bytes, flags: Bytes, letters: tuple[int, ...], *, extend: bool) -> Patterns:
     """For each shot's attempts and flags, the word that completes the parities of these letters."""
     split = pair.first.blocks
-    cases, which = distinct(np.hstack([rows[:, :split], flags]))
-    attempts, own = np.ascontiguousarray(cases[:, :split]), np.ascontiguousarray(cases[:, split:])
-    if pair.is_listed:
-        found = _listed_completions(_listed(pair.first, letters), _listed(pair.second, letters), attempts, own, extend)
-    else:
-        words = (
-            _unlisted(pair, tuple(a), tuple(f), letters, extend)
-            for a, f in zip(attempts.tolist(), own.tolist(), strict=True)
-        )
-        found = tabled(list(words), flags.shape[1])
-    return Patterns(found.table, found.which[which])
+
+    def solve(cases: Bytes) -> Patterns:
+        if not pair.is_listed:
+            return tabled([_unlisted(pair, case.tobytes(), letters, extend) for case in cases], flags.shape[1])
+        attempts, own = map(np.ascontiguousarray, np.hsplit(cases, [split]))
+        return _listed_completions(_listed(pair.first, letters), _listed(pair.second, letters), attempts, own, extend)
+
+    return by_case(np.hstack([rows[:, :split], flags]), solve)
 
 
 @lru_cache(maxsize=4096)
-def _unlisted(
-    pair: ModulePair, attempts: Flags, flags: Flags, letters: tuple[int, ...], extend: bool
-) -> Pattern | None:
-    fused, failed = (gf2.pack(use == mark for use in attempts) for mark in (OPEN, Z))
-    word = pair.completion((flags[: len(attempts)], flags[len(attempts) :]), fused, failed, letters, extend)
+def _unlisted(pair: ModulePair, case: bytes, letters: tuple[int, ...], extend: bool) -> Pattern | None:
+    split = pair.first.blocks
+    fused, failed = (gf2.pack(use == mark for use in case[:split]) for mark in (OPEN, Z))
+    word = pair.completion((tuple(case[split : 2 * split]), tuple(case[2 * split :])), fused, failed, letters, extend)
     return None if word is None else Pattern(word)

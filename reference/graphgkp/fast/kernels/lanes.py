@@ -65,13 +65,10 @@ def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
         lower_builtin(symbol, *kinds)(lower)
 
 
-for _symbol, _name in {
-    operator.add: "fadd",
-    operator.sub: "fsub",
-    operator.mul: "fmul",
-    operator.truediv: "fdiv",
-}.items():
-    _define_operator(_symbol, _name)
+_define_operator(operator.add, "fadd")
+_define_operator(operator.sub, "fsub")
+_define_operator(operator.mul, "fmul")
+_define_operator(operator.truediv, "fdiv")
 
 
 def _intrinsic(typer: Callable[..., Any]) -> Callable[..., Any]:
@@ -196,8 +193,3 @@ def log_sum(a: Lanes, b: Lanes) -> Lanes:
     """log(e^a + e^b)."""
     top = larger(a, b)
     return top + log(exp(smaller(a, b) - top) + 1.0)
-
-
-def padded(shots: int) -> int:
-    """The least whole number of lanes that holds these shots."""
-    return -(-shots // WIDTH) * WIDTH

@@ -44,12 +44,8 @@ def expected_points(diagonal: Floats, energy: float) -> float:
 def points_within(gram: Floats, centre: Floats, energy: float) -> Integers:
     """Every integer k with (k + centre) gram (k + centre) <= energy."""
     root = np.linalg.cholesky(gram).T
-    require_at_most(
-        "The number of lattice points",
-        expected_points(root.diagonal() ** 2, energy),
-        limits.SEARCH_POINTS / 10,
-        _TOO_MUCH_WORK,
-    )
+    count = expected_points(root.diagonal() ** 2, energy)
+    require_at_most("The number of lattice points", count, limits.SEARCH_POINTS / 10, _TOO_MUCH_WORK)
     found, left = np.zeros((1, len(gram)), dtype=np.int64), np.array([energy])
     for level in range(len(gram) - 1, -1, -1):
         unit = root[level] / root[level, level]

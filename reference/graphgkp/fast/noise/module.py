@@ -12,12 +12,11 @@ from graphgkp.exact.noise.displacement import Displacement
 from graphgkp.exact.noise.rule import Sight
 from graphgkp.exact.numbers.scalars import Real
 from graphgkp.exact.strategy import Rule
-from graphgkp.fast.codes.bits import limb_count
 from graphgkp.fast.kernels.jit import Booleans, Floats, Integers
 from graphgkp.fast.noise.cosets import covariance_root
 from graphgkp.fast.noise.local import block_model
 from graphgkp.fast.noise.rules import reweighed
-from graphgkp.fast.numbers.arrays import LIMB_BLOCKS, shots_last
+from graphgkp.fast.numbers.arrays import LIMB_BLOCKS, limb_count, shots_last
 
 _DENSE_QUADRATURES = 128
 
@@ -29,8 +28,8 @@ class Recovered(NamedTuple):
     """[shots, limbs]: each shot's true classes, as a label."""
     logs: Floats
     """[blocks, 4, padded shots]. Those of a lost block are flat."""
-    lost: Booleans | None = None
-    """[blocks, padded shots], where modes may be lost."""
+    lost: Booleans
+    """[blocks, padded shots]."""
 
 
 def normal_below(chance: float) -> float:
@@ -90,30 +89,30 @@ class ModuleModel:
             moved[shots, span] = block.shifts[(own[shots, span][:, :2] > 0) @ (1, 2)]
         return np.hstack([moved, lost])
 
-    def recover(self, displacements: Floats) -> Recovered:
+    def recover(self, displacements: Floats, also_lost: Booleans | None = None) -> Recovered:
+        """`also_lost` marks [shots, blocks], whatever the displacements say."""
         residuals = shots_last(displacements[:, : self.quadratures])
         blocks, shots = len(self.blocks), residuals.shape[1]
         labels, logs = np.zeros((limb_count(blocks), shots)), np.empty((blocks, 4, shots))
         for i in reversed(range(blocks)):
             self.blocks[i].weigh(residuals[self.spans[i]], labels[i // LIMB_BLOCKS], logs[i])
         errors = labels[:, : len(displacements)].T.astype(np.int64, order="C")
-        if displacements.shape[1] == self.quadratures:
-            return Recovered(residuals, errors, logs)
-        lost = shots_last(displacements[:, self.quadratures :] > 0)
-        return Recovered(residuals, errors, logs * ~lost[:, None], lost)
+        lost = np.zeros((blocks, shots), dtype=bool) if also_lost is None else shots_last(also_lost)
+        if self.noisy.loses_blocks:
+            lost |= shots_last(displacements[:, self.quadratures :] > 0)
+        return Recovered(residuals, errors, logs * ~lost[:, None] if lost.any() else logs, lost)
 
-    def weights(self, logs: Floats, shots: int, threshold: Real, lost: Booleans | None) -> Floats:
+    def weights(self, logs: Floats, shots: int, threshold: Real, lost: Booleans | None = None) -> Floats:
         """What the rule makes of the blocks' local posteriors. A lost block stays flat."""
-        if self.rule.reweighs:
-            sights = (Sight(*own, threshold) for own in zip(self.noisy.blocks, self.noisy.spreads, strict=True))
-            logs = np.array([reweighed(self.rule, own, shots, sight) for own, sight in zip(logs, sights, strict=True)])
+        if not self.rule.reweighs:
+            return logs
+        sights = (Sight(*own, threshold) for own in zip(self.noisy.blocks, self.noisy.spreads, strict=True))
+        logs = np.array([reweighed(self.rule, own, shots, sight) for own, sight in zip(logs, sights, strict=True)])
         return logs if lost is None else logs * ~lost[:, None]
 
     def class_logs(self, residuals: Floats) -> Floats:
         """[blocks, 4, padded shots] log-weights, for [quadratures, padded shots] residuals as a record gives them."""
-        return np.array(
-            [block.class_logs(residuals[span]) for block, span in zip(self.blocks, self.spans, strict=True)]
-        )
+        return np.array([own.class_logs(residuals[span]) for own, span in zip(self.blocks, self.spans, strict=True)])
 
 
 @lru_cache(maxsize=512)

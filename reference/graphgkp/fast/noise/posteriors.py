@@ -45,9 +45,8 @@ def posteriors_of(logs: Floats, order: Integers | None = None) -> Posteriors:
     shots, posterior = len(logs), normalised(logs)
     _, value, confidence, error = decide(shots_last(np.maximum(posterior, NEVER)), order)
     certain = np.isfinite(posterior).sum(axis=1) == 1
-    return Posteriors(
-        posterior, value[:shots].astype(np.int64), np.where(certain, np.inf, confidence[:shots]), error[:shots]
-    )
+    confidence = np.where(certain, np.inf, confidence[:shots])
+    return Posteriors(posterior, value[:shots].astype(np.int64), confidence, error[:shots])
 
 
 @dataclass(frozen=True, eq=False)

@@ -57,9 +57,7 @@ def _flip_odds(energy: float) -> float:
     from scipy.special import log_ndtr  # Slow to import, and seldom needed.
 
     if energy < 1:  # The Fourier series of the square wave is then the short one.
-        waves = sum(
-            (-1) ** k / (2 * k + 1) * math.exp(-((math.pi * (2 * k + 1)) ** 2) / (2 * energy)) for k in range(3)
-        )
+        waves = sum(math.exp(-((math.pi * order) ** 2) / (2 * energy)) / order for order in (1, -3, 5))
         return -2 * math.atanh(4 / math.pi * waves)
     tails = log_ndtr(-(np.arange(20) + 0.5) * math.sqrt(energy))
     flipped = math.log(2) + tails[0] + math.log(np.exp(tails - tails[0]) @ (-1.0) ** np.arange(20))

@@ -1,18 +1,23 @@
 """Checks on users' arrays, and the moves between their shots-first layout and the kernels' shots-last one."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphgkp.errors import InputError
-from graphgkp.fast.kernels.jit import Floats, Integers
-from graphgkp.fast.kernels.lanes import NEVER, padded
+from graphgkp.exact.codes import gf2
+from graphgkp.fast.kernels.jit import Bytes, Floats, Integers
+from graphgkp.fast.kernels.lanes import NEVER, WIDTH
 
 Shape = tuple[int | None, ...]
 
 LIMB_BLOCKS = 24
 """The blocks whose letters one int64 holds. Their 48 bits also fit a float64."""
+LIMB_BITS = 2 * LIMB_BLOCKS
+X_BITS = (1 << LIMB_BITS) // 3
+"""The X bit of each block of a limb."""
 
 _LARGEST = 1e12
 
@@ -24,9 +29,8 @@ def shaped(values: Any, shape: Shape, what: str) -> Floats:
         array = np.array(values, dtype=np.float64, order="C", copy=None)
     except (TypeError, ValueError, OverflowError):
         raise InputError("wrong_shape", f"{what} must be a rectangular array of real numbers.") from None
-    if array.ndim != len(shape) or any(
-        size not in (None, found) for size, found in zip(shape, array.shape, strict=True)
-    ):
+    fits = (size in (None, found) for size, found in zip(shape, array.shape, strict=True))
+    if array.ndim != len(shape) or not all(fits):
         wanted = ", ".join("any" if size is None else str(size) for size in shape)
         raise InputError("wrong_shape", f"{what}: the shape is {array.shape}, but ({wanted}) is needed.")
     return array
@@ -69,6 +73,11 @@ def normalised(logs: Floats) -> Floats:
     return np.asarray(shifted - np.log(np.exp(shifted).sum(axis=-1, keepdims=True)))
 
 
+def padded(shots: int) -> int:
+    """The least whole number of lanes that holds these shots."""
+    return -(-shots // WIDTH) * WIDTH
+
+
 def shots_last(array: NDArray[Any]) -> NDArray[Any]:
     """Move the first axis to the end, and pad it with zeros to whole lanes."""
     moved = np.empty((*array.shape[1:], padded(len(array))), dtype=array.dtype)
@@ -91,8 +100,8 @@ def letters_of(labels: Integers, blocks: int) -> Integers:
     return labels[..., None] >> 2 * np.arange(blocks) & 3
 
 
-def labels_of(letters: Integers) -> Integers:
-    return letters @ 4 ** np.arange(letters.shape[-1])
+def limb_count(blocks: int) -> int:
+    return -(-blocks // LIMB_BLOCKS)
 
 
 def letters_in_limbs(limbs: Integers, blocks: int) -> Integers:
@@ -102,15 +111,30 @@ def letters_in_limbs(limbs: Integers, blocks: int) -> Integers:
     return letters_of(limbs, LIMB_BLOCKS).reshape(len(limbs), limbs.shape[1] * LIMB_BLOCKS)[:, :blocks]
 
 
-def limbs_of(letters: Integers) -> Integers:
+def limbs_of(letters: Integers | Bytes) -> Integers:
     """The inverse of `letters_in_limbs`."""
-    starts = range(0, letters.shape[1], LIMB_BLOCKS)
-    return np.column_stack([labels_of(letters[:, start : start + LIMB_BLOCKS]) for start in starts])
+    parts = (letters[:, start : start + LIMB_BLOCKS] for start in range(0, letters.shape[1], LIMB_BLOCKS))
+    return np.column_stack([part @ 4 ** np.arange(part.shape[1]) for part in parts])
+
+
+def letter_rows(labels: Sequence[int], blocks: int) -> Bytes:
+    """Labels of any size, as [labels, blocks] letters."""
+    bits = gf2.to_array(labels, 2 * blocks)
+    return bits[:, ::2] + 2 * bits[:, 1::2]
+
+
+def in_limbs(labels: Sequence[int], blocks: int) -> Integers:
+    """Labels of any size, as [labels, limbs]."""
+    return limbs_of(letter_rows(labels, blocks))
+
+
+def from_limbs(limbs: Integers) -> tuple[int, ...]:
+    """The inverse of `in_limbs`."""
+    return tuple(sum(limb << LIMB_BITS * k for k, limb in enumerate(row)) for row in limbs.tolist())
 
 
 def pairings(labels: Integers, errors: Integers) -> Integers:
-    """For each error, the integer whose bit k is its pairing with label k."""
-    x_bits = 4**31 // 3
-    functionals = (labels & x_bits) << 1 | labels >> 1 & x_bits
+    """For each error of one limb, the integer whose bit k is its pairing with label k."""
+    functionals = (labels & X_BITS) << 1 | labels >> 1 & X_BITS
     bits = np.bitwise_count(errors[..., None] & functionals).astype(np.int64) & 1
     return np.asarray(bits @ 2 ** np.arange(len(labels)), dtype=np.int64)

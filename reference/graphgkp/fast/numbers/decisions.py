@@ -45,11 +45,8 @@ def _rank(logs: Floats, start: int, stride: int, order: Integers) -> tuple[Lanes
     best, top, second = filled(0.0), load(logs, start), filled(NEVER)
     for value in order[1:]:
         own = load(logs, start + value * stride)
-        best, second, top = (
-            where_less(top + _TIED, own, value, best),
-            larger(second, smaller(top, own)),
-            larger(top, own),
-        )
+        best = where_less(top + _TIED, own, value, best)
+        second, top = larger(second, smaller(top, own)), larger(top, own)
     if len(order) == 2:
         return best, top, second
     rest = filled(-1.0)  # The likeliest is counted as the second, and so taken off again.
@@ -79,17 +76,9 @@ def decide(logs: Floats, order: Integers | None = None) -> Decisions:
     return Decisions(logs, *out)
 
 
-@kernel
 def entropies(logs: Floats) -> Floats:
-    """In bits, of normalised [values, padded shots] log-probabilities."""
-    shots, out = logs.shape[1], np.empty(logs.shape[1])
-    for shot in range(0, shots, WIDTH):
-        total = filled(0.0)
-        for value in range(len(logs)):
-            own = load(logs, value * shots + shot)
-            total = total - own * exp(own)
-        store(out, shot, total / np.log(2))
-    return out
+    """In bits, of normalised and finite [values, shots] log-probabilities."""
+    return np.asarray((logs * np.exp(logs)).sum(axis=0) / -np.log(2))
 
 
 @kernel

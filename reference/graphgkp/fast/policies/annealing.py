@@ -6,7 +6,6 @@ from itertools import combinations, islice
 import numpy as np
 
 from graphgkp.exact.branches.growth import greedy_plan, safe_word
-from graphgkp.exact.branches.pattern import Pattern
 from graphgkp.exact.branches.reliable import EXHAUSTIVE_BLOCKS, candidates
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode, is_small
@@ -14,10 +13,10 @@ from graphgkp.exact.codes.ordering import lightened
 from graphgkp.exact.noise.splitting import separate_parts
 from graphgkp.exact.policies import Problem
 from graphgkp.exact.strategy import AVAILABLE, Task
-from graphgkp.fast.branches.listed import with_most_checks
-from graphgkp.fast.branches.patterns import OPEN, Patterns, distinct, resolved, row_of, tabled
+from graphgkp.fast.branches.patterns import OPEN, distinct, one_each, resolved, tabled
 from graphgkp.fast.kernels.jit import Bytes, Floats
-from graphgkp.fast.policies.flagged import minimal_patterns
+from graphgkp.fast.numbers.arrays import letter_rows
+from graphgkp.fast.policies.flagged import checks_patterns
 from graphgkp.fast.policies.scoring import Scorer, sampled_errors
 
 _SCORES_A_BLOCK_PAIR, _MOST_MICROSECONDS = 120, 3e6
@@ -34,16 +33,12 @@ def every_word(code: StabilizerCode, task: Task) -> Bytes:
     return tabled(candidates(code, task), code.blocks).table
 
 
-def _letters(labels: list[int], blocks: int) -> Bytes:
-    return np.array([row_of(Pattern(label), blocks) for label in labels], np.uint8).reshape(-1, blocks)
-
-
 def _strokes(code: StabilizerCode) -> Bytes:
     """Light checks, and the products of two that are no heavier. Painting one on a word reveals it."""
     checks = lightened(code.check_labels) if code.blocks <= _LIGHTENED_BLOCKS else list(code.check_labels)
     pairs = ((a, b) for a, b in islice(combinations(checks, 2), _LIGHTENED_BLOCKS**2) if pauli.clashes(a, b))
     products = [a ^ b for a, b in pairs if pauli.weight(a ^ b) <= max(pauli.weight(a), pauli.weight(b))]
-    return _letters([0, *checks, *products[: 2 * code.blocks]], code.blocks)
+    return letter_rows([0, *checks, *products[: 2 * code.blocks]], code.blocks)
 
 
 def plain_words(code: StabilizerCode, task: Task) -> Bytes:
@@ -52,7 +47,7 @@ def plain_words(code: StabilizerCode, task: Task) -> Bytes:
         return np.empty((0, code.blocks), np.uint8)
     found, flags = [tabled([greedy_plan(code, task)], code.blocks)], np.full((1, code.blocks), AVAILABLE, np.uint8)
     if is_small(code):
-        found.append(with_most_checks(code, flags, minimal_patterns(code, task, flags)))
+        found.append(checks_patterns(code, task, flags))
     return np.vstack([own.table[own.exist] for own in found])
 
 
@@ -62,19 +57,20 @@ def _starts(code: StabilizerCode, task: Task, count: int, random: np.random.Gene
     A wish is one letter everywhere, or the letters of a large part of the checks, or of two such parts at random.
     """
     parts = sorted(separate_parts(gf2.echelon(code.check_labels)), key=int.bit_count, reverse=True)[:2]
-    wishes = np.vstack([np.tile(np.array(pauli.BASES, np.uint8)[:, None], code.blocks), _letters(parts, code.blocks)])
-    rows = []
+    wishes = np.vstack(
+        [np.tile(np.array(pauli.BASES, np.uint8)[:, None], code.blocks), letter_rows(parts, code.blocks)]
+    )
+    words = []
     for k in range(count):
         wished = wishes[k % len(wishes)]
         if k >= len(wishes) and k % 2:
             wished = np.where(random.random(code.blocks) < 0.5, wishes[-1], wishes[-2])
         order = random.permutation(code.blocks).tolist()
         letters = ((block, letter) for block in order for letter in (int(wished[block]), pauli.X, pauli.Z, pauli.Y))
-        row = row_of(Pattern(safe_word(code, task, (wish for wish in letters if wish[1]))), code.blocks)
-        rows.append(np.where(row == 0, OPEN, row))
-    return np.array([row for row in rows if (row == OPEN).sum() == task.outputs(code)], np.uint8).reshape(
-        -1, code.blocks
-    )
+        words.append(safe_word(code, task, (wish for wish in letters if wish[1])))
+    rows = letter_rows(words, code.blocks)
+    rows[rows == 0] = OPEN
+    return np.asarray(rows[(rows == OPEN).sum(axis=1) == task.outputs(code)])
 
 
 def _proposed(words: Bytes, strokes: Bytes, random: np.random.Generator) -> Bytes:
@@ -97,7 +93,7 @@ def _annealed(problem: Problem, score: Scorer) -> tuple[Bytes, Floats]:
     code, task, random = problem.code, problem.task, np.random.default_rng(0)
     fresh = _starts(code, task, min(_CHAINS, 6 * code.blocks, 5 + 400_000 // code.blocks**2), random)
     words = np.vstack([plain_words(code, task), fresh])
-    branches = resolved(code, task, Patterns(words, np.arange(len(words))))
+    branches = resolved(code, task, one_each(words))
     words, checks = words[branches.patterns.exist], branches.seen[branches.patterns.exist]
     scores = score(words) if len(words) else np.empty(0)
     if not (sound := np.isfinite(scores)).any() or (task.measures and not sound[checks.argmax()]):
@@ -130,7 +126,7 @@ def good_words(problem: Problem) -> Bytes:
     """Patterns that perform the task, by their score. The first is the word of `fixed`. There may be none."""
     code, task = problem.code, problem.task
     if problem.sufficient:
-        return row_of(problem.sufficient, code.blocks)[None]
+        return tabled([problem.sufficient], code.blocks).table
     score = Scorer(problem)
     if code.blocks <= EXHAUSTIVE_BLOCKS:
         words = every_word(code, task)

@@ -81,9 +81,8 @@ class _Work(NamedTuple):
 @inner_allocating
 def _work_for(blocks: int, programs: int) -> _Work:
     size, table = 4 * blocks * WIDTH, aligned(WIDTH << MOST_BITS)
-    return _Work(
-        aligned(size), aligned(size), aligned(size), aligned(size), table, aligned(programs * WIDTH), aligned(2 * WIDTH)
-    )
+    errors, spare = aligned(programs * WIDTH), aligned(2 * WIDTH)
+    return _Work(aligned(size), aligned(size), aligned(size), aligned(size), table, errors, spare)
 
 
 @inner
@@ -128,9 +127,8 @@ def _measure(semiring: int, shift: int, kept: Lanes, flipped: Lanes, table: Floa
         key = pair & below | (pair & ~below) << 1
         here, there = load(table, key * WIDTH), load(table, (key ^ shift) * WIDTH)
         store(table, key * WIDTH, plus(semiring, times(semiring, here, kept), times(semiring, there, flipped)))
-        store(
-            table, (key ^ shift) * WIDTH, plus(semiring, times(semiring, there, kept), times(semiring, here, flipped))
-        )
+        there = plus(semiring, times(semiring, there, kept), times(semiring, here, flipped))
+        store(table, (key ^ shift) * WIDTH, there)
     return size
 
 
@@ -222,21 +220,15 @@ def _choose(programs: Programs, seen: Seen, shots: Integers, work: _Work, out: C
         for k in range(len(programs) - 1, -1, -1):
             index = where_less(ceiling, load(work.errors, k * WIDTH), index, k)
         store(work.spare, WIDTH, where_less(least, _NOT_ALLOWED, index, NONE))
-        store(
-            work.spare, 0, log(smaller(least, filled(1.0))) if semiring == SUM_PRODUCT else smaller(least, filled(0.0))
-        )
+        least = smaller(least, one(semiring))
+        store(work.spare, 0, log(least) if semiring == SUM_PRODUCT else least)
         for lane in range(len(own)):
             out.log_error[own[lane]], out.best[own[lane]] = work.spare[lane], work.spare[WIDTH + lane]
 
 
-@inner_allocating
-def _no_choices(shots: int) -> Choices:
-    return Choices(np.full(shots, NONE), np.zeros(shots))
-
-
 @kernel
 def best_of(programs: Programs, seen: Seen, shots: int) -> Choices:
-    out = _no_choices(shots)
+    out = Choices(np.full(shots, NONE), np.zeros(shots))
     _choose(programs, seen, np.arange(shots), _work_for(len(seen.logs), len(programs)), out)
     return out
 
@@ -244,18 +236,15 @@ def best_of(programs: Programs, seen: Seen, shots: int) -> Choices:
 @kernel
 def best_neighbours(basis: Normalizer, patterns: Patterns, seen: Seen) -> Choices:
     """For each shot, 0 to keep its pattern, or 2 block + turn, to move that block's letter on by a turn of 1 or 2."""
-    blocks, out = patterns.table.shape[1], _no_choices(len(patterns.which))
-    programs, space, work = (
-        room_for(2 * blocks + 1, blocks),
-        compiler_for(basis, blocks),
-        _work_for(blocks, 2 * blocks + 1),
-    )
+    blocks, out = patterns.table.shape[1], Choices(np.full(len(patterns.which), NONE), np.zeros(len(patterns.which)))
+    moves, space = 2 * blocks + 1, compiler_for(basis, blocks)
+    programs, work = room_for(moves, blocks), _work_for(blocks, moves)
     shots, starts = grouped(patterns.which, len(patterns.table))
     for row in range(len(patterns.table)):
         if starts[row] == starts[row + 1]:
             continue
         pattern = patterns.table[row].copy()
-        for move in range(2 * blocks + 1):
+        for move in range(moves):
             block = max(move - 1, 0) // 2
             letter, turn = pattern[block], move - 2 * block
             if move and letter == OPEN:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from graphgkp.fast.branches.patterns import NONE, OPEN, Elimination, Normalizer, elimination_for, resolve
-from graphgkp.fast.codes.bits import letter_in, lowest_bit, occupied, ones
+from graphgkp.fast.codes.bits import flips_on, leader_of, lowest_bit, occupied, ones
 from graphgkp.fast.kernels.jit import Bytes, Integers, inline, inner, inner_allocating, kernel
 from graphgkp.fast.numbers.arrays import LIMB_BLOCKS
 
@@ -65,14 +65,6 @@ def room_for(count: int, blocks: int) -> Programs:
 
 
 @inline
-def _leader(leaders: Integers, block: int) -> int:
-    while leaders[block] != block:
-        leaders[block] = leaders[leaders[block]]
-        block = leaders[block]
-    return block
-
-
-@inline
 def _find_parts(space: Compiler, asked: int, seen: int, together: bool) -> None:
     """Blocks that share a check get one leader. With `together`, or without a check, it is the last place."""
     labels, leaders, loose = space.elimination.labels, space.leaders, len(space.leaders) - 1
@@ -83,7 +75,7 @@ def _find_parts(space: Compiler, asked: int, seen: int, together: bool) -> None:
             rest = occupied(labels[row, limb])
             while rest:
                 block, rest = LIMB_BLOCKS * limb + (lowest_bit(rest) >> 1), rest & rest - 1
-                own = block if leaders[block] == loose else _leader(leaders, block)
+                own = block if leaders[block] == loose else leader_of(leaders, block)
                 first = own if first == NONE else first
                 leaders[own] = first
 
@@ -107,14 +99,14 @@ def _find_shifts(space: Compiler, asked: int) -> None:
     space.checks[:], space.needs[:], space.check_bits[:], space.asked_bits[:], space.highest[:] = 0, 0, 0, 0, NONE
     for top in range(len(pivots) - 1, -1, -1):
         if pivots[top] != NONE:
-            leader = _leader(space.leaders, top >> 1)
+            leader = leader_of(space.leaders, top >> 1)
             _mark(labels, pivots[top], space.check_bits, 1 << min(space.checks[leader], MOST_BITS))
             space.checks[leader] += 1
     for row in range(asked):
         _mark(labels, row, space.asked_bits, 1 << row)
     for block in range(len(space.leaders) - 1):
         if space.check_bits[block] or space.asked_bits[block]:
-            leader = _leader(space.leaders, block)
+            leader = leader_of(space.leaders, block)
             space.needs[leader] |= space.asked_bits[block]
             space.followers[block], space.highest[leader] = space.highest[leader], block
 
@@ -161,10 +153,7 @@ def compile_pattern(
         at, block = _write(program, at, BEGIN, 0, 0, 1 << ones(needs), 0), space.highest[leader]
         while block != NONE:
             if pattern[block] == OPEN:
-                by_x = by_z = 0
-                for row in range(asked):
-                    letter = letter_in(labels, row, block)
-                    by_x, by_z = by_x | (letter >> 1) << row, by_z | (letter & 1) << row
+                by_x, by_z = flips_on(labels, asked, block)
                 at = _write(program, at, KEEP, block, 0, _squeezed(by_x, needs), _squeezed(by_z, needs))
             else:
                 shift = space.check_bits[block] << ones(needs) | _squeezed(space.asked_bits[block], needs)

@@ -4,7 +4,7 @@ A small code compares every word. A larger one starts from the best of a pool of
 letter at a time for as long as that lowers the expected error.
 """
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,24 +17,25 @@ from graphgkp.exact.branches.reliable import EXHAUSTIVE_BLOCKS
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.policies import Problem
-from graphgkp.exact.strategy import WHOLE, Task
+from graphgkp.exact.strategy import AVAILABLE, WHOLE, Task
 from graphgkp.fast.branches.patterns import (
     NONE,
     OPEN,
     Patterns,
+    by_case,
     distinct,
     is_refused,
     less_refused,
     normalizer,
+    one_each,
     resolved,
-    same_for_all,
     tabled,
 )
 from graphgkp.fast.kernels.jit import Bytes, Floats, Integers, kernel
 from graphgkp.fast.numbers.arrays import shots_last
 from graphgkp.fast.policies.annealing import every_word, good_words
 from graphgkp.fast.policies.expected import SEARCH_WHOLE_BITS, Seen, best_neighbours, best_of
-from graphgkp.fast.policies.flagged import Batch, minimal_patterns, surviving
+from graphgkp.fast.policies.flagged import minimal_patterns, surviving
 from graphgkp.fast.policies.programs import EVERY_PART, MOST_BITS, Programs, compiled, surveyed
 from graphgkp.fast.policies.scoring import tempered
 from graphgkp.fast.policies.union import MOST_ASKED, least_union
@@ -117,10 +118,7 @@ def _climbed(problem: Problem, pool: _Pool, seen: Seen, shots: int) -> Patterns:
     else:
         rows, log_error = least_union(problem, pool.words, seen, shots)
     for _ in range(pool.rounds):
-        table, own = distinct(rows[climbing])
-        which = np.full(shots, NONE)
-        which[climbing] = own
-        moves, found = best_neighbours(basis, Patterns(table, which), seen)
+        moves, found = best_neighbours(basis, distinct(rows[climbing]).placed(climbing, shots), seen)
         climbing = np.flatnonzero(moves > 0)
         block, turn = np.divmod(moves[climbing] - 1, 2)
         rows[climbing, block], log_error[climbing] = (rows[climbing, block] + turn) % 3 + 1, found[climbing]
@@ -131,7 +129,7 @@ def _climbed(problem: Problem, pool: _Pool, seen: Seen, shots: int) -> Patterns:
 def _least_error(problem: Problem, pool: _Pool, seen: Seen, shots: int) -> Floats:
     """The log of the fixed word's expected error, or of a lower bound: s (1 - s), for the sum s over small parts."""
     whole = compiled(normalizer(problem.code, problem.task), pool.words[:1], MOST_BITS, MOST_BITS)
-    branch = resolved(problem.code, problem.task, same_for_all(pool.words[0], 0))
+    branch = resolved(problem.code, problem.task, one_each(pool.words[:1]))
     index, log_error = best_of(whole, seen, shots)
     if branch.asked + branch.seen[0] > MOST_BITS:
         log_error = log_error + np.log1p(-np.minimum(np.exp(log_error), 1 - 1e-9))
@@ -150,21 +148,17 @@ def _safe_pattern(code: StabilizerCode, task: Task, wish: Bytes, flags: list[int
 def _rerouted(problem: Problem, wishes: Patterns, flags: Bytes) -> Patterns:
     """What survives of each wish under [shots, blocks] flags; or else the lightest allowed word, laid over it."""
     code, task = problem.code, problem.task
-    patterns = surviving(code, task, wishes, flags)
-    if not len(failed := np.flatnonzero(~patterns.exist)):
-        return patterns
-    wished, own = wishes.spelled()[failed], flags[failed]
-    if is_searchable(code, task):
-        cases, which = distinct(own)
-        lightest = minimal_patterns(code, task, cases)
-        lightest = Patterns(lightest.table, lightest.which[which])
-        table, which = distinct(np.where(lightest.spelled(), lightest.spelled(), wished % OPEN))
-        found = Patterns(table, np.where(lightest.exist, which, NONE))
-    else:
-        found = tabled(
-            [_safe_pattern(code, task, *case) for case in zip(wished, own.tolist(), strict=True)], code.blocks
-        )
-    return patterns.replaced(failed, resolved(code, task, less_refused(found, own)).patterns)
+
+    def mended(failed: Integers) -> Patterns:
+        wished, own = wishes.of_shots(failed).spelled(), flags[failed]
+        if is_searchable(code, task):
+            lightest = by_case(own, partial(minimal_patterns, code, task))
+            found = distinct(np.where(lightest.spelled(), lightest.spelled(), wished % OPEN)).only(lightest.exist)
+        else:
+            found = tabled(list(map(partial(_safe_pattern, code, task), wished, own.tolist())), code.blocks)
+        return resolved(code, task, less_refused(found, own)).patterns
+
+    return surviving(code, task, wishes, flags).or_else(mended)
 
 
 def _best_word(problem: Problem, shots: int) -> Patterns:
@@ -172,11 +166,12 @@ def _best_word(problem: Problem, shots: int) -> Patterns:
     return Patterns(words, np.full(shots, 0 if len(words) else NONE))
 
 
-def reliable_patterns(problem: Problem, batch: Batch) -> Patterns:
-    shots, all_allowed = batch.shots, batch.all_allowed
+def reliable_patterns(problem: Problem, flags: Bytes, logs: Floats) -> Patterns:
+    """For [blocks, shots] flags and [blocks, 4, padded shots] log-weights."""
+    shots, all_allowed = flags.shape[1], bool(flags.min(initial=AVAILABLE) == AVAILABLE)
     if problem.sufficient and all_allowed:
         return _best_word(problem, shots)
-    flags, logs = batch.flags, batch.logs
+    flags, logs = np.ascontiguousarray(flags), np.ascontiguousarray(logs)
     if problem.code.blocks > EXHAUSTIVE_BLOCKS:
         pool, seen = _pool(problem), Seen(logs, flags, drops_refused=True)
         wishes = _climbed(problem, pool, seen, shots) if len(pool.words) else _best_word(problem, shots)
@@ -185,16 +180,20 @@ def reliable_patterns(problem: Problem, batch: Batch) -> Patterns:
     if not problem.sufficient:
         patterns = Patterns(pool.words, best_of(pool.programs, Seen(logs, flags, drops_refused=False), shots).best)
         return _best_word(problem, shots) if all_allowed and not patterns.exist.any() else patterns
-    patterns = _best_word(problem, shots)
-    others = np.flatnonzero(is_refused(patterns.table, flags.T).any(axis=1))
-    seen = Seen(logs.take(others, axis=2), flags.take(others, axis=1), drops_refused=False)
-    return patterns.replaced(others, Patterns(pool.words, best_of(pool.programs, seen, len(others)).best))
+
+    def compared(others: Integers) -> Patterns:
+        seen = Seen(logs.take(others, axis=2), flags.take(others, axis=1), drops_refused=False)
+        return Patterns(pool.words, best_of(pool.programs, seen, len(others)).best)
+
+    sufficient = _best_word(problem, shots)
+    return sufficient.only(is_refused(sufficient.table, flags.T).sum(axis=1) == 0).or_else(compared)
 
 
 def fixed_patterns(problem: Problem, flags: Bytes) -> Patterns:
     """For [cases, blocks] flags. Where too little of the word survives, `reliable` chooses for a typical record."""
-    patterns = surviving(problem.code, problem.task, _best_word(problem, len(flags)), flags)
-    if not len(failed := np.flatnonzero(~patterns.exist)):
-        return patterns
-    typical = shots_last(np.tile(1.5 * tempered(problem), (len(failed), 1, 1)))
-    return patterns.replaced(failed, reliable_patterns(problem, Batch(flags[failed].T, typical)))
+
+    def on_typical(failed: Integers) -> Patterns:
+        typical = shots_last(np.tile(1.5 * tempered(problem), (len(failed), 1, 1)))
+        return reliable_patterns(problem, flags[failed].T, typical)
+
+    return surviving(problem.code, problem.task, _best_word(problem, len(flags)), flags).or_else(on_typical)

@@ -14,14 +14,14 @@ from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.displacement import Displacement, Spread
 from graphgkp.exact.policies import Problem
 from graphgkp.exact.strategy import Rule
-from graphgkp.fast.branches.patterns import OPEN, Patterns, order_of, resolved, row_of, same_for_all
-from graphgkp.fast.codes.bits import limb_count
+from graphgkp.fast.branches.patterns import OPEN, one_each, order_of, resolved, same_for_all
 from graphgkp.fast.decoding.classes import part_of
 from graphgkp.fast.decoding.trellis import narrow_enough
 from graphgkp.fast.kernels.jit import Bytes, Floats
-from graphgkp.fast.kernels.lanes import NEVER, WIDTH, padded
+from graphgkp.fast.kernels.lanes import NEVER, WIDTH
 from graphgkp.fast.noise.local import block_model
 from graphgkp.fast.noise.module import module_model
+from graphgkp.fast.numbers.arrays import limb_count, padded
 from graphgkp.fast.numbers.decisions import decide
 
 _EVEN_NOISE = np.log([1.0, 0.06, 0.06, 0.05])
@@ -74,17 +74,14 @@ class Scorer:
         """Roughly, the microseconds that one score takes."""
         blocks, parts = self.code.blocks, self.task.parts(self.code)
         states = 2 ** min(self.widest, _WIDEST)
-        return float(
-            parts * blocks * (0.02 + states / 4000 if self.shares_trellis else 0.2 + blocks / 200 + states / 1000)
-        )
+        a_block = 0.02 + states / 4000 if self.shares_trellis else 0.2 + blocks / 200 + states / 1000
+        return float(parts * blocks * a_block)
 
     def __call__(self, table: Bytes) -> Floats:
         """Each pattern's score. It is infinite if the task is not performed, or could not be decoded."""
         code, count = self.code, len(table)
-        if self.shares_trellis:
-            branches = resolved(code, self.task, same_for_all(row_of(None, code.blocks), count))
-        else:
-            branches = resolved(code, self.task, Patterns(table, np.arange(count)))
+        patterns = same_for_all(None, code.blocks, count) if self.shares_trellis else one_each(table)
+        branches = resolved(code, self.task, patterns)
         logs = np.zeros((code.blocks, 4, padded(count)))
         logs[..., :count] = self.by_use[np.arange(code.blocks)[:, None], table.T].transpose(0, 2, 1)
         no_error, scores = np.zeros((count, limb_count(code.blocks)), np.int64), []
@@ -103,7 +100,7 @@ def sampled_errors(problem: Problem, table: Bytes, shots: int) -> Floats:
     assert problem.noisy is not None
     code, model = problem.code, module_model(problem.noisy, Rule.EXACT)
     found = model.recover(model.displace(np.random.default_rng(0).standard_normal((shots, model.columns))))
-    branches, errors = resolved(code, problem.task, Patterns(table, np.arange(len(table)))), []
+    branches, errors = resolved(code, problem.task, one_each(table)), []
     for row in range(len(table)):
         own = branches.of_shots(np.full(shots, row))
         flips = narrow_enough(order_of(code), found.logs, own, found.errors, sums=True, most_width=_WIDEST)[0]

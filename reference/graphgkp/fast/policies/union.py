@@ -11,12 +11,11 @@ import numpy as np
 
 from graphgkp.exact.codes.pauli import X, Z
 from graphgkp.exact.policies import Problem
-from graphgkp.fast.branches.patterns import NONE, OPEN, Branches, Patterns, normalizer, order_of, resolved
-from graphgkp.fast.codes.bits import limb_count
+from graphgkp.fast.branches.patterns import NONE, OPEN, Branches, normalizer, one_each, order_of, resolved
 from graphgkp.fast.decoding.trellis import narrow_enough
 from graphgkp.fast.kernels.jit import Bytes, Floats, Integers
 from graphgkp.fast.kernels.lanes import NEVER, WIDTH
-from graphgkp.fast.numbers.arrays import letters_in_limbs
+from graphgkp.fast.numbers.arrays import letters_in_limbs, limb_count, shots_last
 from graphgkp.fast.policies.expected import SEARCH_WHOLE_BITS, Seen, best_of
 from graphgkp.fast.policies.programs import Programs, compiled, surveyed
 
@@ -38,7 +37,7 @@ class WidePool(NamedTuple):
 def _pool_of(problem: Problem, words: Bytes) -> WidePool:
     code, task = problem.code, problem.task
     programs = compiled(normalizer(code, task), words, 0, SEARCH_WHOLE_BITS)
-    branches = resolved(code, task, Patterns(words, np.arange(len(words))))
+    branches = resolved(code, task, one_each(words))
     rows = (labels[: branches.asked + seen] for labels, seen in zip(branches.labels, branches.seen, strict=True))
     matters = np.array([letters_in_limbs(own, code.blocks).any(axis=0) for own in rows])
     return WidePool(words, programs, branches, matters & (surveyed(programs, code.blocks)[1] == 0))
@@ -58,9 +57,7 @@ def _log_unions(problem: Problem, pool: WidePool, row: int, overlaps: Floats, sh
 def _affordable(problem: Problem, ranked: bytes) -> WidePool:
     blocks = problem.code.blocks
     pool = _pool_of(problem, np.frombuffer(ranked, np.uint8).reshape(-1, blocks).copy())
-    widths = np.array(
-        [_log_unions(problem, pool, k, np.zeros((blocks, 4, WIDTH)), 1)[1] for k in range(len(pool.words))]
-    )
+    widths = [_log_unions(problem, pool, k, np.zeros((blocks, 4, WIDTH)), 1)[1] for k in range(len(pool.words))]
     work = np.cumsum(blocks * (200 + 2 ** np.minimum(widths, _WIDEST + 1)))
     return _pool_of(problem, pool.words[: 1 + np.searchsorted(work, _WORK)])
 
@@ -70,10 +67,8 @@ def _overlaps(seen: Seen) -> Floats:
     logs, found = seen.logs - np.logaddexp.reduce(seen.logs, axis=1, keepdims=True), np.zeros(seen.logs.shape)
     for letter, flip in enumerate(_FLIPS[1:], 1):
         kept, flipped = np.logaddexp(logs[:, 0], logs[:, letter]), np.logaddexp(logs[:, flip], logs[:, flip ^ letter])
-        is_allowed = seen.flags[:, : logs.shape[2]] >> letter & 1 == 1
-        found[:, letter, : is_allowed.shape[1]] = (
-            is_allowed * (np.log(2) + (kept + flipped) / 2)[:, : is_allowed.shape[1]]
-        )
+        is_allowed = shots_last(seen.flags.T) >> letter & 1
+        found[:, letter] = is_allowed * (np.log(2) + (kept + flipped) / 2)
     return np.maximum(found, NEVER)
 
 

@@ -4,7 +4,7 @@ Module m of shot s has the number s * modules + m.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any
@@ -15,15 +15,25 @@ from numpy.typing import NDArray
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.recursion.levels import Tower
 from graphgkp.exact.strategy import AVAILABLE, Rejected, Strategy
-from graphgkp.fast.branches.patterns import Branches, Patterns
-from graphgkp.fast.decoding.likelihood import SAMPLING_TOLERANCE, Independent, Likelihood, Records
+from graphgkp.fast.branches.patterns import Branches
+from graphgkp.fast.decoding.likelihood import (
+    IGNORED,
+    INTEGRATED,
+    KEPT,
+    SAMPLING_TOLERANCE,
+    Independent,
+    Likelihood,
+    Records,
+)
 from graphgkp.fast.decoding.readout import Carriers, gains_of
 from graphgkp.fast.decoding.trellis import Flips
 from graphgkp.fast.kernels.jit import Booleans, Bytes, Floats, Integers
-from graphgkp.fast.noise.module import ModuleModel, module_model
+from graphgkp.fast.noise.module import ModuleModel, Recovered, module_model
 from graphgkp.fast.numbers.arrays import shots_first, shots_last, some_shots
 from graphgkp.fast.numbers.decisions import availability
 from graphgkp.fast.recursion.modules import Children, Served
+
+_FATES = {Rejected.RETAINED: KEPT, Rejected.IGNORED: IGNORED, Rejected.INTEGRATED: INTEGRATED}
 
 
 class LeafNoise:
@@ -79,40 +89,27 @@ class _InTurn(Likelihood):
         return np.stack([part.tables(code, shots // len(self.parts)) for part in self.parts], axis=1).reshape(shots, -1)
 
 
-class Leaves(Children):
+class Leaves:
     """What local recovery finds for [shots, columns] displacements. `lost` marks more, as [modules, blocks]."""
 
     def __init__(
         self, noise: LeafNoise, displacements: Floats, strategy: Strategy, lost: Booleans | None = None
     ) -> None:
         self.noise, self.strategy, self.count = noise, strategy, len(displacements) * noise.repeats
-        self._parts = [model.recover(own) for model, own in noise.split(displacements)]
+        self._parts, weights, flags = list[Recovered](), [], []
+        for k, (model, own) in enumerate(noise.split(displacements)):
+            part = model.recover(own, None if lost is None else lost[k :: len(noise.models)])
+            self._parts.append(part)
+            weights.append(model.weights(part.logs, self.count, strategy.thresholds.local, part.lost))
+            flags.append(availability(part.logs, strategy.thresholds, strategy.interface, part.lost))
         self.errors = np.hstack([part.errors for part in self._parts]).reshape(-1, self._parts[0].errors.shape[1])
-        self.lost, weights, flags = self._lost(lost), [], []
-        for k, (model, part) in enumerate(zip(noise.models, self._parts, strict=True)):
-            gone = None if self.lost is None else self._of_model(self.lost, k)
-            weights.append(model.weights(part.logs, self.count, strategy.thresholds.local, gone))
-            flags.append(availability(part.logs, strategy.thresholds, strategy.interface, gone))
         self.weights, self.flags = _interleaved(weights, self.count), _interleaved(flags, self.count)
+        self.lost = _interleaved([part.lost for part in self._parts], self.count)
         if strategy.sees_every_check:
             self.flags[:] = AVAILABLE
         self.carriers: Carriers | None = None
-        self._overridden = False
-
-    def _lost(self, more: Booleans | None) -> Booleans | None:
-        if more is None and all(part.lost is None for part in self._parts):
-            return None
-        marks = [np.zeros(part.logs[:, 0].shape, bool) if part.lost is None else part.lost for part in self._parts]
-        return np.asarray(_interleaved(marks, self.count) | (False if more is None else shots_last(more)))
-
-    def _of_model(self, array: NDArray[Any], k: int) -> NDArray[Any]:
-        """One model's modules, out of a [..., padded modules] array."""
-        turn = len(self._parts)
-        return array if turn == 1 else some_shots(array, np.arange(k, len(self.errors), turn))
-
-    def override(self, logs: Floats) -> None:
-        """Decode from these [blocks, 4, padded modules] weights, as independent blocks."""
-        self.weights, self._overridden = logs, True
+        self.is_plain = strategy.rejected is Rejected.RETAINED and all(m.noisy.independent for m in noise.models)
+        """Whether the decoder takes the `weights` as they are, as those of independent blocks."""
 
     def residuals(self) -> Floats:
         return self.noise.join([shots_first(part.residuals, self.count) for part in self._parts])
@@ -121,33 +118,24 @@ class Leaves(Children):
     def offers(self) -> Bytes:
         return self.flags[:, : len(self.errors)]
 
-    @property
-    def logs(self) -> Floats:
-        return self.weights
-
     def _records(self, k: int) -> Records:
-        """It keeps of each rejected record what the strategy says."""
-        model, strategy, weights = self.noise.models[k], self.strategy, self._of_model(self.weights, k)
-        lost = None if self.lost is None else self._of_model(self.lost, k)
-        records = Records(model, self.count, self._parts[k].residuals, weights, lost, tolerance=SAMPLING_TOLERANCE)
-        if strategy.rejected is Rejected.RETAINED:
-            return records
-        rejected = self._of_model(self.flags, k) == 0
-        if strategy.rejected is Rejected.IGNORED:
-            return replace(records, ignored=rejected if lost is None else rejected | lost)
-        return replace(
-            records, integrated=rejected if lost is None else rejected & ~lost, threshold=strategy.thresholds.local
-        )
+        """Those of one model. It keeps of each rejected record what the strategy says."""
+        part, modules = self._parts[k], np.arange(k, len(self.errors), len(self._parts))
+        weights, flags = some_shots(self.weights, modules), some_shots(self.flags, modules)
+        fates = np.where(flags == 0, _FATES[self.strategy.rejected], KEPT).astype(np.uint8)
+        fates[part.lost] = IGNORED
+        threshold = self.strategy.thresholds.local
+        return Records(self.noise.models[k], self.count, part.residuals, weights, fates, threshold, SAMPLING_TOLERANCE)
 
     def likelihood(self) -> Likelihood:
-        models, rule = self.noise.models, self.strategy.rule
-        is_plain = self.strategy.rejected is Rejected.RETAINED and all(model.noisy.independent for model in models)
-        if is_plain or self._overridden:
-            return Independent(self.weights, rule)
-        parts = [self._records(k).simplest() for k in range(len(models))]
+        if self.is_plain:
+            return Independent(self.weights, self.strategy.rule)
+        parts = [self._records(k).simplest() for k in range(len(self._parts))]
         if len(independent := [part.logs for part in parts if isinstance(part, Independent)]) == len(parts):
-            return Independent(_interleaved(independent, self.count), rule)
+            return Independent(_interleaved(independent, self.count), self.strategy.rule)
         return parts[0] if len(parts) == 1 else _InTurn(parts)
 
-    def serve(self, plans: Patterns) -> Served:
-        return Served(self.likelihood(), self.errors, None, self.carriers)
+    def as_children(self) -> Children:
+        return Children(
+            self.offers, self.weights, lambda _: Served(self.likelihood(), self.errors, None, self.carriers)
+        )

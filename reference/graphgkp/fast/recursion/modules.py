@@ -6,10 +6,8 @@ All modules of a level are handled at once, as if each were a shot: the children
 (j + 1) * blocks - 1 of the level below.
 """
 
-from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +15,7 @@ import numpy as np
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.pauli import X, Z
 from graphgkp.exact.recursion.levels import Tower
-from graphgkp.exact.strategy import AVAILABLE, Rule, Task
+from graphgkp.exact.strategy import AVAILABLE, Task
 from graphgkp.exact.task import TASK_OF_FLAG
 from graphgkp.fast.branches.patterns import NONE, OPEN, Branches, Patterns, less_refused, resolved
 from graphgkp.fast.codes.bits import pairing, place_of
@@ -25,10 +23,11 @@ from graphgkp.fast.decoding.classes import Verdicts, verdicts_of
 from graphgkp.fast.decoding.likelihood import Independent, Likelihood
 from graphgkp.fast.decoding.readout import Carriers
 from graphgkp.fast.kernels.jit import Booleans, Bytes, Floats, Integers, kernel
-from graphgkp.fast.kernels.lanes import NEVER, padded
+from graphgkp.fast.kernels.lanes import NEVER
+from graphgkp.fast.numbers.arrays import padded, some_shots
 from graphgkp.fast.numbers.decisions import decide
 from graphgkp.fast.policies.choosing import chosen_patterns
-from graphgkp.fast.policies.flagged import Batch, accessible
+from graphgkp.fast.policies.flagged import accessible
 
 
 class Served(NamedTuple):
@@ -43,22 +42,15 @@ class Served(NamedTuple):
     """Under noisy readout, the physical blocks that the parents will measure themselves."""
 
 
-class Children(ABC):
+class Children(NamedTuple):
     """The blocks of a batch of modules: physical ones, or modules in their turn."""
 
-    @property
-    @abstractmethod
-    def offers(self) -> Bytes:
-        """[blocks, parents]: which tasks each can do, as flags."""
-
-    @property
-    def logs(self) -> Floats | None:
-        """[blocks, 4, padded parents]: their weights, if those are known before a task is chosen."""
-        return None
-
-    @abstractmethod
-    def serve(self, plans: Patterns) -> Served:
-        """Do what the parents' plans ask."""
+    offers: Bytes
+    """[blocks, parents]: which tasks each can do, as flags."""
+    logs: Floats | None
+    """[blocks, 4, padded parents]: their weights, if those are known before a task is chosen."""
+    serve: Callable[[Patterns], Served]
+    """Has them do what the parents' plans ask."""
 
 
 class Result(NamedTuple):
@@ -74,19 +66,15 @@ class Result(NamedTuple):
     carriers: Carriers | None
 
 
-@dataclass(eq=False)
 class Modules:
     """One level of a tower: a code whose blocks are `children`."""
 
-    tower: Tower
-    level: int
-    children: Children
-    count: int
-    result: Result = field(init=False)
+    result: Result
     """Once they have performed."""
 
-    def __post_init__(self) -> None:
-        self.code = self.tower.codes[self.level]
+    def __init__(self, tower: Tower, level: int, children: Children) -> None:
+        self.tower, self.level, self.children = tower, level, children
+        self.code, self.count = tower.codes[level], children.offers.shape[1]
         self.inaccessible = np.zeros(self.count, dtype=bool)
         """Those that offer no task, or cannot do the one asked of them (RECUR-6)."""
 
@@ -104,26 +92,24 @@ class Modules:
         return offers
 
     def _plan(self, task: Task, asked: Integers | None) -> Patterns:
-        batch = Batch(self.children.offers, self.children.logs, asked)
-        chosen = chosen_patterns(self.tower.policy(self.level), self.tower.problem(self.level, task), batch)
+        policy, problem = self.tower.policy(self.level), self.tower.problem(self.level, task)
+        offers, logs, _ = self.children
         if asked is None:
-            return chosen
-        which = np.full(self.count, NONE)
-        which[asked] = chosen.which
-        return Patterns(chosen.table, which)
+            return chosen_patterns(policy, problem, offers, logs)
+        logs = some_shots(logs, asked) if logs is not None and policy.reads_records else None
+        return chosen_patterns(policy, problem, offers.take(asked, axis=1), logs).placed(asked, self.count)
 
     def perform(self, tasks: Mapping[Task, Integers | None]) -> Result:
         """Each task is done by the modules with these numbers, or with None by all."""
         code, plans = self.code, {task: self._plan(task, asked) for task, asked in tasks.items()}
-        served, branches = self.children.serve(_merged(list(plans.values()))), dict[Task, Branches]()
-        letters = np.full(self.count, NONE)
+        likelihood, errors, flags, carriers = self.children.serve(reduce(Patterns.overlaid, plans.values()))
+        letters, branches = np.full(self.count, NONE), dict[Task, Branches]()
         for task, plan in plans.items():
-            left = plan if served.accepted is None else less_refused(plan, served.accepted.T)
-            branches[task] = resolved(code, task, left)
+            branches[task] = resolved(code, task, plan if flags is None else less_refused(plan, flags.T))
             asked = slice(None) if tasks[task] is None else tasks[task]
             letters[asked] = task.letter if self.level else 0
-        patterns, likelihood, errors = _merged([own.patterns for own in branches.values()]), *served[:2]
-        if carriers := served.carriers:
+        patterns = reduce(Patterns.overlaid, (own.patterns for own in branches.values()))
+        if carriers:
             wrong, misreads = carriers.read(self.tower.strategy.rule, patterns.words())
             likelihood, errors = likelihood.misread(misreads), errors ^ wrong
             carriers = carriers.after(branches[Task.TRANSPORT]) if self.level and Task.TRANSPORT in branches else None
@@ -135,15 +121,6 @@ class Modules:
             accepted &= verdicts.decisions.confidence[: self.count] >= float(least)
         self.result = Result(patterns, verdicts, accepted, letters, errors, carriers)
         return self.result
-
-
-def _merged(plans: list[Patterns]) -> Patterns:
-    """Of batches in which no shot has two patterns."""
-    merged = plans[0]
-    for plan in plans[1:]:
-        which = np.where(plan.exist, plan.which + len(merged.table), merged.which)
-        merged = Patterns(np.vstack([merged.table, plan.table]), which)
-    return merged
 
 
 def _decided(
@@ -177,59 +154,39 @@ def _pass_up(letters: Integers, flips: Floats, truth: Integers, logs: Floats) ->
     return errors
 
 
-def _as_blocks(result: Result, blocks: int, rule: Rule) -> tuple[Independent, Integers, Bytes]:
-    """Children's results as their parents' weights, errors and flags."""
-    logs = np.zeros((blocks, 4, padded(len(result.letters) // blocks)))
+def _as_blocks(modules: Modules, blocks: int) -> tuple[Independent, Integers, Bytes]:
+    """The results of modules that have performed, as their parents' weights, errors and flags."""
+    result, logs = modules.result, np.zeros((blocks, 4, padded(modules.count // blocks)))
     errors = _pass_up(result.letters, result.verdicts.decisions.logs, result.verdicts.truth, logs)
     flags = np.ascontiguousarray(result.accepted.reshape(-1, blocks).T) * np.uint8(AVAILABLE)
-    return Independent(logs, rule), errors, flags
+    return Independent(logs, modules.tower.strategy.rule), errors, flags
 
 
-@dataclass(frozen=True, eq=False)
-class OnDemand(Children):
+def _on_demand(modules: Modules, blocks: int) -> Children:
     """Modules that do what their parent needs of them (RECUR-4)."""
 
-    modules: Modules
-    blocks: int
-
-    @cached_property
-    def offers(self) -> Bytes:
-        return np.ascontiguousarray(self.modules.offers().reshape(-1, self.blocks).T)
-
-    def serve(self, plans: Patterns) -> Served:
+    def serve(plans: Patterns) -> Served:
         uses = plans.spelled().ravel()
         wanted = {task: np.flatnonzero(uses == (letter or OPEN)) for letter, task in enumerate(TASK_OF_FLAG)}
         tasks = {task: asked for task, asked in wanted.items() if len(asked)} or {Task.X: wanted[Task.X]}
-        result = self.modules.perform(tasks)
-        weights, errors, flags = _as_blocks(result, self.blocks, self.modules.tower.strategy.rule)
-        return Served(weights, errors, None if np.count_nonzero(result.accepted) == np.count_nonzero(uses) else flags)
+        all_accepted = np.count_nonzero(modules.perform(tasks).accepted) == np.count_nonzero(uses)
+        weights, errors, flags = _as_blocks(modules, blocks)
+        return Served(weights, errors, None if all_accepted else flags)
+
+    return Children(np.ascontiguousarray(modules.offers().reshape(-1, blocks).T), None, serve)
 
 
-class Teleported(Children):
+def _teleported(modules: Modules, blocks: int) -> Children:
     """Modules that first move their qubit to one block, and then serve as that block (RECUR-5)."""
-
-    def __init__(self, modules: Modules, blocks: int) -> None:
-        result = modules.perform({Task.TRANSPORT: None})
-        self._weights, errors, self._flags = _as_blocks(result, blocks, modules.tower.strategy.rule)
-        self._served = Served(self._weights, errors, None, result.carriers)
-
-    @property
-    def offers(self) -> Bytes:
-        return self._flags
-
-    @property
-    def logs(self) -> Floats:
-        return self._weights.logs
-
-    def serve(self, plans: Patterns) -> Served:
-        return self._served
+    carriers = modules.perform({Task.TRANSPORT: None}).carriers
+    weights, errors, flags = _as_blocks(modules, blocks)
+    return Children(flags, weights.logs, lambda _: Served(weights, errors, None, carriers))
 
 
-def stacked(tower: Tower, leaves: Children, shots: int) -> list[Modules]:
+def stacked(tower: Tower, leaves: Children) -> list[Modules]:
     """The levels of a tower on its physical blocks, outermost first."""
-    count = shots * tower.leaves // tower.codes[-1].blocks
-    levels = [Modules(tower, len(tower.codes) - 1, leaves, count)]
+    levels = [Modules(tower, len(tower.codes) - 1, leaves)]
+    as_children = _teleported if tower.strategy.teleports_children else _on_demand
     for level in reversed(range(len(tower.codes) - 1)):
-        kind, blocks = Teleported if tower.strategy.teleports_children else OnDemand, tower.codes[level].blocks
-        levels.insert(0, Modules(tower, level, kind(levels[0], blocks), levels[0].count // blocks))
+        levels.insert(0, Modules(tower, level, as_children(levels[0], tower.codes[level].blocks)))
     return levels

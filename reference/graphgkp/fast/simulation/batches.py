@@ -16,6 +16,8 @@ import numpy as np
 from graphgkp.errors import InputError
 from graphgkp.fast.kernels.jit import Floats
 
+CHUNK_MODULES = 4080
+"""Whole lanes, and no power of two, so that an array's rows fall in different cache sets."""
 _CHUNKS_A_BATCH = 16
 _MOST_WORKERS = 1024
 
@@ -45,9 +47,9 @@ class Simulated(ABC, Generic[T]):
         """How many of them a shot takes."""
 
     @property
-    @abstractmethod
     def chunk_shots(self) -> int:
         """How many shots to hold in memory at once."""
+        return CHUNK_MODULES
 
     @property
     def chunks_at_once(self) -> int:
@@ -105,9 +107,8 @@ def simulate(
     require_count(shots, "The number of shots", 1)
     require_count(workers, "The number of workers", 1, _MOST_WORKERS)
     size = batch_shots(experiment)
-    batches = (
-        partial(run_batch, experiment, seed, done // size, min(size, shots - done)) for done in range(0, shots, size)
-    )
+    starts = enumerate(range(0, shots, size))
+    batches = (partial(run_batch, experiment, seed, index, min(size, shots - done)) for index, done in starts)
 
     def in_threads() -> Iterator[T]:
         pool, pending = ThreadPoolExecutor(workers), deque[Future[T]]()

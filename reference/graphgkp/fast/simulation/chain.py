@@ -14,7 +14,6 @@ from graphgkp.exact.strategy import AVAILABLE
 from graphgkp.fast.decoding.controller import likeliest, track_frames
 from graphgkp.fast.decoding.injection import flip_chances, inject, reading_variances
 from graphgkp.fast.kernels.jit import Booleans, Floats, Integers
-from graphgkp.fast.numbers.arrays import shots_last
 from graphgkp.fast.numbers.decisions import entropies
 from graphgkp.fast.simulation.batches import Simulated, require_count
 from graphgkp.fast.simulation.experiment import Counts, Experiment, error_counts
@@ -81,7 +80,7 @@ class ChainExperiment(Simulated[Counts]):
         wrong, claimed = left != 0, (posterior * (np.arange(4) != decided[:, None])).sum(axis=1)
         if self.injection:
             left, wrong, claimed = self._inject(self.injection, posterior, left, decided, ending)
-        bits = entropies(shots_last(np.log(np.maximum(posterior, 1e-300))))[: len(normals)]
+        bits = entropies(np.log(np.maximum(posterior.T, 1e-300)))
         errors = error_counts(module.strategy.task, 1, left[accepted], bits[accepted])
         errors["frame_errors"] = int(wrong[accepted].sum())
         return Counts(

@@ -20,11 +20,9 @@ from graphgkp.fast.kernels.lanes import WIDTH
 from graphgkp.fast.numbers.decisions import entropies
 from graphgkp.fast.recursion.leaves import LeafNoise, Leaves
 from graphgkp.fast.recursion.modules import Modules, Result, stacked
-from graphgkp.fast.simulation.batches import Simulated, Tally
+from graphgkp.fast.simulation.batches import CHUNK_MODULES, Simulated, Tally
 from graphgkp.limits import LISTED_BITS
 
-CHUNK_MODULES = 4080
-"""Whole lanes, and no power of two, so that an array's rows fall in different cache sets."""
 _LARGE_CHUNK_BLOCKS = 1 << 17
 
 
@@ -84,10 +82,8 @@ class Experiment(Simulated[Counts]):
         strategy: Strategy,
         readout_variance: Number = 0,
     ) -> None:
-        tower, innermost = (
-            tower_of(levels, noisy, strategy, readout_variance),
-            levels if isinstance(levels, StabilizerCode) else levels[-1],
-        )
+        tower = tower_of(levels, noisy, strategy, readout_variance)
+        innermost = levels if isinstance(levels, StabilizerCode) else levels[-1]
         normalizer(tower.codes[0], strategy.task)
         vars(self).update(levels=tower.codes, noisy=noisy, strategy=strategy, _module_blocks=innermost.blocks)
         vars(self).update(readout_variance=float(checked_variance(readout_variance)))
@@ -155,7 +151,7 @@ class Experiment(Simulated[Counts]):
 
     def run(self, leaves: Leaves) -> tuple[Result, list[Modules]]:
         """The outermost module's result, and every level."""
-        levels = stacked(self.tower, leaves, leaves.count // self._noise.repeats)
+        levels = stacked(self.tower, leaves.as_children())
         return levels[0].perform({self.strategy.task: None}), levels
 
     def _count(self, displacements: Floats, readout_normals: Floats) -> Counts:

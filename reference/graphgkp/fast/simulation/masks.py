@@ -13,7 +13,6 @@ from graphgkp.fast.kernels.jit import Floats
 from graphgkp.fast.noise.module import module_model
 from graphgkp.fast.numbers.decisions import availability
 from graphgkp.fast.simulation.batches import Simulated, Tally
-from graphgkp.fast.simulation.experiment import CHUNK_MODULES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,10 +35,6 @@ class MaskExperiment(Simulated[MaskCounts]):
     @property
     def normals(self) -> int:
         return module_model(self.noisy, Rule(self.rule)).columns
-
-    @property
-    def chunk_shots(self) -> int:
-        return CHUNK_MODULES
 
     def count(self, normals: Floats) -> MaskCounts:
         module = module_model(self.noisy, Rule(self.rule))

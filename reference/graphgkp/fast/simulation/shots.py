@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from graphgkp.errors import InputError
 from graphgkp.exact.strategy import AVAILABLE, Status
 from graphgkp.fast.branches.patterns import OPEN
+from graphgkp.fast.decoding.readout import checked_normals
 from graphgkp.fast.kernels.jit import Booleans, Bytes, Floats, Integers
 from graphgkp.fast.noise.posteriors import Posteriors
 from graphgkp.fast.numbers.arrays import (
@@ -98,11 +98,8 @@ def run_shots(
     """
     given = float_array(displacements, (None, experiment.quadratures), "The displacements")
     shots, size, blocks = len(given), experiment.levels[-1].blocks, experiment.tower.leaves
-    modules, normals, strategy = shots * blocks // size, np.empty((shots, 0)), experiment.strategy
-    if experiment.readout_variance:
-        if readout_normals is None:
-            raise InputError("invalid_value", "Noisy readout needs readout_normals.")
-        normals = float_array(readout_normals, (shots, blocks), "The readout normals")
+    modules, strategy = shots * blocks // size, experiment.strategy
+    normals = checked_normals(experiment.readout_variance, readout_normals, (shots, blocks))
     gone = None if lost is None else integer_array(lost, (shots, blocks), 2, "The lost").reshape(modules, size) > 0
     leaves = experiment.recover(given, normals, gone)
     if flags is not None:
@@ -110,7 +107,7 @@ def run_shots(
         leaves.flags = shots_last(replaced.reshape(modules, size).astype(np.uint8))
     if log_weights is not None:
         logs = log_weight_array(log_weights, (shots, blocks, 4), "The log-weights")
-        leaves.override(shots_last(logs.reshape(modules, size, 4)))
+        leaves.weights, leaves.is_plain = shots_last(logs.reshape(modules, size, 4)), True
     result, levels = experiment.run(leaves)
     performed, has_words = result.patterns.exist, not strategy.sees_every_check
 
@@ -132,6 +129,6 @@ def run_shots(
         output=_physical_outputs(levels, blocks) if has_words else np.full(shots, -1),
         inaccessible_modules=by_level([level.inaccessible for level in levels]),
         low_confidence_modules=by_level([level.low_confidence for level in levels]),
-        lost=np.zeros((shots, blocks), dtype=bool) if leaves.lost is None else by_block(leaves.lost),
+        lost=by_block(leaves.lost),
         outputs=(result.patterns.spelled() == OPEN) & has_words,
     )
