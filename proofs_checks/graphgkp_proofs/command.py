@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from graphgkp.cli.force import force_option
+from graphgkp.cli.options import force_option
 from graphgkp.cli.progress import progress_bar
 from graphgkp_proofs.claim import DEFAULT_VERTICES, THOROUGH_VERTICES
 

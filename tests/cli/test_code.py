@@ -59,7 +59,7 @@ def test_the_text_maps_vertices_to_blocks(tmp_path):
     result = run(tmp_path / "g.csv", "--input", "in")
     assert "edges: in-a, in-b" in result.stdout and "blocks 1 to 2 are vertices a, b" in result.stdout
     assert "1 - 2 e + e^2" in result.stdout and "line 1 is taken as a heading" in result.stderr
-    assert "fixed points: every e" in run("single-block").stdout
+    assert "1 - e  every e" in run("single-block").stdout
 
 
 def test_what_is_out_of_reach_is_left_out_with_a_note(run, monkeypatch):

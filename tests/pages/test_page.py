@@ -58,6 +58,7 @@ def test_plots_parse_no_mathematics_and_still_label_logarithmic_axes():
         axes.set(yscale="log", title="$\\nosuchcommand{$ 立方体")
         plot_intervals(axes, [1, 2, 3], [binomial_interval(k, 10**5) for k in (0, 10, 4000)], label="$x$")
         axes.legend()
+    assert "10⁻³" in [label.get_text() for label in axes.get_yticklabels()], "a notebook draws the figure itself"
     assert inline_image(drawn, "A plot.").png.startswith(b"\x89PNG")
     drawing = figure_bytes(drawn, "svg").decode()
     assert "<!-- 10⁻³ -->" in drawing

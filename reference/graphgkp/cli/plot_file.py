@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from graphgkp.cli.force import force_option
-from graphgkp.cli.options import Command, Decorator, refuse_typed
+from graphgkp.cli.options import Command, Decorator, force_option, refuse_typed
+from graphgkp.cli.settings import say_written
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
@@ -33,11 +33,9 @@ class PlotFile:
 
     def write(self, render: Callable[[str], str | bytes], *, beside_json: bool) -> None:
         """`render` gives the plot in a format such as "png"."""
-        from graphgkp.pages.page import printable
-
         if self._out:
             self._out.write(render(str(self.path).rpartition(".")[2].lower()))
-            click.echo(printable(f"Wrote {self.path}"), err=beside_json)
+            say_written(self.path, beside_json=beside_json)
 
 
 def plot_options(default: str) -> Decorator:

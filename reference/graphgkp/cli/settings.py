@@ -11,6 +11,7 @@ import click
 
 from graphgkp.cli.options import Command, Count, Decorator
 from graphgkp.formats.settings.table import MODULE, OTHER_TASKS, SETTINGS, Setting, family_of
+from graphgkp.pages.section import printable
 from graphgkp.studies.scopes import Scope
 
 if TYPE_CHECKING:
@@ -89,8 +90,6 @@ def setting_options(
 
 def remark(lines: Sequence[str]) -> None:
     """Say on standard error how the input was read."""
-    from graphgkp.pages.page import printable
-
     for line in lines:
         click.echo(printable(line), err=True)
 
@@ -99,3 +98,7 @@ def show(result: Result, as_json: bool, **fields: Any) -> None:
     """Print a result. Its JSON may get further `fields`."""
     remark(result.remarks)
     click.echo(json.dumps(result.to_json() | fields, allow_nan=False) if as_json else result.text())
+
+
+def say_written(path: object, *, beside_json: bool) -> None:
+    click.echo(printable(f"Wrote {path}"), err=beside_json)

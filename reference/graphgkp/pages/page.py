@@ -2,11 +2,12 @@
 
 import re
 from base64 import b64encode
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from graphgkp.pages.section import Image, Section, Table
+from graphgkp.pages.section import printable as printable
 from graphgkp.version import version
 
 FOLDED_ROWS = 25
@@ -55,7 +56,13 @@ def table_text(table: Table) -> str:
         cells = ((cell.rjust if kinds[k] == "number" else cell.ljust)(widths[k]) for k, cell in enumerate(line))
         return f"  {'  '.join(cells)}".rstrip()
 
-    return printable("\n".join(filter(None, [table.caption, *map(aligned, lines)])))
+    return "\n".join(filter(None, [table.caption, *map(aligned, lines)]))
+
+
+def parts_text(parts: Iterable[str | Table | Image]) -> str:
+    """The paragraphs and tables, with a blank line between them."""
+    texts = (table_text(part) if isinstance(part, Table) else part for part in parts if not isinstance(part, Image))
+    return printable("\n\n".join(filter(None, texts)))
 
 
 def column_kinds(table: Table) -> list[str]:
@@ -74,8 +81,3 @@ def settings_text(settings: Mapping[str, object]) -> str:
     'task X, gamma-local 0'
     """
     return ", ".join(f"{name.replace('_', '-')} {value}" for name, value in settings.items())
-
-
-def printable(text: str) -> str:
-    """The text with control characters, and the bytes of a file name that is not UTF-8, replaced."""
-    return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", text)

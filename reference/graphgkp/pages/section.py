@@ -1,5 +1,6 @@
 """The parts of a page. Another package adds one to the report through the `graphgkp.report_sections` entry points."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -39,3 +40,8 @@ class Section:
     @property
     def body(self) -> Sequence[str | Table | Image]:
         return (Table(self.columns, self.rows), *self.parts) if self.rows else self.parts
+
+
+def printable(text: str) -> str:
+    """The text with control characters, and the bytes of a file name that is not UTF-8, replaced."""
+    return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", text)

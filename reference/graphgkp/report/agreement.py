@@ -97,20 +97,13 @@ def difference(experiment: Experiment, displacement: np.ndarray) -> Difference:
 
 
 def agreement_section(differences: Sequence[Difference]) -> Section:
-    groups = defaultdict(list)
-    for found in differences:
-        groups[not found.task.measures, found.task].append(found)
-    rows = tuple(
-        (
-            str(task),
-            ", ".join(sorted({x.rule for x in group}, reverse=True)),
-            str(len(group)),
-            str(sum(x.decoded for x in group)),
-            f"{max(x.absolute for x in group):.1e}",
-            f"{max(x.logarithmic for x in group):.1e}",
-        )
-        for (_, task), group in sorted(groups.items())
-    )
+    groups, rows = defaultdict(list), []
+    for found in sorted(differences, key=lambda found: (not found.task.measures, found.task)):
+        groups[found.task].append(found)
+    for task, group in groups.items():
+        rules, decoded = ", ".join(sorted({x.rule for x in group}, reverse=True)), sum(x.decoded for x in group)
+        gaps = max(x.absolute for x in group), max(x.logarithmic for x in group)
+        rows.append((str(task), rules, str(len(group)), str(decoded), *(f"{gap:.1e}" for gap in gaps)))
     worst = max(found.size for found in differences)
     return Section(
         "Fast against exact",

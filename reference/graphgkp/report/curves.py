@@ -23,7 +23,7 @@ from graphgkp.exact.noise.channel import Group, Noise, NoisyBlocks
 from graphgkp.exact.strategy import Rule, Strategy, Task, Thresholds
 from graphgkp.fast import Experiment, simulate
 from graphgkp.intervals import Interval, binomial_interval
-from graphgkp.pages.figures import COLOURS, GREY, figure, inline_image, plot_intervals
+from graphgkp.pages.figures import COLOURS, GREY, LOSS_AXIS, figure, inline_image, loss_panels, plot_intervals
 from graphgkp.pages.section import Section, Table
 
 LOSSES = (0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4)
@@ -49,91 +49,78 @@ class Point:
     """The exact rule's failure with every threshold 0, where sampling sees too little of it (BOUND-9)."""
 
 
-def noises_by_loss(code: StabilizerCode, blocks: Sequence[Block], channel: Noise) -> dict[float, NoisyBlocks]:
+def noises_by_loss(blocks: Sequence[Block], channel: Noise) -> dict[float, NoisyBlocks]:
     """The channel at each of `LOSSES`. With no other noise, a loss of 0 is left out."""
-    losses = LOSSES if _is_noisy(replace(channel, loss=0), blocks) else LOSSES[1:]
-    return {loss: replace(channel, loss=loss).on(blocks, code.blocks) for loss in losses}
+    noises = {}
+    for loss in LOSSES:
+        try:
+            noises[loss] = replace(channel, loss=loss).on(blocks, len(blocks))
+        except InputError as error:
+            if loss or error.code != "not_positive_definite":
+                raise
+    return noises
 
 
-def bare_failure(noisy: NoisyBlocks, strategy: Strategy, seed: int) -> Interval:
+def bare_failure(noisy: NoisyBlocks, task: Task, seed: int) -> Interval:
     """That of the first block on its own."""
-    alone = replace(
-        noisy, blocks=noisy.blocks[:1], groups=(Group((0,), noisy.marginals[0]),), erasures=noisy.erasures[:1]
-    )
-    counts = simulate(Experiment(graph_code("single-block"), alone, strategy), MOST_SHOTS, seed)
+    first = Group((0,), noisy.marginals[0])
+    alone = replace(noisy, blocks=noisy.blocks[:1], groups=(first,), erasures=noisy.erasures[:1])
+    counts = simulate(Experiment(graph_code("single-block"), alone, Strategy(task=task)), MOST_SHOTS, seed)
     return binomial_interval(counts.failures, counts.shots)
 
 
-def sample_curves(
-    code: StabilizerCode,
-    noises: Mapping[float, NoisyBlocks],
-    strategy: Strategy,
-    *,
-    shots: int | None,
-    seed: int,
-    workers: int,
-    progress: Progress,
-) -> list[Point]:
-    """A point at each loss, each on shots of its own (SIM-1)."""
-    plain, points = replace(strategy, rule=Rule.EXACT, thresholds=Thresholds()), []
-    bare_task = plain.task if code.qubits == 1 else Task.X if plain.task.measures else Task.MEMORY
-    for index, (loss, noisy) in enumerate(noises.items()):
-        count, own = shots or affordable(Experiment(code, noisy, plain), 10, MOST_SHOTS), stream_seed(seed, 3 + index)
-        advance = share(progress, 1 / (2 * count * len(noises)))
-        runs = (both_rules(Experiment(code, noisy, each)) for each in (plain, strategy))
-        without, guarded = (simulate(run, count, own, workers, advance) for run in runs)
-        points.append(Point(loss, without, guarded, bare_failure(noisy, Strategy(task=bare_task), own)))
-    unseen = [index for index, point in enumerate(points) if not point.plain.scores[REFERENCE].count("failures")]
-    for index in range(min(max(unseen, default=-2) + 2, len(points))):
-        noisy = noises[points[index].loss]
-        with suppress(InputError):
-            points[index] = replace(points[index], certified=bound_failure(code, noisy, plain, effort=_EFFORT))
-    return points
+@dataclass(frozen=True)
+class Sampler:
+    code: StabilizerCode
+    noises: Mapping[float, NoisyBlocks]
+    """By loss."""
+    shots: int | None
+    """By default, as many as are quick."""
+    seed: int = 0
+    workers: int = 1
 
-
-def _is_noisy(channel: Noise, blocks: Sequence[Block]) -> bool:
-    try:
-        channel.on(blocks, len(blocks))
-    except InputError as error:
-        if error.code != "not_positive_definite":
-            raise
-        return False
-    return True
+    def curves(self, strategy: Strategy, progress: Progress) -> list[Point]:
+        """A point at each loss, each on shots of its own (SIM-1)."""
+        code, plain, points = self.code, replace(strategy, rule=Rule.EXACT, thresholds=Thresholds()), []
+        bare_task = plain.task if code.qubits == 1 else Task.X if plain.task.measures else Task.MEMORY
+        for index, (loss, noisy) in enumerate(self.noises.items()):
+            shots = self.shots or affordable(Experiment(code, noisy, plain), 10, MOST_SHOTS)
+            seed, advance = stream_seed(self.seed, 3 + index), share(progress, 1 / (2 * shots * len(self.noises)))
+            runs = (both_rules(Experiment(code, noisy, each)) for each in (plain, strategy))
+            without, guarded = (simulate(run, shots, seed, self.workers, advance) for run in runs)
+            points.append(Point(loss, without, guarded, bare_failure(noisy, bare_task, seed)))
+        unseen = [index for index, point in enumerate(points) if not point.plain.scores[REFERENCE].count("failures")]
+        for index, point in enumerate(points[: max(unseen, default=-2) + 2]):
+            with suppress(InputError):
+                certified = bound_failure(code, self.noises[point.loss], plain, effort=_EFFORT)
+                points[index] = replace(point, certified=certified)
+        return points
 
 
 def failure_section(points: Sequence[Point], strategy: Strategy) -> Section:
-    losses, limits = [point.loss for point in points], strategy.thresholds
+    limits, plain_rows, guarded_rows = strategy.thresholds, [], []
     guard = f"gamma-local {float(limits.local):g}, gamma-frame {float(limits.frame):g}"
-    plain, guarded = [point.plain for point in points], [point.guarded for point in points]
+    plain, guarded = {point.loss: point.plain for point in points}, {point.loss: point.guarded for point in points}
     bands = {point.loss: point.certified for point in points if point.certified}
+    names = [EVENT_NAMES[cause].capitalize() for cause in CAUSES]
     with figure(2 + bool(bands)) as (totals, (left, right, *tail)):
-        _plot_event(left, losses, plain, "failures", "Thresholds 0 (the default)", bands)
+        for axes, title in ((left, "Thresholds 0 (the default)"), (right, guard)):
+            axes.set(title=title, xlabel=LOSS_AXIS, ylabel="failure")
+        _plot_event(left, plain, "failures", bands)
+        _plot_event(right, guarded, "failures")
+        plot_intervals(left, list(plain), [point.bare for point in points], color=GREY, marker=".", label="bare block")
+        left.legend(loc="lower right")
         if bands:
             _plot_bands(tail[0], bands)
-        _plot_event(right, losses, guarded, "failures", guard)
-        plot_intervals(left, losses, [point.bare for point in points], color=GREY, marker=".", label="bare block")
-        left.set_ylabel("failure")
-        right.set_ylabel("failure")
-        left.legend(loc="lower right")
-    with figure(3, size=(10.5, 3.2), sharey=True) as (causes, panels):
+    with loss_panels(names, (10.5, 3.2), ylabel="fraction of all shots") as (causes, panels):
         for axes, cause in zip(panels, CAUSES, strict=True):
-            _plot_event(axes, losses, guarded, cause, EVENT_NAMES[cause].capitalize())
-        panels[0].set_ylabel("fraction of all shots")
-        panels[0].legend(loc="lower right")
-    plain_rows = tuple(
-        (
-            f"{point.loss:g}",
-            *(point.plain.scores[rule].rate("failures").text() for rule in _RULES),
-            point.plain.contrasts[CLOSEST].difference("failures").text(signed=True),
-            _band_text(point.certified),
-        )
-        for point in points
-    )
-    guarded_rows = tuple(
-        (f"{point.loss:g}", rule, *(point.guarded.scores[rule].rate(cause).text() for cause in CAUSES))
-        for point in points
-        for rule in _RULES
-    )
+            _plot_event(axes, guarded, cause)
+    for point in points:
+        failures = (point.plain.scores[rule].rate("failures").text() for rule in _RULES)
+        paired = point.plain.contrasts[CLOSEST].difference("failures").text(signed=True)
+        plain_rows.append((f"{point.loss:g}", *failures, paired, _band_text(point.certified)))
+        for rule, score in point.guarded.scores.items():
+            guarded_rows.append((f"{point.loss:g}", rule, *(score.rate(cause).text() for cause in CAUSES)))
     return Section(
         "Failure against loss",
         f"Task {strategy.task}, sampled with {points[0].plain.shots:,} shots a point, the same for both rules. With "
@@ -143,7 +130,7 @@ def failure_section(points: Sequence[Point], strategy: Strategy) -> Section:
             inline_image(totals, "Both rules' failure against loss, without and with thresholds."),
             inline_image(causes, "The three causes of failure against loss.", f"The three causes, with {guard}."),
             Table(("Loss", *_RULES, "Paired difference", "Certified, exact"), plain_rows, "Failure with thresholds 0"),
-            Table(("Loss", "Rule", *(EVENT_NAMES[c].capitalize() for c in CAUSES)), guarded_rows, f"With {guard}"),
+            Table(("Loss", "Rule", *names), guarded_rows, f"With {guard}"),
         ),
         notes=(
             "Bars and brackets are 95% intervals. Where no shot failed, the exact rule's failure at thresholds 0 is "
@@ -161,20 +148,16 @@ def claims_section(points: Sequence[Point]) -> Section:
             plot_intervals(left, losses, actual, label=f"{rule}, actual", **(style | {"linestyle": "none"}))
             claims = [score.claimed_error_rate.value for score in scores]
             left.plot(losses, claims, color=style["color"], label=f"{rule}, claimed")
-        left.set(xlabel="loss, 1 - η", ylabel="error")
+        left.set(xlabel=LOSS_AXIS, ylabel="error")
         left.legend(loc="upper left")
         plot_calibration(right, {rule: reduce(add, (point.plain.scores[rule] for point in points)) for rule in _RULES})
+    alt = "Each rule's claimed and actual error against loss, and its calibration curve."
+    caption = "Thresholds are 0. On the right, the shots of every loss are binned by confidence."
     return Section(
         "Claimed against actual error",
         "A decoder claims an error of 1 - p, where p is the posterior of its decision. The exact rule's claim is the "
         "true probability, so it differs from the actual error only by sampling. Closest coset's claim need not be.",
-        parts=(
-            inline_image(
-                drawn,
-                "Each rule's claimed and actual error against loss, and its calibration curve.",
-                "Thresholds are 0. On the right, the shots of every loss are binned by confidence.",
-            ),
-        ),
+        parts=[inline_image(drawn, alt, caption)],
     )
 
 
@@ -187,28 +170,19 @@ def _plot_bands(axes: Axes, bands: Mapping[float, FailureBound]) -> None:
     lows, highs = ([max(getattr(x, end), _LEAST_SHOWN) for x in bands.values()] for end in ("lower", "upper"))
     axes.fill_between(list(bands), lows, highs, color=COLOURS[2], alpha=0.35, linewidth=2)
     axes.errorbar(list(bands), lows, np.subtract([lows, highs], lows), ls="none", color=COLOURS[2], capsize=5)
-    axes.set(yscale="log", xlabel="loss, 1 - η", ylabel="failure", title="Certified, exact rule", xticks=list(bands))
+    axes.set(yscale="log", xlabel=LOSS_AXIS, ylabel="failure", title="Certified, exact rule", xticks=list(bands))
 
 
-def _plot_event(
-    axes: Axes,
-    losses: Sequence[float],
-    runs: Sequence[Compared],
-    event: str,
-    title: str,
-    certified: Container[float] = (),
-) -> None:
-    axes.set(yscale="log", xlabel="loss, 1 - η", title=title, ylim=(0.3 / runs[0].shots, 1.3))
+def _plot_event(axes: Axes, runs: Mapping[float, Compared], event: str, certified: Container[float] = ()) -> None:
+    """Both rules' rates by loss. One that was never seen is a triangle at its upper limit, unless it is `certified`."""
+    axes.set(yscale="log", ylim=(0.3 / next(iter(runs.values())).shots, 1.3))
     for index, rule in enumerate(_RULES):
-        rates, style = [run.scores[rule].rate(event) for run in runs], style_of(index)
-        plot_intervals(axes, losses, rates, label=rule, **style)
-        unseen = [(loss, rate.high) for loss, rate in zip(losses, rates, strict=True) if not rate.value]
-        unseen = [point for point in unseen if rule != REFERENCE or point[0] not in certified]
-        if unseen:
-            style.update(marker="v", linestyle="none")
-            axes.plot(*zip(*unseen, strict=True), **style)
-    say_if_empty(
-        axes,
-        "never seen",
-        empty=not certified and not any(run.scores[rule].count(event) for run in runs for rule in _RULES),
-    )
+        rates, style = {loss: run.scores[rule].rate(event) for loss, run in runs.items()}, style_of(index)
+        plot_intervals(axes, list(rates), list(rates.values()), label=rule, **style)
+        unseen = [
+            loss for loss, rate in rates.items() if not rate.value and (rule != REFERENCE or loss not in certified)
+        ]
+        style.update(marker="v", linestyle="none")
+        axes.plot(unseen, [rates[loss].high for loss in unseen], **style)
+    is_seen = any(score.count(event) for run in runs.values() for score in run.scores.values())
+    say_if_empty(axes, "never seen", empty=not (certified or is_seen))

@@ -53,7 +53,7 @@ class System:
     margin: float = MARGIN
 
     def at(self, setting: Setting) -> "System":
-        return replace(self, **setting._asdict() | {"policy": setting.policy or self.policy})
+        return replace(self, **setting._replace(policy=setting.policy or self.policy)._asdict())
 
     @property
     def bare(self) -> "System":

@@ -187,8 +187,8 @@ class Study:
 
     def section(self) -> Section:
         trends = line_table(self.trends, "What the paper says in words")
-        parts = (*self.images.values(), self._by_setting(), *self.tables, trends, self._every_crossing())
-        return Section(self.title, self.summary, parts=parts)
+        tables = self._by_setting(), *self.tables, trends, self._every_crossing()
+        return Section(self.title, self.summary, parts=[*self.images.values(), *tables])
 
     def _by_setting(self) -> Table:
         settings = list(self.comparisons[0].ours)

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from graphgkp.bounds.error import worst
 from graphgkp.bounds.error.approximation import Approximation
@@ -19,9 +19,6 @@ from graphgkp.links import certified
 from graphgkp.sampling.executors import Progress, quietly
 from graphgkp.studies.result import Result
 from graphgkp.studies.scopes import BOUND_ERROR, BOUND_FAILURE, BOUND_RATE
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _SAMPLING = ("shots", "seed", "workers")
 
@@ -39,13 +36,9 @@ class Bound(Result):
         lower, upper = rounded(self.lower, Side.LOWER, digits), rounded(self.upper, Side.UPPER, digits)
         return f"{lower:.{digits}g}", f"{upper:.{digits}g}"
 
-    def plot(self) -> "Figure":
-        from graphgkp.pages.figures import interval_bars
-
+    def bars(self) -> tuple[dict[str, Interval], str]:
         ends = {"lower bound": self.lower, "upper bound": self.upper}
-        return interval_bars(
-            {name: Interval(x, x, x) for name, x in ends.items()}, f"{self.kind.split('-')[0]}, certified"
-        )
+        return {name: Interval(x, x, x) for name, x in ends.items()}, f"{self.kind.split('-')[0]}, certified"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -4,11 +4,10 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import cycle
 from typing import Any
 
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from graphgkp.bounds.threshold.certificate import certify_threshold
 from graphgkp.bounds.threshold.estimate import MOST_DEPTH, Curve, estimate_threshold, failure_by_depth, population_size
@@ -18,7 +17,7 @@ from graphgkp.fast.simulation.batches import require_count
 from graphgkp.formats.settings.reading import read_numbers
 from graphgkp.formats.text.files import located
 from graphgkp.intervals import Interval
-from graphgkp.pages.figures import COLOURS, GREY, MARKERS, figure, plot_intervals
+from graphgkp.pages.figures import COLOURS, GREY, LOSS_AXIS, MARKERS, draw_bars, figure, legend_below, plot_intervals
 from graphgkp.pages.section import Table
 from graphgkp.sampling.executors import Progress, quietly
 from graphgkp.studies.result import Result
@@ -33,6 +32,7 @@ _LIMITS = {
 _AROUND = (-0.03, -0.01, 0.01, 0.03)
 _WITHOUT_THRESHOLD = (0.02, 0.05, 0.1, 0.2)
 _MOST_LOSSES = 16
+_COLOURS = {"certified below": COLOURS[2], "estimate": COLOURS[0]}
 _NOT_SOUGHT = "It was not sought."
 
 
@@ -99,8 +99,34 @@ class Threshold(Result):
         return [table] if self.estimate == _NOT_SOUGHT else ["\n".join(self._findings()), table]
 
     def plot(self) -> Figure:
+        losses = self._losses()
         task = "the worst of X, Y and Z" if self.settings["task"] == WORST else f"task {self.settings['task']}"
-        return _plot(self, f"{self.settings['graph']}, {task}")
+        with figure(2 if losses else 1) as (drawn, (axes, *beside)):
+            axes.set(
+                yscale="log", xlabel="depth", ylabel="failure (sampled)", title=f"{self.settings['graph']}, {task}"
+            )
+            axes.locator_params("x", integer=True)
+            for (loss, rates), colour, marker in zip(self.worst_curves().items(), cycle(COLOURS), cycle(MARKERS)):
+                depths = range(1, len(rates) + 1)
+                plot_intervals(axes, depths, rates, label=f"loss {loss:g}", color=colour, marker=marker)
+                if unseen := {depth: rate.high for depth, rate in zip(depths, rates, strict=True) if not rate.value}:
+                    axes.plot(list(unseen), list(unseen.values()), "v", color=colour, fillstyle="none")
+                    axes.plot([], [], "v", color=GREY, fillstyle="none", label="none seen: upper limit")
+            if losses:
+                colours = [_COLOURS.get(name, GREY) for name in losses]
+                draw_bars(beside[0], losses, LOSS_AXIS, color=colours)
+                beside[0].set_title("Beside the channel's limits")
+            legend_below(drawn)
+        return drawn
+
+    def _losses(self) -> dict[str, Interval]:
+        """The threshold and the channel's limits, if there is an estimate or a certificate."""
+        if isinstance(self.estimate, str) and isinstance(self.certified_below, str):
+            return {}
+        named: dict[str, Any] = {"certified below": self.certified_below, "estimate": self.estimate}
+        named |= dict(zip(("coherent information is 0", "no code keeps a qubit"), self.limits.values(), strict=True))
+        found = {name: Interval(x, x, x) if isinstance(x, float) else x for name, x in named.items()}
+        return {name: x for name, x in found.items() if isinstance(x, Interval)}
 
 
 def threshold(
@@ -154,37 +180,3 @@ def threshold(
         seconds=time.perf_counter() - started,
         remarks=own.remarks,
     )
-
-
-def _plot(found: Threshold, title: str) -> Figure:
-    has_losses = isinstance(found.estimate, Interval) or isinstance(found.certified_below, float)
-    with figure(1 + has_losses) as (drawn, panels):
-        axes = panels[0]
-        axes.set(yscale="log", xlabel="depth", ylabel="failure (sampled)", title=title)
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        for index, (loss, rates) in enumerate(found.worst_curves().items()):
-            style = {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
-            plot_intervals(axes, range(1, len(rates) + 1), rates, label=f"loss {loss:g}", **style)
-            if unseen := [(depth, rate.high) for depth, rate in enumerate(rates, 1) if not rate.value]:
-                axes.plot(*zip(*unseen, strict=True), color=style["color"], marker="v", fillstyle="none", ls="none")
-        if any(not rate.value for curve in found.worst_curves().values() for rate in curve):
-            axes.plot([], [], color=GREY, marker="v", fillstyle="none", ls="none", label="none seen: upper limit")
-        drawn.legend(loc="outside lower center", ncols=5 if has_losses else 3)
-        if has_losses:
-            _plot_losses(panels[1], found)
-    return drawn
-
-
-def _plot_losses(axes: Axes, found: Threshold) -> None:
-    rows = {
-        "certified below": (found.certified_below, COLOURS[2]),
-        "estimate": (found.estimate.value if isinstance(found.estimate, Interval) else None, COLOURS[0]),
-        "coherent information is 0": (found.limits["coherent_information"], GREY),
-        "no code keeps a qubit": (found.limits["no_cloning"], GREY),
-    }
-    shown = {name: row for name, row in rows.items() if isinstance(row[0], float)}
-    losses, colours = zip(*shown.values(), strict=True)
-    axes.bar_label(axes.barh(list(shown), losses, color=colours, height=0.55), fmt="%.4f", padding=3)
-    axes.set(xlabel="loss, 1 - η", xlim=(0, 1.25 * max(losses)), title="Beside the channel's limits")
-    axes.invert_yaxis()
-    axes.grid(axis="y", visible=False)

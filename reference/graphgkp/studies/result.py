@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from graphgkp.errors import InputError
-from graphgkp.formats.settings.table import SETTINGS, is_notable
+from graphgkp.formats.settings.table import is_notable
 from graphgkp.formats.text.outputs import Output
-from graphgkp.pages.page import printable, render_page, render_parts, settings_text, table_text
+from graphgkp.intervals import Interval
+from graphgkp.pages.page import parts_text, printable, render_page, render_parts, settings_text
 from graphgkp.pages.section import Image, Section, Table
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ def picture_file(path: str | os.PathLike[str], *, force: bool = False, inputs: S
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Result(ABC):
-    """A subclass names its `kind`, and gives `figures` and `parts`, and `plot` if it has one.
+    """A subclass names its `kind`, and gives `figures` and `parts`, and `bars` or a `plot` of its own if it has one.
 
     Declare it with `repr=False`, so that a prompt shows its text.
     """
@@ -51,8 +52,14 @@ class Result(ABC):
     def parts(self) -> Sequence[str | Table]:
         """The paragraphs and tables that a reader sees."""
 
-    def plot(self) -> "Figure":
+    def bars(self) -> tuple[Mapping[str, Interval], str]:
+        """The values that `plot` shows as bars, and what they are."""
         raise InputError("unsupported", f"A {self.kind} has no plot.")
+
+    def plot(self) -> "Figure":
+        from graphgkp.pages.figures import interval_bars
+
+        return interval_bars(*self.bars())
 
     def to_json(self) -> dict[str, Any]:
         """What the command prints with --json."""
@@ -62,15 +69,11 @@ class Result(ABC):
         return dict(json.loads(json.dumps(fields, default=vars)))
 
     def heading(self) -> str:
-        notable = (
-            name for name, value in self.settings.items() if name not in SETTINGS or is_notable(SETTINGS[name], value)
-        )
-        return settings_text({name: self.settings[name] for name in notable})
+        return settings_text({name: value for name, value in self.settings.items() if is_notable(name, value)})
 
     def text(self) -> str:
         """What the command prints."""
-        parts = (table_text(part) if isinstance(part, Table) else part for part in (self.heading(), *self.parts()))
-        return printable("\n\n".join(filter(None, parts)))
+        return parts_text([self.heading(), *self.parts()])
 
     def __repr__(self) -> str:
         return "\n".join([*map(printable, self.remarks), self.text()])

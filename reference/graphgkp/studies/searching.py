@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
@@ -14,7 +14,7 @@ from graphgkp.formats.settings.experiments import experiment
 from graphgkp.formats.settings.model import Settings, counted
 from graphgkp.formats.settings.table import FUSION, SETTINGS, sources_in
 from graphgkp.formats.text.files import located
-from graphgkp.intervals import binomial_interval
+from graphgkp.intervals import Interval, binomial_interval
 from graphgkp.pages.section import Table
 from graphgkp.sampling.executors import Progress, open_executor, quietly
 from graphgkp.sampling.files.journal import open_journal
@@ -26,9 +26,6 @@ from graphgkp.studies.designing import Design, best_designs, shapes
 from graphgkp.studies.result import Result
 from graphgkp.studies.scopes import SEARCH, WORST
 from graphgkp.studies.sweeping import require_storable
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _FEW_FAILURES = 20
 _MOST_MODES = 4000
@@ -64,11 +61,9 @@ class Search(Result):
         caption = f"In the order of the race, with the failure on {shots:,} fresh shots and its 95% interval:"
         return [Table(("", "failure", "edges"), rows, caption), "\n".join(_notes(self.found))]
 
-    def plot(self) -> "Figure":
-        from graphgkp.pages.figures import interval_bars
-
+    def bars(self) -> tuple[dict[str, Interval], str]:
         failures = {f"graph {place}": own["failure"] for place, own in enumerate(self.best, 1)}
-        return interval_bars(failures, "failure, with its 95% interval")
+        return failures, "failure, with its 95% interval"
 
 
 def _notes(found: run.Found) -> list[str]:

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from graphgkp import fast
 from graphgkp.errors import InputError
@@ -18,9 +18,6 @@ from graphgkp.sampling.executors import Progress, quietly
 from graphgkp.sampling.rates import named_channel, rates_of
 from graphgkp.studies.result import Result
 from graphgkp.studies.scopes import SIMULATE
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _MOST_BARS = 16
 _COMPARED_SHOTS, _COMPARED_WIDTH = 100_000, 12
@@ -105,12 +102,10 @@ class Simulation(Result):
             notes.append(f"With the complete syndrome, which no policy beats, the failure is {best.text()}.{ratio}")
         return [table, "\n".join(notes)]
 
-    def plot(self) -> "Figure":
-        from graphgkp.pages.figures import interval_bars
-
+    def bars(self) -> tuple[dict[str, Interval], str]:
         rows = list(self._rows().items())[:_MOST_BARS]
         shares = {name.replace("_", " "): binomial_interval(count, self.counts.shots) for name, count in rows}
-        return interval_bars(shares, "share of shots, with its 95% interval")
+        return shares, "share of shots, with its 95% interval"
 
 
 def _notes(counts: Any) -> list[str]:

@@ -8,9 +8,8 @@ from typing import Any
 
 import click
 
-from graphgkp.cli.force import force_option
 from graphgkp.cli.implementations import ending_in_order, implementation_files
-from graphgkp.cli.options import Count, json_option, refuse_typed
+from graphgkp.cli.options import Count, force_option, json_option, refuse_typed
 from graphgkp.cli.progress import progress_bar
 from graphgkp.cli.settings import show
 from graphgkp.errors import InputError

@@ -36,8 +36,9 @@ def command(files: tuple[str, ...], given: dict[str, Any], as_json: bool, stim: 
         raise click.UsageError("--stim prints text about qubits. Leave out --json, --lattice and --order.")
     from graphgkp.formats.codes.stim_export import branch_circuit, pauli_strings
     from graphgkp.formats.codes.summary import TASKS, summarise
-    from graphgkp.formats.codes.summary_text import summary_lines
     from graphgkp.formats.settings import Settings
+    from graphgkp.pages.page import parts_text
+    from graphgkp.report.structure import code_section, lattice_section, reliability_section
 
     settings = Settings(given | {"graph": "+".join(files)})
     [code] = settings.levels
@@ -50,4 +51,10 @@ def command(files: tuple[str, ...], given: dict[str, Any], as_json: bool, stim: 
     else:
         with progress_bar("Counting accessible sets", len(TASKS)) as advance:
             summary = summarise(settings.loaded, settings.blocks(), advance)
-        click.echo(json.dumps(summary) if as_json else "\n".join(summary_lines(settings.loaded, summary)))
+        sections = (
+            code_section(settings.loaded, summary),
+            reliability_section(summary),
+            lattice_section(summary["lattice"]),
+        )
+        parts = (part for each in sections for part in (each.summary, *each.parts, *each.notes))
+        click.echo(json.dumps(summary) if as_json else parts_text(parts))

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from graphgkp import limits
-from graphgkp.cli.force import force_option
-from graphgkp.cli.options import Count, json_option, typed_options
+from graphgkp.cli.options import Count, force_option, json_option, typed_options
 from graphgkp.cli.progress import progress_bar
 from graphgkp.cli.settings import remark, setting_options
 from graphgkp.formats.settings.table import names_in, sources_in

@@ -6,8 +6,7 @@ from typing import Any
 import click
 
 from graphgkp import studies
-from graphgkp.cli.force import force_option
-from graphgkp.cli.options import json_option
+from graphgkp.cli.options import force_option, json_option
 from graphgkp.cli.settings import show
 
 

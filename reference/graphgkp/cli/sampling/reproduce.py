@@ -8,8 +8,7 @@ from typing import Any
 
 import click
 
-from graphgkp.cli.force import force_option
-from graphgkp.cli.options import Count, executor_options, json_option
+from graphgkp.cli.options import Count, executor_options, force_option, json_option
 from graphgkp.cli.progress import announced_bar
 
 _VERSION = 1
@@ -56,5 +55,5 @@ def command(quick: bool, readings: bool, out: Path, seed: int, force: bool, as_j
             found = showing.show_readings(lab) if readings else run.reproduce(lab)
             header = {f"graphgkp_{name}": _VERSION, "design": vars(lab.design), "effort": lab.effort}
             summary = json.dumps(header | found.figures)
-            folder.write({files[0]: found.page, files[1]: f"{summary}\n", **found.pictures})
+            folder.write([(files[0], found.page), (files[1], f"{summary}\n"), *found.pictures.items()])
     click.echo(summary if as_json else "\n".join([*found.lines, f"Wrote {out / files[0]}."]))

@@ -5,8 +5,7 @@ from typing import Any
 import click
 
 from graphgkp import studies
-from graphgkp.cli.force import force_option
-from graphgkp.cli.options import executor_options, json_option
+from graphgkp.cli.options import executor_options, force_option, json_option
 from graphgkp.cli.progress import progress_bar
 from graphgkp.cli.settings import setting_options, show
 from graphgkp.errors import InputError

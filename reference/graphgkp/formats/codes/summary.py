@@ -36,7 +36,7 @@ _LENGTH_BITS = 300
 T = TypeVar("T")
 
 
-def within_reach(what: str, compute: Callable[[], T], notes: list[str]) -> T | None:
+def _within_reach(what: str, compute: Callable[[], T], notes: list[str]) -> T | None:
     """The result; or None and a note, if it is past a limit."""
     try:
         return compute()
@@ -47,26 +47,9 @@ def within_reach(what: str, compute: Callable[[], T], notes: list[str]) -> T | N
         return None
 
 
-def counted_tasks(code: StabilizerCode, notes: list[str], advance: Callable[[float], None]) -> dict[Task, list[int]]:
-    """The accessibility counts of each task that has them within reach. `advance` is called once for each task."""
-
-    def count(task: Task) -> list[int]:
-        require_at_most("The number of blocks", code.blocks, _COUNTED_BLOCKS, "Call accessibility_counts in Python.")
-        return list(accessibility_counts(code, task))
-
-    counts: dict[Task, list[int]] = {}
-    if code.qubits > 1:
-        notes.append("The counts: on several qubits, call accessibility_counts in Python with one logical word.")
-        return counts
-    for task in TASKS:
-        if found := within_reach(f"The counts of {task}", partial(count, task), notes):
-            counts[task] = found
-        advance(1)
-    return counts
-
-
-def coefficients_of(code: StabilizerCode, task: Task) -> list[int]:
-    return [int(x) for x in reversed(reliability_polynomial(code, task).all_coeffs())]
+def _counts(code: StabilizerCode, task: Task) -> list[int]:
+    require_at_most("The number of blocks", code.blocks, _COUNTED_BLOCKS, "Call accessibility_counts in Python.")
+    return list(accessibility_counts(code, task))
 
 
 def polynomial_text(
@@ -85,10 +68,19 @@ def polynomial_text(
     return " ".join(terms).removeprefix("+ ") or "0"
 
 
-def summarise(loaded: LoadedGraph, blocks: Sequence[Block], advance: Callable[[float], None]) -> dict[str, Any]:
-    """The code, its lattice and its reliability (CODE-2 to CODE-6, CODE-12, COMPILE-3, RELY-2, RELY-4)."""
-    code, notes = graph_code(loaded.graph), list[str]()
-    counts = counted_tasks(code, notes, advance)
+def summarise(loaded: LoadedGraph, blocks: Sequence[Block], advance: Callable[[float], object]) -> dict[str, Any]:
+    """The code, its lattice and its reliability (CODE-2 to CODE-6, CODE-12, COMPILE-3, RELY-2, RELY-4).
+
+    `advance` is called once for each of the `TASKS` that is counted.
+    """
+    code, notes, counts = graph_code(loaded.graph), list[str](), {}
+    if code.qubits > 1:
+        notes.append("The counts: on several qubits, call accessibility_counts in Python with one logical word.")
+    for task in TASKS if code.qubits == 1 else ():
+        if found := _within_reach(f"The counts of {task}", partial(_counts, code, task), notes):
+            counts[task] = found
+        advance(1)
+    polynomials = {str(task): reliability_polynomial(code, task).all_coeffs() for task in counts}
     if counts and not is_small(code):
         notes.append(f"The fixed points: they are found for up to {limits.GRAPH_BLOCKS} blocks.")
     return {
@@ -101,13 +93,13 @@ def summarise(loaded: LoadedGraph, blocks: Sequence[Block], advance: Callable[[f
         "block_vertices": list(loaded.blocks),
         "blocks": code.blocks,
         "qubits": code.qubits,
-        "distance": within_reach("The distance", lambda: code.distance, notes),
+        "distance": _within_reach("The distance", lambda: code.distance, notes),
         "width": code.width,
         "checks": [check.text(code.blocks) for check in code.checks],
         "pure_errors": [pauli.word_of(error, code.blocks) for error in code.pure_errors],
         "logicals": {name: operator.text(code.blocks) for name, operator in named_logicals(code).items()},
         "accessibility": {str(task): found for task, found in counts.items()},
-        "polynomials": {str(task): coefficients_of(code, task) for task in counts},
+        "polynomials": {task: [int(x) for x in reversed(own)] for task, own in polynomials.items()},
         "fixed_points": {str(task): _fixed_points(code, task) for task in counts if is_small(code)},
         "lattice": _lattice(code, blocks, notes),
         "notes": notes,
@@ -136,21 +128,18 @@ def _fixed_points(code: StabilizerCode, task: Task) -> list[dict[str, str]] | No
     ]
 
 
-def built_lattice(code: StabilizerCode, blocks: Sequence[Block], notes: list[str]) -> Lattice | None:
-    def build() -> Lattice:
-        modes = sum(block.lattice.modes for block in blocks)
-        require_at_most("The number of modes", modes, limits.LATTICE_MODES if is_small(code) else COMPILED_MODES)
-        return compile_code(code, blocks).lattice
-
-    return within_reach("The lattice's generator", build, notes)
+def _compiled(code: StabilizerCode, blocks: Sequence[Block], modes: int) -> Lattice:
+    require_at_most("The number of modes", modes, limits.LATTICE_MODES if is_small(code) else COMPILED_MODES)
+    return compile_code(code, blocks).lattice
 
 
 def _lattice(code: StabilizerCode, blocks: Sequence[Block], notes: list[str]) -> dict[str, Any]:
-    lattice = built_lattice(code, blocks, notes)
-    squared = within_reach("The lattice's distance", lambda: squared_lattice_distance(code, blocks), notes)
+    modes = sum(block.lattice.modes for block in blocks)
+    lattice = _within_reach("The lattice's generator", lambda: _compiled(code, blocks, modes), notes)
+    squared = _within_reach("The lattice's distance", lambda: squared_lattice_distance(code, blocks), notes)
     return {
         "block_lattices": [block.name for block in blocks],
-        "modes": sum(block.lattice.modes for block in blocks),
+        "modes": modes,
         "dimension": lattice.dimension if lattice else 2**code.qubits,
         "exact": all(block.lattice.exact for block in blocks),
         "distance": squared and decimal_text(certify(lambda: narrow(ball(squared).sqrt()))),

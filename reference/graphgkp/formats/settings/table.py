@@ -239,9 +239,10 @@ def setting_named(key: str, others: Iterable[str] = ()) -> Setting:
     raise InputError("unknown_key", f"{key!r:.60} is no setting. {mend}")
 
 
-def is_notable(row: Setting, value: object) -> bool:
+def is_notable(name: str, value: object) -> bool:
     """Whether a heading states it: the main settings and the thresholds always, any other unless it is as usual."""
-    return row.name in (*_PROMINENT, *_THRESHOLDS) or str(value).removesuffix(".0") != str(row.usual)
+    is_always = name in (*_PROMINENT, *_THRESHOLDS) or name not in SETTINGS
+    return is_always or str(value).removesuffix(".0") != str(SETTINGS[name].usual)
 
 
 def sources_in(given: Mapping[str, Any]) -> list[str]:

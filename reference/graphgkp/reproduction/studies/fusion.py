@@ -63,8 +63,9 @@ def _claims(comparisons: dict[tuple[str, str, float], Comparison]) -> Tests:
     def close(first: list[Reading], second: list[Reading]) -> bool:
         return abs(mean_level(second) / mean_level(first) - 1) < 0.1
 
+    adaptive, transversal = _POLICIES
     return {
-        "Adaptive fusion reaches half success later than transversal": partial(contrast, later, *_POLICIES),
+        "Adaptive fusion reaches half success later than transversal": partial(contrast, later, adaptive, transversal),
         "Less squeezing narrows the fusion window": partial(contrast, later, SIGMAS[0], SIGMAS[2]),
         "The two lattices' half-success points are close (within 10%)": partial(contrast, close, *LATTICES),
     }

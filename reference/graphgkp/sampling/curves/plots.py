@@ -167,8 +167,7 @@ def _variances(series: Series, x: str) -> tuple[Array, Array] | None:
 def _draw_beside_rate(axes: Axes, series: Series, colour: str, x: str) -> None:
     """The rate without the record, and the bounds on the channel's capacity."""
     if curve := series.others.get("without_record"):
-        draw_curve(axes, curve, color=colour, linestyle=":")
-        axes.plot([], [], "k:", label="without the record")
+        draw_curve(axes, curve, color=colour, linestyle=":", label="without the record")
     if found := _variances(series, x):
         least, most = capacity_bounds(found[1])
         axes.plot(found[0], least, "--", label="capacity, at least", **_GUIDE)

@@ -184,4 +184,4 @@ def shared_settings(settings: Sequence[Mapping[str, Any]]) -> str:
     shared = {name: value for each in settings for name, value in each.items()}
     varied = varying(settings)
     names = (name for name in STORED if name in shared and name not in (*varied, "input"))
-    return label_of(shared, [name for name in names if name != "seed" and is_notable(STORED[name], shared[name])])
+    return label_of(shared, [name for name in names if name != "seed" and is_notable(STORED[name].name, shared[name])])
