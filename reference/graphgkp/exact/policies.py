@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import lru_cache
 from typing import ClassVar
 
 from flint import arb
@@ -13,8 +13,9 @@ from graphgkp.exact.branches.flagged import greedy_pattern, lightest_pattern, wi
 from graphgkp.exact.branches.lightest import require_searchable
 from graphgkp.exact.branches.pairs import single_part
 from graphgkp.exact.branches.pattern import Flags, Pattern, is_allowed, surviving_pattern
-from graphgkp.exact.branches.reliable import EXHAUSTIVE_BLOCKS, candidates, contains, most_reliable_pattern
+from graphgkp.exact.branches.reliable import EXHAUSTIVE_BLOCKS, candidates, most_reliable_pattern
 from graphgkp.exact.choices import AVAILABLE, Part
+from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode, is_small
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.noise.rule import Rule
@@ -35,7 +36,8 @@ class Problem:
     """None where the blocks are modules, or their noise is unknown. Each basis is then taken to be as good."""
     rule: Rule = Rule.EXACT
 
-    @cached_property
+    @property
+    @lru_cache(maxsize=256)  # noqa: B019
     def sufficient(self) -> Pattern | None:
         """A pattern that is as good as the complete syndrome on every record, if one is known (SECTOR-12)."""
         if not (self.task.measures and splits_under(self.noisy, self.rule)):
@@ -44,7 +46,9 @@ class Problem:
             return None
         if self.code.blocks > EXHAUSTIVE_BLOCKS:
             return Pattern(word)
-        return next(pattern for pattern in candidates(self.code, self.task) if contains(pattern, Pattern(word)))
+        return next(
+            own for own in candidates(self.code, self.task) if own.word & pauli.occupied(word) * pauli.Y == word
+        )
 
 
 class Policy(Part):

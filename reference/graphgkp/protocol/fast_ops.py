@@ -54,7 +54,7 @@ def _four(weights: Mapping[int, Any]) -> Floats:
 
 def _side_by_side(noisy: NoisyBlocks, residuals: Any, lost: Sequence[int] = ()) -> Floats:
     """One shot's residuals as a row, with zeros for a record that is missing."""
-    checked = zip(noisy.blocks, checked_residuals(noisy, residuals, lost), strict=True)
+    checked = zip(noisy.blocks, checked_residuals(noisy.blocks, residuals, lost), strict=True)
     return _floats([[x for block, residual in checked for x in residual or [0] * block.size]])
 
 

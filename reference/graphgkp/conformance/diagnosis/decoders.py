@@ -122,7 +122,7 @@ def altered(
         plain = plain and (local or request.code.qubits == 1) and not request.rule.reweighs
         if not plain or len(residuals) > _MOST_BLOCKS or only not in (None, request.rule):
             return []
-        records = list(zip(noisy.blocks, noisy.marginals, checked_residuals(noisy, residuals), strict=True))
+        records = list(zip(noisy.blocks, noisy.marginals, checked_residuals(noisy.blocks, residuals), strict=True))
 
         def compute() -> list[Json]:
             weights = [

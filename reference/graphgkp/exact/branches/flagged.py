@@ -12,9 +12,9 @@ from graphgkp.exact.branches.pattern import (
     Flags,
     Pattern,
     allows,
+    first_pattern,
     is_allowed,
     less_refused,
-    pattern_order,
     surviving_pattern,
 )
 from graphgkp.exact.choices import WHOLE
@@ -34,7 +34,7 @@ def lightest_pattern(code: StabilizerCode, task: Task, flags: Flags) -> Pattern 
     def consider(pattern: Pattern) -> None:
         nonlocal best
         if (best is None or pauli.weight(pattern.word) <= pauli.weight(best.word)) and is_allowed(flags, pattern):
-            best = min(pattern, best or pattern, key=lambda candidate: pattern_order(candidate, code.blocks))
+            best = first_pattern((pattern, best or pattern), code.blocks)
 
     if task.measures:
         for label in code.fiber(single_part(code, task)[0]).orthogonal_to(erased) or ():

@@ -3,6 +3,7 @@
 Flags are one integer a block: bit `letter` allows that basis, and `WHOLE` allows the block as the output.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from graphgkp.exact.branches.branch import Branch, branch_of, performs
@@ -42,6 +43,10 @@ def is_allowed(flags: Flags, pattern: Pattern) -> bool:
 def pattern_order(pattern: Pattern, blocks: int) -> tuple[int, tuple[int, ...], str]:
     """Fewest measured blocks, then the lowest output, then the word in alphabetical order (POLICY-1)."""
     return pauli.weight(pattern.word), pattern.outputs, pauli.word_of(pattern.word, blocks)
+
+
+def first_pattern(patterns: Iterable[Pattern], blocks: int) -> Pattern:
+    return min(patterns, key=lambda pattern: pattern_order(pattern, blocks))
 
 
 def less_refused(pattern: Pattern, flags: Flags) -> Pattern:

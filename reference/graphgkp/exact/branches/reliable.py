@@ -1,5 +1,6 @@
 """The word with the least expected error, given the analog posteriors, among all words of a small code (POLICY-4)."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache, partial, reduce
 from itertools import combinations
@@ -53,17 +54,14 @@ def _every_useful_pattern(code: StabilizerCode, task: Task) -> Iterator[Pattern]
         yield from search(list(map(code.fiber, task.observables(code))), 0, outputs)
 
 
-def contains(pattern: Pattern, part: Pattern) -> bool:
-    return pattern.outputs == part.outputs and pattern.word & pauli.occupied(part.word) * pauli.Y == part.word
-
-
-def undominated(patterns: Iterable[Pattern]) -> list[Pattern]:
+def undominated(patterns: Iterable[Pattern]) -> Iterator[Pattern]:
     """Drop each pattern that an earlier one contains. Measuring more never raises the expected error."""
-    kept: list[Pattern] = []
-    for pattern in patterns:
-        if not any(contains(other, pattern) for other in kept):
-            kept.append(pattern)
-    return kept
+    kept = defaultdict[tuple[int, ...], list[int]](list)
+    for word, outputs in patterns:
+        measured = pauli.occupied(word) * pauli.Y
+        if all(other & measured != word for other in kept[outputs]):
+            kept[outputs].append(word)
+            yield Pattern(word, outputs)
 
 
 def expected_error(branch: Branch, posteriors: Sequence[Mapping[int, arb]]) -> arb:

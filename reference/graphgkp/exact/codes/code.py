@@ -325,15 +325,9 @@ def concatenate(outer: StabilizerCode, children: Sequence[StabilizerCode]) -> St
 
 @lru_cache(maxsize=16)
 def side_by_side(first: StabilizerCode, second: StabilizerCode) -> StabilizerCode:
-    """One code with the blocks, checks and qubits of the first, and then those of the second."""
-
-    def moved(operator: SignedPauli) -> SignedPauli:
-        return SignedPauli(operator.label << 2 * first.blocks, operator.sign)
-
-    logicals = (*first.logicals, *((moved(x), moved(z)) for x, z in second.logicals))
-    errors = (*first.pure_errors, *(error << 2 * first.blocks for error in second.pure_errors))
-    checks = (*first.checks, *map(moved, second.checks))
-    return StabilizerCode(first.blocks + second.blocks, checks, logicals, known_errors=errors)
+    """One code with the blocks, checks and qubit of the first, and then those of the second."""
+    bare = tuple((SignedPauli(pauli.single(X, qubit)), SignedPauli(pauli.single(Z, qubit))) for qubit in range(2))
+    return concatenate(StabilizerCode(2, (), bare, known_errors=()), [first, second])
 
 
 @lru_cache(maxsize=16)

@@ -14,7 +14,7 @@ from graphgkp.exact.codes.section import Section, Sector, pure_error_section
 from graphgkp.exact.codes.showing import bars_svg, html_card
 from graphgkp.exact.decoding.likelihood import Evidence, checked_residuals, factors
 from graphgkp.exact.decoding.readout import Readout, misread_factors
-from graphgkp.exact.decoding.sectors import Inference, SectorPrior, sector_weights
+from graphgkp.exact.decoding.sectors import Inference, SectorPrior, sector_weights, shifted
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.noise.rule import LIKELIHOODS, Rule
 from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, Precision, certify, decimal_text, narrow, precision, watching
@@ -129,7 +129,7 @@ def record_evidence(
     branch: Branch, noisy: NoisyBlocks, record: Record, thresholds: Thresholds, rejected: Rejected
 ) -> Evidence:
     """The record's residuals, checked against the branch."""
-    residuals = checked_residuals(noisy.of_code(branch.code), record.residuals, record.lost)
+    residuals = checked_residuals(noisy.of_code(branch.code).blocks, record.residuals, record.lost)
     for block in (block for block, residual in enumerate(residuals) if residual is None):
         require_spare(branch, block, rejected, thresholds.local, is_lost=block in record.lost)
     return Evidence(noisy, residuals, thresholds.local, rejected is Rejected.INTEGRATED, frozenset(record.lost))
@@ -174,9 +174,6 @@ def decode(
     task, summed = branch.task, rule.sums and prior is None
     raw = observed.raw if task.measures else 0
 
-    def shifted(flips: Distribution[int], shift: int) -> Distribution[int]:
-        return flips.pushforward(lambda flip: flip ^ shift, flips) if task.measures else flips
-
     def list_values() -> Distribution[int]:
         return shifted(inference(precision(), summed).flips, raw)
 
@@ -199,7 +196,7 @@ def multiplicity_factors(
     section: Section, noisy: NoisyBlocks, residuals: Sequence[Sequence[Number]], *, digits: int = DEFAULT_DIGITS
 ) -> dict[Sector, arb]:
     """R >= 1 for every sector: its exact weight over its closest-coset weight (SECTOR-10)."""
-    evidence = Evidence(noisy, checked_residuals(noisy, residuals))
+    evidence = Evidence(noisy, checked_residuals(noisy.blocks, residuals))
 
     def compute() -> dict[Sector, arb]:
         tables = (sector_weights(section, factors(section.code, evidence, rule), rule) for rule in LIKELIHOODS)

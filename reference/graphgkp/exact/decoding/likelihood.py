@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
+from itertools import accumulate, pairwise
 
 from flint import arb
 
@@ -17,12 +17,13 @@ from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode, class_labels
 from graphgkp.exact.codes.section import Sector, sector_key
 from graphgkp.exact.codes.stabilizers import pairing_columns
+from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.lattices.compilation import ProductCode
 from graphgkp.exact.lattices.integer_basis import identity, integer_matrix, rows_of
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.noise.displacement import Displacement
 from graphgkp.exact.noise.local import availability, class_offsets, class_weights
-from graphgkp.exact.noise.rates import rejected_masses
+from graphgkp.exact.noise.rates import region_masses
 from graphgkp.exact.noise.rejection import integrated_factor
 from graphgkp.exact.noise.rule import Rule, Sight
 from graphgkp.exact.noise.splitting import splits_under
@@ -31,12 +32,7 @@ from graphgkp.exact.numbers import scalars
 from graphgkp.exact.numbers.distribution import Distribution
 from graphgkp.exact.numbers.scalars import Matrix, Number, Real, Vector, is_sequence
 
-
-class LocalView(NamedTuple):
-    """One block's own record, as its module sees it."""
-
-    weights: Mapping[int, arb]
-    flags: int
+Residuals = Sequence[Sequence[Number] | None]
 
 
 @dataclass(frozen=True)
@@ -74,17 +70,15 @@ class Evidence:
         weights = class_weights(sight.block, sight.spread, residual, rule)
         return rule.reweigh(Distribution(weights), sight) if rule.reweighs else weights
 
-    def local_views(self, rule: Rule, thresholds: Thresholds, interface: Interface) -> list[LocalView]:
-        """Flags come from the posterior itself, whatever the rule then makes of it."""
-        views = []
-        for block, residual in enumerate(self.residuals):
-            if residual is None:
-                views.append(LocalView(self.own_weights(block, rule), 0))
-                continue
-            sight = self.sight(block)
-            posterior = Distribution(class_weights(sight.block, sight.spread, residual, rule))
-            views.append(LocalView(rule.reweigh(posterior, sight), availability(posterior, thresholds, interface)))
-        return views
+    def local_view(
+        self, block: int, rule: Rule, thresholds: Thresholds, interface: Interface
+    ) -> tuple[Mapping[int, arb], int]:
+        """A block's weights and flags. Flags come from the posterior itself, whatever the rule then makes of it."""
+        sight, residual = self.sight(block), self.residuals[block]
+        if residual is None:
+            return self.own_weights(block, rule), 0
+        posterior = Distribution(class_weights(sight.block, sight.spread, residual, rule))
+        return rule.reweigh(posterior, sight), availability(posterior, thresholds, interface)
 
     def is_certified(self, rule: Rule, *, summed: bool) -> bool:
         """False where the likelihood rests on an estimate. A `summed` one needs no integral of a lone block."""
@@ -94,24 +88,28 @@ class Evidence:
         if any(len(group.members) > 1 and set(group.members) & set(integrals) for group in self.noisy.groups):
             return False
         noise = ((self.noisy.blocks[i], self.noisy.marginals[i], self.threshold) for i in integrals)
-        return summed or all(rejected_masses(*own, rule)[1] for own in noise)
+        return summed or all(region_masses(*own, rule, accepted=False)[1] for own in noise)
 
 
-def whole_evidence(
-    noisy: NoisyBlocks, residuals: Sequence[Sequence[Number] | None], lost: Collection[int] = (), threshold: Real = 0
-) -> Evidence:
-    """For whatever chooses its own measurements, and so needs the residual of every block that was not lost."""
-    checked = checked_residuals(noisy, residuals, lost)
+def module_records(
+    noises: Sequence[NoisyBlocks], residuals: Residuals, lost: Collection[int] = (), threshold: Real = 0
+) -> list[Evidence]:
+    """For modules that choose their own measurements, and so need the residual of every block that was not lost."""
+    checked = checked_residuals([block for noisy in noises for block in noisy.blocks], residuals, lost)
     if missing := [i for i, residual in enumerate(checked) if residual is None and i not in lost]:
         raise InputError("invalid_record", f"Block {missing[0] + 1} has no residual. Give it, or list it as lost.")
-    return Evidence(noisy, checked, threshold, lost=frozenset(lost))
+    records, ends = [], accumulate((len(noisy.blocks) for noisy in noises), initial=0)
+    for noisy, (start, stop) in zip(noises, pairwise(ends), strict=True):
+        own_lost = frozenset(i - start for i in lost if start <= i < stop)
+        records.append(Evidence(noisy, checked[start:stop], threshold, lost=own_lost))
+    return records
 
 
 def checked_residuals(
-    noisy: NoisyBlocks, residuals: Sequence[Sequence[Number] | None], lost: Collection[int] = ()
+    blocks: Sequence[Block], residuals: Residuals, lost: Collection[int] = ()
 ) -> tuple[Vector | None, ...]:
-    if not is_sequence(residuals) or len(residuals) != len(noisy.blocks):
-        raise InputError("wrong_shape", f"The record needs one residual for each of its {len(noisy.blocks)} blocks.")
+    if not is_sequence(residuals) or len(residuals) != len(blocks):
+        raise InputError("wrong_shape", f"The record needs one residual for each of its {len(blocks)} blocks.")
     for i in lost:
         if i not in range(len(residuals)):
             raise InputError("invalid_record", f"The lost blocks count from 0 to {len(residuals) - 1}, so {i} is none.")
@@ -119,7 +117,7 @@ def checked_residuals(
             raise InputError("invalid_record", f"Block {i + 1} is lost, so it has no residual. Write null there.")
     return tuple(
         None if residual is None else scalars.vector(residual, block.size, f"The residual of block {i + 1}")
-        for i, (block, residual) in enumerate(zip(noisy.blocks, residuals, strict=True))
+        for i, (block, residual) in enumerate(zip(blocks, residuals, strict=True))
     )
 
 
@@ -175,9 +173,8 @@ def group_lattice(
     doubled = [[2 * x for x in row] for row in identity(size)] + [[int(2 * x) for x in product.lift(u)] for u in inside]
     halves = [[Fraction(x, 2) for x in row] for row in rows_of(integer_matrix(doubled).hnf())[:size]]
     pivots = {label.bit_length() - 1 for label in inside}
-    return scalars.combine_rows(halves, product.lattice.generator), tuple(
-        u for k, u in enumerate(units) if k not in pivots
-    )
+    generators = tuple(u for k, u in enumerate(units) if k not in pivots)
+    return scalars.combine_rows(halves, product.lattice.generator), generators
 
 
 def _joint_factor(
@@ -191,12 +188,8 @@ def _joint_factor(
     """One joint wrapped likelihood for each sector that the group can reach."""
     members = tuple(kept)
     basis, generators = group_lattice(code, noisy, members, watched)
-    require_at_most(
-        "The number of sectors under correlated noise",
-        1 << len(generators),
-        limits.JOINT_SECTORS,
-        "Correlate fewer blocks.",
-    )
+    what = "The number of sectors under correlated noise"
+    require_at_most(what, 1 << len(generators), limits.JOINT_SECTORS, "Correlate fewer blocks.")
     labels = list(gf2.Coset(0, generators))
     if seen:
         branch, syndrome = seen

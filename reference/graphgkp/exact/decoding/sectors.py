@@ -65,9 +65,8 @@ def require_decodable(branch: Branch, *, splits: bool, sums: bool) -> None:
             half.require_decodable(sums=sums)
         return
     kept = asked if branch.task.is_listed(code) else asked[: branch.task.part_bits]
-    require_narrow(
-        max(widths(seen, kept, block_order(code))), limits.WIDTH, "this code" if branch.word is None else "this branch"
-    )
+    what = "this code" if branch.word is None else "this branch"
+    require_narrow(max(widths(seen, kept, block_order(code))), limits.WIDTH, what)
 
 
 def sector_weights(
@@ -80,9 +79,13 @@ def sector_weights(
     weights = {sector_at(code, key): weight for key, weight in table.items()}
     if section.errors != code.pure_errors:
         weights = {Sector(s, a ^ code.logical_class(section.pure_error(s))): w for (s, a), w in weights.items()}
-    return dict(
-        sorted(weights.items(), key=lambda item: (item[0].syndrome, pauli.word_of(item[0].letter, code.qubits)))
-    )
+    in_order = sorted(weights, key=lambda sector: (sector.syndrome, pauli.word_of(sector.letter, code.qubits)))
+    return {sector: weights[sector] for sector in in_order}
+
+
+def shifted(flips: Distribution[int], raw: int) -> Distribution[int]:
+    """The posterior of some outcomes, from that of their flips (FRAME-2)."""
+    return flips.pushforward(lambda flip: flip ^ raw, flips)
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,9 +160,8 @@ class Inference:
         """The flip of one outcome, or the frame of one qubit (FRAME-5)."""
         task = self.branch.task
         if task.is_listed(self.branch.code):
-            return self.flips.pushforward(
-                lambda flip: (flip >> part * task.part_bits) % 2**task.part_bits, task.values(1)
-            )
+            start, values = part * task.part_bits, task.values(1)
+            return self.flips.pushforward(lambda flip: (flip >> start) % len(values), values)
         return Distribution(self._weigh(part, 1))
 
     def decide(self, shift: int = 0) -> Decision[int]:
@@ -170,7 +172,7 @@ class Inference:
         """
         task, parts = self.branch.task, self.branch.parts
         if task.is_listed(self.branch.code):
-            return self.flips.pushforward(lambda flip: flip ^ shift, self.flips).decide()
+            return shifted(self.flips, shift).decide()
         cells = {(1, value): weight for value, weight in self._weigh(0, 1).items()}
         while True:
             floor = max((weight.lower() for (fixed, _), weight in cells.items() if fixed == parts), default=arb(0))

@@ -3,6 +3,7 @@
 Labels cover both modules, the first one's blocks first. Block i of one meets block i of the other.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, reduce
@@ -13,7 +14,7 @@ from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.branch import checks_within, representatives
 from graphgkp.exact.branches.flagged import reveal_most_checks
 from graphgkp.exact.branches.growth import greedy_plan, losses, safe_word
-from graphgkp.exact.branches.pattern import Flags, Pattern, allows, is_allowed
+from graphgkp.exact.branches.pattern import Flags, Pattern, allows, first_pattern, is_allowed
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode, block_order, flatten, require_one_qubit, side_by_side
 from graphgkp.exact.codes.pauli import SignedPauli, X, Y, Z
@@ -128,7 +129,7 @@ class ModulePair:
     @cached_property
     def order(self) -> tuple[int, ...]:
         """For a trellis: the larger module's own order, with each block beside its partner."""
-        larger, starts = max(self.first, self.second, key=lambda code: code.blocks), (0, self.first.blocks)
+        larger, starts = max(self.codes, key=lambda code: code.blocks), (0, self.first.blocks)
         sides = list(zip(starts, self.sizes, strict=True))
         return tuple(start + block for block in block_order(larger) for start, size in sides if block < size)
 
@@ -179,24 +180,16 @@ class ModulePair:
         Bit i of `fused` marks a pair whose XX and ZZ are measured, and of `failed` one with ZZ alone. On listed modules
         the word is the first in alphabetical order with the fewest letters. With `extend` it also reveals checks.
         """
-        codes = (self.first, self.second)
-        spare = [tuple(0 if (fused | failed) >> i & 1 else flag for i, flag in enumerate(own)) for own in flags]
         if not self.is_listed:
             return self._safe_completion(flags[0] + flags[1], fused, failed, letters, extend)
-        shared = gf2.echelon(check for code in codes for check in _inner_checks(code, fused, failed))
-        ours, theirs = (
-            _halves(code, own, fused, failed, letters, shared) for code, own in zip(codes, spare, strict=True)
-        )
+        spare = [tuple(0 if (fused | failed) >> i & 1 else flag for i, flag in enumerate(own)) for own in flags]
+        shared = gf2.echelon(check for code in self.codes for check in _inner_checks(code, fused, failed))
+        ours, theirs = (_halves(self.codes[k], spare[k], fused, failed, letters, shared) for k in range(2))
         words = [self.join(word, theirs[key]) for key, word in ours.items() if key in theirs]
         if not words:
             return None
-        fewest = min(map(pauli.weight, words))
-        word = min(
-            (word for word in words if pauli.weight(word) == fewest), key=lambda word: _order(word, sum(self.sizes))
-        )
-        if not extend:
-            return word
-        return self.join(*map(reveal_most_checks, codes, self.parts(word), spare))
+        word = first_pattern(map(Pattern, words), sum(self.sizes)).word
+        return self.join(*map(reveal_most_checks, self.codes, self.parts(word), spare)) if extend else word
 
     def _safe_completion(
         self, flags: Flags, fused: int, failed: int, letters: tuple[int, ...], extend: bool
@@ -204,7 +197,7 @@ class ModulePair:
         """Measure every spare block that safely can be, in the letter of its module's own transport where possible."""
         bells = [self.bell_operator(u, i) for u, pairs in ((X, fused), (Z, fused | failed)) for i in gf2.ones(pairs)]
         taken = set(pauli.support(reduce(or_, bells, 0)))
-        plans = (greedy_plan(code, Task.TRANSPORT) or Pattern(0) for code in (self.first, self.second))
+        plans = (greedy_plan(code, Task.TRANSPORT) or Pattern(0) for code in self.codes)
         wished = self.join(*(plan.word for plan in plans))
         spare = sorted(set(range(len(flags))) - taken, key=lambda block: not pauli.letter_at(wished, block))
         wishes = ((b, u) for b in spare for u in (pauli.letter_at(wished, b), X, Z, Y) if u and allows(flags[b], u))
@@ -218,10 +211,6 @@ class ModulePair:
 def singles(word: int) -> list[int]:
     """A word's measurements, each as a label."""
     return [word & pauli.single(Y, block) for block in pauli.support(word)]
-
-
-def _order(word: int, blocks: int) -> tuple[int, str]:
-    return pauli.weight(word), pauli.word_of(word, blocks)
 
 
 def _inner_checks(code: StabilizerCode, fused: int, failed: int) -> tuple[int, ...]:
@@ -251,13 +240,11 @@ def _halves(
             if len(fibers) == 1:
                 yield (first,)
             else:
-                singles = (first & pauli.single(Y, i) for i in pauli.support(first & ~attempted))
-                yield from ((first, last) for last in fibers[1].orthogonal_to(map(pauli.functional, singles)) or ())
+                agreeing = fibers[1].orthogonal_to(map(pauli.functional, singles(first & ~attempted)))
+                yield from ((first, last) for last in agreeing or ())
 
-    best: dict[tuple[int, ...], int] = {}
+    by_look = defaultdict[tuple[int, ...], list[Pattern]](list)
     for labels in compatible():
-        word = (labels[0] | labels[-1]) & ~attempted
-        key = tuple(gf2.remainder(label & attempted, shared) for label in labels)
-        if (key not in best or pauli.weight(word) <= pauli.weight(best[key])) and is_allowed(flags, Pattern(word)):
-            best[key] = min(word, best[key], key=lambda word: _order(word, code.blocks)) if key in best else word
-    return best
+        if is_allowed(flags, pattern := Pattern((labels[0] | labels[-1]) & ~attempted)):
+            by_look[tuple(gf2.remainder(label & attempted, shared) for label in labels)].append(pattern)
+    return {look: first_pattern(patterns, code.blocks).word for look, patterns in by_look.items()}

@@ -6,16 +6,15 @@ from operator import add, mul
 
 from flint import arb
 
-from graphgkp.errors import InputError
 from graphgkp.exact.branches.convolution import Factor
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.pauli import SignedPauli, X, Z
 from graphgkp.exact.codes.section import pure_error_section
 from graphgkp.exact.codes.trellis import Semiring, contract
-from graphgkp.exact.decoding.likelihood import Evidence, factors, whole_evidence
+from graphgkp.exact.decoding.likelihood import Evidence, factors, module_records
 from graphgkp.exact.decoding.readout import flipping_error
-from graphgkp.exact.decoding.sectors import sector_weights
+from graphgkp.exact.decoding.sectors import sector_weights, shifted
 from graphgkp.exact.fusion.bell import SECTORS
 from graphgkp.exact.fusion.plan import (
     FusionPolicy,
@@ -33,7 +32,9 @@ from graphgkp.exact.numbers.distribution import Decision, Distribution
 from graphgkp.exact.numbers.forms import at_least
 from graphgkp.exact.numbers.scalars import Number
 from graphgkp.exact.recursion.devices import Detectors, Device
-from graphgkp.exact.strategy import WHOLE, Problem, Rule
+from graphgkp.exact.recursion.levels import Tower
+from graphgkp.exact.recursion.modules import Encoded, innermost
+from graphgkp.exact.strategy import WHOLE, Rule, Task
 
 
 @dataclass(frozen=True)
@@ -90,12 +91,10 @@ class _Fuser:
         self.pair, self.evidence, self.strategy, self.detectors = pair, evidence, strategy, detectors
         self.measured: list[SignedPauli] = []
         self.attempts: list[int] = []
-        self.views = [own.local_views(strategy.rule, strategy.thresholds, strategy.interface) for own in evidence]
-        self.flags = tuple(view.flags for view in self.views[0]), tuple(view.flags for view in self.views[1])
-        self.factors = [
-            *_module_factors(pair.first, evidence[0], strategy.rule, 0),
-            *_module_factors(pair.second, evidence[1], strategy.rule, pair.first.blocks),
-        ]
+        self.modules, self.factors = list[Encoded](), list[Factor]()
+        for code, own, first in zip(pair.codes, evidence, (0, pair.first.blocks), strict=True):
+            self.modules.append(innermost(Tower((code,), own.noisy, strategy.for_transport), own, detectors, first))
+            self.factors += _module_factors(code, own, strategy.rule, first)
 
     def measure(self, label: int, misreading: int) -> None:
         """`misreading` is an error that flips this outcome and no other."""
@@ -144,13 +143,13 @@ class _Fuser:
     def pair_by_pair(self, failures: Collection[int], *, adaptive: bool) -> int:
         """Attempt block i with block i. Returns the word that then completes the parities (FUSION-7)."""
         pair, fused, failed = self.pair, 0, 0
+        first, second = (tuple(leaf.offers for leaf in module.children) for module in self.modules)
 
         def completion(*letters: int) -> int | None:
-            return (
-                pair.completion(self.flags, fused, failed, letters, self.strategy.reveals_checks) if adaptive else None
-            )
+            extend = self.strategy.reveals_checks
+            return pair.completion((first, second), fused, failed, letters, extend) if adaptive else None
 
-        for i in (i for i, (a, b) in enumerate(zip(*self.flags, strict=False)) if a & b & WHOLE):
+        for i in (i for i, (a, b) in enumerate(zip(first, second, strict=False)) if a & b & WHOLE):
             self.attempt(i, pair.bell_operator(X, i), pair.bell_operator(Z, i), fails=i in failures)
             fused, failed = (fused, failed | 1 << i) if i in failures else (fused | 1 << i, failed)
             if (word := completion(X, Z)) is not None and self.could_stop(word):
@@ -159,19 +158,9 @@ class _Fuser:
 
     def teleport(self, failures: Collection[int]) -> int:
         """Each module chooses its best transport, and the two outputs meet. Returns the word (FUSION-7)."""
-        own, branches = self.strategy.for_transport, []
-        for code, evidence, views, flags in zip(
-            (self.pair.first, self.pair.second), self.evidence, self.views, self.flags, strict=True
-        ):
-            problem, posteriors = (
-                Problem(code, own.task, evidence.noisy, own.rule),
-                [Distribution(v.weights) for v in views],
-            )
-            if not (pattern := own.policy.choose(problem, flags, posteriors)) or not (
-                branch := pattern.branch(code, own.task)
-            ):
-                return 0
-            branches.append(branch)
+        branches = [branch for module in self.modules if (branch := module.prepare(Task.TRANSPORT)[0])]
+        if len(branches) < 2:
+            return 0
         xx, zz = (self.pair.join(*(pauli.single(b.orientation[k], b.outputs[0]) for b in branches)) for k in range(2))
         self.attempt(0, xx, zz, fails=0 in failures)
         return self.pair.join(*(branch.word or 0 for branch in branches))
@@ -185,15 +174,14 @@ class _Fuser:
             self.measure(label, flipping_error(label))
         seen = self.revealed()
         raw = sum(self.bit(operator) * (parity & -parity) for parity, operator in seen.parities.items())
-        posterior = self.flips(seen).pushforward(lambda flip: flip ^ raw, SECTORS)
+        posterior = shifted(self.flips(seen), raw)
         leads = [narrow_or_zero(lead) for lead in _margins(posterior, seen)]
         offered = seen.parities if self.passes_jointly(posterior) else {}
-        xx, zz = (
-            int(lead < 0) if u in offered and self.passes(lead) else None for u, lead in zip((X, Z), leads, strict=True)
-        )
-        margins, status = (abs(leads[0]), abs(leads[1])), FusionStatus.of(2 - [xx, zz].count(None))
+        bits = {u: int(lead < 0) for u, lead in zip((X, Z), leads, strict=True) if u in offered and self.passes(lead)}
+        margins, parities = (abs(leads[0]), abs(leads[1])), (bits.get(X), bits.get(Z))
+        status = FusionStatus.of(len(bits))
         certified = all(own.is_certified(self.strategy.rule, summed=True) for own in self.evidence)
-        return Fusion(status, posterior, margins, (xx, zz), tuple(self.attempts), word, certified=certified)
+        return Fusion(status, posterior, margins, parities, tuple(self.attempts), word, certified=certified)
 
 
 def fuse(
@@ -215,13 +203,8 @@ def fuse(
     readings in place of bits (FUSION-9).
     """
     pair = module_pair(codes)
-    (first, second), split, threshold = pair.noises(noisy), pair.first.blocks, strategy.thresholds.local
-    if len(residuals) != sum(pair.sizes):
-        raise InputError("wrong_shape", f"The record needs one residual for each of its {sum(pair.sizes)} blocks.")
-    evidence = [
-        whole_evidence(first, residuals[:split], [i for i in lost if i < split], threshold),
-        whole_evidence(second, residuals[split:], [i - split for i in lost if i >= split], threshold),
-    ]
+    first, second = pair.noises(noisy)
+    evidence = module_records((first, second), residuals, lost, strategy.thresholds.local)
     if strategy.policy is FusionPolicy.BEST:
         from graphgkp.fast.fusion.experiment import FusionExperiment  # Samples choose it, and it is not normative.
 

@@ -7,16 +7,13 @@ fixed point, and their terms as balls.
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat
-from numpy.typing import NDArray
 
 from graphgkp.exact.lattices.enumeration import Form
 from graphgkp.exact.numbers.balls import nearest_integer, total, working_bits
-
-Floats = NDArray[np.float64]
+from graphgkp.exact.numbers.quadrature import Floats
 
 _CHUNK = 1 << 13
 _ROUNDING = 2.0**-52
@@ -33,7 +30,7 @@ class BulkWalk:
 
     def __init__(self, form: Form, shifts: list[arb], radius: arb) -> None:
         size = len(shifts)
-        self._rows = [[*row, arb(1)] + [arb(0)] * (size - len(row) - 1) for row in form.lower] + [shifts]
+        self._rows = [*form.unit_lower, shifts]
         self._diagonal, self._radius, self.cuts = form.diagonal, float(radius.upper()), 0
         self._floats, self._scales = np.array(self._rows, dtype=float), np.array(form.diagonal, dtype=float)
         # A coordinate's offset from its level's minimum is a sum of at most size + 1 rounded products.
@@ -93,9 +90,7 @@ class BulkWalk:
         """The energy's matrix on (point, 1), in digits so small that float64 sums them exactly; and its radius."""
         scaled = arb_mat([[x * d for x, d in zip(row, self._diagonal, strict=True)] for row in self._rows])
         gram = scaled * arb_mat(self._rows).transpose()
-        whole: NDArray[Any] = np.array(
-            [[nearest_integer(x * 2**bits) for x in row] for row in gram.tolist()], dtype=object
-        )
+        whole = np.array([[nearest_integer(x * 2**bits) for x in row] for row in gram.tolist()], dtype=object)
         places = reversed(range(0, int(abs(whole).max()).bit_length(), _LIMB_BITS))
         limbs = [(np.sign(whole) * (np.abs(whole) >> place & (1 << _LIMB_BITS) - 1)).astype(float) for place in places]
         return limbs, max(entry.rad() for entry in gram.entries())

@@ -38,9 +38,8 @@ def _search(lattice: Lattice) -> Distance:
     """Walk the reduced dual. Its first rows may be stabilizers, which are searched only under a logical vector."""
     dual = ball_matrix(lattice.dual_generator)
     form, change = reduced_form(dual * dual.transpose())
-    numerators, denominator = (
-        fmpq_mat(integer_matrix(change)) * fmpq_mat(integer_matrix(lattice.gram)).inv()
-    ).numer_denom()
+    coordinates = fmpq_mat(integer_matrix(change)) * fmpq_mat(integer_matrix(lattice.gram)).inv()
+    numerators, denominator = coordinates.numer_denom()
     columns, modulus = rows_of(numerators.transpose()), int(denominator)
 
     def scaled_coordinates(point: list[int]) -> list[int]:

@@ -8,7 +8,7 @@ and the walk fixes the last coordinate first.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from flint import arb, arb_mat, ctx
@@ -55,6 +55,11 @@ class Form:
     lower: list[list[arb]]
     """Row i holds L_ij for j < i."""
     diagonal: list[arb]
+
+    @property
+    def unit_lower(self) -> list[list[arb]]:
+        """The whole of L."""
+        return [[*row, arb(1)] + [arb(0)] * (len(self.lower) - len(row) - 1) for row in self.lower]
 
     def shifts(self, centre: Sequence[arb]) -> list[arb]:
         """The shifts under which the energy of k is that of the vector k + centre."""
@@ -139,19 +144,24 @@ class Form:
         return bound.energy, [point for energy, point in found if not energy > bound.energy]
 
 
-def decompose(gram: arb_mat) -> Form:
+def ldl_rows(gram: arb_mat) -> Iterator[tuple[list[arb], arb]]:
+    """Each row of L in turn, without its 1, and its entry of D."""
     lower: list[list[arb]] = []
     diagonal: list[arb] = []
     for i in range(gram.nrows()):
-        row: list[arb] = []
+        lower.append(row := list[arb]())
         for j in range(i):
             row.append((gram[i, j] - total(row[k] * lower[j][k] * diagonal[k] for k in range(j))) / diagonal[j])
-        pivot = gram[i, i] - total(entry * entry * d for entry, d in zip(row, diagonal, strict=True))
+        diagonal.append(gram[i, i] - total(entry * entry * d for entry, d in zip(row, diagonal, strict=True)))
+        yield row, diagonal[i]
+
+
+def decompose(gram: arb_mat) -> Form:
+    rows = list(ldl_rows(gram))
+    for row, pivot in rows:
         if not (pivot > 0 and pivot.rel_accuracy_bits() > 40 and all(entry.rad() < 2**-40 for entry in row)):
             raise TooWide
-        lower.append(row)
-        diagonal.append(pivot)
-    return Form(lower, diagonal)
+    return Form([row for row, _ in rows], [pivot for _, pivot in rows])
 
 
 def reduced_form(gram: arb_mat) -> tuple[Form, IntegerRows]:
@@ -161,10 +171,6 @@ def reduced_form(gram: arb_mat) -> tuple[Form, IntegerRows]:
     form = decompose(gram)
     roots = [d.sqrt() for d in form.diagonal]
     scale = arb(2) ** (ctx.prec // 2) / min(root.mid() for root in roots)
-    rows = [
-        [nearest_integer(scale * entry * root) for entry, root in zip([*row, arb(1)], roots, strict=False)]
-        + [0] * (size - len(row) - 1)
-        for row in form.lower
-    ]
+    rows = [[nearest_integer(scale * x * root) for x, root in zip(row, roots, strict=True)] for row in form.unit_lower]
     _, change = integer_matrix(rows).lll(True)
     return decompose(arb_mat(change) * gram * arb_mat(change).transpose()), rows_of(change)

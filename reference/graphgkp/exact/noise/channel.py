@@ -7,16 +7,16 @@ from itertools import accumulate, groupby
 from typing import Any
 
 import sympy
-from flint import arb
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.choices import Choice
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.lattices.block import Block, blocks_for
+from graphgkp.exact.lattices.enumeration import ldl_rows
 from graphgkp.exact.noise.displacement import Displacement, Spread, gaussian
 from graphgkp.exact.numbers import scalars
-from graphgkp.exact.numbers.balls import ball_matrix, total, working_bits
+from graphgkp.exact.numbers.balls import ball_matrix, working_bits
 from graphgkp.exact.numbers.scalars import Matrix, Number, Real, Vector, block_diagonal, exact, is_sequence
 
 _DEFINITE_BITS = 4096
@@ -106,17 +106,8 @@ def covariance_matrix(covariance: Any, size: int, what: str = "") -> Matrix:
 def _failed_pivot(symmetric: Matrix) -> int:
     """The order of the first leading minor that is not certifiably positive, or 0."""
     with working_bits(_DEFINITE_BITS):
-        balls = ball_matrix(symmetric)
-        root: list[list[arb]] = []
-        for i in range(symmetric.rows):
-            row: list[arb] = []
-            for j in range(i):
-                row.append((balls[i, j] - total(a * b for a, b in zip(row, root[j], strict=False))) / root[j][j])
-            pivot = balls[i, i] - total(entry * entry for entry in row)
-            if not pivot > 0:
-                return i + 1
-            root.append([*row, pivot.sqrt()])
-    return 0
+        pivots = (pivot for _, pivot in ldl_rows(ball_matrix(symmetric)))
+        return next((order for order, pivot in enumerate(pivots, 1) if not pivot > 0), 0)
 
 
 def require_positive_definite(covariance: Matrix) -> Matrix:
@@ -261,9 +252,8 @@ def _assemble(blocks: tuple[Block, ...], terms: Sequence[list[Matrix] | Matrix])
         return NoisyBlocks(blocks, tuple(Group((i,), require_positive_definite(c)) for i, c in enumerate(separate)))
     whole = require_positive_definite(add(*joint, *([block_diagonal(separate)] if separate else [])))
     owner = [i for i, block in enumerate(blocks) for _ in range(block.size)]
-    linked = sympy.ImmutableMatrix.from_dok(
-        len(blocks), len(blocks), {(owner[i], owner[j]): 1 for i, j in whole.todok()}
-    )
+    links = {(owner[i], owner[j]): 1 for i, j in whole.todok()}
+    linked = sympy.ImmutableMatrix.from_dok(len(blocks), len(blocks), links)
     starts = list(accumulate((block.size for block in blocks), initial=0))
     groups = []
     for members in sorted(map(sorted, linked.connected_components())):
@@ -318,10 +308,7 @@ class Noise:
     def on(self, lattice: str | Block | Sequence[str | Block], count: int) -> NoisyBlocks:
         """`count` blocks under this channel."""
         blocks = blocks_for(lattice, count)
-        sigmas, losses = (
-            _for_each(0 if self.sigma is None else self.sigma, count, "sigmas"),
-            _for_each(self.loss, count, "losses"),
-        )
+        sigmas, losses = _for_each(self.sigma, count, "sigmas"), _for_each(self.loss, count, "losses")
 
         @cache
         def isotropic(size: int, sigma: Real, loss: Real) -> Matrix:

@@ -11,15 +11,7 @@ from graphgkp.exact.lattices.bulk import BulkWalk
 from graphgkp.exact.lattices.enumeration import Bound, Form, expected_points, reduced_form, require_points
 from graphgkp.exact.lattices.integer_basis import integer_matrix
 from graphgkp.exact.noise.rule import Rule
-from graphgkp.exact.numbers.balls import (
-    Precision,
-    TooWide,
-    ball_matrix,
-    nearest_integer,
-    precision,
-    spend,
-    total,
-)
+from graphgkp.exact.numbers.balls import Precision, TooWide, ball_matrix, nearest_integer, precision, spend, total
 from graphgkp.exact.numbers.scalars import Matrix
 
 _STORED_COST = 10
@@ -154,7 +146,7 @@ class GaussianLattice:
                 points.append(list(point))
 
         tail = dual.tail(dual.walk([arb(0)] * levels, Bound(radius), keep), radius)
-        unit_lower = arb_mat([[*row, arb(1)] + [arb(0)] * (levels - len(row) - 1) for row in inner.lower])
+        unit_lower = arb_mat(inner.unit_lower)
         waves = 2 * arb_mat(integer_matrix(points) * integer_matrix(change)) * _inverse(unit_lower).transpose()
         scale = math.prod((2 * arb.pi() / d for d in inner.diagonal), start=arb(1)).sqrt()
 

@@ -70,10 +70,8 @@ def local_rates(
     with working_bits(bits + 70):
         rates = [rate if found else rate.mid() for rate in (total(masses[4:]), total(masses[1:4]))]
     errors = [rate.rad() for rate in rates] if found else errors
-    accepted, rejected = (
-        {letter: own[letter] for letter in pauli.LETTERS}
-        for own in (masses, (masses if by_decision else estimates)[4:])
-    )
+    accepted = {letter: masses[letter] for letter in pauli.LETTERS}
+    rejected = {letter: (masses if by_decision else estimates)[4 + letter] for letter in pauli.LETTERS}
     return LocalRates(rates[0], rates[1], errors[0], errors[1], accepted, rejected, bool(found))
 
 
@@ -84,7 +82,3 @@ def region_masses(block: Block, covariance: Matrix, gamma: Real, rule: Rule, acc
     if found and (all(mass.rel_accuracy_bits() >= bits - 8 for mass in found[0][part]) if accepted else found[1]):
         return found[0][part], True
     return estimated_masses(block, covariance, float(gamma), rule)[0][part], False
-
-
-def rejected_masses(block: Block, covariance: Matrix, gamma: Real, rule: Rule) -> tuple[list[arb], bool]:
-    return region_masses(block, covariance, gamma, rule, accepted=False)

@@ -19,7 +19,7 @@ from graphgkp.exact.choices import Thresholds
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import Group, NoisyBlocks
-from graphgkp.exact.noise.rates import local_rates, rejected_masses
+from graphgkp.exact.noise.rates import local_rates, region_masses
 from graphgkp.exact.noise.regions import BlockRegions
 from graphgkp.exact.noise.rule import Rule
 from graphgkp.exact.numbers.balls import total, working_bits
@@ -77,14 +77,13 @@ def integrated_factor(
     points of the kept blocks.
     """
     if not kept and len(lost) == 1:
-        masses, _ = rejected_masses(noisy.blocks[lost[0]], noisy.marginals[lost[0]], gamma, rule)
+        masses, _ = region_masses(noisy.blocks[lost[0]], noisy.marginals[lost[0]], gamma, rule, accepted=False)
         return {pauli.single(letter, lost[0]): mass for letter, mass in enumerate(masses)}
     joint, split = np.array(noisy.covariance_of([*kept, *lost]), dtype=float), 2 * len(kept)
     metric = np.linalg.inv(joint[:split, :split])
     regression = joint[split:, :split] @ metric
-    steps, waves, amplitudes = fourier_series(
-        2 * _logicals(noisy, lost), joint[split:, split:] - regression @ joint[:split, split:]
-    )
+    spread = joint[split:, split:] - regression @ joint[:split, split:]
+    steps, waves, amplitudes = fourier_series(2 * _logicals(noisy, lost), spread)
     for k, block in enumerate(lost):
         amplitudes = amplitudes * _coefficients(noisy, block, gamma, rule, waves[:, 2 * k : 2 * k + 2])
     classes = np.array(list(product((0, 1), repeat=2 * len(lost))))

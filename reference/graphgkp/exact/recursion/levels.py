@@ -64,16 +64,7 @@ class Tower:
         return self.noises[0] if level == len(self.codes) - 1 and self.alike else None
 
     def problem(self, level: int, task: Task) -> Problem:
-        """The same object each time, which keeps what has been worked out about it."""
-        if (level, task) not in self._problems:
-            self._problems[level, task] = Problem(
-                self.codes[level], task, self.planned_noise(level), self.strategy.rule
-            )
-        return self._problems[level, task]
-
-    @cached_property
-    def _problems(self) -> dict[tuple[int, Task], Problem]:
-        return {}
+        return Problem(self.codes[level], task, self.planned_noise(level), self.strategy.rule)
 
     def least_confidence(self, level: int) -> Number:
         if level == 0:
@@ -120,9 +111,8 @@ def require_feasible(
             branch = policy.before_records.fixed_branch(problem)
             if not strategy.rule.sums:
                 require_listable(code, len(branch.checks))
-            splits = splits_under(problem.noisy, strategy.rule, thresholds.local) and (
-                policy.sees_every_check or not varies
-            )
+            has_one_branch = policy.sees_every_check or not varies
+            splits = has_one_branch and splits_under(problem.noisy, strategy.rule, thresholds.local)
             require_decodable(branch, splits=splits, sums=strategy.rule.sums)
 
 

@@ -5,28 +5,28 @@
 A physical block is the leaf. Each module serves one run, at the precision in force.
 """
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Protocol
 
 from flint import arb
 
 from graphgkp.exact.branches.branch import Branch, complete_branch
-from graphgkp.exact.branches.convolution import Factor, block_factors
+from graphgkp.exact.branches.convolution import block_factors
 from graphgkp.exact.branches.flagged import is_accessible
 from graphgkp.exact.branches.pattern import Pattern, surviving_pattern
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.pauli import BASES, SignedPauli, X, Y, Z
 from graphgkp.exact.codes.section import pure_error_section
+from graphgkp.exact.decoding.likelihood import Evidence, factors
 from graphgkp.exact.decoding.readout import flipping_error
 from graphgkp.exact.decoding.sectors import Inference
-from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.numbers.distribution import Distribution
-from graphgkp.exact.numbers.scalars import Number
 from graphgkp.exact.recursion.devices import Detectors
-from graphgkp.exact.strategy import AVAILABLE, Policy, Problem, Rule, Status, Task
+from graphgkp.exact.recursion.levels import Tower
+from graphgkp.exact.strategy import AVAILABLE, Rejected, Status, Task
 from graphgkp.exact.task import TASK_OF_FLAG
 
 
@@ -41,50 +41,29 @@ class Result:
     """Each logical Pauli still at hand, on the physical blocks, with everything measured folded into its sign."""
 
 
-class Module(ABC):
+class Module(Protocol):
     @property
-    @abstractmethod
     def offers(self) -> int:
         """Which tasks it can do, as flags."""
 
-    @abstractmethod
     def perform(self, task: Task | None) -> Result:
         """Do the task. With None, say what is known without doing any."""
 
 
 @dataclass(frozen=True)
-class Leaf(Module):
-    """A physical block, after local recovery."""
+class Ready:
+    """A qubit that is already on one block: a physical block, or a module that has moved it to one (RECUR-5)."""
 
-    block: int
-    weights: Mapping[int, arb]
-    flags: int
-
-    @property
-    def offers(self) -> int:
-        return self.flags
+    offers: int
+    result: Result
 
     def perform(self, task: Task | None) -> Result:
-        operators = {letter: SignedPauli(pauli.single(letter, self.block)) for letter in BASES}
-        return Result(Status.ACCEPTED, self.weights, operators)
+        return self.result
 
 
-@dataclass(frozen=True)
-class Teleported(Module):
-    """A module that first moves its qubit to one block, and then serves as that block (RECUR-5)."""
-
-    module: Module
-
-    @cached_property
-    def _moved(self) -> Result:
-        return self.module.perform(Task.TRANSPORT)
-
-    @property
-    def offers(self) -> int:
-        return AVAILABLE if self._moved.status is Status.ACCEPTED else 0
-
-    def perform(self, task: Task | None) -> Result:
-        return self._moved
+def teleported(module: Module) -> Ready:
+    moved = module.perform(Task.TRANSPORT)
+    return Ready(AVAILABLE if moved.status is Status.ACCEPTED else 0, moved)
 
 
 @dataclass(frozen=True)
@@ -98,23 +77,22 @@ class Performance:
 
 
 @dataclass(eq=False)
-class Encoded(Module):
-    """A code whose blocks are modules."""
+class Encoded:
+    """A code whose blocks are modules, at one level of a tower."""
 
-    code: StabilizerCode
+    tower: Tower
+    level: int
     children: Sequence[Module]
-    policy: Policy
-    rule: Rule
-    least_confidence: Number
     detectors: Detectors
-    noisy: NoisyBlocks | None = None
-    """The noise for which the policy plans."""
-    likelihood: Callable[[Branch, int | None], list[Factor]] | None = None
-    """The factors for a branch and its syndrome, where the children are not independent or not all kept."""
-    splits: bool = False
-    """Whether those factors are products (SECTOR-12)."""
+    evidence: Evidence | None = None
+    """What is kept of the records of physical children, which need not be independent."""
     erasure: Status | None = None
     """Why it was erased, if it was (RECUR-6)."""
+    certified: bool = True
+
+    @property
+    def code(self) -> StabilizerCode:
+        return self.tower.codes[self.level]
 
     @cached_property
     def offers(self) -> int:
@@ -124,14 +102,15 @@ class Encoded(Module):
         self.erasure = None if offers else Status.INACCESSIBLE
         return offers
 
-    def _prepare(self, task: Task) -> tuple[Branch | None, list[Result]]:
+    def prepare(self, task: Task) -> tuple[Branch | None, list[Result]]:
         """Choose the branch, and have each child do its part (RECUR-4, RECUR-5)."""
-        if self.policy.sees_every_check:
+        policy = self.tower.policy(self.level)
+        if policy.sees_every_check:
             return complete_branch(self.code, task), [child.perform(None) for child in self.children]
         offers, posteriors = tuple(child.offers for child in self.children), None
-        if self.policy.reads_records:
+        if policy.reads_records:
             posteriors = [Distribution(child.perform(None).weights) for child in self.children]
-        if (plan := self.policy.choose(Problem(self.code, task, self.noisy, self.rule), offers, posteriors)) is None:
+        if (plan := policy.choose(self.tower.problem(self.level, task), offers, posteriors)) is None:
             return None, []
         results = [child.perform(_part_of(plan, block)) for block, child in enumerate(self.children)]
         accepted = tuple(AVAILABLE if result.status is Status.ACCEPTED else 0 for result in results)
@@ -140,7 +119,7 @@ class Encoded(Module):
 
     def run(self, task: Task) -> Performance | None:
         """Measure, and decode. None if the task is inaccessible."""
-        branch, results = self._prepare(task)
+        rule, (branch, results) = self.tower.strategy.rule, self.prepare(task)
         if branch is None:
             self.erasure = Status.INACCESSIBLE
             return None
@@ -149,20 +128,22 @@ class Encoded(Module):
             letter = pauli.letter_at(word, block)
             operator, wrong = operators[block][letter], flipping_error(pauli.single(letter, block))
             operators[block] = {letter: self.detectors.measured(operator)}
-            misreads += self.detectors.misreads(operator.label, wrong, self.rule)
+            misreads += self.detectors.misreads(operator.label, wrong, rule)
 
         def physical(operator: SignedPauli) -> SignedPauli:
             parts = (operators[i][pauli.letter_at(operator.label, i)] for i in pauli.support(operator.label))
             return SignedPauli(0, operator.sign) * pauli.product(parts)
 
         syndrome = gf2.pack(self.detectors.measured(physical(check)).sign for check in branch.checks)
-        if self.likelihood:
-            factors = self.likelihood(branch, None if misreads else syndrome)
+        if evidence := self.evidence:
+            self.certified = evidence.is_certified(rule, summed=rule.sums)
+            seen = None if misreads else (branch, syndrome)
+            likelihood = factors(self.code, evidence, rule, seen, summed_for=branch if rule.sums else None)
         else:
-            factors = block_factors([result.weights for result in results])
-        section = pure_error_section(self.code)
-        inference = Inference(branch, section, factors, self.rule, syndrome, None, misreads, self.splits)
-        if self.least_confidence != 0 and not inference.decide().passes(self.least_confidence):
+            likelihood = block_factors([result.weights for result in results])
+        section, splits = pure_error_section(self.code), evidence is not None and evidence.splits(rule)
+        inference = Inference(branch, section, likelihood, rule, syndrome, None, misreads, splits)
+        if (least := self.tower.least_confidence(self.level)) and not inference.decide().passes(least):
             self.erasure = Status.LOW_CONFIDENCE
         observables = map(physical, branch.observables)
         observables = map(self.detectors.measured, observables) if task.measures else observables
@@ -183,3 +164,17 @@ def _part_of(plan: Pattern, block: int) -> Task | None:
     """What a parent's plan asks of one child."""
     letter = pauli.letter_at(plan.word, block)
     return TASK_OF_FLAG[letter] if letter or block in plan.outputs else None
+
+
+def innermost(tower: Tower, evidence: Evidence, detectors: Detectors, first: int = 0) -> Encoded:
+    """A module of physical blocks, numbered from `first`. It keeps of each rejected record what the strategy says."""
+    strategy, leaves = tower.strategy, []
+    for block in range(len(evidence.residuals)):
+        weights, flags = evidence.local_view(block, strategy.rule, strategy.thresholds, strategy.interface)
+        operators = {letter: SignedPauli(pauli.single(letter, first + block)) for letter in BASES}
+        offers = AVAILABLE if strategy.sees_every_check else flags
+        leaves.append(Ready(offers, Result(Status.ACCEPTED, weights, operators)))
+    if strategy.rejected is not Rejected.RETAINED:
+        kept = (residual if leaf.offers else None for residual, leaf in zip(evidence.residuals, leaves, strict=True))
+        evidence = replace(evidence, residuals=tuple(kept), integrated=strategy.rejected is Rejected.INTEGRATED)
+    return Encoded(tower, len(tower.codes) - 1, leaves, detectors, evidence)

@@ -6,22 +6,21 @@ Levels are listed outermost first, and physical blocks are numbered module by mo
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from graphgkp.errors import InputError
-from graphgkp.exact.branches.branch import Branch, by_value_bit
-from graphgkp.exact.branches.convolution import Factor
+from graphgkp.exact.branches.branch import by_value_bit
 from graphgkp.exact.branches.pattern import Flags
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.codes.pauli import SignedPauli
-from graphgkp.exact.decoding.likelihood import Evidence, factors, whole_evidence
+from graphgkp.exact.decoding.likelihood import Evidence, module_records
+from graphgkp.exact.decoding.sectors import shifted
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, certify, watching
 from graphgkp.exact.numbers.distribution import Decision, Distribution
 from graphgkp.exact.numbers.scalars import Number
 from graphgkp.exact.recursion.devices import Detectors, Device
 from graphgkp.exact.recursion.levels import Tower, tower_of
-from graphgkp.exact.recursion.modules import Encoded, Leaf, Module, Teleported
-from graphgkp.exact.strategy import AVAILABLE, Rejected, Status, Strategy
+from graphgkp.exact.recursion.modules import Encoded, Module, innermost, teleported
+from graphgkp.exact.strategy import AVAILABLE, Status, Strategy
 
 
 @dataclass(frozen=True)
@@ -55,63 +54,21 @@ class ProtocolRun:
         return self.outputs[0] if len(self.outputs) == 1 else None
 
 
-class Assembly:
-    """The modules of a concatenated code, on one record. `first` is the number of its first physical block."""
+def _assembled(tower: Tower, records: Sequence[Evidence], detectors: Detectors) -> list[list[Encoded]]:
+    """The modules of each level, outermost first."""
+    levels: list[list[Encoded]] = [[] for _ in tower.codes]
 
-    def __init__(self, tower: Tower, records: Sequence[Evidence], detectors: Detectors, first: int = 0) -> None:
-        self.tower, self.detectors, self.certified = tower, detectors, True
-        self.flags: list[int] = []
-        self.levels = [[self._innermost(evidence, first) for evidence in records]]
-        for level in reversed(range(len(tower.codes) - 1)):
-            below, size = self.levels[0], tower.codes[level].blocks
-            children = [Teleported(child) if tower.strategy.teleports_children else child for child in below]
-            self.levels.insert(0, [self._module(level, children[k : k + size]) for k in range(0, len(below), size)])
-        [self.outermost] = self.levels[0]
+    def module(level: int) -> Module:
+        blocks, index = tower.codes[level].blocks, len(levels[level])
+        if level == len(levels) - 1:
+            made = innermost(tower, records[index], detectors, index * blocks)
+        else:
+            made = Encoded(tower, level, [module(level + 1) for _ in range(blocks)], detectors)
+        levels[level].append(made)
+        return teleported(made) if level and tower.strategy.teleports_children else made
 
-    def _module(self, level: int, children: Sequence[Module]) -> Encoded:
-        tower = self.tower
-        choices = tower.policy(level), tower.strategy.rule, tower.least_confidence(level)
-        return Encoded(tower.codes[level], children, *choices, self.detectors, tower.planned_noise(level))
-
-    def _innermost(self, evidence: Evidence, first: int) -> Encoded:
-        """It keeps of each rejected record what the strategy says."""
-        strategy, start = self.tower.strategy, first + len(self.flags)
-        views = evidence.local_views(strategy.rule, strategy.thresholds, strategy.interface)
-        flags = [AVAILABLE if strategy.sees_every_check else view.flags for view in views]
-        self.flags += flags
-        if strategy.rejected is not Rejected.RETAINED:
-            kept = (residual if flag else None for residual, flag in zip(evidence.residuals, flags, strict=True))
-            evidence = replace(evidence, residuals=tuple(kept), integrated=strategy.rejected is Rejected.INTEGRATED)
-
-        def likelihood(branch: Branch, syndrome: int | None) -> list[Factor]:
-            summed, seen = strategy.rule.sums, None if syndrome is None else (branch, syndrome)
-            self.certified &= evidence.is_certified(strategy.rule, summed=summed)
-            return factors(branch.code, evidence, strategy.rule, seen, summed_for=branch if summed else None)
-
-        leaves = [Leaf(start + i, view.weights, flags[i]) for i, view in enumerate(views)]
-        return replace(
-            self._module(len(self.tower.codes) - 1, leaves),
-            likelihood=likelihood,
-            splits=evidence.splits(strategy.rule),
-        )
-
-    def erased(self, status: Status) -> tuple[int, ...]:
-        return tuple(sum(module.erasure is status for module in level) for level in self.levels)
-
-
-def module_records(
-    tower: Tower, residuals: Sequence[Sequence[Number] | None], lost: Collection[int] = ()
-) -> list[Evidence]:
-    """The records of each innermost module."""
-    size, threshold = tower.codes[-1].blocks, tower.strategy.thresholds.local
-    if len(residuals) != tower.leaves or any(block not in range(tower.leaves) for block in lost):
-        raise InputError("wrong_shape", f"The record needs one residual for each of its {tower.leaves} blocks.")
-    return [
-        whole_evidence(
-            noise, residuals[k * size : (k + 1) * size], [i % size for i in lost if i // size == k], threshold
-        )
-        for k, noise in enumerate(tower.noises)
-    ]
+    module(0)
+    return levels
 
 
 def run_protocol(
@@ -132,16 +89,18 @@ def run_protocol(
     """
     tower = tower_of(levels, noisy, strategy, readout_variance)
     detectors = Detectors(device, [block for noise in tower.noises for block in noise.blocks], readout_variance)
-    records, task = module_records(tower, residuals, lost), strategy.task
+    records, task = module_records(tower.noises, residuals, lost, strategy.thresholds.local), strategy.task
 
     def compute() -> ProtocolRun:
         detectors.word = 0
-        modules = Assembly(tower, records, detectors)
-        done = modules.outermost.run(task)
+        modules = _assembled(tower, records, detectors)
+        done = modules[0][0].run(task)
         observables, posterior = (done.observables, done.inference.flips) if done else ((), None)
         raw = gf2.pack(operator.sign for operator in by_value_bit(task, observables))
         if posterior and task.measures:
-            posterior = posterior.pushforward(lambda flip: flip ^ raw, posterior)
+            posterior = shifted(posterior, raw)
+        flags = tuple(leaf.offers for module in modules[-1] for leaf in module.children)
+        erasures = [[module.erasure for module in level] for level in modules]
         return ProtocolRun(
             status=done.status if done else Status.INACCESSIBLE,
             posterior=posterior,
@@ -149,11 +108,11 @@ def run_protocol(
             word=detectors.word,
             operators=() if task.measures else observables,
             byproduct=0 if task.measures else raw,
-            flags=tuple(modules.flags),
-            rejected_blocks=sum(flag != AVAILABLE for flag in modules.flags),
-            inaccessible_modules=modules.erased(Status.INACCESSIBLE),
-            low_confidence_modules=modules.erased(Status.LOW_CONFIDENCE),
-            certified=modules.certified,
+            flags=flags,
+            rejected_blocks=sum(flag != AVAILABLE for flag in flags),
+            inaccessible_modules=tuple(level.count(Status.INACCESSIBLE) for level in erasures),
+            low_confidence_modules=tuple(level.count(Status.LOW_CONFIDENCE) for level in erasures),
+            certified=all(module.certified for module in modules[-1]),
         )
 
     with watching() as doubt:

@@ -27,12 +27,6 @@ _LIGHTENED_BLOCKS = 450
 _FINALISTS, _SAMPLED_BLOCKS = 12, 60_000
 
 
-@lru_cache(maxsize=64)
-def every_word(code: StabilizerCode, task: Task) -> Bytes:
-    """The candidates of a small code, in the order that breaks ties."""
-    return tabled(candidates(code, task), code.blocks).table
-
-
 def _strokes(code: StabilizerCode) -> Bytes:
     """Light checks, and the products of two that are no heavier. Painting one on a word reveals it."""
     checks = lightened(code.check_labels) if code.blocks <= _LIGHTENED_BLOCKS else list(code.check_labels)
@@ -129,7 +123,7 @@ def good_words(problem: Problem) -> Bytes:
         return tabled([problem.sufficient], code.blocks).table
     score = Scorer(problem)
     if code.blocks <= EXHAUSTIVE_BLOCKS:
-        words = every_word(code, task)
+        words = tabled(candidates(code, task), code.blocks).table
         scores = score(words) if len(words) else np.empty(0)
     else:
         words, scores = _annealed(problem, score)

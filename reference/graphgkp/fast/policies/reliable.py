@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from graphgkp.exact.branches.growth import losses, safe_word
 from graphgkp.exact.branches.lightest import is_searchable
 from graphgkp.exact.branches.pattern import Pattern, allows
-from graphgkp.exact.branches.reliable import EXHAUSTIVE_BLOCKS
+from graphgkp.exact.branches.reliable import EXHAUSTIVE_BLOCKS, candidates, undominated
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.policies import Problem
@@ -31,9 +31,9 @@ from graphgkp.fast.branches.patterns import (
     resolved,
     tabled,
 )
-from graphgkp.fast.kernels.jit import Bytes, Floats, Integers, kernel
+from graphgkp.fast.kernels.jit import Bytes, Floats, Integers
 from graphgkp.fast.numbers.arrays import shots_last
-from graphgkp.fast.policies.annealing import every_word, good_words
+from graphgkp.fast.policies.annealing import good_words
 from graphgkp.fast.policies.expected import SEARCH_WHOLE_BITS, Seen, best_neighbours, best_of
 from graphgkp.fast.policies.flagged import minimal_patterns, surviving
 from graphgkp.fast.policies.programs import EVERY_PART, MOST_BITS, Programs, compiled, surveyed
@@ -53,26 +53,10 @@ class _Pool(NamedTuple):
     rounds: int = 0
 
 
-@kernel
-def _undominated(table: Bytes) -> Integers:
-    """The rows that no earlier one contains. Measuring more never raises the expected error."""
-    kept, count = np.empty(len(table), np.int64), 0
-    for k in range(len(table)):
-        for other in kept[:count]:
-            for block in range(table.shape[1]):
-                if table[k, block] != table[other, block] and (table[k, block] or table[other, block] == OPEN):
-                    break
-            else:
-                break
-        else:
-            kept[count], count = k, count + 1
-    return kept[:count]
-
-
 @lru_cache(maxsize=64)
 def _all_candidates(code: StabilizerCode, task: Task, *, all_allowed: bool) -> _Pool:
-    words = every_word(code, task)
-    words = words[_undominated(words)] if all_allowed else words
+    patterns = candidates(code, task)
+    words = tabled(list(undominated(patterns)) if all_allowed else patterns, code.blocks).table
     return _Pool(words, compiled(normalizer(code, task), words, MOST_BITS, EVERY_PART))
 
 

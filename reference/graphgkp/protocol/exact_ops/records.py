@@ -6,7 +6,7 @@ from flint import arb
 
 from graphgkp.exact.codes.section import Sector, pure_error_section
 from graphgkp.exact.decoding import decoder
-from graphgkp.exact.decoding.likelihood import factors, whole_evidence
+from graphgkp.exact.decoding.likelihood import factors, module_records
 from graphgkp.exact.decoding.sectors import sector_weights
 from graphgkp.exact.numbers.balls import ball, certify
 from graphgkp.exact.numbers.distribution import Distribution
@@ -23,7 +23,7 @@ def quadrature_mark(certified: bool) -> Json:
 def sector_table(request: Request) -> Json:
     """SECTOR-5, SECTOR-6."""
     code, noisy, prior = request.code, request.noisy(request.code.blocks), request.sector_prior
-    evidence = whole_evidence(noisy, request.every_residual)
+    [evidence] = module_records([noisy], request.every_residual)
 
     def compute() -> Distribution[Sector]:
         weights = sector_weights(pure_error_section(code), factors(code, evidence, request.rule), request.rule)
