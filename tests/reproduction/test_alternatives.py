@@ -16,7 +16,7 @@ from graphgkp.reproduction.alternatives.scoring import Outcome, Trial
 from graphgkp.reproduction.design import System
 from graphgkp.reproduction.lab import open_lab
 from graphgkp.sampling.curves.crossings import Crossing, Direction
-from graphgkp.sampling.executors import InProcess
+from graphgkp.sampling.executors import in_process
 from graphgkp.sampling.point import Points, experiment_of
 
 TINY = replace(declared.QUICK, gamma_fusion=(0,), depths=(1,), step=0.1, shots=1000)
@@ -49,7 +49,7 @@ def test_every_reading_is_reported_against_every_range(tmp_path, monkeypatch):
 def test_one_curve_against_the_variance_gives_a_reading_its_own(tmp_path, monkeypatch, name, direct):
     each = System("triangle", "transport", "square", gamma_frame=1)
     monkeypatch.setattr(curves, "_systems", lambda _: [(each, 20, 0.4)])
-    with open_lab(tmp_path, replace(TINY, step=0.04), InProcess()) as lab:
+    with open_lab(tmp_path, replace(TINY, step=0.04), in_process) as lab:
         curve = curves.Curves(lab).failure(READINGS[name], each, 0.2)
     for k in (0, 3, 6):
         counts = simulate(experiment_of(Points().at(vars(each) | direct(float(curve.x[k])))), 20_000)

@@ -13,7 +13,7 @@ from graphgkp.reproduction.design import System
 from graphgkp.reproduction.lab import loss_at, open_lab, variance
 from graphgkp.reproduction.readings import places, reference
 from graphgkp.reproduction.studies import fixed
-from graphgkp.sampling.executors import InProcess
+from graphgkp.sampling.executors import in_process
 from releases.fields import lost_fields
 
 TINY = design.Design(
@@ -95,7 +95,7 @@ def test_the_reliable_policy_lies_between_the_bound_and_a_bare_block(reproduced)
 def test_one_sweep_gives_the_curve_at_another_sigma(tmp_path):
     """NOISE-1, NOISE-2: with one seed, equal variances give equal counts."""
     cube, loss = System("cube", "X", "hex", gamma_local=1), loss_at(0.2, variance(0.1, 0.25))
-    with open_lab(tmp_path, TINY, InProcess()) as own:
+    with open_lab(tmp_path, TINY, in_process) as own:
         swept, direct = own.sample("", {(cube, 0.1, 0.25): 10, (cube, 0.2, loss): 10})
         curve = own.failure(cube, 0.2)
     assert (swept.errors, swept.discards) == (direct.errors, direct.discards) > (0, 0)
@@ -106,7 +106,7 @@ def test_an_interrupted_study_ends_with_the_same_curves(tmp_path):
     pentagon, counts = System("decorated-pentagon", "transport", "square"), tmp_path / "tiny-counts.csv"
 
     def study():
-        with open_lab(tmp_path, TINY, InProcess()) as own:
+        with open_lab(tmp_path, TINY, in_process) as own:
             own.survey("", {pentagon: 1})
             surveyed = own.effort["points"]
             own.refine("", [(pentagon, 5, places(own.failure, reference, pentagon))])

@@ -14,7 +14,7 @@ from graphgkp.reproduction.readings import Reading, reference, summary
 from graphgkp.reproduction.studies import fusion
 from graphgkp.reproduction.verdicts import Comparison, Verdict, headroom, judge_trend
 from graphgkp.sampling.curves.crossings import Crossing, Direction
-from graphgkp.sampling.executors import InProcess
+from graphgkp.sampling.executors import in_process
 
 PAPER = Path(__file__).parents[3] / "shared" / "paper.tex"
 QUOTE = Quote(("0.30", "0.32"), ("1.5", "1.7"))
@@ -89,7 +89,7 @@ def test_a_high_threshold_crosses_where_the_bound_fails_more_often_than_the_loss
     """So the bound alone puts no range out of reach: the excess leaves out the failure at loss 0."""
     quote, place = quotes.FAMILY_REFERENCE["square", "transport"], ("family-5", "transport", "square")
     best, strict = System(*place).at(BOUND), System(*place, gamma_frame=32)
-    with open_lab(tmp_path, QUICK, InProcess()) as lab:
+    with open_lab(tmp_path, QUICK, in_process) as lab:
         lab.sample("", {(each, 0.2, loss): 10 for each in (best, strict) for loss in (0, 0.2, 0.3, 0.4)})
     room, [crossing] = (
         headroom(lab.failure(best, 0.2), quote),

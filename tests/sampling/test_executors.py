@@ -1,21 +1,27 @@
 """Local processes and a dask cluster give the counts of one process, even if a worker is killed (SIM-2)."""
 
+import json
 import multiprocessing
 import os
 import runpy
 import shutil
 import signal
 import socket
+import subprocess
 import sys
+import threading
+import time
 import tomllib
+from itertools import islice
 from pathlib import Path
 
 import psutil
 import pytest
 
 from graphgkp import version
+from graphgkp.sampling import executors
 from graphgkp.sampling.counting import Stop, count
-from graphgkp.sampling.executors import DaskCluster, InProcess, open_executor, run_jobs
+from graphgkp.sampling.executors import in_process, open_executor
 from graphgkp.sampling.files.journal import open_journal
 from graphgkp.sampling.files.store import COUNT_FILE
 from graphgkp.sampling.point import Points
@@ -45,23 +51,20 @@ def rows_from(executor, path, victim=None):
 
 @pytest.fixture
 def expected(tmp_path):
-    rows = rows_from(InProcess(), tmp_path / "one.csv")
+    rows = rows_from(in_process, tmp_path / "one.csv")
     assert 60 < len(rows) < 180, "some points stop on errors, and some on shots"
     return rows
 
 
-class LastFirst(InProcess):
+def last_first(function, next_job):
     """Holds many jobs, and hands back the newest one alone."""
-
-    def capacity(self):
-        return 7
-
-    def collect(self):
-        return [self._results.pop()]
+    held = []
+    while held := held + list(islice(iter(next_job, None), 7 - len(held))):
+        yield function(held.pop())
 
 
 def test_the_order_of_finishing_changes_nothing(expected, tmp_path):
-    assert rows_from(LastFirst(), tmp_path / "shuffled.csv") == expected
+    assert rows_from(last_first, tmp_path / "shuffled.csv") == expected
 
 
 @pytest.mark.slow
@@ -78,7 +81,7 @@ def test_local_processes_with_one_killed(expected, tmp_path):
 def test_a_job_that_always_kills_its_worker_ends_the_run():
     jobs = iter([1])
     with open_executor(workers=2) as executor, refused("worker_died"):
-        list(run_jobs(executor, os._exit, lambda: next(jobs, None)))
+        list(executor(os._exit, lambda: next(jobs, None)))
 
 
 @pytest.mark.slow
@@ -92,6 +95,24 @@ def test_a_loopback_cluster_with_a_worker_killed(expected, tmp_path, cli):
             assert not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
         line = "sweep triangle --loss 0.2 --shots 500 --json --out"
         assert cli(line, "a.csv", "--scheduler", cluster.scheduler_address)["points"] == cli(line, "b.csv")["points"]
+
+
+@pytest.mark.slow
+def test_a_scheduler_that_dies_ends_the_run(tmp_path):
+    pytest.importorskip("distributed")
+    place = tmp_path / "scheduler.json"
+    command = [sys.executable, "-m", "distributed.cli.dask_scheduler", "--host", "127.0.0.1", "--port", "0"]
+    command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", place]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as scheduler:
+        try:
+            while scheduler.poll() is None and not (place.exists() and place.read_text().endswith("}")):
+                time.sleep(0.05)
+            with open_executor(scheduler=json.loads(place.read_text())["address"]) as executor:
+                threading.Timer(0.5, scheduler.kill).start()
+                with refused("cluster_lost", "run the same command again"):
+                    list(executor(abs, lambda: 1))
+        finally:
+            scheduler.kill()
 
 
 @pytest.mark.slow
@@ -127,10 +148,11 @@ def test_the_version_follows_the_source(tmp_path):
     )
 
 
-def test_a_port_that_stays_silent():
+def test_a_port_that_stays_silent(monkeypatch):
+    monkeypatch.setattr(executors, "_CONNECT_SECONDS", 0.3)
     pytest.importorskip("distributed")
     with socket.create_server(("127.0.0.1", 0)) as mute, refused("no_scheduler"):
-        DaskCluster(f"tcp://127.0.0.1:{mute.getsockname()[1]}", timeout=0.3)
+        open_executor(scheduler=f"tcp://127.0.0.1:{mute.getsockname()[1]}").__enter__()
 
 
 def test_an_address_where_no_scheduler_listens():
@@ -138,10 +160,10 @@ def test_an_address_where_no_scheduler_listens():
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
         with refused("no_scheduler", "dask scheduler"):
-            DaskCluster(f"tcp://127.0.0.1:{reserved.getsockname()[1]}", timeout=0.3)
+            open_executor(scheduler=f"tcp://127.0.0.1:{reserved.getsockname()[1]}").__enter__()
 
 
 def test_without_dask_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with refused("missing_extra", r"graphgkp\[cluster\]"):
-        DaskCluster("unused")
+        open_executor(scheduler="unused").__enter__()

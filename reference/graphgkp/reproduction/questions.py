@@ -8,9 +8,9 @@ from graphgkp.reproduction import quotes
 from graphgkp.reproduction.design import BOUND, LATTICES, PLOTTED, SIGMAS, System
 from graphgkp.reproduction.lab import SWEPT_SIGMA, Lab
 from graphgkp.reproduction.readings import Reading, half_success, read, reference, summary, thresholds_of
-from graphgkp.sampling.causes import claimed_errors
 from graphgkp.sampling.curves.crossings import Direction
 from graphgkp.sampling.point import BARE_GRAPH
+from graphgkp.sampling.rates import MILLION
 
 SIGMA = SIGMAS[1]
 WORD = "ZXZXZXZ"
@@ -113,7 +113,7 @@ def _overconfidence(lab: Lab) -> Answer:
     rules = [System("cube", "X", rule=rule, word=WORD) for rule in ("exact", "closest-coset")]
     lab.sample("Claimed errors", {(each, SIGMA, 0.3): SHOTS for each in rules})
     exact, closest = tallies = [lab.tally(each, SIGMA, 0.3) for each in rules]
-    claims = [claimed_errors(tally) / tally.shots for tally in tallies]
+    claims = [tally.custom["claimed_errors_millionths"] / MILLION / tally.shots for tally in tallies]
     width = closest.failure.high - closest.failure.low
     return Answer(
         "Closest coset decides about as well as the exact rule, but is overconfident.",

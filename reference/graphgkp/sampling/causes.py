@@ -42,11 +42,6 @@ def tally_of(experiment: Any, counts: Counts | FusionCounts, seconds: float = 0.
     return Tally(counts.shots, errors, discards, seconds, custom)
 
 
-def claimed_errors(tally: Tally) -> float:
-    """How many errors a module's decoder expected, by its own posteriors."""
-    return (tally.custom or {})["claimed_errors_millionths"] / MILLION
-
-
 def failures_by_cause(
     experiment: Experiment | FusionExperiment, displacements: NDArray[np.float64], rng: np.random.Generator
 ) -> dict[str, NDArray[np.bool_]]:

@@ -11,13 +11,17 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 from graphgkp.fast import batch_shots, run_batch
 from graphgkp.sampling.causes import tally_of
-from graphgkp.sampling.executors import Executor, run_jobs
+from graphgkp.sampling.executors import Executor
 from graphgkp.sampling.files.journal import Journal
 from graphgkp.sampling.files.store import Row, Tally, by_point
 from graphgkp.sampling.point import Point, experiment_of
+
+Batch: TypeAlias = tuple[Point, int, int]
+"""With its index and its shots."""
 
 
 @dataclass(frozen=True)
@@ -28,22 +32,15 @@ class Stop:
     max_errors: float = math.inf
     max_failures: float = math.inf
 
-    def met_early_by(self, errors: int, failures: int) -> bool:
-        return errors >= self.max_errors or failures >= self.max_failures
+    def is_met(self, tally: Tally) -> bool:
+        return tally.errors >= self.max_errors or tally.failures >= self.max_failures
 
 
-@dataclass(frozen=True)
-class _Batch:
-    point: Point
-    index: int
-    shots: int
-
-
-def _sample(batch: _Batch) -> Row:
-    point, started = batch.point, time.process_time()
-    counts = run_batch(experiment_of(point), point.seed, batch.index, batch.shots)
+def _sample(batch: Batch) -> Row:
+    (point, index, shots), started = batch, time.process_time()
+    counts = run_batch(experiment_of(point), point.seed, index, shots)
     tally = tally_of(experiment_of(point), counts, time.process_time() - started)
-    return Row(point.strong_id, point.metadata, range(batch.index, batch.index + 1), tally)
+    return Row(point.strong_id, point.metadata, range(index, index + 1), tally)
 
 
 class _Sampling:
@@ -52,71 +49,58 @@ class _Sampling:
     def __init__(self, point: Point, stop: Stop, rows: list[Row]) -> None:
         self.stop, self.rows = stop, {row.batches.start: row for row in rows}
         self.point = replace(point, metadata=rows[0].metadata) if rows else point  # sinter wants an id's rows alike.
-        self.running = 0
         self.left = max(stop.shots - sum(row.tally.shots for row in rows), 0)
-        self._size = batch_shots(experiment_of(point)) if self.left else 0
-        self._batches = self._plan()
+        self.running, self.stages = 0, self._stages()
 
-    def _plan(self) -> Iterator[_Batch | None]:
-        """The batches still to run. None means that the next must wait for those that are running."""
+    def _stages(self) -> Iterator[list[Batch]]:
+        """The batches still to run, from one test to the next."""
         added_up = {index for row in self.rows.values() if len(row.batches) > 1 for index in row.batches}
-        limited = self.stop.met_early_by(self.stop.shots, self.stop.shots)
-        index, test_at = 0, 1
+        size, stage, index = batch_shots(experiment_of(self.point)) if self.left else 0, [], 0
+        test_at = 1 if min(self.stop.max_errors, self.stop.max_failures) <= self.stop.shots else 0  # 0 is never.
         while self.left:
-            if limited and index == test_at:
-                while self.running:
-                    yield None
-                so_far = [row.tally for start, row in self.rows.items() if start < index]
-                if self.stop.met_early_by(sum(t.errors for t in so_far), sum(t.failures for t in so_far)):
+            held = self.rows[index].tally.shots if index in self.rows else 0
+            if index not in added_up and (more := min(size - held, self.left)) > 0:
+                self.left -= more
+                stage.append((self.point, index, held + more))
+            index += 1
+            if stage and (index == test_at or not self.left):
+                yield stage
+                stage = []
+            if index == test_at:
+                if self.stop.is_met(Tally.total(row.tally for start, row in self.rows.items() if start < index)):
                     return
                 test_at += max(1, test_at // 4)
-            held = self.rows[index].tally.shots if index in self.rows else 0
-            if index not in added_up and (more := min(self._size - held, self.left)) > 0:
-                self.left, self.running = self.left - more, self.running + 1
-                yield _Batch(self.point, index, held + more)
-            index += 1
 
     def replaces(self, row: Row) -> bool:
         """Whether it holds a longer run of this row's batch."""
         own = self.rows.get(row.batches.start)
         return own is not None and own.batches == row.batches and own.tally.shots > row.tally.shots
 
-    def take(self) -> _Batch | None:
-        """Raises StopIteration when the point needs no more."""
-        return next(self._batches)
-
 
 def count(
-    stops: Mapping[Point, Stop],
-    journal: Journal[Row],
-    executor: Executor,
-    progress: Callable[[float], None] = lambda _: None,
+    stops: Mapping[Point, Stop], journal: Journal[Row], executor: Executor, progress: Callable[[float], None]
 ) -> dict[Point, Tally]:
     """Sample what the journal lacks, and return each point's totals. `progress` is given shares of a point."""
     stored = by_point(journal.records)
     points = {p.strong_id: _Sampling(p, stop, stored.get(p.strong_id, [])) for p, stop in stops.items()}
-    ready, waiting = deque(points.values()), set()
+    ready, batches = deque(points.values()), deque[Batch]()
     progress(sum(1 - sampling.left / sampling.stop.shots for sampling in ready))
 
-    def next_batch() -> _Batch | None:
-        while ready:
-            try:
-                if (batch := ready[0].take()) is not None:
-                    return batch
-                waiting.add(ready[0])
-            except StopIteration:
-                progress(ready[0].left / ready[0].stop.shots)
-            ready.popleft()
-        return None
+    def next_batch() -> Batch | None:
+        while ready and not batches:
+            sampling = ready.popleft()
+            batches.extend(next(sampling.stages, []))
+            sampling.running = len(batches)
+            progress(0 if batches else sampling.left / sampling.stop.shots)
+        return batches.popleft() if batches else None
 
-    for row in run_jobs(executor, _sample, next_batch):
+    for row in executor(_sample, next_batch):
         journal.append(row)
         sampling = points[row.strong_id]
         shorter = sampling.rows.get(row.batches.start)
         sampling.rows[row.batches.start], sampling.running = row, sampling.running - 1
         progress((row.tally.shots - (shorter.tally.shots if shorter else 0)) / sampling.stop.shots)
-        if not sampling.running and sampling in waiting:
-            waiting.remove(sampling)
+        if not sampling.running:
             ready.appendleft(sampling)
     journal.remove([row for row in journal.records if row.strong_id in points and points[row.strong_id].replaces(row)])
     return {point: Tally.total(row.tally for row in points[point.strong_id].rows.values()) for point in stops}

@@ -10,15 +10,18 @@ import socket
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
+from functools import partial
 from importlib.util import find_spec
-from typing import Any, Protocol, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 from urllib.parse import urlsplit
 
 from graphgkp.errors import InputError
 from graphgkp.version import version
 
-Job = TypeVar("Job")
-Result = TypeVar("Result")
+NextJob: TypeAlias = Callable[[], Any]
+"""Gives a job, or None if there is none for now."""
+Executor: TypeAlias = Callable[[Callable[[Any], Any], NextJob], Iterator[Any]]
+"""Yields a function's results as they finish, until there is no next job and none is running."""
 Progress: TypeAlias = Callable[[str, float], AbstractContextManager[Callable[[float], None]]]
 """Given a title and a total, opens a bar and yields the function that advances it."""
 
@@ -34,105 +37,50 @@ def quietly(title: str, total: float) -> AbstractContextManager[Callable[[float]
     return nullcontext(lambda _: None)
 
 
-class Executor(Protocol):
-    def capacity(self) -> int:
-        """How many jobs to keep submitted."""
-
-    def submit(self, function: Callable[[Any], Any], job: Any) -> None: ...
-
-    def collect(self) -> list[Any]:
-        """The results of the jobs that have finished, after waiting for one to end."""
+def in_process(function: Callable[[Any], Any], next_job: NextJob) -> Iterator[Any]:
+    return map(function, iter(next_job, None))
 
 
-def run_jobs(
-    executor: Executor, function: Callable[[Job], Result], next_job: Callable[[], Job | None]
-) -> Iterator[Result]:
-    """Results as they finish, until `next_job` has none to give and none is running."""
-    running = 0
+def _submitted(submit: Callable[[Any], Future[Any]], next_job: NextJob, workers: Callable[[], int]) -> Iterator[Any]:
+    """The results, with two jobs submitted for each worker. A job is submitted again if its pool breaks."""
+    running, deaths = dict[Future[Any], Any](), 0
     while True:
-        while running < executor.capacity() and (job := next_job()) is not None:
-            executor.submit(function, job)
-            running += 1
+        capacity = 2 * max(workers(), 1)
+        while len(running) < capacity and (job := next_job()) is not None:
+            running[submit(job)] = job
         if not running:
             return
-        for result in executor.collect():
-            running -= 1
-            yield result
-
-
-class InProcess:
-    def __init__(self) -> None:
-        self._results: list[Any] = []
-
-    def capacity(self) -> int:
-        return 1
-
-    def submit(self, function: Callable[[Any], Any], job: Any) -> None:
-        self._results.append(function(job))
-
-    def collect(self) -> list[Any]:
-        results, self._results = self._results, []
-        return results
-
-
-class LocalProcesses:
-    """loky's pool, which needs no guard in a user's script, starts anew once broken, and ends when it is left idle."""
-
-    def __init__(self, workers: int) -> None:
-        self._workers, self._deaths = workers, 0
-        self._jobs: dict[Future[Any], tuple[Callable[[Any], Any], Any]] = {}
-
-    def _pool(self) -> Any:
-        import loky
-
-        leave_interrupts_to_the_parent = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
-        return loky.get_reusable_executor(self._workers, **leave_interrupts_to_the_parent)
-
-    def capacity(self) -> int:
-        return 2 * self._workers
-
-    def submit(self, function: Callable[[Any], Any], job: Any) -> None:
-        try:
-            future = self._pool().submit(function, job)
-        except BrokenExecutor as error:
-            (future := Future()).set_exception(error)
-        self._jobs[future] = function, job
-
-    def collect(self) -> list[Any]:
-        results = []
-        for future in wait(self._jobs, return_when=FIRST_COMPLETED).done:
-            job = self._jobs.pop(future)
+        for future in wait(running, return_when=FIRST_COMPLETED).done:
+            job = running.pop(future)
             if not isinstance(future.exception(), BrokenExecutor):
-                results.append(future.result())
-                self._deaths = 0
-            elif (deaths := self._deaths + 1) <= _RESTARTS * (len(self._jobs) + 1):
-                self._deaths = deaths
-                self.submit(*job)
+                deaths = 0
+                yield future.result()
+            elif (deaths := deaths + 1) <= _RESTARTS * (len(running) + 1):
+                running[submit(job)] = job
             else:
                 doubt = "The worker processes keep dying, perhaps for want of memory."
                 raise InputError("worker_died", f"{doubt} What had finished is kept: run again with fewer workers.")
-        return results
-
-    def close(self) -> None:
-        self._pool().shutdown(kill_workers=True)
 
 
-def _remote_call() -> Callable[[str, bytes], bytes | str]:
-    """A function that travels whole, so that even a worker without this package can run it and say so."""
+@contextmanager
+def _local_processes(workers: int) -> Iterator[Executor]:
+    """loky's pool, which needs no guard in a user's script, starts anew once broken, and ends when it is left idle."""
+    import loky
 
-    def call(expected: str, packed: bytes) -> bytes | str:
-        import pickle
+    leave_interrupts_to_the_parent = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
+    pool = partial(loky.get_reusable_executor, workers, **leave_interrupts_to_the_parent)
 
+    def submit(function: Callable[[Any], Any], job: Any) -> Any:
         try:
-            from graphgkp.version import version
-        except ImportError:
-            return "no graphgkp, or an older one"
-        if version() != expected:
-            return f"graphgkp {version()}"
-        function, job = pickle.loads(packed)
-        return pickle.dumps(function(job))
+            return pool().submit(function, job)
+        except BrokenExecutor as error:
+            (future := Future[Any]()).set_exception(error)
+            return future
 
-    return call
+    try:
+        yield lambda function, next_job: _submitted(partial(submit, function), next_job, lambda: workers)
+    finally:
+        pool().shutdown(kill_workers=True)
 
 
 @contextmanager
@@ -145,7 +93,7 @@ def _answering(address: str) -> Iterator[None]:
         raise InputError("no_scheduler", f"{doubt} {mend}") from None
 
 
-def require_scheduler(address: str, timeout: float = _CONNECT_SECONDS) -> None:
+def require_scheduler(address: str) -> None:
     """Refuse at once. dask would retry a closed port, and wait at a silent one for ever."""
     if find_spec("distributed") is None:
         raise InputError("missing_extra", "A scheduler needs dask: pip install 'graphgkp[cluster]'.")
@@ -153,79 +101,62 @@ def require_scheduler(address: str, timeout: float = _CONNECT_SECONDS) -> None:
         place = urlsplit(address if "://" in address else f"tcp://{address}")
         if place.scheme in ("tcp", "tls"):
             with socket.create_connection((place.hostname, place.port or _DASK_PORT), _ANSWER_SECONDS) as connection:
-                connection.settimeout(timeout)
+                connection.settimeout(_CONNECT_SECONDS)
                 if place.scheme == "tcp":
                     connection.recv(1)  # A scheduler speaks first.
 
 
-class DaskCluster:
+@contextmanager
+def _cluster(address: str) -> Iterator[Executor]:
     """A running dask.distributed scheduler. Workers may join and die at any time."""
+    require_scheduler(address)
+    import cloudpickle
+    from distributed.client import Client, ClosedClientError
+    from distributed.scheduler import KilledWorker
 
-    def __init__(self, address: str, *, timeout: float = _CONNECT_SECONDS) -> None:
-        require_scheduler(address, timeout)
-        import distributed
+    def call(expected: str, packed: bytes) -> bytes | str:
+        """It travels whole, so that even a worker without this package can run it and say so."""
+        try:
+            from graphgkp.version import version
+        except ImportError:
+            return "no graphgkp, or an older one"
+        if version() != expected:
+            return f"graphgkp {version()}"
+        function, job = pickle.loads(packed)
+        return pickle.dumps(function(job))
 
-        with _answering(address):
-            self._client = distributed.Client(address, timeout=timeout, set_as_default=False)
-        self._address, self._futures = address, distributed.as_completed(loop=self._client.loop)
-        self._threads = self._count_threads()
-        if not self._threads:
-            logging.getLogger(__name__).warning("Waiting for a worker. Start one with: dask worker %s", address)
-
-    def _count_threads(self) -> int:
-        return sum(self._client.nthreads().values())
-
-    def capacity(self) -> int:
-        return 2 * max(self._threads, 1)
-
-    def submit(self, function: Callable[[Any], Any], job: Any) -> None:
-        import cloudpickle
-
-        with self._connected():
-            packed = cloudpickle.dumps((function, job))
-            self._futures.add(self._client.submit(_remote_call(), version(), packed, pure=False))
-
-    def collect(self) -> list[Any]:
-        with self._connected():
-            done = self._futures.next_batch()
-            self._threads = self._count_threads()
-            replies = self._client.gather(done)
-        for other in (reply for reply in replies if isinstance(reply, str)):
-            raise InputError("version_mismatch", f"A worker has {other}. Install {version()} on every worker.")
-        return [pickle.loads(reply) for reply in replies]
-
-    @contextmanager
-    def _connected(self) -> Iterator[None]:
-        from distributed import KilledWorker
-        from distributed.client import ClosedClientError
+    def run(function: Callable[[Any], Any], next_job: NextJob) -> Iterator[Any]:
+        def submit(job: Any) -> Any:
+            return client.get_executor(pure=False).submit(call, version(), cloudpickle.dumps((function, job)))
 
         try:
-            yield
+            for reply in _submitted(submit, next_job, lambda: sum(client.nthreads().values())):
+                if isinstance(reply, str):
+                    raise InputError("version_mismatch", f"A worker has {reply}. Install {version()} on every worker.")
+                yield pickle.loads(reply)
         except (OSError, CancelledError, ClosedClientError, KilledWorker) as error:
+            doubt = f"The cluster at {address} failed ({type(error).__name__})."
             raise InputError(
-                "cluster_lost",
-                f"The cluster at {self._address} failed ({type(error).__name__}). What had finished is kept: "
-                "run the same command again.",
+                "cluster_lost", f"{doubt} What had finished is kept: run the same command again."
             ) from None
 
-    def close(self) -> None:
-        self._client.close()
+    with _answering(address):
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    with closing(client):
+        if not client.nthreads():
+            logging.getLogger(__name__).warning("Waiting for a worker. Start one with: dask worker %s", address)
+        yield run
 
 
-@contextmanager
-def open_executor(*, workers: int | None = None, scheduler: str | None = None) -> Iterator[Executor]:
+def open_executor(*, workers: int | None = None, scheduler: str | None = None) -> AbstractContextManager[Executor]:
     """By default, one local process for each core that this one may use."""
     import loky
 
     if workers is not None and not (isinstance(workers, int) and 1 <= workers <= _MOST_WORKERS):
         raise InputError("invalid_value", f"The number of workers is {workers!r:.40}. Use 1 to {_MOST_WORKERS}.")
+    if scheduler is not None and workers is not None:
+        raise InputError("invalid_value", "A scheduler has its own workers. Give --workers or --scheduler.")
     if scheduler is not None:
-        if workers is not None:
-            raise InputError("invalid_value", "A scheduler has its own workers. Give --workers or --scheduler.")
-        with closing(DaskCluster(scheduler)) as cluster:
-            yield cluster
-    elif (workers := workers or loky.cpu_count()) > 1:
-        with closing(LocalProcesses(workers)) as processes:
-            yield processes
-    else:
-        yield InProcess()
+        return _cluster(scheduler)
+    workers = workers or loky.cpu_count()
+    return _local_processes(workers) if workers > 1 else nullcontext(in_process)

@@ -6,9 +6,9 @@ each that fails. Like a count, it depends only on the point and its seed.
 
 import math
 import time
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,7 @@ from scipy.special import logsumexp
 from graphgkp.errors import InputError
 from graphgkp.fast import Experiment, FusionExperiment
 from graphgkp.sampling.causes import failures_by_cause
-from graphgkp.sampling.executors import Executor, run_jobs
+from graphgkp.sampling.executors import Executor
 from graphgkp.sampling.files.estimates import Estimate, largest
 from graphgkp.sampling.files.journal import Journal
 from graphgkp.sampling.point import Point, experiment_of
@@ -75,45 +75,27 @@ def tuned_proposal(experiment: Weighable, seed: int) -> Proposal:
 
 
 def estimate(point: Point, target: Target) -> Estimate:
+    """The sums of the failed shots' weights are held as logarithms, since their squares can underflow."""
     started, experiment = time.process_time(), experiment_of(point)
     proposal, size = tuned_proposal(experiment, point.seed), batch_size(experiment)
-    sums, shots, index = _LogSums(), 0, _PILOTS
-    while True:
-        drawn = min(size, target.shots - shots)
-        failed, causes = _failures(experiment, point.seed, proposal, index, drawn)
-        sums.add(proposal.log_weights(failed), causes)
-        shots, index = shots + drawn, index + 1
-        found = sums.estimate(point, shots, time.process_time() - started)
-        if shots >= target.shots or found.meets(target.relative_error):
-            return found
-
-
-class _LogSums:
-    """Sums of the failed shots' weights, held as logarithms since their squares can underflow."""
-
-    def __init__(self) -> None:
-        self._total = self._squares = -math.inf
-        self._causes: dict[str, float] = defaultdict(lambda: -math.inf)
-
-    def add(self, log_weights: Array, causes: dict[str, NDArray[np.bool_]]) -> None:
-        self._total = logsumexp(np.append(log_weights, self._total))
-        self._squares = logsumexp(np.append(2 * log_weights, self._squares))
-        for name, hits in causes.items():
-            self._causes[name] = logsumexp(np.append(log_weights[hits], self._causes[name]))
-
-    def estimate(self, point: Point, shots: int, seconds: float) -> Estimate:
-        probability = math.exp(self._total) / shots
-        effective = math.exp(2 * self._total - self._squares) if probability else 0.0
+    total, squares, by_cause = -math.inf, -math.inf, dict[str, float]()
+    for index, done in enumerate(range(0, target.shots, size), _PILOTS):
+        shots = min(done + size, target.shots)
+        failed, causes = _failures(experiment, point.seed, proposal, index, shots - done)
+        logs = proposal.log_weights(failed)
+        total, squares = logsumexp(np.append(logs, total)), logsumexp(np.append(2 * logs, squares))
+        by_cause = {
+            name: logsumexp(np.append(logs[hits], by_cause.get(name, -math.inf))) for name, hits in causes.items()
+        }
+        probability = math.exp(total) / shots
+        effective = math.exp(2 * total - squares) if probability else 0.0
         spread = max(shots / effective - 1, 0) / max(shots - 1, 1) if effective else 0.0
-        causes = {name: math.exp(total) / shots for name, total in self._causes.items()}
-        error = probability * math.sqrt(spread)
-        return Estimate(
-            point.strong_id, point.metadata, shots, probability, error, effective, causes, round(seconds, 4)
-        )
-
-
-def _estimate(job: tuple[Point, Target]) -> Estimate:
-    return estimate(*job)
+        error, seconds = probability * math.sqrt(spread), round(time.process_time() - started, 4)
+        shares = {name: math.exp(own) / shots for name, own in by_cause.items()}
+        found = Estimate(point.strong_id, point.metadata, shots, probability, error, effective, shares, seconds)
+        if found.meets(target.relative_error):
+            break
+    return found
 
 
 def estimate_all(
@@ -121,15 +103,14 @@ def estimate_all(
     target: Target,
     journal: Journal[Estimate],
     executor: Executor,
-    progress: Callable[[float], None] = lambda _: None,
+    progress: Callable[[float], None],
 ) -> dict[Point, Estimate]:
     """Estimate each point that the journal does not already hold well enough."""
     known = largest(journal.records)
     done = {name for name, old in known.items() if old.meets(target.relative_error) or old.shots >= target.shots}
     wanted = [point for point in points if point.strong_id not in done]
     progress(len(points) - len(wanted))
-    jobs = ((point, target) for point in wanted)
-    for found in run_jobs(executor, _estimate, lambda: next(jobs, None)):
+    for found in executor(partial(estimate, target=target), partial(next, iter(wanted), None)):
         journal.append(found)
         known[found.strong_id] = found
         progress(1)

@@ -165,7 +165,7 @@ def simulate(
     with progress("Simulating", count) as advance:
         counts = fast.simulate(built, count, own["seed"], workers, advance)
     seconds = time.perf_counter() - started
-    totals = (tally_of(built, counts).custom or {}) if isinstance(counts, fast.Counts) else {}
+    totals = tally_of(built, counts).custom if isinstance(counts, fast.Counts) else {}
     return Simulation(
         counts=counts,
         rate=rates_of(totals),

@@ -84,7 +84,7 @@ def results_of(sampled: Iterable[tuple[Mapping[str, Any], Tally | Estimate]]) ->
 
 def _others(results: Sequence[Tally | Estimate]) -> dict[str, Interval]:
     tally = Tally.total(each for each in results if isinstance(each, Tally))
-    custom = tally.custom or {}
+    custom = tally.custom
     if "accepted_faults" not in custom:
         return rates_of(custom, per_mode=True)
     costs = {name: Interval(*[custom[name] / tally.shots] * 3) for name in COSTS if name in custom}

@@ -13,6 +13,7 @@ import filelock
 
 from graphgkp.errors import InputError
 from graphgkp.formats.text.atomic import naming, require_writable, write_atomically
+from graphgkp.formats.text.files import located
 
 T = TypeVar("T")
 
@@ -30,29 +31,24 @@ class LineFormat(Generic[T]):
     """None for a line that another program wrote, which is left alone."""
     write: Callable[[T], str]
 
+    def record_of(self, line: str) -> T | None:
+        return self.parse(line.strip()) if line.strip(", \t\r") and not self.is_header(line) else None
+
     def records(self, text: str, path: Path) -> tuple[list[T], str]:
         """The records in a file's text, and the torn last line if there is one."""
-        *lines, last = text.split("\n")
-        if not lines and self.header.startswith(last.rstrip("\0")):
-            return [], last
-        if not self.is_header(lines[0] if lines else last):
+        lines, found = text.split("\n"), list[T]()
+        if len(lines) == 1 and self.header.startswith(text.rstrip("\0")):
+            return [], text
+        if not self.is_header(lines[0]):
             raise InputError("wrong_format", f"{path} is not {self.name}, which begins with {self.header}")
-        found: list[T] = []
-        for number, line in enumerate([*lines, last], 1):
-            if not line.strip(", \t\r") or self.is_header(line):
-                continue
-            try:
-                record = self.parse(line.strip())
-            except Unreadable as error:
-                if number > len(lines):
-                    return found, last
-                raise InputError(
-                    "invalid_record", f"{path}, line {number}: {error}. Delete that line, and it is sampled again."
-                ) from None
-            except InputError as error:
-                raise InputError(error.code, f"{path}, line {number}: {error}") from None
-            if record is not None:
-                found.append(record)
+        for number, line in enumerate(lines, 1):
+            with located(f"{path}, line {number}"):
+                try:
+                    found += filter(None, [self.record_of(line)])
+                except Unreadable as error:
+                    if number == len(lines):
+                        return found, line
+                    raise InputError("invalid_record", f"{error}. Delete that line, and it is sampled again.") from None
         return found, ""
 
 
@@ -99,14 +95,10 @@ class Journal(Generic[T]):
 
     def remove(self, outdated: list[T]) -> None:
         """Take out, in one step, records that later ones have replaced. Every other line stays as it is."""
-
-        def is_kept(line: bytes) -> bool:
-            text = _decoded(line).strip()
-            return not text.strip(", \t") or self._format.is_header(text) or self._format.parse(text) not in outdated
-
         if self._path and outdated:
             lines = self._path.read_bytes().split(b"\n")
-            write_atomically(self._path, b"\n".join(line for line in lines if is_kept(line)))
+            kept = (line for line in lines if self._format.record_of(_decoded(line)) not in outdated)
+            write_atomically(self._path, b"\n".join(kept))
         self.records[:] = [record for record in self.records if record not in outdated]
 
 

@@ -10,7 +10,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from graphgkp.errors import InputError
@@ -27,17 +27,17 @@ class Tally:
     errors: int = 0
     discards: int = 0
     seconds: float = 0.0
-    custom: Mapping[str, int] | None = None
+    custom: Mapping[str, int] = field(default_factory=dict)
 
     @classmethod
     def total(cls, tallies: Iterable["Tally"]) -> "Tally":
-        shots = errors = discards = 0
-        seconds, custom = 0.0, Counter[str]()
-        for tally in tallies:
-            shots, errors, discards = shots + tally.shots, errors + tally.errors, discards + tally.discards
-            seconds += tally.seconds
+        parts, custom = list(tallies), Counter[str]()
+        for tally in parts:
             custom.update(tally.custom)
-        return cls(shots, errors, discards, seconds, dict(custom))
+        sums = {
+            name: sum(getattr(tally, name) for tally in parts) for name in ("shots", "errors", "discards", "seconds")
+        }
+        return cls(**sums, custom=dict(custom))
 
     @property
     def failures(self) -> int:
@@ -119,7 +119,7 @@ def _parse(line: str) -> Row | None:
 
 def _write(row: Row) -> str:
     tally, line = row.tally, io.StringIO()
-    custom = {**(tally.custom or {}), "batches": len(row.batches), "batch_index": sum(row.batches)}
+    custom = {**tally.custom, "batches": len(row.batches), "batch_index": sum(row.batches)}
     objects = (json.dumps(dict(each), separators=(",", ":"), sort_keys=True) for each in (row.metadata, custom))
     numbers = (tally.shots, tally.errors, tally.discards, f"{tally.seconds:.4f}")
     csv.writer(line, lineterminator="").writerow([*numbers, row.metadata["rule"], row.strong_id, *objects])

@@ -3,9 +3,8 @@
 import math
 from collections.abc import Iterable
 
-from graphgkp.sampling.executors import Progress
 from graphgkp.sampling.search.problem import Edges, Problem
-from graphgkp.sampling.search.scoring import Score, Scorer
+from graphgkp.sampling.search.scoring import Score, Scorer, added
 
 _FIRST_SHOTS = 512
 _CROWD = 64
@@ -19,15 +18,10 @@ def is_behind(score: Score, rate: float, *, rate_shots: float = math.inf) -> boo
 
 
 class Racer:
-    def __init__(self, scorer: Scorer, progress: Progress) -> None:
-        self._scorer, self._progress = scorer, progress
+    def __init__(self, scorer: Scorer) -> None:
+        self.score = scorer.score
         self.latest: dict[Edges, Score] = {}
         """Every graph that has raced, with its score in its last race."""
-
-    def score(self, title: str, problem: Problem, graphs: list[Edges], shots: int) -> dict[Edges, Score]:
-        shown = f"{title}: {len(graphs):,} graph{'s' * (len(graphs) > 1)}, {shots:,} shots each"
-        with self._progress(shown, len(graphs)) as advance:
-            return self._scorer.score(problem, graphs, shots, advance)
 
     def race(self, title: str, problem: Problem, graphs: Iterable[Edges], keep: int, work: int) -> list[Edges]:
         """All the graphs, best first, after racing until `keep` are left.
@@ -37,13 +31,13 @@ class Racer:
         field, dropped, totals = list(dict.fromkeys(graphs)), list[Edges](), dict[Edges, Score]()
         least = min(_FIRST_SHOTS, work)
         while True:
-            for graph, score in self.score(title, problem, field, max(least, work // len(field))).items():
-                totals[graph] = totals[graph] + score if graph in totals else score
+            scores = self.score(title, problem, field, max(least, work // len(field)))
+            totals = added([*totals.items(), *scores.items()])
             field.sort(key=lambda graph: totals[graph].rate)
             leader = totals[field[0]]
             close = sum(not is_behind(totals[graph], leader.rate, rate_shots=leader.shots) for graph in field)
             left = max(keep, min(close, len(field) // (4 if len(field) > _CROWD else 2)))
             field, dropped, least = field[:left], field[left:] + dropped, min(2 * least, work)
             if len(field) <= keep:
-                self.latest |= totals
+                self.latest.update(totals)
                 return field + dropped

@@ -76,7 +76,7 @@ def catalogued(blocks: int) -> dict[Edges, str]:
 def search(problem: Problem, effort: Effort, journal: Journal[Done], executor: Executor, progress: Progress) -> Found:
     """The journal keeps every finished job. The result depends on neither the executor nor where a run was stopped."""
     symmetry, known = symmetry_of(problem), [*effort.starts, *catalogued(problem.blocks)]
-    racer = Racer(Scorer(journal, executor, effort.seed), progress)
+    racer = Racer(Scorer(journal, executor, effort.seed, progress))
     if exhaustive := can_list(symmetry):
         graphs = every_graph(symmetry)
         ranking, candidates = _race_every_graph(racer, problem, symmetry, effort, graphs), len(graphs)

@@ -7,9 +7,9 @@ a second run asks for the same ones, and finds the finished ones in the file.
 import hashlib
 import json
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from operator import add
 from typing import Any
 
@@ -18,7 +18,7 @@ from graphgkp.exact.codes.code import StabilizerCode, graph_code
 from graphgkp.exact.codes.graph import rooted_graph
 from graphgkp.fast import FusionCounts, run_batch
 from graphgkp.intervals import CONFIDENCE, Interval, binomial_interval
-from graphgkp.sampling.executors import Executor, run_jobs
+from graphgkp.sampling.executors import Executor, Progress
 from graphgkp.sampling.files.journal import Journal, Unreadable, json_lines
 from graphgkp.sampling.search.problem import Edges, Problem
 
@@ -105,14 +105,12 @@ def _run(job: _Job) -> Done:
 
 
 class Scorer:
-    def __init__(self, journal: Journal[Done], executor: Executor, seed: int) -> None:
-        self._journal, self._executor, self._seed, self._rounds = journal, executor, seed, 0
-        self._done = {record.job: record.scores for record in journal.records}
+    def __init__(self, journal: Journal[Done], executor: Executor, seed: int, progress: Progress) -> None:
+        self._journal, self._executor, self._seed, self._progress = journal, executor, seed, progress
+        self._done, self._rounds = {record.job: record.scores for record in journal.records}, 0
 
-    def score(
-        self, problem: Problem, graphs: Sequence[Edges], shots: int, advance: Callable[[float], None]
-    ) -> dict[Edges, Score]:
-        """All the graphs meet the same shots, which no other call meets. `advance` is given shares of a graph."""
+    def score(self, title: str, problem: Problem, graphs: Sequence[Edges], shots: int) -> dict[Edges, Score]:
+        """All the graphs meet the same shots, which no other call meets."""
         self._rounds += 1
         size = min(max(_BATCH_SHOTS // shots, 1), _SLOW_JOB_GRAPHS if problem.bound else _JOB_GRAPHS)
         batches = [min(_BATCH_SHOTS, shots - done) for done in range(0, shots, _BATCH_SHOTS)]
@@ -121,37 +119,34 @@ class Scorer:
             for start in range(0, len(graphs), size)
             for k, batch in enumerate(batches)
         ]
-        advance(sum(len(job.graphs) * job.shots / shots for job in jobs if self._is_done(job)))
-        waiting = (job for job in jobs if not self._is_done(job))
-        for done in run_jobs(self._executor, _run, lambda: next(waiting, None)):
-            self._journal.append(done)
-            self._done[done.job] = done.scores
-            advance(sum(score.shots for score in done.scores) / shots)
-        totals: dict[Edges, Score] = {}
-        for job in jobs:
-            for graph, score in zip(job.graphs, self._done[job.name], strict=True):
-                totals[graph] = totals[graph] + score if graph in totals else score
-        return totals
+        waiting = [job for job in jobs if not self._is_done(job)]
+        shown = f"{title}: {len(graphs):,} graph{'s' * (len(graphs) > 1)}, {shots:,} shots each"
+        with self._progress(shown, len(waiting)) as advance:
+            for done in self._executor(_run, partial(next, iter(waiting), None)):
+                self._journal.append(done)
+                self._done[done.job] = done.scores
+                advance(1)
+        return added(pair for job in jobs for pair in zip(job.graphs, self._done[job.name], strict=True))
 
     def _is_done(self, job: _Job) -> bool:
         shapes = [(score.shots, len(score.failures)) for score in self._done.get(job.name, ())]
         return shapes == [(job.shots, job.problem.tasks)] * len(job.graphs)
 
 
+def added(scores: Iterable[tuple[Edges, Score]]) -> dict[Edges, Score]:
+    totals: dict[Edges, Score] = {}
+    for graph, score in scores:
+        totals[graph] = totals[graph] + score if graph in totals else score
+    return totals
+
+
 def _parse(record: Any) -> Done:
-    rows = zip(record["failures"], record["expected"], strict=True)
-    done = Done(str(record["job"]), [Score(record["shots"], tuple(a), tuple(b)) for a, b in rows])
-    if not all(map(_is_possible, done.scores)):
-        raise Unreadable
-    return done
-
-
-def _is_possible(score: Score) -> bool:
-    pairs = zip(score.failures, score.expected, strict=True)
-    return isinstance(score.shots, int) and all(
-        isinstance(counted, int) and 0 <= counted <= score.shots and expected >= 0 and math.isfinite(expected)
-        for counted, expected in pairs
-    )
+    shots, rows = record["shots"], list(zip(record["failures"], record["expected"], strict=True))
+    for counted, expected in (pair for row in rows for pair in zip(*row, strict=True)):
+        is_count = isinstance(shots, int) and isinstance(counted, int) and 0 <= counted <= shots
+        if not (is_count and 0 <= expected < math.inf):
+            raise Unreadable
+    return Done(str(record["job"]), [Score(shots, tuple(counted), tuple(expected)) for counted, expected in rows])
 
 
 def _write(done: Done) -> dict[str, Any]:
