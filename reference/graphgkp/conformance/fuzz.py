@@ -18,8 +18,7 @@ from graphgkp.vectors.coverage.misreadings import has_full_width
 from graphgkp.vectors.coverage.scope import is_shorthand
 from graphgkp.vectors.coverage.space import any_input
 from graphgkp.vectors.generation.draws import Draws
-from graphgkp.vectors.generation.inputs import INPUTS
-from graphgkp.vectors.generation.parts import Parts
+from graphgkp.vectors.generation.inputs import finished, new_draft
 from graphgkp.vectors.generation.setting import Setting
 from graphgkp.vectors.making import answered, drafted
 
@@ -48,7 +47,7 @@ class _Search:
     def trial(self, op: str, draws: Draws, *, varied: bool) -> Result | None:
         """None where the input is not selected, is invalid, or is past a limit of the exact engine."""
         try:
-            fields = any_input(op, draws, self.setting) if varied else INPUTS[op](Parts(draws, self.setting))
+            fields = any_input(op, draws, self.setting) if varied else finished(new_draft(op, draws, self.setting))
             flags = ("random", *["shorthand"] * any(map(is_shorthand, features_of(op, fields))))
             unanswered = drafted(op, "fuzz", fields, "Found by fuzzing.", flags)
             if not self.selection.has(unanswered):

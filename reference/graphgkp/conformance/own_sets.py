@@ -14,8 +14,7 @@ from graphgkp.pages.page import settings_text
 from graphgkp.protocol.shapes import Json
 from graphgkp.vectors.cases import Case
 from graphgkp.vectors.generation.draws import Draws
-from graphgkp.vectors.generation.inputs import INPUTS
-from graphgkp.vectors.generation.parts import Parts
+from graphgkp.vectors.generation.inputs import finished, new_draft
 from graphgkp.vectors.generation.setting import Setting, thresholds_json
 from graphgkp.vectors.making import answered, drafted
 
@@ -89,7 +88,7 @@ def _random_cases(
         repeats += 1
         try:
             with located(op):
-                fields = INPUTS[op](Parts(Draws(f"{op}/{seed}/{number}"), setting))
+                fields = finished(new_draft(op, Draws(f"{op}/{seed}/{number}"), setting))
                 fields = {name: x for name, x in fields.items() if name not in _DRAWN or name not in selection.without}
                 if (draft := drafted(op, "random", fields, flags=("random",))).id not in tried and selection.has(draft):
                     tried.add(draft.id)

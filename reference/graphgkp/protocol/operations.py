@@ -39,6 +39,10 @@ class Operation:
     outputs: dict[str, Output]
 
     @property
+    def fields(self) -> tuple[str, ...]:
+        return self.required + self.optional
+
+    @property
     def input_schema(self) -> Schema:
         required, optional = ({name: shapes.FIELDS[name] for name in names} for names in (self.required, self.optional))
         return object_of(required, optional)

@@ -1,22 +1,21 @@
 """The whole space of inputs: a plain one, one variation of it, and reals that need all 53 bits (VERIFY-16)."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from graphgkp.exact.codes import catalogue
-from graphgkp.exact.codes.graph import RootedGraph, rooted_graph
+from graphgkp.exact.codes.catalogue import catalogue_graph
+from graphgkp.exact.codes.graph import rooted_graph
 from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.protocol.shapes import Json
 from graphgkp.vectors.coverage.contexts import CLOSEST, HEX, READOUT, TRANSPORT, contexts_of
 from graphgkp.vectors.coverage.misreadings import with_one_default, with_reals
 from graphgkp.vectors.coverage.scope import LARGEST
-from graphgkp.vectors.coverage.variations import GROWING, PLAIN, VARIATIONS, Plain, Variation, noisy_readout
+from graphgkp.vectors.coverage.variations import GROWING, PLAIN, VARIATIONS, Variation, noisy_readout, on_code, widened
+from graphgkp.vectors.generation.draft import Draft
 from graphgkp.vectors.generation.draws import Draws
-from graphgkp.vectors.generation.inputs import INPUTS
-from graphgkp.vectors.generation.parts import Parts
+from graphgkp.vectors.generation.inputs import finished, new_draft
 from graphgkp.vectors.generation.setting import Setting
 
 _BOUND_BY_EQUATIONS = ("generator", "lattice", "masks")
@@ -35,56 +34,43 @@ def _spelt(spelling: int, number: Any) -> Any:
     return (f"{float(ratio):.20e}", str(ratio), f"{ratio * Fraction(70, 99)}*sqrt(2)")[spelling]
 
 
-def _shorthand(plain: Plain) -> Json:
+def _shorthand(draft: Draft) -> Json:
     """Reals as text, and a graph by its name."""
-    fields, setting = plain.fields, plain.parts.setting
-    if {"graph", "graphs"} & set(fields) and not setting.graphs:
-        name = plain.draws.pick(["family-5", "decorated-pentagon"])
-        graph = catalogue.catalogue_graph(name)
-        fields = INPUTS[plain.op](Parts(plain.draws, replace(setting, graphs=(graph,))))
-        fields |= {"graph": name} if "graph" in fields else {"graphs": [name] * len(fields["graphs"])}
-    spelt = with_reals(plain.op, fields, partial(_spelt, spelling := plain.draws.below(3)), partial(_is_free, setting))
-    if "generator" in fields or ("lattice" in fields and spelt == fields and not setting.blocks):
-        rows = [["1.25", "0.4"], [0, "1.6"]], [["3/2", "1/3"], [0, "4/3"]], [["sqrt(3)", 0], [0, "2/sqrt(3)"]]
-        size = len(fields.get("generator", "qp"))
-        spelt |= {"generator" if "generator" in fields else "lattice": rows[spelling]} if size == 2 else {}
-    return dict.fromkeys(plain.fields) | spelt
+    setting, spelling = draft.setting, draft.draws.below(3)
+    if (draft.takes("graph") or draft.takes("graphs")) and not setting.graphs:
+        name = draft.draws.pick(["family-5", "decorated-pentagon"])
+        draft.update(on_code(draft, catalogue_graph(name), name))
+    fields = finished(draft)
+    spelt = with_reals(draft.op, fields, partial(_spelt, spelling), partial(_is_free, setting))
+    rows = [["1.25", "0.4"], [0, "1.6"]], [["3/2", "1/3"], [0, "4/3"]], [["sqrt(3)", 0], [0, "2/sqrt(3)"]]
+    if len(fields.get("generator", ())) == 2:
+        spelt["generator"] = rows[spelling]
+    elif "lattice" in fields and spelt == fields and not setting.blocks:
+        spelt["lattice"] = rows[spelling]
+    return spelt
 
 
-def _tree(draws: Draws, blocks: int) -> RootedGraph:
-    """A path with short side branches, whose trellis is narrow."""
-    return rooted_graph([(max(0, v - 1 - draws.below(2)), v) for v in range(1, blocks + 1)], draws.below(blocks))
-
-
-def _large(plain: Plain) -> Json:
+def _large(draft: Draft) -> Json:
     """An input of the op's largest size."""
-    draws, size, fields = plain.draws, LARGEST[plain.op], plain.fields
-    if plain.parts.setting.graphs:
+    draws, size = draft.draws, LARGEST[draft.op]
+    if draft.takes("left"):
+        draft.places = range(size)
         return {}
-    if "left" in fields:
-        return {"left": draws.word(size), "right": draws.word(size)}
-    if "blocks" in fields:
-        return {"blocks": size} | (
-            {"noise": {"sigma": 0.125, "loss": [draws.between(1, 16) / 64 for _ in range(size)]}}
-            if "noise" in fields
-            else {"covariance": 0.046875}
-        )
-    if "graph" in fields or "graphs" in fields:
-        setting = replace(plain.parts.setting, graphs=(_tree(draws, size),))
-        return dict.fromkeys(fields) | INPUTS[plain.op](Parts(draws, setting))
-    rows = [[(1 + i % 2) * (i == j) + (i == j + 1 and i % 2) for j in range(2 * size)] for i in range(2 * size)]
-    vectors = {name: plain.parts.vector(2 * size, 0.0625) for name in ("offset", "displacement")}
-    every = {**vectors, "covariance": 2**-9, "point": draws.bits(2 * size), "phases": draws.bits(2 * size)}
-    return {"generator": rows, "order": None, "lattice": None} | {key: every[key] for key in every if key in fields}
+    if draft.takes("blocks"):
+        return {"blocks": size, "covariance": 0.046875}
+    if draft.takes("generator"):
+        rows = [[(1 + i % 2) * (i == j) + (i == j + 1 and i % 2) for j in range(2 * size)] for i in range(2 * size)]
+        return {"generator": rows, "order": None, "covariance": 2**-9, "offset": draws.vector(2 * size, 0.0625)}
+    path = [(max(0, v - 1 - draws.below(2)), v) for v in range(1, size + 1)]  # Short side branches keep it narrow.
+    draft.setting = replace(draft.setting, graphs=(rooted_graph(path, draws.below(size)),))
+    return {}
 
 
-def _large_and_varied(plain: Plain) -> Json:
+def _large_and_varied(draft: Draft) -> Json:
     """As often as not, with a further field that has an entry for each block."""
-    large = _changed(plain, _large)
-    if plain.draws.one_in(2):
-        growing = [each for each in variations_of(plain.op, plain.parts.setting) if each.name in GROWING]
-        large = _changed(large, plain.draws.pick(growing or [PLAIN]).change)
-    return dict.fromkeys(plain.fields) | large.fields
+    growing = [each for each in variations_of(draft.op, draft.setting) if each.name in GROWING]
+    draft.update(_large(draft))
+    return draft.draws.pick(growing or [PLAIN]).change(draft) if draft.draws.one_in(2) else {}
 
 
 SHORTHAND = Variation("shorthand", (), _shorthand)
@@ -96,13 +82,14 @@ def _fixed(setting: Setting) -> set[str]:
     lattice = ["lattice", "generator", "order", "observation"] if setting.blocks else []
     others = ["rule"] * setting.keeps_rules + ["word"] * ("policy" in setting.choices)
     others += ["syndrome", "policy", "task"] * ("word" in setting.choices)
+    others += ["code"] * bool(setting.graphs)
     return {*setting.choices, *others, *lattice, *(["covariance", "noise"] if setting.noisy else [])}
 
 
 def variations_of(op: str, setting: Setting) -> list[Variation]:
     """The plain variation first."""
-    taken = {*OPERATIONS[op].required, *OPERATIONS[op].optional}
-    fixed = _fixed(setting) | ({"section"} if setting.graphs else set())
+    taken, fixed = set(OPERATIONS[op].fields), _fixed(setting)
+    taken |= {"code"} if taken & {"graph", "graphs"} else set()
     found = [each for each in VARIATIONS if set(each.needs) <= taken and not set(each.needs[:1]) & fixed]
     return [*found, SHORTHAND, *([LARGE] if op in LARGEST and not setting.graphs else [])]
 
@@ -122,20 +109,15 @@ def _setting_in(context: str, draws: Draws, setting: Setting) -> Setting:
     )
 
 
-def _changed(plain: Plain, change: Callable[[Plain], Json]) -> Plain:
-    return replace(plain, fields={name: x for name, x in (plain.fields | change(plain)).items() if x is not None})
-
-
 def varied_input(op: str, variation: Variation, draws: Draws, setting: Setting, context: str = "") -> Json:
     """An input that is valid more often than not. With a context, it is in that as often (VERIFY-20)."""
     kept = ["graphs"] * bool(setting.graphs) + ["rules"] * setting.keeps_rules
     own = {key: x for key, x in variation.setting.items() if key not in kept}
-    parts = Parts(draws, replace(_setting_in(context, draws, setting), **own))
-    plain = Plain(op, INPUTS[op](parts), parts)
-    plain = _changed(plain, variation.change)
-    if context == READOUT and {"outcomes", "error"} & plain.fields.keys():
-        plain = _changed(plain, noisy_readout)
-    return with_reals(op, plain.fields, plain.wide, partial(_is_free, setting))
+    draft = new_draft(op, draws, replace(_setting_in(context, draws, setting), **own))
+    draft.update(variation.change(draft))
+    if context == READOUT and {"outcomes", "error"} & finished(draft).keys():
+        draft.update(noisy_readout(draft))
+    return with_reals(op, finished(draft), partial(widened, draws), partial(_is_free, setting))
 
 
 def defaulted(op: str, fields: Json, setting: Setting) -> list[Json]:

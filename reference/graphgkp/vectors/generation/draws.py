@@ -43,6 +43,10 @@ class Draws:
         """A multiple of 2^-bits from -most to most. Float32 holds it, and its shortest decimal is exact."""
         return self.signed(int(most * (1 << bits))) / (1 << bits)
 
+    def vector(self, size: int, most: float = 0.375) -> list[float]:
+        """By default it is spread evenly over a cell."""
+        return [self.dyadic(most) for _ in range(size)]
+
     def bits(self, count: int) -> list[int]:
         return [self.below(2) for _ in range(count)]
 

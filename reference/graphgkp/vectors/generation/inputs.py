@@ -1,376 +1,318 @@
-"""A random valid input for every op (VERIFY-10)."""
+"""How each field is drawn, and so a random valid input for every op (VERIFY-10)."""
 
-import math
-from collections.abc import Callable, Sequence
+from typing import Any
 
-from graphgkp.exact.branches.branch import checks_within, constraints
+from graphgkp.exact.branches.branch import checks_within, constraints, require_branch
 from graphgkp.exact.codes import gf2, pauli
-from graphgkp.exact.codes.code import GraphOrCode, StabilizerCode, graph_code, is_small
-from graphgkp.exact.strategy import Policy
-from graphgkp.formats.values import blocks_from_json, graph_to_json
-from graphgkp.protocol.request import Request
-from graphgkp.protocol.shapes import Json
-from graphgkp.vectors.generation.parts import TASKS, Parts
+from graphgkp.exact.codes.code import graph_code, is_small
+from graphgkp.exact.strategy import Policy, Task
+from graphgkp.formats.values import NOISE_TERMS, graph_to_json
+from graphgkp.protocol.operations import OPERATIONS
+from graphgkp.protocol.shapes import FIELDS, Json
+from graphgkp.protocol.wire import pair_field
+from graphgkp.vectors.generation import parts
+from graphgkp.vectors.generation.draft import Draft, Way
+from graphgkp.vectors.generation.draws import Draws
+from graphgkp.vectors.generation.setting import Setting, covariance_json, lattice_json, rows_json
 
-INPUTS: dict[str, Callable[[Parts], Json]] = {}
+TASKS = ("X", "Y", "Z", "transport")
+
+_RECORD = "graph lattice covariance residuals word outcomes task checks syndrome pair lost rule"
+_RUN = "graphs task policy word children rule thresholds interface rejected lattice covariance residuals"
+_FUSING = "graphs lattice covariance residuals rule thresholds interface schedule margin finish analyzer_failures"
+_PLAIN = {
+    "sector_of": "graph error section",
+    "lattice_info": "order generator",
+    "lattice_phase": "order generator phases point",
+    "carry": "left right lattice",
+    "stabilizer_phase": "graph lattice point word",
+    "compile": "graphs lattice",
+    "branch_lattice": "graph word available lattice",
+    "reliability": "graph task erasures",
+    "signed_outcomes": "graph word outcomes incoming_frame operators",
+    "select_branch": "graph task policy word available",
+    "noise_variance": "sigma loss amplification",
+    "closest_point": "generator lattice covariance offset",
+    "wrapped_sum": "generator lattice covariance offset",
+    "local_posterior": "lattice covariance residual rule",
+    "local_decision": "lattice covariance residual rule thresholds interface prior",
+    "local_rates": "lattice covariance gamma rule",
+    "mask_distribution": "blocks lattice covariance gamma rule",
+    "reliable_branch": "graph posteriors task available",
+    "sector_table": "graph lattice covariance residuals rule",
+    "multiplicity": "graph lattice covariance residuals",
+    "sector_posterior": _RECORD,
+    "decode": _RECORD,
+    "decide": f"{_RECORD} incoming_frame thresholds",
+    "track_frames": "steps frames",
+    "equatorial": "bloch theta frames estimate povm",
+    "injection": "theta frames resource_error readings readout_variance lattice rule",
+    "recursion": f"{_RUN} outcomes",
+    "shot": f"{_RUN} error",
+    "bell_lattice": "lattice",
+    "bell_posterior": "missing lattice covariance rule record detector",
+    "fusion": f"{_FUSING} outcomes bell_outcomes",
+    "fusion_shot": f"{_FUSING} error",
+    "boosted_fusion": "loss boosts",
+}
+"""The fields of a plain input, in the order of their draws. An op that is not here has its required ones."""
 
 
-def _input_of(*ops: str) -> Callable[[Callable[[Parts], Json]], Callable[[Parts], Json]]:
-    def register(make: Callable[[Parts], Json]) -> Callable[[Parts], Json]:
-        INPUTS.update(dict.fromkeys(ops, make))
-        return make
-
-    return register
+def _task(draft: Draft) -> str:
+    """In an op that measures single blocks, transport stands for memory."""
+    task: str = draft.choice("task", [*TASKS, "memory"] if draft.op == "shot" else TASKS)
+    return task if draft.op == "shot" or draft.takes("syndrome") else task.replace("memory", "transport")
 
 
-@_input_of("pauli_product")
-def _two_words(parts: Parts) -> Json:
-    blocks = parts.module()[0].blocks
-    return {"left": parts.draws.word(blocks), "right": parts.draws.word(blocks)}
+def _word(draft: Draft) -> str | None:
+    """The setting's, or any that performs the task. A complete syndrome or a policy takes its place."""
+    setting = draft.setting
+    if draft["syndrome"] is not None or (draft.takes("policy") and draft["policy"]):
+        return None
+    if "word" in setting.choices and (len(setting.graphs) == 1 or draft.takes("graphs")):
+        return str(setting.choices["word"])
+    if setting.branch and setting.branch.word is not None:
+        return pauli.word_of(setting.branch.word, draft.code.blocks)
+    task = Task(draft["task"].replace("memory", "transport"))
+    return pauli.word_of(parts.pattern(draft.draws, draft.code, task).word, draft.code.blocks)
 
 
-@_input_of("graph_code", "teleportation_pairs")
-def _graph(parts: Parts) -> Json:
-    return parts.module()[1]
+def _any_word(draft: Draft) -> str | None:
+    return draft.draws.word(draft.blocks) if draft.draws.one_in(4) and not draft.setting.branch else _word(draft)
 
 
-@_input_of("signed_operator")
-def _signed_operator(parts: Parts) -> Json:
-    code, graph = parts.module()
-    return graph | {"word": parts.operator(code, parts.draws.below(4**code.qubits))}
+def _operator(draft: Draft, letter: int) -> str:
+    return pauli.word_of(parts.member(draft.draws, draft.code.fiber(letter)), draft.blocks)
 
 
-@_input_of("sector_of")
-def _sector_of(parts: Parts) -> Json:
-    code, graph = parts.module()
+def _operators(draft: Draft) -> list[str]:
+    """The checks that the word measures, and a representative of each logical that it does."""
+    code, word = draft.code, pauli.label_of(draft["word"])
+    fibers = [code.fiber(letter).orthogonal_to(constraints(word, code.blocks)) for letter in pauli.BASES]
+    checks = [pauli.word_of(check, code.blocks) for check in checks_within(code, word)]
+    return checks + parts.members(draft.draws, filter(None, fibers), code.blocks)
+
+
+def _section(draft: Draft) -> list[str]:
+    code = draft.code
     normalizer = (*code.check_labels, *(logical.label for pair in code.logicals for logical in pair))
-    section = [pauli.word_of(parts.member(gf2.Coset(error, normalizer)), code.blocks) for error in code.pure_errors]
-    return graph | {"error": parts.draws.word(code.blocks), "section": section}
+    return parts.members(draft.draws, (gf2.Coset(error, normalizer) for error in code.pure_errors), code.blocks)
+
+
+def _outcomes(draft: Draft) -> list[Any] | None:
+    if draft.takes("graphs"):
+        return draft.draws.bits(draft.blocks)
+    return [None if letter == "I" else draft.draws.below(2) for letter in draft["word"]] if draft["word"] else None
+
+
+def _syndrome(draft: Draft) -> list[int] | None:
+    if not draft.takes("syndrome"):
+        return None
+    sees_all = branch.word is None if (branch := draft.setting.branch) else draft["task"] == "memory"
+    return draft.draws.bits(len(draft.code.checks)) if sees_all else None
+
+
+def _checks(draft: Draft) -> list[str] | None:
+    """Another basis for a complete syndrome, unless the setting fixes the branch."""
+    if draft["syndrome"] is None or draft.setting.branch:
+        return None
+    labels = tuple(draft.code.check_labels)
+    return parts.members(draft.draws, (gf2.Coset(x, labels[:k]) for k, x in enumerate(labels)), draft.blocks)
 
 
-@_input_of("lattice_info")
-def _generator(parts: Parts) -> Json:
-    rows, order = parts.generator(), parts.draws.pick(["qpqp", "qqpp"])
-    return {"generator": rows if order == "qpqp" else [row[0::2] + row[1::2] for row in rows], "order": order}
+def _pair(draft: Draft) -> Any:
+    """The setting's, or any that the record shows."""
+    code, task = draft.code, Task(draft["task"])
+    if draft.setting.branch or task.measures:
+        return pair_field(draft.setting.branch).get("pair") if draft.setting.branch and draft["word"] else None
+    if not draft["word"]:
+        return [_operator(draft, letter) for letter in task.observables(code)]
+    branch = require_branch(code, task, pauli.label_of(draft["word"]))
+    checks = tuple(check.label for check in branch.checks)
+    return parts.members(draft.draws, (gf2.Coset(x.label, checks) for x in branch.observables), code.blocks)
 
 
-@_input_of("lattice_phase")
-def _lattice_phase(parts: Parts) -> Json:
-    size = len((fields := _generator(parts))["generator"])
-    return fields | {"phases": parts.draws.bits(size), "point": [parts.draws.signed(3) for _ in range(size)]}
+def _lost(draft: Draft) -> list[int] | None:
+    if not (noisy := draft.setting.noisy) or not noisy.loses_blocks:
+        return None
+    return [k for k in draft.places if not draft["word"] and noisy.erasures[k] > 0 and draft.draws.one_in(4)]
 
 
-@_input_of("lattice_syndrome")
-def _lattice_syndrome(parts: Parts) -> Json:
-    rows = parts.generator()
-    return {"generator": rows, "displacement": parts.vector(len(rows), 2)}
-
-
-@_input_of("carry")
-def _carry(parts: Parts) -> Json:
-    words = _two_words(parts)
-    return words | {"lattice": parts.lattice(range(len(words["left"])))}
-
-
-@_input_of("stabilizer_phase")
-def _stabilizer_phase(parts: Parts) -> Json:
-    code, graph = parts.module()
-    lattice = parts.lattice(range(code.blocks))
-    point = [parts.draws.signed(2) for block in blocks_from_json(lattice, code.blocks) for _ in range(block.size)]
-    return graph | {"lattice": lattice, "word": parts.operator(code, pauli.I), "point": point}
-
-
-def _levels(parts: Parts, most_blocks: int) -> tuple[Json, int]:
-    """The `graphs` field, and the number of physical blocks."""
-    graphs: tuple[GraphOrCode, ...] = parts.setting.graphs
-    if not graphs:
-        depth = parts.draws.between(1, 2)
-        graphs = tuple(parts.random_graph(most_blocks if depth > 1 else 5) for _ in range(depth))
-    return {"graphs": list(map(graph_to_json, graphs))}, math.prod(graph_code(graph).blocks for graph in graphs)
-
-
-@_input_of("compile")
-def _compile(parts: Parts) -> Json:
-    graphs, leaves = _levels(parts, 3)
-    return graphs | {"lattice": parts.lattice(range(leaves))}
-
-
-@_input_of("branch_lattice")
-def _branch_lattice(parts: Parts) -> Json:
-    code, graph = parts.module()
-    fields = {"word": parts.word(code, parts.task()), "available": parts.flags(code.blocks)}
-    return graph | fields | {"lattice": parts.lattice(range(code.blocks))}
-
-
-@_input_of("accessibility", "reliability_polynomial")
-def _graph_and_task(parts: Parts) -> Json:
-    return parts.module()[1] | {"task": parts.task()}
-
-
-@_input_of("reliability")
-def _reliability(parts: Parts) -> Json:
-    code, graph = parts.module()
-    return graph | {"task": parts.task(), "erasures": [parts.draws.below(17) / 32 for _ in range(code.blocks)]}
-
-
-@_input_of("branch")
-def _branch(parts: Parts) -> Json:
-    (code, graph), task = parts.module(), parts.task()
-    is_any = parts.draws.one_in(4) and not parts.setting.branch
-    return graph | {"task": task, "word": parts.draws.word(code.blocks) if is_any else parts.word(code, task)}
-
-
-@_input_of("signed_outcomes")
-def _signed_outcomes(parts: Parts) -> Json:
-    (code, graph), task = parts.module(), parts.choice("task", TASKS[:3]).replace("memory", "transport")
-    word = parts.word(code, task)
-    label = pauli.label_of(word, code.blocks)
-    fibers = [x for letter in pauli.BASES if (x := code.fiber(letter).orthogonal_to(constraints(label, code.blocks)))]
-    labels = [*checks_within(code, label), *map(parts.member, fibers)]
-    fields = {"word": word, "outcomes": parts.outcomes(word), "incoming_frame": parts.sparse_error(code.blocks)}
-    return graph | fields | {"operators": [pauli.word_of(label, code.blocks) for label in labels]}
-
-
-def _for_flags(codes: Sequence[StabilizerCode], policy: str) -> str:
-    """The nearest policy that flags alone decide on these codes."""
-    if policy == "checks" and not all(map(is_small, codes)):
-        return "greedy"
-    return "fixed" if Policy(policy).sees_every_check else str(Policy(policy).before_records)
-
-
-@_input_of("select_branch")
-def _select_branch(parts: Parts) -> Json:
-    (code, graph), task = parts.module(), parts.task()
-    policy = (
-        "word" if "word" in parts.setting.choices else parts.choice("policy", ["minimal", "checks", "checks", "word"])
-    )
-    how = {"word": parts.word(code, task)} if policy == "word" else {"policy": _for_flags([code], policy)}
-    return graph | {"task": task, "available": parts.flags(code.blocks)} | how
-
-
-@_input_of("noise_variance")
-def _noise_variance(parts: Parts) -> Json:
-    sigma, loss = parts.draws.between(1, 24) / 64, parts.draws.below(48) / 64
-    return {"sigma": sigma, "loss": loss, "amplification": parts.draws.pick(["after", "before"])}
-
-
-@_input_of("noise_covariance")
-def _noise_covariance(parts: Parts) -> Json:
-    blocks = parts.draws.between(1, 3)
-    noise = _noise_variance(parts) | {"loss": [parts.draws.below(32) / 64 for _ in range(blocks)]}
-    for term in ("preparation", "gate", "ancilla", "feedforward", "detector"):
-        if size := parts.draws.pick([0, 0, 1, 2, 2 * blocks]):
-            noise[term] = parts.correlated(size) if size > 1 else parts.draws.between(1, 9) / 1024
-    return {"blocks": blocks, "noise": noise}
-
-
-@_input_of("closest_point", "wrapped_sum")
-def _coset(parts: Parts) -> Json:
-    if parts.setting.blocks or parts.draws.one_in(3):
-        fields = parts.records(parts.one_block(), correlate=parts.draws.one_in(2))
-        return {"offset": parts.vector(len(fields.pop("residuals")[0]), 2)} | fields
-    size = len(rows := parts.generator())
-    covariance = parts.correlated(size) if parts.draws.one_in(2) else parts.draws.pick(parts.setting.variances)
-    return {"offset": parts.vector(size, 2), "generator": rows, "covariance": covariance}
-
-
-@_input_of("local_posterior")
-def _local(parts: Parts) -> Json:
-    fields = parts.records(parts.one_block(), correlate=parts.draws.one_in(4))
-    residual = fields.pop("residuals")[0]
-    return fields | {"residual": residual} | parts.rule()
-
-
-def _thresholds(parts: Parts, *names: str) -> Json:
-    drawn = {name: parts.draws.pick([0, 0.25, 0.75, 1.5]) for name in names}
-    return {
-        "thresholds": parts.choice("thresholds", [drawn]),
-        "interface": parts.choice("interface", ["basis", "block"]),
-    }
-
-
-@_input_of("local_decision")
-def _local_decision(parts: Parts) -> Json:
-    prior = {"prior": parts.weights()} if not parts.setting.blocks and parts.draws.one_in(3) else {}
-    return _local(parts) | _thresholds(parts, "local") | prior
-
-
-@_input_of("local_rates")
-def _local_rates(parts: Parts) -> Json:
-    return parts.noise(parts.one_block()) | {"gamma": parts.draws.between(2, 12) / 4} | parts.rule()
-
-
-@_input_of("mask_distribution")
-def _mask_distribution(parts: Parts) -> Json:
-    blocks = min(2, len(parts.setting.blocks) or 2)
-    noise = parts.noise(range(blocks), correlate=True)
-    return noise | {"blocks": blocks, "gamma": parts.draws.between(2, 12) / 4} | parts.rule()
-
-
-@_input_of("reliable_branch")
-def _reliable_branch(parts: Parts) -> Json:
-    code, graph = parts.module(5)
-    posteriors = [parts.weights() | {"I": parts.draws.between(4, 40)} for _ in range(code.blocks)]
-    return graph | {"task": parts.task(), "available": parts.flags(code.blocks), "posteriors": posteriors}
-
-
-@_input_of("multiplicity")
-def _module_records(parts: Parts) -> Json:
-    code, graph = parts.module(4)
-    return graph | parts.records(range(code.blocks), correlate=code.blocks <= 2 and parts.draws.one_in(3))
-
-
-@_input_of("sector_table")
-def _sector_table(parts: Parts) -> Json:
-    return _module_records(parts) | parts.rule()
-
-
-def record(parts: Parts, *, correlate: bool | None = None) -> Json:
-    """One module's record, with only the fields of the fixed `decode` interface unless the task is memory."""
-    code, graph = parts.module(3 if correlate else None)
-    correlate = code.blocks <= 2 and parts.draws.one_in(3) if correlate is None else correlate
-    records = parts.records(range(code.blocks), correlate=correlate)
-    branch = parts.setting.branch
-    sees_all = branch.word is None if branch else parts.setting.choices.get("task") == "memory"
-    seen = parts.complete_syndrome(code) if sees_all else parts.measurement(code)
-    if (noisy := parts.setting.noisy) and noisy.loses_blocks:
-        is_free = [sees_all and chance > 0 for chance in noisy.erasures[: code.blocks]]
-        records["lost"] = [block for block, may in enumerate(is_free) if may and parts.draws.one_in(4)]
-        records["residuals"] = [None if k in records["lost"] else x for k, x in enumerate(records["residuals"])]
-    return graph | records | seen | parts.rule(complete="syndrome" in seen)
-
-
-INPUTS["decode"] = INPUTS["sector_posterior"] = record
-
-
-@_input_of("decide")
-def _decide(parts: Parts) -> Json:
-    fields = record(parts)
-    is_framed = parts.draws.one_in(2) and not parts.setting.branch
-    frame = {"incoming_frame": parts.sparse_error(len(fields["residuals"]))} if is_framed else {}
-    return fields | frame | {"thresholds": _thresholds(parts, "frame")["thresholds"]}
-
-
-def _steps(parts: Parts) -> list[Json]:
-    images = ["XZ", "ZX", "XY", "YZ", "YX", "ZY"]
-    count = parts.draws.between(1, 4)
-    return [{"clifford": list(parts.draws.pick(images)), "byproduct": parts.draws.word(1)} for _ in range(count)]
-
-
-@_input_of("track_frames")
-def _track_frames(parts: Parts) -> Json:
-    return {"steps": [step | {"posterior": parts.weights()} for step in _steps(parts)], "frames": parts.weights()}
-
-
-@_input_of("joint_frame")
-def _joint_frame(parts: Parts) -> Json:
-    steps = _steps(parts)
-    return {
-        "steps": steps,
-        "joint": {parts.draws.word(len(steps) + 1): parts.draws.between(1, 32) / 64 for _ in range(8)},
-    }
-
-
-@_input_of("equatorial")
-def _equatorial(parts: Parts) -> Json:
-    fields = {"bloch": parts.vector(3, 0.5), "theta": parts.draws.dyadic(3, 6), "frames": parts.weights()}
-    estimate = {"estimate": parts.draws.word(1)} if parts.draws.one_in(2) else {}
-    povm = (
-        {"povm": {"bias": 1 + parts.draws.dyadic(0.125), "axis": parts.vector(3, 0.5)}} if parts.draws.one_in(3) else {}
-    )
-    return fields | estimate | povm
-
-
-@_input_of("injection")
-def _injection(parts: Parts) -> Json:
-    fields = {"theta": parts.draws.dyadic(3, 6), "frames": parts.weights(), "resource_error": parts.draws.below(9) / 64}
-    readout = {"readings": parts.vector(2, 2), "readout_variance": parts.draws.pick([0.0234375, 0.046875])}
-    return fields | readout | {"lattice": parts.lattice(parts.one_block())} | parts.rule()
-
-
-def _how_chosen(parts: Parts, codes: Sequence[StabilizerCode], task: str) -> Json:
-    """A policy that allows just one answer. In place of any other, one module states its word (VERIFY-21)."""
-    if "word" in parts.setting.choices:
-        return {"word": parts.setting.choices["word"]}
-    policy = Policy(parts.choice("policy", ["checks", "minimal"]))
-    is_open = not policy.is_normative(codes[-1]) or (codes[0].qubits > 1 and not policy.sees_every_check)
-    if is_open and len(codes) == 1 and task != "memory":
-        return {"word": parts.word(codes[0], task)}
-    return {"policy": _for_flags(codes, "checks") if is_open or policy is Policy.CHECKS else str(policy)}
-
-
-def _run(parts: Parts, task: str) -> tuple[Json, int]:
-    graphs, leaves = _levels(parts, 4)
-    given, how = parts.setting.choices, _how_chosen(parts, Request(graphs).codes, task)
-    fields = {"task": task, **how, "children": parts.choice("children", ["on-demand", "teleport"])}
-    fields |= parts.rule(complete=task == "memory" or how.get("policy") == "complete-syndrome")
-    fields |= _thresholds(parts, "local", "module", "frame") | (
-        {"rejected": given["rejected"]} if "rejected" in given else {}
-    )
-    return graphs | parts.records(range(leaves)) | fields, leaves
-
-
-@_input_of("recursion")
-def _recursion(parts: Parts) -> Json:
-    fields, leaves = _run(parts, parts.task())
-    if fields.get("policy") == "complete-syndrome":
-        fields |= {"policy": _for_flags(Request(fields).codes, "checks")}
-    return fields | {"outcomes": parts.draws.bits(leaves)}
-
-
-@_input_of("shot")
-def _shot(parts: Parts) -> Json:
-    fields, leaves = _run(parts, parts.choice("task", [*TASKS, "memory"]))
-    return fields | {"error": parts.sparse_error(leaves)}
-
-
-@_input_of("parity_action")
-def _parity_action(parts: Parts) -> Json:
-    return {"error": parts.draws.word(2)}
-
-
-@_input_of("bell_lattice")
-def _bell_lattice(parts: Parts) -> Json:
-    return {"lattice": parts.lattice(parts.one_block() * 2)}
-
-
-@_input_of("bell_posterior")
-def _bell_posterior(parts: Parts) -> Json:
-    missing = parts.draws.pick(["", "", "", "q", "p"])
-    fields = parts.noise(parts.one_block() * 2, correlate=parts.draws.one_in(3)) | parts.rule()
-    fields |= {"record": parts.vector(1 if missing else 2), "detector": parts.draws.below(3) / 128}
-    return fields | ({"missing": missing} if missing else {})
-
-
-def _fusing(parts: Parts) -> tuple[Json, int, int]:
-    """The fields that both fusion ops share, the number of blocks, and the number of pairs."""
-    (first, one), (second, other) = parts.module(4), parts.module(4)
-    pairs = min(first.blocks, second.blocks)
-    fields = {
-        "graphs": [one["graph"], other["graph"]],
-        **parts.records([*range(first.blocks), *range(second.blocks)]),
-        **parts.rule(),
-        **_thresholds(parts, "local"),
-        "schedule": parts.choice("schedule", ["adaptive", "adaptive", "transversal"]),
-        "margin": parts.draws.pick([0, 0.125, 0.5]),
-        "finish": parts.draws.pick(["checks", "minimal"]),
-        "analyzer_failures": [pair for pair in range(pairs) if parts.draws.one_in(6)],
-    }
-    return fields, first.blocks + second.blocks, pairs
-
-
-@_input_of("fusion")
-def _fusion(parts: Parts) -> Json:
-    fields, blocks, pairs = _fusing(parts)
-    return fields | {"outcomes": parts.draws.bits(blocks), "bell_outcomes": [parts.draws.bits(2) for _ in range(pairs)]}
-
-
-@_input_of("fusion_shot")
-def _fusion_shot(parts: Parts) -> Json:
-    fields, blocks, _ = _fusing(parts)
-    return fields | {"error": parts.sparse_error(blocks)}
-
-
-@_input_of("boosted_fusion")
-def _boosted_fusion(parts: Parts) -> Json:
-    return {"loss": parts.draws.below(32) / 256, "boosts": parts.draws.below(4)}
+def _policy(draft: Draft) -> str | None:
+    """One that allows just one answer. In place of any other, a single module states its word (VERIFY-21)."""
+    is_run = draft.takes("graphs")
+    name = draft.choice("policy", ["checks", "minimal"] if is_run else ["minimal", "checks", "checks", None])
+    if name is None or "word" in draft.setting.choices:
+        return None
+    policy = Policy(name)
+    if not is_run:
+        policy = Policy.FIXED if policy.sees_every_check else policy.before_records
+    elif not policy.is_normative(draft.codes[-1]) or (draft.code.qubits > 1 and not policy.sees_every_check):
+        if len(draft.codes) == 1 and draft["task"] != "memory":
+            return None
+        policy = Policy.CHECKS
+    elif policy.sees_every_check and draft.takes("outcomes"):
+        policy = Policy.CHECKS
+    return "greedy" if policy is Policy.CHECKS and not all(map(is_small, draft.codes)) else str(policy)
+
+
+def _rule(draft: Draft) -> str:
+    """Without the complete syndrome, a large code has only the exact rule."""
+    setting, rule = draft.setting, draft.draws.pick(draft.setting.rules)
+    if not draft.takes("task") or setting.keeps_rules or all(is_small(graph_code(x)) for x in setting.graphs):
+        return rule
+    is_complete = draft["task"] == "memory" or draft.get("policy") == "complete-syndrome"
+    return rule if is_complete or draft["syndrome"] is not None else "exact"
+
+
+def _thresholds(draft: Draft) -> Any:
+    names = ["local", "module", "frame"] if draft.takes("children") else ["frame" if draft.op == "decide" else "local"]
+    return draft.choice("thresholds", [{name: draft.draws.pick([0, 0.25, 0.75, 1.5]) for name in names}])
+
+
+def _lattice(draft: Draft) -> Any:
+    if draft.takes("generator") and draft["generator"]:
+        return None
+    if draft.setting.blocks:
+        return lattice_json([draft.setting.blocks[place] for place in draft.places])
+    return draft.draws.pick(draft.setting.lattices)
+
+
+def _generator(draft: Draft) -> list[list[Any]] | None:
+    """An op that may take a `lattice` has that now and then, and always where one is given."""
+    blocks = draft.setting.blocks
+    if draft.takes("lattice") and ("lattice" in draft or blocks or draft.draws.one_in(3)):
+        return None
+    rows = rows_json(blocks[draft.places[0]].lattice.generator) if blocks else parts.generator(draft.draws)
+    return parts.in_order(rows, draft.get("order"))
+
+
+def _covariance(draft: Draft) -> Any:
+    is_correlated = draft.blocks <= 2 and draft.draws.one_in(3)
+    if draft.setting.noisy:
+        return covariance_json(draft.setting.noisy, draft.places)
+    if is_correlated and (size := sum(draft.sizes)) <= 6:
+        return parts.correlated(draft.draws, size)
+    return draft.draws.pick(draft.setting.variances)
+
+
+def _noise(draft: Draft) -> Json:
+    draws, noise = draft.draws, {name: draft[name] for name in ("sigma", "amplification")}
+    noise["loss"] = [draws.below(32) / 64 for _ in draft.places]
+    for term in NOISE_TERMS:
+        if size := draws.pick([0, 0, 1, 2, 2 * draft.blocks]):
+            noise[term] = parts.correlated(draws, size) if size > 1 else draws.between(1, 9) / 1024
+    return noise
+
+
+def _sector_priors(draft: Draft) -> list[Json]:
+    draws, errors = draft.draws, [draft.draws.word(draft.blocks) for _ in range(2)]
+    return [{"error": x, "weight": draws.between(5, 16) / 4, "normalizer": draws.between(3, 8) / 2} for x in errors]
+
+
+def _step(draft: Draft) -> Json:
+    step = {"clifford": list(draft.draws.pick(parts.CLIFFORDS)), "byproduct": draft.draws.word(1)}
+    return step if draft.takes("joint") else step | {"posterior": parts.weights(draft.draws)}
+
+
+def effect(draws: Draws) -> Json:
+    return {"bias": 1 + draws.dyadic(0.0625), "axis": draws.vector(3, 0.5)}
+
+
+def _sparse_error(draft: Draft) -> str:
+    return draft.draws.word(draft.blocks, "I" * 12 + "XYZ")
+
+
+def _pairs(draft: Draft) -> range:
+    return range(min(code.blocks for code in draft.codes))
+
+
+def _listed(name: str) -> Way:
+    return lambda draft: draft.choice(name, FIELDS[name]["enum"])
+
+
+_FLAGS = ["WXYZ"] * 7 + ["", "", "X", "Z", "XZ", "YZ", "XYZ"]
+_WAYS: dict[str, Way] = {
+    **{name: _listed(name) for name in ("amplification", "children", "finish", "interface", "order")},
+    "analyzer_failures": lambda d: [pair for pair in _pairs(d) if d.draws.one_in(6)],
+    "available": lambda d: [d.draws.pick(_FLAGS) for _ in d.places],
+    "bell_outcomes": lambda d: [d.draws.bits(2) for _ in _pairs(d)],
+    "bloch": lambda d: d.draws.vector(3, 0.5),
+    "blocks": lambda d: d.draws.between(1, 3),
+    "boosts": lambda d: d.draws.below(4),
+    "checks": _checks,
+    "covariance": _covariance,
+    "detector": lambda d: d.draws.below(3) / 128,
+    "displacement": lambda d: d.draws.vector(sum(d.sizes), 2),
+    "erasures": lambda d: [d.draws.below(17) / 32 for _ in d.places],
+    "error": _sparse_error,
+    "estimate": lambda d: d.draws.word(1) if d.draws.one_in(2) else None,
+    "frames": lambda d: parts.weights(d.draws),
+    "gamma": lambda d: d.draws.between(2, 12) / 4,
+    "generator": _generator,
+    "graph": lambda d: graph_to_json(d.graphs[0]),
+    "graphs": lambda d: list(map(graph_to_json, d.graphs)),
+    "incoming_frame": _sparse_error,
+    "joint": lambda d: {d.draws.word(len(d["steps"]) + 1): d.draws.between(1, 32) / 64 for _ in range(8)},
+    "lattice": _lattice,
+    "left": lambda d: d.draws.word(d.blocks),
+    "loss": lambda d: d.draws.below(48) / 64,
+    "lost": _lost,
+    "margin": lambda d: d.draws.pick([0, 0.125, 0.5]),
+    "missing": lambda d: d.draws.pick([None, None, None, "q", "p"]),
+    "noise": _noise,
+    "offset": lambda d: d.draws.vector(sum(d.sizes), 2),
+    "operators": _operators,
+    "outcomes": _outcomes,
+    "pair": _pair,
+    "phases": lambda d: d.draws.bits(sum(d.sizes)),
+    "point": lambda d: [d.draws.signed(3) for _ in range(sum(d.sizes))],
+    "policy": _policy,
+    "posteriors": lambda d: [parts.weights(d.draws) | {"I": d.draws.between(4, 40)} for _ in d.places],
+    "povm": lambda d: effect(d.draws) if d.draws.one_in(3) else None,
+    "prior": lambda d: parts.weights(d.draws) if not d.setting.blocks and d.draws.one_in(3) else None,
+    "readings": lambda d: d.draws.vector(2, 2),
+    "readout_variance": lambda d: d.draws.pick([0.0234375, 0.046875]),
+    "record": lambda d: d.draws.vector(1 if d["missing"] else 2),
+    "rejected": lambda d: d.setting.choices.get("rejected"),
+    "residual": lambda d: d.draws.vector(sum(d.sizes)),
+    "residuals": lambda d: list(map(d.draws.vector, d.sizes)),
+    "resource_error": lambda d: d.draws.below(9) / 64,
+    "right": lambda d: d.draws.word(len(d["left"])),
+    "rule": _rule,
+    "schedule": lambda d: d.choice("schedule", ["adaptive", "adaptive", "transversal"]),
+    "section": _section,
+    "sector_priors": _sector_priors,
+    "sigma": lambda d: d.draws.between(1, 24) / 64,
+    "steps": lambda d: [_step(d) for _ in range(d.draws.between(1, 4))],
+    "syndrome": _syndrome,
+    "task": _task,
+    "theta": lambda d: d.draws.dyadic(3, 6),
+    "thresholds": _thresholds,
+    "word": _word,
+}
+_OWN_WAYS: dict[str, dict[str, Way]] = {
+    "signed_operator": {"word": lambda d: _operator(d, d.draws.below(4**d.code.qubits))},
+    "sector_of": {"error": lambda d: d.draws.word(d.blocks)},
+    "stabilizer_phase": {"word": lambda d: _operator(d, pauli.I)},
+    "branch": {"word": _any_word},
+    "signed_outcomes": {"task": lambda d: d.choice("task", TASKS[:3])},
+    "mask_distribution": {"blocks": lambda d: min(2, len(d.setting.blocks) or 2)},
+    "decide": {"incoming_frame": lambda d: _sparse_error(d) if d.draws.one_in(2) and not d.setting.branch else None},
+    "parity_action": {"error": lambda d: d.draws.word(2)},
+    "boosted_fusion": {"loss": lambda d: d.draws.below(32) / 256},
+}
+"""Where an op draws a field in a way of its own."""
+
+
+def new_draft(op: str, draws: Draws, setting: Setting) -> Draft:
+    return Draft(op, draws, setting, _WAYS | _OWN_WAYS.get(op, {}))
+
+
+def finished(draft: Draft) -> Json:
+    """The input: the fields of a plain one, and any other that was set. A block that is lost has no residual."""
+    names = _PLAIN[draft.op].split() if draft.op in _PLAIN else OPERATIONS[draft.op].required
+    fields = {name: draft[name] for name in names} | draft
+    if lost := fields.get("lost"):
+        fields["residuals"] = [None if k in lost else x for k, x in enumerate(fields["residuals"])]
+    return {name: value for name, value in fields.items() if value is not None and draft.takes(name)}
