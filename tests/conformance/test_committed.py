@@ -13,7 +13,6 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from graphgkp.conformance.committed import _settled, differences
-from graphgkp.conformance.witnesses import is_witness
 from graphgkp.errors import InputError
 from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.protocol.reals import CONTEXT
@@ -22,6 +21,7 @@ from graphgkp.specs_path import specs_path
 from graphgkp.vectors.cases import committed_folder, load_cases, read_vector_file
 from graphgkp.vectors.flags import FLAGS
 from graphgkp.vectors.tables import Place, leaves
+from support.complete_vectors import is_witness
 
 SAMPLES = Path(__file__).parent / "samples"
 

@@ -16,7 +16,7 @@ from graphgkp.conformance.grading import Outcome
 from graphgkp.conformance.reports import Report
 from graphgkp.conformance.runner import greet
 from graphgkp.conformance.selection import Selection
-from graphgkp.conformance.witnesses import Search, exact_reply, fails, goals_of, is_witness
+from graphgkp.conformance.witnesses import Search, exact_reply, fails, goals_of
 from graphgkp.protocol import shapes
 from graphgkp.protocol.features import features_of, features_of_op, size_of, slots_of
 from graphgkp.protocol.operations import OPERATIONS
@@ -27,6 +27,7 @@ from graphgkp.vectors.coverage.misreadings import effective_misreadings, misread
 from graphgkp.vectors.coverage.space import variations_of
 from graphgkp.vectors.coverage.variations import GROWING, VARIATIONS
 from graphgkp.vectors.generation.setting import Setting
+from support.complete_vectors import completed, credit_all, is_witness
 
 SLOW = os.environ.get("GRAPHGKP_THOROUGH")
 """Whether to run the mutants whose witness is a quadrature or large, which take seconds each."""
@@ -57,7 +58,7 @@ def test_every_feature_and_the_largest_size_have_cases(cases, op):
     ],
 )
 def test_every_mutant_is_caught_through_its_own_op(cases, op):
-    """If this fails after a change to the schemas, run `graphgkp vectors --update --op OP`."""
+    """If this fails after a change to the schemas, run tests/support/complete_vectors.py."""
     own = valid(cases, op)
     slow = [] if SLOW else [case for case in own if not is_quick(case)]
     applying = {misreading for case in slow for misreading in misread(op, case.input)}
@@ -67,9 +68,16 @@ def test_every_mutant_is_caught_through_its_own_op(cases, op):
         if op in ("local_rates", "mask_distribution") or any(str(goal) in x.comment for x in slow)
     ]
     goals = [*effective_misreadings(op), *misreadings_in_context(op)]
-    search = Search(op, [goal for goal in goals if goal not in named])
-    search.credit_all([case for case in own if case not in slow])
+    search = Search(op, [goal for goal in goals if goal not in named], Setting())
+    credit_all(search, [case for case in own if case not in slow])
     assert [goal for goal in search.open if SLOW or goal.anywhere not in applying] == []
+
+
+def test_missing_witnesses_and_twins_are_found(cases):
+    own = [case for case in valid(cases, "boosted_fusion") if not is_witness(case) and "cache-key" not in case.flags]
+    whole, unmet = completed("boosted_fusion", own)
+    assert unmet == []
+    assert any(map(is_witness, whole)) and any("cache-key" in case.flags for case in whole)
 
 
 def test_every_form_in_a_schema_has_a_name_and_every_field_a_mutant():

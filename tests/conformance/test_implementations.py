@@ -14,10 +14,10 @@ from graphgkp.conformance.drivers.in_process import PythonAdapter
 from graphgkp.conformance.grading import Outcome
 from graphgkp.conformance.runner import greet, verify_engine
 from graphgkp.conformance.tolerance import PROFILES
-from graphgkp.conformance.witnesses import is_witness
 from graphgkp.protocol.operations import OPERATIONS, STAGES
 from graphgkp.specs_path import specs_path
 from graphgkp.vectors.flags import MISTAKES
+from support.complete_vectors import is_witness
 
 ADAPTERS = specs_path() / "adapters"
 

@@ -13,14 +13,10 @@ from graphgkp.conformance.grading import Outcome, grade
 from graphgkp.conformance.predicates.paulis import has_one_word
 from graphgkp.conformance.replies import Reply, ReplyKind
 from graphgkp.conformance.tolerance import PROFILES
-from graphgkp.conformance.twins import with_twins
-from graphgkp.conformance.witnesses import Search, goals_of, is_witness
 from graphgkp.formats.text.atomic import write_atomically
 from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.protocol.request import Request
 from graphgkp.vectors.cases import Case, cases_of, committed_folder, vector_text
-from graphgkp.vectors.coverage.misreadings import Misreading
-from graphgkp.vectors.generation.setting import Setting
 from graphgkp.vectors.making import answered, digest
 from graphgkp.vectors.schemas import schema_text
 
@@ -52,16 +48,6 @@ def _settled(fresh: Case, stored: Case) -> Case:
         return fresh
     agrees = grade(fresh, Reply(ReplyKind.OUTPUT, stored.expected), PROFILES["exact"]).outcome is Outcome.PASS
     return replace(fresh, expected=stored.expected) if agrees else fresh
-
-
-def completed(op: str, cases: list[Case]) -> tuple[list[Case], list[Misreading]]:
-    """The cases with the witnesses (VERIFY-17) and twins (VERIFY-19) that they lack, and the goals left unmet."""
-    search, setting = Search(op, goals_of(op)), Setting(most_blocks=4)
-    if not any(map(is_witness, cases)):
-        search.begin(setting, 0)
-    search.credit_all(cases)
-    search.run(setting, 0)
-    return with_twins(cases + search.found), search.open
 
 
 def _files(specs: Path, cases: dict[str, list[Case]]) -> Iterator[tuple[Path, str]]:

@@ -47,8 +47,8 @@ FAMILY = "witness"
 GIVEN = "given"
 """Stands for a misreading in the goal that some case merely has a feature."""
 _DIGITS = 13
-_PATIENCE = (12, 150)
-"""Draws in a row that show nothing, after which a variation is left: in the first round, and in the second."""
+_PATIENCE = 12
+"""Draws in a row that show nothing, after which a variation is left."""
 _SHARES = {PLAIN.name: 3, SHORTHAND.name: 3, LARGE.name: 12}
 """These variations serve many goals, and get so many times the patience."""
 _TRIES = 25
@@ -61,10 +61,6 @@ def goals_of(op: str) -> list[Misreading]:
     """What the cases of an op must show: that each feature is given, and that each misreading fails anywhere."""
     given = (Misreading(feature, GIVEN) for feature in valid_features(op))
     return [*given, *effective_misreadings(op), *misreadings_in_context(op)]
-
-
-def is_witness(case: Case) -> bool:
-    return case.id.startswith(f"{case.op}/{FAMILY}-")
 
 
 def exact_reply(op: str, fields: Json) -> Reply:
@@ -106,6 +102,8 @@ class Search:
 
     op: str
     open: list[Misreading]
+    setting: Setting
+    seed: int = 0
     admits: Callable[[Case], bool] = bool
     found: list[Case] = field(default_factory=list)
     most_tries: float = math.inf
@@ -138,15 +136,6 @@ class Search:
         self._tries.update(chances.keys())
         self.open = [goal for goal in self.open if goal not in met and self._tries[goal] < self.most_tries]
         return met
-
-    def credit_all(self, cases: Sequence[Case]) -> None:
-        """A witness says what it shows, so that is tried first."""
-        valid = [case for case in cases if not case.error]
-        for case in valid:
-            if is_witness(case):
-                self.credit(case, lambda goal: str(goal) in case.comment)  # noqa: B023
-        for case in sorted(valid, key=lambda case: (case.is_integral, len(str(case.input)))):
-            self.credit(case)
 
     def offer(self, fields: Json, flags: tuple[str, ...] = (), *, always: bool = False) -> bool:
         """Keep the input as a case if it is valid and meets a goal."""
@@ -192,29 +181,28 @@ class Search:
                 )
         return kept
 
-    def begin(self, setting: Setting, seed: int) -> None:
-        """A plain input with full-width reals for each lattice and rule, since an adapter may take only one.
-
-        The quadratures, which take `gamma`, are too slow for that.
-        """
-        if "rule" in OPERATIONS[self.op].optional and "gamma" not in OPERATIONS[self.op].required:
+    def begin(self) -> None:
+        """A plain input with full-width reals for each lattice and rule, since an adapter may take only one."""
+        setting = self.setting
+        if "rule" in OPERATIONS[self.op].optional and contexts_of(self.op):
             for lattice, rule in product(setting.lattices[: 1 if setting.blocks else None], setting.rules):
-                draws, plain = (
-                    Draws(f"{self.op}/{seed}/{lattice}/{rule}"),
-                    replace(setting, lattices=[lattice], rules=[rule]),
-                )
+                draws = Draws(f"{self.op}/{self.seed}/{lattice}/{rule}")
+                plain = replace(setting, lattices=[lattice], rules=[rule])
                 self.offer(varied_input(self.op, PLAIN, draws, plain), always=True)
 
-    def run(self, setting: Setting, seed: int, rounds: int = 2) -> None:
-        """The first round keeps to the first lattice and rule, which most adapters take."""
-        usual = replace(setting, lattices=setting.lattices[:1], rules=setting.rules[:1])
-        for patience, drawn in list(zip(_PATIENCE, (usual, setting), strict=True))[:rounds]:
-            for context, variation in product((*contexts_of(self.op), ""), variations_of(self.op, setting)):
-                number, misses, most = 0, 0, patience * _SHARES.get(variation.name, 1)
-                while misses < most and any(goal.context == context for goal in self.open):
-                    draws = Draws(f"{self.op}/{seed}/{variation.name}{context}/{patience}/{number}")
-                    kept = self._try(variation, draws, setting if context else drawn, context)
-                    number, misses = number + 1, 0 if kept else misses + 1
+    @property
+    def usual(self) -> Setting:
+        """With only the first lattice and rule, which most adapters take."""
+        return replace(self.setting, lattices=self.setting.lattices[:1], rules=self.setting.rules[:1])
+
+    def run(self, drawn: Setting, patience: int = _PATIENCE) -> None:
+        """Try each variation in each context, and then in none with the setting `drawn`."""
+        for context, variation in product((*contexts_of(self.op), ""), variations_of(self.op, self.setting)):
+            number, misses, most = 0, 0, patience * _SHARES.get(variation.name, 1)
+            while misses < most and any(goal.context == context for goal in self.open):
+                draws = Draws(f"{self.op}/{self.seed}/{variation.name}{context}/{patience}/{number}")
+                kept = self._try(variation, draws, self.setting if context else drawn, context)
+                number, misses = number + 1, 0 if kept else misses + 1
 
 
 def _described(case: Case, met: Sequence[Misreading]) -> Case:
@@ -246,7 +234,7 @@ def witnesses_for(op: str, setting: Setting, seed: int = 0, admits: Callable[[Ca
         rules = setting.rules if setting.keeps_rules else ["exact"]
         setting = replace(setting, rules=rules, keeps_rules=True)
         admits = partial(_is_affordable, admits)
-    search = Search(op, goals_of(op), admits, most_tries=_TRIES)
-    search.begin(setting, seed)
-    search.run(setting, seed, rounds=1)
+    search = Search(op, goals_of(op), setting, seed, admits, most_tries=_TRIES)
+    search.begin()
+    search.run(search.usual)
     return search.found

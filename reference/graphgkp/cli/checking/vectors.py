@@ -125,18 +125,14 @@ def _listing(selection: Selection) -> tuple[dict[str, Any], list[str]]:
 
 
 def _regenerated(ops: Sequence[str], *, write: bool) -> tuple[dict[str, Any], list[str]]:
-    from graphgkp.conformance.committed import committed_cases, completed, differences, write_committed
+    from graphgkp.conformance.committed import committed_cases, differences, write_committed
     from graphgkp.specs_path import specs_path
 
     with progress_bar("Answering", 1) as advance:
         cases = committed_cases(ops, advance)
-    unmet = []
-    for op in cases if write else ():
-        cases[op], goals = completed(op, cases[op])
-        write_committed(specs_path(), {op: cases[op]})
-        mend = "Add a variation or an exemption in graphgkp.vectors.coverage"
-        unmet += [f"No case of {op} shows: {'; '.join(map(str, goals))}. {mend}."] if goals else []
-    found, total = differences(specs_path(), cases) + unmet, sum(map(len, cases.values()))
+    if write:
+        write_committed(specs_path(), cases)
+    found, total = differences(specs_path(), cases), sum(map(len, cases.values()))
     verdict = f"{len(found)} files differ." if found else f"All {total} cases of {len(cases)} ops are as committed."
     return {"ok": not found, "cases": total, "differences": found}, [*found, verdict]
 
