@@ -213,3 +213,13 @@ def test_bad_input_is_refused():
         run_protocol(
             [TRIANGLE] * 2, noisy_blocks("square", linked, 4), [SURE] * 4, Strategy(task="X", word="ZZ"), device
         )
+
+
+def test_a_message_counts_blocks_over_the_whole_record():
+    noisy, strategy, device = noisy_blocks("square", "0.02", 2), Strategy(task="X"), lambda _: 0
+    with refused("invalid_record", "Block 4 has no residual"):
+        run_protocol([TRIANGLE] * 2, noisy, [SURE, SURE, SURE, None], strategy, device)
+    with refused("invalid_record", "Block 3 is lost"):
+        run_protocol([TRIANGLE] * 2, noisy, [SURE] * 4, strategy, device, lost=[2])
+    with refused("invalid_record", "from 0 to 3, so 4 is none"):
+        run_protocol([TRIANGLE] * 2, noisy, [SURE] * 4, strategy, device, lost=[4])

@@ -37,6 +37,17 @@ def test_halves_and_planar_halves_equal_the_whole_trellis(variance, is_scrambled
     assert planar == pytest.approx(whole, rel=1e-9, abs=1e-8)
 
 
+@pytest.mark.parametrize("name", ["iceberg:6", "toric:3", "hamming:4"])
+def test_halves_of_several_qubits_equal_the_whole_trellis(name, monkeypatch):
+    code = graph_code(name)
+    task = "transport:0,1,2" if name == "hamming:4" else "memory"
+    given = exact.complete_branch(code, task), noisy_blocks("square", 0.03, code.blocks), *records(code, 5)
+    assert code.width >= halves.SPLIT_WIDTH
+    split = fast.decode_records(*given).log_posterior
+    monkeypatch.setattr(halves, "SPLIT_WIDTH", 99)
+    assert split == pytest.approx(fast.decode_records(*given).log_posterior, rel=1e-9, abs=1e-8)
+
+
 @pytest.mark.parametrize(
     ("name", "variance", "planar"), [("surface:9", 0.04, False), ("surface:9", 1e-3, True), ("surface:13", 0.04, True)]
 )

@@ -113,13 +113,18 @@ def record_characters(branch: Branch, record: Record) -> Characters:
     return Characters(gf2.pack(map(int, bits)) ^ branch.observed_syndrome(frame), branch.transfer(frame))
 
 
-def require_spare(branch: Branch, block: int, rejected: Rejected, threshold: Real, *, is_lost: bool) -> None:
-    """A block may lack its residual if the branch does not use it, and it was lost or else rejected (SECTOR-7)."""
+def require_spare(
+    branch: Branch, block: int, rejected: Rejected, threshold: Real, *, is_lost: bool, field: str = "lost"
+) -> None:
+    """A block may lack its residual if the branch does not use it, and it was lost or else rejected (SECTOR-7).
+
+    `field` is where the caller lists the modes that never arrived.
+    """
     is_used = bool(pauli.letter_at(branch.word or 0, block)) or block in branch.outputs
     if is_used or (branch.word is None and not is_lost):
         raise InputError("invalid_record", f"Block {block + 1} has no residual, but the branch uses it.")
     if not is_lost and rejected is Rejected.RETAINED:
-        mend = "Give it, list the block as lost, or say that rejected records are integrated or ignored."
+        mend = f"Give it, list the block as {field}, or say that rejected records are integrated or ignored."
         raise InputError("invalid_record", f"Block {block + 1} has no residual. {mend}")
     if not is_lost and rejected is Rejected.INTEGRATED and threshold == 0:
         raise InputError("invalid_record", f"Block {block + 1} is rejected, but a local threshold of 0 rejects none.")

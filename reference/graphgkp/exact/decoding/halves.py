@@ -12,7 +12,7 @@ from graphgkp.exact.branches.convolution import Factor, convolve
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode, block_order
 from graphgkp.exact.codes.stabilizers import pure_errors_of
-from graphgkp.exact.codes.trellis import require_narrow, widths
+from graphgkp.exact.codes.trellis import widths
 from graphgkp.exact.decoding.planar import PlanarHalf, planar_half
 from graphgkp.exact.noise.splitting import separate_parts
 
@@ -44,10 +44,6 @@ class Half:
         if len(self.asked) > 1 or self.asked[0] & ~checked or self.code.blocks > limits.PLANAR_BLOCKS:
             return None
         return planar_half(self.seen, self.asked[0])
-
-    def require_decodable(self, *, sums: bool) -> None:
-        if self.width > limits.WIDTH and not (sums and self.planar):
-            require_narrow(self.width, limits.WIDTH, "a half of this code")
 
     def relative_weights(self, factors: Sequence[Factor], error: int, *, sums: bool) -> dict[int, arb]:
         """The weight of each of its own values, less the one that this error has, given that error's syndrome."""

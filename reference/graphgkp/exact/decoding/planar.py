@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 from typing import Any
 
 from flint import arb, arb_mat
@@ -99,11 +99,7 @@ class PlanarHalf:
             rest = [*following, *bridge]
             solved: Any = block(layer, layer).solve(block(layer, rest))
             left = block(rest, rest) - block(rest, layer) * solved
-            entries |= {
-                (a, b): entry
-                for a, row in zip(rest, left.tolist(), strict=True)
-                for b, entry in zip(rest, row, strict=True)
-            }
+            entries.update(zip(product(rest, rest), left.entries(), strict=True))
         return abs(entries[bridge[0], bridge[1]])
 
 

@@ -73,12 +73,9 @@ def misread_factor(reading: Real, variance: Real, error: int, rule: Rule) -> Fac
 
 def misread_factors(word: int, blocks: Sequence[Block], readout: Readout, rule: Rule) -> list[Factor]:
     """One for each measured block."""
-    return [
-        misread_factor(
-            readout.readings[i],
-            readout.variance * reading_gain(blocks[i], pauli.letter_at(word, i)),
-            flipping_error(word & pauli.single(pauli.Y, i)),
-            rule,
-        )
-        for i in pauli.support(word)
-    ]
+    factors = []
+    for i in pauli.support(word):
+        measured = word & pauli.single(pauli.Y, i)
+        variance = readout.variance * operator_gain(blocks, measured)
+        factors.append(misread_factor(readout.readings[i], variance, flipping_error(measured), rule))
+    return factors

@@ -62,7 +62,8 @@ def require_decodable(branch: Branch, *, splits: bool, sums: bool) -> None:
     code, asked, seen = branch.code, transfer_labels(branch), check_labels(branch)
     if splits and can_split(code, asked, seen, sums=sums):
         for half in halves_of(code, asked, seen):
-            half.require_decodable(sums=sums)
+            if half.width > limits.WIDTH and not (sums and half.planar):
+                require_narrow(half.width, limits.WIDTH, "a half of this code")
         return
     kept = asked if branch.task.is_listed(code) else asked[: branch.task.part_bits]
     what = "this code" if branch.word is None else "this branch"

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
 
-from flint import fmpq_mat
-
 from graphgkp.errors import InputError
 from graphgkp.exact.branches.branch import checks_within
 from graphgkp.exact.codes import pauli
@@ -76,15 +74,11 @@ class CompiledCode:
         """The blocks with the checks that a word and its `free` blocks are compatible with (COMPILE-6)."""
         return self.product.adjoin([self.code.signed(check) for check in checks_within(self.code, word, free)])[0]
 
-    @cached_property
-    def _from_product(self) -> list[list[Fraction]]:
-        inverse = fmpq_mat(integer_matrix(self.hermite)).inv()
-        return [[Fraction(2 * int(x.p), int(x.q)) for x in row] for row in inverse.tolist()]
-
     def coordinates(self, in_product: Sequence[int | Fraction]) -> Coordinates:
-        """A vector's coordinates in `lattice`, from those in the product code."""
-        rows = [[a * x for x in row] for a, row in zip(in_product, self._from_product, strict=True) if a]
-        return tuple(sum((row[j] for row in rows), Fraction(0)) for j in range(len(in_product)))
+        """A vector's coordinates in `lattice`, from its half-integer ones in the product code."""
+        doubled = integer_matrix([[int(2 * x)] for x in in_product])
+        solved = integer_matrix(self.hermite).transpose().solve(doubled)
+        return tuple(Fraction(int(x.p), int(x.q)) for x in solved.entries())
 
     def phase(self, base_point: Sequence[int], check: int) -> int:
         """The sign bit at base_point + Phi(check), by the closed formula and not the reduced basis (COMPILE-7)."""
@@ -99,9 +93,9 @@ class CompiledCode:
         x, z = self.code.logical_x, self.code.logical_z
         e, f = (self.coordinates(self.product.lift(logical.label)) for logical in (x, z))
         # Twice the other logical is a stabilizer whose product with this one is odd, so adding it flips the sign.
-        signed = [
-            [a + 2 * own.sign * b for a, b in zip(*pair, strict=True)] for own, pair in ((x, (e, f)), (z, (f, e)))
-        ]
+        signed_e = [a + 2 * x.sign * b for a, b in zip(e, f, strict=True)]
+        signed_f = [b + 2 * z.sign * a for a, b in zip(e, f, strict=True)]
+        signed = [signed_e, signed_f]
         return block_from_lattice(self.lattice, signed)
 
 

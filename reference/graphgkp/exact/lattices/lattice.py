@@ -170,9 +170,7 @@ def _rounded_gram(rows: Matrix, change: IntegerRows = ()) -> tuple[IntegerRows, 
         balls = arb_mat(integer_matrix(change)) * ball_matrix(rows) if change else ball_matrix(rows)
         products = (balls * ball_matrix(symplectic_form(rows.cols // 2)) * balls.transpose()).tolist()
         gram = tuple(tuple(map(nearest_integer, row)) for row in products)
-        gaps = [
-            abs(x - n).upper() for row, near in zip(products, gram, strict=True) for x, n in zip(row, near, strict=True)
-        ]
+        gaps = [abs(x - nearest_integer(x)).upper() for row in products for x in row]
     return gram, max(gaps)
 
 

@@ -185,9 +185,8 @@ class _Cone:
         real = {part: self.sizes(edge, *span, shift) for part, span in parts.items()}
         off_axis = {part: self.sizes(wide, *span, shift, lift + shift) for part, span in parts.items()}
         kept = {part: np.flatnonzero(real[part] + log_area > allowed[part] - 3).tolist() for part in parts}
-        lacking = max(
-            (off_axis[part][k] + log_area - allowed[part, k] for part in parts for k in kept[part]), default=0
-        )
+        shortfalls = (off_axis[part][k] + log_area - allowed[part, k] for part in parts for k in kept[part])
+        lacking = max(shortfalls, default=0)
         if (nodes := max(2, math.ceil((lacking + 2) / math.log(_RHO**2)) + 1)) > self.bits // 3 + 8:
             return None
         self.work += nodes * sum(map(len, kept.values()))
@@ -206,13 +205,13 @@ class _Cone:
 
 def _unfolded(masses: list[arb], alike: list[int]) -> list[arb]:
     """The masses of a regular cell, from those of half a cone. It has two such halves for each of the alike letters."""
-    return [
-        2 * total(masses[part + other] for other in alike)
-        if letter in alike
-        else 2 * len(alike) * masses[part + letter]
-        for part in (0, 4)
-        for letter in range(4)
-    ]
+
+    def whole(part: int, letter: int) -> arb:
+        if letter in alike:
+            return 2 * total(masses[part + other] for other in alike)
+        return 2 * len(alike) * masses[part + letter]
+
+    return [whole(part, letter) for part in (0, 4) for letter in range(4)]
 
 
 def enclosed_masses(cell: Cell, gamma: arb, scales: list[arb], bits: int) -> list[arb]:

@@ -101,8 +101,9 @@ def _records(
 
 
 def _marks(given: ArrayLike | None, records: Records, what: str) -> Booleans:
-    shape = records.shots, len(records.logs)
-    return shots_last(np.zeros(shape, dtype=bool) if given is None else integer_array(given, shape, 2, what) > 0)
+    if given is None:
+        return np.zeros(records.fates.shape, dtype=bool)
+    return shots_last(integer_array(given, (records.shots, len(records.logs)), 2, what) > 0)
 
 
 def _require_room(code: StabilizerCode, shots: int) -> None:
@@ -145,7 +146,7 @@ def decode_records(
     gone = _marks(erased, records, "The erased")
     unkept = _marks(lost, records, "The lost") & ~gone
     for block in np.flatnonzero((gone | unkept).any(axis=1)).tolist():
-        require_spare(branch, block, rejected, records.threshold, is_lost=not unkept[block].any())
+        require_spare(branch, block, rejected, records.threshold, is_lost=not unkept[block].any(), field="erased")
     records.fates[gone] = IGNORED
     records.fates[unkept] = INTEGRATED if rejected is Rejected.INTEGRATED else IGNORED
     known = records.simplest()

@@ -99,9 +99,6 @@ class Tabled(Likelihood):
             blur(tables, shifts, self.misreads.odds)
         return tables
 
-    def misread(self, misreads: Misreads) -> Likelihood:
-        return replace(self, misreads=misreads)
-
 
 @dataclass(frozen=True, eq=False)
 class Records(Likelihood):

@@ -11,7 +11,7 @@ from graphgkp.exact.strategy import Rule
 from graphgkp.fast.kernels.jit import Floats
 from graphgkp.fast.kernels.lanes import NEVER
 from graphgkp.fast.noise.cosets import GaussianLattice
-from graphgkp.fast.noise.planar import planar_points
+from graphgkp.fast.noise.planar import planar_weigher
 
 
 class BlockModel:
@@ -25,7 +25,7 @@ class BlockModel:
         self.stabilizers = GaussianLattice(np.array(block.lattice.generator, dtype=float), self.covariance)
         spans_dual = block.size == 2 and abs(np.linalg.det(self.shifts[[X, Z]])) < 1  # It is 1/2, or 3/2 or more.
         is_planar = spans_dual and not self._law
-        self._planar = planar_points(self.shifts[[X, Z]], self.covariance, rule) if is_planar else None
+        self._planar = planar_weigher(self.shifts[[X, Z]], self.covariance, rule) if is_planar else None
         if self._planar is None:
             self._dual = np.array(block.lattice.dual_generator, dtype=float)
             self._nearest_dual = GaussianLattice(self._dual, self.covariance)
@@ -39,7 +39,7 @@ class BlockModel:
         through its syndrome, and the largest log-weight is 0.
         """
         if self._planar is not None:
-            self._planar.weigh(residuals, labels, logs)
+            self._planar(residuals, labels, logs)
             return
         steps = self._nearest_dual.closest_points(residuals.T)
         residuals -= (steps @ self._dual).T

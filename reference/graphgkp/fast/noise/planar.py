@@ -5,7 +5,8 @@ Relative to t itself, the point k has log-weight -k.G.t - k.G.k / 2, which is li
 matter anywhere in the cell are listed once.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -20,26 +21,8 @@ _SAFE_EXPONENT = 300.0
 _SUBCELLS = 8
 
 
-@dataclass(frozen=True, eq=False)
-class PlanarPoints:
-    """Build one with `planar_points`."""
-
-    geometry: Floats
-    """Four 2 x 2 matrices: the basis' inverse, the basis, G, and each basis vector's (x, z) bits."""
-    points: Integers
-    """Class by class."""
-    starts: Integers
-    constants: Floats
-    """Each point's -k.G.k / 2, or for `_SUM_OF_POWERS` its exponential."""
-    method: int
-
-    def weigh(self, residuals: Floats, labels: Floats, logs: Floats) -> None:
-        """As `BlockModel.weigh`."""
-        _weigh(self.geometry, self.points, self.starts, self.constants, self.method, residuals, labels, logs)
-
-
-def planar_points(logicals: Floats, covariance: Floats, rule: Rule) -> PlanarPoints | None:
-    """For the rows e and f. None if the noise is so wide that the Poisson sum is the shorter one."""
+def planar_weigher(logicals: Floats, covariance: Floats, rule: Rule) -> Callable[[Floats, Floats, Floats], None] | None:
+    """`BlockModel.weigh` for the rows e and f. None if the noise is so wide that the Poisson sum is the shorter one."""
     whitened = np.linalg.solve(np.linalg.cholesky(covariance), logicals.T).T
     change = reducing_change(whitened)
     basis, gram = change @ logicals, np.asarray((change @ whitened) @ (change @ whitened).T, dtype=float)
@@ -56,7 +39,7 @@ def planar_points(logicals: Floats, covariance: Floats, rule: Rule) -> PlanarPoi
     if method == _SUM and max(np.abs(gram).sum() * np.abs(points).max() / 2, -constants.min()) < _SAFE_EXPONENT:
         method, constants = _SUM_OF_POWERS, np.exp(constants)
     geometry = np.array([np.linalg.inv(basis), basis, gram, change % 2], dtype=float)
-    return PlanarPoints(geometry, points, np.cumsum([0, *map(len, classes)]), constants, method)
+    return partial(_weigh, geometry, points, np.cumsum([0, *map(len, classes)]), constants, method)
 
 
 def _may_matter(points: Integers, gram: Floats, margin: float) -> Integers:
@@ -104,6 +87,10 @@ def _weigh(
     labels: Floats,
     logs: Floats,
 ) -> None:
+    """`geometry` is four 2 x 2 matrices: the basis' inverse, the basis, G, and each basis vector's (x, z) bits.
+
+    The points go class by class. A point's constant is -k.G.k / 2, or for `_SUM_OF_POWERS` its exponential.
+    """
     shots, reach = len(labels), 0
     for k in range(len(points)):
         reach = max(reach, abs(points[k, 0]), abs(points[k, 1]))

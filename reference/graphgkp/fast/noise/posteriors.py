@@ -10,12 +10,10 @@ from graphgkp.errors import InputError
 from graphgkp.exact.codes.pauli import X, Y, Z
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import noisy_blocks
-from graphgkp.exact.noise.rule import Sight
 from graphgkp.exact.strategy import Interface, Rule, Thresholds
 from graphgkp.fast.kernels.jit import Bytes, Floats, Integers
 from graphgkp.fast.kernels.lanes import NEVER
-from graphgkp.fast.noise.local import block_model
-from graphgkp.fast.noise.rules import reweighed
+from graphgkp.fast.noise.module import module_model
 from graphgkp.fast.numbers.arrays import Shape, float_array, log_weight_array, normalised, shots_first, shots_last
 from graphgkp.fast.numbers.decisions import availability, decide
 
@@ -77,16 +75,14 @@ def local_posteriors(
     """
     noisy = noisy_blocks(lattice, covariance, 1)
     given = float_array(residuals, (None, noisy.blocks[0].size), "The residuals")
-    model = block_model(noisy.blocks[0], noisy.spreads[0], Rule(rule))
-    logs = shots_first(model.class_logs(shots_last(given)), len(given))
+    model, shots = module_model(noisy, Rule(rule)), len(given)
+    logs = shots_first(model.class_logs(shots_last(given))[0], shots)
     if prior is not None:
         logs = log_weight_array(logs + log_prior(prior, (4,)), (None, 4), "The prior")
-    least = thresholds or Thresholds()
-    flags = availability(shots_last(logs)[None], least, Interface(interface))
-    if Rule(rule).reweighs:
-        sight = Sight(noisy.blocks[0], noisy.spreads[0], least.local)
-        logs = shots_first(reweighed(Rule(rule), shots_last(logs), len(given), sight), len(given))
-    return LocalPosteriors(**vars(posteriors_of(logs)), flags=flags[0, : len(given)])
+    least, own = thresholds or Thresholds(), shots_last(logs)[None]
+    flags = availability(own, least, Interface(interface))[0, :shots]
+    weights = shots_first(model.weights(own, shots, least.local)[0], shots)
+    return LocalPosteriors(**vars(posteriors_of(weights)), flags=flags)
 
 
 def checked_weights(prior: ArrayLike, shape: Shape) -> Floats:
