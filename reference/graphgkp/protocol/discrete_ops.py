@@ -1,7 +1,5 @@
 """The ops with no real number in their answer. Both engines share them."""
 
-from collections.abc import Callable
-
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.branch import Branch, branch_of, characters, checks_within
 from graphgkp.exact.branches.pairs import partners, x_representatives
@@ -162,23 +160,3 @@ def parity_action(request: Request) -> Json:
     error = pauli.label_of(request["error"], 2)
     sector = parity_sector(pauli.letter_at(error, 0), pauli.letter_at(error, 1))
     return {"xx": sector % 2, "zz": sector // 2}
-
-
-HANDLERS: dict[str, Callable[[Request], Json]] = {
-    handler.__name__: handler
-    for handler in (
-        pauli_product,
-        graph_code,
-        signed_operator,
-        sector_of,
-        lattice_phase,
-        carry,
-        stabilizer_phase,
-        accessibility,
-        teleportation_pairs,
-        branch,
-        signed_outcomes,
-        select_branch,
-        parity_action,
-    )
-}

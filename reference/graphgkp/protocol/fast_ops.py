@@ -29,19 +29,9 @@ from graphgkp.fast.noise.rules import has_closed_form
 from graphgkp.protocol.controller_fields import estimate_of, frames_of, injection_of, povm_of, steps_of
 from graphgkp.protocol.request import Request
 from graphgkp.protocol.shapes import Json
-from graphgkp.protocol.wire import (
-    by_letter,
-    flag_text,
-    marginals_field,
-    outputs_field,
-    pair_field,
-    posterior_field,
-    sector_rows,
-    value_field,
-)
+from graphgkp.protocol.wire import by_letter, decoding_fields, flag_text, outputs_field, posterior_field, sector_rows
 
 _JOINT_STEPS = 9
-_OF_DECIDE = ("byproduct", "decision", "confidence", "status")
 
 
 def _floats(values: Any) -> Floats:
@@ -88,9 +78,10 @@ def wrapped_sum(request: Request) -> Json:
     return {"sum": np.exp(lattice.log_weights(offset)[0])}
 
 
-def _local(request: Request) -> fast.LocalPosteriors:
+def local_decision(request: Request) -> Json:
+    """LOCAL-2 to LOCAL-5."""
     _require_exact_weights(request, noisy := request.noisy(1))
-    return fast.local_posteriors(
+    found = fast.local_posteriors(
         noisy.blocks[0],
         noisy.marginals[0],
         _floats([vector(request.reals("residual"), noisy.blocks[0].size, "The residual")]),
@@ -99,16 +90,6 @@ def _local(request: Request) -> fast.LocalPosteriors:
         thresholds=request.thresholds,
         **request.given("interface"),
     )
-
-
-def local_posterior(request: Request) -> Json:
-    """LOCAL-2."""
-    return {"posterior": by_letter(_local(request).posterior[0])}
-
-
-def local_decision(request: Request) -> Json:
-    """LOCAL-3 to LOCAL-5."""
-    found = _local(request)
     return {
         "posterior": by_letter(found.posterior[0]),
         "decision": pauli.NAMES[found.decision[0]],
@@ -116,6 +97,9 @@ def local_decision(request: Request) -> Json:
         "basis_confidence": {pauli.NAMES[basis]: found.in_basis(basis).confidence[0] for basis in pauli.BASES},
         "available": flag_text(int(found.flags[0])),
     }
+
+
+local_posterior = local_decision
 
 
 def _sector_prior(request: Request) -> Floats | None:
@@ -128,8 +112,8 @@ def _sector_prior(request: Request) -> Floats | None:
     return factors
 
 
-def _sector_table(request: Request, kept: Callable[[int], bool] | None = None) -> Json:
-    """The table with its priors, over the syndromes that are `kept`."""
+def sector_table(request: Request, kept: Callable[[int], bool] | None = None) -> Json:
+    """SECTOR-5, SECTOR-6, over the syndromes that are `kept`."""
     code, noisy = request.code, request.noisy(request.code.blocks)
     _require_exact_weights(request, noisy)
     logs = fast.sector_log_weights(code, noisy, _side_by_side(noisy, request.every_residual), request.rule)[0]
@@ -144,17 +128,12 @@ def _sector_table(request: Request, kept: Callable[[int], bool] | None = None) -
     return sector_rows(code, {sector_at(code, key): chance for key, chance in chances})
 
 
-def sector_table(request: Request) -> Json:
-    """SECTOR-5, SECTOR-6."""
-    return _sector_table(request)
-
-
 def sector_posterior(request: Request) -> Json:
     """SECTOR-9."""
     if "readings" in request or None in request["residuals"]:
         raise InputError("unsupported", "The fast engine lists sectors only for whole, noiseless records.")
     rows, observed = request.branch.restriction, record_characters(request.branch, request.record).syndrome
-    return _sector_table(request, lambda syndrome: gf2.pack(gf2.dot(row, syndrome) for row in rows) == observed)
+    return sector_table(request, lambda syndrome: gf2.pack(gf2.dot(row, syndrome) for row in rows) == observed)
 
 
 def multiplicity(request: Request) -> Json:
@@ -199,26 +178,18 @@ def decide(request: Request) -> Json:
     )
     threshold, decision = float(request.thresholds.frame), int(found.decision[0])
     status = Status.LOW_CONFIDENCE if threshold and found.confidence[0] < threshold else Status.ACCEPTED
-    task, parts, raw = branch.task, branch.parts, observed.raw if branch.task.measures else 0
-    if raw and task.is_listed(branch.code):  # A tie goes to the first outcome, and not to the first flip (NUM-4).
+    raw = observed.raw if branch.task.measures else 0
+    if raw and branch.task.is_listed(branch.code):  # A tie goes to the first outcome, not the first flip (NUM-4).
         outcomes = np.array([_shifted(found.log_posterior[0], raw)])
-        decision = int(posteriors_of(outcomes, np.array(task.values(parts))).decision[0]) ^ raw
-    decided, fields = value_field(task, decision ^ raw, parts), pair_field(branch)
-    if task.is_listed(branch.code):
-        fields = posterior_field(task, _shifted(found.posterior[0], raw)) | fields
-    else:
-        fields |= {"likeliest": decided, "error": found.claimed_error[0]}
-    if found.log_marginals is not None:
-        fields |= marginals_field(
-            task, (_shifted(own, raw >> j & 1) for j, own in enumerate(np.exp(found.log_marginals[0])))
-        )
-    fields |= {"decision": decided} | ({} if task.measures else {"byproduct": value_field(task, observed.raw, parts)})
+        decision = int(posteriors_of(outcomes, np.array(branch.task.values(branch.parts))).decision[0]) ^ raw
+    posterior = _shifted(found.posterior[0], raw)
+    parts = () if found.log_marginals is None else np.exp(found.log_marginals[0])
+    marginals = [_shifted(own, raw >> j & 1) for j, own in enumerate(parts)]
+    fields = decoding_fields(branch, posterior, marginals, decision ^ raw, found.claimed_error[0], observed.raw)
     return fields | {"confidence": found.confidence[0], "status": str(status)}
 
 
-def decode(request: Request) -> Json:
-    """FRAME-2."""
-    return {name: value for name, value in decide(request).items() if name not in _OF_DECIDE}
+decode = decide
 
 
 def _shifted(posterior: Floats, shift: int) -> list[float]:
@@ -339,26 +310,3 @@ def fusion_shot(request: Request) -> Json:
         "word": "".join(pauli.NAMES[letter] for letter in found.word[0]),
         "posterior": _shifted(found.posterior[0], gf2.pack(found.truth[0].tolist())),
     }
-
-
-HANDLERS: dict[str, Callable[[Request], Json]] = {
-    handler.__name__: handler
-    for handler in (
-        closest_point,
-        wrapped_sum,
-        local_posterior,
-        local_decision,
-        sector_table,
-        multiplicity,
-        sector_posterior,
-        decode,
-        decide,
-        track_frames,
-        joint_frame,
-        equatorial,
-        injection,
-        shot,
-        bell_posterior,
-        fusion_shot,
-    )
-}

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from functools import partial
 
 from graphgkp.errors import InputError
 from graphgkp.protocol import shapes
@@ -56,24 +57,11 @@ class Operation:
         return object_of(always, sometimes)
 
 
-def _equal(schema: Schema) -> Output:
-    return Output(schema, Graded.EQUAL)
-
-
-def _relative(schema: Schema = REAL) -> Output:
-    return Output(schema, Graded.RELATIVE)
-
-
-def _absolute(schema: Schema = REAL) -> Output:
-    return Output(schema, Graded.ABSOLUTE)
-
-
-def _choice(schema: Schema) -> Output:
-    return Output(schema, Graded.PREDICATE)
-
-
-def _extra(schema: Schema) -> Output:
-    return Output(schema, Graded.NEVER)
+_equal = partial(Output, Graded.EQUAL)
+_relative = partial(Output, Graded.RELATIVE)
+_absolute = partial(Output, Graded.ABSOLUTE)
+_choice = partial(Output, Graded.PREDICATE)
+_extra = partial(Output, Graded.NEVER)
 
 
 def _sometimes(**outputs: Output) -> dict[str, Output]:
@@ -153,7 +141,7 @@ _op("lattice", "compile", "COMPILE-3 COMPILE-4 COMPILE-5 RECUR-2", "graphs | lat
 _op("lattice", "branch_lattice", "COMPILE-6", "graph word | lattice available", **_LATTICE)
 
 _op("accessibility", "accessibility", "RELY-1 RELY-2", "graph task", counts=_equal(list_of(INTEGER)))
-_op("accessibility", "reliability", "RELY-2 RELY-3", "graph task | erasures masks", probability=_relative())
+_op("accessibility", "reliability", "RELY-2 RELY-3", "graph task | erasures masks", probability=_relative(REAL))
 _op("accessibility", "reliability_polynomial", "RELY-2 RELY-4", "graph task",
     coefficients=_equal(list_of(INTEGER)), fixed_points=_absolute(nullable(REALS)))
 
@@ -167,19 +155,19 @@ _op("branch", "signed_outcomes", "BRANCH-6", "graph word outcomes operators | in
 _op("branch", "select_branch", "POLICY-1 POLICY-2 POLICY-3", "graph task available | policy word", **_PATTERN)
 
 _op("noise", "noise_variance", "NOISE-1 NOISE-2 NOISE-4", "sigma loss | amplification",
-    variance=_relative(), loss_db=_absolute(), squeezing_db=_absolute(nullable(REAL)))
+    variance=_relative(REAL), loss_db=_absolute(REAL), squeezing_db=_absolute(nullable(REAL)))
 _op("noise", "noise_covariance", "NOISE-3", "blocks noise | lattice", covariance=_absolute(MATRIX))
 
 _op("coset", "closest_point", "COSET-1 COSET-5", _SEEN,
-    energy=_absolute(), closest=_choice(REALS), ties=_extra(MATRIX))
-_op("coset", "wrapped_sum", "COSET-2 COSET-3 COSET-4 COSET-5", _SEEN, sum=_relative())
+    energy=_absolute(REAL), closest=_choice(REALS), ties=_extra(MATRIX))
+_op("coset", "wrapped_sum", "COSET-2 COSET-3 COSET-4 COSET-5", _SEEN, sum=_relative(REAL))
 
 _op("local", "local_posterior", "LOCAL-1 LOCAL-2", f"residual | {_NOISE} rule prior", posterior=_relative(_CLASSES))
 _op("local", "local_decision", "LOCAL-3 LOCAL-4 LOCAL-5 NUM-4", f"residual | {_NOISE} rule prior thresholds interface",
-    posterior=_relative(_CLASSES), decision=_choice(LETTER), winners=_extra(list_of(LETTER)), confidence=_absolute(),
-    basis_confidence=_absolute(keyed("XYZ", REAL)), available=_choice(FLAGS))
+    posterior=_relative(_CLASSES), decision=_choice(LETTER), winners=_extra(list_of(LETTER)),
+    confidence=_absolute(REAL), basis_confidence=_absolute(keyed("XYZ", REAL)), available=_choice(FLAGS))
 _op("local", "local_rates", "LOCAL-6", f"gamma | {_NOISE} rule",
-    erasure=_relative(), accepted_error=_relative())
+    erasure=_relative(REAL), accepted_error=_relative(REAL))
 _op("local", "mask_distribution", "NOISE-5", f"blocks gamma | {_NOISE} rule", masks=_relative(map_of(REAL)))
 _op("local", "reliable_branch", "POLICY-4", "graph task posteriors | available",
     expected_error=_choice(nullable(REAL)), **_PATTERN)
@@ -193,15 +181,15 @@ _op("sector", "sector_posterior", "SECTOR-3 SECTOR-9", _RECORD, sectors=_SECTORS
 _op("frame", "decode", "FRAME-1 FRAME-2", _RECORD, **_DECODED)
 _op("frame", "decide", "FRAME-2 FRAME-3 FRAME-4", _RECORD,
     **_DECODED, **_sometimes(byproduct=_equal(WORD)),
-    decision=_choice(_VALUE), winners=_extra(list_of(_VALUE)), confidence=_absolute(), status=_choice(_STATUS))
+    decision=_choice(_VALUE), winners=_extra(list_of(_VALUE)), confidence=_absolute(REAL), status=_choice(_STATUS))
 
 _op("controller", "track_frames", "CONTROL-1 CONTROL-2", "steps | frames",
     hard=_choice(list_of(LETTER)), soft=_relative(list_of(_CLASSES)))
 _op("controller", "joint_frame", "CONTROL-3", "steps joint", frame=_relative(_CLASSES))
 _op("controller", "equatorial", "CONTROL-4 CONTROL-5", "bloch theta frames | estimate povm",
-    angle=_absolute(), raw=_absolute(_BITS), corrected=_absolute(_BITS))
+    angle=_absolute(REAL), raw=_absolute(_BITS), corrected=_absolute(_BITS))
 _op("controller", "injection", "CONTROL-6", "theta frames | resource_error readings readout_variance lattice rule",
-    frames=_relative(_CLASSES), estimate=_choice(LETTER), angle=_choice(REAL), error=_relative())
+    frames=_relative(_CLASSES), estimate=_choice(LETTER), angle=_choice(REAL), error=_relative(REAL))
 
 _op("recursion", "recursion", "RECUR-3 RECUR-4 RECUR-5 RECUR-6",
     f"graphs task residuals | outcomes {_STRATEGY} readings readout_variance", **_RUN)
@@ -216,7 +204,7 @@ _op("fusion", "fusion", "FUSION-4 FUSION-5 FUSION-6 FUSION-7",
     f"graphs residuals | outcomes bell_outcomes {_FUSING} readings bell_readings readout_variance", **_FUSED)
 _op("fusion", "fusion_shot", "FUSION-4 FUSION-5 FUSION-6 FUSION-7",
     f"graphs residuals error | {_FUSING} readout_normals readout_variance", **_FUSED)
-_op("fusion", "boosted_fusion", "FUSION-8", "loss | boosts", success=_relative())
+_op("fusion", "boosted_fusion", "FUSION-8", "loss | boosts", success=_relative(REAL))
 # fmt: on
 
 _COMPARING = ("closest_point", "local_decision", "reliable_branch", "decide", "track_frames", "equatorial")

@@ -1,9 +1,10 @@
 """A request's fields, checked against its op and read into the objects that both engines take (PROTOCOL-3)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
-from typing import Any
+from functools import cached_property
+from typing import Any, TypeVar
 
 from jsonschema import Draft202012Validator
 from jsonschema.exceptions import best_match
@@ -32,19 +33,17 @@ from graphgkp.protocol import shapes
 from graphgkp.protocol.operations import Operation
 from graphgkp.protocol.shapes import Json
 
+T = TypeVar("T")
+
 FLAG_NAMES = "WXZY"
 """The name of each availability bit: W is the block as a whole."""
 
 _SHAPE_CODES = {"graph": "invalid_graph", "graphs": "invalid_graph", "outcomes": "invalid_record"}
-
-
-@cache
-def _validator(field: str) -> Any:
-    return Draft202012Validator(shapes.FIELDS[field])
+_VALIDATORS = {name: Draft202012Validator(schema) for name, schema in shapes.FIELDS.items()}
 
 
 def _check_field(name: str, value: Any) -> None:
-    if (error := best_match(_validator(name).iter_errors(value))) is None:
+    if (error := best_match(_VALIDATORS[name].iter_errors(value))) is None:
         return
     place = name + "".join(f"[{step!r}]" for step in error.absolute_path)
     if error.validator == "pattern" and error.schema == shapes.WORD:
@@ -165,25 +164,31 @@ class Request:
     def noisy(self, count: int) -> NoisyBlocks:
         return values.noise_from_json(self.fields, count)
 
-    @property
-    def module_noise(self) -> NoisyBlocks:
-        """The noise of a concatenated code, given for one innermost module or for every physical block."""
+    def by_module(self, read: Callable[[int], T], what: str, limit: int) -> T:
+        """Read what a concatenated code has for one innermost module, or else for every physical block."""
         leaves = math.prod(code.blocks for code in self.codes)
-        require_at_most("The number of physical blocks", leaves, limits.LEAVES)
+        require_at_most(f"The number of {what}", leaves, limit)
         try:
-            return self.noisy(self.codes[-1].blocks)
+            return read(self.codes[-1].blocks)
         except InputError as error:
             if error.code != "wrong_shape":
                 raise
-            return self.noisy(leaves)
+            return read(leaves)
+
+    @property
+    def module_noise(self) -> NoisyBlocks:
+        return self.by_module(self.noisy, "physical blocks", limits.LEAVES)
+
+    def for_each_block(self, name: str) -> Any:
+        if len(self[name]) != self.code.blocks:
+            raise InputError("wrong_shape", f"{name!r} needs one entry for each of {self.code.blocks} blocks.")
+        return self[name]
 
     @property
     def flags(self) -> Flags:
         if "available" not in self:
             return (AVAILABLE,) * self.code.blocks
-        if len(self["available"]) != self.code.blocks:
-            raise InputError("wrong_shape", f"'available' needs one entry for each of {self.code.blocks} blocks.")
-        return tuple(gf2.pack(name in text for name in FLAG_NAMES) for text in self["available"])
+        return tuple(gf2.pack(name in text for name in FLAG_NAMES) for text in self.for_each_block("available"))
 
     @property
     def strategy(self) -> Strategy:

@@ -1,7 +1,8 @@
 """The JSON-lines protocol, as graphgkp's own engines answer it (PROTOCOL-1, PROTOCOL-2)."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from functools import cache
 from importlib import import_module
 from importlib.metadata import version
 from typing import IO, Any
@@ -12,35 +13,41 @@ from flint import arb
 from graphgkp.errors import InputError
 from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, watching
 from graphgkp.formats.values import load_json
-from graphgkp.protocol import discrete_ops
 from graphgkp.protocol.operations import OPERATIONS, operation_named
 from graphgkp.protocol.request import Request, read_request
 from graphgkp.protocol.shapes import FIELDS, Json
 from graphgkp.protocol.wire import digits_of, number_of
 
 PROTOCOL_VERSION = 1
-ENGINES = ("exact", "fast")
+ENGINES = {
+    "exact": [f"exact_ops.{name}" for name in ("lattices", "blocks", "records", "controller", "runs")],
+    "fast": ["fast_ops"],
+}
+"""The modules that hold each engine's handlers."""
+_MARKS = ("certified", "error_estimate")
+"""What an answer that rests on an integral says besides its op's fields."""
 _COMPILE_SECONDS = 180
 """How long the fast engine asks a runner to wait, since its first replies compile kernels."""
 LINE_BYTES = 32 << 20
 """The longest request or reply."""
 
 
-def _numerical_handlers(engine: str) -> dict[str, Callable[[Request], Json]]:
+@cache
+def _handlers(engine: str) -> dict[str, Callable[[Request], Json]]:
     """Each engine is imported only when it is asked for."""
     if engine not in ENGINES:
         raise InputError("invalid_value", f"{engine!r:.60} is no engine. Use exact or fast.")
-    handlers: dict[str, Callable[[Request], Json]] = import_module(f"graphgkp.protocol.{engine}_ops").HANDLERS
-    return handlers
+    modules = [import_module(f"graphgkp.protocol.{name}") for name in ("discrete_ops", *ENGINES[engine])]
+    found = ((op, getattr(module, op, None), module.__name__) for op in OPERATIONS for module in modules)
+    return {op: handler for op, handler, home in found if callable(handler) and handler.__module__ == home}
 
 
 def hello(engine: str = "exact") -> Json:
     """What an engine supports (PROTOCOL-2)."""
-    supported = discrete_ops.HANDLERS | _numerical_handlers(engine)
     return {
         "version": PROTOCOL_VERSION,
         "name": f"graphgkp {version('graphgkp')} ({engine})",
-        "ops": [name for name in OPERATIONS if name in supported],
+        "ops": list(_handlers(engine)),
         "rules": FIELDS["rule"]["enum"],
         "validates": True,
         "shorthand": True,
@@ -56,14 +63,14 @@ def answer(op: str, input: Json, engine: str = "exact", *, digits: int = DEFAULT
     """
     if op == "hello":
         return hello(engine)
-    operation, numerical = operation_named(op), _numerical_handlers(engine)
-    if (handler := discrete_ops.HANDLERS.get(op) or numerical.get(op)) is None:
+    operation = operation_named(op)
+    if (handler := _handlers(engine).get(op)) is None:
         raise InputError("unsupported", f"The {engine} engine has no {op}. Use the exact engine.")
     with watching() as doubt:
         output = handler(read_request(operation, input, digits))
-    if doubt.undecided and "undecided" in operation.outputs:
-        output["undecided"] = True
-    written: Json = to_json(output, output.pop("digits", digits))
+    output |= {"undecided": True} if doubt.undecided else {}
+    asked = {name: value for name, value in output.items() if name in operation.outputs or name in _MARKS}
+    written: Json = to_json(asked, output.get("digits", digits))
     return written
 
 
@@ -109,23 +116,16 @@ def _salvaged_id(line: str | bytes) -> int | str | None:
     return identifier if isinstance(identifier, int | str) else None
 
 
-def _lines(source: IO[bytes]) -> Iterator[bytes | None]:
-    """Each line that is not blank, or None in place of one that is too long."""
+def serve(source: IO[bytes], sink: IO[bytes], engine: str = "exact", *, digits: int = DEFAULT_DIGITS) -> None:
+    """Answer each line of `source` that is not blank on `sink`, in order, until `source` ends."""
     while line := source.readline(LINE_BYTES + 1):
         if len(line) > LINE_BYTES:
             while line and not line.endswith(b"\n"):
                 line = source.readline(LINE_BYTES)
-            yield None
-        elif line.strip():
-            yield line
-
-
-def serve(source: IO[bytes], sink: IO[bytes], engine: str = "exact", *, digits: int = DEFAULT_DIGITS) -> None:
-    """Answer each line of `source` on `sink`, in order, until `source` ends."""
-    for line in _lines(source):
-        if line is None:
             reply = error_reply(None, "too_large", f"The line is longer than {LINE_BYTES:,} bytes, which is the limit.")
-        else:
+        elif line.strip():
             reply = reply_to(line, engine, digits=digits)
+        else:
+            continue
         sink.write(json.dumps(reply).encode() + b"\n")
         sink.flush()

@@ -179,7 +179,7 @@ class Graded(Enum):
 
 @dataclass(frozen=True)
 class Output:
-    schema: Schema
     graded: Graded
+    schema: Schema
     optional: bool = False
     """Whether the field belongs to some inputs only."""

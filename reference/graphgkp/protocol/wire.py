@@ -45,14 +45,23 @@ def posterior_field(task: Task, values: Any) -> Json:
     return {"frame": {task.value_text(value, parts): values[value] for value in task.values(parts)}}
 
 
-def marginals_field(task: Task, marginals: Iterable[Any]) -> Json:
-    """Each part's own posterior, written as that of one qubit or outcome is (FRAME-5)."""
-    return {"marginals": [own for values in marginals for own in posterior_field(task, values).values()]}
-
-
-def value_field(task: Task, value: int, parts: int) -> int | str:
+def value_field(branch: Branch, value: int) -> int | str:
     """Outcomes as the integer of their bits, and a frame as a word."""
-    return value if task.measures else task.value_text(value, parts)
+    return value if branch.task.measures else branch.task.value_text(value, branch.parts)
+
+
+def decoding_fields(
+    branch: Branch, posterior: Any, marginals: Iterable[Any], decision: int, error: Any, byproduct: int
+) -> Json:
+    """The joint posterior, or the likeliest value where that cannot be listed; and each part's marginal (FRAME-5)."""
+    task, decided = branch.task, value_field(branch, decision)
+    if task.is_listed(branch.code):
+        fields = posterior_field(task, posterior) | pair_field(branch)
+    else:
+        fields = pair_field(branch) | {"likeliest": decided, "error": error}
+    if branch.parts > 1:
+        fields["marginals"] = [own for values in marginals for own in posterior_field(task, values).values()]
+    return fields | ({} if task.measures else {"byproduct": value_field(branch, byproduct)}) | {"decision": decided}
 
 
 def outputs_field(outputs: Sequence[int]) -> Json:

@@ -16,8 +16,9 @@ from graphgkp.exact.codes.graph import rooted_graph
 from graphgkp.exact.codes.section import pure_error_section
 from graphgkp.exact.decoding.sectors import sector_weights
 from graphgkp.exact.strategy import LIKELIHOODS, Rule
-from graphgkp.protocol.discrete_ops import HANDLERS
+from graphgkp.protocol import discrete_ops
 from graphgkp.protocol.features import features_of
+from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.protocol.server import answer
 from graphgkp_proofs.coq import programs
 from graphgkp_proofs.coq.adapter import build_adapter
@@ -25,7 +26,7 @@ from graphgkp_proofs.coq.build import built, kernel_path
 from proofs.mutating import mutated
 from support.graphs import random_code, shuffled
 
-OPS = {*HANDLERS, "reliability"}
+OPS = {op for op in OPERATIONS if hasattr(discrete_ops, op)} | {"reliability"}
 
 
 @pytest.fixture(scope="module")

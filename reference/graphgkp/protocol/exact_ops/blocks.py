@@ -2,18 +2,12 @@
 
 import sympy
 
-from graphgkp.errors import InputError
-from graphgkp.exact.branches.reliability import (
-    fixed_points,
-    multivariate_reliability,
-    reliability_polynomial,
-    reliability_under,
-)
+from graphgkp.exact.branches import reliability as chances
 from graphgkp.exact.branches.reliable import expected_error
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.noise import channel as noise
 from graphgkp.exact.noise import rates
-from graphgkp.exact.noise.local import LocalDecoding, class_weights, decode_block, letter_weights
+from graphgkp.exact.noise.local import class_weights, decode_block, letter_weights
 from graphgkp.exact.noise.rejection import mask_enclosures
 from graphgkp.exact.numbers.balls import ball, certify, decimal_text, narrow
 from graphgkp.exact.numbers.distribution import Distribution
@@ -32,16 +26,16 @@ def reliability(request: Request) -> Json:
     """RELY-3."""
     if "masks" in request:
         request.refuse("beside masks", "erasures")
-        return {"probability": reliability_under(request.code, request.task, request.reals("masks"))}
+        return {"probability": chances.reliability_under(request.code, request.task, request.reals("masks"))}
     erasures = request.reals("erasures")
     each = erasures if isinstance(erasures, list) else [erasures] * request.code.blocks
-    return {"probability": multivariate_reliability(request.code, request.task, each)}
+    return {"probability": chances.multivariate_reliability(request.code, request.task, each)}
 
 
-def polynomial(request: Request) -> Json:
+def reliability_polynomial(request: Request) -> Json:
     """RELY-2, RELY-4."""
-    found = [int(c) for c in reversed(reliability_polynomial(request.code, request.task).all_coeffs())]
-    roots = fixed_points(request.code, request.task)
+    found = [int(c) for c in reversed(chances.reliability_polynomial(request.code, request.task).all_coeffs())]
+    roots = chances.fixed_points(request.code, request.task)
     return {
         "coefficients": found + [0] * (request.code.blocks + 1 - len(found)),
         "fixed_points": roots and [_enclosed(root, request.digits) for root in roots],
@@ -72,7 +66,7 @@ def noise_covariance(request: Request) -> Json:
 def local_posterior(request: Request) -> Json:
     """LOCAL-1, LOCAL-2. No decision is taken, so a tie costs no extra digits."""
     if request.rule.reweighs:
-        return {"posterior": local_decision(request)["posterior"]}
+        return local_decision(request)
     noisy = request.noisy(1)
     block, covariance = noisy.blocks[0], noisy.marginals[0]
     residual = vector(request.reals("residual"), block.size, "The residual")
@@ -88,7 +82,7 @@ def local_posterior(request: Request) -> Json:
 def local_decision(request: Request) -> Json:
     """LOCAL-3 to LOCAL-5."""
     noisy = request.noisy(1)
-    found: LocalDecoding = decode_block(
+    found = decode_block(
         noisy.blocks[0],
         noisy.marginals[0],
         request.reals("residual"),
@@ -117,25 +111,20 @@ def local_rates(request: Request) -> Json:
         "erasure": found.erasure,
         "accepted_error": found.accepted_error,
         "error_estimate": {name: decimal_text(error, 0) for name, error in errors.items()},
-        **_rate_mark(found.certified),
+        "certified": found.certified,
+        "digits": QUADRATURE_DIGITS,
     }
 
 
-def masks(request: Request) -> Json:
+def mask_distribution(request: Request) -> Json:
     """NOISE-5."""
     found, certified = mask_enclosures(request.noisy(request.block_count), request.reals("gamma"), request.rule)
-    return {"masks": found, **_rate_mark(certified)}
-
-
-def _rate_mark(certified: bool) -> Json:
-    return {"certified": certified, "digits": QUADRATURE_DIGITS}
+    return {"masks": found, "certified": certified, "digits": QUADRATURE_DIGITS}
 
 
 def block_posteriors(request: Request) -> list[Distribution[int]]:
     """The request's `posteriors`, at the precision in force."""
-    if len(request["posteriors"]) != request.code.blocks:
-        raise InputError("wrong_shape", f"'posteriors' needs one entry for each of {request.code.blocks} blocks.")
-    weights = (letter_weights(exact_numbers(entry), "A posterior") for entry in request["posteriors"])
+    weights = (letter_weights(exact_numbers(entry), "A posterior") for entry in request.for_each_block("posteriors"))
     return [Distribution({letter: exact_weight(weight) for letter, weight in entry.items()}) for entry in weights]
 
 

@@ -1,9 +1,6 @@
 """Ops on whole lattices."""
 
-import math
-
 from graphgkp import limits
-from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.branch import checks_within
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.fusion.bell import BellPair
@@ -35,17 +32,9 @@ def lattice_syndrome(request: Request) -> Json:
     return {"syndrome": syndrome, "pure_error": lattice.pure_error(syndrome)}
 
 
-def compile_graphs(request: Request) -> Json:
+def compile(request: Request) -> Json:
     """COMPILE-3, COMPILE-5, RECUR-2."""
-    leaves = math.prod(code.blocks for code in request.codes)
-    require_at_most("The number of modes", leaves, limits.LATTICE_MODES)
-    try:
-        blocks = request.blocks(request.codes[-1].blocks)
-    except InputError as error:
-        if error.code != "wrong_shape":
-            raise
-        blocks = request.blocks(leaves)
-    compiled = compile_levels(request.codes, blocks)
+    compiled = compile_levels(request.codes, request.by_module(request.blocks, "modes", limits.LATTICE_MODES))
     logical_x, logical_z = map(compiled.logical_displacement, (pauli.X, pauli.Z))
     return _signed_basis(compiled.lattice) | {"logical_x": logical_x, "logical_z": logical_z}
 

@@ -1,7 +1,5 @@
 """Ops on one module's record."""
 
-from functools import partial
-
 from flint import arb
 
 from graphgkp.exact.codes.section import Sector, pure_error_section
@@ -13,7 +11,7 @@ from graphgkp.exact.numbers.distribution import Distribution
 from graphgkp.protocol.exact_ops.blocks import QUADRATURE_DIGITS
 from graphgkp.protocol.request import Request
 from graphgkp.protocol.shapes import Json
-from graphgkp.protocol.wire import marginals_field, pair_field, posterior_field, sector_rows, value_field
+from graphgkp.protocol.wire import decoding_fields, sector_rows, value_field
 
 
 def quadrature_mark(certified: bool) -> Json:
@@ -62,32 +60,16 @@ def sector_posterior(request: Request) -> Json:
     return sector_rows(request.code, found.sectors) | quadrature_mark(certified)
 
 
-def _posterior_fields(found: decoder.Decoding) -> Json:
-    """The joint posterior if it can be listed; and for several parts, each one's marginal and the likeliest value."""
-    (task, parts), fields = (found.branch.task, found.branch.parts), pair_field(found.branch)
-    if task.is_listed(found.branch.code):
-        fields = posterior_field(task, found.posterior) | fields
-    else:
-        fields |= {"likeliest": value_field(task, found.decision.value, parts), "error": found.decision.error}
-    return fields | (marginals_field(task, found.marginals) if parts > 1 else {})
-
-
-def decode(request: Request) -> Json:
-    """FRAME-2, FRAME-5."""
-    found = _decoding(request)
-    return _posterior_fields(found) | quadrature_mark(found.certified)
-
-
 def decide(request: Request) -> Json:
     """FRAME-2 to FRAME-5."""
-    found, task = _decoding(request), request.task
-    named = partial(value_field, task, parts=found.branch.parts)
-    return {
-        **_posterior_fields(found),
-        **({} if task.measures else {"byproduct": named(found.characters.raw)}),
-        "decision": named(found.decision.value),
-        "winners": list(map(named, found.decision.winners)),
-        "confidence": found.decision.confidence,
-        "status": str(found.status),
-        **quadrature_mark(found.certified),
-    }
+    found = _decoding(request)
+    branch, decision = found.branch, found.decision
+    fields = decoding_fields(
+        branch, found.posterior, found.marginals, decision.value, decision.error, found.characters.raw
+    )
+    winners = [value_field(branch, value) for value in decision.winners]
+    fields |= {"winners": winners, "confidence": decision.confidence, "status": str(found.status)}
+    return fields | quadrature_mark(found.certified)
+
+
+decode = decide

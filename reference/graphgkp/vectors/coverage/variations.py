@@ -137,7 +137,7 @@ def _signed_stabilizers(draft: Draft) -> Json:
 @_varies("code graphs", graphs=(catalogue_graph("family-5"), catalogue_graph("triangle")))
 def _signed_logicals_beside_a_graph(draft: Draft) -> Json:
     """The second of two levels or modules is the triangle's code with a negative logical."""
-    x, z = draft.draws.pick(["--", "+-", "-+"])
+    x, z = draft.draws.pick([("-", "-"), ("+", "-"), ("-", "+")])
     return {"graphs": [draft["graphs"][0], {"stabilizers": ["+YY"], "logical_x": f"{x}ZZ", "logical_z": f"{z}XZ"}]}
 
 
