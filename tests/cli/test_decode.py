@@ -88,10 +88,10 @@ def test_version_1_is_still_read_and_written(tmp_path, suffix):
     out = tmp_path / f"out.{suffix}"
     run(SAMPLES / "records-v1.json", "--digits", 12, "--out", out)
     written, frozen = read_table(out), read_table(SAMPLES / f"posteriors-v1.{suffix}")
-    for new, old in zip(written.rows, frozen.rows, strict=True):
+    for new, old in zip(written.rows(), frozen.rows(), strict=True):
         assert new.fields.items() >= old.fields.items()
     assert written.shared == frozen.shared
-    assert written.rows[1].get("id") == "=1+1" and ",=1+1" not in out.read_text()
+    assert written.rows()[1].get("id") == "=1+1" and ",=1+1" not in out.read_text()
 
 
 def test_a_bad_record_loses_nothing(tmp_path):
@@ -170,4 +170,4 @@ def test_too_many_frames_to_list_leave_the_marginals(tmp_path):
     assert "frame" not in exact and "frame" not in fast and exact["decision"] == fast["decision"]
     assert flattened([fast["marginals"], fast["error"]]) == close(flattened([exact["marginals"], exact["error"]]), 1e-8)
     run("-", "--engine", "fast", "-o", tmp_path / "a.csv", stdin=json.dumps(record))
-    assert float(read_table(tmp_path / "a.csv").rows[0].get("marginals_6_y")) == fast["marginals"][6]["Y"]
+    assert float(read_table(tmp_path / "a.csv").row(0).get("marginals_6_y")) == fast["marginals"][6]["Y"]

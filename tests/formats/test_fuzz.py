@@ -14,7 +14,7 @@ from graphgkp.errors import InputError
 from graphgkp.formats.graphs import load_graph
 from graphgkp.formats.graphs.interchange import parse_graph6
 from graphgkp.formats.matrices import load_block, load_covariance, load_vector
-from graphgkp.formats.records.reading import load_records
+from graphgkp.formats.records.reading import Reader
 from graphgkp.formats.text.cells import Line
 from graphgkp.formats.text.numbers import parse_real
 from graphgkp.formats.values import blocks_from_json, graph_from_json, noise_from_json
@@ -81,6 +81,12 @@ MATRICES = files(
     {"covariance": [[1, 0], [0, 2]]},
     saved(np.save, np.diag([1.0, 2.0])),
 )
+
+
+def load_records(path):
+    return Reader().read(path)
+
+
 READERS = {
     load_graph: files(
         "A graph\nsource,target\n0,1\n1,2\n",

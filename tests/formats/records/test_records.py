@@ -9,7 +9,7 @@ import sympy
 
 from graphgkp.exact.numbers.scalars import exact
 from graphgkp.formats.graphs import load_graph
-from graphgkp.formats.records.reading import Overrides, load_records
+from graphgkp.formats.records.reading import Reader
 from graphgkp.formats.tables import read_table
 from graphgkp.formats.text import file_limits
 from support.records import refused
@@ -71,9 +71,9 @@ def file(tmp_path):
     ids=lambda value: repr(value)[:30],
 )
 def test_every_form_gives_the_same_records(file, content):
-    records = load_records(file(content))
-    assert (len(records.entries), records.notes) == (2, ())
-    for entry in records.entries:
+    entries = (reader := Reader()).read(file(content))
+    assert (len(entries), reader.notes) == (2, {})
+    for entry in entries:
         assert [[20 * exact(x) for x in residual] for residual in entry.record.residuals] == [[2, -4], [5, 0]]
         assert (entry.record.outcomes, entry.characters.raw, entry.setup.branch.task) == ([1, None], 0, "Y")
         assert entry.setup.noisy.marginals == (sympy.eye(2) * 3 / 100,) * 2
@@ -121,20 +121,20 @@ def test_every_form_gives_the_same_records(file, content):
 )
 def test_faults_are_named(file, content, code, cause):
     with refused(code, cause):
-        load_records(file(content))
+        Reader().read(file(content))
 
 
 def test_an_archive_is_sized_before_it_is_unpacked(file, monkeypatch):
     monkeypatch.setattr(file_limits, "RECORD_BYTES", 10_000)
-    assert len(read_table(file(npz(a=np.zeros(1000)))).rows) == 1000
+    assert len(read_table(file(npz(a=np.zeros(1000)))).rows()) == 1000
     with refused("too_large", "unpacked"):
         read_table(file(npz(a=np.zeros(10_000))))
 
 
 def test_what_is_passed_over_or_replaced_is_said(file):
     path = file("Run 4\ntime,task,word,loss,q1,p1,q2,p2,outcomes\n9,X,YI,0.5,0,0,0,0,1-\n#9,X,YI,0.5,0,0,0,0,1-")
-    records = load_records(path, Overrides(graph=load_graph("triangle"), noise={"sigma": "0"}, choices={"task": "Y"}))
-    assert [note.removeprefix(f"{path}: ") for note in records.notes] == [
+    (reader := Reader(load_graph("triangle"), noise={"sigma": "0"}, choices={"task": "Y"})).read(path)
+    assert [f"{note}." for note in reader.notes] == [
         "line 1 is taken as a heading: 'Run 4'.",
         "line 4 is taken as a comment.",
         "not used: 'time'.",
@@ -153,13 +153,13 @@ def test_what_is_passed_over_or_replaced_is_said(file):
     ],
 )
 def test_options_replace_only_what_they_name(file, own, typed, variance):
-    [entry] = load_records(file(RECORD | {"covariance": None} | own), Overrides(noise=typed)).entries
+    [entry] = Reader(noise=typed).read(file(RECORD | {"covariance": None} | own))
     assert entry.setup.noisy.marginals[0][0, 0] == variance
 
 
 def test_a_term_is_not_added_to_a_covariance(file):
     with refused("invalid_value", "--gate cannot add"):
-        load_records(file(RECORD), Overrides(noise={"gate": "0.01"}))
+        Reader(noise={"gate": "0.01"}).read(file(RECORD))
 
 
 @pytest.mark.parametrize("blank", ["", "n/a"])
@@ -167,13 +167,13 @@ def test_a_term_is_not_added_to_a_covariance(file):
 def test_a_blank_among_filled_settings_is_not_the_default(file, column, value, blank):
     header, row = HEADER.replace("covariance", "sigma"), ROW
     with refused("missing_field", f"line 2.*{column} is blank"):
-        load_records(file(f"{header},{column}\n{row},{blank}\n{row},{value}\n"))
-    assert len(load_records(file(f"{header},{column}\n{row},{blank}\n{row},{blank}\n")).entries) == 2
+        Reader().read(file(f"{header},{column}\n{row},{blank}\n{row},{value}\n"))
+    assert len(Reader().read(file(f"{header},{column}\n{row},{blank}\n{row},{blank}\n"))) == 2
 
 
 def test_an_id_in_a_legacy_code_page_is_refused(file):
     with refused("invalid_encoding", "not UTF-8"):
-        load_records(file(f"id,{HEADER}\nVo\N{LATIN SMALL LETTER E WITH ACUTE},{ROW}\n".encode("cp1252")))
+        Reader().read(file(f"id,{HEADER}\nVo\N{LATIN SMALL LETTER E WITH ACUTE},{ROW}\n".encode("cp1252")))
 
 
 @pytest.mark.parametrize(
@@ -188,4 +188,4 @@ def test_an_id_in_a_legacy_code_page_is_refused(file):
     ids=lambda value: repr(value)[:30],
 )
 def test_answers(file, content, posterior):
-    assert [row.get("posterior") for row in read_table(file(content)).rows] == [posterior]
+    assert [row.get("posterior") for row in read_table(file(content)).rows()] == [posterior]

@@ -16,7 +16,7 @@ from graphgkp.cli.settings import remark, setting_options
 from graphgkp.formats.settings.table import names_in, sources_in
 
 if TYPE_CHECKING:
-    from graphgkp.formats.records.reading import Overrides
+    from graphgkp.formats.records.reading import Reader
     from graphgkp.formats.records.writing import Writer
     from graphgkp.formats.text.archives import ArchiveWriter
 
@@ -83,10 +83,11 @@ def command(
         raise click.UsageError("The fast engine works in float64. Leave out --digits, or use the exact engine.")
     from graphgkp.formats.graphs.load import files_of
     from graphgkp.formats.records import writing
-    from graphgkp.formats.records.reading import Overrides
+    from graphgkp.formats.records.reading import Reader
     from graphgkp.formats.settings import Settings
     from graphgkp.formats.text.archives import ArchiveWriter
     from graphgkp.formats.text.atomic import naming, spool_folder
+    from graphgkp.formats.text.files import located, source_name
     from graphgkp.formats.text.outputs import Output
 
     settings = Settings(given | {"graph": "+".join(graphs) or None, "sigma": sigma})
@@ -100,20 +101,18 @@ def command(
         output = Output(out, "posteriors", force=force, inputs=inputs, start=writing.START)
     noise, chosen = ({name: settings[name] for name in names if name in settings.given} for names in (_NOISE, _CHOICES))
     chosen |= {name: value for name, value in choices.items() if value}
-    overrides = Overrides(graph=settings.loaded if graphs else None, noise=noise, choices=chosen)
+    reader = Reader(settings.loaded if graphs else None, noise, chosen)
     remark(settings.remarks)
     with ExitStack() as stack:
-        with naming(out or "A temporary file"):
+        with naming(out or "A temporary file"), located(source_name(path)):
             kind, screen = writing.WRITERS.get(ending), writing.JsonWriter if as_json else writing.ReadableWriter
             arrays = stack.enter_context(ArchiveWriter(spool_folder(out))) if ending == _ARRAYS else None
             saved = [stack.enter_context(kind(engine, spool_folder(out)))] if kind else []
             shown = [stack.enter_context(screen(engine))] if as_json or not out else []
-            writers = [*saved, *shown]
-            count = (
-                _exactly(path, overrides, digits, writers)
-                if engine == "exact"
-                else _quickly(path, overrides, writers, arrays)
-            )
+            if engine == "exact":
+                count = _exactly(path, reader, digits, saved + shown)
+            else:
+                count = _quickly(path, reader, saved + shown, arrays)
         if out:
             with output.open() as file:
                 if arrays:
@@ -124,28 +123,27 @@ def command(
             click.echo(piece, nl=False)
 
 
-def _exactly(path: str, overrides: Overrides, digits: int, writers: Sequence[Writer]) -> int:
+def _exactly(path: str, reader: Reader, digits: int, writers: Sequence[Writer]) -> int:
     from graphgkp.formats.records.posteriors import decode_exactly
-    from graphgkp.formats.records.reading import load_records
 
-    records = load_records(path, overrides)
-    remark(records.notes)
-    with progress_bar("Decoding", len(records.entries)) as advance:
-        results = decode_exactly(records, digits, advance)
+    entries, results = reader.read(path), []
+    remark(reader.notes_on(path))
+    with progress_bar("Decoding", len(entries)) as advance:
+        for entry in entries:
+            results.append(decode_exactly(entry, digits))
+            advance(1)
     for writer in writers:
         writer.add(results)
     return len(results)
 
 
-def _quickly(path: str, overrides: Overrides, writers: Sequence[Writer], arrays: ArchiveWriter | None) -> int:
+def _quickly(path: str, reader: Reader, writers: Sequence[Writer], arrays: ArchiveWriter | None) -> int:
     from graphgkp.formats.records.fast_posteriors import as_arrays, decode_chunks
-    from graphgkp.formats.records.reading import SHARED_RANKS, Reader
+    from graphgkp.formats.records.reading import SHARED_RANKS
     from graphgkp.formats.tables import read_chunks
-    from graphgkp.formats.text.files import located, source_name
 
-    reader, count, done = Reader(overrides), 0, 0.0
-    with located(source_name(path)), progress_bar("Decoding", 1) as advance:
-        chunks = decode_chunks(read_chunks(path, SHARED_RANKS), reader)
+    chunks, count, done = decode_chunks(read_chunks(path, SHARED_RANKS), reader), 0, 0.0
+    with progress_bar("Decoding", 1) as advance:
         for chunk, columns in as_arrays(chunks) if arrays else ((chunk, {}) for chunk in chunks):
             if arrays:
                 arrays.add(columns)
@@ -154,5 +152,5 @@ def _quickly(path: str, overrides: Overrides, writers: Sequence[Writer], arrays:
                 writer.add(results)
             advance(chunk.done - done)
             count, done = count + len(chunk.ids), chunk.done
-    remark(reader.notes_on(source_name(path)))
+    remark(reader.notes_on(path))
     return count

@@ -75,7 +75,7 @@ def read_answers(source: Source, cases: Sequence[Case]) -> dict[str, Reply]:
         is_json = text.lstrip().startswith(("{", "["))
         if source == "-" and not is_json:
             raise InputError("invalid_file", "Only JSON is read from standard input. Name a CSV or .npz file.")
-    rows = () if is_json else read_table(source).rows
+        rows = () if is_json else read_table(source).rows()
     known, answers = {case.id: case for case in cases}, dict[str, Reply]()
     with located(source_name(source)):
         for place, given in _json_replies(text) if is_json else ((row.place, row) for row in rows):

@@ -20,8 +20,8 @@ from graphgkp.fast.noise.rules import has_closed_form
 from graphgkp.formats.records.columns import Batch, Unusual, column_batches
 from graphgkp.formats.records.noise import NOISE_KEYS, noise_key
 from graphgkp.formats.records.posteriors import Found, Result, result_of, value_name
-from graphgkp.formats.records.reading import SHARED_RANKS, Entry, Overrides, Reader
-from graphgkp.formats.tables.chunks import array_chunks, row_count
+from graphgkp.formats.records.reading import SHARED_RANKS, Entry, Reader
+from graphgkp.formats.tables.chunks import array_chunks
 from graphgkp.formats.tables.rows import Chunk
 from graphgkp.formats.text import file_limits
 from graphgkp.formats.text.arrays import Array, plain_array
@@ -189,7 +189,7 @@ def decode_chunks(chunks: Iterable[Chunk], reader: Reader) -> Iterator[DecodedCh
         try:
             ids, batches = column_batches(reader, chunk, first)
         except (Unusual, InputError):
-            entries = [reader.entry(row, chunk.shared, number) for number, row in enumerate(chunk.rows(), first)]
+            entries = reader.entries(chunk, first)
             ids, batches = np.array([entry.id for entry in entries], dtype=object), list(_row_batches(entries))
         first += len(ids)
         yield DecodedChunk(ids, list(map(_decode, batches)), chunk.done)
@@ -213,7 +213,7 @@ def decode_arrays(**fields: Any) -> dict[str, Array]:
     >>> decode_arrays(graph="triangle", word="ZZ", residuals=residuals, outcomes=[[1, -1]], **lab)["outcome"].round(6)
     array([[0.478836, 0.521164]])
     """
-    given, reader = with_plain_keys(fields), Reader(Overrides())
+    given, reader = with_plain_keys(fields), Reader()
     try:
         columns = {key: np.asarray(value) for key, value in given.items() if _is_by_record(key, value)}
         columns |= {key: x.astype(float) for key, x in columns.items() if x.dtype == object and key != "id"}
@@ -221,27 +221,21 @@ def decode_arrays(**fields: Any) -> dict[str, Array]:
         raise InputError("wrong_shape", "Each array must be rectangular, and hold numbers or text.") from None
     columns |= {key: plain_array(column) for key, column in columns.items() if column.dtype != object}
     shared = {key: _plain_value(value) for key, value in given.items() if key not in columns}
-    if not (count := row_count(columns)):
-        raise InputError("missing_field", "There are no records. Give residuals, as [records, blocks, 2].")
-
-    def take(start: int, rows: int) -> dict[str, Array]:
-        return {key: column[start : start + rows] for key, column in columns.items()}
-
-    chunks = array_chunks(take, count, sum(column[:1].nbytes for column in columns.values()), shared)
     try:
-        each = [arrays for _, arrays in as_arrays(decode_chunks(chunks, reader))]
+        each = [arrays for _, arrays in as_arrays(decode_chunks(array_chunks(columns, shared), reader))]
     except InputError as error:
         raise InputError(error.code, _as_keywords(error.message)) from None
+    if not each:
+        raise InputError("missing_field", "There are no records. Give residuals, as [records, blocks, 2].")
     for note in reader.notes:
         warnings.warn(f"{note}.", stacklevel=2)
     return {name: np.concatenate([own[name] for own in each]) for name in each[0]}
 
 
 def _plain_value(value: Any) -> Any:
-    is_numpy = isinstance(value, np.ndarray | np.generic) and value.dtype != object
-    return (
-        plain_array(np.asarray(value)).tolist() if is_numpy else value.tolist() if hasattr(value, "tolist") else value
-    )
+    if isinstance(value, np.ndarray | np.generic) and value.dtype != object:
+        value = plain_array(np.asarray(value))
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _as_keywords(message: str) -> str:

@@ -101,14 +101,11 @@ def read_record(
     residuals = _residuals(found["residuals"], [block.size for block in noisy.blocks], order)
     if units.hbar is not None:
         residuals = [own and [exact(x) / units.length for x in own] for own in residuals]
-    syndrome = _bits(found["syndrome"], "The syndrome", units) if "syndrome" in found else None
-    if syndrome and units.eigenvalues:
-        syndrome = [_eigenvalue_bit(value, "A check's value") for value in syndrome]
     return Record(
         residuals=residuals,
         outcomes=_outcomes(found["outcomes"], branch, units) if "outcomes" in found else None,
         readout=readout,
-        syndrome=syndrome,
+        syndrome=_syndrome(found["syndrome"], units) if "syndrome" in found else None,
         incoming_frame=word_text(found.get("incoming_frame")),
         lost=_lost(found.get("lost", []), branch.code.blocks),
     )
@@ -191,23 +188,22 @@ def _eigenvalue_bit(value: Any, what: str) -> int:
     return int(value == -1)
 
 
+def _syndrome(value: Any, units: Units) -> list[Any]:
+    return [
+        _eigenvalue_bit(x, "A check's value") if units.eigenvalues else x for x in _bits(value, "The syndrome", units)
+    ]
+
+
 def _outcomes(value: Any, branch: Branch, units: Units) -> list[Any]:
     """The bits. A block that the word leaves unmeasured may also have -1 among bits, and 0 among eigenvalues."""
-    bits = _bits(value, "The outcomes", units)
-    if units.eigenvalues:
-        return [
-            None
-            if x is None or (x == 0 and not pauli.letter_at(branch.word or 0, i))
-            else _eigenvalue_bit(x, f"The outcome of block {i + 1}")
-            for i, x in enumerate(bits)
-        ]
+    bits, blank = _bits(value, "The outcomes", units), 0 if units.eigenvalues else -1
     for block, bit in enumerate(bits):
-        if bit == -1:
-            if pauli.letter_at(branch.word or 0, block):
-                raise InputError(
-                    "invalid_record",
-                    f"Block {block + 1} is measured, and its outcome is -1. An outcome is a bit: "
-                    "write 0 for the eigenvalue +1, and 1 for -1, or give --outcomes eigenvalues.",
-                )
+        if bit == blank and not pauli.letter_at(branch.word or 0, block):
             bits[block] = None
+        elif units.eigenvalues and bit is not None:
+            bits[block] = _eigenvalue_bit(bit, f"The outcome of block {block + 1}")
+        elif bit == -1:
+            cause = f"Block {block + 1} is measured, and its outcome is -1. An outcome is a bit"
+            mend = "write 0 for the eigenvalue +1, and 1 for -1, or give --outcomes eigenvalues."
+            raise InputError("invalid_record", f"{cause}: {mend}")
     return bits

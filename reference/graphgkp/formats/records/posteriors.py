@@ -1,6 +1,6 @@
-"""A decoded record's result, and a file's records through the exact engine (FRAME-2 to FRAME-4)."""
+"""A decoded record's result, and one record through the exact engine (FRAME-2 to FRAME-4)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
@@ -10,11 +10,10 @@ from graphgkp.exact.decoding.decoder import decode
 from graphgkp.exact.numbers.balls import decimal_text
 from graphgkp.exact.numbers.distribution import Distribution
 from graphgkp.exact.task import Task
-from graphgkp.formats.records.reading import RecordFile, Setup
+from graphgkp.formats.records.reading import Entry, Setup
 from graphgkp.formats.text.files import located
 
 Result: TypeAlias = dict[str, Any]
-Advance: TypeAlias = Callable[[float], None]
 
 
 @lru_cache(maxsize=256)
@@ -74,25 +73,19 @@ def result_of(setup: Setup, id: str | int, found: Found) -> Result:
     return result | {"decision": winners[0], "winners": winners, "confidence": found.confidence, "status": found.status}
 
 
-def decode_exactly(records: RecordFile, digits: int, advance: Advance) -> list[Result]:
-    """Every record by the exact engine. Numbers are decimal texts with `digits` certified digits (NUM-2)."""
+def decode_exactly(entry: Entry, digits: int) -> Result:
+    """Numbers are decimal texts with `digits` certified digits (NUM-2)."""
 
     def texts(posterior: Distribution[int]) -> list[str]:
         return [decimal_text(posterior[value], digits) for value in range(len(posterior))]
 
-    results = []
-    for entry in records.entries:
-        setup, branch = entry.setup, entry.setup.branch
-        with located(records.name), located(entry.place):
-            options: dict[str, Any] = {"thresholds": setup.thresholds, "rejected": setup.rejected, "digits": digits}
-            own = decode(branch, setup.noisy, entry.record, setup.rule, **options)
-            posterior = texts(own.posterior) if branch.task.is_listed(branch.code) else []
-            marginals = list(map(texts, own.marginals)) if branch.parts > 1 else []
-        confidence, error = (decimal_text(x, digits) for x in (own.decision.confidence, own.decision.error))
-        found = Found(
-            entry.characters.raw, posterior, marginals, own.decision.winners, confidence, error, str(own.status)
-        )
-        doubt = {"certified": own.certified} | ({"undecided": True} if own.undecided else {})
-        results.append(result_of(setup, entry.id, found) | doubt)
-        advance(1)
-    return results
+    setup, branch = entry.setup, entry.setup.branch
+    with located(entry.place):
+        options: dict[str, Any] = {"thresholds": setup.thresholds, "rejected": setup.rejected, "digits": digits}
+        own = decode(branch, setup.noisy, entry.record, setup.rule, **options)
+        posterior = texts(own.posterior) if branch.task.is_listed(branch.code) else []
+        marginals = list(map(texts, own.marginals)) if branch.parts > 1 else []
+    confidence, error = (decimal_text(x, digits) for x in (own.decision.confidence, own.decision.error))
+    found = Found(entry.characters.raw, posterior, marginals, own.decision.winners, confidence, error, str(own.status))
+    doubt = {"certified": own.certified} | ({"undecided": True} if own.undecided else {})
+    return result_of(setup, entry.id, found) | doubt

@@ -4,7 +4,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -29,7 +29,7 @@ from graphgkp.formats.records.noise import (
 )
 from graphgkp.formats.records.units import UNIT_KEYS, Units, require_in_cell
 from graphgkp.formats.settings import read_blocks
-from graphgkp.formats.tables import Row, read_table
+from graphgkp.formats.tables import Chunk, Row, read_table
 from graphgkp.formats.text import file_limits
 from graphgkp.formats.text.cells import require_decoded
 from graphgkp.formats.text.files import Source, located, source_name
@@ -49,17 +49,6 @@ SETTINGS = ("graph", "lattice", "thresholds", *NOISE_KEYS, *_CHOICES)
 _KNOWN = (*DATA_KEYS, *SETTINGS, "id", "op", "version", "format", "expected", "comment", "stage", "origin", "flags")
 _FLATTENED = re.compile(r"input_|graph_(?:edges|input)|lattice_|noise_(?:sigma|loss)|thresholds_")
 _ONLY_SERVED = ("checks", "sector_priors")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Overrides:
-    """Settings typed beside the file. Each replaces the records' own."""
-
-    graph: LoadedGraph | None = None
-    noise: Mapping[str, Any] = field(default_factory=dict)
-    """Noise options as typed, by name."""
-    choices: Mapping[str, Any] = field(default_factory=dict)
-    """Any of task, word, pair, rule, rejected, gamma_local, gamma_frame, units, hbar and outcome_form."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,51 +79,48 @@ class Entry:
         return [float(x) for own, block in both for x in own or [math.nan] * block.size]
 
 
-@dataclass(frozen=True)
-class RecordFile:
-    name: str
-    entries: tuple[Entry, ...]
-    notes: tuple[str, ...]
-    """What was passed over, replaced or assumed."""
-
-
-def load_records(source: Source, overrides: Overrides | None = None) -> RecordFile:
-    """The records of a JSON, JSON lines, CSV or `.npz` file. A record has the fields of the `decode` op."""
-    name, table, reader = source_name(source), read_table(source, SHARED_RANKS), Reader(overrides or Overrides())
-    reader.note(table.notes)
-    with located(name):
-        entries = tuple(reader.entry(row, table.shared, number) for number, row in enumerate(table.rows, 1))
-        reader.finish()
-    return RecordFile(name, entries, reader.notes_on(name))
-
-
 def _plain(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
-@dataclass
 class Reader:
-    """Reads one file's rows, and keeps what there is to say of them."""
+    """Reads one file's rows, and keeps what there is to say of them. A record has the fields of the `decode` op.
 
-    overrides: Overrides
-    notes: dict[str, None] = field(default_factory=dict)
-    _shared: tuple[Mapping[str, Any], dict[str, Any]] | None = None
-    """What the file gives for all its rows, as it is given and under the usual names."""
-    _checked_keys: set[tuple[str, ...]] = field(default_factory=set)
-    _setups: dict[str, Setup] = field(default_factory=dict)
-    _noise: dict[str, NoisyBlocks] = field(default_factory=dict)
-    _filled: set[str] = field(default_factory=set)
-    _blank: dict[str, str] = field(default_factory=dict)
-    """Where each setting that has a default was first left blank."""
+    The arguments were typed beside the file, and replace the records' own: the options of `noise` by name, and as
+    `choices` any of task, word, pair, rule, rejected, gamma_local, gamma_frame, units, hbar and outcome_form.
+    """
+
+    def __init__(
+        self, graph: LoadedGraph | None = None, noise: Mapping[str, Any] = {}, choices: Mapping[str, Any] = {}
+    ) -> None:
+        self._graph, self._typed, self._choices = graph, noise, choices
+        self.notes: dict[str, None] = {}
+        """What was passed over, replaced or assumed."""
+        self._shared: dict[str, Any] | None = None
+        """What the file gives for all its rows, under the usual names."""
+        self._checked_keys, self._filled = set[tuple[str, ...]](), set[str]()
+        self._setups, self._noise = dict[str, Setup](), dict[str, NoisyBlocks]()
+        self._blank: dict[str, str] = {}
+        """Where each setting that has a default was first left blank."""
 
     def note(self, notes: Iterable[str]) -> None:
         if len(self.notes) < _MOST_NOTES:
             self.notes |= dict.fromkeys(notes)
 
-    def notes_on(self, name: str) -> tuple[str, ...]:
-        return tuple(f"{name}: {note}." for note in self.notes)
+    def notes_on(self, source: Source) -> list[str]:
+        return [f"{source_name(source)}: {note}." for note in self.notes]
 
-    def unwrapped(self, given: Mapping[str, Any]) -> dict[str, Any]:
+    def read(self, source: Source) -> list[Entry]:
+        """Every record of a JSON, JSON lines, CSV or `.npz` file. Call it inside `located`."""
+        self.note((table := read_table(source, SHARED_RANKS)).notes)
+        entries = self.entries(table, 1)
+        self.finish()
+        return entries
+
+    def entries(self, chunk: Chunk, first: int) -> list[Entry]:
+        return [self.entry(row, chunk.shared, number) for number, row in enumerate(chunk.rows(), first)]
+
+    def _unwrapped(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The fields under their usual names, also those of a request or vector that holds them under "input"."""
         fields = _of_request(given) if isinstance(given.get("input"), dict) else given
         if _plain(fields.get("op") or "decode") not in ("decode", "decide"):
@@ -161,23 +147,22 @@ class Reader:
                 raise InputError(
                     "unknown_field", f'{key!r:.60} cannot be used. List the blocks that are lost as "lost".'
                 )
-            require_no_noise(key, fields[key], self.overrides.noise)
-        easily_misspelt = [key for key in _KNOWN if key not in NOISE_KEYS or not gives_all_noise(self.overrides.noise)]
+            require_no_noise(key, fields[key], self._typed)
+        easily_misspelt = [key for key in _KNOWN if key not in NOISE_KEYS or not gives_all_noise(self._typed)]
         self.note(unused_keys(unknown, [key for key in easily_misspelt if key != "eta"]))
 
     def entry(self, row: Row, shared: Mapping[str, Any], number: int) -> Entry:
-        if self._shared is None or self._shared[0] is not shared:
-            if "version" in shared:
-                require_version(shared["version"], RECORDS_VERSION, "The file of records")
-            self._shared = shared, self.unwrapped(shared)
+        if self._shared is None:
+            require_version(shared.get("version", 1), RECORDS_VERSION, "The file of records")
+            self._shared = self._unwrapped(shared)
         with located(row.place):
-            entry = self._entry(Row(row.place, self.unwrapped(row.fields)), self._shared[1], number)
+            entry = self._entry(Row(row.place, self._unwrapped(row.fields)), self._shared, number)
             watch_units(entry.setup, [entry.float_residuals], number)
         return entry
 
     def _entry(self, row: Row, shared: Mapping[str, Any], number: int) -> Entry:
-        if row.get("version") is not None:
-            require_version(row.get("version"), RECORDS_VERSION, "The record")
+        if (version := row.get("version")) is not None:
+            require_version(version, RECORDS_VERSION, "The record")
         settings = _settings_of(Row("", shared)) | _settings_of(row)
         self._filled.update(given := set(map(quantity_of, settings)))
         otherwise = ("sigma", "loss") if given & {"covariance", "noise"} else ()
@@ -189,7 +174,7 @@ class Reader:
                 self._setups, self._noise = {}, {}
             self._setups[key] = self._setup(settings)
         setup = self._setups[key]
-        record = read_record(row, shared, setup.branch, setup.noisy, setup.units, self.overrides.noise.get("order"))
+        record = read_record(row, shared, setup.branch, setup.noisy, setup.units, self._typed.get("order"))
         if None in record.residuals or record.lost:
             record_evidence(setup.branch, setup.noisy, record, setup.thresholds, setup.rejected)
         name = row.get("id", number)
@@ -200,7 +185,7 @@ class Reader:
     def finish(self) -> None:
         """Call it after the last row. A blank among filled cells is a missing value, and no wish for the default."""
         for key, place in self._blank.items():
-            typed = {*self.overrides.choices, *self.overrides.noise}
+            typed = {*self._choices, *self._typed}
             if key in self._filled and typed.isdisjoint(OPTIONS_OF.get(key, [key])):
                 with located(place):
                     raise InputError("missing_field", f"The {key} is blank here, but given elsewhere. Fill it in.")
@@ -212,10 +197,10 @@ class Reader:
     def _setup(self, own: dict[str, Any]) -> Setup:
         thresholds = checked_object(own.get("thresholds", {}), "The thresholds", [], ["local", "frame"])
         own = {f"gamma_{name}": value for name, value in thresholds.items()} | own
-        for key in self.overrides.choices:
+        for key in self._choices:
             self._replacing(own, key, "--outcomes" if key == "outcome_form" else f"--{key.replace('_', '-')}")
-        chosen = own | dict(self.overrides.choices)
-        if self.overrides.choices.get("units") == "displacement" and "hbar" not in self.overrides.choices:
+        chosen = {**own, **self._choices}
+        if self._choices.get("units") == "displacement" and "hbar" not in self._choices:
             chosen.pop("hbar", None)
         code, units = self._code(own), Units.of(chosen)
         if (key := repr([code.blocks, units.hbar, *map(own.get, ("lattice", *NOISE_KEYS))])) not in self._noise:
@@ -230,9 +215,9 @@ class Reader:
         )
 
     def _code(self, own: Mapping[str, Any]) -> StabilizerCode:
-        if self.overrides.graph:
+        if self._graph:
             self._replacing(own, "graph", "GRAPH")
-            return graph_code(self.overrides.graph.graph)
+            return graph_code(self._graph.graph)
         if "graph" not in own:
             raise InputError("missing_field", 'No graph is given. Add the field "graph", or run: decode GRAPH RECORDS.')
         if not isinstance(graph := own["graph"], str | list | dict | os.PathLike):
@@ -244,7 +229,7 @@ class Reader:
         return graph_code(graph_from_json(with_plain_keys(graph) if isinstance(graph, dict) else _plain(graph)))
 
     def _noisy(self, own: Mapping[str, Any], count: int, units: Units) -> NoisyBlocks:
-        typed = self.overrides.noise
+        typed = self._typed
         if "lattice" in typed:
             self._replacing(own, "lattice", "--lattice")
             blocks = read_blocks(typed["lattice"], [count], order=typed.get("order"))

@@ -4,10 +4,10 @@ import csv
 import json
 import sys
 import tempfile
-from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from decimal import Decimal
-from typing import IO, Any, Self
+from typing import Any
 
 from graphgkp.formats.records.posteriors import Result
 from graphgkp.formats.text.csv_text import as_text, csv_lines
@@ -19,25 +19,16 @@ START = r'version,engine,id,|\{"version": \d+, "engine": "\w+", "id": '
 _PIECE = 1 << 20
 
 
-class Writer(ABC):
-    """Keeps the text of the results in a temporary file."""
+class Writer(ExitStack):
+    """Keeps the text of the results in a temporary file. This one writes JSON lines."""
 
     def __init__(self, engine: str, folder: str | None = None) -> None:
-        self.engine, self.count = engine, 0
-        self._spool: IO[str] = tempfile.TemporaryFile("w+", encoding="utf-8", newline="", dir=folder)  # noqa: SIM115
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._spool.close()
+        super().__init__()
+        self._spool = self.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8", newline="", dir=folder))  # noqa: SIM115
+        self._stamp = {"version": VERSION, "engine": engine}
 
     def add(self, results: Sequence[Result]) -> None:
-        self._spool.write(self._text(results))
-        self.count += len(results)
-
-    @abstractmethod
-    def _text(self, results: Sequence[Result]) -> str: ...
+        self._spool.writelines(json.dumps(self._stamp | result) + "\n" for result in results)
 
     def pieces(self) -> Iterator[str]:
         """The whole text, once every result is added."""
@@ -47,18 +38,13 @@ class Writer(ABC):
 
 
 class JsonWriter(Writer):
-    def _text(self, results: Sequence[Result]) -> str:
-        return ", " * bool(self.count) + json.dumps(results)[1:-1]
+    def add(self, results: Sequence[Result]) -> None:
+        self._spool.write(", " * bool(self._spool.tell()) + json.dumps(results)[1:-1])
 
     def pieces(self) -> Iterator[str]:
-        yield json.dumps({"format": FORMAT, "version": VERSION, "engine": self.engine, "records": []})[:-2]
+        yield json.dumps({"format": FORMAT, **self._stamp, "records": []})[:-2]
         yield from super().pieces()
         yield "]}\n"
-
-
-class JsonLinesWriter(Writer):
-    def _text(self, results: Sequence[Result]) -> str:
-        return "".join(json.dumps({"version": VERSION, "engine": self.engine} | result) + "\n" for result in results)
 
 
 class CsvWriter(Writer):
@@ -67,12 +53,12 @@ class CsvWriter(Writer):
     _names: tuple[str, ...] = ()
     _has_grown = False
 
-    def _text(self, results: Sequence[Result]) -> str:
-        rows = [{"version": VERSION, "engine": self.engine} | dict(_columns(result)) for result in results]
+    def add(self, results: Sequence[Result]) -> None:
+        rows = [self._stamp | dict(_columns(result)) for result in results]
         names = tuple(dict.fromkeys([*self._names, *(key for keys in dict.fromkeys(map(tuple, rows)) for key in keys)]))
         self._has_grown |= bool(self._names) and names != self._names
         self._names = names
-        return csv_lines([list(map(row.get, names)) for row in rows])
+        self._spool.write(csv_lines([list(map(row.get, names)) for row in rows]))
 
     def pieces(self) -> Iterator[str]:
         yield csv_lines([self._names])
@@ -101,22 +87,20 @@ class ReadableWriter(Writer):
 
     _heading = ""
 
-    def _text(self, results: Sequence[Result]) -> str:
-        lines, width = [], min(30, max(len(str(result["id"])) for result in results))
+    def add(self, results: Sequence[Result]) -> None:
+        width = min(30, max(len(str(result["id"])) for result in results))
         for result in results:
             seen = f"word {result['word']}" if result["word"] else "complete syndrome"
             outputs = result.get("output_blocks") or filter(None, [result.get("output_block")])
             output = "".join(f", output block {block}" for block in outputs)
             settings = (
-                f"task {result['task']}, {seen}{output}, rule {result['rule']}, {self.engine} engine, "
-                f"gamma-local {result['gamma_local']}, gamma-frame {result['gamma_frame']}"
+                f"task {result['task']}, {seen}{output}, rule {result['rule']}, {self._stamp['engine']} engine, "
+                f"gamma-local {result['gamma_local']}, gamma-frame {result['gamma_frame']}\n"
             )
             if settings != self._heading:
-                self._heading = settings
-                lines.append(settings)
-            name = str(result["id"])
-            lines.append(f"  {name if name.isprintable() else repr(name):<{width}}  {_verdict(result)}")
-        return "\n".join(lines) + "\n"
+                self._spool.write(settings)
+            name, self._heading = str(result["id"]), settings
+            self._spool.write(f"  {name if name.isprintable() else repr(name):<{width}}  {_verdict(result)}\n")
 
 
 def _verdict(result: Result) -> str:
@@ -149,4 +133,4 @@ def _rounded(probability: str | float) -> str:
     return f"{digits}e{int(exponent) + int(carry):+03d}"
 
 
-WRITERS: dict[str, type[Writer]] = {".json": JsonWriter, ".jsonl": JsonLinesWriter, ".csv": CsvWriter}
+WRITERS: dict[str, type[Writer]] = {".json": JsonWriter, ".jsonl": Writer, ".csv": CsvWriter}

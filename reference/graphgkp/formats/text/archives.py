@@ -3,9 +3,10 @@
 import math
 import tempfile
 import zipfile
+from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import ExitStack
-from typing import IO, Any, Self
+from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
@@ -32,10 +33,10 @@ class StoredArray:
                 mend = "Save plain numbers or text; write -1 for an outcome that was not measured."
                 raise InputError("pickle_refused", f"Python objects need a pickle, which is never loaded. {mend}")
             columns, start = math.prod(self.shape[1:]), first.tell()
-            self.row_bytes = columns * self._kind.itemsize
-            if math.prod(self.shape) * self._kind.itemsize != member.file_size - start:
+            self._row_bytes, self.nbytes = columns * self._kind.itemsize, math.prod(self.shape) * self._kind.itemsize
+            if self.nbytes != member.file_size - start:
                 raise ValueError(f"the data do not fit the shape {self.shape}")
-            require_at_most("The size of one row, in bytes,", self.row_bytes, file_limits.MATRIX_BYTES)
+            require_at_most("The size of one row, in bytes,", self._row_bytes, file_limits.MATRIX_BYTES)
             if self._by_columns:
                 mend = "Save numpy.ascontiguousarray of it."
                 require_at_most("The number of columns in Fortran order", columns, _MOST_STREAMS, mend)
@@ -43,17 +44,17 @@ class StoredArray:
                     self._streams.append(stream := archive.open(member))
                     stream.seek(start + column * self.shape[0] * self._kind.itemsize)
 
-    def read(self, rows: int) -> Array:
-        """The next rows. NaN and infinities are left for the caller."""
+    def __getitem__(self, rows: slice) -> Array:
+        """The rows that follow those taken before. NaN and infinities are left for the caller."""
+        count = rows.stop - rows.start
         with located(self._place), reading("NumPy data"):
-            data = b"".join(stream.read(rows * self.row_bytes // len(self._streams)) for stream in self._streams)
+            data = b"".join(stream.read(count * self._row_bytes // len(self._streams)) for stream in self._streams)
             flat = np.frombuffer(data, self._kind)
-            return plain_array(flat.reshape((rows, *self.shape[1:]), order="F" if self._by_columns else "C"))
+            return plain_array(flat.reshape((count, *self.shape[1:]), order="F" if self._by_columns else "C"))
 
     def whole(self) -> Array:
-        rows = self.shape[0] if self.shape else 1
-        require_at_most(f"The size of {self._place}, in bytes,", rows * self.row_bytes, file_limits.RECORD_BYTES)
-        return self.read(rows).reshape(self.shape)
+        require_at_most(f"The size of {self._place}, in bytes,", self.nbytes, file_limits.RECORD_BYTES)
+        return self[0 : self.shape[0] if self.shape else 1].reshape(self.shape)
 
 
 def stored_arrays(file: IO[bytes]) -> dict[str, StoredArray]:
@@ -67,25 +68,17 @@ def stored_arrays(file: IO[bytes]) -> dict[str, StoredArray]:
     return arrays
 
 
-class ArchiveWriter:
+class ArchiveWriter(ExitStack):
     """Gathers rows in temporary files, and writes them as one `.npz` file. Text widens to fit its longest entry."""
 
     def __init__(self, folder: str | None = None) -> None:
-        self._folder, self._stack = folder, ExitStack()
-        self._spools: dict[str, IO[bytes]] = {}
+        super().__init__()
+        self._spools = defaultdict[str, IO[bytes]](lambda: self.enter_context(tempfile.TemporaryFile(dir=folder)))  # noqa: SIM115
         self._kinds: dict[str, np.dtype[Any]] = {}
         self._shapes: dict[str, tuple[int, ...]] = {}
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._stack.close()
-
     def add(self, columns: Mapping[str, Array]) -> None:
         for name, array in columns.items():
-            if name not in self._spools:
-                self._spools[name] = self._stack.enter_context(tempfile.TemporaryFile(dir=self._folder))  # noqa: SIM115
             np.save(self._spools[name], array, allow_pickle=False)
             self._kinds[name] = np.promote_types(self._kinds.get(name, array.dtype), array.dtype)
             self._shapes[name] = (self._shapes.get(name, (0,))[0] + len(array), *array.shape[1:])
