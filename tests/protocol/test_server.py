@@ -167,7 +167,7 @@ SMALL = [case for case in load_cases() if not case.is_integral and len(json.dump
 
 
 @settings(max_examples=400)
-@given(st.sampled_from(SMALL), st.sampled_from(protocol.ENGINES), st.data())
+@given(st.sampled_from(SMALL), st.sampled_from(list(protocol.ENGINES)), st.data())
 def test_a_damaged_request_is_answered_or_refused(case, engine, data):
     reply = reply_to(json.dumps({"id": 1, "op": case.op, "input": data.draw(damaged(case.input))}), engine)
     assert reply.get("error", {}).get("code") != "internal_error", reply
