@@ -198,7 +198,7 @@ def diagonal(covariance):
     ],
 )
 def test_a_mistake_in_one_context_is_caught_whatever_else_is_declined(cases, change, without):
-    selection = Selection(ops=["decode"], without=[*without.split(), "reals"], without_flags=["quadrature"])
+    selection = Selection(op="decode", without=[*without.split(), "reals"], skip_flag=["quadrature"])
     own = [case for case in selection.of(cases) if is_witness(case)]
     assert any(fails(case, case.input | change(case.input)) for case in own if change(case.input))
 
@@ -263,9 +263,7 @@ def test_an_adapter_that_dies_of_a_field_fails_and_is_told_to_decline_it(cases):
 )
 def test_fuzzing_draws_from_the_same_space(change, monkeypatch):
     monkeypatch.setattr("graphgkp.conformance.fuzz.SHRINK_SECONDS", 0.1)
-    selection = Selection(
-        ops=["decode"], max_size=4, without=["rejected", "noise", "lattice:object", "covariance:joint"]
-    )
+    selection = Selection(op="decode", max_size=4, without=["rejected", "noise", "lattice:object", "covariance:joint"])
     [failure] = fuzz(greet(changed("decode", change)), selection, 60).failures
     assert failure.outcome is Outcome.WRONG
 

@@ -28,7 +28,7 @@ from graphgkp.vectors.coverage.misreadings import each_number
 
 
 def chosen(cases, op, *flags, **narrowed):
-    own = Selection(ops=op, without_flags="invalid,shorthand", **narrowed).of(cases)
+    own = Selection(op=op, skip_flag="invalid,shorthand", **narrowed).of(cases)
     return [case for case in own if set(flags) <= set(case.flags)]
 
 
@@ -49,7 +49,7 @@ def is_wrong(case, output):
 @pytest.mark.parametrize("op", ["local_decision", "decide", "track_frames", "equatorial"])
 @pytest.mark.parametrize("lattices", ["", "square"])
 def test_every_other_order_of_ties_fails(cases, op, lattices):
-    own = chosen(cases, op, "tie", lattices=lattices or ())
+    own = chosen(cases, op, "tie", lattice=lattices or ())
     orders = ["".join(order) for order in permutations("IXYZ")]
     caught = [order for order in orders if is_caught(type("Tied", (Outside,), {"order_of_ties": order})(), own)]
     assert caught == orders[1:]
@@ -60,7 +60,7 @@ def test_a_tie_between_outcomes_goes_to_0(cases):
         def best(self, values):
             return int(values[1] >= values[0]) if len(values) == 2 else super().best(values)
 
-    assert is_caught(Tied(), chosen(cases, "decide", "tie", lattices="square"))
+    assert is_caught(Tied(), chosen(cases, "decide", "tie", lattice="square"))
 
 
 HALVES = {
@@ -79,7 +79,7 @@ def test_every_other_rounding_of_a_reading_on_a_boundary_fails(cases, rounding):
     def nudged(y):
         return y if y is None or y % 1 != 0.5 else y + 1e-14 * (HALVES[rounding](y) - y)
 
-    own = [case for case in chosen(cases, "decide", "cell-boundary", lattices="square") if "readings" in case.input]
+    own = [case for case in chosen(cases, "decide", "cell-boundary", lattice="square") if "readings" in case.input]
     assert any(fails(case, case.input | {"readings": each_number(nudged, case.input["readings"])}) for case in own)
 
 
@@ -184,7 +184,7 @@ def test_a_strict_comparison_fails_on_any_lattice(cases, op, lattice):
         def passes(self, confidence, threshold):
             return threshold == 0 or confidence > threshold
 
-    own = chosen(cases, op, "equality", lattices=lattice)
+    own = chosen(cases, op, "equality", lattice=lattice)
     assert [is_caught(Outside(), own), is_caught(Strict(), own)] == [False, True]
 
 
@@ -237,7 +237,7 @@ def test_a_word_or_a_decision_chosen_from_weights_in_16_bits_fails(cases):
             return super().best(np.float16(values))
 
     for op in ("local_decision", "decide", "track_frames", "equatorial"):
-        assert is_caught(Coarse(), chosen(cases, op, "near-tie", lattices="square")), op
+        assert is_caught(Coarse(), chosen(cases, op, "near-tie", lattice="square")), op
     deciding = {"decode": lambda x: {"decision": Coarse().decide(x)["decision"]}}
     assert is_caught(deciding, chosen(cases, "decode", "near-tie"))
 

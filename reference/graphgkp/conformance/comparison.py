@@ -1,13 +1,17 @@
-"""Comparing one value with the expected one, entry by entry (VERIFY-4)."""
+"""Comparing an answer with the expected one, entry by entry (VERIFY-4)."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from graphgkp.conformance.tolerance import Tolerance
 from graphgkp.protocol.reals import read_real
-from graphgkp.protocol.shapes import Graded
+from graphgkp.protocol.request import Request
+from graphgkp.protocol.shapes import Graded, Json
+from graphgkp.vectors.cases import Case
 
 ABSENT: Any = type("Absent", (), {"__repr__": lambda _: "nothing"})()
 _SHOWN = 200
@@ -33,12 +37,33 @@ class Mismatch(Exception):
         self.expected, self.actual = shown(expected), shown(actual)
 
 
+def entries(field: str, expected: Any, actual: Any, what: str = "entries") -> Iterator[tuple[str, Any, Any]]:
+    """The name of each entry of a list, with its expected and its actual value. The two lists must be as long."""
+    if not isinstance(actual, list) or len(actual) != len(expected):
+        raise Mismatch(field, expected, actual, f"a list of {len(expected)} {what} is needed")
+    return zip((f"{field}[{index}]" for index in range(len(actual))), expected, actual, strict=True)
+
+
 @dataclass
 class Comparison:
-    """Raises `Mismatch` at the first difference, and keeps the largest error of a real number."""
+    """One answer to a case. It raises `Mismatch` at the first difference, and keeps the largest error of a real."""
 
+    case: Case
+    expected: Json
+    actual: Json
     tolerance: Tolerance
     worst: Decimal = Decimal(0)
+
+    @cached_property
+    def request(self) -> Request:
+        return Request(self.case.input)
+
+    def both(self, field: str) -> tuple[str, Any, Any]:
+        """A field's name, with its expected and its actual value."""
+        return field, self.expected.get(field), self.actual.get(field, ABSENT)
+
+    def wrong(self, field: str, reason: str = "") -> Mismatch:
+        return Mismatch(*self.both(field), reason)
 
     def check(self, field: str, expected: Any, actual: Any, graded: Graded) -> None:
         if isinstance(expected, dict):
@@ -47,10 +72,8 @@ class Comparison:
             for key, entry in expected.items():
                 self.check(f"{field}.{key}", entry, actual.get(key, ABSENT), graded)
         elif isinstance(expected, list):
-            if not isinstance(actual, list) or len(actual) != len(expected):
-                raise Mismatch(field, expected, actual, f"a list of {len(expected)} entries is needed")
-            for index, both in enumerate(zip(expected, actual, strict=True)):
-                self.check(f"{field}[{index}]", *both, graded)
+            for entry in entries(field, expected, actual):
+                self.check(*entry, graded)
         elif expected is None or graded is Graded.EQUAL:
             if not same(expected, actual):
                 raise Mismatch(field, expected, actual)

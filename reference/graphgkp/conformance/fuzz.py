@@ -1,19 +1,23 @@
 """Searching fresh inputs for a disagreement with the exact engine, and shrinking it (VERIFY-14)."""
 
+import secrets
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
+from pathlib import Path
 
 from graphgkp.conformance.grading import Outcome, Result
 from graphgkp.conformance.results import Verification
 from graphgkp.conformance.runner import Progress, Session
 from graphgkp.conformance.selection import RULES, Selection
 from graphgkp.errors import InputError
+from graphgkp.formats.text.atomic import Place
+from graphgkp.formats.text.outputs import OutputFolder
 from graphgkp.protocol.features import features_of, size_of
 from graphgkp.protocol.operations import OPERATIONS
-from graphgkp.vectors.cases import Case
+from graphgkp.vectors.cases import Case, vector_text
 from graphgkp.vectors.coverage.misreadings import has_full_width
 from graphgkp.vectors.coverage.scope import is_shorthand
 from graphgkp.vectors.coverage.space import any_input
@@ -38,11 +42,10 @@ class _Search:
     def setting(self) -> Setting:
         """Square and hexagonal blocks, unless others are asked for or declared."""
         support = self.session.support
-        kinds = [kind for kind in _NAMED if kind in (self.selection.lattices or support.lattices or ("square", "hex"))]
-        rules = [rule for rule in RULES if rule in (self.selection.rules or support.rules or RULES)]
-        return Setting(
-            lattices=[_NAMED[kind] for kind in kinds] or ["square"], rules=rules or RULES, variances=_VARIANCES
-        )
+        kinds = [kind for kind in _NAMED if kind in (self.selection.lattice or support.lattices or ("square", "hex"))]
+        rules = [rule for rule in RULES if rule in (self.selection.rule or support.rules or RULES)]
+        lattices = [_NAMED[kind] for kind in kinds] or ["square"]
+        return Setting(lattices=lattices, rules=rules or RULES, variances=_VARIANCES)
 
     def trial(self, op: str, draws: Draws, *, varied: bool) -> Result | None:
         """None where the input is not selected, is invalid, or is past a limit of the exact engine."""
@@ -66,11 +69,8 @@ class _Search:
                     break
                 self.session.crashes.clear()
                 result = self.trial(op, draws := Draws(script=script), varied=varied)
-                if (
-                    result
-                    and result.outcome is failure.outcome
-                    and (len(draws.made), draws.made) < (len(choices), choices)
-                ):
+                is_simpler = (len(draws.made), draws.made) < (len(choices), choices)
+                if result and result.outcome is failure.outcome and is_simpler:
                     failure, choices, start = result, draws.made, position
                     break
             else:
@@ -101,12 +101,7 @@ def _lightened(result: Result, exemplars: dict[object, Case]) -> Result:
 
 
 def fuzz(
-    session: Session,
-    selection: Selection,
-    seconds: float,
-    *,
-    seed: int = 0,
-    progress: Progress | None = None,
+    session: Session, selection: Selection, seconds: float, seed: int = 0, progress: Progress | None = None
 ) -> Verification:
     """Stop at the first failure, which is shrunk, or after `seconds`. Each op gets an equal share of the time.
 
@@ -138,3 +133,17 @@ def fuzz(
             del spent[op]
     order = list(OPERATIONS)
     return session.verification(sorted(results, key=lambda result: order.index(result.case.op)))
+
+
+def fuzz_and_save(
+    session: Session, selection: Selection, seconds: float, seed: int | None, folder: Place, progress: Progress
+) -> tuple[Verification, list[Place]]:
+    """With the file that holds the failure, if there is one."""
+    finds, seed = OutputFolder(folder, "vectors"), secrets.randbelow(10**6) if seed is None else seed
+    session.notes.append(f"Fuzzed with --seed {seed}.")
+    if not (found := fuzz(session, selection, seconds, seed, progress)).failures:
+        return found, []
+    case = found.failures[0].case
+    path = Path(folder, f"{case.id.replace('/', '-')}.json")
+    finds.write({path.name: vector_text(case.op, [case], f"graphgkp verify --fuzz --seed {seed}")})
+    return replace(found, notes=(*found.notes, f"The shrunk case is saved as {path}.")), [path]

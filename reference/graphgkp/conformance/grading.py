@@ -5,7 +5,7 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Any
 
-from graphgkp.conformance.comparison import ABSENT, Comparison, Mismatch, shown
+from graphgkp.conformance.comparison import Comparison, Mismatch, shown
 from graphgkp.conformance.guesses import DECISIVE
 from graphgkp.conformance.predicates import PREDICATES
 from graphgkp.conformance.predicates.decodings import in_plain_form
@@ -41,7 +41,7 @@ class Result:
     reply: Reply | None = None
     mismatch: Mismatch | None = None
     error: Decimal = Decimal(0)
-    """The largest relative error among the real numbers compared."""
+    """The largest relative error among the real numbers of a passed case, if they are certified."""
 
 
 def is_decisive(op: str, output: Json) -> bool:
@@ -49,15 +49,20 @@ def is_decisive(op: str, output: Json) -> bool:
     return op == "decode" and bool(set(DECISIVE) & set(output)) and not {"outcome", "frame", "error"} & set(output)
 
 
-def compare_output(case: Case, expected: Json, actual: Any, comparison: Comparison) -> None:
-    """Raise `Mismatch` unless `actual` is as right as `expected`. Fields that are not expected are ignored."""
+def compare_output(case: Case, expected: Json, actual: Any, tolerance: Tolerance) -> Decimal:
+    """Raise `Mismatch` unless `actual` is as right as `expected`, and return its largest error.
+
+    Fields that are not expected are ignored.
+    """
     if not isinstance(actual, dict):
         raise Mismatch("output", expected, actual, "an object is needed")
+    found = Comparison(case, expected, actual, tolerance)
     for name, output in () if is_decisive(case.op, actual) else case.operation.outputs.items():
         if name in expected and output.graded not in (Graded.PREDICATE, Graded.NEVER):
-            comparison.check(name, expected[name], actual.get(name, ABSENT), output.graded)
+            found.check(*found.both(name), output.graded)
     if predicate := PREDICATES.get(case.op):
-        predicate(case, expected, actual, comparison)
+        predicate(found)
+    return found.worst
 
 
 def grade(case: Case, reply: Reply, tolerance: Tolerance) -> Result:
@@ -67,12 +72,12 @@ def grade(case: Case, reply: Reply, tolerance: Tolerance) -> Result:
         return Result(case, Outcome.UNSUPPORTED, "the case needs more than single precision", reply)
     if reply.kind is ReplyKind.ERROR and case.expected is not None:
         return Result(case, Outcome.REJECTED, f"refused with {shown(reply.code)}: {shown(reply.message)}", reply)
-    comparison = Comparison(tolerance.widened(*case.bound.amounts))
+    worst = Decimal(0)
     try:
         if case.expected is not None:
             if case.op == "decode":
                 reply = replace(reply, output=in_plain_form(case, reply.output))
-            compare_output(case, case.expected, reply.output, comparison)
+            worst = compare_output(case, case.expected, reply.output, tolerance.widened(*case.bound.amounts))
         elif reply.kind is ReplyKind.OUTPUT:
             raise Mismatch("error.code", case.error, reply.output, "this input is invalid, and must be refused")
         elif reply.code != case.error:
@@ -80,5 +85,5 @@ def grade(case: Case, reply: Reply, tolerance: Tolerance) -> Result:
     except Mismatch as found:
         message = f"{found.field}: expected {found.expected}, got {found.actual}"
         message += f" ({found.reason})" if found.reason else ""
-        return Result(case, Outcome.WRONG, message, reply, found.with_traceback(None), comparison.worst)
-    return Result(case, Outcome.PASS, reply=reply, error=Decimal(0) if case.is_integral else comparison.worst)
+        return Result(case, Outcome.WRONG, message, reply, found.with_traceback(None))
+    return Result(case, Outcome.PASS, reply=reply, error=Decimal(0) if case.is_integral else worst)

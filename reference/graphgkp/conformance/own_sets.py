@@ -113,7 +113,7 @@ def own_set(
 ) -> VectorSet:
     """Up to `most` random cases of each op, and if `thorough` the witnesses that the typed settings allow."""
     require_at_most("The number of cases of an op", most, MOST_CASES, "Make several sets, with different seeds.")
-    ops, seed = list(dict.fromkeys(selection.ops or own_ops(settings))), settings["seed"]
+    ops, seed = list(dict.fromkeys(selection.op or own_ops(settings))), settings["seed"]
     setting, cases, refusals = _setting(settings, scrambled=scrambled), {}, {}
     for op in ops:
         own, refusal = _random_cases(op, setting, selection, most, seed, lambda share: progress(share / len(ops)))

@@ -47,7 +47,7 @@ class Tally:
     @property
     def worst_error(self) -> float:
         """The largest relative error in a passed case with a certified value."""
-        return float(max((result.error for result in self.results if result.outcome is Outcome.PASS), default=0))
+        return float(max((result.error for result in self.results), default=0))
 
 
 @dataclass(frozen=True)

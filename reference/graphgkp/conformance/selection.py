@@ -53,52 +53,51 @@ def beyond(case: Case, without: Collection[str], max_size: int | None) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Selection:
-    """Each field that is not empty narrows the cases. A case with no rule or lattice passes those two."""
+    """The filters of `verify`. Each that is not empty narrows the cases, unless a case has no rule or no lattice."""
 
-    ops: Sequence[str] = ()
-    stages: Sequence[str] = ()
-    ids: Sequence[str] = ()
+    op: Names = ()
+    stage: Names = ()
+    case: Names = ()
     """Case ids, or patterns with * and ?."""
-    rules: Sequence[str] = ()
-    lattices: Sequence[str] = ()
-    without_flags: Sequence[str] = ()
-    without: Sequence[str] = ()
+    rule: Names = ()
+    lattice: Names = ()
+    skip_flag: Names = ()
+    without: Names = ()
     """Features, such as `noise` or `lattice:list`."""
     max_size: int | None = None
 
     def __post_init__(self) -> None:
-        for name in ("ops", "stages", "ids", "rules", "lattices", "without_flags", "without"):
+        for name in vars(self).keys() - {"max_size"}:
             object.__setattr__(self, name, names_of(getattr(self, name)))
-        for op in self.ops:
+        for op in self.op:
             operation_named(op)
-        _require_known("stage", self.stages, STAGES)
-        _require_known("rule", self.rules, RULES)
-        _require_known("kind of lattice", self.lattices, LATTICE_KINDS)
-        _require_known("flag", self.without_flags, FLAGS)
+        _require_known("stage", self.stage, STAGES)
+        _require_known("rule", self.rule, RULES)
+        _require_known("kind of lattice", self.lattice, LATTICE_KINDS)
+        _require_known("flag", self.skip_flag, FLAGS)
         for name in (name for name in self.without if name not in known_features()):
             near = "".join(f" Did you mean {x!r}?" for x in get_close_matches(name[:60], known_features(), 1))
             mend = "`graphgkp vectors --list --op OP` lists those of an op."
             raise InputError("invalid_value", f"{name!r:.60} is no field, and no form of one.{near} {mend}")
 
     def has_op(self, op: str) -> bool:
-        return (not self.ops or op in self.ops) and (not self.stages or OPERATIONS[op].stage in self.stages)
+        return (not self.op or op in self.op) and (not self.stage or OPERATIONS[op].stage in self.stage)
 
     def has(self, case: Case) -> bool:
         return (
             self.has_op(case.op)
-            and (not self.ids or any(fnmatchcase(case.id, pattern) for pattern in self.ids))
-            and (not self.rules or case.rule is None or case.rule in self.rules)
-            and (not self.lattices or case.lattices <= set(self.lattices))
-            and not set(self.without_flags) & set(case.flags)
+            and (not self.case or any(fnmatchcase(case.id, pattern) for pattern in self.case))
+            and (not self.rule or case.rule is None or case.rule in self.rule)
+            and (not self.lattice or case.lattices <= set(self.lattice))
+            and not set(self.skip_flag) & set(case.flags)
             and not beyond(case, self.without, self.max_size)
         )
 
     def of(self, cases: Sequence[Case]) -> list[Case]:
-        for pattern in self.ids:
+        for pattern in self.case:
             if not any(fnmatchcase(case.id, pattern) for case in cases):
-                raise InputError(
-                    "invalid_value", f"No case has the id {pattern!r:.100}. See `graphgkp vectors --list`."
-                )
+                mend = "See `graphgkp vectors --list`."
+                raise InputError("invalid_value", f"No case has the id {pattern!r:.100}. {mend}")
         return [case for case in cases if self.has(case)]
 
 

@@ -40,9 +40,7 @@ def golden(
     """Parametrize a test's argument `case` over the valid cases of these ops, from the committed set or `vectors`."""
     rules = rules or (() if vectors else LIKELIHOODS)
     flags = (*names_of(without_flags), "invalid", "shorthand")
-    selection = Selection(
-        ops=ops, rules=rules, lattices=lattices, without_flags=flags, without=without, max_size=max_size
-    )
+    selection = Selection(op=ops, rule=rules, lattice=lattices, skip_flag=flags, without=without, max_size=max_size)
     if not (cases := selection.of(load_cases(vectors))):
         raise InputError("invalid_value", "No case is selected, so the test would check nothing.")
     return pytest.mark.parametrize("case", cases, ids=[case.id for case in cases])

@@ -1,6 +1,5 @@
 """`audit`: a decoder, or another rule, against the exact rule on the same shots (AUDIT-1 to AUDIT-6)."""
 
-import shlex
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -16,7 +15,7 @@ from graphgkp.audit.tables import audit_parts
 from graphgkp.audit.unsolved import Unsolved
 from graphgkp.audit.user_decoder import USER, UserDecoder
 from graphgkp.conformance.batches import BATCH_OP
-from graphgkp.conformance.drivers.adapter import Program, running
+from graphgkp.conformance.drivers.adapter import running
 from graphgkp.decoders import READY
 from graphgkp.errors import InputError
 from graphgkp.exact.strategy import Rule
@@ -160,23 +159,13 @@ def audit(
         if answers is not None:
             yours = AnswerFile(answers, requests, plan.seed, planned_shots(exact, plan, is_asked=True))
         elif named is not None:
-            yours = UserDecoder(
-                stack.enter_context(running(_implementation(decoder, command), timeout, [requests.op])), requests
-            )
+            ready = READY.get(decoder, decoder) if isinstance(decoder, str) else decoder
+            adapter = running({BATCH_OP: ready} if ready in READY.values() else ready, command, timeout, [requests.op])
+            yours = UserDecoder(stack.enter_context(adapter), requests)
         found = run_audit(exact, plan, yours, stack.enter_context(progress("Auditing", 1)))
     if USER in found.compared.scores:
         described |= {"decoder": getattr(named, "__name__", None) or shown(named), "decoder_rule": decoder_rule}
     return AuditResult(audit=found, settings=described, seconds=time.perf_counter() - started, remarks=own.remarks)
-
-
-def _implementation(decoder: Any, command: str | Sequence[str] | None) -> Any:
-    if command is not None:
-        try:
-            return Program(shlex.split(command) if isinstance(command, str) else command)
-        except ValueError as error:
-            raise InputError("invalid_value", f"The command cannot be split into words: {error}.") from None
-    ready = READY.get(decoder, decoder) if isinstance(decoder, str) else decoder
-    return {BATCH_OP: ready} if ready in READY.values() else ready
 
 
 def shots_to_file(

@@ -1,32 +1,30 @@
 """`verify`: an implementation, or a file of its answers, graded against golden vectors (specs/conformance.md)."""
 
 import os
-import secrets
 import shlex
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from graphgkp.conformance import fuzz as fuzzing
 from graphgkp.conformance.diagnosis import diagnose
-from graphgkp.conformance.drivers.adapter import Program, running
+from graphgkp.conformance.drivers.adapter import running, words_of
 from graphgkp.conformance.drivers.answers import read_answers
+from graphgkp.conformance.fuzz import fuzz_and_save
 from graphgkp.conformance.grading import Outcome
 from graphgkp.conformance.reports import Report
 from graphgkp.conformance.runner import grade_answers, greet
-from graphgkp.conformance.selection import Names, Selection, Support, names_of
+from graphgkp.conformance.selection import Selection, Support
 from graphgkp.conformance.tolerance import tolerance_of
 from graphgkp.errors import InputError
 from graphgkp.formats.text.atomic import Place
-from graphgkp.formats.text.outputs import OutputFolder
 from graphgkp.hardware.grading import Grade, bench_in, grade_bench
 from graphgkp.pages.section import Table
+from graphgkp.protocol.shapes import Json
 from graphgkp.sampling.executors import Progress, quietly
 from graphgkp.studies.result import Result
-from graphgkp.vectors.cases import Case, load_cases, vector_text
+from graphgkp.vectors.cases import Case, load_cases
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -73,35 +71,16 @@ class Verified(Result):
         return drawn
 
 
-def _replay(implementation: Any, options: dict[str, Any], vectors: Sequence[Place], case: Case) -> str:
+def _replay(implementation: Any, command: Sequence[str], options: dict[str, Any], case: Case) -> str:
     """What runs one case again: a command, or a call where the implementation is an object."""
     needed = {"invalid": bool(case.error), "shorthand": "shorthand" in case.flags}
-    given = {name: value for name, value in (options | needed).items() if value}
-    if not isinstance(implementation, str | Program | None):
-        keywords = {"case": case.id, **({"vectors": list(map(str, vectors))} if vectors else {}), **given}
-        return f"verify(..., {', '.join(f'{name}={value!r}' for name, value in keywords.items())})"
-    words = ["graphgkp", "verify", *(f"--vectors={path}" for path in vectors), "--case", case.id]
+    given: Json = {name: value for name, value in (options | needed).items() if value}
+    if not isinstance(implementation, str | None):
+        return f"verify(..., {', '.join(f'{name}={value!r}' for name, value in ({'case': case.id} | given).items())})"
+    words = ["graphgkp", "verify", *(f"--vectors={path}" for path in given.pop("vectors", ())), "--case", case.id]
     words += [f"--{name}" if value is True else f"--{name}={value}" for name, value in given.items()]
-    if isinstance(implementation, Program):
-        return shlex.join([*words, "--", *implementation.command])
-    return shlex.join([*words, f"--python={implementation}"] if implementation else words)
-
-
-def selection_of(
-    *,
-    op: Names = (),
-    stage: Names = (),
-    case: Names = (),
-    rule: Names = (),
-    lattice: Names = (),
-    skip_flag: Names = (),
-    without: Names = (),
-    max_size: int | None = None,
-) -> Selection:
-    """The cases that `verify`'s filters leave."""
-    ops, stages, ids, rules, lattices = map(names_of, (op, stage, case, rule, lattice))
-    narrowed = Selection(ops=ops, stages=stages, ids=ids, rules=rules, lattices=lattices, max_size=max_size)
-    return replace(narrowed, without_flags=names_of(skip_flag), without=names_of(without))
+    words += [f"--python={implementation}"] if implementation else []
+    return shlex.join([*words, "--", *command] if command else words)
 
 
 def verify(
@@ -144,30 +123,20 @@ def verify(
             raise InputError("invalid_value", f"Integer vectors are graded bit for bit, from a file: {mend}.")
         return Verified(report=grade_bench(document, answers))
 
-    started, selection = time.perf_counter(), selection_of(**filters)
+    started, selection = time.perf_counter(), Selection(**filters)
     tolerance, known = tolerance_of(profile, relative=rtol, floor=atol), [] if fuzz else load_cases(paths)
     cases = [case for case in selection.of(known) if invalid is not False or not case.error]
-    if command:
-        implementation = Program(shlex.split(command) if isinstance(command, str) else command)
     if answers:
         asked = Support(validates=bool(invalid), shorthand=bool(shorthand))
         found = grade_answers(read_answers(answers, known), cases, tolerance, asked)
     else:
-        finds = OutputFolder(save, "vectors") if fuzz else None
-        ops = selection.ops or list({case.op for case in cases} if len({case.op for case in cases}) == 1 else ())
-        with running(implementation, timeout, ops) as adapter, progress("Verifying", 1) as advance:
+        ops = selection.op or list({case.op for case in cases} if len({case.op for case in cases}) == 1 else ())
+        with running(implementation, command, timeout, ops) as adapter, progress("Verifying", 1) as advance:
             session = greet(adapter, tolerance, invalid=invalid, shorthand=shorthand)
             if fuzz:
-                seed = secrets.randbelow(10**6) if seed is None else seed
-                session.notes.append(f"Fuzzed with --seed {seed}.")
-                found = fuzzing.fuzz(session, selection, fuzz, seed=seed, progress=advance)
+                found, paths = fuzz_and_save(session, selection, fuzz, seed, save, advance)
             else:
                 found = session.run_all(cases, advance)
-        for failure in found.failures if finds else ():
-            name = f"{failure.case.id.replace('/', '-')}.json"
-            assert finds is not None
-            finds.write({name: vector_text(failure.case.op, [failure.case], f"graphgkp verify --fuzz --seed {seed}")})
-            paths = [Path(save, name)]
-            found = replace(found, notes=(*found.notes, f"The shrunk case is saved as {paths[0]}."))
-    replay = partial(_replay, implementation, options | {"answers": answers and str(answers)}, paths)
+    typed: Json = {"vectors": list(map(str, paths)), **options, "answers": answers and str(answers)}
+    replay = partial(_replay, implementation, words_of(command), typed)
     return Verified(report=Report(found, diagnose(found), replay), seconds=time.perf_counter() - started)

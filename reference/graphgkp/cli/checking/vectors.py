@@ -87,11 +87,11 @@ def command(given: dict[str, Any], out: Path | None, ops: Sequence[str], as_json
     from graphgkp.conformance.selection import Selection, names_of
     from graphgkp.protocol.operations import OPERATIONS
 
-    selection = Selection(ops=list(OPERATIONS) if "all" in names_of(ops) else ops, without=own["without"])
+    selection = Selection(op=list(OPERATIONS) if "all" in names_of(ops) else ops, without=own["without"])
     if own["listing"]:
         summary, lines = _listing(selection)
     elif out is None:
-        summary, lines = _regenerated(selection.ops, write=own["update"])
+        summary, lines = _regenerated(selection.op, write=own["update"])
     elif own["widths"] is not None:
         refuse_typed(["ops", "formats", "scramble", "thorough", "without", "certificates"], "beside --widths")
         summary, lines = _bench(given, out, own["widths"], own["count"] or _INTEGER_COUNT, own["force"])
@@ -117,7 +117,7 @@ def _listing(selection: Selection) -> tuple[dict[str, Any], list[str]]:
     by_op, lines = _committed(selection), []
     for op, cases in by_op.items():
         lines.append(f"{cases[0].operation.stage:<14}{op:<23}{len(cases):>4}  {' '.join(cases[0].operation.clauses)}")
-        if selection.ops:
+        if selection.op:
             lines += [f"  {case.id:<44}{case.comment}  [{' '.join(case.flags)}]" for case in cases]
             lines.append(textwrap.fill(f"Its features: {' '.join(valid_features(op))}", 118, break_on_hyphens=False))
     lines.append(f"The spec, vectors, schemas and example adapters are in {specs_path()}")
@@ -163,7 +163,7 @@ def _set(given: dict[str, Any], out: Path, chosen: Selection, own: dict[str, Any
     from graphgkp.vectors.folders import SetFolder
 
     settings, formats = VECTORS.settings(given), own["formats"] or _FORMATS
-    ops = chosen.ops or (list(OPERATIONS) if own["committed"] else own_ops(settings))
+    ops = chosen.op or (list(OPERATIONS) if own["committed"] else own_ops(settings))
     is_wired = not (own["committed"] or own["scramble"] or own["thorough"])
     folder = SetFolder(out, ops, formats, has_setting=is_wired, force=own["force"], inputs=sources_in(given))
     require_room(out, ops, wanted=own["certificates"])

@@ -133,11 +133,10 @@ def command(
 
 
 def _request_lines(options: dict[str, Any]) -> list[str]:
-    from graphgkp.conformance.selection import Support
-    from graphgkp.studies.verifying import selection_of
+    from graphgkp.conformance.selection import Selection, Support
     from graphgkp.vectors.cases import load_cases
 
-    selected = selection_of(**{name: options[name] for name in _FILTERS}).of(load_cases(options["vectors"]))
+    selected = Selection(**{name: options[name] for name in _FILTERS}).of(load_cases(options["vectors"]))
     asked = Support(validates=bool(options["invalid"]), shorthand=bool(options["shorthand"]))
     if not (cases := [case for case in selected if not asked.lacks(case)]):
         raise InputError("invalid_value", "No case is selected.")

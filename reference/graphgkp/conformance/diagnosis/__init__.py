@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import islice
 
-from graphgkp.conformance.comparison import Comparison, Mismatch
+from graphgkp.conformance.comparison import Mismatch
 from graphgkp.conformance.diagnosis.models import KNOWN, VAGUE, Hypothesis, misreadings, roundings
 from graphgkp.conformance.diagnosis.symptoms import SYMPTOMS, low_precision
 from graphgkp.conformance.grading import Outcome, Result, compare_output
@@ -66,7 +66,7 @@ class _Trial:
         for fields, output in predictions:
             try:
                 reply = hypothesis.undo(result.reply.output)
-                compare_output(replace(result.case, input=fields), output, reply, Comparison(self.tolerance))
+                compare_output(replace(result.case, input=fields), output, reply, self.tolerance)
             except Mismatch:
                 continue
             return True

@@ -1,10 +1,10 @@
 """Asking a user's implementation: a command that speaks JSON lines, or a Python object (VERIFY-8)."""
 
 import json
+import shlex
 import signal
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, Self
 
 from graphgkp.conformance.batches import BATCH_OP, as_lists
@@ -39,12 +39,8 @@ class AdapterProcess:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        process, self._process = self._process, None
-        if process:
-            process.stop(_GRACE)
+        if self._process:
+            self._process.stop(_GRACE)
 
     def ask(self, op: str, input: Json) -> Reply:
         process = self._process = self._process or LineProcess(self._command)
@@ -103,19 +99,18 @@ def _ending(status: int | None) -> str:
     return f"exited with status {status} without a reply"
 
 
-@dataclass(frozen=True)
-class Program:
-    """An implementation that is a command, given word by word."""
+def words_of(command: str | Sequence[str]) -> Sequence[str]:
+    try:
+        return shlex.split(command) if isinstance(command, str) else command
+    except ValueError as error:
+        raise InputError("invalid_value", f"The command cannot be split into words: {error}.") from None
 
-    command: Sequence[str]
 
-
-@contextmanager
-def running(implementation: Any, timeout: float | None = None, ops: Sequence[str] = ()) -> Iterator[Adapter]:
-    """The adapter of a `Program`, of a Python object, or of a text that names one. See `PythonAdapter` for `ops`."""
-    if isinstance(implementation, Program):
-        with AdapterProcess(implementation.command, timeout=timeout) as adapter:
-            yield adapter
-        return
+def running(
+    implementation: Any, command: str | Sequence[str] | None, timeout: float | None, ops: Sequence[str]
+) -> AbstractContextManager[Adapter]:
+    """The adapter of a Python object or of a text that names one, or else of a command. `ops` is `PythonAdapter`'s."""
+    if implementation is None:
+        return AdapterProcess(words_of(command or ()), timeout=timeout)
     found = load_implementation(implementation) if isinstance(implementation, str) else implementation
-    yield PythonAdapter(found, ops=ops or ["decode"], timeout=timeout or DEFAULT_TIMEOUT)
+    return nullcontext(PythonAdapter(found, ops=ops or ["decode"], timeout=timeout or DEFAULT_TIMEOUT))

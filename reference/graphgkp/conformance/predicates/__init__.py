@@ -1,20 +1,18 @@
 """The checks for fields that have several right answers (VERIFY-6).
 
-A predicate takes the case, the expected output, the answer and the comparison in force, and raises `Mismatch`.
+A predicate takes the `Comparison` of one answer, and raises `Mismatch`.
 """
 
 from collections.abc import Callable
 
 from graphgkp.conformance.comparison import Comparison
 from graphgkp.conformance.predicates import decisions, decodings, lattices, paulis
-from graphgkp.protocol.shapes import Json
-from graphgkp.vectors.cases import Case
 
-PREDICATES: dict[str, Callable[[Case, Json, Json, Comparison], None]] = {
-    "graph_code": paulis.same_code,
-    "compile": lattices.same_module,
+PREDICATES: dict[str, Callable[[Comparison], None]] = {
+    "graph_code": paulis.same_operators,
+    "compile": lattices.same_lattice,
     "branch_lattice": lattices.same_lattice,
-    "branch": paulis.same_branch,
+    "branch": paulis.same_operators,
     "select_branch": paulis.equally_good_pattern,
     "closest_point": lattices.equally_close,
     "local_decision": decisions.same_local_decision,

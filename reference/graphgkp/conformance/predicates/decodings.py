@@ -10,7 +10,6 @@ from graphgkp.conformance.predicates.decisions import likeliest, require_likelie
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.decoding.decoder import record_characters
 from graphgkp.protocol.request import Request
-from graphgkp.protocol.shapes import Json
 from graphgkp.vectors.cases import Case
 
 
@@ -39,9 +38,8 @@ def in_plain_form(case: Case, actual: Any) -> Any:
     return plain
 
 
-def _class_of_correction(fields: Json, word: str) -> Any:
+def _class_of_correction(request: Request, word: str) -> Any:
     """The outcome or frame that follows if the correction is the error. It must have the record's syndrome."""
-    request = Request(fields)
     branch, error = request.branch, pauli.label_of(word)
     seen = record_characters(branch, request.record)
     if wrong := branch.observed_syndrome(error) ^ seen.syndrome:
@@ -53,18 +51,19 @@ def _class_of_correction(fields: Json, word: str) -> Any:
     return classes.name_of(branch.transfer(error) ^ (0 if classes.field == "frame" else seen.raw))
 
 
-def likeliest_class(case: Case, expected: Json, actual: Json, comparison: Comparison) -> None:
+def likeliest_class(found: Comparison) -> None:
     """A decision, and the class of a correction, must be the likeliest but for the tolerance."""
+    expected, actual = found.expected, found.actual
     chosen = {"decision": actual["decision"]} if "decision" in actual else {}
     if "correction" in actual:
-        chosen["correction: its class"] = _class_of_correction(case.input, actual["correction"])
-    same_summary(case, expected, actual, comparison, is_needed=not chosen)
+        chosen["correction: its class"] = _class_of_correction(found.request, actual["correction"])
+    same_summary(found, is_needed=not chosen)
     for field, name in chosen.items():
         if "likeliest" in expected:
-            require_likeliest(case, field, expected["likeliest"], name)
+            require_likeliest(found, field, expected["likeliest"], name)
             continue
         posterior = expected.get("frame") or dict(enumerate(expected["outcome"]))
-        if name not in (winners := likeliest(posterior, comparison.tolerance)):
+        if name not in (winners := likeliest(posterior, found.tolerance)):
             own, best = float(posterior.get(name, 0)), float(posterior[winners[0]])
             reason = f"it has the probability {own:.6g}, and {winners[0]} has {best:.6g}"
             raise Mismatch(field, winners[0], name, reason)
