@@ -24,6 +24,9 @@ class Interval:
     def __contains__(self, value: float) -> bool:
         return self.low <= value <= self.high
 
+    def scaled(self, factor: float) -> "Interval":
+        return Interval(factor * self.value, factor * self.low, factor * self.high)
+
     def text(self, *, signed: bool = False) -> str:
         """The estimate and its limits, to the digits that the width supports.
 

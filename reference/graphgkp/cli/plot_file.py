@@ -1,20 +1,15 @@
 """The options of a command that writes one plot beside what it prints."""
 
-from __future__ import annotations
-
 import functools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from graphgkp.cli.options import Command, Decorator, force_option, refuse_typed
 from graphgkp.cli.settings import say_written
-
-if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
-
-    from graphgkp.formats.text.outputs import Output
+from graphgkp.formats.text.outputs import Output, picture_file
 
 
 @dataclass
@@ -25,8 +20,6 @@ class PlotFile:
 
     def check(self, inputs: Sequence[str]) -> None:
         """Refuse, before the work, a plot that could not be written or that would replace another file."""
-        from graphgkp.studies.result import picture_file
-
         if self.path and self.path.lower().endswith(".html"):
             raise click.UsageError("--out must end in .png, .svg or .pdf.")
         self._out = picture_file(self.path, force=self.force, inputs=inputs) if self.path else None

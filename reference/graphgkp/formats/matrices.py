@@ -15,14 +15,7 @@ from graphgkp.exact.noise.channel import covariance_matrix
 from graphgkp.exact.numbers.scalars import Real
 from graphgkp.formats.text import file_limits
 from graphgkp.formats.text.arrays import load_arrays, only_array
-from graphgkp.formats.text.cells import (
-    content_lines,
-    literal_rows,
-    require_decoded,
-    split_line,
-    without_comments,
-    without_empty_columns,
-)
+from graphgkp.formats.text.cells import content_lines, require_decoded, text_rows, without_comments
 from graphgkp.formats.text.files import Source, decode_text, located, read_bytes, require_few_words, source_name
 from graphgkp.formats.text.grid import Grid, grid_of, nested_rows
 from graphgkp.formats.text.keys import unused_keys, with_plain_keys
@@ -133,8 +126,7 @@ def _read(source: Source, key: str, others: tuple[str, ...] = ()) -> tuple[Grid,
     text = without_comments(decode_text(data))
     require_few_words(text, 3 * most, f"A matrix has at most {most:,} entries.")
     if not (re.match(r"\s*\{\s*[\"'}\w]", text) and ":" in text):
-        lines = content_lines(text)
-        return grid_of(literal_rows(lines) or without_empty_columns(list(map(split_line, lines)))), {}
+        return grid_of(text_rows(content_lines(text), "[]{}")), {}
     fields = with_plain_keys(load_json(text), dict.fromkeys(("matrix", *_OTHER_NAMES[key]), key))
     for unit in fields.keys() & _UNIT_KEYS:
         raise InputError("unknown_field", f"The key {unit!r} cannot be used. Write the numbers in displacement units.")

@@ -9,8 +9,8 @@ from typing import Any, NoReturn
 
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
-from graphgkp.exact.codes.code import GraphOrCode, StabilizerCode, graph_or_code, stabilizer_code
-from graphgkp.exact.codes.graph import RootedGraph, rooted_graph
+from graphgkp.exact.codes.code import GraphOrCode, StabilizerCode, graph_or_code
+from graphgkp.exact.codes.graph import RootedGraph
 from graphgkp.exact.codes.words import is_stabilizers
 from graphgkp.exact.lattices.block import Block, block_from_lattice, blocks_for, named_block, rectangular_block
 from graphgkp.exact.lattices.lattice import Lattice, lattice_from_rows
@@ -118,16 +118,11 @@ def graph_from_json(value: Any) -> GraphOrCode:
         return graph_or_code(value)
     if isinstance(value, Mapping) and "stabilizers" in value:
         fields = checked_object(value, "The code", ["stabilizers"], ["logical_x", "logical_z", "name"])
-        return stabilizer_code(
-            checked_list(fields.pop("stabilizers"), "The stabilizers"), name=str(fields.pop("name", "")), **fields
-        )
-    fields = checked_object(value, "The graph", ["edges"], ["input", "vertices", "name"])
-    return rooted_graph(
-        checked_list(fields["edges"], "The graph's edges"),
-        fields.get("input", 0),
-        vertices=checked_list(fields.get("vertices", []), "The graph's vertices"),
-        name=str(fields.get("name", "")),
-    )
+    else:
+        fields = checked_object(value, "The graph", ["edges"], ["input", "vertices", "name"])
+    for key, what in {"stabilizers": "The", "edges": "The graph's", "vertices": "The graph's"}.items():
+        checked_list(fields.get(key, []), f"{what} {key}")
+    return graph_or_code(fields | {"name": str(fields.get("name", ""))})
 
 
 def graph_to_json(given: GraphOrCode) -> dict[str, Any]:
@@ -198,14 +193,11 @@ def covariance_from_json(value: Any, what: str = "The covariance") -> Any:
 def channel_from_json(value: Any) -> Noise:
     """The physical channel: any of "sigma", "loss", "amplification" and the `NOISE_TERMS` (NOISE-3)."""
     fields = checked_object(value, "The noise", [], ["sigma", "loss", "amplification", *NOISE_TERMS])
-    return Noise(
-        sigma=parse_reals(fields.get("sigma", 0)),
-        loss=parse_reals(fields.get("loss", 0)),
-        amplification=Amplification(fields.get("amplification", Amplification.AFTER)),
-        **{
-            term: covariance_from_json(fields[term], f"The {term} covariance") for term in NOISE_TERMS if term in fields
-        },
-    )
+    terms = {
+        term: covariance_from_json(fields[term], f"The {term} covariance") for term in NOISE_TERMS if term in fields
+    }
+    sigma, loss = (parse_reals(fields.get(name, 0)) for name in ("sigma", "loss"))
+    return Noise(sigma=sigma, loss=loss, amplification=Amplification(fields.get("amplification", "after")), **terms)
 
 
 def noise_from_json(fields: Mapping[str, Any], count: int) -> NoisyBlocks:

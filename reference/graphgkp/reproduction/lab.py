@@ -95,7 +95,7 @@ class Lab:
         """One pass, and its own counts: at each place, the design's shots times a factor."""
         places = self._next_pass(shots)
         stops = {point: Stop(math.ceil(self.design.shots * shots[place])) for point, place in places.items()}
-        with self.progress(title, len(stops)) as advance:
+        with self.progress(f"{title}: {len(stops):,} points", len(stops)) as advance:
             self._keep(places, tallies := count(stops, self.counts, self.executor, advance))
         return list(tallies.values())
 
@@ -121,7 +121,7 @@ class Lab:
         """Estimate the low-loss end by importance sampling."""
         places = self._next_pass(place for each in systems for place in _along(each, _LOW_LOSSES))
         target = Target(self.design.relative_error, 100 * self.design.shots)
-        with self.progress(title, len(places)) as advance:
+        with self.progress(f"{title}: {len(places):,} points", len(places)) as advance:
             self._keep(places, estimate_all(list(places), target, self.estimates, self.executor, advance))
 
     def tally(self, each: System, sigma: float, loss: float) -> Tally:

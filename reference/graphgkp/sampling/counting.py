@@ -9,13 +9,13 @@ on their speed, or on where a run was interrupted or stopped.
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from graphgkp.fast import batch_shots, run_batch
 from graphgkp.sampling.causes import tally_of
-from graphgkp.sampling.executors import Executor
+from graphgkp.sampling.executors import Advance, Executor
 from graphgkp.sampling.files.journal import Journal
 from graphgkp.sampling.files.store import Row, Tally, by_point
 from graphgkp.sampling.point import Point, experiment_of
@@ -78,7 +78,7 @@ class _Sampling:
 
 
 def count(
-    stops: Mapping[Point, Stop], journal: Journal[Row], executor: Executor, progress: Callable[[float], None]
+    stops: Mapping[Point, Stop], journal: Journal[Row], executor: Executor, progress: Advance
 ) -> dict[Point, Tally]:
     """Sample what the journal lacks, and return each point's totals. `progress` is given shares of a point."""
     stored = by_point(journal.records)

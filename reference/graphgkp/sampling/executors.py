@@ -22,7 +22,8 @@ NextJob: TypeAlias = Callable[[], Any]
 """Gives a job, or None if there is none for now."""
 Executor: TypeAlias = Callable[[Callable[[Any], Any], NextJob], Iterator[Any]]
 """Yields a function's results as they finish, until there is no next job and none is running."""
-Progress: TypeAlias = Callable[[str, float], AbstractContextManager[Callable[[float], None]]]
+Advance: TypeAlias = Callable[[float], None]
+Progress: TypeAlias = Callable[[str, float], AbstractContextManager[Advance]]
 """Given a title and a total, opens a bar and yields the function that advances it."""
 
 _ANSWER_SECONDS, _CONNECT_SECONDS = 1.5, 10
@@ -32,7 +33,7 @@ _RESTARTS = 3
 _MOST_WORKERS = 1024
 
 
-def quietly(title: str, total: float) -> AbstractContextManager[Callable[[float], None]]:
+def quietly(title: str, total: float) -> AbstractContextManager[Advance]:
     """The `Progress` that shows nothing."""
     return nullcontext(lambda _: None)
 

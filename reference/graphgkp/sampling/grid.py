@@ -28,17 +28,8 @@ MOST_POINTS = 100_000
 RUN_KEYS = ("shots", "max_errors", "max_failures", "importance", "relative_error", "bare", "out")
 
 _FILE_BYTES = 1 << 20
-_BELOW_ONE = (
-    "sigma",
-    "loss",
-    "margin",
-    "readout",
-    "erasure",
-    "resource_error",
-    "injection_variance",
-    "covariance",
-    *NOISE_TERMS,
-)
+_CHANCES = ("loss", "margin", "erasure", "resource_error")
+_BELOW_ONE = (*_CHANCES, "sigma", "readout", "injection_variance", "covariance", *NOISE_TERMS)
 _DECIMAL_COMMAS = {False: r"(?<![\d.])0,0\d", True: r"(?<![\d.])0,\d*[1-9]\d*(?![\d./eE])"}
 """By whether the setting is a fraction, since 0,1 is a fair list of thresholds and no list of widths."""
 _NUMERIC = ("whole", "real", "each", "covariance")
@@ -130,23 +121,16 @@ def axis_values(name: str, given: Any, folder: Path = Path()) -> tuple[Any, ...]
     """An axis from a value or a list. A text may hold several, between commas, and ranges start:stop:step.
 
     One value that is itself a list, such as a loss for each block, is a list within the list, or has semicolons.
+    A name that is no setting's takes plain numbers.
 
     >>> axis_values("loss", "0:0.3:0.1,0.35"), axis_values("depth", "1:3"), axis_values("loss", "0.1;0.2,0.3")
     ((0.0, 0.1, 0.2, 0.3, 0.35), (1, 2, 3), ((0.1, 0.2), 0.3))
     """
-    return _axis(SETTINGS[name], given, folder)
-
-
-def _axis(row: Setting, given: Any, folder: Path) -> tuple[Any, ...]:
+    row = SETTINGS.get(name) or Setting(name, "real", None, "")
     entries = list(given) if _is_axis(row, given) else [given]
     if not (values := [value for entry in entries for value in _entry_values(row, entry, folder)]):
         raise InputError("invalid_value", "The list is empty, so the grid would have no point.")
     return tuple({value if isinstance(value, str | Real) else id(value): value for value in values}.values())
-
-
-def number_axis(given: Any) -> tuple[float, ...]:
-    """The same for plain numbers that are no setting."""
-    return _axis(Setting("number", "real", None, ""), given, Path())
 
 
 def _is_axis(row: Setting, given: Any) -> bool:

@@ -6,7 +6,7 @@ each that fails. Like a count, it depends only on the point and its seed.
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -17,7 +17,7 @@ from scipy.special import logsumexp
 from graphgkp.errors import InputError
 from graphgkp.fast import Experiment, FusionExperiment
 from graphgkp.sampling.causes import failures_by_cause
-from graphgkp.sampling.executors import Executor
+from graphgkp.sampling.executors import Advance, Executor
 from graphgkp.sampling.files.estimates import Estimate, largest
 from graphgkp.sampling.files.journal import Journal
 from graphgkp.sampling.point import Point, experiment_of
@@ -99,19 +99,15 @@ def estimate(point: Point, target: Target) -> Estimate:
 
 
 def estimate_all(
-    points: Sequence[Point],
-    target: Target,
-    journal: Journal[Estimate],
-    executor: Executor,
-    progress: Callable[[float], None],
+    points: Sequence[Point], target: Target, journal: Journal[Estimate], executor: Executor, advance: Advance
 ) -> dict[Point, Estimate]:
     """Estimate each point that the journal does not already hold well enough."""
     known = largest(journal.records)
     done = {name for name, old in known.items() if old.meets(target.relative_error) or old.shots >= target.shots}
     wanted = [point for point in points if point.strong_id not in done]
-    progress(len(points) - len(wanted))
+    advance(len(points) - len(wanted))
     for found in executor(partial(estimate, target=target), partial(next, iter(wanted), None)):
         journal.append(found)
         known[found.strong_id] = found
-        progress(1)
+        advance(1)
     return {point: known[point.strong_id] for point in points}

@@ -72,9 +72,8 @@ def rates_of(custom: Mapping[str, int], *, per_mode: bool = False) -> dict[str, 
         entropies["without_record"] = mean_interval(float(counts @ surprises), float(counts @ surprises**2), shots)
     scale = shots / custom["rate_modes"] if per_mode else 1
     unseen = 2 * qubits / shots  # One wholly unknown frame, which so many shots could miss.
-    return {
-        name: Interval(
-            *(scale * (qubits - np.clip([own.value, own.high + 3 * unseen, own.low], 0, 2 * qubits))).tolist()
-        )
-        for name, own in entropies.items()
-    }
+
+    def rate(entropy: float) -> float:
+        return scale * (qubits - min(max(entropy, 0), 2 * qubits))
+
+    return {name: Interval(rate(x.value), rate(x.high + 3 * unseen), rate(x.low)) for name, x in entropies.items()}

@@ -13,7 +13,6 @@ from graphgkp.intervals import Interval
 from graphgkp.pages.figures import inline_image
 from graphgkp.pages.page import render_page
 from graphgkp.pages.section import Section, Table
-from graphgkp.sampling.curves.crossings import Curve
 from graphgkp.sampling.curves.markers import Marker, find_markers
 from graphgkp.sampling.curves.plots import View, plot_series
 from graphgkp.sampling.curves.results import (
@@ -52,18 +51,10 @@ class Curves(Result):
         return varying([each.settings for each in self.series])
 
     def figures(self) -> dict[str, Any]:
-        def listed(curve: Curve | None) -> dict[str, Any] | None:
-            return {name: ends.tolist() for name, ends in vars(curve).items()} if curve else None
-
-        curves = [
-            {
-                "settings": each.settings,
-                "failure": listed(each.failure),
-                "excess": listed(each.failure.excess() if self.view.x == "loss" else None),
-                **{name: listed(curve) for name, curve in each.others.items()},
-            }
-            for each in self.series
-        ]
+        curves = []
+        for each in self.series:
+            named = {"failure": each.failure, "excess": each.failure.excess() if self.view.x == "loss" else None}
+            curves.append({"settings": each.settings, **named, **each.others})
         markers = [
             {
                 "kind": marker.kind,

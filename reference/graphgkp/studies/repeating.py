@@ -20,7 +20,7 @@ from graphgkp.formats.text.numbers import parse_real
 from graphgkp.links.repeater import KEYS, Chain, Line, Stations
 from graphgkp.pages.section import Table
 from graphgkp.sampling.executors import Progress, quietly
-from graphgkp.sampling.grid import number_axis
+from graphgkp.sampling.grid import axis_values
 from graphgkp.studies.result import Result
 from graphgkp.studies.scopes import REPEATER
 
@@ -30,6 +30,10 @@ if TYPE_CHECKING:
 _MOST_DISTANCES, _MOST_LINKS, _MOST_QUBITS = 200, 10**9, 3
 _MOST_VARIANCE = 4
 """Of a link. Nothing survives far below this."""
+_LEGEND = (
+    "Sampled, with 95% intervals. Keys are in bits a qubit sent. The last two columns are in bits a mode:\n"
+    "the key with the record, and the most that the bare fibre can carry."
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -65,52 +69,37 @@ class Repeater(Result):
         points = [self._described(chain) for chain in self.chains]
         return (points[0] if len(points) == 1 else {}) | {"modes": self.modes, "points": points}
 
+    def _cells(self, chain: Chain) -> list[tuple[str, str]]:
+        """Each with its column's name."""
+        return [
+            ("km", f"{chain.distance:g}"),
+            ("spacing", f"{chain.distance / chain.links:.4g}"),
+            ("failure", chain.failure.text()),
+            ("key", chain.key.text()),
+            ("with the record", chain.key_with_record.text()),
+            ("BB84", f"{chain.bb84.value:.3f}"),
+            ("with the record", f"{chain.bb84_with_record.value:.3f}"),
+            ("a mode", f"{chain.key_with_record.value * self._qubits_a_mode():.3g}"),
+            ("no repeater", f"{self.stations.repeaterless(chain.distance):.3g}"),
+        ]
+
     def parts(self) -> Sequence[str | Table]:
-        columns = (
-            "km",
-            "spacing",
-            "failure",
-            "key",
-            "with the record",
-            "BB84",
-            "with the record",
-            "a mode",
-            "no repeater",
-        )
-        rows = tuple(
-            (
-                *(f"{chain.distance:g}", f"{chain.distance / chain.links:.4g}"),
-                *(interval.text() for interval in (chain.failure, chain.key, chain.key_with_record)),
-                *(f"{key.value:.3f}" for key in (chain.bb84, chain.bb84_with_record)),
-                f"{chain.key_with_record.value * self._qubits_a_mode():.3g}",
-                f"{self.stations.repeaterless(chain.distance):.3g}",
-            )
-            for chain in self.chains
-        )
-        legend = (
-            "Sampled, with 95% intervals. Keys are in bits a qubit sent. The last two columns are in bits a mode:\n"
-            "the key with the record, and the most that the bare fibre can carry."
-        )
-        return [Table(columns, rows), legend]
+        columns = [name for name, _ in self._cells(self.chains[0])]
+        return [Table(columns, [[cell for _, cell in self._cells(chain)] for chain in self.chains]), _LEGEND]
 
     def plot(self) -> "Figure":
-        from graphgkp.intervals import Interval
-        from graphgkp.pages.figures import GREY, figure, plot_intervals
+        from graphgkp.pages.figures import GREY, figure, legend_below, plot_intervals
 
         distances, share = [chain.distance for chain in self.chains], self._qubits_a_mode()
         fibre = [distances[-1] * step / 200 for step in range(1, 201)]
-        with figure(size=(7.0, 4.2)) as (drawn, [axes]):
+        with figure(size=(7.0, 4.0)) as (drawn, [axes]):
             axes.set(yscale="log", xlabel="distance (km)", ylabel="key (bits a mode)", title=self.settings["graph"])
             for name, label in (("key_with_record", "with the record"), ("key", "without the record")):
-                keys = [
-                    Interval(*(share * end for end in vars(getattr(chain, name)).values())) for chain in self.chains
-                ]
-                plot_intervals(axes, distances, keys, label=label)
-            axes.plot(
-                fibre, list(map(self.stations.repeaterless, fibre)), "--", color=GREY, label="no repeater, at most"
-            )
+                plot_intervals(axes, distances, [getattr(x, name).scaled(share) for x in self.chains], label=label)
+            bound = list(map(self.stations.repeaterless, fibre))
+            axes.plot(fibre, bound, "--", color=GREY, label="no repeater, at most")
             axes.set(xlim=(0, None), ylim=(1e-3 * share, 2))
-            drawn.legend(loc="outside lower center", ncols=3)
+            legend_below(drawn)
         return drawn
 
 
@@ -158,7 +147,7 @@ def repeater(
     """
     own, started = REPEATER.settings({"graph": graph, "amplification": "before", **settings}), time.perf_counter()
     with located("--distance"):
-        distances = sorted(number_axis(distance))
+        distances = sorted(axis_values("distance", distance))
     require_at_most("The number of distances", len(distances), _MOST_DISTANCES)
     _length("--distance", distances[0])
     require_at_most("The distance in km", distances[-1], _MOST_LINKS / 100)
@@ -175,9 +164,8 @@ def repeater(
     )
     qubits, leaves = own.levels[0].qubits, leaf_count(own.levels)
     require_at_most("The number of logical qubits", qubits, _MOST_QUBITS)
-    erasures = np.resize(
-        np.array(own.changed(sigma=1, squeezing_db=None).module_noise().erasures or [0], float), leaves
-    )
+    of_one_module = own.changed(sigma=1, squeezing_db=None).module_noise().erasures
+    erasures = np.resize(np.array(of_one_module or [0], float), leaves)
     usual_shots = max(2**14, min(2**23 // 4**qubits, 2**24 // leaves) // min(len(distances), 8))
     most_shots = usual_shots if shots is None else counted(shots, "The number of shots", 1024)
 

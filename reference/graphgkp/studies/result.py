@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from graphgkp.errors import InputError
 from graphgkp.formats.settings.table import is_notable
-from graphgkp.formats.text.outputs import Output
+from graphgkp.formats.text.outputs import PICTURES, picture_file
 from graphgkp.intervals import Interval
 from graphgkp.pages.page import parts_text, printable, render_page, render_parts, settings_text
 from graphgkp.pages.section import Image, Section, Table
@@ -18,14 +18,9 @@ from graphgkp.pages.section import Image, Section, Table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PICTURES = ("png", "svg", "pdf")
 
-
-def picture_file(path: str | os.PathLike[str], *, force: bool = False, inputs: Sequence[str] = ()) -> Output:
-    """Where a result's plot or page may go. Make it before the long work."""
-    if Path(path).suffix[1:].lower() not in (*PICTURES, "html"):
-        raise InputError("invalid_value", f"{path} must end in one of: .png, .svg, .pdf, .html.")
-    return Output(path, "plot", force=force, inputs=inputs)
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else vars(value)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -46,7 +41,7 @@ class Result(ABC):
 
     @abstractmethod
     def figures(self) -> dict[str, Any]:
-        """The fields of the JSON that are this study's own. A dataclass in them is written as an object."""
+        """The fields of the JSON that are this study's own. A dataclass becomes an object, and an array a list."""
 
     @abstractmethod
     def parts(self) -> Sequence[str | Table]:
@@ -66,7 +61,7 @@ class Result(ABC):
         header = {"format": f"graphgkp-{self.kind}", "version": self.version}
         fields = header | self.figures() | ({"settings": dict(self.settings)} if self.settings else {})
         fields |= {} if self.seconds is None else {"seconds": round(self.seconds, 3)}
-        return dict(json.loads(json.dumps(fields, default=vars)))
+        return dict(json.loads(json.dumps(fields, default=_plain)))
 
     def heading(self) -> str:
         return settings_text({name: value for name, value in self.settings.items() if is_notable(name, value)})

@@ -50,13 +50,10 @@ class Sweep(Result):
     def parts(self) -> Sequence[str | Table]:
         names, rows = varying([point.metadata for point in self.sampled]), list(map(_row, self.sampled.values()))
         columns = list(dict.fromkeys(name for row in rows for name in row))
-        cells = tuple(
-            (
-                *(setting_text(point.metadata.get(name, "-")) for name in names),
-                *(_cell(row.get(c, "-")) for c in columns),
-            )
-            for point, row in zip(self.sampled, rows, strict=True)
-        )
+        cells = []
+        for point, row in zip(self.sampled, rows, strict=True):
+            settings = [setting_text(point.metadata.get(name, "-")) for name in names]
+            cells.append(settings + [_cell(row.get(column, "-")) for column in columns])
         size, place = f"{len(rows)} point{'s' * (len(rows) > 1)}", f" in {self.file}" if self.file else ""
         return [Table((*names, *columns), cells), f"{size}{place}. Intervals are 95%." if columns else f"{size}."]
 

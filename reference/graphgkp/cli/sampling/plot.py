@@ -8,6 +8,7 @@ import click
 from graphgkp import studies
 from graphgkp.cli.options import force_option, json_option
 from graphgkp.cli.settings import show
+from graphgkp.formats.text.outputs import picture_file
 
 
 @click.command()
@@ -32,8 +33,6 @@ def command(files: tuple[str, ...], out: str | None, force: bool, as_json: bool,
     pseudothreshold  a depth and the next fail equally often
     half-success     a fusion succeeds half the time
     """
-    from graphgkp.studies.result import picture_file
-
     out = out or os.path.splitext("sweep" if files[0] == "-" else files[0])[0] + ".png"
     picture, curves = picture_file(out, force=force, inputs=files), studies.plot(*files, **view)
     picture.write(curves.render(out.rpartition(".")[2].lower()))

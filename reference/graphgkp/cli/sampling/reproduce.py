@@ -1,8 +1,6 @@
 """`graphgkp reproduce`: arguments and printing."""
 
 import json
-from collections.abc import Callable
-from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +10,6 @@ from graphgkp.cli.options import Count, executor_options, force_option, json_opt
 from graphgkp.cli.progress import announced_bar
 
 _VERSION = 1
-
-
-def _stage(title: str, points: float) -> AbstractContextManager[Callable[[float], None]]:
-    return announced_bar(f"{title}: {points:,} points", points)
 
 
 @click.command()
@@ -51,7 +45,7 @@ def command(quick: bool, readings: bool, out: Path, seed: int, force: bool, as_j
     folder = OutputFolder(out, "reproduction", files, force=force, start=r'\{"graphgkp_(reproduction|readings)"')
     with open_executor(**executor) as workers:
         out.mkdir(parents=True, exist_ok=True)
-        with open_lab(out, designs.QUICK if quick else designs.FULL, workers, seed, _stage, force) as lab:
+        with open_lab(out, designs.QUICK if quick else designs.FULL, workers, seed, announced_bar, force) as lab:
             found = showing.show_readings(lab) if readings else run.reproduce(lab)
             header = {f"graphgkp_{name}": _VERSION, "design": vars(lab.design), "effort": lab.effort}
             summary = json.dumps(header | found.figures)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from graphgkp.errors import InputError
 from graphgkp.exact.codes.words import is_word
-from graphgkp.formats.graphs.matrix import Matrix, matrix_of, text_rows
+from graphgkp.formats.graphs.matrix import Matrix, matrix_of
 from graphgkp.formats.graphs.sections import Entry, Listing, is_telling, section_of, several_codes
-from graphgkp.formats.text.cells import Line, content_lines
+from graphgkp.formats.text.cells import Line, content_lines, text_rows
 
 _NAME = re.compile(r"""\s*"?(?P<name>[^=:\[(,;"']{1,40}?)"?\s*[=:]\s*""")
 _FIRST_CELL = re.compile(r'"?(?P<name>[\w ]{1,40}?)"?(?:[.),;\t]\s*| (?=[-+"]|[IXYZ_.]\w))')
@@ -128,7 +128,7 @@ def _sections(parts: Sequence[_Part]) -> tuple[dict[str, list[_Part]], tuple[str
             ):
                 mend = "Put # before any line that is not one."
                 raise InputError("invalid_word", f"{place}: {text!r:.60} is no Pauli word or row of 0 and 1. {mend}")
-            notes.append(f"{place} is taken as a heading: {text!r:.80}")
+            notes.append(part.line.passed_over)
             continue
         if current == "logicals" and re.fullmatch(r"[XZxz]_?\d*", part.label):
             part = part._replace(label=f"logical {part.label}")

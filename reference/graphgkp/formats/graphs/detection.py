@@ -17,14 +17,21 @@ from graphgkp.formats.graphs.code_text import read_code
 from graphgkp.formats.graphs.edge_list import edge_rows, is_edges, parse_edge_list
 from graphgkp.formats.graphs.listing import checked_code
 from graphgkp.formats.graphs.loaded import LoadedGraph
-from graphgkp.formats.graphs.matrix import Matrix, as_digits, interpreted, matrix_of, text_rows
+from graphgkp.formats.graphs.matrix import Matrix, as_digits, interpreted, matrix_of
 from graphgkp.formats.graphs.neighbours import adjacency_list
 from graphgkp.formats.graphs.sections import HALF, Listing, entries_of, from_named, names_code
 from graphgkp.formats.graphs.sketch import Sketch, rooted
 from graphgkp.formats.graphs.structured import from_json
 from graphgkp.formats.text import file_limits
 from graphgkp.formats.text.arrays import only_array
-from graphgkp.formats.text.cells import Line, content_lines, literal_rows, without_comments, without_empty_columns
+from graphgkp.formats.text.cells import (
+    Line,
+    content_lines,
+    literal_rows,
+    text_rows,
+    without_comments,
+    without_empty_columns,
+)
 from graphgkp.formats.text.files import decode_text, located, read_bytes, reading, require_few_words, source_name
 from graphgkp.formats.text.grid import nested_rows
 from graphgkp.formats.values import load_json

@@ -29,12 +29,9 @@ class LoadedGraph:
 
     @property
     def vertex_names(self) -> dict[int, str]:
-        graph = self.graph if isinstance(self.graph, RootedGraph) else None
-        return (
-            dict(zip((*graph.inputs, *graph.block_vertices), (*self.inputs, *self.blocks), strict=True))
-            if graph
-            else {}
-        )
+        if not isinstance(graph := self.graph, RootedGraph):
+            return {}
+        return dict(zip((*graph.inputs, *graph.block_vertices), (*self.inputs, *self.blocks), strict=True))
 
     def _repr_html_(self) -> str:
         return graph_code(self.graph)._repr_html_(self.vertex_names)

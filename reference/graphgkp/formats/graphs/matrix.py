@@ -11,12 +11,11 @@ import scipy
 from graphgkp import limits
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.formats.graphs.sections import HALF, Entry, Listing
-from graphgkp.formats.graphs.sketch import Sketch, require_declared, require_few_vertices, vertex_of
+from graphgkp.formats.graphs.sketch import Sketch, number_of, require_declared, require_few_vertices, vertex_of
 from graphgkp.formats.text import file_limits
 from graphgkp.formats.text.arrays import Array
-from graphgkp.formats.text.cells import Cells, Line, literal_rows, split_line, without_empty_columns
+from graphgkp.formats.text.cells import Cells
 from graphgkp.formats.text.grid import grid_of
-from graphgkp.formats.text.numbers import DECIMAL
 
 ORDERS = {"xxzz": "x1 x2 ... z1 z2 ...", "xzxz": "x1 z1 x2 z2 ...", "zzxx": "z1 z2 ... x1 x2 ..."}
 """The orders of a check matrix's columns."""
@@ -46,7 +45,7 @@ class Matrix(NamedTuple):
         numbers = self.entries
         if numbers.dtype.kind in "UO":
             texts, indices = np.unique(numbers.astype(str), return_inverse=True)
-            numbers = np.array([_number(text) for text in texts])[indices].reshape(numbers.shape)
+            numbers = np.array([number_of(text) for text in texts])[indices].reshape(numbers.shape)
         found = scipy.sparse.coo_array(numbers)
         found.sum_duplicates()
         for k in np.flatnonzero(~np.isin(found.data, (0, 1))):
@@ -58,14 +57,6 @@ class Matrix(NamedTuple):
 
     def rows(self, name: str = "") -> list[Entry]:
         return [Entry(f"{name} {self.place(k)}".strip(), row) for k, row in enumerate(self.bits())]
-
-
-def _number(text: str) -> float:
-    return float(text) if DECIMAL.fullmatch(text) else {"true": 1, "false": 0}.get(text.lower(), np.nan)
-
-
-def text_rows(lines: Sequence[Line]) -> list[Cells]:
-    return literal_rows(lines, "[]{}()") or without_empty_columns(list(map(split_line, lines)))
 
 
 def as_digits(rows: Sequence[Cells]) -> list[Cells]:
@@ -97,14 +88,10 @@ def interpreted(matrix: Matrix) -> Sketch | Listing:
         raise InputError("invalid_graph", f"There are {height} rows of {width} numbers. {shapes} {HALF}")
     bits = matrix.bits()
     columns = named or _ordered_columns(bits, matrix.orders)
-    doubt = (
-        ""
-        if matrix.is_code or named
-        else f"The matrix is not square, so it is read as {ORDERS[matrix.orders[0]]} {HALF}"
-    )
-    return Listing(
-        {"stabilizers": matrix._replace(entries=bits[:, columns]).rows()}, matrix.stated, matrix.notes, doubt=doubt
-    )
+    rows, doubt = matrix._replace(entries=bits[:, columns]).rows(), ""
+    if not matrix.is_code and not named:
+        doubt = f"The matrix is not square, so it is read as {ORDERS[matrix.orders[0]]} {HALF}"
+    return Listing({"stabilizers": rows}, matrix.stated, matrix.notes, doubt=doubt)
 
 
 def _named_columns(header: Sequence[str]) -> list[int] | None:

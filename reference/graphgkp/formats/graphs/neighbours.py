@@ -42,9 +42,7 @@ def adjacency_list(lines: Sequence[Line], *, declared: bool) -> Sketch | None:
             (x.place, m[1], list(map(unquoted, _NAME.findall(m[2])))) for x, m in zip(lines, marked, strict=True) if m
         ]
         arcs = all("->" in line.text for line in lines[start:]) and all(len(others) == 1 for *_, others in rows)
-        return from_neighbours(
-            rows, [f"{x.place} is taken as a heading: {x.text!r:.80}" for x in lines[:start]], arcs=arcs
-        )
+        return from_neighbours(rows, [line.passed_over for line in lines[:start]], arcs=arcs)
     cells = [_NAME.findall(line.text.replace('"', "")) for line in lines]
     if not all(cells) or not (declared or (_are_lists(cells) and not any(re.search(r"[(\[{]", x.text) for x in lines))):
         return None

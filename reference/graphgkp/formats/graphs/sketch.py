@@ -1,5 +1,6 @@
 """A graph as a reader found it, and the one check that makes it a rooted graph with numbered blocks (RECORD-6)."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -76,6 +77,11 @@ def _vertex_named(text: str) -> Vertex:
     return text
 
 
+def number_of(text: str) -> float:
+    """That of a decimal, or of true or false. Any other text gives NaN."""
+    return float(text) if DECIMAL.fullmatch(text) else {"true": 1, "false": 0}.get(text.lower(), math.nan)
+
+
 def require_few_vertices(vertices: int) -> None:
     require_at_most("The number of blocks", vertices - 1, limits.CODE_BLOCKS, "Concatenate smaller graphs instead.")
 
@@ -127,9 +133,7 @@ def _check_edges(graph: Any, is_list: bool) -> list[str]:
     for first, second, attributes in graph.edges(data=True):
         with located(attributes.get("place", f"edge {first}-{second}")):
             for weight in values_of(graph.graph.get("edge_default", {}) | attributes, WEIGHT_NAMES):
-                if (text := str(weight).strip().lower()) != "true" and not (
-                    DECIMAL.fullmatch(text) and float(text) == 1
-                ):
+                if number_of(str(weight).strip()) != 1:
                     cause = f"The edge has the weight {weight!r:.40}, but a graph state's edges have none."
                     raise InputError("invalid_graph", f"{cause} Remove it, or make it 1.")
             if first == second:

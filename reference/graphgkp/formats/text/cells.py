@@ -26,6 +26,11 @@ class Line(NamedTuple):
     place: str
     text: str
 
+    @property
+    def passed_over(self) -> str:
+        """The note that this line was not read as data."""
+        return f"{self.place} is taken as a heading: {self.text!r:.80}"
+
 
 class Cells(NamedTuple):
     place: str
@@ -35,8 +40,7 @@ class Cells(NamedTuple):
 
     @property
     def passed_over(self) -> str:
-        """The note that this row was not read as data."""
-        return f"{self.place} is taken as a heading: {' '.join(self.cells).strip()!r:.80}"
+        return Line(self.place, " ".join(self.cells).strip()).passed_over
 
 
 def is_comment(line: str) -> bool:
@@ -106,7 +110,12 @@ def without_empty_columns(given: Sequence[Cells]) -> list[Cells]:
     return [row._replace(cells=row.cells[min(shift, indent) :]) for indent, row in zip(indents, rows, strict=True)]
 
 
-def literal_rows(lines: Sequence[Line], brackets: str = "[]{}") -> list[Cells] | None:
+def text_rows(lines: Sequence[Line], brackets: str = "[]{}()") -> list[Cells]:
+    """The rows of a literal, or else of a table."""
+    return literal_rows(lines, brackets) or without_empty_columns(list(map(split_line, lines)))
+
+
+def literal_rows(lines: Sequence[Line], brackets: str) -> list[Cells] | None:
     """Any titles, and then the rows of a literal like [[0, 1], [1, 0]] or [0 1; 1 0]. None if there is no literal."""
     for start, line in enumerate(lines[:10]):
         if (opening := _OPENING.match(line.text)) and line.text[opening.end()] in brackets:

@@ -23,6 +23,7 @@ from graphgkp.formats.text.atomic import Place, draft_name, naming, replacing, r
 
 UNFINISHED = "UNFINISHED"
 """The file that stands in a folder while its files are being exchanged."""
+PICTURES = ("png", "svg", "pdf")
 
 _HEAD, _TAIL = 4096, 200
 _PNG_END = 12
@@ -79,6 +80,13 @@ class Output:
             *filter(None, [self.start]),
         ]
         return any(re.match(start, head) for start in starts) or _comment(self.kind) in tail
+
+
+def picture_file(path: Place, *, force: bool = False, inputs: Sequence[Place] = ()) -> Output:
+    """Where a result's plot or page may go. Make it before the long work."""
+    if Path(path).suffix[1:].lower() not in (*PICTURES, "html"):
+        raise InputError("invalid_value", f"{path} must end in one of: .png, .svg, .pdf, .html.")
+    return Output(path, "plot", force=force, inputs=inputs)
 
 
 def _comment(kind: str) -> str:
