@@ -11,7 +11,7 @@ from graphgkp.cli.main import graphgkp
 from graphgkp.fast import simulate
 from graphgkp.reproduction import quotes, ranges
 from graphgkp.reproduction.alternatives import curves, declared
-from graphgkp.reproduction.alternatives.erasure import erased
+from graphgkp.reproduction.alternatives.curves import erased
 from graphgkp.reproduction.alternatives.scoring import Outcome, Trial
 from graphgkp.reproduction.design import System
 from graphgkp.reproduction.lab import open_lab

@@ -235,7 +235,7 @@ class Reader:
             blocks = read_blocks(typed["lattice"], [count], order=typed.get("order"))
         else:
             blocks = blocks_from_json(_plain(own.get("lattice", "square")), count)
-        for key in own.keys() & set(NOISE_KEYS):
+        for key in (key for key in NOISE_KEYS if key in own):
             setting = OPTIONS_OF.get(quantity_of(key), ("sigma", "squeezing_db", "loss", "loss_db"))
             for option in typed.keys() & {"covariance", *setting}:
                 self._replacing(own, key, f"--{option.replace('_', '-')}")

@@ -1,4 +1,4 @@
-"""One sampled curve against the variance for each system, from which every reading's curves against loss follow."""
+"""Every reading's curves against the loss. Erasure aside, they follow from one sampled curve against the variance."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,18 +8,26 @@ from itertools import product
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
+from graphgkp.exact.branches.reliability import reliability_polynomial
+from graphgkp.exact.codes.code import graph_code
+from graphgkp.exact.codes.pauli import Y
+from graphgkp.exact.strategy import Task
+from graphgkp.fast import run_fusions
+from graphgkp.formats.settings.table import FUSION
 from graphgkp.intervals import Interval, binomial_interval
 from graphgkp.reproduction.alternatives.declared import Alternative
-from graphgkp.reproduction.design import FAMILY, LATTICES, WORKED, Design, System
+from graphgkp.reproduction.design import FAMILY, LATTICES, SIGMAS, WORKED, Design, System
 from graphgkp.reproduction.lab import HIGHEST_LOSS, Lab, variance
 from graphgkp.reproduction.ranges import fusion_ranges
 from graphgkp.sampling.curves.crossings import Array, Curve
 from graphgkp.sampling.files.store import Tally
+from graphgkp.sampling.point import Points, experiment_of
 
 _BY_DEPTH = (1, 0.2, 0.04, 0.015, 0.01)
 """Shots, as a share of the design's. A deeper curve costs more a shot, and is steeper."""
 _FIXED, _FUSION = 4, 0.2
 _LEAST_LOSS = 0.005
+_ERASED_LOSSES, _FUSED_LOSSES = np.linspace(0, HIGHEST_LOSS, 120), np.linspace(0, HIGHEST_LOSS, 13)
 
 
 def _losses(step: float, highest: float) -> list[float]:
@@ -67,6 +75,8 @@ class Curves:
 
     def failure(self, reading: Alternative, each: System, sigma: float) -> Curve:
         """Against the loss. Only the point at loss 0 is interpolated."""
+        if reading.erasure:
+            return erased(each, round(_FUSION * self._lab.design.shots), self._lab.seed)
         systems = tuple(replace(each, task=task) for task in reading.paulis) if each.task == "X" else (each,)
         curve, smooth = self._by_variance(systems, reading.among_accepted)
         start = reading.variance(sigma, 0)
@@ -76,3 +86,30 @@ class Curves:
         kept = (losses > _LEAST_LOSS) & (beyond <= 1)
         columns = zip((0.0, *smooth(start)), (losses, curve.value, curve.low, curve.high), strict=True)
         return Curve(*(np.append(first, rest[kept]) for first, rest in columns))
+
+
+def erased(each: System, shots: int, seed: int) -> Curve:
+    """Where the loss erases whole blocks and nothing else goes wrong. A module is exact (RELY-2), a fusion sampled."""
+    if each.task == FUSION:
+        return _fusion(each.graph, each.fusion_policy, each.margin, shots, seed)
+    accessibility = reliability_polynomial(graph_code(each.graph), Task(each.task))
+    coefficients, failure = np.array(accessibility.all_coeffs(), dtype=float), _ERASED_LOSSES
+    for _ in range(each.depth):
+        failure = 1 - np.polyval(coefficients, failure)
+    return Curve.known(_ERASED_LOSSES, failure)
+
+
+@cache
+def _fusion(graph: str, policy: str, margin: float, shots: int, seed: int) -> Curve:
+    """A square block is erased by a shift to the corner of its cell, where all four classes are equally likely."""
+    settings = {"graph": graph, "task": FUSION, "fusion_policy": policy, "margin": margin}
+    point = Points().at({**settings, "sigma": SIGMAS[-1], "gamma_local": 1})
+    experiment, random = experiment_of(point), np.random.default_rng(seed)
+    shifts, found = np.array(experiment.noisy.blocks[0].shifts.tolist(), dtype=float), {}
+    for loss in _FUSED_LOSSES:
+        lost = random.random((shots, 2 * experiment.codes[0].blocks, 1)) < loss
+        moved = lost * (shifts[Y] / 2 + shifts[random.integers(4, size=lost.shape[:2])])
+        fused = run_fusions(experiment, moved.reshape(shots, -1))
+        failed = (~fused.accepted | (fused.decision != fused.truth)).any(axis=1)
+        found[loss] = binomial_interval(int(failed.sum()), shots)
+    return Curve.of(found)

@@ -9,14 +9,11 @@ from typing import Any
 from graphgkp.reproduction import ranges
 from graphgkp.reproduction.alternatives.curves import Curves
 from graphgkp.reproduction.alternatives.declared import ALTERNATIVES, Alternative
-from graphgkp.reproduction.alternatives.erasure import erased
-from graphgkp.reproduction.design import Setting, System
+from graphgkp.reproduction.design import Setting
 from graphgkp.reproduction.lab import HIGHEST_LOSS, Lab
 from graphgkp.reproduction.quotes import Quote
 from graphgkp.reproduction.readings import Failure, spread_text
-from graphgkp.sampling.curves.crossings import Crossing, Curve
-
-_ERASED_SHOTS = 0.2
+from graphgkp.sampling.curves.crossings import Crossing
 
 
 @dataclass(frozen=True)
@@ -83,12 +80,8 @@ def _trial(reading: Alternative, failure: Failure, quoted: ranges.Range, setting
 def try_readings(lab: Lab) -> list[Outcome]:
     """Reading by reading, and study by study. Where the loss erases, no setting has an effect."""
     curves, design, outcomes = Curves(lab), lab.design, []
-
-    def by_erasure(each: System, _sigma: float) -> Curve:
-        return erased(each, round(_ERASED_SHOTS * design.shots), lab.seed)
-
     for reading in ALTERNATIVES:
-        failure: Failure = cache(by_erasure if reading.erasure else partial(curves.failure, reading))
+        failure: Failure = cache(partial(curves.failure, reading))
         studies: dict[str, tuple[Mapping[Any, ranges.Range], list[Setting]]] = {
             "Fixed graphs": (ranges.fixed_ranges(), design.settings),
             "Families": (ranges.family_ranges(), design.settings),
