@@ -1,9 +1,7 @@
 """Several decoders on the same shots as the exact rule."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from functools import reduce
-from operator import add
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Self, TypeAlias, TypeVar
 
 import numpy as np
@@ -13,7 +11,7 @@ from graphgkp.audit.fusions import analyzer_failures
 from graphgkp.audit.tally import Contrast, Score
 from graphgkp.audit.unsolved import Unsolved
 from graphgkp.exact.strategy import Rule
-from graphgkp.fast import Experiment, FusionExperiment, batch_shots, run_batch, run_fusions, run_shots
+from graphgkp.fast import Experiment, FusionExperiment, run_fusions, run_shots
 from graphgkp.fast.kernels.jit import Floats, Integers
 from graphgkp.fast.simulation.batches import Simulated, Tally, require_count
 
@@ -115,14 +113,16 @@ class Comparison(Simulated[Compared]):
 
     reference: Audited
     decoders: Mapping[str, Decoder]
-    kept: int = field(default=0, kw_only=True)
+    _: KW_ONLY
+    kept: int = 0
     """How many of each decoder's worst shots to keep."""
-    chunk: int | None = field(default=None, kw_only=True)
+    chunk: int | None = None
     """Shots to hold at once, in place of the reference's number."""
-    contrasted: bool = field(default=True, kw_only=True)
+    contrasted: bool = True
     """Whether the decoders are also compared shot by shot, or only scored."""
-    measures_posteriors: bool = field(default=True, kw_only=True)
+    measures_posteriors: bool = True
     """Whether that comparison covers their posteriors too."""
+    chunks_at_once: int = 1
 
     @property
     def normals(self) -> int:
@@ -144,18 +144,6 @@ class Comparison(Simulated[Compared]):
                 contrasts[name] = Contrast.of(answers, exact, gaps)
                 worst[name] = Worst.among(self.kept, gaps.variation, normals, np.flatnonzero(gaps.comparable))
         return Compared(shots=len(normals), scores=scores, contrasts=contrasts, worst=worst)
-
-
-def in_whole_batches(comparison: Comparison, shots: int, seed: int, progress: Progress) -> Compared:
-    """`simulate` on the same shots, but in fewer and larger chunks, so that a user's decoder is called less often."""
-    size = batch_shots(comparison)
-    whole = replace(comparison, chunk=size)
-
-    def batch(index: int) -> Compared:
-        progress((found := run_batch(whole, seed, index, min(size, shots - index * size))).shots)
-        return found
-
-    return reduce(add, map(batch, range(-(-shots // size))))
 
 
 def both_rules(experiment: Experiment, others: Mapping[str, Decoder] | None = None, *, kept: int = 0) -> Comparison:

@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 
-from matplotlib.figure import Figure
-
 from graphgkp.audit import tables
 from graphgkp.audit.ablations import DROPPED, FOREIGN_MASK, HARD, INDEPENDENT_MASK, UNCORRELATED, AblationStudy
 from graphgkp.audit.multiplicity import Multiplicities
 from graphgkp.audit.plots import plot_calibration, plot_tails, plot_tradeoff
 from graphgkp.audit.run import Audit, WorstRecord
-from graphgkp.pages.figures import COLOURS, GREY, figure, inline_image, interval_bars
+from graphgkp.pages.figures import COLOURS, GREY, figure, inline_image
 from graphgkp.pages.page import render_page
 from graphgkp.pages.section import Image, Section, Table
 
@@ -20,12 +18,6 @@ _MEANINGS = {
     FOREIGN_MASK: "A control: every record is kept, but the flags, and so the branch, come from an unrelated shot.",
     UNCORRELATED: "A control: every record is kept, but the blocks are decoded as if they were independent.",
 }
-
-
-def overview(audit: Audit) -> Figure:
-    """Each decoder's failure."""
-    rates = {name: score.rate("failures") for name, score in audit.compared.scores.items()}
-    return interval_bars(rates, f"failure on the same {audit.compared.shots:,} shots, with its 95% interval")
 
 
 def audit_page(audit: Audit, name: str, settings: str, saved: str = "") -> str:

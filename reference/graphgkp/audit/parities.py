@@ -23,6 +23,10 @@ def label_of(letters: Integers) -> int:
     return sum(pauli.single(int(letter), block) for block, letter in enumerate(letters))
 
 
+def letters_of(label: int, blocks: int) -> Integers:
+    return np.array([pauli.letter_at(label, block) for block in range(blocks)])
+
+
 def error_bits(letters: Array) -> Array:
     """[shots, blocks] letters as their x bits, then their z bits."""
     small = letters.astype(np.uint8)

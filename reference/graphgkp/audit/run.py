@@ -1,6 +1,8 @@
 """The whole audit: another rule, and a user's decoder, against the exact rule."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,6 @@ from graphgkp.audit.comparison import (
     Comparison,
     Decoder,
     Progress,
-    in_whole_batches,
     pipeline,
     run_normals,
     share,
@@ -33,7 +34,7 @@ from graphgkp.bounds.error.worst import branch_for, worst_error
 from graphgkp.errors import InputError, require_at_most
 from graphgkp.exact.branches.reliable import EXHAUSTIVE_BLOCKS
 from graphgkp.exact.strategy import Rule
-from graphgkp.fast import Experiment, FusionExperiment, simulate
+from graphgkp.fast import Experiment, FusionExperiment, batch_shots, simulate
 from graphgkp.fast.simulation.batches import require_count
 from graphgkp.protocol.shapes import Json
 from graphgkp.vectors.cases import Case, vector_text
@@ -98,6 +99,13 @@ class Audit:
     ablations: tuple[AblationStudy, ...] = ()
     left_out: dict[str, str] = field(default_factory=dict)
 
+    @contextmanager
+    def attempting(self, part: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.left_out[part] = str(error)
+
 
 def requests_of(experiment: Audited, rule: Rule = Rule.EXACT) -> AnyRequests:
     return FusionRequests(experiment, rule) if isinstance(experiment, FusionExperiment) else Requests(experiment, rule)
@@ -154,8 +162,9 @@ def run_audit(
 
     def sample(comparison: Comparison, stream: int) -> Compared:
         seed, advance = stream_seed(plan.seed, stream), share(progress, 0.3 / shots)
-        if USER in comparison.decoders:
-            return in_whole_batches(comparison, shots, seed, advance)
+        if USER in comparison.decoders:  # It serves one thread, and is called less often on whole batches.
+            whole = replace(comparison, chunks_at_once=batch_shots(comparison) // comparison.chunk_shots)
+            return simulate(whole, shots, seed, 1, advance)
         return simulate(comparison, shots, seed, plan.workers, advance)
 
     kept = (5 if exact.chunk_shots > 500 else 1) if plan.worst is None else plan.worst
@@ -171,59 +180,53 @@ def run_audit(
     if plan.max_excess is not None:
         gated = list(decoders)[-1]
         audit.gate = Gate.of(gated, plan.max_excess, excess_of(audit.compared.contrasts[gated], scores[REFERENCE]))
-    _attempt(audit, "worst_records", _add_worst_records)
+    with audit.attempting("worst_records"):
+        audit.worst = tuple(_worst_records(exact, audit.compared))
     if isinstance(exact, Experiment):
-        if str(plan.rule) in decoders and not plan.rule.sums:
-            _attempt(audit, "worst_case", _add_worst_case, exact)
-            _attempt(audit, "log_multiplicity", _add_multiplicities, exact, share(progress, 0.1))
-        if plan.ablation_shots or (plan.ablation_shots is None and str(plan.rule) in decoders):
-            _attempt(audit, "ablations", _add_ablations, exact, share(progress, 0.3))
+        _add_module_parts(audit, exact, progress)
     return audit
 
 
-def _attempt(audit: Audit, part: str, add: Any, *arguments: Any) -> None:
-    try:
-        add(audit, *arguments)
-    except InputError as error:
-        audit.left_out[part] = str(error)
+def _add_module_parts(audit: Audit, exact: Experiment, progress: Progress | None) -> None:
+    """The certified worst case and the multiplicities, which are of closest coset, and the ablations."""
+    plan, shots = audit.plan, audit.compared.shots
+    has_rival = str(plan.rule) in audit.compared.contrasts
+    if has_rival and not plan.rule.sums:
+        with audit.attempting("worst_case"):
+            audit.worst_case = _worst_case(exact, plan.rule)
+        with audit.attempting("log_multiplicity"):
+            sampler = MultiplicitySampler(exact)
+            count = min(shots, affordable(sampler.module, 1, _MULTIPLICITY_SHOTS))
+            audit.multiplicities = simulate(sampler, count, plan.seed, plan.workers, share(progress, 0.1 / count))
+    if plan.ablation_shots or (plan.ablation_shots is None and has_rival):
+        with audit.attempting("ablations"):
+            count = plan.ablation_shots or min(shots, affordable(exact, 3, _ABLATION_SHOTS))
+            audit.ablations = ablate(exact, count, plan.seed, plan.correlation, plan.workers, share(progress, 0.3))
 
 
-def _add_worst_records(audit: Audit) -> None:
-    requests = requests_of(audit.experiment)
-    for name, found in audit.compared.worst.items():
-        again: Any = run_normals(audit.experiment, found.normals) if len(found.normals) else None
+def _worst_records(exact: Audited, compared: Compared) -> Iterator[WorstRecord]:
+    requests = requests_of(exact)
+    for name, found in compared.worst.items():
+        again: Any = run_normals(exact, found.normals) if len(found.normals) else None
         for index, variation in enumerate(found.variations.tolist()):
             if isinstance(requests, Requests) and requests.op == "shot":
                 fields = requests.shot(found.normals, again, index)
             else:
                 [batch] = requests.batches(found.normals, again, np.array([index]))
                 fields = requests.single(batch.fields, 0)
-            audit.worst += (WorstRecord(name, variation, requests.op, fields),)
+            yield WorstRecord(name, variation, requests.op, fields)
 
 
-def _add_worst_case(audit: Audit, exact: Experiment) -> None:
+def _worst_case(exact: Experiment, rule: Rule) -> float:
     [code, *inner], strategy = exact.levels, exact.strategy
     if inner or exact.readout_variance:
         raise InputError("unsupported", "It is proved for one level, read out without noise.")
     if strategy.policy_at().reads_records and not exact.tower.problem(0, strategy.task).sufficient:
         mend = "Give --policy fixed, or a --word."
         raise InputError("unsupported", f"It is proved for one word, and here the word depends on the records. {mend}")
-    branch = (
-        branch_for(code, strategy) if strategy.thresholds.rejects_blocks else strategy.fixed_branch(code, exact.noisy)
-    )
-    audit.worst_case = worst_error(branch, exact.noisy, Approximation(rule=audit.plan.rule), effort=0.1)
-
-
-def _add_multiplicities(audit: Audit, exact: Experiment, progress: Progress) -> None:
-    sampler, plan = MultiplicitySampler(exact), audit.plan
-    count = min(audit.compared.shots, affordable(sampler.module, 1, _MULTIPLICITY_SHOTS))
-    audit.multiplicities = simulate(sampler, count, plan.seed, plan.workers, share(progress, 1 / count))
-
-
-def _add_ablations(audit: Audit, exact: Experiment, progress: Progress) -> None:
-    plan = audit.plan
-    count = plan.ablation_shots or min(audit.compared.shots, affordable(exact, 3, _ABLATION_SHOTS))
-    audit.ablations = ablate(exact, count, plan.seed, plan.correlation, plan.workers, progress)
+    may_reject = strategy.thresholds.rejects_blocks
+    branch = branch_for(code, strategy) if may_reject else strategy.fixed_branch(code, exact.noisy)
+    return worst_error(branch, exact.noisy, Approximation(rule=rule), effort=0.1)
 
 
 def worst_vectors(audit: Audit) -> str:

@@ -1,8 +1,6 @@
 """An audit's shots written to a file, and a device's answers to them read back later (AUDIT-3)."""
 
-import csv
 import hashlib
-import io
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -25,6 +23,7 @@ from graphgkp.formats.tables import Chunk, Row, numbers_of, read_chunks
 from graphgkp.formats.text.archives import ArchiveWriter
 from graphgkp.formats.text.arrays import Array
 from graphgkp.formats.text.atomic import Place, spool_folder
+from graphgkp.formats.text.csv_text import csv_lines
 from graphgkp.formats.text.files import located, source_name
 from graphgkp.formats.text.outputs import Output
 from graphgkp.formats.values import with_infinities_as_text
@@ -50,6 +49,10 @@ def _first_id(requests: AnyRequests, seed: int, shots: int) -> int:
     return (int.from_bytes(hashlib.sha256(run.encode()).digest()) % 90_000 + 10_000) * _SHOT_NUMBERS + 1
 
 
+def _joined(parts: list[dict[str, Array]]) -> dict[str, Array]:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
 def _columns(batches: list[Batch]) -> dict[str, Array]:
     """What differs from shot to shot, in the order of the shots."""
 
@@ -60,7 +63,7 @@ def _columns(batches: list[Batch]) -> dict[str, Array]:
 
     parts = [of_batch(batch.fields, len(batch.indices)) for batch in batches]
     order = np.argsort(np.concatenate([batch.indices for batch in batches]))
-    return {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]}
+    return {name: column[order] for name, column in _joined(parts).items()}
 
 
 def _csv_text(columns: Mapping[str, Array], *, header: bool) -> bytes:
@@ -73,10 +76,8 @@ def _csv_text(columns: Mapping[str, Array], *, header: bool) -> bytes:
         for name, column in columns.items()
         for index in np.ndindex(column.shape[1:])
     }
-    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
-    writer.writerows([["version", *flat]] * header)
-    writer.writerows(zip([VERSION] * len(columns["id"]), *flat.values(), strict=True))
-    return text.getvalue().encode()
+    rows = zip([VERSION] * len(columns["id"]), *flat.values(), strict=True)
+    return csv_lines(chain([["version", *flat]] * header, rows)).encode()
 
 
 def write_shots(out: Output, requests: AnyRequests, shots: int, seed: int, progress: Progress | None = None) -> int:
@@ -112,9 +113,8 @@ def _array(cells: Any, names: list[Any]) -> Array:
         return plain
     if is_text and not str(cells.flat[0]).strip("IXYZ"):
         return np.asarray(cells, dtype=str)
-    return np.array([np.nan if x is None else float(x) for x in map(read_real, cells.ravel().tolist())]).reshape(
-        cells.shape
-    )
+    numbers = [np.nan if x is None else float(x) for x in map(read_real, cells.ravel().tolist())]
+    return np.reshape(numbers, cells.shape)
 
 
 def _answer_columns(chunk: Chunk, forms: tuple[str, ...], names: list[Any]) -> dict[str, Array]:
@@ -164,9 +164,7 @@ class AnswerFile:
             parts, count = [*parts, chunk], count + len(chunk["id"])
         if any(part.keys() != parts[0].keys() for part in parts):
             raise InputError("invalid_file", "The answers do not all have the same fields.")
-        whole = (
-            {name: np.concatenate([part[name] for part in parts]) for name in parts[0]} if parts else {"id": wanted[:0]}
-        )
+        whole = _joined(parts or [{"id": wanted[:0]}])
         self._chunks = chain([{name: array[len(wanted) :] for name, array in whole.items()}], self._chunks)
         ids = whole["id"][: len(wanted)]
         if (wrong := np.flatnonzero(ids != wanted[: len(ids)])).size:

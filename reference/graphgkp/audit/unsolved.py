@@ -5,10 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from graphgkp.audit.parities import error_bits, values_of
+from graphgkp.audit.parities import error_bits, letters_of, values_of
 from graphgkp.errors import InputError
 from graphgkp.exact.branches.branch import Branch, by_value_bit
-from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.recursion.levels import Tower
@@ -64,7 +63,6 @@ class Unsolved:
         leaves = Leaves(self._noise, self._noise.displace(normals), self.strategy)
         classes = letters_in_limbs(leaves.errors, blocks).reshape(shots, blocks)
         truth = values_of(error_bits(classes), tuple(by_value_bit(branch.task, branch.observables)))
-        letters = [pauli.letter_at(branch.word or 0, block) for block in range(blocks)]
         nothing, unknown, zeros = np.empty((shots, 0)), np.full(shots, np.nan), np.zeros(shots, dtype=np.int64)
         return Shots(
             log_posterior=nothing,
@@ -77,7 +75,7 @@ class Unsolved:
             classes=classes,
             log_weights=nothing,
             flags=shots_first(leaves.flags, shots),
-            word=np.tile(letters, (shots, 1)),
+            word=np.tile(letters_of(branch.word or 0, blocks), (shots, 1)),
             output=zeros - 1,
             inaccessible_modules=zeros[:, None],
             low_confidence_modules=zeros[:, None],

@@ -19,7 +19,7 @@ from graphgkp.conformance.selection import support_of
 from graphgkp.errors import InputError
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.strategy import Status
-from graphgkp.fast.kernels.jit import Floats, Integers
+from graphgkp.fast.kernels.jit import Floats
 from graphgkp.protocol.shapes import Json
 
 USER = "yours"
@@ -107,17 +107,15 @@ class UserDecoder:
         if (reply := self.adapter.ask(BATCH_OP, fields)).kind is not ReplyKind.OUTPUT:
             row, alone = self._culprit(fields, reply)
             where = "" if alone else f"was given a batch of {len(indices):,} that starts there, and "
-            self._fail(
-                "decoder_failed", indices[row], where + _complaint(alone or reply), self.requests.single(fields, row)
-            )
-        try:
-            return read_guesses(reply.output, self.requests.classes, blocks, len(indices))
-        except BadAnswer as error:
-            row = error.row or 0
-            where = f"the first of a batch of {len(indices):,}" if error.row is None else f"row {row} of its batch"
-            self._fail(
-                "invalid_reply", indices[row], f"{error}. The shot is {where}.", self.requests.single(fields, row)
-            )
+            code, what = "decoder_failed", where + _complaint(alone or reply)
+        else:
+            try:
+                return read_guesses(reply.output, self.requests.classes, blocks, len(indices))
+            except BadAnswer as error:
+                row = error.row or 0
+                where = f"the first of a batch of {len(indices):,}" if error.row is None else f"row {row} of its batch"
+                code, what = "invalid_reply", f"{error}. The shot is {where}."
+        self._fail(code, indices[row], what, self.requests.single(fields, row))
 
     def _ask_one(self, request: Json, index: int) -> Any:
         if (reply := self.adapter.ask(op := self.requests.op, request)).kind is not ReplyKind.OUTPUT:
@@ -146,20 +144,16 @@ class UserDecoder:
     def _whole_shots(self, requests: Requests, normals: Floats, shots: Any) -> Answers:
         """A reply has the right answer first, so its posterior is relabelled before any tie is broken."""
         status, word, values = shots.status.copy(), shots.word.copy(), np.arange(requests.classes.count)
-        given: list[tuple[Batch, Guesses]] = []
+        blocks, given = word.shape[1], list[tuple[Batch, Guesses]]()
         for index, truth in enumerate(shots.truth.tolist()):
             output = self._ask_one(request := requests.shot(normals, shots, index), index)
             own = output if isinstance(output, Mapping) else {}
             status[index] = own.get("status") == Status.INACCESSIBLE
-            word[index] = _letters(own["word"], word.shape[1]) if "word" in own else word[index]
+            if "word" in own:
+                word[index] = parities.letters_of(pauli.label_of(own["word"], blocks), blocks)
             if not status[index]:
                 if (logs := self._read_one(output, request, index).logs) is None:
                     self._fail("invalid_reply", index, "gave no posterior, which the op shot needs.", request)
                 batch = Batch(np.array([index]), request, np.zeros(1, dtype=np.int64))
                 given.append((batch, Guesses(logs[:, values ^ truth], None, None)))
         return answers_from(requests, replace(shots, status=status, word=word), given)
-
-
-def _letters(word: str, blocks: int) -> Integers:
-    label = pauli.label_of(word, blocks)
-    return np.array([pauli.letter_at(label, block) for block in range(blocks)])

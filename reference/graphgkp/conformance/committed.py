@@ -3,7 +3,6 @@
 A case's file is the one home of its input, so an id keeps its input whatever becomes of the code that found it.
 """
 
-import json
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from itertools import zip_longest
@@ -16,7 +15,7 @@ from graphgkp.conformance.tolerance import PROFILES
 from graphgkp.formats.text.atomic import write_atomically
 from graphgkp.protocol.operations import OPERATIONS
 from graphgkp.protocol.request import Request
-from graphgkp.vectors.cases import Case, cases_of, committed_folder, vector_text
+from graphgkp.vectors.cases import Case, stored_cases, vector_text
 from graphgkp.vectors.making import answered, digest
 from graphgkp.vectors.schemas import schema_text
 
@@ -27,7 +26,7 @@ def committed_cases(
     ops: Collection[str] = (), progress: Callable[[float], None] | None = None
 ) -> dict[str, list[Case]]:
     """The cases of these ops, by default all, answered afresh by the exact engine."""
-    stored = {op: _stored_cases(committed_folder() / f"{op}.json") for op in OPERATIONS if not ops or op in ops}
+    stored = {op: stored_cases(op) for op in OPERATIONS if not ops or op in ops}
     fresh: dict[str, list[Case]] = {op: [] for op in stored}
     for op, cases in stored.items():
         for case in cases:
@@ -35,10 +34,6 @@ def committed_cases(
             if progress:
                 progress(1 / len(stored) / len(cases))
     return fresh
-
-
-def _stored_cases(path: Path) -> list[Case]:
-    return cases_of(json.loads(path.read_bytes())) if path.is_file() else []
 
 
 def _settled(fresh: Case, stored: Case) -> Case:

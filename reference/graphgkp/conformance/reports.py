@@ -91,15 +91,12 @@ class Report:
 
     def to_json(self) -> Json:
         found, tolerance = self.verification, self.verification.tolerance
+        limits = {"relative": f"{tolerance.relative:e}", "floor": f"{tolerance.floor:e}"}
         return {
             "ok": found.ok,
             **_counts(found),
             "adapter": found.name,
-            "tolerance": {
-                "profile": tolerance.name,
-                "relative": f"{tolerance.relative:e}",
-                "floor": f"{tolerance.floor:e}",
-            },
+            "tolerance": {"profile": tolerance.name, **limits},
             "earliest_stage": found.failures[0].case.operation.stage if found.failures else None,
             "ops": {summary.op: {"stage": summary.stage, **_counts(summary)} for summary in found.ops},
             "diagnoses": [vars(diagnosis) | {"advice": diagnosis.advice} for diagnosis in self.diagnoses],
@@ -176,9 +173,8 @@ class Report:
                 case, message = ElementTree.SubElement(suite, "testcase", names), printable(result.message)
                 if result.outcome.is_failure:
                     tag = "error" if result.outcome in _FAULTS else "failure"
-                    ElementTree.SubElement(
-                        case, tag, type=result.outcome.value, message=message
-                    ).text = self.failure_text(result)
+                    failure = ElementTree.SubElement(case, tag, type=result.outcome.value, message=message)
+                    failure.text = self.failure_text(result)
                 elif result.outcome is not Outcome.PASS:
                     ElementTree.SubElement(case, "skipped", message=message)
         if not self.verification.passed and not self.verification.failed:

@@ -52,13 +52,8 @@ class Tally:
 
 @dataclass(frozen=True)
 class OpSummary(Tally):
-    @property
-    def op(self) -> str:
-        return self.results[0].case.op
-
-    @property
-    def stage(self) -> str:
-        return self.results[0].case.operation.stage
+    op: str
+    stage: str
 
 
 @dataclass(frozen=True)
@@ -75,4 +70,5 @@ class Verification(Tally):
 
     @cached_property
     def ops(self) -> tuple[OpSummary, ...]:
-        return tuple(OpSummary(tuple(group)) for _, group in groupby(self.results, lambda result: result.case.op))
+        groups = groupby(self.results, lambda result: result.case.operation)
+        return tuple(OpSummary(tuple(own), operation.name, operation.stage) for operation, own in groups)

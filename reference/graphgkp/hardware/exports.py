@@ -11,6 +11,7 @@ from graphgkp.exact.codes import pauli
 from graphgkp.formats.text.outputs import OutputFolder
 from graphgkp.hardware.bench import DOCUMENT, FORMAT, VERSION, Bench
 from graphgkp.hardware.design import RANGE_UNIT, Design
+from graphgkp.protocol.shapes import Json
 
 _MARK = f"{FORMAT} version {VERSION}"
 _START_BITS = 24
@@ -60,28 +61,31 @@ def _memories(bench: Bench) -> dict[str, str]:
     }
 
 
+def _stages(design: Design) -> list[Json]:
+    return [
+        {"block": x.block, "ranges": list(x.ranges), "start": start, "axes": int(x.axes), **x.step._asdict()}
+        for start, x in zip(design.memory[1], design.stages, strict=True)
+    ]
+
+
 def _c_array(kind: str, name: str, sizes: str, values: list[Any]) -> str:
     body = json.dumps(values)[1:-1].translate(str.maketrans("[]", "{}"))
-    lines = (
-        textwrap.wrap(body, 116, break_on_hyphens=False)
-        if not isinstance(values[0], list)
-        else body.replace("}, ", "},\n", -1).split("\n")
-    )
+    is_nested = isinstance(values[0], list)
+    lines = body.replace("}, ", "},\n").split("\n") if is_nested else textwrap.wrap(body, 116, break_on_hyphens=False)
     return f"static const {kind} gkp_{name}{sizes} = {{\n" + "".join(f"    {line}\n" for line in lines) + "};\n"
 
 
 def _header(bench: Bench, title: str) -> str:
-    design, each, by_vector = bench.design, "[GKP_STAGES]", "[GKP_VECTORS][GKP_STAGES]"
+    design, stages, by_vector = bench.design, _stages(bench.design), "[GKP_VECTORS][GKP_STAGES]"
+
+    def by_stage(key: str) -> str:
+        sizes = "[GKP_STAGES][2]" if key == "ranges" else "[GKP_STAGES]"
+        return _c_array("int32_t", key.removesuffix("s") + "s", sizes, [stage[key] for stage in stages])
+
     arrays = [
         _c_array("int32_t", "tables", "[GKP_ENTRIES]", design.memory[0].tolist()),
         _c_array("int32_t", "corrections", "[GKP_CORRECTIONS]", design.corrections.tolist()),
-        _c_array("int32_t", "blocks", each, [stage.block for stage in design.stages]),
-        _c_array("int32_t", "ranges", f"{each}[2]", [list(stage.ranges) for stage in design.stages]),
-        _c_array("int32_t", "starts", each, design.memory[1]),
-        _c_array("int32_t", "axes", each, [int(stage.axes) for stage in design.stages]),
-        _c_array("int32_t", "columns", each, [stage.step.column for stage in design.stages]),
-        _c_array("int32_t", "closes", each, [stage.step.closes for stage in design.stages]),
-        _c_array("int32_t", "signs", each, [stage.step.sign for stage in design.stages]),
+        *map(by_stage, stages[0]),
         _c_array("double", "residuals", f"{by_vector}[2]", bench.residuals.tolist()),
         _c_array("uint16_t", "codes", f"{by_vector}[2]", bench.codes.tolist()),
         _c_array("uint8_t", "outcomes", by_vector, bench.outcomes.tolist()),
@@ -95,11 +99,7 @@ def _header(bench: Bench, title: str) -> str:
 
 
 def _document(bench: Bench, origin: str) -> str:
-    design, (entries, starts) = bench.design, bench.design.memory
-    stages = [
-        {"block": x.block, "ranges": x.ranges, "start": start, "axes": x.axes, **x.step._asdict()}
-        for start, x in zip(starts, design.stages, strict=True)
-    ]
+    design, entries = bench.design, bench.design.memory[0]
     fields = {
         "format": FORMAT,
         "version": VERSION,
@@ -110,7 +110,7 @@ def _document(bench: Bench, origin: str) -> str:
         "rule": str(design.rule),
         "sign": design.sign,
         "state_bits": design.state_bits,
-        "stages": stages,
+        "stages": _stages(design),
         "tables": entries.tolist(),
         "corrections": design.corrections.tolist(),
         "unread_entries": len(entries) - bench.entries_read,

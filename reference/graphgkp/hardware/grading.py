@@ -60,16 +60,12 @@ class Grade:
             )
         return "The answers are close. Check the corrections, and the order of the stages (INTEGER-4)."
 
+    def _failure(self, index: int) -> Json:
+        stored = {key: self.document[key][index] for key in ("codes", "outcomes", "expected")}
+        return {"kind": self.document["kinds"][index], "vector": index, **stored, "actual": self.answers[index]}
+
     def to_json(self) -> Json:
         wrong, document = self.wrong, self.document
-        failures = [
-            {
-                "vector": k,
-                **{key: document[key][k] for key in ("kinds", "codes", "outcomes", "expected")},
-                "actual": self.answers[k],
-            }
-            for k in wrong[:20]
-        ]
         return {
             "format": "graphgkp-integer-verification",
             "version": VERSION,
@@ -79,7 +75,7 @@ class Grade:
             "missing": self.missing,
             "unread_entries": document["unread_entries"],
             "unreached_clips": document.get("unreached_clips", []),
-            "failures": [{"kind": failure.pop("kinds")} | failure for failure in failures],
+            "failures": list(map(self._failure, wrong[:20])),
             "likely": self._likely() if wrong else None,
         }
 
@@ -101,6 +97,8 @@ class Grade:
 def _is_whole(document: Any) -> bool:
     lists = [document.get(key) for key in ("expected", "kinds", "codes", "outcomes")]
     if not all(isinstance(own, list) and own and len(own) == len(lists[0]) for own in lists):
+        return False
+    if document.get("unreached_clips", []) not in ([], ["lower"]):
         return False
     numbers = all(type(x) is int for x in (*lists[0], document.get("unread_entries")))
     return numbers and isinstance(document.get("widths"), str) and all(kind in (*KINDS, LIMIT) for kind in lists[1])

@@ -20,17 +20,3 @@ def read_real(value: Any) -> Decimal | None:
         return None
     number = CONTEXT.create_decimal(value if isinstance(value, int | Decimal) else str(value).strip())
     return None if number.is_nan() else number
-
-
-def rounded_text(text: str, digits: int) -> str:
-    """A decimal string rounded to `digits` significant digits, without trailing zeros.
-
-    >>> rounded_text("1.25000001e-1", 5), rounded_text("9.9999999e-1", 5)
-    ('1.25e-1', '1')
-    """
-    context = CONTEXT.copy()
-    context.prec = digits
-    number = context.create_decimal(text)
-    if not number.is_finite():
-        return text
-    return f"{number.normalize(context):e}".removesuffix("e+0").replace("e+", "e")

@@ -4,9 +4,9 @@ import time
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from graphgkp.audit.comparison import REFERENCE, Audited
+from graphgkp.audit.comparison import REFERENCE, Audited, varied
 from graphgkp.audit.excess import excess_of
 from graphgkp.audit.run import Audit, Plan, planned_shots, requests_of, run_audit
 from graphgkp.audit.shot_files import AnswerFile, write_shots
@@ -30,9 +30,6 @@ from graphgkp.pages.section import Table
 from graphgkp.sampling.executors import Progress, quietly
 from graphgkp.studies.result import Result
 from graphgkp.studies.scopes import AUDIT
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -74,10 +71,10 @@ class AuditResult(Result):
     def parts(self) -> Sequence[str | Table]:
         return audit_parts(self.audit)
 
-    def plot(self) -> "Figure":
-        from graphgkp.audit.page import overview
-
-        return overview(self.audit)
+    def bars(self) -> tuple[dict[str, Interval], str]:
+        compared = self.audit.compared
+        rates = {name: score.rate("failures") for name, score in compared.scores.items()}
+        return rates, f"failure on the same {compared.shots:,} shots, with its 95% interval"
 
     def page(self, saved: str = "") -> str:
         """`saved` says where the worst records were written."""
@@ -96,14 +93,11 @@ def _under_the_exact_rule(settings: Settings, *, has_decoder: bool) -> Audited:
         if error.code != "too_large" or not is_one_module:
             raise
         if not has_decoder:
-            raise InputError(
-                error.code, f"{error.message} A decoder can still be audited: try --decoder bposd."
-            ) from None
+            mend = "A decoder can still be audited: try --decoder bposd."
+            raise InputError(error.code, f"{error.message} {mend}") from None
         return Unsolved((exact.levels[0],), exact.noisy(), exact.strategy(), error.message)
     if isinstance(built, FusionExperiment):
-        return FusionExperiment(
-            built.codes, built.noisy, built.scheduled, built.analyzer_success, built.readout_variance
-        )
+        return varied(built, **vars(built.scheduled))
     if not isinstance(built, Experiment):
         raise InputError("unsupported", f"`audit` takes no --task {settings['task']}: {AUDIT.reason}.")
     return built

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from graphgkp import fast, limits
 from graphgkp.formats.settings.experiments import experiment
@@ -13,9 +13,6 @@ from graphgkp.pages.section import Table
 from graphgkp.sampling.causes import tally_of
 from graphgkp.sampling.executors import Progress
 from graphgkp.studies.result import Result
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _TRIED: dict[str, Sequence[Any]] = {"lattice": ("square", "hex"), "gamma_local": (0, 1, 3), "gamma_frame": (0, 1, 3)}
 """The values of each setting that the user leaves open."""
@@ -50,10 +47,8 @@ class Design(Result):
         note = f"Heuristic: {self.candidates:,} designs were tried, and a better one may exist."
         return [Table(("cost", "failure", "modes", *names), rows, caption), note]
 
-    def plot(self) -> "Figure":
-        from graphgkp.pages.figures import interval_bars
-
-        return interval_bars({f"design {k}": own["cost"] for k, own in enumerate(self.best, 1)}, "cost of a shot")
+    def bars(self) -> tuple[dict[str, Interval], str]:
+        return {f"design {k}": own["cost"] for k, own in enumerate(self.best, 1)}, "cost of a shot"
 
 
 def _open_values(settings: Settings, name: str) -> Sequence[Any]:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -102,14 +103,18 @@ def committed_folder() -> Path:
     return specs_path() / "vectors"
 
 
-def cases_of(document: Any) -> list[Case]:
+def stored_cases(op: str) -> list[Case]:
+    """The committed cases of an op. A new op has none."""
+    path = committed_folder() / f"{op}.json"
+    return _cases_of(json.loads(path.read_bytes())) if path.is_file() else []
+
+
+def _cases_of(document: Any) -> list[Case]:
     """The cases of a vector file that is known to be well formed."""
 
     def case(fields: Json) -> Case:
-        parts: Json = {
-            "bound": Bound(**fields.get("bound", {})),
-            **{key: tuple(fields.get(key, ())) for key in ("clauses", "flags")},
-        }
+        parts: Json = {key: tuple(fields.get(key, ())) for key in ("clauses", "flags")}
+        parts["bound"] = Bound(**fields.get("bound", {}))
         return Case(op=document["op"], **fields | parts)
 
     return list(map(case, document["cases"]))
@@ -128,11 +133,10 @@ def read_vector_file(path: Path) -> list[Case]:
         if error := best_match(Draft202012Validator(schema).iter_errors(document)):
             message = error.message.replace(repr(error.instance), f"{error.instance!r:.60}")
             raise InputError("invalid_file", f"{error.json_path}: {message:.200}.")
-        cases = cases_of(document)
+        cases = _cases_of(document)
         for case in cases:
-            if case.expected is not None and all(
-                case.operation.outputs[x].graded is Graded.NEVER for x in case.expected
-            ):
+            graded = {case.operation.outputs[name].graded for name in case.expected or ()}
+            if not case.error and graded <= {Graded.NEVER}:
                 raise InputError("invalid_file", f"The case {case.id} expects nothing, so it could not fail.")
         return cases
 
@@ -140,13 +144,9 @@ def read_vector_file(path: Path) -> list[Case]:
 def load_cases(paths: Place | Iterable[Place] = ()) -> list[Case]:
     """The cases of these vector files and folders, by default the committed ones, in pipeline order."""
     given = [Path(paths)] if isinstance(paths, str | os.PathLike) else list(map(Path, paths))
-    if not given:
-        files = sorted(committed_folder().glob("*.json"))
-        cases = [case for file in files for case in cases_of(json.loads(file.read_bytes()))]
-    else:
-        cases = [case for path in given for file in files_in(path) for case in read_vector_file(file)]
+    sets = (read_vector_file(file) for path in given for file in files_in(path))
     unique: dict[str, Case] = {}
-    for case in cases:
+    for case in chain.from_iterable(sets if given else map(stored_cases, OPERATIONS)):
         if unique.setdefault(case.id, case) != case:
             raise InputError("invalid_file", f"Two different cases have the id {case.id!r:.80}. Verify them apart.")
     order = list(OPERATIONS)

@@ -7,9 +7,9 @@ from typing import Any
 
 from graphgkp.errors import InputError
 from graphgkp.protocol.operations import operation_named
-from graphgkp.protocol.reals import rounded_text
+from graphgkp.protocol.reals import CONTEXT, read_real
 from graphgkp.protocol.server import answer
-from graphgkp.protocol.shapes import REAL, Json, Schema
+from graphgkp.protocol.shapes import REAL, Json
 from graphgkp.vectors.cases import Bound, Case
 
 STORED_DIGITS = 30
@@ -20,17 +20,21 @@ _SERIES = Bound("1e-7", "1e-8")
 """The Fourier quadratures are good relative to their largest value, not to each."""
 
 
-def _rounded(value: Any, schema: Schema, digits: int) -> Any:
-    if schema == REAL:
-        return rounded_text(value, digits)
-    if value is not None and "anyOf" in schema:
-        return _rounded(value, schema["anyOf"][0], digits)
-    if isinstance(value, list):
-        return [_rounded(entry, schema["items"], digits) for entry in value]
+def _rounded(value: Any, digits: int) -> Any:
+    """An answer with each real rounded to so many digits, less its trailing zeros. No other text reads as a number.
+
+    >>> _rounded({"word": "XI", "sums": ["1.25000001e-1", "9.9999999e-1"]}, 5)
+    {'word': 'XI', 'sums': ['1.25e-1', '1']}
+    """
     if isinstance(value, dict):
-        inner = schema.get("properties", {})
-        return {key: _rounded(x, inner.get(key, schema["additionalProperties"]), digits) for key, x in value.items()}
-    return value
+        return {key: _rounded(entry, digits) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [_rounded(entry, digits) for entry in value]
+    if not isinstance(value, str) or (number := read_real(value)) is None or not number.is_finite():
+        return value
+    context = CONTEXT.copy()
+    context.prec = digits
+    return f"{number.normalize(context):e}".removesuffix("e+0").replace("e+", "e")
 
 
 def digest(fields: Json) -> str:
@@ -64,7 +68,7 @@ def answered(case: Case) -> Case:
         raise AssertionError(f"The exact engine accepts {case.id}, which it must refuse with {case.error}.")
     is_integral |= "certified" in output
     kept = {name: output[name] for name in operation.outputs if name in output}
-    expected = _rounded(kept, operation.output_schema, 10 if is_integral else STORED_DIGITS)
+    expected = _rounded(kept, 10 if is_integral else STORED_DIGITS)
     case = replace(case, expected=expected, clauses=tuple(dict.fromkeys(operation.clauses + case.clauses)))
     if is_integral:
         bound = replace(_RATES if case.op == "local_rates" else _SERIES, certified=output.get("certified", True))

@@ -1,6 +1,5 @@
 """Cases as CSV and `.npz`, for test benches (VERIFY-13)."""
 
-import csv
 import io
 import json
 import zipfile
@@ -10,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphgkp.formats.text.csv_text import as_text
+from graphgkp.formats.text.csv_text import as_text, csv_lines
 from graphgkp.protocol.reals import read_real
 from graphgkp.vectors.cases import Case
 from graphgkp.vectors.schemas import FORMAT_VERSION
@@ -59,14 +58,12 @@ def _cell(value: Any) -> str:
 
 def csv_table(cases: Sequence[Case]) -> str:
     """One case a row. Reals keep all their digits, and a cell is empty where a value is null or absent."""
-    rows, text = _rows(cases), io.StringIO()
+    rows = _rows(cases)
     places = dict.fromkeys(place for row in rows for place in row)
     names = list(dict.fromkeys(place.name for place in places))
     columns = sorted(places, key=lambda x: (x.name.startswith("expected"), names.index(x.name), x.indices))
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["version", *(place.column for place in columns)])
-    writer.writerows([FORMAT_VERSION, *(_cell(row.get(place)) for place in columns)] for row in rows)
-    return text.getvalue()
+    cells = ([FORMAT_VERSION, *(_cell(row.get(place)) for place in columns)] for row in rows)
+    return csv_lines([["version", *(place.column for place in columns)], *cells])
 
 
 def _array(entries: dict[tuple[int, ...], Any], count: int) -> Any:

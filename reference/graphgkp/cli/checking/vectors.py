@@ -102,12 +102,10 @@ def command(given: dict[str, Any], out: Path | None, ops: Sequence[str], as_json
 
 
 def _committed(selection: Selection) -> dict[str, list[Case]]:
-    from graphgkp.vectors.cases import load_cases
+    from graphgkp.protocol.operations import OPERATIONS
+    from graphgkp.vectors.cases import stored_cases
 
-    by_op: dict[str, list[Case]] = {}
-    for case in selection.of(load_cases()):
-        by_op.setdefault(case.op, []).append(case)
-    return by_op
+    return {op: own for op in OPERATIONS if selection.has_op(op) and (own := selection.of(stored_cases(op)))}
 
 
 def _listing(selection: Selection) -> tuple[dict[str, Any], list[str]]:
