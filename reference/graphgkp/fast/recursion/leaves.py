@@ -120,9 +120,11 @@ class Leaves:
 
     def _records(self, k: int) -> Records:
         """Those of one model. It keeps of each rejected record what the strategy says."""
-        part, modules = self._parts[k], np.arange(k, len(self.errors), len(self._parts))
-        weights, flags = some_shots(self.weights, modules), some_shots(self.flags, modules)
-        fates = np.where(flags == 0, _FATES[self.strategy.rejected], KEPT).astype(np.uint8)
+        part, weights, flags = self._parts[k], self.weights, self.flags
+        if len(self._parts) > 1:
+            modules = np.arange(k, len(self.errors), len(self._parts))
+            weights, flags = some_shots(weights, modules), some_shots(flags, modules)
+        fates = np.where(flags == 0, np.uint8(_FATES[self.strategy.rejected]), np.uint8(KEPT))
         fates[part.lost] = IGNORED
         threshold = self.strategy.thresholds.local
         return Records(self.noise.models[k], self.count, part.residuals, weights, fates, threshold, SAMPLING_TOLERANCE)
