@@ -17,6 +17,7 @@ from graphgkp.conformance.reports import Report
 from graphgkp.conformance.runner import greet
 from graphgkp.conformance.selection import Selection
 from graphgkp.conformance.witnesses import Search, exact_reply, fails, goals_of
+from graphgkp.exact.noise.channel import noisy_blocks
 from graphgkp.protocol import shapes
 from graphgkp.protocol.features import features_of, features_of_op, size_of, slots_of
 from graphgkp.protocol.operations import OPERATIONS
@@ -24,8 +25,9 @@ from graphgkp.protocol.server import answer
 from graphgkp.vectors.cases import load_cases
 from graphgkp.vectors.coverage import scope
 from graphgkp.vectors.coverage.misreadings import effective_misreadings, misread, misreadings_in_context, misreadings_of
-from graphgkp.vectors.coverage.space import variations_of
+from graphgkp.vectors.coverage.space import variations_of, varied_input
 from graphgkp.vectors.coverage.variations import GROWING, VARIATIONS
+from graphgkp.vectors.generation.draws import Draws
 from graphgkp.vectors.generation.setting import Setting
 from support.complete_vectors import completed, credit_all, is_witness
 
@@ -291,8 +293,16 @@ def test_a_thorough_set_keeps_the_seeds_cases_and_the_typed_options(run):
     assert {json.dumps([x.input[key] for key in ("graph", "rule", "lattice")]) for x in more} == {
         json.dumps([plain[0].input["graph"], "exact", "hex"])
     }
+    assert {x.input["covariance"] for x in more} == {plain[0].input["covariance"]}
     for change in only("residuals", to_12_bits), only("readout_variance", math.sqrt):
         assert [greet(changed("decode", change)).run_all(own).ok for own in (plain, more)] == [True, False]
+
+
+def test_a_typed_noise_is_kept_under_the_rule_hard():
+    setting = Setting(noisy=noisy_blocks("square", 0.04, 1))
+    [hard] = [each for each in variations_of("local_posterior", setting) if each.name == "hard_decisions"]
+    fields = varied_input("local_posterior", hard, Draws(), setting)
+    assert (fields["rule"], fields["covariance"]) == ("hard", 0.04)
 
 
 def test_variations_have_names_of_their_own():

@@ -138,6 +138,14 @@ def test_only_a_whole_right_file_passes(run):
         assert message in graded(run)
 
 
+def test_a_damaged_list_of_clips_is_refused(run):
+    run("vectors", *CUBE, "--count", 4, "--out", ".")
+    path = Path("integer_decoder.json")
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"unreached_clips": 1}))
+    status, _, err = run("verify", "--vectors", ".", "--answers", "expected.hex")
+    assert (status, "damaged" in err) == (2, True)
+
+
 def test_a_frozen_bench_is_still_written_and_graded(run):
     run("vectors", *CUBE, "--count", 16, "--out", ".")
     assert Path("integer_decoder.json").read_text() == (SAMPLES / "integer_decoder.json").read_text()
