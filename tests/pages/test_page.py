@@ -63,3 +63,11 @@ def test_plots_parse_no_mathematics_and_still_label_logarithmic_axes():
     drawing = figure_bytes(drawn, "svg").decode()
     assert "<!-- 10⁻³ -->" in drawing
     assert "mathdefault" not in drawing
+
+
+def test_a_symmetric_logarithmic_axis_is_labelled_too():
+    with figure() as (drawn, (axes,)):
+        axes.set_yscale("symlog", linthresh=1e-3)
+        axes.plot([-0.1, 0, 1])
+    drawing = figure_bytes(drawn, "svg").decode()
+    assert "<!-- 10⁻² -->" in drawing and "mathdefault" not in drawing

@@ -12,7 +12,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from matplotlib.ticker import LogFormatter
+from matplotlib.ticker import LogFormatter, LogFormatterMathtext
 
 from graphgkp.intervals import Interval
 from graphgkp.pages.page import printable
@@ -62,9 +62,11 @@ def figure(
     with _styled():
         drawn = Figure(figsize=size or (min(10.5, 1.5 + 4.5 * columns), 3.6 * rows), layout="constrained")
         yield drawn, list(drawn.subplots(rows, columns, squeeze=False, **sharing).flat)
-        for axis in (axis for axes in drawn.axes for axis in (axes.xaxis, axes.yaxis) if axis.get_scale() == "log"):
-            axis.set_major_formatter(_PlainPowers())
-            axis.set_minor_formatter(_PlainPowers())
+        for axis in (axis for axes in drawn.axes for axis in (axes.xaxis, axes.yaxis)):
+            if isinstance(axis.get_major_formatter(), LogFormatterMathtext):
+                axis.set_major_formatter(_PlainPowers())
+            if isinstance(axis.get_minor_formatter(), LogFormatterMathtext):
+                axis.set_minor_formatter(_PlainPowers())
 
 
 @contextmanager
