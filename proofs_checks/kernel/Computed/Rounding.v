@@ -2,22 +2,13 @@
 From Coq Require Import Reals List Lra Psatz ssreflect.
 From Coquelicot Require Import Rcomplements.
 From Interval Require Import Tactic.
-From GraphGKP Require Import Model.Rounding.
+From GraphGKP Require Import Model.Rounding Lemmas.Allowance.
 Import ListNotations.
 Local Open Scope R_scope.
 Unset SsrOldRewriteGoalsOrder.
 
-Notation "x 'within' b" := (- b <= x <= b) (at level 70).
 Definition polynomial cs x := fold_right (fun c s => c + x * s) 0 cs.
 Definition small cs := Forall (fun c => c within 2) cs.
-Ltac numbers := unfold u in *; lra.
-
-Lemma rounded {x y} b : rounds x y -> x within b -> y - x within (u * b + u * u).
-Proof. by move=> H /Rabs_le ?; apply/Rabs_le_between; rewrite /rounds in H; numbers. Qed.
-Lemma product {x y a b} : x within a -> y within b -> x * y within (a * b).
-Proof. by move=> [? ?] [? ?]; split; nra. Qed.
-Lemma own_size x : x within Rabs x.
-Proof. exact/Rabs_le_between/Rle_refl. Qed.
 
 Lemma polynomial_small {cs x} : small cs -> x within (1 / 2) -> polynomial cs x within 4.
 Proof. by move=> + X; elim=> [|c l C _ IH] /=; [|have := product X IH]; lra. Qed.
@@ -118,8 +109,6 @@ have ? : Rabs (IZR k * ln 2) <= size + 1 by apply: Rabs_le; lra.
 by have := rounded (2 * size + 2) Y ltac:(numbers) => ?; apply: Rabs_le; numbers.
 Qed.
 
-Lemma exactly x : rounds x x.
-Proof. by rewrite /rounds Rminus_diag_eq // Rabs_R0; have := Rabs_pos x; numbers. Qed.
 Lemma horner_runs x c cs : exists y, horner x (c :: cs) y.
 Proof.
 elim: cs c => [|d l IH] c; first by exists c; apply/leading/exactly.

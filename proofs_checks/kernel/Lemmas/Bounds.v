@@ -292,20 +292,6 @@ have := both b
 by rewrite /id => *; split; [nra|lra].
 Qed.
 
-Lemma errors_add exact rough errors s s' : approximates exact rough errors ->
-  0 < decoded exact s -> 0 < decoded exact s' ->
-  Rabs (ln (decoded rough s / decoded rough s') - ln (decoded exact s / decoded exact s')) <= finite_sum id errors.
-Proof.
-move=> /tables_within [k [Hk H]] P P'; set E := finite_sum id errors in H *.
-have mono x y : 0 < x -> x <= y -> ln x <= ln y by move=> X [/(ln_increasing _ _ X)|->]; lra.
-have logs x : 0 < decoded exact x -> 0 < decoded rough x /\
-    ln k + ln (decoded exact x) <= ln (decoded rough x) <= ln k + E + ln (decoded exact x).
-  move=> X; have [_ [? ?]] := H x; have ? := exp_pos E; split; first nra.
-  by rewrite -{1}(ln_exp E) -!ln_mult //; try nra; split; apply: mono; nra.
-have [? ?] := logs s P; have [? ?] := logs s' P'.
-by rewrite /Rdiv !ln_mult ?ln_Rinv //; try exact: Rinv_0_lt_compat; apply: Rabs_le; lra.
-Qed.
-
 Lemma module_is_channel states blocks : finite_sum no_flip states = 1 -> closed states 1 ->
   Forall (fits states) blocks -> Forall (fun b => total Rplus (snd b) = 1) blocks ->
   proper (module states blocks) /\ total Rplus (module states blocks) = 1.

@@ -1,7 +1,8 @@
-(* The inequalities behind the certified bounds, for any number of blocks. Definitions: Model/Bounds.v. *)
+(* The inequalities behind the certified bounds, for any number of blocks. Definitions: Model/Bounds.v,
+   Model/Frames.v and Model/Growth.v. *)
 From Coq Require Import Reals List.
-From GraphGKP Require Import Model.Gaussian Model.Bounds Model.Boxes Model.Figures.
-From GraphGKP Require Lemmas.Bounds Lemmas.Overlaps Lemmas.Basin Lemmas.Entropy Lemmas.Boxes.
+From GraphGKP Require Import Model.Gaussian Model.Bounds Model.Figures Model.Frames Model.Growth.
+From GraphGKP Require Lemmas.Bounds Lemmas.Basin Lemmas.Entropy Lemmas.Frames Lemmas.Growth.
 Import ListNotations.
 Local Open Scope R_scope.
 
@@ -50,19 +51,6 @@ Theorem pairwise_step states blocks : finite_sum no_flip states = 1 -> Forall (f
   Forall (fun b => total Rplus (snd b) = 1) blocks -> failure (module states blocks) <= pairwise blocks 1 (/ 2) (/ 2).
 Proof. apply Lemmas.Bounds.pairwise_step. Qed.
 
-(* On one record and syndrome, the less likely value of the observable weighs at least what any logical words give,
-   in any shares, less their overlaps. *)
-Theorem overlap_step errors flips p shares : (forall x, 0 <= p x) -> Forall (logical_share errors flips) shares ->
-  let weight value := finite_sum (fun x => if Bool.eqb (flips x) value then p x else 0) errors in
-  finite_sum (counted_once p shares) errors <= Rmin (weight true) (weight false).
-Proof. apply Lemmas.Overlaps.overlap_step. Qed.
-
-(* The one word of two blocks under a check meets those hypotheses, and its whole share gives the failure exactly. *)
-Example one_word_is_tight a b : 0 <= a -> 0 <= b ->
-  let p x := if Nat.eqb x 0 then a else b in let errors := [0; 3]%nat in let shares := [(3%nat, 1)] in
-  Forall (logical_share errors Nat.odd) shares /\ finite_sum (counted_once p shares) errors = Rmin a b.
-Proof. apply Lemmas.Overlaps.one_word_is_tight. Qed.
-
 (* A module's channel has no negative entry and has total mass 1, so it can be a block of the next level. *)
 Theorem module_is_channel states blocks : finite_sum no_flip states = 1 -> closed states 1 ->
   Forall (fits states) blocks -> Forall (fun b => total Rplus (snd b) = 1) blocks ->
@@ -91,27 +79,27 @@ Example repetition_code_converges :
   let union z := words [(2%nat, z); (3%nat, z)] 1 in forall n, Nat.iter n union (1 / 2) <= (1 / 2) ^ n * (1 / 2).
 Proof. apply Lemmas.Bounds.repetition_decays. Qed.
 
-(* The error in a module's log-odds between any two states is at most the sum of its blocks' errors. *)
-Theorem log_odds_errors_add exact rough errors s s' : approximates exact rough errors ->
-  0 < decoded exact s -> 0 < decoded exact s' ->
-  Rabs (ln (decoded rough s / decoded rough s') - ln (decoded exact s / decoded exact s')) <= finite_sum id errors.
-Proof. apply Lemmas.Bounds.errors_add. Qed.
+(* A frame's entropy is at most the total of its bits' entropies, and at least their total with the other bits revealed. *)
+Theorem frame_entropy_is_enclosed m p : (forall f, 0 <= p f) -> entropies_revealed m p <= frame_entropy m p <= entropies_alone m p.
+Proof. apply Lemmas.Frames.frame_enclosed. Qed.
 
-(* On a box of residuals, one log-weight exceeds another by no more than it exceeds any tangent of that other at the
-   corners. *)
-Theorem box_bound first second q0 p0 ql qh pl ph bound : first <> [] -> second <> [] ->
-  (forall q p, In q [ql; qh] -> In p [pl; ph] -> log_weight first q p - tangent_plane second q0 p0 q p <= bound) ->
-  forall q p, ql <= q <= qh -> pl <= p <= ph -> log_weight first q p - log_weight second q p <= bound.
-Proof. apply Lemmas.Boxes.error_on_box. Qed.
+(* With two bits, it is the entropy of one, plus that of the other given the first. *)
+Theorem frame_entropy_by_chain_rule p : (forall f, 0 <= p f) -> frame_entropy 2 p =
+  entropy (either p [false]) (either p [true]) + over_frames 1 (fun rest => entropy (p (false :: rest)) (p (true :: rest))).
+Proof.
+intro P; rewrite <- Lemmas.Frames.one_bit_entropy; [now apply Lemmas.Frames.chain_rule|intro; now apply Rplus_le_le_0_compat].
+Qed.
 
-(* A sum of N weights is from 1 to N times the largest, so closest coset moves a log-odds by at most log N. *)
-Theorem largest_term_bound (weights : list R) : (forall w, In w weights -> 0 <= w) ->
-  0 <= finite_weight ClosestCoset id weights <= finite_weight Exact id weights /\
-  finite_weight Exact id weights <= INR (length weights) * finite_weight ClosestCoset id weights.
-Proof. apply Lemmas.Boxes.largest_and_sum. Qed.
+(* Once the two searches stop, the lightest word of each task that they hold stays bounded, and every other grows without end. *)
+Theorem growth_is_decided Task (words : Task -> list (list Task)) depth rounds : has_words words ->
+  (forall u, lightest words depth u = 1%nat -> lightest words (S depth) u = 1%nat) ->
+  (forall u, held words depth (S rounds) u -> held words depth rounds u) ->
+  forall u, (held words depth rounds u -> exists bound, forall n, (lightest words n u <= bound)%nat) /\
+            (~ held words depth rounds u -> forall k, (k < lightest words (k * depth) u)%nat).
+Proof. intro; now apply Lemmas.Growth.growth_decided. Qed.
 
-(* One block whose odds are doubled meets those hypotheses, with the error log 2. *)
-Example doubled_odds :
-  let exact := [(1%nat, (3, 1))] in
-  approximates exact [(1%nat, (6, 1))] [ln 2] /\ 0 < decoded exact 0%nat /\ 0 < decoded exact 1%nat.
-Proof. apply Lemmas.Bounds.doubled_odds. Qed.
+(* With one task that doubles and one that has a word of itself alone, both searches stop, and only the second is held. *)
+Example growth_of_two_tasks : let words (u : bool) := if u then [[true; true]] else [[false]; [true; true]] in
+  has_words words /\ (forall u, lightest words 1 u = 1%nat -> lightest words 2 u = 1%nat) /\
+  (forall u, held words 1 1 u -> held words 1 0 u) /\ held words 1 0 false /\ ~ held words 1 0 true.
+Proof. exact Lemmas.Growth.two_kinds. Qed.

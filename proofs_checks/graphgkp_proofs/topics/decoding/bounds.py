@@ -62,7 +62,8 @@ def rounded_functions() -> None:
 @claim(
     Evidence.EXHAUSTIVE,
     "A channel of 16 outputs, binned and then cut to each number from 2 to 15, at every corner of both risks.",
-    kernel="failure_and_bhattacharyya_are_scores merging_is_worse raising_is_worse splitting_is_better",
+    kernel="failure_and_bhattacharyya_are_scores merging_is_worse raising_is_worse splitting_is_better "
+    "deficit_keeps_the_order excess_keeps_the_order",
     quick=False,
 )
 def channel_order() -> None:
@@ -78,7 +79,7 @@ def channel_order() -> None:
 @claim(
     Evidence.CERTIFIED,
     "Steps of energy 4, 25 and 100: as a line, and as a square lattice in a sheared basis.",
-    argued="That the cells' integrals, densities and tails are enclosed for every lattice and covariance.",
+    kernel="lattice_is_a_plane blocks_are_channels axes_are_independent line_is_enclosed plane_is_enclosed",
     quick=False,
 )
 def block_enclosure() -> None:
@@ -95,9 +96,9 @@ def block_enclosure() -> None:
 @claim(
     Evidence.EXHAUSTIVE,
     "X and Y on family-6, family-7 and the cube, with a channel of two outputs on each block; every record and error.",
-    argued="That parts, symmetries and revealed flips keep a bound, and that records sum to the words' overlaps.",
-    kernel="worse_blocks_give_a_worse_module module_is_channel failure_below_bhattacharyya union_step pairwise_step "
-    "overlap_step",
+    kernel="true_module_is_enclosed worse_blocks_give_a_worse_module module_is_channel module_ignores_layout "
+    "unlinked_blocks_drop part_is_one_block one_record_stands_for_its_orbit failure_below_bhattacharyya union_step "
+    "pairwise_step revealed_flips_are_better words_less_overlaps failure_alone_gives_channels",
     quick=False,
 )
 def module_enclosure() -> None:
@@ -128,10 +129,9 @@ def module_enclosure() -> None:
 @claim(
     Evidence.CERTIFIED,
     "X on the hexagonal triangle and square family-5 at loss 0.3, for three approximations; the worst record found.",
-    argued="The allowance for unlisted terms and rounding, the bound on dropped terms, and what a check takes off. "
-    "That the box bound extends to the largest terms, a rounded residual and rounded log-odds, and that the greatest "
-    "sum over a logical word bounds a Pauli task.",
-    kernel="log_odds_errors_add box_bound largest_term_bound",
+    kernel="largest_terms_are_convex box_bound rounded_odds_bound dropped_terms_bound weights_factor "
+    "unlisted_terms_are_small exponent_within_its_error log_weight_within_allowance slack_covers_rounding "
+    "log_odds_errors_add errors_add_on_a_word closest_coset_bound",
     quick=False,
 )
 def log_odds_error() -> None:

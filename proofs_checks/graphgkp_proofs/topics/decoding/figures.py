@@ -48,8 +48,9 @@ def _decimals(theorem: str) -> list[str]:
     Evidence.CERTIFIED,
     "Square blocks at sigma 0.5: one block's memory, its X with a threshold and with losses, and two levels of "
     "repetition:3 under the hard rule.",
-    argued="That the bounds for frames, other policies, thresholds, lost modes and chains hold on every code.",
-    kernel="worse_blocks_give_a_worse_module module_is_channel exact_rule_is_optimal",
+    argued="That the bounds for frames, other policies, thresholds, lost modes and chains hold on every code, and that "
+    "a flip or a revealed error of a frame is such a module. The rate's interval uses the last too.",
+    kernel="true_module_is_enclosed true_module_is_channel exact_rule_is_optimal",
     quick=False,
 )
 def failure_interval() -> None:
@@ -76,7 +77,7 @@ def failure_interval() -> None:
 @claim(
     Evidence.EXHAUSTIVE,
     "X on the triangle, the decorated pentagon, the cube and family-5 to family-7; every set of flips, to depth 64.",
-    argued="That a count of blocks which the last 16 of 32 levels leave unchanged never grows again.",
+    kernel="growth_is_decided",
     quick=False,
 )
 def threshold_obstacle() -> None:
@@ -147,8 +148,7 @@ def rate_past_coherent_information() -> None:
 @claim(
     Evidence.CERTIFIED,
     "repetition:3 and repetition:5 on square blocks at sigma 0.5, under the hard rule; every error.",
-    argued="The chain rule's two bounds on a frame's entropy, for every code and lattice.",
-    kernel="entropy_is_a_score worse_blocks_give_a_worse_module",
+    kernel="entropy_is_a_score true_module_is_enclosed frame_entropy_is_enclosed frame_entropy_by_chain_rule",
     quick=False,
 )
 def rate_enclosure() -> None:

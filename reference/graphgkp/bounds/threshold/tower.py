@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import add
 
 from graphgkp.bounds.failure.modules import best_branch, fixed_branch, reading
 from graphgkp.bounds.failure.parities import Columns, lightest_word, relevant
@@ -10,7 +11,7 @@ from graphgkp.bounds.failure.rates import require_size
 from graphgkp.errors import InputError
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode, block_order, class_labels
-from graphgkp.exact.codes.trellis import LEAST_COST, contract
+from graphgkp.exact.codes.trellis import Semiring, contract
 from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import Noise, NoisyBlocks
 from graphgkp.exact.numbers.scalars import Number
@@ -20,8 +21,6 @@ from graphgkp.exact.task import TASK_OF_FLAG
 
 MOST_LOSS = 0.75
 """No threshold is sought beyond this."""
-
-_LEVELS = 16
 
 
 @dataclass(frozen=True)
@@ -87,26 +86,33 @@ class Tower:
         """Why the failure stays away from zero at every loss, if the structure says so."""
         if not self.strategy.sees_every_check and (self.teleports or not self.tasks[0].letter):
             return "A transport ends on one physical block at any depth, and no check sees that block's error."
-        weights, least = dict.fromkeys(pauli.BASES, 1.0), []
-        for _ in range(2 * _LEVELS):
-            weights = self._lightest(weights)
-            if self.strategy.sees_every_check:
-                least.append(min(weights[u] for u in pauli.BASES for task in self.tasks if u != task.letter))
-            else:
-                least.append(min(weights[task.letter] for task in self.tasks))
-        if (weight := min(least[-6:])) > min(least[_LEVELS - 6 : _LEVELS]):
+        limits = self._limits()
+        if self.strategy.sees_every_check:
+            weight = min(limits[u] for u in pauli.BASES for task in self.tasks if u != task.letter)
+        else:
+            weight = min(limits[task.letter] for task in self.tasks)
+        if weight == math.inf:
             return None
         blocks = "one physical block" if weight == 1 else f"{weight:.0f} physical blocks"
         return f"However deep the code, an error on {blocks} can change the result unseen."
+
+    def _limits(self) -> dict[int, float]:
+        """What each letter's lightest word tends to with depth. First find those that stay on one block."""
+        weights = dict.fromkeys(pauli.BASES, 1.0)
+        while weights != (single := {u: 1.0 if own == 1 else math.inf for u, own in self._lightest(weights).items()}):
+            weights = single
+        while weights != (lighter := self._lightest(weights)):
+            weights = lighter
+        return weights
 
     def _lightest(self, weights: dict[int, float]) -> dict[int, float]:
         """A level up: the fewest blocks that flip each task unseen. With all checks seen, that act as each letter."""
         if not self.strategy.sees_every_check:
             reads = {letter: self.reads(letter) for letter in pauli.BASES}
             return {u: lightest_word(own[1], [weights[v] for v in own[0]])[0] for u, own in reads.items()}
-        code, costs = self.code, {pauli.I: 0} | {letter: int(weight) for letter, weight in weights.items()}
+        code, costs = self.code, {pauli.I: 0.0} | weights
         factors = [{pauli.single(u, i): cost for u, cost in costs.items()} for i in range(code.blocks)]
-        least = contract(factors, LEAST_COST, block_order(code), class_labels(code), code.check_labels)
+        least = contract(factors, Semiring[float](0, min, add), block_order(code), class_labels(code), code.check_labels)
         return {letter: least[letter] for letter in pauli.BASES}
 
     def loss_at(self, variance: float) -> float | None:

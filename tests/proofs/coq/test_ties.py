@@ -1,0 +1,154 @@
+"""The kernel's model of the bounds against the Python (BOUND-4, BOUND-5, BOUND-6, BOUND-11, BOUND-18).
+
+Each tie gives some definitions, and an interval from the Python for each of some terms. Coq proves that they lie there.
+"""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import sympy
+from flint import arb
+
+from graphgkp import Noise
+from graphgkp.bounds.error.approximation import Approximation, BlockWeights
+from graphgkp.bounds.error.cell import _Cell
+from graphgkp.bounds.failure import blocks, overlaps, words
+from graphgkp.bounds.failure.channels import Channel
+from graphgkp.bounds.failure.combining import Combiner, bit_of
+from graphgkp.bounds.planar import independent_blocks
+from graphgkp.bounds.rounding import Side
+from graphgkp.exact.codes import pauli
+from graphgkp_proofs.coq.build import built, coqc
+from graphgkp_proofs.coq.programs import Rejected
+from proofs.coq.changing import changed
+from proofs.mutating import mutated
+
+pytestmark = pytest.mark.kernel
+
+MODELS = ["Model/Modules.v", "Model/Blocks.v", "Model/Boxes.v", "Model/Allowance.v"]
+HEADER = """From Coq Require Import Reals List Lra FunctionalExtensionality.
+From Coquelicot Require Import Coquelicot.
+From Interval Require Import Tactic.
+From GraphGKP Require Import Model.Bounds Model.Modules Model.Blocks Model.Boxes Model.Allowance.
+Import ListNotations.
+Open Scope R_scope.
+Lemma lesser : Rmin = fun a b => (a + b - Rabs (a - b)) / 2.
+Proof. extensionality a; extensionality b; unfold Rmin, Rabs; destruct Rle_dec, Rcase_abs; lra. Qed.
+Lemma greater : Rmax = fun a b => (a + b + Rabs (a - b)) / 2.
+Proof. extensionality a; extensionality b; unfold Rmax, Rabs; destruct Rle_dec, Rcase_abs; lra. Qed.
+Ltac evaluate :=
+  cbv - [Rplus Rminus Ropp Rmult Rdiv Rinv Rmin Rmax Rabs Rle Rlt_dec IZR sqrt exp ln PI RInt R_CompleteNormedModule];
+  repeat match goal with |- context [Rlt_dec ?a ?b] =>
+    destruct (Rlt_dec a b) as [H|H]; [try (exfalso; lra)|try (exfalso; lra)]; clear H end;
+  repeat match goal with |- context [RInt ?f ?a ?b] =>
+    let H := fresh in integral_intro (RInt f a b) with (i_relwidth 20) as H; revert H; generalize (RInt f a b) end;
+  intros; rewrite ?lesser, ?greater; cbv beta; interval with (i_prec 80).
+"""
+
+
+def _near(value, share=1e-6):
+    return value - abs(value) * share, value + abs(value) * share
+
+
+def _listed(items):
+    return "[" + "; ".join(items) + "]"
+
+
+def module_tie():
+    """Three unlike blocks, whose channels are in 64ths."""
+    columns, outputs = (3, 2, 3), [[(40, 1), (16, 7)], [(50, 2), (7, 5)], [(57, 7)]]
+    bits = [bit_of(Channel(*np.transpose(own) / 64)) for own in outputs]
+    ends = [Combiner(side, 1e6, 256, lambda _: None)(columns, bits).channel.risk(side) for side in Side]
+    union = words.union_bound(columns, [bit.bhattacharyya for bit in bits])
+    voted = words.pairwise_bound(columns, [bit.channel for bit in bits], 1e8)
+    votes = overlaps._Votes([bit.channel for bit in bits], math.log(40), 96, 2)
+    assert ends[1] - ends[0] < 1e-6
+    channels = (_listed(f"({a} / 64, {b} / 64)" for a, b in own) for own in outputs)
+    listed = _listed(f"({column}%nat, {channel})" for column, channel in zip(columns, channels, strict=True))
+    return f"Definition blocks := {listed}.", {
+        "failure (module (seq 0 4) blocks)": ends,
+        "words (map (fun b => (fst b, bhattacharyya (snd b))) blocks) 1": (union - 1e-9, union),
+        "pairwise blocks 1 (/ 2) (/ 2)": (0.99 * voted, voted),
+        "word_overlap (map snd blocks) 3 6": _near(votes.overlap((0, 1, 0), (1, 0, 0), (0, 0, 1)), 0.005),
+    }
+
+
+def cell_tie():
+    """One cell of a sheared plane. Coq lists only the points that matter to six digits."""
+    cosets = blocks.Cosets(sympy.ImmutableMatrix([[36, 18], [18, 34]]), (1, 1))
+    tables, cell = blocks._plane_tables(cosets, 4.5 / 180), 2 * 2 + 1
+    definition = (
+        "Definition cell bit := plane_table (Plane 6 3 5 true true) bit 12 ((-1)%Z, 2%nat) "
+        "(fun _ => (12, ((-1)%Z, 2%nat))) 0 (3 / 2) (5 / 4) (5 / 2)."
+    )
+    claimed = {
+        f"{field} (cell {bit})": _near(values[cell], 1e-4)
+        for bit, table in zip(("false", "true"), tables, strict=True)
+        for field, values in table._asdict().items()
+    }
+    return definition, claimed | {"far_density 2 (1 / 2)": _near(float(blocks._tail(2, arb(0.5))))}
+
+
+def box_tie():
+    """The letters that do not flip X, on a hexagonal block of which the decoder keeps one term a letter."""
+    [noisy] = independent_blocks(Noise(sigma="0.25").on("hex", 1))
+    weights = BlockWeights(noisy, Approximation(terms=1))
+    cell, centre, radii = _Cell(weights, pauli.X), np.array([[0.75, -0.5]]), np.array([0.125, 0.0625])
+    terms = [
+        [f"Linear ({Fraction(c)}) ({Fraction(q)}) ({Fraction(p)})" for c, (q, p) in zip(*own, strict=True)]
+        for own in zip(weights.constants[cell.groups[0]], weights.slopes[cell.groups[0]], strict=True)
+    ]
+    leading = np.ravel(terms)[weights.exponents(centre)[0, cell.groups[0]].argmax()]
+    exact, assumed = (cell._grouped(at(centre)) for at in (weights.exact, weights.assumed))
+    place, scale = "(3 / 4) (- 1 / 2)", np.abs(weights.constants).max() + 2 * weights.steepest
+    claimed = {
+        f"log_weight (concat group) {place}": exact.value[0, 0],
+        f"mean_slope along_p (concat group) {place}": exact.gradient[0, 0, 1],
+        f"kept_log_weight 1 group {place}": assumed.value[0, 0],
+        f"allowance ({Fraction(scale)}) {len(terms[0])}": weights.slack,
+    }
+    for side in Side:
+        share = f"dropped_share ({side.value}) 1 ({leading}) {place} (1 / 8) (1 / 16) group"
+        claimed[share] = cell._dropped(centre, radii, side)[0, 0]
+    return f"Definition group := {_listed(map(_listed, terms))}.", {term: _near(x) for term, x in claimed.items()}
+
+
+def _hold(tie, source=None):
+    definitions, claimed = tie()
+    goals = (f"Goal {Fraction(low)} <= {x} <= {Fraction(high)}. evaluate. Qed." for x, (low, high) in claimed.items())
+    with built(MODELS, source=source) as folder:
+        (file := folder.parent / "Tie.v").write_text("\n".join([HEADER, definitions, *goals]))
+        coqc(folder, file)
+
+
+@pytest.mark.parametrize("tie", [module_tie, cell_tie, box_tie])
+def test_the_model_of_the_bounds_gives_the_pythons_values(tie):
+    _hold(tie)
+
+
+@pytest.mark.parametrize(
+    ("tie", "fault"),
+    [
+        (module_tie, ("failure.channels", "Channel.risk", "cap * (self.right + self.wrong)", "cap * self.right")),
+        (cell_tie, ("failure.blocks", "_plane_tables", "row * shear", "-row * shear")),
+        (box_tie, ("error.cell", "_Cell._dropped", "values - side * swing", "values + side * swing")),
+    ],
+)
+def test_a_fault_in_the_python_breaks_the_tie(tie, fault):
+    with mutated(f"bounds.{fault[0]}", *fault[1:]), pytest.raises(Rejected, match="Numerical evaluation failed"):
+        _hold(tie)
+
+
+@pytest.mark.parametrize(
+    ("tie", "fault"),
+    [
+        (module_tie, ("Model/Bounds.v", "snd o * t (Nat.lxor s column)", "snd o * t (Nat.lor s column)")),
+        (cell_tie, ("Model/Blocks.v", "(c + IZR r * height p)", "(c - IZR r * height p)")),
+        (box_tie, ("Model/Boxes.v", "Rmax (w + kept", "Rmin (w + kept")),
+    ],
+)
+def test_a_fault_in_the_model_breaks_the_tie(tmp_path, tie, fault):
+    with pytest.raises(Rejected, match="Numerical evaluation failed"):
+        _hold(tie, changed(tmp_path, *fault))
