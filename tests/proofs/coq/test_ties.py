@@ -44,6 +44,8 @@ Ltac evaluate :=
     destruct (Rlt_dec a b) as [H|H]; [try (exfalso; lra)|try (exfalso; lra)]; clear H end;
   repeat match goal with |- context [RInt ?f ?a ?b] =>
     let H := fresh in integral_intro (RInt f a b) with (i_relwidth 20) as H; revert H; generalize (RInt f a b) end;
+  repeat match goal with |- context [exp ?a] =>
+    let H := fresh in interval_intro (exp a) with (i_prec 80) as H; revert H; generalize (exp a) end;
   intros; rewrite ?lesser, ?greater; cbv beta; interval with (i_prec 80).
 """
 
@@ -92,27 +94,28 @@ def cell_tie():
 
 
 def box_tie():
-    """The letters that do not flip X, on a hexagonal block of which the decoder keeps one term a letter."""
-    [noisy] = independent_blocks(Noise(sigma="0.25").on("hex", 1))
+    """The letters that do not flip X, on a hexagonal block of which the decoder keeps one term, and Coq four."""
+    [noisy] = independent_blocks(Noise(sigma="0.35").on("hex", 1))
     weights = BlockWeights(noisy, Approximation(terms=1))
     cell, centre, radii = _Cell(weights, pauli.X), np.array([[0.75, -0.5]]), np.array([0.125, 0.0625])
-    terms = [
-        [f"Linear ({Fraction(c)}) ({Fraction(q)}) ({Fraction(p)})" for c, (q, p) in zip(*own, strict=True)]
-        for own in zip(weights.constants[cell.groups[0]], weights.slopes[cell.groups[0]], strict=True)
-    ]
-    leading = np.ravel(terms)[weights.exponents(centre)[0, cell.groups[0]].argmax()]
+    exponents, terms = weights.exponents(centre)[0], []
+    for letter in cell.groups[0]:
+        largest = np.argsort(-exponents[letter])[:4]
+        numbers = np.column_stack([weights.constants[letter], weights.slopes[letter]])[largest]
+        terms.append(["Linear ({:.10f}) ({:.10f}) ({:.10f})".format(*own) for own in numbers])
+    leading = terms[exponents[cell.groups[0]].max(axis=1).argmax()][0]
     exact, assumed = (cell._grouped(at(centre)) for at in (weights.exact, weights.assumed))
     place, scale = "(3 / 4) (- 1 / 2)", np.abs(weights.constants).max() + 2 * weights.steepest
     claimed = {
         f"log_weight (concat group) {place}": exact.value[0, 0],
         f"mean_slope along_p (concat group) {place}": exact.gradient[0, 0, 1],
         f"kept_log_weight 1 group {place}": assumed.value[0, 0],
-        f"allowance ({Fraction(scale)}) {len(terms[0])}": weights.slack,
+        f"allowance ({Fraction(scale)}) {exponents.shape[1]}": weights.slack,
     }
     for side in Side:
         share = f"dropped_share ({side.value}) 1 ({leading}) {place} (1 / 8) (1 / 16) group"
         claimed[share] = cell._dropped(centre, radii, side)[0, 0]
-    return f"Definition group := {_listed(map(_listed, terms))}.", {term: _near(x) for term, x in claimed.items()}
+    return f"Definition group := {_listed(map(_listed, terms))}.", {x: _near(y, 1e-5) for x, y in claimed.items()}
 
 
 def _hold(tie, source=None):
