@@ -7,9 +7,9 @@ From GraphGKP Require Model.Policy Model.Greedy Model.Trellis Model.Coordinates 
 Extraction Blacklist List String Bool Seq.
 Separate Extraction
   Pauli.add Pauli.pairing Pauli.product_phase Pauli.sum_of
-  Code.graph_of_edges Code.graph_code Code.valid Code.in_normalizer Code.sign Code.sector_of Code.linear_section
+  Code.K Code.logical_x Code.logical_z Code.graph_of_edges Code.graph_code Code.valid Code.in_normalizer Code.sign Code.sector_of Code.linear_section
   Branch.measured Branch.signed_bit Branch.parity_action Branch.branch_coset Branch.transport_of Branch.pair_count
-  Branch.distance Elimination.eliminate
+  Branch.representatives Branch.distance Elimination.eliminate
   Reliability.accessibility_counts Reliability.reliability Reliability.is_accessible
   Policy.performed Policy.surviving Policy.lightest Policy.richest Greedy.greedy
   Trellis.trellis_counts Trellis.trellis_reliability Trellis.trellis_lightest Trellis.trellis_distance

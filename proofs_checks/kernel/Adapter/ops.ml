@@ -6,6 +6,7 @@ let longest_word = 20_000
 let longest_carry = 400
 let largest_listed = 20
 let largest_transport = 18
+let most_outputs = 16
 
 (* The theorems hold for valid codes. *)
 let on_code answer given =
@@ -17,13 +18,9 @@ let size (c : Code.code) = of_nat c.blocks
 let label c key given = word (size c) (required key given)
 let signed c u = (Code.sign c u, u)
 let none_free _ = false
+let is_several c = Task_field.qubits c > 1
 
-let task given =
-  match text (required "task" given) with
-  | ("X" | "Y" | "Z") as name -> Reliability.Measure (letter name.[0])
-  | "transport" -> Reliability.Transport
-  | name when Str.string_match (Str.regexp {|transport:\|[IXYZ][IXYZ,]|}) name 0 -> unsupported "a task on several qubits"
-  | _ -> refuse "invalid_value" "The task here is X, Y, Z or transport."
+let on_task answer = on_code (fun c given -> let c, t = Task_field.one_part c (Task_field.read c given) in answer c t given)
 
 let listed c =
   if size c > largest_listed then unsupported (Printf.sprintf "this op on more than %d blocks" largest_listed)
@@ -57,20 +54,24 @@ let pauli_product given =
 
 let graph_code (c : Code.code) _ =
   let distance =
-    if size c <= largest_listed then Branch.distance c else Sweep.run c (fun e -> Trellis.trellis_distance e c) in
-  [ ("blocks", of_int (size c)); ("distance", of_int (of_nat distance));
-    ("checks", of_list of_signed c.checks); ("logical_x", of_signed c.logical_x); ("logical_z", of_signed c.logical_z) ]
+    if size c + Task_field.qubits c <= largest_listed + 1 then Branch.distance c
+    else if is_several c then unsupported "the distance of a large code of several qubits"
+    else Sweep.run c (fun e -> Trellis.trellis_distance e c) in
+  let pairs = of_list (fun (x, z) -> of_list of_signed [ x; z ]) c.logicals in
+  [ ("blocks", of_int (size c)); ("distance", of_int (of_nat distance)); ("checks", of_list of_signed c.checks);
+    ("logical_x", of_signed (Code.logical_x c)); ("logical_z", of_signed (Code.logical_z c)) ]
+  @ if is_several c then [ ("logicals", pairs) ] else []
 
 let signed_operator c given =
   let u = normal c (label c "word" given) in
-  [ ("class", of_word [ Code.class_of c u ]); ("sign", of_bit (Code.sign c u)) ]
+  [ ("class", of_word (Code.label_of c u)); ("sign", of_bit (Code.sign c u)) ]
 
 let sector_of c given =
-  if optional "section" given = None && not (Graph_field.is_rooted (required "graph" given)) then
-    unsupported "a list of stabilizers without a section";
+  if optional "section" given = None && (is_several c || not (Graph_field.is_rooted (required "graph" given))) then
+    unsupported "a list of stabilizers, or several qubits, without a section";
   let section = Graph_field.section c (optional "section" given) in
   let syndrome, logical = Code.sector_of c section (label c "error" given) in
-  [ ("pure_error", of_word (section syndrome)); ("class", of_word [ logical ]); ("syndrome", of_list of_bit syndrome) ]
+  [ ("pure_error", of_word (section syndrome)); ("class", of_word logical); ("syndrome", of_list of_bit syndrome) ]
 
 let lattice_phase given =
   let basis, _ = Lattice_field.basis given in
@@ -85,12 +86,12 @@ let carry given =
 let stabilizer_phase c given =
   let blocks = Lattice_field.product_code (size c) (optional "lattice" given) in
   let point = coordinates (of_nat blocks.product_basis.rank) (required "point" given) and s = label c "word" given in
-  if not (Code.in_normalizer c s && Code.class_of c s = letter 'I') then
+  if not (Code.in_normalizer c s && not (List.exists Pauli.occupied (Code.label_of c s))) then
     refuse "not_a_stabilizer" "%s is not a stabilizer." (spelled s);
   [ ("phase", of_bit (Coordinates.stabilizer_phase blocks c point s)) ]
 
-let accessibility c given =
-  let counts = counted c (task given) (Reliability.accessibility_counts c) (fun e -> Trellis.trellis_counts e c) in
+let accessibility c t _ =
+  let counts = counted c t (Reliability.accessibility_counts c) (fun e -> Trellis.trellis_counts e c) in
   [ ("counts", of_list of_integer counts) ]
 
 let rationals combine = { Sectors.w_zero = Q.zero; w_one = Q.one; w_add = combine; w_mul = Q.mul }
@@ -119,8 +120,8 @@ let under_erasures c t erasures =
   let total = counted c t by_listing (fun e a -> Trellis.trellis_reliability integers e c a share) in
   Q.make total (List.fold_left (fun d e -> Z.mul d (Q.den e)) Z.one erasures)
 
-let reliability c given =
-  let t = searched c (task given) in
+let reliability c t given =
+  let t = searched c t in
   let total =
     match (optional "masks" given, optional "erasures" given) with
     | Some (Object masks), None -> under_masks c t masks
@@ -131,22 +132,36 @@ let reliability c given =
   [ ("probability", of_rational total) ]
 
 let teleportation_pairs c _ =
+  if is_several c then unsupported "pairs on several qubits";
   ignore (searched c Reliability.Transport);
   [ ("counts", List (List.init (size c) (fun output -> of_integer (Branch.pair_count c (to_nat output))))) ]
+
+let rec subsets count = function
+  | _ when count = 0 -> [ [] ]
+  | [] -> []
+  | first :: rest -> List.map (List.cons first) (subsets (count - 1) rest) @ subsets count rest
 
 let branch c given =
   let w = label c "word" given in
   let operators = of_list (fun u -> of_signed (signed c u)) in
+  let observed outputs labels =
+    let found = Branch.representatives c w (fun i -> List.mem (of_nat i) outputs) labels in
+    Option.map (fun qs -> [ ("observables", operators qs) ]) found in
   let found =
-    match task given with
-    | Reliability.Measure a ->
-        Option.map (fun (q, _) -> [ ("observables", operators [ q ]) ]) (Branch.branch_coset c w none_free a)
-    | Reliability.Transport ->
+    match Task_field.read c given with
+    | Measuring labels -> observed [] labels
+    | Moving [ _ ] as task ->
         let describe ((output, x), z) =
           let on_output u = of_word [ List.nth u (of_nat output) ] in
           [ ("observables", operators [ x; z ]); ("output", of_int (of_nat output));
             ("orientation", of_list on_output [ x; z ]) ] in
-        Option.map describe (Branch.transport_of c w) in
+        Option.map describe (Branch.transport_of (fst (Task_field.one_part c task)) w)
+    | Moving qubits ->
+        let labels = List.concat_map (fun qubit -> List.map (Task_field.on_qubit c qubit) [ 'X'; 'Z' ]) qubits in
+        let unmeasured = List.filter (fun i -> not (Pauli.occupied (List.nth w i))) (List.init (size c) Fun.id) in
+        if List.length unmeasured > most_outputs then unsupported (Printf.sprintf "more than %d possible outputs" most_outputs);
+        let on outputs = Option.map (List.cons ("outputs", of_list of_int outputs)) (observed outputs labels) in
+        List.find_map on (subsets (List.length qubits) unmeasured) in
   let _, checks = Option.get (Branch.branch_coset c w none_free (letter 'I')) in
   ("accessible", Bool (found <> None)) :: ("checks", operators checks) :: Option.value found ~default:[]
 
@@ -176,8 +191,8 @@ let flags c given =
   let each = indexed [] (sized (size c) "available" (list of_block (required "available" given))) in
   fun i (x, z) -> List.exists (fun (x', z') -> Bool.equal x x' && Bool.equal z z') (each i)
 
-let select_branch c given =
-  let t = task given and flags = flags c given in
+let select_branch c t given =
+  let flags = flags c given in
   let lightest () =
     if is_listed c t then Policy.lightest c t flags else Sweep.run c (fun e -> Trellis.trellis_lightest e c t flags) in
   let is_small = size c <= largest_listed in
@@ -211,12 +226,12 @@ let protocol =
     ("lattice_phase", ([ "generator"; "point"; "order"; "phases" ], lattice_phase));
     ("carry", ([ "left"; "right"; "lattice" ], carry));
     ("stabilizer_phase", ([ "graph"; "word"; "point"; "lattice" ], on_code stabilizer_phase));
-    ("accessibility", ([ "graph"; "task" ], on_code accessibility));
-    ("reliability", ([ "graph"; "task"; "erasures"; "masks" ], on_code reliability));
+    ("accessibility", ([ "graph"; "task" ], on_task accessibility));
+    ("reliability", ([ "graph"; "task"; "erasures"; "masks" ], on_task reliability));
     ("teleportation_pairs", ([ "graph" ], on_code teleportation_pairs));
     ("branch", ([ "graph"; "task"; "word" ], on_code branch));
     ("signed_outcomes", ([ "graph"; "word"; "outcomes"; "operators"; "incoming_frame" ], on_code signed_outcomes));
-    ("select_branch", ([ "graph"; "task"; "available"; "policy"; "word" ], on_code select_branch));
+    ("select_branch", ([ "graph"; "task"; "available"; "policy"; "word" ], on_task select_branch));
     ("parity_action", ([ "error" ], parity_action)) ]
 
 (* The sector recursion on rational weights, which is no op of the protocol. `weights` has the weights of I, X, Y and Z

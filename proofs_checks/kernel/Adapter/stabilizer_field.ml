@@ -52,37 +52,50 @@ let block_count operators =
 (* The members of a space that commute with u. An echelon basis stays one. *)
 let commuting basis u = snd (Option.get (Elimination.eliminate (Pauli.pairing u) [] basis))
 
-let code listed logical_x logical_z =
-  let listed = stabilizers listed and given = List.map (Option.map of_text) [ logical_x; logical_z ] in
-  let n = block_count (listed @ List.filter_map Fun.id given) in
-  let signed p = (p.minus, List.init n (fun k -> Option.value (List.assoc_opt k p.placed) ~default:(letter 'I'))) in
+let centralizer n names operators =
   let unit k name = Pauli.single (to_nat n) (to_nat k) (letter name) in
-  let units names = List.concat (List.init n (fun k -> List.map (unit k) names)) in
-  let centralizer names operators = List.fold_left commuting (units names) (List.map snd operators) in
-  let listed = List.map signed listed and given = List.map (Option.map signed) given in
+  List.fold_left commuting (List.concat (List.init n (fun k -> List.map (unit k) names))) (List.map snd operators)
+
+let with_pure_errors n checks logicals =
+  let others g = List.concat_map (fun (x, z) -> [ x; z ]) logicals @ List.filter (( <> ) g) checks in
+  let pure_error g = List.find (Pauli.pairing (snd g)) (centralizer n [ 'X'; 'Z' ] (others g)) in
+  { Code.blocks = to_nat n; checks; pure_errors = List.map pure_error checks; logicals }
+
+(* A logical that is not given is the smallest of its own letter, or else of any letters. Entry 2 j is Z of qubit j. *)
+let completed n checks known =
+  let choose i =
+    let others = List.filter_map Fun.id (List.filteri (fun j _ -> j <> i lxor 1) (Array.to_list known)) in
+    let within names = centralizer n names (checks @ others) in
+    let partners = match known.(i lxor 1) with Some (_, u) -> [ u ] | None -> within [ 'X'; 'Z' ] in
+    let candidates = within [ "ZX".[i mod 2] ] @ within [ 'X'; 'Z' ] in
+    match List.find_opt (fun u -> List.exists (Pauli.pairing u) partners) candidates with
+    | Some u -> known.(i) <- Some (false, u)
+    | None -> refuse "invalid_code" "A given logical is a product of the others and the stabilizers." in
+  Array.iteri (fun i given -> if given = None then choose i) known;
+  List.init (Array.length known / 2) (fun j -> (Option.get known.((2 * j) + 1), Option.get known.(2 * j)))
+
+let code listed logical_x logical_z =
+  let each = function None -> [] | Some (List _ as several) -> list of_text several | Some one -> [ of_text one ] in
+  let listed = stabilizers listed and xs = each logical_x and zs = each logical_z in
+  let n = block_count (listed @ xs @ zs) in
+  let counts_from_one = List.for_all (fun p -> p.length = None && not (List.mem_assoc 0 p.placed)) (listed @ xs @ zs) in
+  let signed p = (p.minus, List.init n (fun k -> Option.value (List.assoc_opt k p.placed) ~default:(letter 'I'))) in
+  let listed = List.map signed listed and xs = List.map signed xs and zs = List.map signed zs in
   let normal (_, u) = not (List.exists (fun (_, g) -> Pauli.pairing g u) listed) in
   if not (List.for_all normal listed) then refuse "not_commuting" "Two stabilizers anticommute.";
   let keep_if_new (checks, space) p =
     if List.exists (Pauli.pairing (snd p)) space then (checks @ [ p ], commuting space (snd p)) else (checks, space) in
-  let checks, normalizer = List.fold_left keep_if_new ([], units [ 'X'; 'Z' ]) listed in
-  if List.length checks < n - 1 then unsupported "a code of several qubits";
-  if List.length checks = n then refuse "invalid_code" "The stabilizers encode no qubit.";
-  if not (List.for_all normal (List.filter_map Fun.id given)) then
-    refuse "not_in_normalizer" "A logical anticommutes with a stabilizer.";
-  (* A logical that is not given is the smallest of its own letter, or else of any letters. *)
-  let chosen name partners = function
-    | Some p -> p
-    | None -> (
-        let candidates = centralizer [ name ] checks @ normalizer in
-        match List.find_opt (fun u -> List.exists (Pauli.pairing u) partners) candidates with
-        | Some u -> (false, u)
-        | None -> refuse "invalid_code" "A given logical is a stabilizer.") in
-  let z = chosen 'Z' (match List.hd given with Some (_, x) -> [ x ] | None -> normalizer) (List.nth given 1) in
-  let x = chosen 'X' [ snd z ] (List.hd given) in
-  if not (Pauli.pairing (snd x) (snd z)) then refuse "invalid_code" "The two logicals commute.";
-  let pure_error g =
-    List.find (Pauli.pairing (snd g)) (centralizer [ 'X'; 'Z' ] (x :: z :: List.filter (( <> ) g) checks)) in
-  let c = { Code.blocks = to_nat n; checks; pure_errors = List.map pure_error checks; logical_x = x; logical_z = z } in
+  let checks, _ = List.fold_left keep_if_new ([], centralizer n [ 'X'; 'Z' ] []) listed in
+  let qubits = n - List.length checks in
+  if qubits = 0 then refuse "invalid_code" "The stabilizers encode no qubit.";
+  if qubits > 1 && counts_from_one then refuse "invalid_code" "No word names block 0, so they may count from 1.";
+  if max (List.length xs) (List.length zs) > qubits then refuse "invalid_code" "There are more logicals than qubits.";
+  if not (List.for_all normal (xs @ zs)) then refuse "not_in_normalizer" "A logical anticommutes with a stabilizer.";
+  let given = Array.init (2 * qubits) (fun i -> List.nth_opt (if i mod 2 = 0 then zs else xs) (i / 2)) in
+  let logicals = completed n checks given in
+  if not (Code.dual_lists (Code.pair_labels logicals) (Code.partner_labels logicals)) then
+    refuse "invalid_code" "Each logical anticommutes with its own qubit's other one, and with no further one.";
+  let c = with_pure_errors n checks logicals in
   if List.exists (fun (minus, u) -> Code.sign c u <> minus) listed then
     refuse "invalid_code" "A product of the stabilizers is -I.";
   c

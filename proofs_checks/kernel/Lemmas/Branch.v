@@ -128,14 +128,26 @@ rewrite /performs lt wi (compatible_clash sw lt xF zF).
 by move: xF zF; rewrite !mem_filter => /andP[-> _] /andP[-> _].
 Qed.
 
-Lemma distanceP : let logicals := fiber c pX ++ fiber c pY ++ fiber c pZ in
-  distance c \in map weight logicals /\ forall u, u \in logicals -> distance c <= weight u.
+Lemma label_cosetE a : members (label_coset c a) = fiber_of c a.
+Proof. exact: translates_span (label_size ok a). Qed.
+Lemma representativesP w free labels :
+  if representatives c w free labels is Some qs then all2 (fun a q => compatible w free q && (q \in fiber_of c a)) labels qs
+  else has (fun a => ~~ has (compatible w free) (fiber_of c a)) labels.
 Proof.
-move=> logicals; have -> : distance c = foldr (fun u => minn (weight u)) n logicals.
-  by rewrite /distance; cbn [foldr]; rewrite !fold_membersE !fiber_cosetE !foldr_cat.
+elim: labels => // a rest IH; cbn [representatives has].
+have : lists n (compatible_part w free (label_coset c a)) (filter (compatible w free) (fiber_of c a)).
+  by apply: confine_allP; split; rewrite ?label_cosetE //= label_size // eqxx valid_sized.
+case: compatible_part => [[q basis] /lists_mem mem|/lists_some <-] //; case: representatives IH => [qs|] /= ->; rewrite ?orbT //.
+by rewrite andbT -mem_filter -mem offset_member.
+Qed.
+
+Lemma distanceP : distance c \in map weight (logical_words c) /\ forall u, u \in logical_words c -> distance c <= weight u.
+Proof.
+set logicals := logical_words c; have -> : distance c = foldr (fun u => minn (weight u)) n logicals.
+  by rewrite /distance /logicals /logical_words; elim: (acting_labels c) => // a l; cbn [foldr map flatten] => ->; rewrite fold_membersE label_cosetE foldr_cat.
 have : all (fun u => weight u <= n) logicals.
-  by apply/allP => u; rewrite !mem_cat => /or3P[] /(fiber_size ok)<-; apply: count_size.
-have : (logical c pX).2 \in logicals by rewrite mem_cat fiber_logical.
+  by apply/allP => u /(logical_wordsP ok)[<- _ _]; apply: count_size.
+have : (logical c pX).2 \in logicals by apply: (first_acts ok _ (fiber_logical ok pX)).
 case: logicals => // u l _; elim: l u => [|v l IH] u /andP[un ln].
   by rewrite /= (minn_idPl un) mem_head; split=> // v /[!inE] /eqP->.
 case: (IH v ln); move: (v :: l) => {IH ln}l /=; set m := foldr _ _ _ => ml least; split.

@@ -47,14 +47,14 @@ Proof.
 move=> wf ori [cv fit]; have geo := layout_geometric wf; have pha := layout_phased wf ori.
 by split; [apply: compiled_extension | apply: extension_unique].
 Qed.
-Lemma concatenation_det levels t : well_formed t -> qubits (register_of t) = 1%N -> all valid levels ->
+Lemma concatenation_det levels t : well_formed t -> qubits (register_of t) = 1%N -> all (fun c => valid c && (logical_qubits c == 1%N)) levels ->
   well_formed (concatenation levels t) /\ has_determinant (lattice (register_of (concatenation levels t))) 2%:R.
 Proof.
 move=> wf one cv; suff [W Q] : well_formed (concatenation levels t) /\ qubits (register_of (concatenation levels t))
   = 1%N.
   by split=> //; have := lattice_det (layout_geometric W); rewrite Q.
-elim: levels cv => //= c levels IH /andP[cv /IH[W Q]]; rewrite /fits /copies -(valid_count cv) /=.
-move: (concatenation levels t) W Q => inner W Q; elim: (size _) => [|k [[Wk [_ Qk]] _]] //=.
+elim: levels cv => //= c levels IH /andP[/andP[cv /eqP k1] /IH[W Q]]; rewrite /fits /copies -(valid_total cv) k1 /=.
+move: (concatenation levels t) W Q => inner W Q; elim: (size _) => [|k [[Wk [[_ Qk] _]] _]] //=.
 by rewrite Q Qk.
 Qed.
 
@@ -72,7 +72,7 @@ Lemma graph_on_blocks g t : progenitor g -> good_qubit t ->
   let row := copies (order g) t in [/\ well_formed row, oriented row & fits (graph_code g) row].
 Proof.
 move=> /graph_code_valid cv /(copies_ok (size (check_labels (graph_code g)))).
-by rewrite valid_count // => -[].
+by rewrite -add1n (valid_total cv) => -[].
 Qed.
 Lemma graph_concatenation gs t : (forall g, List.In g gs -> progenitor g) -> good_qubit t ->
   good_qubit (concatenation (map graph_code gs) t).
@@ -84,15 +84,15 @@ Lemma two_modules g t : progenitor g -> good_qubit t ->
   let m := concatenation [:: graph_code g] t in well_formed (Beside m m) /\ qubits (register_of (Beside m m)) = 2%N.
 Proof. by move=> ok /(graph_on_blocks ok)[]. Qed.
 
-Lemma printed_module_fails t c : well_formed t -> oriented t -> fits c t -> is_reversed c ->
+Lemma printed_module_fails t c : well_formed t -> oriented t -> fits c t -> logical_qubits c = 1%N -> is_reversed c ->
   let P := register_of t in
   ~ carry_identity (qubit (form P) (compiled P (check_space c)) (compiled_phase P c) (lift P (logical_x c).2)
     (lift P (logical_z c).2))
                    [:: pX] [:: pZ].
 Proof.
-move=> wf ori [cv fit] turned P; have geo : geometric P := layout_geometric wf; have pha : phased P :=
+move=> wf ori [cv fit] one turned P; have geo : geometric P := layout_geometric wf; have pha : phased P :=
   layout_phased wf ori.
-move/(qubit_turn (form_ok geo) (lattice_subgroup (module_geometric geo cv fit)) (compiled_sector geo pha cv fit)).
+move/(qubit_turn (form_ok geo) (lattice_subgroup (module_geometric geo cv fit one)) (compiled_sector geo pha cv fit)).
 have := module_product pha cv fit; rewrite turned scaleN1r spNr; move: (sp _ _ _) => r ? ?.
 by apply: (@half_not_integer R); equals (- ((- r - 2%:R^-1) / 2%:R) - (r - 2%:R^-1) / 2%:R).
 Qed.

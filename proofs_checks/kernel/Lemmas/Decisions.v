@@ -136,32 +136,32 @@ move: (outcome_parity l ms q) (outcome_parity l ms g) => x y.
 by case: a b e m x y => -[] [] [[] []] [[] []] // [] [] [].
 Qed.
 
-Lemma bits_add c m (free : nat -> bool) a q g :
+Lemma bits_add c m (free : nat -> bool) q g :
   valid c -> size (bases m) = blocks c -> (forall i, free i -> nth pI (bases m) i = pI) ->
-  q \in branch_fiber c (bases m) free a -> g \in check_space c -> measured (bases m) g ->
+  size q = blocks c -> in_normalizer c q -> compatible (bases m) free q -> g \in check_space c -> measured (bases m) g ->
   let bit u := (test_of c m false u).2 in bit (add q g) = bit q (+) bit g.
 Proof.
-move=> ok Hm Hf; rewrite mem_filter => /andP[/compatibleP Cq Hq] Hg Mg.
-have [i Hi|Z4 E] := measured_product (results m) (etrans (fiber_size ok Hq) (esym Hm)) (etrans (check_size ok Hg) (esym Hm)).
+move=> ok Hm Hf Sq /(own_fiber ok Sq) Hq /compatibleP Cq Hg Mg.
+have [i Hi|Z4 E] := measured_product (results m) (etrans Sq (esym Hm)) (etrans (check_size ok Hg) (esym Hm)).
   by case/or3P: (compatibleP _ _ _ Mg i Hi) => [//|-> //|/eqP->]; case/orP: (Cq i Hi) => [/Hf|] ->; rewrite eqxx ?orbT.
 have Z2 : Z.odd (cocycle q g / 2) = false by rewrite (@odd_mod _ 0%Z) //; move: (cocycle q g) Z4; clear => k; zlia.
-have [S] := sign_times ok Hq Hg; rewrite /= /signed_bit /= -S Z2 E pairingDl.
+have [S] := label_sign_times ok (size_label _ _) Hq Hg; rewrite /= /signed_bit /= -S Z2 E pairingDl.
 move: (outcome_parity _ _ q) (outcome_parity _ _ g) (pairing q (known_frame m)) (pairing g _) => x y z t.
 by move: (sign c q) (sign c g) x y z t; do 6!case.
 Qed.
 
-Lemma representative_free B (w : B -> letter -> R) c r rule prior bs m (free : nat -> bool) a q g b before after :
+Lemma representative_free B (w : B -> letter -> R) c r rule prior bs m (free : nat -> bool) q g b before after :
   valid c -> size (bases m) = blocks c -> (forall i, free i -> nth pI (bases m) i = pI) ->
-  q \in branch_fiber c (bases m) free a -> g \in check_space c -> measured (bases m) g ->
+  size q = blocks c -> in_normalizer c q -> compatible (bases m) free q -> g \in check_space c -> measured (bases m) g ->
   let P q := posterior w c r rule prior bs (observed_checks c m) (before ++ test_of c m b q :: after) in
   P (add q g) = P q.
 Proof.
-move=> ok Hm Hf Hq Hg Mg.
+move=> ok Hm Hf Sq Nq Cq Hg Mg.
 congr Rdiv; congr (sum (map _ _)); apply: eq_filter => s; move: (member _ _ _) => u.
 rewrite !passes_cat; case O: (passes (observed_checks _ _) u); rewrite ?andbF //; congr (_ && (_ && _) && _).
 have /eqP /= G : pairing g u == (test_of c m false g).2.
   by apply: (allP O (test_of c m false g)); apply: map_f; rewrite mem_filter Mg.
-have := bits_add ok Hm Hf Hq Hg Mg; rewrite /= pairingDl G !addbF => ->.
+have := bits_add ok Hm Hf Sq Nq Cq Hg Mg; rewrite /= pairingDl G !addbF => ->.
 by move: (pairing q u) (signed_bit _ _ _ (_, q)) (signed_bit _ _ _ (_, g)) b; do 4!case.
 Qed.
 

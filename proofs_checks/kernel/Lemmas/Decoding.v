@@ -6,8 +6,6 @@ From GraphGKP Require Import Lemmas.Pauli Lemmas.Code Lemmas.Sectors.
 Set Implicit Arguments.
 Unset Strict Implicit.
 
-Lemma errors_size n u : u \in errors n -> size u = n.
-Proof. by elim: n u => [|n IH] u; [rewrite inE => /eqP->|case/allpairsP=> -[a v] [_ /IH <- ->]]. Qed.
 Lemma passes_cat s t u : passes (s ++ t) u = passes s u && passes t u. Proof. exact: all_cat. Qed.
 Lemma passes_zip gs z u : size z = size gs -> passes (zip gs z) u = (pairings gs u == z).
 Proof. by elim: gs z => [|g gs IH] [|b z] //= [/IH ->]. Qed.
@@ -105,28 +103,34 @@ Section Keys.
 Variables (c : code) (ok : valid c).
 Notation key := (pairings (probes c)).
 
-Lemma key_eq u v : (key u == key v) = (class_of c u == class_of c v) && (syndrome c u == syndrome c v).
-Proof. by rewrite /= !eqseq_cons andbA. Qed.
-Lemma class_add u v : class_of c (add u v) = letter_add (class_of c u) (class_of c v).
-Proof. by rewrite /class_of !pairingDr. Qed.
-Lemma member_class r s a : class_of c (member c r (s, a)) = letter_add (class_of c (r s)) a.
-Proof. by rewrite class_add (fiber_class ok (fiber_logical ok a)). Qed.
+Lemma key_eq u v : (key u == key v) = (label_of c u == label_of c v) && (syndrome c u == syndrome c v).
+Proof. by rewrite /pairings !map_cat eqseq_cat ?size_map // label_keys. Qed.
+Lemma mem_sectors s a : ((s, a) \in sectors c) = (size s == size (checks c)) && (size a == logical_qubits c).
+Proof.
+rewrite -mem_bitstrings -mem_errors; apply/allpairsP/andP => [[[? ?] [? ? [-> ->]]]|[? ?]] //.
+by exists (s, a).
+Qed.
+Lemma uniq_sectors : uniq (sectors c).
+Proof. by apply: allpairs_uniq; rewrite ?uniq_bitstrings ?uniq_errors // => -[? ?] [? ?]. Qed.
+Lemma own_sector r u : sector_of c r u \in sectors c.
+Proof. by rewrite mem_sectors !size_map !eqxx. Qed.
 Lemma member_syndrome r s a : is_section c r -> size s = size (checks c) -> syndrome c (member c r (s, a)) = s.
 Proof.
-move=> H /H[_ E]; rewrite -[RHS]E; apply/eq_in_map => g /(allP (logical_normal ok a)).
+move=> H /H[_ E]; rewrite -[RHS]E; apply/eq_in_map => g /(allP (label_normal ok a)).
 by rewrite pairingDr commuteC => /negbTE ->; rewrite addbF.
 Qed.
 Lemma sector_by_key r s u : is_section c r -> s \in sectors c -> (sector_of c r u == s) = (key u == key (member c r s)).
 Proof.
-move=> H /allpairsP[[t a] [+ _ ->]]; rewrite mem_bitstrings => /eqP Ht.
-rewrite key_eq member_class member_syndrome // xpair_eqE [RHS]andbC class_add [(t, a).1]/= [(t, a).2]/=.
-by case: (syndrome c u =P t) => // ->; move: (class_of c (r t)) (class_of c u) => x y; clear; case: x y a => -[] [] [[] []] [[] []].
+case: s => t a H; rewrite mem_sectors => /andP[/eqP Ht /eqP Ha].
+rewrite key_eq member_syndrome // xpair_eqE [RHS]andbC !label_add (label_logical ok) //.
+case: (syndrome c u =P t) => // -> /=; have K := addK (size_label c (r t)).
+by apply/eqP/eqP => [<-|->]; rewrite K ?size_label.
 Qed.
 
 Lemma normal_by_key q u v : size q = blocks c -> in_normalizer c q -> key u = key v -> pairing q u = pairing q v.
 Proof.
-move=> sq /(normal_fiber ok sq) /mapP[g Hg ->] [Z X /eq_in_map E]; rewrite !pairingDl; congr addb.
-  by case: (class_of c q) => -[] [] /=; rewrite ?pairingDl ?pairing1w ?X ?Z.
+move=> sq /(own_fiber ok sq) /mapP[g Hg ->] /eqP; rewrite key_eq => /andP[/eqP L /eqP /eq_in_map E].
+rewrite !pairingDl !label_pairing L; congr addb.
 by move: g Hg; apply: span_ind => [|g x /E]; rewrite ?pairing1w // !pairingDl => -> ->.
 Qed.
 Lemma passes_by_key tests u v : normal_words c (map fst tests) -> key u = key v -> passes tests u = passes tests v.
@@ -158,15 +162,14 @@ pose G u := if passes tests u then (prior (key u) * joint_weight n p rule (fun v
 have E t : is_section c t -> joint_score n p c t rule prior tests = sum [seq G (member c t s) | s <- sectors c].
   move=> T; rewrite /joint_score (add_all_filter laws); congr sum; apply/eq_in_map => s Hs; rewrite /G; case: ifP => // _.
   by congr Rmult; apply: joint_ext => u; rewrite sector_by_key.
-rewrite !E // /sectors; have : all (fun s => size s == size (checks c)) (bitstrings (size (checks c))).
-  by apply/allP => s; rewrite mem_bitstrings.
-elim: bitstrings => // s l IH /andP[/eqP Hs /IH {}IH]; rewrite !allpairs_cons !map_cat !(add_all_cat laws) IH.
-congr w_add; pose d := letter_add (class_of c (r s)) (class_of c (r' s)).
-have S a : G (member c r (s, a)) = G (member c r' (s, letter_add d a)).
-  suff K : key (member c r (s, a)) = key (member c r' (s, letter_add d a)) by rewrite /G (passes_by_key Ht K) K.
-  apply/eqP; rewrite key_eq !member_class !member_syndrome // eqxx /d.
-  by move: (class_of c (r s)) (class_of c (r' s)) => x y; clear; case: x y a => -[] [] [[] []] [[] []].
-by rewrite /= !S; case: (d) => -[] []; rewrite /letter_add /=; ring.
+pose moved s := sector_of c r' (member c r s).
+have K s : key (member c r s) = key (member c r' (moved s)) by apply/eqP; rewrite -sector_by_key ?own_sector.
+have U : uniq (map moved (sectors c)).
+  rewrite map_inj_in_uniq ?uniq_sectors // => s t S T same; have /eqP <- : sector_of c r (member c r s) == t by rewrite sector_by_key // !K same.
+  by apply/esym/eqP; rewrite sector_by_key.
+have [_ /mapP[s _ ->]||_ all] := @uniq_min_size _ _ (sectors c) U; rewrite ?own_sector ?size_map //.
+rewrite !E // -[RHS](add_all_perm laws _ (uniq_perm U uniq_sectors all)) -map_comp; congr sum; apply: eq_map => s.
+by rewrite /G [RHS]/comp -K -(passes_by_key Ht (K s)).
 Qed.
 
 Lemma score_section B (w : B -> letter -> R) r r' rule prior bs tests :
@@ -182,20 +185,24 @@ move=> H H' N; rewrite /posterior !(score_section _ _ _ _ H H') //.
 by move: N; rewrite /normal_words map_cat all_cat => /andP[].
 Qed.
 
+(* What depends on an error only through its key is summed sector by sector. *)
+Lemma by_sectors n p r (f : word -> R) : is_section c r -> (forall u v, size u = n -> size v = blocks c -> key u = key v -> f u = f v) ->
+  sum [seq (f (member c r s) * joint_weight n p Exact (fun u => sector_of c r u == s))%R | s <- sectors c] = sum [seq (f u * p u)%R | u <- errors n].
+Proof.
+move=> H K; transitivity (sum [seq sum [seq if sector_of c r u == s then (f u * p u)%R else 0%R | u <- errors n] | s <- sectors c]).
+  congr sum; apply/eq_in_map => s Hs; rewrite /joint_weight (add_all_filter laws) -[Rmult]/(w_mul (rule_operations Exact)) (add_all_scale laws).
+  congr sum; apply/eq_in_map => u /errors_size U; rewrite sector_by_key //; case: eqP => [/K -> //|_ /=]; last ring.
+  by case: s Hs => t a; rewrite mem_sectors => /andP[/eqP /H[? _] _]; apply: size_add (label_size ok _).
+rewrite (add_all_swap laws); congr sum; apply: eq_map => u.
+exact: (add_all_pick laws (fun _ => (f u * p u)%R) uniq_sectors (own_sector _ _)).
+Qed.
+
 Lemma joint_exact n p r tests : is_section c r -> normal_words c (map fst tests) ->
   joint_score n p c r Exact uniform tests = joint_weight n p Exact (passes tests).
 Proof.
-move=> H Ht; rewrite /joint_score {2}/joint_weight !(add_all_filter laws).
-pose f u := if passes tests u then p u else 0%R.
-transitivity (sum [seq sum [seq if sector_of c r u == s then f u else 0%R | u <- errors n] | s <- sectors c]).
-  congr sum; apply/eq_in_map => s Hs; rewrite Rmult_1_l /joint_weight (add_all_filter laws).
-  have K u : sector_of c r u == s -> passes tests u = passes tests (member c r s).
-    by rewrite sector_by_key // => /eqP /(passes_by_key Ht).
-  case P: passes; last rewrite -[LHS](add_all_zero laws (errors n));
-    by congr sum; apply: eq_map => u; case: ifP => // /K; rewrite /f P => ->.
-rewrite (add_all_swap laws); congr sum; apply: eq_map => u; apply: (add_all_pick laws (fun _ => f u)).
-  by apply: allpairs_uniq; rewrite ?uniq_bitstrings // => -[? ?] [? ?].
-by apply: allpairs_f; [rewrite mem_bitstrings !size_map|case: class_of => -[] []].
+move=> H Ht; rewrite /joint_score {2}/joint_weight !(add_all_filter laws); pose f u := if passes tests u then 1%R else 0%R.
+have := @by_sectors n p r f H (fun u v _ _ E => congr1 (fun b : bool => if b then 1%R else 0%R) (passes_by_key Ht E)).
+by congr (sum _ = sum _); apply: eq_map => x; rewrite /f /uniform; case: ifP => _ /=; ring.
 Qed.
 
 Lemma exact_score B (w : B -> letter -> R) r bs tests : is_section c r -> normal_words c (map fst tests) ->
@@ -217,3 +224,65 @@ transitivity (sval (planned_weight (weight_operations r) m key w' p k)).
 rewrite (plan_is_definition (weight_semiring r) _ P S) //; symmetry; apply: sums.
 by elim=> //= e u ->.
 Qed.
+
+(* ---- Two modules side by side ---- *)
+
+Lemma combined_cat W B (o : operations W) (w : B -> letter -> W) bs bs' (P Q : pred word) : commutative_semiring o ->
+  combined o w (bs ++ bs') (fun u => P (take (size bs) u) && Q (drop (size bs) u)) = w_mul o (combined o w bs P) (combined o w bs' Q).
+Proof.
+move=> laws; elim: bs P => [|b bs IH] P.
+  rewrite (@combined_ext _ _ _ _ _ _ (fun u => P [::] && Q u)) => [|u _]; last by rewrite take0 drop0.
+  rewrite {2}/combined /=; case: (P [::]) => /=; last by rewrite (w_mul0 laws) /combined filter_pred0.
+  by rewrite (w_addC laws) (w_add0 laws) (w_mul1 laws).
+rewrite cat_cons !combined_cons // (w_mulC laws) add_all_scale //; congr add_all; apply: eq_map => a.
+by rewrite (IH (fun u => P (a :: u))) [RHS](w_mulC laws) (w_mulA laws).
+Qed.
+Lemma rule_combined_cat B (w : B -> letter -> R) r bs bs' (P Q : pred word) : (forall b a, 0 <= w b a)%R ->
+  let o := rule_operations r in
+  combined o w (bs ++ bs') (fun u => P (take (size bs) u) && Q (drop (size bs) u)) = (combined o w bs P * combined o w bs' Q)%R.
+Proof.
+move=> Hw o; have E l T : combined o w l T = sval (combined (weight_operations r) (fun b a => as_weight (Hw b a)) l T).
+  by apply: (@related_combined _ _ _ _ _ (fun x (y : weights) => x = sval y)) => // ? ? ? ? -> ->.
+by rewrite !E (combined_cat _ _ _ _ _ (weight_semiring r)).
+Qed.
+
+Section Pair.
+Variables (c c' : code) (ok : valid c) (ok' : valid c') (tests : seq test).
+Hypotheses (first : normal_words c [seq take (blocks c) t.1 | t <- tests]) (second : normal_words c' [seq drop (blocks c) t.1 | t <- tests]).
+
+Lemma pair_by_keys u v u' v' : size u = blocks c -> size v = blocks c -> pairings (probes c) u = pairings (probes c) v ->
+  pairings (probes c') u' = pairings (probes c') v' -> passes tests (u ++ u') = passes tests (v ++ v').
+Proof.
+move=> U V K K'; apply: eq_in_all => t T; rewrite (pairing_split _ _ U) (pairing_split _ _ V).
+have /andP[/eqP s N] := allP first _ (map_f _ T); have /andP[/eqP s' N'] := allP second _ (map_f _ T).
+by rewrite (normal_by_key ok s N K) (normal_by_key ok' s' N' K').
+Qed.
+Lemma pair_transfer r r' u u' : is_section c r -> is_section c' r' -> size u = blocks c ->
+  passes tests (u ++ u') = passes tests (member c r (sector_of c r u) ++ member c' r' (sector_of c' r' u')).
+Proof.
+move=> H H' U; apply: pair_by_keys => //; try by apply/eqP; rewrite -sector_by_key ?own_sector.
+by apply: size_add (label_size ok _); case: (H (syndrome c u)); rewrite ?size_map.
+Qed.
+
+Lemma pair_exact B (w : B -> letter -> R) r r' bs bs' : is_section c r -> is_section c' r' -> size bs = blocks c ->
+  pair_score w Exact c r bs c' r' bs' tests = combined (rule_operations Exact) w (bs ++ bs') (passes tests).
+Proof.
+move=> H H' S; pose o := rule_operations Exact; have laws := exact_semiring.
+pose f u := combined o w bs' (fun v => passes tests (u ++ v)).
+have sums T (g : T -> R) l : finite_sum g l = add_all o (map g l) by elim: l => //= x l ->.
+transitivity (add_all o [seq (f u * error_weight o w bs u)%R | u <- errors (size bs)]); last first.
+  rewrite /f; elim: (bs) (passes tests) => [|b l IH] P; first by rewrite /= Rmult_1_r Rplus_0_r.
+  rewrite cat_cons combined_cons // [size _]/= /errors -/errors; elim: four_letters => //= a m <-.
+  rewrite map_cat (add_all_cat laws) -IH -map_comp -[Rmult]/(w_mul o) (add_all_scale laws).
+  by congr (add_all _ _ + _)%R; apply: eq_map => u /=; ring.
+rewrite -(by_sectors ok _ H) => [|u v U V K]; last by apply: combined_ext => x _; apply: pair_by_keys => //; rewrite -S.
+rewrite /pair_score sums; congr add_all; apply/eq_in_map => -[t a]; rewrite mem_sectors => /andP[/eqP /H[T _] _].
+have M : size (member c r (t, a)) = blocks c by apply: size_add (label_size ok _).
+set W := joint_weight _ _ _ _; rewrite -[sector_weight _ _ c _ _ _]/W sums; move: (member c r _) M W => u U W.
+pose g v := if passes tests (u ++ v) then W else 0%R.
+have := @by_sectors _ ok' (size bs') (error_weight o w bs') r' g H' (fun x y _ _ K => congr1 (fun b : bool => if b then W else 0%R) (pair_by_keys U U erefl K)).
+congr (add_all _ _ = _); first by apply: eq_map => s; rewrite /g; case: ifP => _ //; ring.
+rewrite Rmult_comm /f /combined (add_all_filter laws) -[Rmult]/(w_mul o) (add_all_scale laws); congr add_all.
+by apply: eq_map => v; rewrite /g; case: ifP => _ /=; ring.
+Qed.
+End Pair.

@@ -23,25 +23,22 @@ Variables (R : realFieldType) (N : nat) (P : register R N) (c : code).
 Hypotheses (geo : geometric P) (cv : valid c) (fit : qubits P = blocks c).
 Notation LG := (compiled P (check_space c)).
 
-Lemma logical_vectors x : dual (form P) LG x /\ ~ LG x <-> exists a u, [/\ a != pI, u \in fiber c a & in_class P u x].
+Lemma logical_vectors x : dual (form P) LG x /\ ~ LG x <-> exists2 u, u \in logical_words c & in_class P u x.
 Proof.
-split=> [[/(compiled_dual geo _ (check_n cv fit))[u [su /allP uQ ux]] outside]|[a [u [aI uF ux]]]].
-  have uF : u \in fiber c (class_of c u).
-    by apply: normal_fiber; rewrite -?fit //; apply/allP => g /(span_mem (valid_sized cv))/uQ.
-  exists (class_of c u), u; split=> //; apply/eqP => E; apply/outside/(code_lattice geo cv fit).
-  by exists u => //; move: uF; rewrite E (fiberI cv).
-split; first exact: (fiber_dual geo cv fit uF ux).
-case/(code_lattice geo cv fit)=> s; rewrite -(fiberI cv) => sF sx; case/eqP: aI.
-by rewrite -(fiber_class cv uF) (class_unique geo (fiber_n cv fit uF) (fiber_n cv fit sF) ux sx) (fiber_class cv sF).
+rewrite (normal_dual geo cv fit) (code_lattice geo cv fit) fit.
+split=> [[[u [su uN ux]] outside]|[u /(logical_wordsP cv)[su uN out] ux]].
+  by exists u => //; apply/(logical_wordsP cv); split=> //; apply/negP => uQ; apply: outside; exists u.
+split=> [|[s sQ sx]]; first by exists u.
+by rewrite (class_unique geo _ (check_n cv fit sQ) ux sx) ?sQ ?fit in out.
 Qed.
 
-Lemma least_representative (length : word -> R) a u :
-  (forall b v, b != pI -> v \in fiber c b -> shortest_in_class P v (length v) /\ length u <= length v) ->
-  a != pI -> u \in fiber c a -> squared_distance (form P) LG (length u).
+Lemma least_representative (length : word -> R) u :
+  (forall v, v \in logical_words c -> shortest_in_class P v (length v) /\ length u <= length v) ->
+  u \in logical_words c -> squared_distance (form P) LG (length u).
 Proof.
-move=> H aI uF; split=> [|x /logical_vectors[b [v [bI vF vx]]]].
-  by have [[[x ux <-] _] _] := H a u aI uF; exists x => //; apply/logical_vectors; exists a, u.
-by have [[_ /(_ x vx) vx'] uv] := H b v bI vF; apply: le_trans uv vx'.
+move=> H uF; split=> [|x /logical_vectors[v vF vx]].
+  by have [[[x ux <-] _] _] := H u uF; exists x => //; apply/logical_vectors; exists u.
+by have [[_ /(_ x vx) vx'] uv] := H v vF; apply: le_trans uv vx'.
 Qed.
 End Compiled.
 
@@ -78,10 +75,9 @@ Lemma cube_distance : let P := register_of (copies 7 (square root2)) in
   squared_distance (form P) (compiled P (check_space (graph_code cube))) (3%:R / 2%:R).
 Proof.
 have [/layout_geometric geo _ fit] := copies_ok 6 (square_ok two); have cv : valid (graph_code cube) by vm_compute.
-have far a : a != pI -> all (fun v => 3 <= count fst v + count snd v)%N (fiber (graph_code cube) a).
-  by case: a => -[] []; vm_compute.
-apply: (@least_representative _ _ _ _ geo cv fit square_length pX (logical (graph_code cube) pX).2) => //.
-  move=> b v /far/allP long vF; split; first exact/row_lengths/(fiber_size cv vF).
+have /allP long : all (fun v => 3 <= count fst v + count snd v)%N (logical_words (graph_code cube)) by vm_compute.
+apply: (@least_representative _ _ _ _ geo cv fit square_length (logical (graph_code cube) pX).2); last by vm_compute.
+  move=> v vF; split; first by apply: row_lengths; case/(logical_wordsP cv): vF.
   by rewrite ler_pmul2r ?invr_gt0 ?ltr0n // ler_nat; apply: long.
 Qed.
 End Square.

@@ -113,13 +113,14 @@ have ext u : u \in (logical_x c).2 :: (logical_z c).2 :: check_labels c -> exist
   - by exists pZ, false; apply: z_extends.
   by exists pI, s.1.
 apply/and5P; split.
-- by rewrite !size_map -[X in _ == X](size_iota 1) -(perm_size vertices_perm).
-- rewrite -!cat_cons all_cat; apply/andP; split; apply/allP => u.
+- by rewrite /= !size_map -[X in _ == X](size_iota 1) -(perm_size vertices_perm).
+- rewrite catA all_cat; apply/andP; split; apply/allP => u.
     by case/ext=> a [b /extends_size/eqP].
   by case/mapP=> v _ ->; rewrite size_single.
 - apply/allP => u /ext[a [b uG]]; apply/allP => _ /mapP[s /check_extends sG ->].
   by rewrite /commute (extends_pairing uG sG); letters.
-- by rewrite (extends_pairing x_extends z_extends).
+- have /= := extends_pairing x_extends z_extends; rewrite /commute !pairingww => xz.
+  by rewrite (pairingC _ (behead (K g 0).2)) xz.
 rewrite /check_labels [checks _]/= -map_comp; apply: dual_map => [|v w _ /vertexP[wp /andP[w0 wn]]].
   by have := perm_uniq vertices_perm; rewrite iota_uniq => /andP[].
 rewrite pairingC pairing_single ?prednK // nth_behead prednK // /vertex_check.
@@ -152,6 +153,7 @@ split=> [uG|[/fiber_extends + ->]] //; have uE : extends a (b, u) by [].
 suff uF : u \in fiber c a by split=> //; case: (group_sign_unique Ks_uniq uG (fiber_extends uF) erefl).
 apply/(fiberP cv); split; first exact: extends_size uE.
   by apply/allP => _ /mapP[s /check_extends sG ->]; rewrite /commute (extends_pairing uE sG); case: (a) => [[] []].
-by rewrite /class_of (extends_pairing z_extends uE) (extends_pairing x_extends uE); case: (a) => [[] []].
+rewrite -[LHS]/[:: (pairing (logical_z c).2 u, pairing (logical_x c).2 u)].
+by rewrite (extends_pairing z_extends uE) (extends_pairing x_extends uE); case: (a) => [[] []].
 Qed.
 End Graph.

@@ -115,15 +115,15 @@ Implicit Type t : layout R.
 
 Lemma layout_geometric t : well_formed t -> geometric (register_of t).
 Proof.
-elim: t => [b J M|l IHl r IHr [/IHl + /IHr]|c t IH [/IH geo [cv fit]]];
+elim: t => [b J M|l IHl r IHr [/IHl + /IHr]|c t IH [/IH geo [[cv fit] one]]];
   [exact: block_geometric | exact: sum_geometric |].
 exact: module_geometric.
 Qed.
 Lemma layout_phased t : well_formed t -> oriented t -> phased (register_of t).
 Proof.
-elim: t => [b J M|l IHl r IHr [wl wr] /andP[ol or]|c t IH [wt [cv fit]] /andP[ot _]]; first exact: block_phased.
+elim: t => [b J M|l IHl r IHr [wl wr] /andP[ol or]|c t IH [wt [[cv fit] one]] /andP[ot _]]; first exact: block_phased.
   by apply: sum_phased; [apply: IHl | apply: IHr].
-exact: module_phased (layout_geometric wt) (IH wt ot) _ cv fit.
+exact: module_phased (layout_geometric wt) (IH wt ot) _ cv fit one.
 Qed.
 Lemma physical_phased t : well_formed t -> oriented t -> phased (physical t).
 Proof.
@@ -149,7 +149,7 @@ Qed.
 Lemma flat_action t : well_formed t -> oriented t -> forall u x s, size u = qubits (register_of t) ->
   acts_as (register_of t) (false, u) x s <-> exists2 p, represents t u p & acts_as (physical t) p x s.
 Proof.
-elim: t => [b J M _ _ [|a [|]] // x s _|l IHl r IHr wf ori|c t IH [wt [cv fit]] /and3P[ot px pz] u x s _].
+elim: t => [b J M _ _ [|a [|]] // x s _|l IHl r IHr wf ori|c t IH [wt [[cv fit] one]] /and3P[ot px pz] u x s _].
 - by split=> [H|[_ ->]] //; exists (false, [:: a]).
 - have pha := physical_phased wf ori; case: wf ori => wl wr /andP[ol or] _ x s /split_word[u [v [su sv ->]]].
   have joint p q : represents l u p -> acts_as (physical (Beside l r)) (p.1 (+) q.1, p.2 ++ q.2) x s <->
@@ -290,10 +290,11 @@ Lemma copies_ok n t : good_qubit t ->
   [/\ well_formed (copies n.+1 t), oriented (copies n.+1 t) & qubits (register_of (copies n.+1 t)) = n.+1].
 Proof. by case=> wf ori one; rewrite /copies /=; elim: n => //= n [? -> ->]; rewrite ori one. Qed.
 Lemma concatenation_ok levels t : good_qubit t ->
-  all (fun c => [&& valid c, ~~ (logical_x c).1 & ~~ (logical_z c).1]) levels ->
+  all (fun c => [&& valid c, logical_qubits c == 1%N, ~~ (logical_x c).1 & ~~ (logical_z c).1]) levels ->
   good_qubit (concatenation levels t).
 Proof.
-move=> good; elim: levels => //= c levels IH /andP[/andP[cv plus] /IH/(copies_ok (size (check_labels c)))].
-by rewrite valid_count // => -[wf ori fit]; split; rewrite //= ori.
+move=> good; elim: levels => //= c levels IH /andP[/and3P[cv /eqP one plus] /IH/(copies_ok (size (check_labels c)))].
+have -> : (size (check_labels c)).+1 = blocks c by rewrite -(valid_total cv) one.
+by move=> [wf ori fit]; split; rewrite //= ori.
 Qed.
 End Layouts.

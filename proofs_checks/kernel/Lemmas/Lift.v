@@ -204,31 +204,34 @@ Proof.
 rewrite code_lattice; split=> [[s sQ sx]|[s [[sQ sx] _]]]; last by exists s.
 by exists s; split=> // t [tQ]; apply: class_unique sx; apply: check_n.
 Qed.
-Lemma code_det : has_determinant LG 2%:R.
+Lemma code_det : has_determinant LG (2%:R ^+ logical_qubits c).
 Proof.
 have := @pullback_det (check_labels c); rewrite fit => /(_ (valid_sized cv) (check_uniq cv)).
-by rewrite -{2}(valid_count cv) exprS mulfK ?two_power_neq0 //; apply: eq_determinant code_lattice.
+by rewrite -{2}(valid_total cv) exprD mulfK ?two_power_neq0 //; apply: eq_determinant code_lattice.
+Qed.
+Lemma normal_dual x : dual J LG x <-> exists u, [/\ size u = n, in_normalizer c u & in_class P u x].
+Proof.
+rewrite (compiled_dual _ check_n); split=> -[u [su uN ux]]; exists u; split=> //; apply/allP => s.
+  by move/(span_mem (valid_sized cv)); apply: (allP uN).
+by move/(normal_check uN); rewrite /commute => ->.
 Qed.
 Lemma fiber_dual a u x : u \in fiber c a -> in_class P u x -> dual J LG x.
-Proof.
-move=> uF ux; apply/(compiled_dual _ check_n); exists u; split=> //; first exact: fiber_n uF.
-by apply/allP => s sQ; rewrite /commute (normal_check (fiber_normal cv uF) sQ).
-Qed.
+Proof. by move=> uF ux; apply/normal_dual; exists u; rewrite (fiber_n uF) (fiber_normal cv uF). Qed.
 Lemma code_integral x : LG x -> dual J LG x.
 Proof. by case/code_lattice=> s; rewrite -{1}(fiberI cv); apply: fiber_dual. Qed.
-Lemma code_dual x : dual J LG x <-> exists! a, LG (x - Phi (logical c a).2).
+Lemma code_dual x : dual J LG x <-> exists! a, size a = logical_qubits c /\ LG (x - Phi (logical_of c a).2).
 Proof.
-have classE a : LG (x - Phi (logical c a).2) <-> pullback (fiber c a) x.
+have ln a : size (logical_of c a).2 = n by rewrite fit label_size.
+have classE a : LG (x - Phi (logical_of c a).2) <-> pullback (fiber_of c a) x.
   rewrite code_lattice; split=> [[s sQ sx]|[_ /mapP[s sQ ->] sx]].
-    exists (add (logical c a).2 s); first exact: map_f.
-    by rewrite addC -(subrK (Phi (logical c a).2) x); apply: class_add (check_n sQ) (logical_n a) sx (class_lift _).
-  exists s; rewrite // -(addK (logical_n a) (check_n sQ)) addC.
-  exact: class_sub (size_add (logical_n a) (check_n sQ)) (logical_n a) sx (class_lift _).
-split=> [|[a [/classE[u] + + _]]]; last exact: fiber_dual.
-case/(compiled_dual _ check_n)=> u [su /allP uQ ux]; exists (class_of c u); split=> [|a /classE[v vF vx]].
-  apply/classE; exists u => //; apply: normal_fiber; rewrite -?fit //.
-  by apply/allP => g /(span_mem (valid_sized cv))/uQ.
-by rewrite (class_unique su (fiber_n vF) ux vx) (fiber_class cv vF).
+    exists (add (logical_of c a).2 s); first exact: map_f.
+    by rewrite addC -(subrK (Phi (logical_of c a).2) x); apply: class_add (check_n sQ) (ln a) sx (class_lift _).
+  exists s; rewrite // -(addK (ln a) (check_n sQ)) addC.
+  exact: class_sub (size_add (ln a) (check_n sQ)) (ln a) sx (class_lift _).
+rewrite normal_dual; split=> [[u [su uN ux]]|[a [[sa /classE[u /(fiber_ofP cv _ sa)[su uN _] ux]] _]]]; last by exists u; rewrite fit.
+exists (label_of c u); split=> [|a [sa /classE[v /(fiber_ofP cv _ sa)[sv _ <-] vx]]].
+  by split; [apply: size_label|apply/classE; exists u => //; apply: own_fiber; rewrite -?fit].
+by rewrite (class_unique su _ ux vx) // fit.
 Qed.
 
 Lemma branch_cosets w free u v : size u = n -> size v = n ->
@@ -315,13 +318,13 @@ Qed.
 End Qubit.
 
 Lemma module_geometric (R : realFieldType) N (P : register R N) c :
-  geometric P -> valid c -> qubits P = blocks c -> geometric (module P c).
+  geometric P -> valid c -> qubits P = blocks c -> logical_qubits c = 1%N -> geometric (module P c).
 Proof.
-move=> geo cv fit; have sl := logical_n cv fit.
+move=> geo cv fit one; have := code_det geo cv fit; rewrite one => det; have sl := logical_n cv fit.
 have d a := fiber_dual geo cv fit (fiber_logical cv a) (class_lift geo _).
 have zc : in_class P (logical_z c).2 ((-1) ^+ is_reversed c *: lift P (logical_z c).2).
   by rewrite scaler_sign; case: ifP => _; [apply: (class_opp geo (sl pZ)) |]; apply: class_lift.
-apply: qubit_geometric; [exact: form_ok | exact: code_det | exact: code_integral | exact: (d pX) | | | |].
+apply: qubit_geometric; [exact: form_ok | exact: det | exact: code_integral | exact: (d pX) | | | |].
 - exact: (fiber_dual geo cv fit (fiber_logical cv pZ) zc).
 - by constructor; apply: twice_lift_member (sl pX).
 - by constructor; apply/(class_identity geo); apply: (class_scale geo 2 (sl pZ) zc).

@@ -8,14 +8,6 @@ Set Implicit Arguments.
 Unset Strict Implicit.
 Import GRing.Theory.
 
-Lemma mem_errors n u : (u \in errors n) = (size u == n).
-Proof.
-apply/idP/eqP => [/errors_size|<-] //; elim: u => // a u IH.
-by apply: allpairs_f IH; case: a => -[] [].
-Qed.
-Lemma uniq_errors n : uniq (errors n).
-Proof. by elim: n => // n IH; apply: allpairs_uniq => // -[? ?] [? ?] _ _ [-> ->]. Qed.
-
 Section Sums.
 Variable F : realFieldType.
 Implicit Types b : noisy F.
@@ -43,14 +35,14 @@ Lemma sector_splits r b c section s : well_formed (layout_of b) -> fits c (layou
   is_section c section -> s \in sectors c ->
   sector_sum r b c section s = joint_weight (blocks c) (class_sum r b) r (fun u => sector_of c section u == s).
 Proof.
-move=> wf [cv fit] ok sec /allpairsP[[z a] [+ _ ->]]; rewrite mem_bitstrings [(z, a).1]/= [(z, a).2]/= => /eqP sz.
+move=> wf [cv fit] ok sec; case: s => z a; rewrite mem_sectors => /andP[/eqP sz /eqP sa].
 have geo := layout_geometric wf; pose m := member c section (z, a); have Qn := check_n cv fit.
-have sm : size m = qubits (register_at b) by rewrite fit; apply: size_add (sec _ sz).1 (logical_size cv a).
+have sm : size m = qubits (register_at b) by rewrite fit; apply: size_add (sec _ sz).1 (label_size cv a).
 have inside u : u \in [seq u <- errors (blocks c) | sector_of c section u == (z, a)] <-> u \in map (add m) (check_space c).
-  have -> : map (add m) (check_space c) = map (add (section z)) (fiber c a).
-    by rewrite /fiber -[RHS]map_comp; apply: eq_map => q; rewrite /= addA.
+  have -> : map (add m) (check_space c) = map (add (section z)) (fiber_of c a).
+    by rewrite /fiber_of -[RHS]map_comp; apply: eq_map => q; rewrite /= addA.
   rewrite mem_filter mem_errors; split=> [/andP[/eqP E /eqP su]|I]; first exact/(sector_partition cv sec).
-  have su : size u = blocks c by case/mapP: I => v /(fiber_size cv) sv ->; apply: size_add (sec _ sz).1 sv.
+  have su : size u = blocks c by case/mapP: I => v /(fiber_ofP cv _ sa)[sv _ _] ->; apply: size_add (sec _ sz).1 sv.
   by rewrite su eqxx andbT; apply/eqP/(sector_partition cv sec).
 apply: (weight_unique _ ok.1); apply: weight_same_set (classes_weight r wf ok _ _) => [x||u]; last 2 first.
 - exact/filter_uniq/uniq_errors.

@@ -274,3 +274,15 @@ case/orP=> [/eqP->|pl] /orP[/eqP->|ql] // e; last exact: IH.
   by rewrite e map_f in nr.
 by rewrite -e map_f in nr.
 Qed.
+
+Lemma errors_size n u : u \in errors n -> size u = n.
+Proof. by elim: n u => [|n IH] u; [rewrite inE => /eqP->|case/allpairsP=> -[a v] [_ /IH <- ->]]. Qed.
+Lemma mem_errors n u : (u \in errors n) = (size u == n).
+Proof.
+apply/idP/eqP => [/errors_size|<-] //; elim: u => // a u IH.
+by apply: allpairs_f IH; case: a => -[] [].
+Qed.
+Lemma uniq_errors n : uniq (errors n).
+Proof. by elim: n => // n IH; apply: allpairs_uniq => // -[? ?] [? ?] _ _ [-> ->]. Qed.
+Lemma pairing_split n g u v : size u = n -> pairing g (u ++ v) = pairing (take n g) u (+) pairing (drop n g) v.
+Proof. by move<-; elim: u g => [|a u IH] [|b g] //=; rewrite IH addbA. Qed.

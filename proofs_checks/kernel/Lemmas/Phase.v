@@ -200,10 +200,10 @@ have [] : Z.modulo k 4 = Zpos 1 \/ Z.modulo k 4 = Zpos 3 by zlia.
 move->; rewrite -[of_Z (Zpos 3)]/3%:R /= => ?.
 by equals (- ((r - (4%:R * of_Z (Z.div k 4) + 3%:R) / 2%:R) / 2%:R) - of_Z (Z.div k 4) - 1).
 Qed.
-Lemma module_phased : phased (module P c).
+Lemma module_phased : logical_qubits c = 1%N -> phased (module P c).
 Proof.
-have [_ local _] := compiled_extension.
-apply: (qubit_phased ok (lattice_subgroup (module_geometric geo cv fit)) compiled_sector _ _ module_product);
+move=> one; have [_ local _] := compiled_extension.
+apply: (qubit_phased ok (lattice_subgroup (module_geometric geo cv fit one)) compiled_sector _ _ module_product);
   apply: local.
   exact: twice_lift_phase (ln pX).
 have H := twice_lift_phase (ln pZ); rewrite scaler_sign; case: ifP => // _.
@@ -219,8 +219,8 @@ have Z : acts_as P (logical_z c) F 0.
   have : acts_as P (logical_z c) (Phi (logical_z c).2) 0 by case: (logical_z c) plus_z => [[] l] // _; apply: acts_lift.
   by rewrite scaler_sign; case: ifP => // _ /(acts_opp (ln pZ)); rewrite oppr0.
 rewrite [lift _ _]/=; case: (head pI u) => [[] []]; rewrite ?scale1r ?scale0r ?addr0 ?add0r //; last first.
-  by rewrite /logical -fit -(lift_identity geo); apply: acts_lift.
-apply: (acts_near (acts_product (ln pX) (ln pZ) X Z)) => //; rewrite /logical (negbTE plus_x) (negbTE plus_z);
+  by rewrite /logical /pair_logical -fit -(lift_identity geo); apply: acts_lift.
+apply: (acts_near (acts_product (ln pX) (ln pZ) X Z)) => //; rewrite /logical /pair_logical (negbTE plus_x) (negbTE plus_z);
   cbn [fst snd addb].
 have := cocycle_mod2 (logical_x c).2 (logical_z c).2; rewrite (valid_xz cv) [Z.b2z _]/=;
   move: (cocycle _ _) module_product => w.

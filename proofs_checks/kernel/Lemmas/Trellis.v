@@ -92,8 +92,7 @@ Proof.
 move=> su; have -> : partial gs order (nth pI u) = pairings gs u.
   apply: eq_map => g; rewrite (permP ordered) pairingC pairing_parity su; congr odd; apply: eq_count => i.
   by move: (nth _ g _) (nth _ u _) => x y; letters.
-rewrite /= !eqseq_cons andbA -[_ && (_ == pairing _ _)]/(class_of c u == class_of c (logical c a).2).
-rewrite (fiber_class ok (fiber_logical ok a)) -/(syndrome c u) -/(syndrome c _) -normal_syndrome.
+rewrite /start /pairings !map_cat eqseq_cat ?size_map // label_keys -/(syndrome c u) -/(syndrome c _) -normal_syndrome; have [_ _ ->] := (fiberP ok _ _).1 (fiber_logical ok a).
 have -> : in_normalizer c (add u (logical c a).2) = in_normalizer c u.
   by apply: eq_in_all => g /(allP (logical_normal ok a)); rewrite /commute pairingDl => /negbTE->; rewrite addbF.
 by apply/andP/idP => [[/eqP cl no]|/(fiberP ok)[_ -> ->]] //; apply/(fiberP ok).
@@ -322,17 +321,19 @@ by apply/hasP => -[q qS /(bare_fits qS)[x [z [/least[]]]]].
 Qed.
 End Valid.
 
-Lemma trellis_distanceP c e found : valid c -> perm_eq (sequence e) (iota 0 (blocks c)) ->
+Lemma trellis_distanceP c e found : valid c -> logical_qubits c = 1 -> perm_eq (sequence e) (iota 0 (blocks c)) ->
   trellis_distance e c = Some found -> found = distance c.
 Proof.
-move=> ok ordered; have lightest a p : obind id (trellis_lightest e c (Measure a) (fun _ _ => true)) = Some p ->
+move=> ok one ordered; have lightest a p : obind id (trellis_lightest e c (Measure a) (fun _ _ => true)) = Some p ->
     p.1 \in fiber c a /\ forall u, u \in fiber c a -> weight p.1 <= weight u.
   case E: trellis_lightest => [best|] //= bE; move: (trellis_lightestP ok ordered E); rewrite bE.
   case=> /mapP[u uF ->] _ least; split=> // v vF; apply: (least (v, None)); first exact: (map_f _ vF).
   by rewrite /allowed andbT; apply/allP => i _; apply: implybT.
 rewrite /trellis_distance; cbn [map]; move: (lightest pX) (lightest pY) (lightest pZ).
 do 3![case: (obind _ _) => [?|] //] => /(_ _ erefl)[xF lx] /(_ _ erefl)[yF ly] /(_ _ erefl)[zF lz] [<-].
-case: (distanceP ok) => /mapP[u uS dE] least; apply/eqP; rewrite eqn_leq; apply/andP; split.
-  by rewrite dE !geq_min; move: uS; rewrite !mem_cat => /or3P[/lx|/ly|/lz]->; rewrite ?orbT.
+have E : logical_words c = fiber c pX ++ fiber c pZ ++ fiber c pY ++ [::].
+  by rewrite /logical_words /acting_labels one /= !(only_qubit ok).
+case: (distanceP ok); rewrite E cats0 => /mapP[u uS dE] least; apply/eqP; rewrite eqn_leq; apply/andP; split.
+  by rewrite dE !geq_min; move: uS; rewrite !mem_cat => /or3P[/lx|/lz|/ly]->; rewrite ?orbT.
 by rewrite !leq_min !least // !mem_cat ?xF ?yF ?zF ?orbT.
 Qed.

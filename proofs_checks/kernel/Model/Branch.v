@@ -38,9 +38,17 @@ Definition dual_shift (flips : bool * bool) : word := sum_of 2 [:: [:: pZ; pI]; 
 
 (* ---- The same by elimination, as the adapter runs it ---- *)
 
+Definition label_coset (c : code) (a : word) : coset := Some ((logical_of c a).2, check_labels c).
 Definition fiber_coset (c : code) (a : letter) : coset := Some ((logical c a).2, check_labels c).
-Definition branch_coset (c : code) (w : word) (free : nat -> bool) (a : letter) : coset :=
-  foldl (fun s i => if free i then s else confine s i (nth pI w i)) (fiber_coset c a) (iota 0 (size w)).
+Definition compatible_part (w : word) (free : nat -> bool) (s : coset) : coset :=
+  foldl (fun s i => if free i then s else confine s i (nth pI w i)) s (iota 0 (size w)).
+Definition branch_coset (c : code) (w : word) (free : nat -> bool) (a : letter) : coset := compatible_part w free (fiber_coset c a).
+
+(* A compatible representative of each of some logical labels (BRANCH-8). *)
+Fixpoint representatives (c : code) (w : word) (free : nat -> bool) (labels : seq word) : option (seq word) :=
+  if labels is a :: rest then
+    if compatible_part w free (label_coset c a) is Some (q, _) then omap (cons q) (representatives c w free rest) else None
+  else Some [::].
 
 (* The output to which a word teleports, with one pair. *)
 Definition transport_of (c : code) (w : word) : option (nat * word * word) :=
@@ -58,4 +66,4 @@ Definition pair_count (c : code) (output : nat) : Z :=
   fold_members (fun x total => (cardinal (partners zs x output) + total)%Z) (fiber_coset c pX) 0%Z.
 
 Definition distance (c : code) : nat :=
-  foldr (fun a => fold_members (fun u => minn (weight u)) (fiber_coset c a)) (blocks c) [:: pX; pY; pZ].
+  foldr (fun a => fold_members (fun u => minn (weight u)) (label_coset c a)) (blocks c) (acting_labels c).

@@ -5,20 +5,17 @@ From GraphGKP Require Import Model.Pauli Model.Code Model.Branch Model.Sectors M
 Set Implicit Arguments.
 Unset Strict Implicit.
 
-Definition four_letters : seq letter := [:: pI; pX; pZ; pY].
-Fixpoint errors (n : nat) : seq word :=
-  if n is n'.+1 then [seq a :: u | a <- four_letters, u <- errors n'] else [:: [::]].
 Definition pairings (probes : seq word) (u : word) : seq bool := [seq pairing g u | g <- probes].
 
 (* A section gives each syndrome a word that has it. The sector (s, a) holds r(s) + l_a. *)
 Definition is_section (c : code) (r : seq bool -> word) : Prop :=
   forall s, size s = size (checks c) -> size (r s) = blocks c /\ syndrome c (r s) = s.
-Definition sectors (c : code) := [seq (s, a) | s <- bitstrings (size (checks c)), a <- four_letters].
-Definition member (c : code) (r : seq bool -> word) (sector : seq bool * letter) : word :=
-  add (r sector.1) (logical c sector.2).2.
+Definition sectors (c : code) := [seq (s, a) | s <- bitstrings (size (checks c)), a <- errors (logical_qubits c)].
+Definition member (c : code) (r : seq bool -> word) (sector : seq bool * word) : word :=
+  add (r sector.1) (logical_of c sector.2).2.
 
 (* An error's key, its pairings with the logicals and the checks, names its sector without a section. *)
-Definition probes (c : code) : seq word := [:: (logical_z c).2, (logical_x c).2 & check_labels c].
+Definition probes (c : code) : seq word := partner_labels (logicals c) ++ check_labels c.
 
 Section Weights.
 (* B is whatever describes one block and its record. It gives each of the four classes a weight. *)
@@ -100,3 +97,10 @@ Definition test_of (c : code) (m : readout) (b : bool) (u : word) : test :=
   (u, signed_bit (bases m) (results m) (known_frame m) (sign c u, u) (+) b).
 Definition observed_checks (c : code) (m : readout) : seq test :=
   [seq test_of c m false g | g <- check_space c & measured (bases m) g].
+
+(* Two modules side by side are decoded on pairs of their sectors (FUSION-4). *)
+Definition pair_score B (weight : B -> letter -> R) (r : rule) c section bs c' section' bs' (tests : seq test) : R :=
+  finite_sum (fun s => finite_sum (fun s' =>
+    if passes tests (member c section s ++ member c' section' s')
+    then (sector_weight (rule_operations r) weight c section bs s * sector_weight (rule_operations r) weight c' section' bs' s')%R
+    else 0%R) (sectors c')) (sectors c).

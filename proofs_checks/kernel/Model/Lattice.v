@@ -73,7 +73,7 @@ Definition compiled_phase (c : code) x (t : R) : Prop :=
   exists x0 t0 s, [/\ phase P x0 t0, s \in check_space c, x = x0 + lift P s
                     & t = t0 + (sign c s)%:R - sp (form P) x0 (lift P s)].
 
-(* The compiled code as one qubit, with E = Phi(l_X) and F = Phi(l_Z), or minus that where it orients the module. *)
+(* A compiled code of one qubit as a block, with E = Phi(l_X) and F = Phi(l_Z), or minus that where it orients the module. *)
 Definition module (c : code) : register :=
   qubit (form P) (compiled (check_space c)) (compiled_phase c)
         (lift P (logical_x c).2) ((-1) ^+ is_reversed c *: lift P (logical_z c).2).
@@ -109,12 +109,13 @@ Fixpoint register_of (t : layout) : register R (dimension t) :=
   end.
 Definition fits (c : code) (t : layout) : Prop := valid c /\ qubits (register_of t) = blocks c.
 
-(* The paper's hypotheses: each block is a GKP lattice of one qubit with its logicals, and each code fits its blocks. *)
+(* The paper's hypotheses: each block is a GKP lattice of one qubit with its logicals, and each inner code has one qubit
+   and fits its blocks. *)
 Fixpoint well_formed (t : layout) : Prop :=
   match t with
   | Bare b J M => [/\ symplectic_form J, has_gram J M b, `|\det M| = 2%:R & has_logicals b]
   | Beside l r => well_formed l /\ well_formed r
-  | Encoded c t => well_formed t /\ fits c t
+  | Encoded c t => well_formed t /\ fits c t /\ logical_qubits c = 1%N
   end.
 
 (* Each physical block is oriented, and each code's logical X and Z are positive, as those of a graph are. *)

@@ -19,6 +19,11 @@ Definition weight (u : word) : nat := count occupied u.
 Fixpoint bitstrings (n : nat) : seq (seq bool) :=
   if n is n'.+1 then map (cons false) (bitstrings n') ++ map (cons true) (bitstrings n') else [:: [::]].
 
+(* Every word of n letters. *)
+Definition four_letters : seq letter := [:: pI; pX; pZ; pY].
+Fixpoint errors (n : nat) : seq word :=
+  if n is n'.+1 then [seq a :: u | a <- four_letters, u <- errors n'] else [:: [::]].
+
 (* (+) is exclusive or. A shorter word counts as padded with I. *)
 Definition letter_add (a b : letter) : letter := (a.1 (+) b.1, a.2 (+) b.2).
 Fixpoint add (u v : word) : word :=

@@ -4,7 +4,7 @@ From Coq Require Import ZArith.
 From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
 From GraphGKP Require Import Model.Pauli Model.Matrices Model.Code Model.Elimination Model.Branch.
 From GraphGKP Require Import Model.Reliability Model.Policy.
-From GraphGKP Require Lemmas.Matrices Lemmas.Branch Lemmas.Policy.
+From GraphGKP Require Lemmas.Matrices Lemmas.Code Lemmas.Branch Lemmas.Policy.
 
 (* A word is compatible exactly when, on each block that is not free, it commutes with the measured letter, or with
    both X and Z where none is measured. *)
@@ -42,11 +42,17 @@ Theorem pair_count_by_elimination c : valid c -> forall o, o < blocks c ->
   pair_count c o = Z.of_nat (size (teleportation_pairs c o)).
 Proof. exact: Lemmas.Branch.pair_countE. Qed.
 
-(* The computed distance is the least weight of a representative of X, Y or Z. *)
+(* The computed distance is the least weight of a word that commutes with the checks and is no product of them. *)
 Theorem code_distance c : valid c ->
-  let logicals := fiber c pX ++ fiber c pY ++ fiber c pZ in
-  distance c \in map weight logicals /\ forall u, u \in logicals -> distance c <= weight u.
-Proof. exact: Lemmas.Branch.distanceP. Qed.
+  (forall u, u \in logical_words c <-> [/\ size u = blocks c, in_normalizer c u & u \notin check_space c]) /\
+  distance c \in map weight (logical_words c) /\ forall u, u \in logical_words c -> distance c <= weight u.
+Proof. by move=> ok; split; [apply: Lemmas.Code.logical_wordsP|apply: Lemmas.Branch.distanceP]. Qed.
+
+(* Elimination finds a compatible representative of each of any logical labels, unless one of them has none. *)
+Theorem representatives_by_elimination c : valid c -> forall w free labels,
+  if representatives c w free labels is Some qs then all2 (fun a q => compatible w free q && (q \in fiber_of c a)) labels qs
+  else has (fun a => ~~ has (compatible w free) (fiber_of c a)) labels.
+Proof. exact: Lemmas.Branch.representativesP. Qed.
 
 (* After any frame, error and outcomes, a signed operator on the state becomes its unmeasured part, with the sign of
    the record's bit plus the error's pairing: so a check shows its syndrome, a logical its outcome, and a pair the

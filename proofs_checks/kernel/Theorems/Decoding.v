@@ -1,4 +1,4 @@
-(* Decoding, for every number of blocks and every valid code, which every graph's is. The definitions are in
+(* Decoding, for every number of blocks and every valid code of any number of qubits. The definitions are in
    Model/Sectors.v and Model/Decoding.v. *)
 From Coq Require Import Reals Permutation.
 From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
@@ -7,7 +7,7 @@ From GraphGKP Require Lemmas.Code Lemmas.Sectors Lemmas.Decoding Lemmas.Decision
 
 (* Under any section, an error lies in the set r(s) + l_a + Q for exactly one sector (s, a). *)
 Theorem sectors_partition c r u s a : valid c -> is_section c r -> size u = blocks c -> size s = size (checks c) ->
-  u \in map (add (r s)) (fiber c a) <-> sector_of c r u = (s, a).
+  size a = logical_qubits c -> u \in map (add (r s)) (fiber_of c a) <-> sector_of c r u = (s, a).
 Proof. by move=> ok H; apply: Lemmas.Code.sector_partition. Qed.
 
 (* Every valid code has a section, the linear one. *)
@@ -58,8 +58,8 @@ Theorem sector_multiplicity B (w : rule -> B -> letter -> R) c r bs s :
 Proof. exact: Lemmas.Decoding.exact_above_closest. Qed.
 
 (* On the sector r + l_b + Q, the flip of a representative of logical a is constant: that of r, plus [a, b]. *)
-Theorem transfer_is_constant c a b q r u : valid c -> q \in fiber c a -> u \in map (add r) (fiber c b) ->
-  pairing q u = pairing q r (+) letter_pairing a b.
+Theorem transfer_is_constant c a b q r u : valid c -> size b = logical_qubits c ->
+  q \in fiber_of c a -> u \in map (add r) (fiber_of c b) -> pairing q u = pairing q r (+) pairing a b.
 Proof. by move=> ok; apply: Lemmas.Code.transfer_on_sectors. Qed.
 
 (* For independent blocks, either rule and any prior on the physical sectors, no outcome's or frame's posterior depends
@@ -70,17 +70,17 @@ Theorem posterior_ignores_section B (w : B -> letter -> R) c r r' rule prior bs 
 Proof. by move=> ok; apply: Lemmas.Decoding.posterior_section. Qed.
 
 (* Multiplying a representative by a measured check adds that check's bit to its raw bit. *)
-Theorem raw_bits_add c m (free : pred nat) a q g :
+Theorem raw_bits_add c m (free : pred nat) q g :
   valid c -> size (bases m) = blocks c -> (forall i, free i -> nth pI (bases m) i = pI) ->
-  q \in branch_fiber c (bases m) free a -> g \in check_space c -> measured (bases m) g ->
+  size q = blocks c -> in_normalizer c q -> compatible (bases m) free q -> g \in check_space c -> measured (bases m) g ->
   let bit u := (test_of c m false u).2 in bit (add q g) = bit q (+) bit g.
 Proof. exact: Decisions.bits_add. Qed.
 
 (* So the posterior of an outcome, or of the byproduct plus the frame, does not depend on the representative. *)
 Theorem posterior_ignores_representative B (w : B -> letter -> R) c r rule prior bs m
-    (free : pred nat) a q g b before after :
+    (free : pred nat) q g b before after :
   valid c -> size (bases m) = blocks c -> (forall i, free i -> nth pI (bases m) i = pI) ->
-  q \in branch_fiber c (bases m) free a -> g \in check_space c -> measured (bases m) g ->
+  size q = blocks c -> in_normalizer c q -> compatible (bases m) free q -> g \in check_space c -> measured (bases m) g ->
   let chance q := posterior w c r rule prior bs (observed_checks c m) (before ++ test_of c m b q :: after) in
   chance (add q g) = chance q.
 Proof. exact: Decisions.representative_free. Qed.
@@ -149,3 +149,33 @@ Example cube_branch_hypotheses :
   [&& valid c, q \in branch_fiber c w pred0 pX, size tests == 5, normal_words c (map fst tests)
     & all (fun t => nth pI t.1 0 == pI) tests].
 Proof. by vm_compute. Qed.
+
+(* ---- Two modules side by side. Each test has a part in the normalizer of each. ---- *)
+
+Notation tests_both c c' tests :=
+  (normal_words c [seq take (blocks c) t.1 | t <- tests] && normal_words c' [seq drop (blocks c) t.1 | t <- tests]).
+
+(* Every measured check and every parity is constant on a pair of sectors. *)
+Theorem parities_are_constant_on_pairs c c' r r' (tests : seq test) u u' :
+  valid c -> valid c' -> tests_both c c' tests -> is_section c r -> is_section c' r' -> size u = blocks c ->
+  passes tests (u ++ u') = passes tests (member c r (sector_of c r u) ++ member c' r' (sector_of c' r' u')).
+Proof. by move=> ok ok' /andP[? ?]; apply: Lemmas.Decoding.pair_transfer. Qed.
+
+(* Under either rule, the weight of all the errors in a pair of sectors is the product of the two sectors' weights. *)
+Theorem pair_weight_is_product B (w : B -> letter -> R) rule c c' r r' bs bs' s s' : (forall b a, 0 <= w b a)%R ->
+  let o := rule_operations rule in
+  combined o w (bs ++ bs') (fun u => (sector_of c r (take (size bs) u) == s) && (sector_of c' r' (drop (size bs) u) == s'))
+  = (sector_weight o w c r bs s * sector_weight o w c' r' bs' s')%R.
+Proof. exact: (Lemmas.Decoding.rule_combined_cat _ _ _ (fun u => sector_of c r u == s) (fun u => sector_of c' r' u == s')). Qed.
+
+(* Under the exact rule, the sum over pairs of sectors is the total weight of the errors that pass the tests, so the parity
+   posterior is the true one. *)
+Theorem pair_score_is_probability B (w : B -> letter -> R) c c' r r' bs bs' (tests : seq test) :
+  valid c -> valid c' -> tests_both c c' tests -> is_section c r -> is_section c' r' -> size bs = blocks c ->
+  pair_score w Exact c r bs c' r' bs' tests = combined (rule_operations Exact) w (bs ++ bs') (passes tests).
+Proof. by move=> ok ok' /andP[? ?]; apply: Lemmas.Decoding.pair_exact. Qed.
+
+(* The check YYYY and the parities ZZZZ and XZXZ of two triangles are such tests. *)
+Example transversal_tests : let c := graph_code triangle in
+  tests_both c c [:: (nseq 4 pY, false); (nseq 4 pZ, false); ([:: pX; pZ; pX; pZ], true)].
+Proof. by []. Qed.

@@ -44,7 +44,7 @@ Proof. exact: Lemmas.Basis.block_carry. Qed.
 (* A module with 2 <E, F> = -1 modulo 4, used as a block with its printed logicals, breaks the carry identity at X and
    Z. *)
 Theorem printed_module_breaks_carry (R : realFieldType) (t : layout R) c :
-  well_formed t -> oriented t -> fits c t -> is_reversed c ->
+  well_formed t -> oriented t -> fits c t -> logical_qubits c = 1%N -> is_reversed c ->
   let P := register_of t in
   let printed := qubit (form P) (compiled P (check_space c)) (compiled_phase P c) in
   ~ carry_identity (printed (lift P (logical_x c).2) (lift P (logical_z c).2)) [:: pX] [:: pZ].

@@ -4,17 +4,17 @@ From GraphGKP Require Import Model.Pauli Model.Code Model.Lattice Model.Distance
 From GraphGKP Require Lemmas.Layout Lemmas.Distance.
 Local Open Scope ring_scope.
 
-(* The vectors of the dual of L_G that lie outside it are exactly the classes of the representatives of X, Y and Z. *)
+(* The vectors of the dual of L_G that lie outside it are exactly the classes of the representatives of the labels other than I. *)
 Theorem logical_vectors_are_classes (R : realFieldType) (t : layout R) c : well_formed t -> fits c t ->
   let P := register_of t in let L_G := compiled P (check_space c) in
-  forall x, dual (form P) L_G x /\ ~ L_G x <-> exists a u, [/\ a != pI, u \in fiber c a & in_class P u x].
+  forall x, dual (form P) L_G x /\ ~ L_G x <-> exists2 u, u \in logical_words c & in_class P u x.
 Proof. by move=> /Layout.layout_geometric geo [cv fit]; apply: Lemmas.Distance.logical_vectors. Qed.
 
 (* So the squared distance of L_G is the least, over those representatives, of the least squared length in a class. *)
-Theorem compiled_distance (R : realFieldType) (t : layout R) c (length : word -> R) a u : well_formed t -> fits c t ->
+Theorem compiled_distance (R : realFieldType) (t : layout R) c (length : word -> R) u : well_formed t -> fits c t ->
   let P := register_of t in
-  (forall b v, b != pI -> v \in fiber c b -> shortest_in_class P v (length v) /\ length u <= length v) ->
-  a != pI -> u \in fiber c a -> squared_distance (form P) (compiled P (check_space c)) (length u).
+  (forall v, v \in logical_words c -> shortest_in_class P v (length v) /\ length u <= length v) ->
+  u \in logical_words c -> squared_distance (form P) (compiled P (check_space c)) (length u).
 Proof. by move=> /Layout.layout_geometric geo [cv fit]; apply: Lemmas.Distance.least_representative. Qed.
 
 (* For blocks side by side, the least squared length in a word's class is the sum of those of its two parts. *)

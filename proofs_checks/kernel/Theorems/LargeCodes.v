@@ -31,8 +31,8 @@ Theorem minimal_on_trellis c e : valid c -> takes_each_block e c ->
   else is_true (~~ has (allowed flags) (bare_patterns c t)).
 Proof. exact: Lemmas.Trellis.trellis_lightestP. Qed.
 
-(* Such a trellis gives the code's distance. *)
-Theorem distance_on_trellis c e found : valid c -> takes_each_block e c ->
+(* Such a trellis gives the distance of a code of one qubit. *)
+Theorem distance_on_trellis c e found : valid c -> logical_qubits c = 1 -> takes_each_block e c ->
   trellis_distance e c = Some found -> found = distance c.
 Proof. exact: Lemmas.Trellis.trellis_distanceP. Qed.
 

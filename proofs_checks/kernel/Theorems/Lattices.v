@@ -4,7 +4,7 @@ From Coq Require Import ZArith.
 From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq fintype ssralg ssrnum zmodp matrix rat.
 From GraphGKP Require Import Model.Pauli Model.Code Model.Branch Model.Coordinates Model.Lattice.
 From GraphGKP Require Import Lemmas.Graph Lemmas.Points Lemmas.Lift Lemmas.Phase Lemmas.Basis Lemmas.Layout.
-From GraphGKP Require Import Lemmas.Compilation.
+From GraphGKP Require Import Lemmas.Compilation Lemmas.Syndromes.
 Local Open Scope ring_scope.
 
 Section OneLattice.
@@ -26,6 +26,13 @@ Theorem phase_refinement : symplectic_form J -> has_gram J M B -> \det M != 0 ->
   let has_signs S := phase_sector J (generated M) S /\ forall i : 'I_N, S (row i M) (row_sign B i)%:R in
   has_signs (basis_phase M B) /\ forall S, has_signs S -> forall x s, S x s <-> basis_phase M B x s.
 Proof. exact: lattice_phases. Qed.
+
+(* The pure error (M J)^-1 s has the syndrome s, and the displacements with that syndrome modulo 1 are it plus the dual. *)
+Theorem pure_error_has_its_syndrome (s : 'cV[R]_N) : symplectic_form J -> \det M != 0 ->
+  let eta := (invmx (M *m J) *m s)^T in
+  (forall i, sp J (row i M) eta = s i 0) /\
+  forall x, (forall i, integer (sp J (row i M) x - s i 0)) <-> dual J (generated M) (x - eta).
+Proof. exact: pure_error. Qed.
 End OneLattice.
 
 Section OnALayout.
@@ -64,7 +71,7 @@ Proof. by move/(layout_phased blocks_ok)/intertwining; apply. Qed.
 Theorem product_determinant : has_determinant L_loc (2%:R ^+ n).
 Proof. exact: (lattice_det facts). Qed.
 
-(* ---- A code compiled on the layout ---- *)
+(* ---- A code of k qubits compiled on the layout ---- *)
 
 Section Compiled.
 Variable c : code.
@@ -73,20 +80,20 @@ Notation Q := (check_space c).
 Notation L_G := (compiled P Q).
 
 (* L_G is the pullback of Q: each of its points is a point of the product lattice plus Phi(s) for exactly one s in Q,
-   so the index is 2^(n-1). *)
+   so the index is 2^(n-k). *)
 Theorem compiled_decomposition x : L_G x <-> exists! s, s \in Q /\ L_loc (x - Phi s).
 Proof. exact: (code_decomposition facts code_ok.1 code_ok.2). Qed.
 
-(* The product lattice and the lifts of the n - 1 checks already generate L_G. *)
+(* The product lattice and the lifts of the n - k checks already generate L_G. *)
 Theorem compiled_generators x : L_G x <-> compiled P (check_labels c) x.
 Proof. exact: (code_generators facts code_ok.1 code_ok.2). Qed.
 
-(* L_G has a basis, and each of its bases has |det M_G| = 2. *)
-Theorem compiled_determinant : has_determinant L_G 2%:R.
+(* L_G has a basis, and each of its bases has |det M_G| = 2^k. *)
+Theorem compiled_determinant : has_determinant L_G (2%:R ^+ logical_qubits c).
 Proof. exact: (code_det facts code_ok.1 code_ok.2). Qed.
 
-(* The dual of L_G is four distinct cosets of it, those of the lifted logicals I, X, Y and Z. *)
-Theorem compiled_logical_quotient x : perp L_G x <-> exists! a, L_G (x - Phi (logical c a).2).
+(* The dual of L_G is 4^k distinct cosets of it, one for each lifted logical label. *)
+Theorem compiled_logical_quotient x : perp L_G x <-> exists! a, size a = logical_qubits c /\ L_G (x - Phi (logical_of c a).2).
 Proof. exact: (code_dual facts code_ok.1 code_ok.2). Qed.
 
 (* Branch compilation: u + v is a compatible check exactly when Phi(u) and Phi(v) give the same coset of the branch's
@@ -158,9 +165,9 @@ Theorem bell_determinant : n = 2%N -> has_determinant L_Bell 1.
 Proof. exact: (bell_det facts). Qed.
 End OnALayout.
 
-(* A concatenation of any valid codes, to any depth, is well formed and has |det M| = 2. *)
+(* A concatenation of any valid codes of one qubit, to any depth, is well formed and has |det M| = 2. *)
 Theorem concatenation_determinant (R : realFieldType) levels (t : layout R) :
-  well_formed t -> qubits (register_of t) = 1%N -> all valid levels ->
+  well_formed t -> qubits (register_of t) = 1%N -> all (fun c => valid c && (logical_qubits c == 1%N)) levels ->
   well_formed (concatenation levels t) /\ has_determinant (lattice (register_of (concatenation levels t))) 2%:R.
 Proof. exact: concatenation_det. Qed.
 

@@ -70,19 +70,31 @@ Proof. exact: Lemmas.Graph.graph_fibers. Qed.
 Example worked_graphs : [/\ progenitor triangle, progenitor cube & progenitor decorated_pentagon].
 Proof. by split; apply: Lemmas.Graph.edges_progenitor. Qed.
 
-(* The check space has 2^(n-1) words. *)
-Theorem check_space_size c : valid c -> uniq (check_space c) /\ size (check_space c) = 2 ^ (blocks c - 1).
+(* The checks XXXX and ZZZZ leave two qubits, whose logicals and pure errors make a valid code. *)
+Example iceberg_is_valid :
+  let plus (u : word) := (false, u) in
+  valid (Code 4 [:: plus (nseq 4 pX); plus (nseq 4 pZ)] [:: [:: pI; pI; pI; pZ]; [:: pX; pI; pI; pI]]
+           [:: (plus [:: pX; pX; pI; pI], plus [:: pI; pZ; pI; pZ]); (plus [:: pX; pI; pX; pI], plus [:: pI; pI; pZ; pZ])]).
+Proof. by []. Qed.
+
+(* The check space of k qubits has 2^(n-k) words. *)
+Theorem check_space_size c : valid c -> uniq (check_space c) /\ size (check_space c) = 2 ^ (blocks c - logical_qubits c).
 Proof. exact: Lemmas.Code.check_space_size. Qed.
 
-(* Members of two fibers commute or anticommute as the two logicals do. *)
-Theorem fibers_pair_as_logicals c : valid c -> forall a b u v,
-  u \in fiber c a -> v \in fiber c b -> pairing u v = letter_pairing a b.
-Proof. exact: Lemmas.Code.fiber_pairing. Qed.
+(* Members of two fibers commute or anticommute as the two logical labels do. *)
+Theorem fibers_pair_as_logicals c : valid c -> forall a b u v, size b = logical_qubits c ->
+  u \in fiber_of c a -> v \in fiber_of c b -> pairing u v = pairing a b.
+Proof. exact: Lemmas.Code.fibers_of_pairing. Qed.
 
-(* The four fibers are the words that commute with every check, sorted by their class. *)
-Theorem fibers_are_normalizer c : valid c -> forall a u,
-  u \in fiber c a <-> [/\ size u = blocks c, in_normalizer c u & class_of c u = a].
-Proof. exact: Lemmas.Code.fiberP. Qed.
+(* The 4^k fibers are the words that commute with every check, sorted by their label. *)
+Theorem fibers_are_normalizer c : valid c -> forall a u, size a = logical_qubits c ->
+  u \in fiber_of c a <-> [/\ size u = blocks c, in_normalizer c u & label_of c u = a].
+Proof. exact: Lemmas.Code.fiber_ofP. Qed.
+
+(* A logical of the first qubit is that of the label with I on the others, and so is its fiber. *)
+Theorem first_qubit_is_a_case c : valid c -> forall a, let label := a :: identity (logical_qubits c).-1 in
+  logical c a = logical_of c label /\ fiber c a = fiber_of c label.
+Proof. by move=> ok a; split; [apply: Lemmas.Code.logicalE|apply: Lemmas.Code.fiberE]. Qed.
 
 (* The products of the signed checks are exactly the words of Q, each with the code's sign. *)
 Theorem stabilizer_signs c : valid c -> forall b s, (b, s) \in stabilizers c <-> s \in check_space c /\ b = sign c s.

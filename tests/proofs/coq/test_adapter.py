@@ -119,7 +119,7 @@ def test_the_command_builds_an_adapter_that_passes_every_vector_of_the_discrete_
     assert (status, out.split()[:2]) == (0, ["Wrote", "built."])
     status, report = verified(run, "./built", "--profile", "exact")
     assert (status, report["failed"]) == (0, 0)
-    declined = {"qubits:several", "policy:fixed"}
+    declined = {"policy:fixed"}
     assert report["passed"] == sum(case.op in OPS and not declined & features_of(case.op, case.input) for case in cases)
 
 

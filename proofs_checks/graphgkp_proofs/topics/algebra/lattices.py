@@ -171,9 +171,8 @@ def _pure_error_map(lattice: Lattice) -> Any:
 
 @claim(
     Evidence.SYMBOLIC,
-    "Every centred syndrome of square, hex, d4 and a lattice of dimension 3.",
-    argued="Both maps are linear inside the cell, so their matrices are read from a basis.",
-    kernel="square_pure_error",
+    "A quarter of each unit syndrome, on square, hex, d4 and a lattice of dimension 3.",
+    kernel="pure_error_has_its_syndrome square_pure_error",
 )
 def pure_error_syndrome() -> None:
     """The pure error (M J)^-1 s has the syndrome s, and on a square block it is (-s_2, s_1) / sqrt(2) (LATTICE-6)."""

@@ -16,7 +16,6 @@ from graphgkp_proofs.tools.algebra import always_even, antisymmetric, general_sy
 _POSITION = sympy.Symbol("q", real=True)
 _WAVE = sympy.Function("psi")(_POSITION)
 _V, _W = (sympy.Matrix(sympy.symbols(f"{name}1:3", real=True)) for name in "vw")
-_MODES = "Several modes are a tensor product, and the form J is a sum over modes."
 
 
 def _displaced(vector: Any, wave: Any) -> Any:
@@ -43,7 +42,7 @@ def _form(left: Any, right: Any) -> Any:
 @claim(
     Evidence.SYMBOLIC,
     "Every real vector of one mode, on every smooth wavefunction.",
-    argued=f"A one-parameter group is fixed by its generator. {_MODES}",
+    argued="A one-parameter group is fixed by its generator. Several modes are a tensor product.",
 )
 def displacement_operator() -> None:
     """D(v) = exp(-i sqrt(2 pi) v^T J x) shifts the quadratures by sqrt(2 pi) v, and [x_j, x_k] = i J_jk (LATTICE-1)."""
@@ -61,7 +60,7 @@ def displacement_operator() -> None:
             _same_wave(commutator, I * form[j, k] * _WAVE, "[x_j, x_k] = i J_jk")
 
 
-@claim(Evidence.SYMBOLIC, "Every two real vectors of one mode; the form J for up to 4 modes.", argued=_MODES)
+@claim(Evidence.SYMBOLIC, "Every two real vectors of one mode; the form J for up to 4 modes.", kernel="weyl_relations")
 def weyl_relations() -> None:
     """D(v) D(w) = exp(-i pi <v, w>) D(v + w) = exp(-2 i pi <v, w>) D(w) D(v) (LATTICE-1)."""
     both, turn = _displaced(_V, _displaced(_W, _WAVE)), exp(-I * pi * _form(_V, _W))

@@ -29,7 +29,8 @@ from graphgkp_proofs.tools.points import square_steps
 @claim(
     Evidence.EXHAUSTIVE,
     "Every connected graph of 4 or 5 vertices with any two inputs that have pivots, iceberg:6 and toric:2, on squares.",
-    kernel="any_code_decomposition any_code_determinant any_code_dual",
+    kernel="check_space_size fibers_are_normalizer first_qubit_is_a_case compiled_determinant "
+    "compiled_logical_quotient sectors_partition exact_score_is_probability representatives_by_elimination",
     quick=False,
 )
 def several_qubits() -> None:
@@ -154,7 +155,7 @@ def _wrong_bit(theta: arb, frame: int, estimate: int, dephased: int, misread: tu
 @claim(
     Evidence.CERTIFIED,
     "A square block at angle 2/3, with resource error 0.1 and two noisy readings, under four posteriors, to 25 digits.",
-    argued="That the circuit's amplitudes give that error at every angle and posterior.",
+    kernel="injection_error_is_the_circuits",
 )
 def injection_circuit() -> None:
     """An injection's error is the chance that its circuit gives the wrong bit. No estimate has less (CONTROL-6)."""

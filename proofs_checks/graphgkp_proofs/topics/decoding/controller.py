@@ -77,7 +77,7 @@ def frame_update() -> None:
 @claim(
     Evidence.CERTIFIED,
     "All 6 Clifford actions and 4 byproducts, at one pair of distributions, to 25 digits.",
-    argued="That it is so for every pair of distributions.",
+    kernel="soft_frame_is_the_marginal",
 )
 def soft_frame_update() -> None:
     """For independent steps the new frame distribution is the image of the product of the old one and the error's

@@ -127,7 +127,7 @@ def bell_homodyne() -> None:
 @claim(
     Evidence.CERTIFIED,
     "Two square blocks of variance 0.04 with detector variance 0.01, at one record, under both rules, to 25 digits.",
-    argued="That the sum over the two blocks' lattice is that product, at every record and variance.",
+    kernel="bell_readings_are_independent bell_weight_is_two_combs one_homodyne_is_one_comb",
 )
 def bell_likelihood() -> None:
     """The parity posterior of a Bell record is a product of two combs. With one quadrature missing, its parity is
@@ -152,8 +152,7 @@ def bell_likelihood() -> None:
 @claim(
     Evidence.CERTIFIED,
     f"Both rules at {STATED_RECORD}: the transversal fusion of two triangles, under 4 errors.",
-    argued="That it is so for every two modules, policy and record.",
-    kernel="fusion_partition any_plan_under_both_rules",
+    kernel="fusion_partition parities_are_constant_on_pairs pair_weight_is_product pair_score_is_probability",
 )
 def fusion_posterior() -> None:
     """The parity posterior of two modules is formed on pairs of their sectors, and then pushed through the parity map

@@ -70,7 +70,7 @@ def deeper_lattices() -> None:
 @claim(
     Evidence.CERTIFIED,
     f"The exact rule at {STATED_RECORD}: X, Y and Z on a three-block star over triangles, in both child modes.",
-    argued="That it is so for every concatenation and record.",
+    kernel="recursion_gives_the_flat_posterior",
     quick=False,
 )
 def posterior_recursion() -> None:
