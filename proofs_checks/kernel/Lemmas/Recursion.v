@@ -132,17 +132,24 @@ rewrite -[add_all _ _]/(finite_sum (fun g => error_chance s g * rest (next_frame
 by case: (letter_add _ (byproduct s)) => -[] []; rewrite /= /letter_add /=; ring.
 Qed.
 
-Lemma eighths (a b c : R) : (a + b = 8 * c -> a / 8 + (b / 8 + 0) = c)%R. Proof. lra. Qed.
+Definition sign_value (b : bool) : R := if b then (-1)%R else 1%R.
+Definition contrast theta (b : bool) : R := if b then (1 - 2 * sin theta ^ 2)%R else 1%R.
+Lemma cosine theta : (cos theta * cos theta = 1 - sin theta * sin theta)%R.
+Proof. by have := sin2_cos2 theta; rewrite /Rsqr; lra. Qed.
+
 Lemma circuit_flips theta input frame estimate dephased first second :
-  let g := letter_add (letter_add frame estimate) (false, dephased (+) second) in
-  wrong_bit theta input frame estimate dephased first second =
-  (if first then cos theta ^ 2 * flips_bit theta g + sin theta ^ 2 * flips_bit theta (letter_add g pZ) else flips_bit theta g)%R.
+  wrong_bit theta input frame estimate dephased first second = ((1 - sign_value (frame.2 (+) estimate.2) * sign_value dephased *
+    sign_value second * contrast theta (frame.1 (+) estimate.1) * contrast theta first) / 2)%R.
 Proof.
-have E : (sin theta * sin theta = 1 - cos theta * cos theta)%R by have := sin2_cos2 theta; rewrite /Rsqr; lra.
-case: estimate => -[] z; cbv beta iota zeta delta [wrong_bit turned fst]; rewrite ?Ropp_involutive ?cos_neg ?sin_neg.
-all: rewrite /flips_bit; move: (sin theta) (cos theta) E => s c E; case: frame first => -[] f [].
-all: case: f input z dephased second => -[] [] [] [].
-all: by cbv - [Rplus Rminus Rmult Rdiv Ropp Rinv IZR]; apply: eighths; ring [E].
+have -> : (sign_value (frame.2 (+) estimate.2) * sign_value dephased * sign_value second =
+    - sign_value (input (+) frame.2) * sign_value dephased * sign_value (~~ input (+) estimate.2 (+) second))%R.
+  by case: input frame.2 estimate.2 second => -[] [] [] /=; lra.
+have unit b : (sign_value b * sign_value b = 1)%R by case: b => /=; lra.
+cbv beta zeta delta [wrong_bit sign_of]; rewrite -!/(sign_value _).
+move: (sign_value (input (+) _)) (sign_value dephased) (sign_value (_ (+) second)) (unit (input (+) frame.2)) (unit dephased)
+  (unit (~~ input (+) estimate.2 (+) second)) => i d r I D Q; have E := cosine theta.
+case: estimate.1; rewrite /turned ?Ropp_involutive ?cos_neg ?sin_neg; case: frame.1 first => -[].
+all: by cbv - [Rplus Rminus Rmult Rdiv Ropp Rinv IZR sin cos]; field [E I D Q].
 Qed.
 
 Lemma injection_error theta input p estimate resource first second :
@@ -151,7 +158,10 @@ Lemma injection_error theta input p estimate resource first second :
   let after := foldl soft_update p [:: dephasing resource; dephasing (first * sin theta ^ 2); dephasing second] in
   finite_sum (fun frame => after frame * flips_bit theta (letter_add frame estimate))%R four_letters.
 Proof.
-have E : (sin theta * sin theta = 1 - cos theta * cos theta)%R by have := sin2_cos2 theta; rewrite /Rsqr; lra.
-rewrite /over_event; under sum_ext => frame _ do rewrite !circuit_flips.
-by case: estimate => -[] []; cbv - [Rplus Rminus Rmult Rdiv Ropp Rinv IZR sin cos]; ring [E].
+have w g : flips_bit theta g = ((1 - sign_value g.2 * contrast theta g.1) / 2)%R by have := cosine theta; case: g => -[] [] /=; lra.
+have dephased q chance (f : letter -> R) : finite_sum (fun a => soft_update q (dephasing chance) a * f a)%R four_letters =
+    finite_sum (fun a => q a * over_event chance (fun z => f (a.1, a.2 (+) z)))%R four_letters.
+  by rewrite /soft_update /over_event /=; ring.
+cbv beta iota zeta delta [foldl]; rewrite !dephased; apply: sum_ext => frame _; congr Rmult; rewrite /over_event !circuit_flips !w.
+by cbn [fst snd letter_add]; move: (contrast _ (_ (+) _)) => k; case: frame.2 estimate.2 => -[] /=; field.
 Qed.
