@@ -112,7 +112,9 @@ class Tower:
             return {u: lightest_word(own[1], [weights[v] for v in own[0]])[0] for u, own in reads.items()}
         code, costs = self.code, {pauli.I: 0.0} | weights
         factors = [{pauli.single(u, i): cost for u, cost in costs.items()} for i in range(code.blocks)]
-        least = contract(factors, Semiring[float](0, min, add), block_order(code), class_labels(code), code.check_labels)
+        least = contract(
+            factors, Semiring[float](0, min, add), block_order(code), class_labels(code), code.check_labels
+        )
         return {letter: least[letter] for letter in pauli.BASES}
 
     def loss_at(self, variance: float) -> float | None:
