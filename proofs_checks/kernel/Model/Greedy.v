@@ -23,10 +23,10 @@ Definition smallest (n : nat) (s : coset) : word :=
   if foldr (fun i s => clear (clear s i pX) i pZ) s (iota 0 n) is Some (u, _) then mkseq (nth pI u) n
   else identity n.
 
-(* Block by block X, or else Z, unless that would measure a logical. *)
+(* Block by block X, or else Z, or else Y, unless that would measure a logical. *)
 Fixpoint safe_word (indices : seq nat) (xs zs : coset) : word :=
   if indices is i :: rest then
-    let a := head pI [seq a <- [:: pX; pZ] | isSome (restrict xs i a) && isSome (restrict zs i a)] in
+    let a := head pI [seq a <- [:: pX; pZ; pY] | isSome (restrict xs i a) && isSome (restrict zs i a)] in
     a :: safe_word rest (restrict xs i a) (restrict zs i a)
   else [::].
 

@@ -10,6 +10,7 @@ from itertools import combinations, product
 import pytest
 from flint import arb, fmpq
 
+from graphgkp.errors import InputError
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.codes.graph import rooted_graph
@@ -121,6 +122,50 @@ def test_the_command_builds_an_adapter_that_passes_every_vector_of_the_discrete_
     assert (status, report["failed"]) == (0, 0)
     declined = {"policy:fixed"}
     assert report["passed"] == sum(case.op in OPS and not declined & features_of(case.op, case.input) for case in cases)
+
+
+def requests_on_several_qubits(draw):
+    """A random graph with two or three inputs, given as it is or by its stabilizers, with or without some logicals."""
+    qubits, blocks = draw.choice([2, 2, 3]), draw.randint(4, 7)
+    edges = [list(edge) for edge in combinations(range(qubits + blocks), 2) if draw.random() < 0.5]
+    graph = {"edges": edges, "vertices": list(range(qubits + blocks)), "input": draw.sample(range(blocks), qubits)}
+    yield "graph_code", {"graph": graph}
+    try:
+        code = answer("graph_code", {"graph": graph})
+    except InputError:
+        return
+    xs, zs = ([pair[side] for pair in code["logicals"]][: draw.randint(0, qubits)] for side in (0, 1))
+    listed = {"stabilizers": code["checks"] or ["I" * blocks]}
+    listed |= {key: given for key, given in (("logical_x", xs), ("logical_z", zs)) if given}
+    yield "graph_code", {"graph": listed}
+    labels = ["".join(draw.choices("IXYZ", k=qubits)) for _ in range(3)]
+    for task in (labels[0], f"transport:{draw.randrange(qubits)}"):
+        yield "accessibility", {"graph": listed, "task": task}
+        for policy in ("minimal", "checks", "greedy"):
+            flags = draw.choices(["WXYZ", "XYZ", "XZ", "Y", ""], [14, 1, 1, 1, 2], k=blocks)
+            yield "select_branch", {"graph": graph, "task": task, "policy": policy, "available": flags}
+    for task in (*labels, ",".join(labels[1:]), "transport:1", "transport", "transport:1,0"):
+        yield "branch", {"graph": graph, "task": task, "word": "".join(draw.choices("IIXYZ", k=blocks))}
+        yield "signed_operator", {"graph": listed, "word": "".join(draw.choices("IXYZ", k=blocks))}
+
+
+def normative(op, reply):
+    """A refusal's code, or the answer. Which representatives a branch names is not fixed."""
+    if "error" in reply:
+        return reply["error"]["code"]
+    return (reply["output"]["accessible"], len(reply["output"]["checks"])) if op == "branch" else reply["output"]
+
+
+@pytest.mark.kernel
+def test_on_several_qubits_it_answers_and_refuses_as_the_exact_engine_does(adapter):
+    draw = random.Random(3)
+    asked = [each for _ in range(150) for each in requests_on_several_qubits(draw)]
+    for (op, fields), reply in zip(asked, replies(adapter, [request(op, **own) for op, own in asked]), strict=True):
+        try:
+            wanted = {"output": answer(op, fields)}
+        except InputError as refusal:
+            wanted = {"error": {"code": refusal.code}}
+        assert normative(op, reply) == normative(op, wanted), (op, fields)
 
 
 @pytest.mark.kernel
