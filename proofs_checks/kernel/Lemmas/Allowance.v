@@ -259,3 +259,53 @@ have One : 1 <= widest * / factor by have := Rinv_r widest ltac:(lra); nra.
 rewrite /D /Rdiv Rinv_mult => -[A B]; have := Rmult_le_compat_r (/ factor) _ _ ltac:(lra) A; have := Rmult_le_compat_r (/ factor) _ _ ltac:(lra) B.
 by have := pow2_ge_0 a; move: (a ^ 2) => a2; nra.
 Qed.
+
+Lemma grid_holds step shear height reach a b : 0 < step -> 0 < height -> 0 <= reach -> 2 * Rabs shear <= step -> step ^ 2 <= shear ^ 2 + height ^ 2 ->
+  (a * step + b * shear) ^ 2 + (b * height) ^ 2 <= reach ^ 2 -> Rabs a <= 1.2 * reach / step /\ Rabs b <= 1.2 * reach / height.
+Proof.
+move=> S H Re half reduced near; have root x d : 0 < d -> (x * d) ^ 2 <= 1.44 * reach ^ 2 -> Rabs x <= 1.2 * reach / d.
+  by move=> D; rewrite Rpow_mult_distr -(pow2_abs x) => X; apply/Rle_div_r => //; have := Rabs_pos x; clear - D X Re; nra.
+have : 3 * shear ^ 2 <= height ^ 2 by have := Rabs_pos shear; rewrite -(pow2_abs shear) in reduced *; clear - half reduced; nra.
+move=> /(Rmult_le_compat_l _ _ _ (pow2_ge_0 b)) ?; have := pow2_ge_0 (a * step + b * shear); have := pow2_ge_0 (a * step + 4 * b * shear).
+by have := pow2_ge_0 reach => *; split; apply: root => //; lra.
+Qed.
+
+Lemma spare_enough T (P : T -> Prop) (term : T -> R) listed nearest S n : (forall t, 0 < term t) -> 0 <= S -> NoDup listed ->
+  (forall t, In t listed -> P t) -> In nearest listed -> sums_to_at_most (fun t => P t /\ ~ In t listed) term (8 * u * term nearest) ->
+  0 <= ln (sum_over P term) - ln (finite_sum term listed) <= 8 * u /\ 8 * u + 2 * (16 * u * (S + 1)) <= allowance S n / 4.
+Proof.
+move=> pos HS N inside I far; have P0 t := Rlt_le _ _ (pos t); split; last by have := pos_INR n; rewrite /allowance; numbers.
+have L : term nearest <= finite_sum term listed.
+  by have := sum_incl term [nearest] listed P0 ltac:(repeat constructor; auto) ltac:(by move=> ? [<-|]); rewrite /=; lra.
+have all : sums_to_at_most P term (finite_sum term listed + 8 * u * term nearest).
+  apply: at_most_intro => l Nl Pl; suff [a [b [Na [Nb [A [B ->]]]]]] : exists a b, NoDup a /\ NoDup b /\ (forall t, In t a -> In t listed /\ In t l) /\
+      (forall t, In t b -> ~ In t listed /\ In t l) /\ finite_sum term l = finite_sum term a + finite_sum term b.
+    by apply: Rplus_le_compat; [apply: sum_incl => // t /A []|apply: (at_most_elim b far) => // t /B [? /Pl]].
+  elim: Nl => [|t m out _ [a [b [Na [Nb [A [B E]]]]]]]; first by exists [], []; repeat split=> //=; try constructor; lra.
+  case: (Classical_Prop.classic (In t listed)) => ?; [exists (t :: a), b|exists a, (t :: b)]; rewrite /= E.
+    by split; [constructor=> // /A []|split=> //; split; [move=> s [<-|/A]; tauto|split; [move=> s /B; tauto|lra]]].
+  by split=> //; split; [constructor=> // /B []|split; [move=> s /A; tauto|split; [move=> s [<-|/B]; tauto|lra]]].
+have [low high] := sum_over_between listed all N inside; have ? := pos nearest; have ? := ln_le _ _ ltac:(eapply Rlt_le_trans; eassumption) low.
+have := exp_below (ln (finite_sum term listed)) (ln (sum_over P term)); rewrite !exp_ln; try lra.
+by move=> ?; split; [lra|apply: (Rmult_le_reg_l (finite_sum term listed)); numbers].
+Qed.
+
+Lemma swung_term S n side x x' y : 0 <= S <= 1e8 -> 0 <= INR n <= 1e6 -> side = 1 \/ side = -1 -> - 3 * (S + 1) <= x' <= 0 ->
+  Rabs (x' - (x + side * allowance S n)) <= 64 * u * (S + 1) ->
+  let z := Rmax x' (-700) in Rabs (y - exp z) <= 128 * u * (1 + Rabs z) * exp z ->
+  let spare := 1 + allowance S n / 4 in (side = 1 -> spare * exp x <= y) /\ (side = -1 -> spare * y <= exp x + 2 * exp (-700)).
+Proof.
+move=> HS Hn _ X /Rabs_le_between near z /Rabs_le_between Y spare; have Z : x' <= z <= 0 by split; [apply: Rmax_l|apply: Rmax_lub; lra].
+rewrite Rabs_left1 in Y; first lra.
+have [a [A [Ea big]]] : exists a, 0 <= a <= 0.001 /\ allowance S n = a /\ 2048 * u * (S + 4) <= a by exists (allowance S n); rewrite /allowance; numbers.
+have Ez := exp_pos z; have Ex := exp_pos x; have : 128 * u * (1 + - z) * exp z <= a / 5 * exp z by apply: Rmult_le_compat_r; numbers.
+rewrite /spare Ea in near * => small; have {small}Y : (1 - a / 5) * exp z <= y <= (1 + a / 5) * exp z by lra.
+split=> E; rewrite E in near.
+  have : exp x * (1 + 0.9 * a) <= exp z by apply: Rle_trans (exp_below x z); apply: Rmult_le_compat_l; numbers.
+  have : 1 + a / 4 <= (1 - a / 5) * (1 + 0.9 * a) by clear - A; nra.
+  by clear - A Y Ex; nra.
+have : (1 + a / 4) * (1 + a / 5) <= 1 + 0.9 * a by clear - A; nra.
+suff : exp z * (1 + 0.9 * a) <= exp x + 2 * exp (-700) by clear - A Y Ez; nra.
+have ? := exp_pos (-700); rewrite /z /Rmax; case: Rle_dec => _; first by clear - A Ex; have := exp_pos (-700); nra.
+have := exp_below x' x; have := Rmult_le_compat_l _ (1 + 0.9 * a) (1 + (x - x')) (Rlt_le _ _ (exp_pos x')) ltac:(numbers); lra.
+Qed.

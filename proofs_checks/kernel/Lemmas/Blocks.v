@@ -114,7 +114,7 @@ move=> r; rewrite in_rowE; case: row_start => [start|]; last by have := size_pos
 by have := peaks_range Hr unit_range (x + start); rewrite /row; lra.
 Qed.
 
-Let plane_pos bit z : 0 < density bit z.
+Lemma plane_pos bit z : 0 < density bit z.
 Proof.
 have [r R] : exists r, row_start p bit r <> None.
   by exists (Z.b2z bit); case: Hp => _ [_]; rewrite /row_start /point_bit; case: along; case: across; case: bit.
@@ -122,7 +122,7 @@ apply: (peaks_pos Hh (row_range bit (fst z)) _ r); rewrite in_rowE; case: row_st
 by apply: (peaks_pos Hr unit_range _ 0%Z); lra.
 Qed.
 
-Let plane_smooth bit : smooth (density bit).
+Lemma plane_smooth bit : smooth (density bit).
 Proof.
 have [K [HK slope]] : exists K, 0 < K /\ forall x y u v d, d <= 1 -> Rabs (u - x) <= d -> Rabs (v - y) <= d ->
     plane_density p bit u v <= plane_density p bit x y + d * K.
@@ -210,7 +210,7 @@ have -> : RInt (fun y => RInt (fun x => f (x, y)) (- (step p / 2)) (step p / 2))
   exact: (is_RInt_plus _ _ _ _ _ _ (RInt_correct _ _ _ (integrable _ _ (strip (proj2 (proj2 X) i) S))) IH).
 apply: sum_between => i /(cell_inside X) I; have HI := on_rectangle (proj1 (proj2 I)) (proj1 (proj2 J)).
 apply: (cell_enclosed HI density _ _ _ G plane_pos _ (Sp i j)) => bit.
-apply: (with_terms HI (fun r z => in_row bit (fst z) r * normal (snd z + IZR r * height p))) => // [r _|z [_ Z]]; last first.
+apply: (with_terms HI (fun r z => in_row bit (fst z) r * normal (snd z + IZR r * height p))) => [r _||z [_ Z]]; [|exact: plane_smooth|]; last first.
   by apply: (peaks_truncated Hh (row_range bit (fst z)) _ Far far_rows); lra.
 have := fun x => in_rowE bit x r; case: row_start => [start|] E; last by right; split=> // z; rewrite E; ring.
 left; eexists; last reflexivity.

@@ -218,24 +218,6 @@ have swap k l y : k * (l * y) = l * (k * y) by ring.
 rewrite !Rmult_plus_distr_l !Rmult_assoc !(swap a) !(swap b); apply: sub; by repeat apply: Rmult_le_pos.
 Qed.
 
-Lemma pairwise_step blocks : finite_sum no_flip states = 1 -> Forall (fits states) blocks ->
-  Forall (fun b => total Rplus (snd b) = 1) blocks -> failure (module states blocks) <= pairwise blocks 1 (/ 2) (/ 2).
-Proof.
-move=> One A M; rewrite /failure /total sum_flat.
-suff H : forall x u v, 0 <= u -> 0 <= v -> finite_sum (fun t => confused t x u v) (records blocks) <= pairwise blocks x u v.
-  by apply: H; lra.
-elim: A M => [_|[c ch] l [/= C P] A IH /Forall_cons_iff [/= M /IH {}IH]] x u v Hu Hv /=.
-  rewrite Rplus_0_r -[X in _ <= X]Rmult_1_r -One -sum_scale; apply: sum_le => -[|s] _; rewrite ?Nat.lxor_0_l.
-    by rewrite /no_flip /= /Rmin; case: Nat.eqb; repeat case: Rle_dec; lra.
-  by rewrite [no_flip (S s)]/no_flip /= !Rmult_0_r; apply: Rmin_l.
-rewrite sum_flat; apply: Rle_trans (sum_le _ _ _ (fun t Ht => sum_le _ _ _ (fun o Ho =>
-  confused_with c t (fst o) (snd o) x u v C (positive_records A Ht) (proj1 (P o Ho)) (proj2 (P o Ho)) Hu Hv))) _.
-rewrite sum_swap; under sum_ext => o _ do rewrite !sum_plus.
-rewrite sum_plus; apply: Rplus_le_compat.
-  apply: Rle_trans (IH x u v Hu Hv); rewrite sum_swap; apply: sum_le => t _.
-  by rewrite sum_scale; move: M; rewrite /total => ->; lra.
-by apply: sum_le => o /P [? ?]; apply: Rplus_le_compat; apply: IH; apply: Rmult_le_pos.
-Qed.
 End Order.
 
 Lemma words_shrink k blocks blocks' : 0 <= k <= 1 ->

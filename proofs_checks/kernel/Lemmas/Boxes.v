@@ -174,3 +174,21 @@ transitivity (rule_add r (x * finite_weight r id second) (finite_weight r id l *
   by case: (r); rewrite /= /id -?RmaxRmult ?Rmax_assoc //; ring.
 by case: (r) (pos _ B) => /= ?; rewrite /id ?(Rmult_comm _ (finite_weight _ _ second)) ?RmaxRmult //; ring.
 Qed.
+
+Lemma chosen_by_estimates k some terms (f f' : linear -> R) c : 0 < c -> (forall t, 0 <= f t <= c * f' t /\ 0 <= f' t <= c * f t) ->
+  finite_sum f' some = kept k (map f' terms) -> kept k (map f terms) <= c * c * finite_sum f some.
+Proof.
+move=> C H best; have [|[_ le] _] := kept_grows k c (map f terms) (map f' terms) C; first by elim: (terms) => /= [|t ? ?]; constructor=> //; case: (H t).
+have : finite_sum f' some <= c * finite_sum f some by rewrite -sum_scale; apply: sum_le => t _; have := H t; lra.
+by nra.
+Qed.
+
+Lemma smaller_never_kept small large : Forall (fun w => 0 <= small <= w) large -> forall k rest, (k <= length large)%nat ->
+  kept k (small :: large ++ rest) = kept k (large ++ rest).
+Proof.
+move=> H [|k] rest; first by rewrite !kept_none.
+move=> L; have step j w l : kept (S j) (w :: l) = Rmax (w + kept j l) (kept (S j) l) by [].
+rewrite step; apply: Rmax_right; elim: H k L => [|w l W _ IH] k; cbn [length app] => L; first lia.
+rewrite (step k); apply: Rle_trans (Rmax_l _ _); case: k L => [|k] L; first by rewrite !kept_none; lra.
+by have := IH k ltac:(lia); rewrite step /Rmax; case: Rle_dec; lra.
+Qed.

@@ -175,6 +175,15 @@ move=> K [Sh P H S] [Sh' P' H' S']; split=> [d t D|t T|m t ? ?|t u T U].
 by have := S t u T U; have := S' t u T U; nra.
 Qed.
 
+Lemma over_linear {blocks} k F G : fitting blocks -> 0 <= k -> table_score states F -> table_score states G ->
+  over_blocks blocks (fun t => k * F t + G t) = k * over_blocks blocks F + over_blocks blocks G.
+Proof.
+move=> B K; elim: B F G => // -[column c] rest [/= Cl C] B IH F G HF HG.
+have A := averaged_score _ _ _ HF Cl C; have A' := averaged_score _ _ _ HG Cl C; rewrite -IH //.
+apply: over_ext => // [||t T]; [exact: (averaged_score _ _ _ (mixed_table K HF HG))|exact: mixed_table|].
+by apply: (totals_add _ C) => //; apply: (block_score states).
+Qed.
+
 Lemma totals_are_channel blocks : finite_sum no_flip states = 1 -> closed states 1 -> fitting blocks ->
   is_channel (module_totals states blocks).
 Proof.
@@ -182,11 +191,7 @@ move=> One C1 B; have Sy := syndromes_score states; split=> [g h G H le|k g h K 
 - apply: (over_grows B) => [||t T]; try exact: Sy.
   by apply: sum_le => s _; apply: le; [have := T s|have := T (s (+) 1)]; lra.
 - rewrite /module_totals; under [X in over_blocks _ X]functional_extensionality => t do rewrite sum_plus sum_scale.
-  move: G H; set F := fun t : table => _; set F' := fun t : table => _; rewrite -[X in over_blocks _ X = _]/(fun t => k * F t + F' t).
-  elim: B F F' => // -[column c] rest [/= Cl C] B IH F F' HF HF'.
-  have A := averaged_score _ _ _ HF Cl C; have A' := averaged_score _ _ _ HF' Cl C; rewrite -IH //.
-  apply: over_ext => // [||t T]; [exact: (averaged_score _ _ _ (mixed_table K HF HF'))|exact: mixed_table|].
-  by apply: (totals_add _ C) => //; apply: (block_score states).
+  exact: (over_linear k _ _ B K G H).
 have sums t : finite_sum (fun s => / 2 * t s + / 2 * t (s (+) 1)) states = finite_sum t states.
   by rewrite sum_plus !sum_scale (sum_shift t C1); lra.
 have M := Sy _ mass_score; rewrite /module_totals; elim: B => [|[column c] rest [/= Cl C] B <-] /=; first by rewrite sums.

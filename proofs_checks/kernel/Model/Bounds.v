@@ -48,16 +48,6 @@ Fixpoint words (blocks : list (nat * R)) (s : nat) : R :=
   | (column, z) :: rest => words rest s + z * words rest (Nat.lxor s column)
   end.
 
-(* The total, over the same sets of flips, of the failures of the repetition codes on their blocks, whose two values have
-   the priors u and v. *)
-Fixpoint pairwise (blocks : list (nat * channel)) (s : nat) (u v : R) : R :=
-  match blocks with
-  | [] => no_flip s * Rmin u v
-  | (column, c) :: rest =>
-    let on_word := pairwise rest (Nat.lxor s column) in
-    pairwise rest s u v + total (fun a b => on_word (u * a) (v * b) + on_word (u * b) (v * a)) c
-  end.
-
 (* An error is a set of flips, as a mask, and p is its probability together with one record. Among the errors of one
    syndrome, a logical word takes each to another that flips the observable the other way. It is given a share. *)
 Definition logical_share (errors : list nat) (flips : nat -> bool) (w : nat * R) :=

@@ -5,7 +5,7 @@ From GraphGKP Require Import Model.Pauli Model.Gaussian Model.Decoding.
 
 (* A run is a block with its record's weights, or two runs side by side, or a module on a row of children. A module sees
    some tests of its children's letters, and passes up the letter that the error has against its representatives of X and Z.
-   One that measures a single logical has the identity for the other. *)
+   One that measures a single logical has the identity for the other, and so passes up two letters for the flip's two values. *)
 Inductive run := Block of (letter -> R) | Row of run & run | Module of seq test & word & word & run.
 
 Fixpoint letters (t : run) : nat := if t is Row l r then letters l + letters r else 1.

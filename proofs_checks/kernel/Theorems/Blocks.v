@@ -1,18 +1,9 @@
-(* From the Gaussian to listed channels, for every lattice of one mode and every covariance. Definitions: Model/Blocks.v. *)
+(* From a block's true channel to listed ones, for every line and plane. Definitions: Model/Blocks.v. *)
 From Coq Require Import Reals List.
 From GraphGKP Require Import Model.Gaussian Model.Bounds Model.Blocks.
 From GraphGKP Require Lemmas.Totals Lemmas.Blocks.
 Import ListNotations.
 Local Open Scope R_scope.
-
-(* Any positive definite Gram matrix gives a plane, whose density is the Gaussian sum over the lattice's points of that bit. *)
-Theorem lattice_is_a_plane first cross second along across :
-  0 < first -> cross ^ 2 < first * second -> (along || across)%bool = true ->
-  let p := plane_of first cross second along across in is_plane p /\ forall bit u v,
-  plane_density p bit (u * step p + v * shear p) (v * height p) = sum_over (fun _ => True) (fun '(k, r) =>
-    let a := u + IZR k in let b := v + IZR r in
-    where_equal (point_bit p k r) bit * (gauss (first * a ^ 2 + 2 * cross * a * b + second * b ^ 2) / (2 * PI))).
-Proof. apply Lemmas.Blocks.lattice_is_plane. Qed.
 
 (* A line, a plane and a list of mass 1 are channels: their totals are monotone and additive, and their mass is 1. *)
 Theorem blocks_are_channels :

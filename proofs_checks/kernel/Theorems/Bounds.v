@@ -46,11 +46,6 @@ Theorem union_step states blocks : finite_sum no_flip states = 1 -> Forall (fits
   bhattacharyya (module states blocks) <= words (map (fun b => (fst b, bhattacharyya (snd b))) blocks) 1.
 Proof. apply Lemmas.Bounds.union_step. Qed.
 
-(* A module's failure is at most the total, over its logical words, of the failure of a repetition code on that word. *)
-Theorem pairwise_step states blocks : finite_sum no_flip states = 1 -> Forall (fits states) blocks ->
-  Forall (fun b => total Rplus (snd b) = 1) blocks -> failure (module states blocks) <= pairwise blocks 1 (/ 2) (/ 2).
-Proof. apply Lemmas.Bounds.pairwise_step. Qed.
-
 (* A module's channel has no negative entry and has total mass 1, so it can be a block of the next level. *)
 Theorem module_is_channel states blocks : finite_sum no_flip states = 1 -> closed states 1 ->
   Forall (fits states) blocks -> Forall (fun b => total Rplus (snd b) = 1) blocks ->

@@ -3,7 +3,7 @@
 From Coq Require Import Reals Permutation.
 From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
 From GraphGKP Require Import Model.Pauli Model.Code Model.Branch Model.Sectors Model.Gaussian Model.Decoding.
-From GraphGKP Require Lemmas.Code Lemmas.Sectors Lemmas.Decoding Lemmas.Decisions.
+From GraphGKP Require Lemmas.Code Lemmas.Sectors Lemmas.Decoding Lemmas.Decisions Lemmas.Unseen.
 
 (* Under any section, an error lies in the set r(s) + l_a + Q for exactly one sector (s, a). *)
 Theorem sectors_partition c r u s a : valid c -> is_section c r -> size u = blocks c -> size s = size (checks c) ->
@@ -150,6 +150,19 @@ Example cube_branch_hypotheses :
     & all (fun t => nth pI t.1 0 == pI) tests].
 Proof. by vm_compute. Qed.
 
+(* If each letter weighs at least a share of any other, then an error that changes the result and no check that is seen makes
+   every decoder fail at least that share, to the power of its weight, as often as it succeeds. *)
+Theorem unseen_error_keeps_failure B (w : B -> letter -> R) floor bs seen observables decoder e : (0 <= floor)%R ->
+  (forall b a a', 0 <= w b a /\ floor * w b a <= w b a')%R -> size e = size bs -> all (commute e) seen -> has (pairing e) observables ->
+  ((1 + floor ^ weight e) * success w bs seen observables decoder <= combined (rule_operations Exact) w bs predT)%R.
+Proof. exact: Unseen.unseen_error. Qed.
+
+(* Every transport has such an error on one block, its output. *)
+Theorem output_error_is_unseen w output x z : output < size w -> nth pI w output = pI ->
+  letter_pairing (nth pI x output) (nth pI z output) ->
+  let e := single (size w) output (nth pI x output) in weight e = 1 /\ pairing e z /\ forall g, measured w g -> commute e g.
+Proof. exact: Unseen.output_is_unseen. Qed.
+
 (* ---- Two modules side by side. Each test has a part in the normalizer of each. ---- *)
 
 Notation tests_both c c' tests :=
@@ -161,14 +174,14 @@ Theorem parities_are_constant_on_pairs c c' r r' (tests : seq test) u u' :
   passes tests (u ++ u') = passes tests (member c r (sector_of c r u) ++ member c' r' (sector_of c' r' u')).
 Proof. by move=> ok ok' /andP[? ?]; apply: Lemmas.Decoding.pair_transfer. Qed.
 
-(* Under either rule, the weight of all the errors in a pair of sectors is the product of the two sectors' weights. *)
+(* On independent blocks and under either rule, the weight of all the errors in a pair of sectors is the product of the two sectors' weights. *)
 Theorem pair_weight_is_product B (w : B -> letter -> R) rule c c' r r' bs bs' s s' : (forall b a, 0 <= w b a)%R ->
   let o := rule_operations rule in
   combined o w (bs ++ bs') (fun u => (sector_of c r (take (size bs) u) == s) && (sector_of c' r' (drop (size bs) u) == s'))
   = (sector_weight o w c r bs s * sector_weight o w c' r' bs' s')%R.
 Proof. exact: (Lemmas.Decoding.rule_combined_cat _ _ _ (fun u => sector_of c r u == s) (fun u => sector_of c' r' u == s')). Qed.
 
-(* Under the exact rule, the sum over pairs of sectors is the total weight of the errors that pass the tests, so the parity
+(* On independent blocks and under the exact rule, the sum over pairs of sectors is the total weight of the errors that pass the tests, so the parity
    posterior is the true one. *)
 Theorem pair_score_is_probability B (w : B -> letter -> R) c c' r r' bs bs' (tests : seq test) :
   valid c -> valid c' -> tests_both c c' tests -> is_section c r -> is_section c' r' -> size bs = blocks c ->

@@ -58,6 +58,28 @@ Theorem unlisted_terms_are_small step shear height x y radius nearest factor wid
   sums_to_at_most (fun k => integer_point 2 k /\ reach <= length (across k) (up k)) term (8 * u * term nearest).
 Proof. apply Lemmas.Allowance.unlisted_terms. Qed.
 
+(* On a reduced basis, every point within the reach lies in the grid that is searched. *)
+Theorem grid_holds_the_near_points step shear height reach a b : 0 < step -> 0 < height -> 0 <= reach ->
+  2 * Rabs shear <= step -> step ^ 2 <= shear ^ 2 + height ^ 2 ->
+  (a * step + b * shear) ^ 2 + (b * height) ^ 2 <= reach ^ 2 -> Rabs a <= 1.2 * reach / step /\ Rabs b <= 1.2 * reach / height.
+Proof. apply Lemmas.Allowance.grid_holds. Qed.
+
+(* A term no greater than k others is not among the k that are kept. Terms that are chosen by estimates within a factor c
+   weigh at least the true largest over c^2. *)
+Theorem kept_terms_are_found k :
+  (forall small large rest, Forall (fun w => 0 <= small <= w) large -> (k <= length large)%nat ->
+     kept k (small :: large ++ rest) = kept k (large ++ rest)) /\
+  forall some terms (f f' : linear -> R) c, 0 < c -> (forall t, 0 <= f t <= c * f' t /\ 0 <= f' t <= c * f t) ->
+    finite_sum f' some = kept k (map f' terms) -> kept k (map f terms) <= c * c * finite_sum f some.
+Proof. split; [intros; now apply Lemmas.Boxes.smaller_never_kept|apply Lemmas.Boxes.chosen_by_estimates]. Qed.
+
+(* The whole infinite sum's log-weight is then within 2^-50 of the listed terms'. That, and choosing the terms by their
+   computed exponents, together take less than a quarter of the allowance. *)
+Theorem spare_covers_the_rest T (P : T -> Prop) (term : T -> R) listed nearest S n : (forall t, 0 < term t) -> 0 <= S -> NoDup listed ->
+  (forall t, In t listed -> P t) -> In nearest listed -> sums_to_at_most (fun t => P t /\ ~ In t listed) term (8 * u * term nearest) ->
+  0 <= ln (sum_over P term) - ln (finite_sum term listed) <= 8 * u /\ 8 * u + 2 * (16 * u * (S + 1)) <= allowance S n / 4.
+Proof. apply Lemmas.Allowance.spare_enough. Qed.
+
 (* However it rounds, an exponent of size up to S is within 2^-49 (S + 1). *)
 Theorem exponent_within_its_error k c a b q p S result : 0 <= k <= 100 -> Rabs q <= 2 -> Rabs p <= 2 ->
   k * (Rabs c + 2 * (Rabs a + Rabs b)) <= S -> Rabs c + 2 * (Rabs a + Rabs b) <= S -> computed_exponent k c a b q p result ->
@@ -80,6 +102,19 @@ Theorem slack_covers_rounding S G n h corner corner' centre centre' slope slope'
   rounds (fst corner' - low) d -> rounds (d + slack) result ->
   fst corner - (fst centre + snd centre * eq + slope * ep) + slack / 4 <= result.
 Proof. apply Lemmas.Allowance.difference_error. Qed.
+
+(* A term of the bound on dropped terms, computed with the allowance in its exponent, is on its side of the truth with a
+   quarter of the allowance to spare for the sums and the unlisted terms. *)
+Theorem slack_covers_a_dropped_term S n side x x' y : 0 <= S <= 1e8 -> 0 <= INR n <= 1e6 -> side = 1 \/ side = -1 ->
+  - 3 * (S + 1) <= x' <= 0 -> Rabs (x' - (x + side * allowance S n)) <= 64 * u * (S + 1) ->
+  let z := Rmax x' (-700) in Rabs (y - exp z) <= 128 * u * (1 + Rabs z) * exp z ->
+  let spare := 1 + allowance S n / 4 in (side = 1 -> spare * exp x <= y) /\ (side = -1 -> spare * y <= exp x + 2 * exp (-700)).
+Proof. apply Lemmas.Allowance.swung_term. Qed.
+
+(* A sum of up to a million numbers, in any order, is within 2^-52 of their sizes' total for each addition. *)
+Theorem sums_within_their_error l s : summed l s -> INR (length l) <= 1e6 ->
+  Rabs (s - finite_sum id l) <= 2 * u * (INR (length l) - 1) * (finite_sum Rabs l + u).
+Proof. intros H N; apply Rabs_le, (Lemmas.Allowance.summed_error H N). Qed.
 
 (* A group of one term has a computed log-weight, and rounding down to a whole number is a rounding. *)
 Example computations_exist : computed_group 1 1 1 [[(1, 1)]] (1, 1) /\ rounding_to 2 (fun x => IZR (Int_part x)).
@@ -106,8 +141,8 @@ Example doubled_odds :
   words_within [(1%nat, ln 2)] 1 (ln 2).
 Proof. split; [apply Lemmas.Bounds.doubled_odds|split; [discriminate|right; symmetry; now apply Rminus_diag_eq]]. Qed.
 
-(* Closest coset moves a log-odds by at most the log of the number of checks, over the number that act only on bits whose
-   weights are a factor apart, and that no outcome depends on. *)
+(* Closest coset moves a log-odds by at most log 2 for each independent check, less those that change both outcomes'
+   weights alike. *)
 Theorem closest_coset_bound weight checks cancelling others (flips : bool -> list nat) (A B : nat -> R) :
   (forall x, 0 < weight x) -> space checks -> space cancelling -> incl cancelling checks -> space others -> incl cancelling others ->
   let errors outcome := flat_map (fun f => map (Nat.lxor f) others) (flips outcome) in

@@ -11,12 +11,12 @@ Theorem weyl_relations n v w psi x : let both := displaced n v (displaced n w ps
   both = (exp_i (- 2 * PI * symplectic_product n v w) * displaced n w (displaced n v psi) x)%C.
 Proof. split; [apply Lemmas.Waves.product_law|apply Lemmas.Waves.commutation_law]. Qed.
 
-(* The rows q- and p+ are orthonormal, so noise of one variance on every quadrature gives them that variance, independently. *)
-Theorem bell_readings_are_independent i j : (i < 2)%nat -> (j < 2)%nat ->
+(* The rows q- and p+ are orthonormal. *)
+Theorem homodyne_rows_are_orthonormal i j : (i < 2)%nat -> (j < 2)%nat ->
   homodyne i (homodyne_row j) = if Nat.eqb i j then 1 else 0.
 Proof. apply Lemmas.Waves.rows_orthonormal. Qed.
 
-(* Under either rule and at any record, the weight of what a Bell sector shows the two homodynes is a product of two combs. *)
+(* On square blocks, with one variance on both readings, under either rule and at any record, the weight of what a Bell sector shows the two homodynes is a product of two combs. *)
 Theorem bell_weight_is_two_combs r variance q p xx zz : 0 < variance ->
   weight_over r (fun y => exists v, in_bell_sector xx zz v /\ fst y = homodyne 0 v /\ snd y = homodyne 1 v)
     (fun y => gauss (((q + fst y) ^ 2 + (p + snd y) ^ 2) / variance))

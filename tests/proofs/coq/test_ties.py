@@ -27,11 +27,11 @@ from proofs.mutating import mutated
 
 pytestmark = pytest.mark.kernel
 
-MODELS = ["Model/Modules.v", "Model/Blocks.v", "Model/Boxes.v", "Model/Allowance.v"]
+MODELS = ["Model/Modules.v", "Model/Votes.v", "Model/Blocks.v", "Model/Boxes.v", "Model/Allowance.v"]
 HEADER = """From Coq Require Import Reals List Lra FunctionalExtensionality.
 From Coquelicot Require Import Coquelicot.
 From Interval Require Import Tactic.
-From GraphGKP Require Import Model.Bounds Model.Modules Model.Blocks Model.Boxes Model.Allowance.
+From GraphGKP Require Import Model.Bounds Model.Modules Model.Votes Model.Blocks Model.Boxes Model.Allowance.
 Import ListNotations.
 Open Scope R_scope.
 Lemma lesser : Rmin = fun a b => (a + b - Rabs (a - b)) / 2.
@@ -69,10 +69,12 @@ def module_tie():
     assert ends[1] - ends[0] < 1e-6
     channels = (_listed(f"({a} / 64, {b} / 64)" for a, b in own) for own in outputs)
     listed = _listed(f"({column}%nat, {channel})" for column, channel in zip(columns, channels, strict=True))
+    ballots = (_listed(f"({a} / 64, {b} / 64, {round(100 * math.log(a / b))})" for a, b in own) for own in outputs)
+    voting = _listed(f"({column}%nat, {own})" for column, own in zip(columns, ballots, strict=True))
     return f"Definition blocks := {listed}.", {
         "failure (module (seq 0 4) blocks)": ends,
         "words (map (fun b => (fst b, bhattacharyya (snd b))) blocks) 1": (union - 1e-9, union),
-        "pairwise blocks 1 (/ 2) (/ 2)": (0.99 * voted, voted),
+        f"outvoted {voting} 1 0": (0.99 * voted, voted),
         "word_overlap (map snd blocks) 3 6": _near(votes.overlap((0, 1, 0), (1, 0, 0), (0, 0, 1)), 0.005),
     }
 

@@ -79,7 +79,8 @@ def channel_order() -> None:
 @claim(
     Evidence.CERTIFIED,
     "Steps of energy 4, 25 and 100: as a line, and as a square lattice in a sheared basis.",
-    kernel="lattice_is_a_plane blocks_are_channels axes_are_independent line_is_enclosed plane_is_enclosed",
+    kernel="cell_is_a_plane channel_ignores_basis blocks_are_channels axes_are_independent line_is_enclosed "
+    "plane_is_enclosed",
     quick=False,
 )
 def block_enclosure() -> None:
@@ -96,9 +97,10 @@ def block_enclosure() -> None:
 @claim(
     Evidence.EXHAUSTIVE,
     "X and Y on family-6, family-7 and the cube, with a channel of two outputs on each block; every record and error.",
-    kernel="true_module_is_enclosed worse_blocks_give_a_worse_module module_is_channel module_ignores_layout "
-    "unlinked_blocks_drop part_is_one_block one_record_stands_for_its_orbit failure_below_bhattacharyya union_step "
-    "pairwise_step revealed_flips_are_better words_less_overlaps failure_alone_gives_channels",
+    kernel="true_module_is_enclosed true_module_is_channel worse_blocks_give_a_worse_module module_is_channel "
+    "module_ignores_layout unlinked_blocks_drop part_is_one_block one_record_stands_for_its_orbit "
+    "channels_lie_between deficit_keeps_the_order failure_below_bhattacharyya true_union_step votes_bound_the_failure "
+    "revealed_flips_are_better words_less_overlaps votes_give_the_overlap failure_alone_gives_channels",
     quick=False,
 )
 def module_enclosure() -> None:
@@ -129,9 +131,10 @@ def module_enclosure() -> None:
 @claim(
     Evidence.CERTIFIED,
     "X on the hexagonal triangle and square family-5 at loss 0.3, for three approximations; the worst record found.",
-    kernel="largest_terms_are_convex box_bound rounded_odds_bound dropped_terms_bound weights_factor "
-    "unlisted_terms_are_small exponent_within_its_error log_weight_within_allowance slack_covers_rounding "
-    "log_odds_errors_add errors_add_on_a_word closest_coset_bound",
+    kernel="residuals_repeat largest_terms_are_convex box_bound rounded_odds_bound dropped_terms_bound weights_factor "
+    "unlisted_terms_are_small grid_holds_the_near_points kept_terms_are_found spare_covers_the_rest "
+    "exponent_within_its_error log_weight_within_allowance slack_covers_rounding slack_covers_a_dropped_term "
+    "sums_within_their_error log_odds_errors_add errors_add_on_a_word closest_coset_bound",
     quick=False,
 )
 def log_odds_error() -> None:

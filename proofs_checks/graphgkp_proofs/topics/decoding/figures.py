@@ -77,11 +77,11 @@ def failure_interval() -> None:
 @claim(
     Evidence.EXHAUSTIVE,
     "X on the triangle, the decorated pentagon, the cube and family-5 to family-7; every set of flips, to depth 64.",
-    kernel="growth_is_decided",
+    kernel="growth_is_decided odds_are_bounded unseen_error_keeps_failure output_error_is_unseen",
     quick=False,
 )
 def threshold_obstacle() -> None:
-    """A code is said to have no threshold exactly when its lightest logical word stops growing (BOUND-14)."""
+    """A Pauli task is said to have no threshold exactly when its lightest logical word stops growing (BOUND-14)."""
     for name in ("triangle", "decorated-pentagon", "cube", *(f"family-{k}" for k in range(5, 8))):
         tower, weights = _tower(name), dict.fromkeys(pauli.BASES, 1)
         words = {letter: _words(tower, letter) for letter in pauli.BASES}

@@ -127,11 +127,11 @@ def bell_homodyne() -> None:
 @claim(
     Evidence.CERTIFIED,
     "Two square blocks of variance 0.04 with detector variance 0.01, at one record, under both rules, to 25 digits.",
-    kernel="bell_readings_are_independent bell_weight_is_two_combs one_homodyne_is_one_comb",
+    kernel="homodyne_rows_are_orthonormal bell_weight_is_two_combs one_homodyne_is_one_comb",
 )
 def bell_likelihood() -> None:
-    """The parity posterior of a Bell record is a product of two combs. With one quadrature missing, its parity is
-    uniform (FUSION-3).
+    """On two square blocks under isotropic noise, the parity posterior of a Bell record is a product of two combs. With
+    one quadrature missing, its parity is uniform (FUSION-3).
     """
     noisy, record = noisy_blocks("square", VARIANCE, 2), ("0.21", "-0.08")
     for rule, missing in product(LIKELIHOODS, (None, *Quadrature)):
@@ -155,8 +155,8 @@ def bell_likelihood() -> None:
     kernel="fusion_partition parities_are_constant_on_pairs pair_weight_is_product pair_score_is_probability",
 )
 def fusion_posterior() -> None:
-    """The parity posterior of two modules is formed on pairs of their sectors, and then pushed through the parity map
-    (FUSION-4).
+    """On independent blocks, read without noise, the parity posterior of two modules is formed on pairs of their
+    sectors, and then pushed through the parity map (FUSION-4).
     """
     code, noisy = graph_code("triangle"), noisy_blocks("square", VARIANCE, 4)
     state = [SignedPauli(pauli.label_of(word)) for word in ("YYII", "IIYY", "ZZZZ", "XZXZ")]

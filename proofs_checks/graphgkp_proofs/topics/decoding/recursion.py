@@ -74,8 +74,8 @@ def deeper_lattices() -> None:
     quick=False,
 )
 def posterior_recursion() -> None:
-    """With the exact rule and no thresholds, passing posteriors up the levels gives the posterior of the flat code on
-    the same measurements (RECUR-3, RECUR-4, RECUR-5).
+    """On independent blocks, read without noise, with the exact rule and no thresholds, passing posteriors up the
+    levels gives the posterior of the flat code on the same measurements (RECUR-3, RECUR-4, RECUR-5).
     """
     levels = (graph_code(rooted_graph([(0, 1), (0, 2), (0, 3)])), graph_code("triangle"))
     flat, noisy, error = flatten(levels), noisy_blocks("square", VARIANCE, 2), pauli.label_of("XIIZYI")

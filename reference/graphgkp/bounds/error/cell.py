@@ -77,7 +77,8 @@ class _Cell:
         top = (values + swing).max(axis=(2, 3), keepdims=True)
         dropped = rounding.exp(np.sort(values + side * swing - top)[..., :-terms]).sum(axis=(2, 3))
         kept = rounding.exp(np.sort(values - side * swing - top)[..., -terms:]).sum(axis=(2, 3))
-        return np.asarray(np.maximum(dropped + side * 1e-300, 0) / np.maximum(kept - side * 1e-300, 1e-305))
+        with np.errstate(divide="ignore", over="ignore"):  # Where what is kept underflows, there is no upper bound.
+            return np.asarray(np.maximum(dropped + side * 1e-300, 0) / np.maximum(kept - side * 1e-300, 0))
 
     def upper(self, centres: Floats, radii: Floats) -> Floats:
         """A bound on the error in each box. A convex function lies above its tangent, and is largest at a corner."""

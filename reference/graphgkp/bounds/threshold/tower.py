@@ -16,7 +16,7 @@ from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import Noise, NoisyBlocks
 from graphgkp.exact.numbers.scalars import Number
 from graphgkp.exact.recursion.levels import require_feasible
-from graphgkp.exact.strategy import Problem, Strategy, Task
+from graphgkp.exact.strategy import Policy, Problem, Strategy, Task
 from graphgkp.exact.task import TASK_OF_FLAG
 
 MOST_LOSS = 0.75
@@ -86,6 +86,9 @@ class Tower:
         """Why the failure stays away from zero at every loss, if the structure says so."""
         if not self.strategy.sees_every_check and (self.teleports or not self.tasks[0].letter):
             return "A transport ends on one physical block at any depth, and no check sees that block's error."
+        if not self.strategy.sees_every_check and (self.rejects or self.strategy.policy_at(0, 2).reads_records):
+            # The words vary from shot to shot, so only what binds every decoder is sure to bind this one.
+            return replace(self, strategy=Strategy(task=self.strategy.task, policy=Policy.COMPLETE_SYNDROME)).obstacle
         limits = self._limits()
         if self.strategy.sees_every_check:
             weight = min(limits[u] for u in pauli.BASES for task in self.tasks if u != task.letter)
