@@ -86,6 +86,21 @@ def test_it_says_when_there_is_no_threshold(tower, reason):
     assert isinstance(certify_threshold(tower_of(**tower), effort=0.001), str)
 
 
+def test_words_that_vary_have_an_obstacle_only_if_every_decoder_has():
+    """BOUND-14: no word of the five-qubit code sees every single flip, but its complete syndrome does."""
+
+    def obstacle(name, **strategy):
+        code = graph_code(name)
+        return Tower(
+            code, blocks_for("square", code.blocks), Noise(sigma="0.15"), Strategy(task="X", **strategy)
+        ).obstacle
+
+    assert obstacle("five-qubit")
+    for varying in ({"outer_policy": "reliable"}, {"thresholds": Thresholds(local=1)}):
+        assert obstacle("five-qubit", **varying) is None
+        assert "one physical block" in obstacle("triangle", **varying)
+
+
 def test_no_estimate_contradicts_a_certificate_or_rests_on_coin_tosses():
     """BOUND-16: a repetition code keeps its one Pauli under any noise."""
     assert "every loss tried" in estimate_threshold(tower_of("parity:3,1"), 1024, at_least=0.75)

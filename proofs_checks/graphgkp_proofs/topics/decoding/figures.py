@@ -49,7 +49,7 @@ def _decimals(theorem: str) -> list[str]:
     "Square blocks at sigma 0.5: one block's memory, its X with a threshold and with losses, and two levels of "
     "repetition:3 under the hard rule.",
     argued="That the bounds for frames, other policies, thresholds, lost modes and chains hold on every code, and that "
-    "a flip or a revealed error of a frame is such a module. The rate's interval uses the last too.",
+    "a flip or a revealed error of a frame is such a module.",
     kernel="true_module_is_enclosed true_module_is_channel exact_rule_is_optimal",
     quick=False,
 )
@@ -148,6 +148,8 @@ def rate_past_coherent_information() -> None:
 @claim(
     Evidence.CERTIFIED,
     "repetition:3 and repetition:5 on square blocks at sigma 0.5, under the hard rule; every error.",
+    argued="That a flip given one word, and an error with all else revealed, are such modules, and tell no more and no "
+    "less than the record; also with lost modes and hard decisions.",
     kernel="entropy_is_a_score true_module_is_enclosed frame_entropy_is_enclosed frame_entropy_by_chain_rule",
     quick=False,
 )
