@@ -96,9 +96,8 @@ def test_words_that_vary_have_an_obstacle_only_if_every_decoder_has():
         ).obstacle
 
     assert obstacle("five-qubit")
-    for varying in ({"outer_policy": "reliable"}, {"thresholds": Thresholds(local=1)}):
-        assert obstacle("five-qubit", **varying) is None
-        assert "one physical block" in obstacle("triangle", **varying)
+    assert obstacle("five-qubit", thresholds=Thresholds(local=1)) is None
+    assert "one physical block" in obstacle("triangle", thresholds=Thresholds(local=1))
 
 
 def test_no_estimate_contradicts_a_certificate_or_rests_on_coin_tosses():

@@ -86,8 +86,8 @@ class Tower:
         """Why the failure stays away from zero at every loss, if the structure says so."""
         if not self.strategy.sees_every_check and (self.teleports or not self.tasks[0].letter):
             return "A transport ends on one physical block at any depth, and no check sees that block's error."
-        if not self.strategy.sees_every_check and (self.rejects or self.strategy.policy_at(0, 2).reads_records):
-            # The words vary from shot to shot, so only what binds every decoder is sure to bind this one.
+        if self.rejects and not self.strategy.sees_every_check:
+            # An erasure changes the word, so only what binds every decoder is sure to bind this one.
             return replace(self, strategy=Strategy(task=self.strategy.task, policy=Policy.COMPLETE_SYNDROME)).obstacle
         limits = self._limits()
         if self.strategy.sees_every_check:
