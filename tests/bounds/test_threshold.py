@@ -86,18 +86,14 @@ def test_it_says_when_there_is_no_threshold(tower, reason):
     assert isinstance(certify_threshold(tower_of(**tower), effort=0.001), str)
 
 
-def test_words_that_vary_have_an_obstacle_only_if_every_decoder_has():
-    """BOUND-14: no word of the five-qubit code sees every single flip, but its complete syndrome does."""
-
-    def obstacle(name, **strategy):
-        code = graph_code(name)
-        return Tower(
-            code, blocks_for("square", code.blocks), Noise(sigma="0.15"), Strategy(task="X", **strategy)
-        ).obstacle
-
-    assert obstacle("five-qubit")
-    assert obstacle("five-qubit", thresholds=Thresholds(local=1)) is None
-    assert "one physical block" in obstacle("triangle", thresholds=Thresholds(local=1))
+def test_an_obstacle_says_where_it_assumes_that_nothing_is_erased():
+    """BOUND-14."""
+    code, local = graph_code("five-qubit"), Thresholds(local=1)
+    towers = (
+        Tower(code, blocks_for("square", 5), Noise(sigma="0.15"), strategy)
+        for strategy in (Strategy(task="X"), Strategy(task="X", thresholds=local))
+    )
+    assert [tower.obstacle.endswith("with nothing erased.") for tower in towers] == [False, True]
 
 
 def test_no_estimate_contradicts_a_certificate_or_rests_on_coin_tosses():

@@ -81,7 +81,9 @@ def failure_interval() -> None:
     quick=False,
 )
 def threshold_obstacle() -> None:
-    """A Pauli task is said to have no threshold exactly when its lightest logical word stops growing (BOUND-14)."""
+    """With nothing erased, a Pauli task has no threshold if its lightest logical word stops growing, and that is
+    decided rightly (BOUND-14).
+    """
     for name in ("triangle", "decorated-pentagon", "cube", *(f"family-{k}" for k in range(5, 8))):
         tower, weights = _tower(name), dict.fromkeys(pauli.BASES, 1)
         words = {letter: _words(tower, letter) for letter in pauli.BASES}

@@ -16,7 +16,7 @@ from graphgkp.exact.lattices.block import Block
 from graphgkp.exact.noise.channel import Noise, NoisyBlocks
 from graphgkp.exact.numbers.scalars import Number
 from graphgkp.exact.recursion.levels import require_feasible
-from graphgkp.exact.strategy import Policy, Problem, Strategy, Task
+from graphgkp.exact.strategy import Problem, Strategy, Task
 from graphgkp.exact.task import TASK_OF_FLAG
 
 MOST_LOSS = 0.75
@@ -86,9 +86,6 @@ class Tower:
         """Why the failure stays away from zero at every loss, if the structure says so."""
         if not self.strategy.sees_every_check and (self.teleports or not self.tasks[0].letter):
             return "A transport ends on one physical block at any depth, and no check sees that block's error."
-        if self.rejects and not self.strategy.sees_every_check:
-            # An erasure changes the word, so only what binds every decoder is sure to bind this one.
-            return replace(self, strategy=Strategy(task=self.strategy.task, policy=Policy.COMPLETE_SYNDROME)).obstacle
         limits = self._limits()
         if self.strategy.sees_every_check:
             weight = min(limits[u] for u in pauli.BASES for task in self.tasks if u != task.letter)
@@ -97,7 +94,8 @@ class Tower:
         if weight == math.inf:
             return None
         blocks = "one physical block" if weight == 1 else f"{weight:.0f} physical blocks"
-        return f"However deep the code, an error on {blocks} can change the result unseen."
+        proviso = " That is with nothing erased." if self.rejects and not self.strategy.sees_every_check else ""
+        return f"However deep the code, an error on {blocks} can change the result unseen.{proviso}"
 
     def _limits(self) -> dict[int, float]:
         """What each letter's lightest word tends to with depth. First find those that stay on one block."""
