@@ -63,7 +63,7 @@ def reliability_section(summary: dict[str, Any], polynomial: Callable[[list[int]
         solved = [(task, polynomial(summary["polynomials"][task]), _roots_text(roots[task])) for task in roots]
         parts.append(Table(("task", "P(e)", "fixed points"), solved, "Polynomials, and where P(e) = 1 - e"))
     else:
-        parts.append("`graphgkp code --json` gives every count, and the polynomials.")
+        parts.append("The command graphgkp code --json gives every count, and the polynomials.")
     what = "P(e) is the chance that a task stays accessible when each block is erased with probability e."
     return Section("Reliability", what, parts=parts)
 
@@ -96,5 +96,5 @@ def lattice_section(lattice: dict[str, Any]) -> Section:
             ["+-"[sign], *(f"{x:.4g}" for x in row)] for sign, row in zip(lattice["phases"], generator, strict=True)
         ]
         parts.append(Table(columns, rows, "The generator in units of sqrt(2 pi), rounded"))
-    exact = ["`graphgkp code --json` gives the exact generator and its signs."] if generator else []
+    exact = ["The command graphgkp code --json gives the exact generator and its signs."] if generator else []
     return Section("Lattice", what, parts=parts, notes=exact)
