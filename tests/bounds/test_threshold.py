@@ -86,6 +86,11 @@ def test_it_says_when_there_is_no_threshold(tower, reason):
     assert isinstance(certify_threshold(tower_of(**tower), effort=0.001), str)
 
 
+def test_hard_decisions_are_certified_on_rectangles_alone():
+    assert "rectangles" in certify_threshold(tower_of("cube", lattice="hex", rule="hard"), effort=0.001)
+    assert certify_threshold(tower_of("cube", rule="hard"), effort=0.001) > 0.1
+
+
 def test_an_obstacle_says_where_it_assumes_that_nothing_is_erased():
     """BOUND-14."""
     code, local = graph_code("five-qubit"), Thresholds(local=1)

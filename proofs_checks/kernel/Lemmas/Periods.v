@@ -28,36 +28,9 @@ Section Plane.
 Context {p : plane} (Hp : is_plane p).
 Let Hs : 0 < step p := proj1 Hp.
 Let Hh : 0 < height p := proj1 (proj2 Hp).
-Let in_row bit x r := peaks_with (fun k => where_equal (point_bit p k r) bit) (step p) (x + IZR r * shear p).
-Let row_range bit x : within_range (in_row bit x) (1 * (1 + 1 / step p)).
-Proof. by move=> r; apply/(peaks_range Hs)/equal_range. Qed.
 
 Lemma sheet_pos bit x y : 0 < plane_density p bit x y.
-Proof.
-have [k [r E]] : exists k r, point_bit p k r = bit.
-  by exists (Z.b2z (bit && along p)), (Z.b2z (bit && negb (along p))); case: Hp => _ [_]; rewrite /point_bit; case: along; case: across; case: bit.
-apply: (peaks_pos Hh (row_range bit x) _ r); apply: (peaks_pos Hs (equal_range _ _) _ k).
-by rewrite E /where_equal Bool.eqb_reflx; lra.
-Qed.
-
-Lemma sheet_smooth bit : smooth (fun z : sheet => plane_density p bit (fst z) (snd z)).
-Proof.
-have [K [HK slope]] : exists K, 0 < K /\ forall x y u v d, d <= 1 -> Rabs (u - x) <= d -> Rabs (v - y) <= d ->
-    plane_density p bit u v <= plane_density p bit x y + d * K.
-  have A := size_pos Hs; have B := size_pos Hh; exists (12 * (1 + 1 / step p) * (1 + 1 / height p)); split; first nra.
-  move=> x y u v d D U V; have ? := Rabs_pos (u - x).
-  have := peaks_slope Hh (row_range bit x) (in_row bit u) (d * (6 * (1 + 1 / step p))) y (v - y) ltac:(lra) ltac:(nra).
-  rewrite Rplus_minus => H; apply: Rle_trans (H _) _ => [r|]; last first.
-    by have := Rmult_le_compat_r ((1 + 1 / step p) * (1 + 1 / height p)) _ _ ltac:(nra) V; rewrite /plane_density /in_row; lra.
-  have := peaks_slope Hs (equal_range (fun k => point_bit p k r) bit) (fun k => where_equal (point_bit p k r) bit) 0 (x + IZR r * shear p) (u - x).
-  rewrite (_ : x + _ + (u - x) = u + IZR r * shear p); first ring.
-  by move=> /(_ ltac:(lra) ltac:(lra) ltac:(move=> *; lra)); rewrite /in_row; nra.
-move=> [x y]; apply/(continuity_2d_pt_filterlim (plane_density p bit)) => eps.
-have D : 0 < Rmin 1 (eps / 2 / K) by apply: Rmin_pos; [|apply: Rdiv_lt_0_compat; have := cond_pos eps]; lra.
-exists (mkposreal _ D) => u v /= /Rlt_le U /Rlt_le V; have /(Rle_div_r _ _ _ HK) := Rmin_r 1 (eps / 2 / K).
-have := slope x y u v _ (Rmin_l _ _) U V; rewrite Rabs_minus_sym in U; rewrite Rabs_minus_sym in V.
-by have := slope u v x y _ (Rmin_l _ _) U V; have := cond_pos eps => *; apply: Rabs_def1; lra.
-Qed.
+Proof. exact: (plane_pos Hp bit (x, y)). Qed.
 
 Lemma sheet_moved j i bit x y : plane_density p bit (x + IZR j * step p + IZR i * shear p) (y + IZR i * height p) =
   plane_density p (xorb bit (point_bit p j i)) x y.
@@ -76,14 +49,14 @@ Lemma lattice_smooth s t bit : smooth (fun z : sheet => on_lattice bit (fst z + 
 Proof.
 apply: smooth_times (smooth_const _) _ => z.
 apply: continuous_ext (continuous_comp_2 _ _ (plane_density p bit) _ (smooth_affine (step p) (shear p) (s * step p + t * shear p) z)
-  (smooth_affine 0 (height p) (t * height p) z) (sheet_smooth bit _)) => w.
+  (smooth_affine 0 (height p) (t * height p) z) (plane_smooth Hp bit _)) => w.
 by f_equal; ring.
 Qed.
 
 Lemma anywhere s t {g} : score g -> plane_channel p g =
   double_integral 0 1 0 1 (fun z => g (on_lattice false (fst z + s) (snd z + t)) (on_lattice true (fst z + s) (snd z + t))).
 Proof.
-move=> G; have S := smooth_score G sheet_smooth (fun b z => sheet_pos b (fst z) (snd z)); set F := fun z : sheet => _ in S.
+move=> G; have S := smooth_score G (plane_smooth Hp) (plane_pos Hp); set F := fun z : sheet => _ in S.
 have moved j i x y : F (x + IZR j * step p + IZR i * shear p, y + IZR i * height p) = F (x, y).
   by rewrite /F /= !sheet_moved; case: point_bit => //=; apply: score_symmetric.
 have inner (y c : R) : RInt (fun u => step p * F (step p * u + c, y)) 0 1 = RInt (fun x => F (x, y)) (- (step p / 2)) (step p / 2) :> R.

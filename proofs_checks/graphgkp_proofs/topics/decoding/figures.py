@@ -94,9 +94,9 @@ def threshold_obstacle() -> None:
 
 @claim(
     Evidence.CERTIFIED,
-    "X on the cube, family-6 and family-7; every set of flips.",
-    argued="That a smaller loss gives a better channel. cube_threshold covers each loss, and so does not need this.",
-    kernel="union_step concatenation_converges",
+    "X on the cube, family-6 and family-7; every set of flips. Smaller losses are covered under the same words.",
+    kernel="union_step concatenation_converges smaller_loss_is_better less_energy_is_worse shorter_step_is_worse "
+    "decisions_keep_the_order true_modules_keep_the_order",
     quick=False,
 )
 def cube_basin() -> None:
@@ -113,9 +113,8 @@ def cube_basin() -> None:
 @claim(
     Evidence.CERTIFIED,
     "The kernel's theorem covers every loss up to 0.254. The package's certificate is run at that and at 0.26.",
-    argued="That one binned channel, iterated on these columns, is the concatenated cube under those two words, and "
-    "that the exact rule does no worse.",
-    kernel="cube_threshold cube_columns_are_the_cubes",
+    kernel="cube_threshold cube_columns_are_the_cubes flat_code_is_the_iterated_module exact_rule_beats_the_bins "
+    "flat_cube_threshold",
     quick=False,
 )
 def cube_threshold_certificate() -> None:

@@ -12,6 +12,7 @@ from graphgkp.bounds.rounding import Side
 from graphgkp.bounds.threshold.tower import MOST_LOSS, Tower
 from graphgkp.errors import InputError
 from graphgkp.exact.codes import pauli
+from graphgkp.exact.noise.splitting import side_energies
 from graphgkp.exact.task import TASK_OF_FLAG
 
 _STEP = Fraction(1, 2000)
@@ -56,7 +57,7 @@ def certifies(tower: Tower, letters: set[int], radius: float, loss: Fraction, ef
 def certify_threshold(
     tower: Tower, effort: float = 1.0, progress: Callable[[float], object] = lambda _: None
 ) -> float | str:
-    """The failure tends to zero at this loss and at every smaller one. Or else the reason that none is certified."""
+    """The failure tends to zero at this loss, and with its words at any smaller one. Or else why none is certified."""
     require_effort(effort)
     strategy = tower.strategy
     if tower.obstacle:
@@ -65,7 +66,10 @@ def certify_threshold(
         return "The certificate needs local and module thresholds of 0, and no lost modes."
     try:
         require_best_rule(strategy)
-        independent_blocks(tower.noisy("0.1"))
+        # The cross term is linear in the added variance, so it vanishes at every loss if it does at two.
+        blocks = {*independent_blocks(tower.noisy("0.1")), *independent_blocks(tower.noisy("0.2"))}
+        if strategy.rule.reweighs and not all(side_energies(*own) for own in blocks):
+            return "Under the rule hard, the certificate needs cells that are rectangles under the noise at every loss."
         asked = {task.letter for task in tower.tasks}
         # Any two bits fix a frame.
         choices = [set(pauli.BASES) - {u} for u in pauli.BASES] if pauli.I in asked else [asked]
