@@ -18,6 +18,7 @@ from support.records import refused
         ("cube", {"readout": 0.01}, 1.05),
         ("cube", {"lattice": "hex"}, 3),
         ("steane", {"task": "Z", "depth": 2, "loss": 0.24}, 1.3),
+        ("cube", {"lattice": "hex", "depth": 2}, 30),
         ("steane", {"task": "transport"}, 4),
         ("steane", {"task": "memory"}, 1.05),
         ("surface:3", {"task": "Y"}, 6),

@@ -28,6 +28,8 @@ CASES = [
     ("family-5", "0.08", {"task": "transport", "thresholds": Thresholds(local=2), "policy": "minimal"}),
     ("family-5", "0.15", {"children": "teleport", "policy": "reliable", "thresholds": Thresholds(frame=1)}),
     ("decorated-pentagon", "0.15", {"task": "memory"}),
+    ("decorated-pentagon", "0.2", {"task": "Z"}),
+    ("family-5", "0.15", {"children": "teleport", "policy": "fixed"}),
 ]
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from graphgkp.sampling.grid import axis_values
-from graphgkp.sampling.point import Points
+from graphgkp.sampling.point import Points, completed
 from support.records import refused
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -54,6 +54,19 @@ def test_a_plan_keeps_the_defaults_of_its_version(cli, version, expected):
     found = settings(cli("sweep plan.toml --dry-run --json"))
     names = ("policy", "outer_policy", "fusion_policy", "policy")
     assert [each[name] for each, name in zip(found, names, strict=True)] == expected
+
+
+@pytest.mark.parametrize(("version", "aim"), [(1, "error"), (2, "overlap")])
+def test_a_plan_keeps_the_child_aim_of_its_version(cli, version, aim):
+    Path("plan.toml").write_text(f'version = {version}\ngraph = "triangle"\npolicy = "reliable"\ndepth = [1, 2]')
+    assert [each.get("child_aim") for each in settings(cli("sweep plan.toml --dry-run --json"))] == [None, aim]
+
+
+def test_a_point_stored_without_a_child_aim_is_that_of_the_least_error():
+    given = {"graph": "cube", "lattice": "hex", "depth": 2}
+    stored, default = Points().at(given | {"child_aim": "error"}), Points().at(given)
+    assert stored.strong_id == "6ce3187b848c9e4ede5200a8af7bc6096f1d033210e67b9a54330d9fbf34a112" != default.strong_id
+    assert completed({name: own for name, own in stored.metadata.items() if name != "child_aim"}) == stored.metadata
 
 
 def test_flags_override_the_file(cli):

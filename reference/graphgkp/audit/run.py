@@ -152,6 +152,8 @@ def run_audit(
     exact: Audited, plan: Plan, yours: UserDecoder | AnswerFile | None = None, progress: Progress | None = None
 ) -> Audit:
     """Audit on the shots that `simulate` draws for the same seed (SIM-1). `exact` is under the exact rule."""
+    if isinstance(exact, Experiment) and len(exact.levels) > 1:
+        exact = varied(exact, child_aim="error")  # An adapter must be able to find the same words (RECUR-8).
     left_out: dict[str, str] = {}
     decoders = _rival(exact, plan.rule, left_out) | ({USER: yours} if yours else {})
     if plan.max_excess is not None and (REFERENCE in left_out or not decoders):

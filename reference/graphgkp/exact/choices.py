@@ -86,6 +86,13 @@ class ChildMode(Choice):
     TELEPORT = "teleport"
 
 
+class ChildAim(Choice):
+    """What `reliable` lowers in a module whose posterior goes to a parent (RECUR-8)."""
+
+    OVERLAP = "overlap"
+    ERROR = "error"
+
+
 class Status(Choice):
     """How a module ended (FRAME-4)."""
 

@@ -1,7 +1,7 @@
 """Policies: how a module chooses its measurement word (POLICY-1 to POLICY-6)."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import ClassVar
 
@@ -35,6 +35,8 @@ class Problem:
     noisy: NoisyBlocks | None = None
     """None where the blocks are modules, or their noise is unknown. Each basis is then taken to be as good."""
     rule: Rule = Rule.EXACT
+    serves_parent: bool = field(default=False, compare=False)
+    """Whether the posterior matters, and not the decision (RECUR-8). Nothing that is cached depends on it."""
 
     @property
     @lru_cache(maxsize=256)  # noqa: B019
@@ -165,7 +167,7 @@ class Reliable(Fixed):
 
     def choose(self, problem: Problem, flags: Flags, posteriors: Posteriors | None) -> Pattern | None:
         assert posteriors is not None
-        if not self.is_normative(problem.code):
+        if problem.serves_parent or not self.is_normative(problem.code):
             return super().choose(problem, flags, posteriors)
         if (sufficient := self.posed(problem).sufficient) and is_allowed(flags, sufficient):
             return sufficient

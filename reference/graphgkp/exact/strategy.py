@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from graphgkp.errors import InputError
 from graphgkp.exact.branches.branch import Branch
-from graphgkp.exact.choices import AVAILABLE, WHOLE, ChildMode, Choice, Interface, Rejected, Status, Thresholds
+from graphgkp.exact.choices import AVAILABLE, WHOLE, ChildAim, ChildMode, Interface, Rejected, Status, Thresholds
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.noise.hard import Hard
@@ -16,8 +16,8 @@ __all__ = [
     "AVAILABLE",
     "LIKELIHOODS",
     "WHOLE",
+    "ChildAim",
     "ChildMode",
-    "Choice",
     "Hard",
     "Interface",
     "Policy",
@@ -46,10 +46,11 @@ class Strategy:
     children: ChildMode = ChildMode.ON_DEMAND
     outer_policy: Policy | None = None
     """What stands in for a policy that reads records, in a parent that must choose before its children measure."""
+    child_aim: ChildAim = ChildAim.OVERLAP
 
     def __post_init__(self) -> None:
         kinds = {"task": Task, "rule": Rule, "policy": Policy, "interface": Interface}
-        for name, kind in (kinds | {"rejected": Rejected, "children": ChildMode}).items():
+        for name, kind in (kinds | {"rejected": Rejected, "children": ChildMode, "child_aim": ChildAim}).items():
             object.__setattr__(self, name, kind(getattr(self, name)))
         if self.outer_policy is not None:
             object.__setattr__(self, "outer_policy", outer := Policy(self.outer_policy))
@@ -79,6 +80,10 @@ class Strategy:
         if level == depth - 1 or self.teleports_children or not self.policy.reads_records:
             return self.policy
         return self.outer_policy or self.policy.before_records
+
+    def serves_parent(self, level: int, task: Task) -> bool:
+        """Whether a module chooses for its parent's sake (RECUR-8). No check sees the error of an output on demand."""
+        return level > 0 and self.child_aim is ChildAim.OVERLAP and (task.measures or self.teleports_children)
 
     def fixed_branch(self, code: StabilizerCode, noisy: NoisyBlocks | None = None) -> Branch:
         """A single module's branch when nothing is rejected. For a policy that reads records, it is that of `fixed`."""

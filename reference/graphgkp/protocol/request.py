@@ -195,7 +195,7 @@ class Request:
         choices = self.given("task", "rule", "policy", "outer_policy", "word", "interface", "rejected", "children")
         if "policy" in choices:
             choices["policy"] = Policy(choices["policy"]).as_specified
-        omitted: Json = {"policy": Policy.CHECKS, "outer_policy": Policy.CHECKS}  # PROTOCOL-3.
+        omitted: Json = {"policy": Policy.CHECKS, "outer_policy": Policy.CHECKS, "child_aim": "error"}  # PROTOCOL-3.
         return Strategy(thresholds=self.thresholds, **omitted | choices)
 
     def readout_variance(self, companion: str) -> Real:

@@ -29,7 +29,7 @@ DERIVED = (VERSION_KEY, "edges", "stabilizers", "blocks", "files", "revision")
 """Metadata that follows from the settings."""
 OF_THE_CODE = (
     *("graph", "input", "depth", "inner", "inner_input", "partner", "partner_input"),
-    *("policy", "outer_policy", "word", "children", "gamma_module", "rejected", "finish"),
+    *("policy", "outer_policy", "child_aim", "word", "children", "gamma_module", "rejected", "finish"),
 )
 """Settings that a bare block has no use for, and that it need not share with the code that it is compared with."""
 

@@ -55,6 +55,7 @@ MODEL = ("code", "task", "lattice", "noise", "strategy")
 
 _SEARCHED = dict.fromkeys(["graph", "input"], "it finds the graph")
 _VARIED = "it varies the loss, and adds that to the other noise"
+_AS_REQUESTED = {"child_aim": "as in any request, each child takes the word of its least error"}
 
 SIMULATE = Scope("simulate", tuple(GROUPS), "", families=(MODULE, *OTHER_TASKS))
 SWEEP = Scope("sweep", tuple(GROUPS), "it needs a failure to count", families=(MODULE, EQUATORIAL, FUSION, BELL))
@@ -92,13 +93,15 @@ AUDIT = Scope(
     "audit",
     tuple(GROUPS),
     "it compares posteriors on the records of one module's task or of one fusion",
-    dict.fromkeys(["chain", "frame_update"], "the modules of a chain are decoded alike, so audit one of them"),
+    dict.fromkeys(["chain", "frame_update"], "the modules of a chain are decoded alike, so audit one of them")
+    | _AS_REQUESTED,
     (MODULE, FUSION),
 )
 VECTORS = Scope(
     "vectors",
     (*MODEL, "levels", "thresholds", "sampling"),
     "--op chooses what a set asks, and the cases of an op draw its other fields",
+    _AS_REQUESTED,
 )
 INTEGER = Scope(
     "the integer decoder", (*MODEL, "sampling"), "it decodes one word of one module, with no threshold or noisy readout"

@@ -1,6 +1,6 @@
-"""The default policy and `fixed` (POLICY-4, POLICY-6): against every word, other policies, and other spellings."""
+"""The default policy and `fixed` (POLICY-4, POLICY-6, RECUR-8): against every word, other policies and spellings."""
 
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from pathlib import Path
 from random import Random
@@ -46,8 +46,16 @@ def walsh(values):
     return values
 
 
-def error_of_every_word(code, task, posteriors):
-    """By word, with I for the output: the chance of a wrong decision, from the characters of all that it measures."""
+def wrong_chance(joint):
+    return 1 - joint.max(axis=2).sum(axis=1)
+
+
+def overlap(joint):
+    return ((np.sqrt(joint.clip(0)).sum(axis=2) ** 2).sum(axis=1) - 1) / 2
+
+
+def error_of_every_word(code, task, posteriors, measure=wrong_chance):
+    """By word, with I for the output: a measure of its [shots, syndromes, values] chances, found from characters."""
     group = [0]
     for check in code.check_labels:
         group += [member ^ check for member in group]
@@ -72,7 +80,7 @@ def error_of_every_word(code, task, posteriors):
         for row in [*(own[0] for own in chosen), *seen]:
             span = span if (span == row).all(axis=1).any() else np.vstack([span, span ^ row])
         joint = walsh(biases[:, np.arange(code.blocks), span].prod(axis=2)) / len(span)
-        found[word] = 1 - joint.reshape(len(joint), -1, 2 ** len(chosen)).max(axis=2).sum(axis=1)
+        found[word] = measure(joint.reshape(len(joint), -1, 2 ** len(chosen)))
     return found
 
 
@@ -84,9 +92,93 @@ def test_up_to_eight_blocks_it_is_the_best_of_all_words(seed):
     shots = shots_of(experiment(code, task, 0.2, rng.choice(["square", "hex"])), 20)
     errors = error_of_every_word(code, task, np.exp(normalised(shots.log_weights)))
     least = np.min(list(errors.values()), axis=0)
-    for k, (word, output) in enumerate(zip(shots.word, shots.output, strict=True)):
-        filled = tuple(0 if i == output else int(letter) or 1 for i, letter in enumerate(word))
-        assert errors[filled][k] == pytest.approx(least[k], rel=1e-6, abs=1e-13)
+    for k, word in enumerate(filled_words(shots)):
+        assert errors[word][k] == pytest.approx(least[k], rel=1e-6, abs=1e-13)
+
+
+def only_child(code, task, loss, lattice, **strategy):
+    """Under a parent of one block, which passes on the child's posterior."""
+    noisy = Noise(sigma=0.15, loss=loss).on(lattice, code.blocks)
+    return fast.Experiment([graph_code("repetition:1"), code], noisy, Strategy(task=task, **strategy))
+
+
+def filled_words(shots):
+    pairs = zip(shots.word, shots.output, strict=True)
+    return [tuple(0 if i == output else int(u) or 1 for i, u in enumerate(word)) for word, output in pairs]
+
+
+@pytest.mark.parametrize(
+    ("name", "task", "children"),
+    [("cube", "X", "on-demand"), ("family-7", "Y", "on-demand"), ("five-qubit", "transport", "teleport")],
+)
+def test_a_child_takes_the_least_overlap_unless_fixed_errs_less(name, task, children):
+    code = graph_code(name)
+    ours, fixed = (
+        shots_of(only_child(code, task, 0.22, "hex", policy=policy, children=children), 400)
+        for policy in ("reliable", "fixed")
+    )
+    posteriors, plan = np.exp(normalised(ours.log_weights)), filled_words(fixed)[0]
+    errors, overlaps = (error_of_every_word(code, task, posteriors, own) for own in (wrong_chance, overlap))
+    yielded = 0
+    for k, word in enumerate(filled_words(ours)):
+        best = min(overlaps, key=lambda own: overlaps[own][k])
+        assert errors[word][k] <= errors[plan][k] + 1e-9
+        if overlaps[word][k] > overlaps[best][k] + 1e-6:
+            assert word == plan and errors[plan][k] < errors[best][k]
+            yielded += 1
+    assert 0 < yielded < 100
+
+
+@pytest.mark.parametrize(("task", "aim"), [("X", "error"), ("transport", "overlap")])
+def test_a_child_lowers_its_own_error_if_told_to_or_if_it_is_the_output(task, aim):
+    code = graph_code("cube")
+    child, alone = only_child(code, task, 0.22, "hex", child_aim=aim), experiment(code, task, 0.22, "hex")
+    assert (shots_of(child, 200).word == shots_of(alone, 200).word).all()
+
+
+def in_depth(name, task, lattice, loss, depth, shots, **strategy):
+    code = a_code(name)
+    noisy = Noise(sigma=0.15, loss=loss).on(lattice, code.blocks)
+    return shots_of(fast.Experiment([code] * depth, noisy, Strategy(task=task, **strategy)), shots).claimed_error
+
+
+@pytest.mark.parametrize(
+    ("name", "task", "lattice", "depth", "children"),
+    [
+        ("cube", "Z", "hex", 2, "on-demand"),
+        ("cube", "Y", "square", 2, "on-demand"),
+        ("cube", "transport", "hex", 2, "on-demand"),
+        ("decorated-pentagon", "X", "hex", 3, "on-demand"),
+        ("decorated-pentagon", "Z", "square", 3, "on-demand"),
+        ("five-qubit", "X", "hex", 2, "teleport"),
+        ("surface:3", "X", "hex", 2, "on-demand"),
+    ],
+)
+def test_no_other_policy_does_better_in_a_concatenation(name, task, lattice, depth, children):
+    claims = partial(in_depth, name, task, lattice, 0.2, depth, 2000, children=children)
+    ours = claims()
+    for other in [{"child_aim": "error"}, *({"policy": own} for own in ("fixed", "minimal", "checks", "greedy"))]:
+        gain = claims(**other) - ours
+        assert gain.mean() >= -3 * gain.std() / 2000**0.5, other
+
+
+def test_on_the_hexagonal_cube_the_least_error_loses_to_fixed_and_the_least_overlap_wins():
+    claims = partial(in_depth, "cube", "X", "hex", 0.22, 2, 20_000)
+    fixed = claims(policy="fixed")
+    for gain in (fixed - claims(), claims(child_aim="error") - fixed):
+        assert gain.mean() > 3 * gain.std() / 20_000**0.5
+
+
+def test_a_child_chooses_alike_where_its_overlaps_underflow():
+    code, random = graph_code("five-qubit"), np.random.default_rng(0)
+    logs = np.concatenate([np.zeros((32, 5, 1)), -random.uniform(60, 90, (32, 5, 3))], axis=2)
+    built = only_child(code, "X", 0.1, "hex")
+    still = np.zeros((32, built.quadratures))
+    faint = logs.copy()
+    faint[::16] *= 40  # One such record has its whole lane worked in logarithms.
+    plain, logarithmic = (fast.run_shots(built, still, log_weights=own).word for own in (logs, faint))
+    is_same_record = np.arange(32) % 16 > 0
+    assert (plain == logarithmic)[is_same_record].all() and len(np.unique(plain, axis=0)) > 3
 
 
 @pytest.mark.parametrize(
@@ -169,6 +261,7 @@ def test_a_task_is_given_up_only_where_no_word_is_left(name, task):
         shots_of(experiment(a_code(name), task, 0.2, policy=p, thresholds=thresholds), 500)
         for p in ("minimal", "fixed", "reliable")
     ]
+    runs.append(shots_of(only_child(a_code(name), task, 0.2, "square", thresholds=thresholds), 500))
     assert 0 < (runs[0].status == 1).sum() < 500
     assert all(((run.status == 1) == (runs[0].status == 1)).all() for run in runs)
 

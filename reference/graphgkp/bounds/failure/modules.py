@@ -72,13 +72,9 @@ class Module:
     policy: Policy
     planned_noise: NoisyBlocks | None = None
 
-    @property
-    def _distinct(self) -> "set[Module | Leaf]":
-        return {*self.children}
-
     @cached_property
     def loses_blocks(self) -> bool:
-        return any(own.loses_blocks if isinstance(own, Module) else own.erasure for own in self._distinct)
+        return any(own.loses_blocks if isinstance(own, Module) else own.erasure for own in {*self.children})
 
     @cached_property
     def splits(self) -> bool:
@@ -89,7 +85,7 @@ class Module:
             word = sufficient_word(self.code, (letter,))
             if word is None or {pauli.letter_at(word, i) for i in range(self.code.blocks)} - {pauli.I, letter}:
                 return False
-        return all(own.splits if isinstance(own, Module) else side_energies(*own.noisy) for own in self._distinct)
+        return all(own.splits if isinstance(own, Module) else side_energies(*own.noisy) for own in {*self.children})
 
 
 def module_tree(levels: Sequence[StabilizerCode], noisy: NoisyBlocks, strategy: Strategy) -> Module:
@@ -149,7 +145,7 @@ class Bits:
     ) -> None:
         self.side, self._strategy, self._readout = side, strategy, readout
         self._displacements, self._losses = displacements, losses
-        self._combine = Combiner(side, effort.work, effort.outputs, advance, effort.shift)
+        self.combine = Combiner(side, effort.work, effort.outputs, advance, effort.shift)
         self._enclosed = cache(lambda cosets: bit_of(enclose(cosets, effort.fineness, effort.shift)[side]))
         self._hard = cache(lambda *which: bit_of(hard_outputs(*which, side=side)))
         self._lost = cache(lambda chance: bit_of(lossy_channel(chance, side)))
@@ -160,10 +156,6 @@ class Bits:
 
     def branch(self, module: Module, task: Task) -> Branch:
         return fixed_branch(module.policy.before_records, self._problem(module, task))
-
-    @property
-    def too_large(self) -> bool:
-        return self._combine.too_large
 
     def adapts(self, module: Module, task: Task) -> bool:
         """Whether the module's word depends on its analog records (POLICY-4)."""
@@ -195,7 +187,7 @@ class Bits:
         elif self._displacements:
             misread = (misread_cosets(leaf.noisy, letter, self._readout),) if self._readout and measured else ()
             parts.append(self._sum(flip_cosets(leaf.noisy, letter) + misread))
-        return self._combine.parity(parts)
+        return self.combine.parity(parts)
 
     def failure(self, module: Module, task: Task, cap: float = 0.5) -> float:
         """A bound on the best rule's failure. On the upper side it bounds the mean of min(claimed error, cap) too."""
@@ -224,7 +216,7 @@ class Bits:
         return outward(total, self.side, 2)
 
     def _sum(self, parts: Sequence[Cosets]) -> Bit:
-        return self._combine.parity([self._enclosed(part) for part in parts])
+        return self.combine.parity([self._enclosed(part) for part in parts])
 
     def _flip(self, module: Module, task: Task, parity: int) -> Bit:
         """The flip of a product of the task's observables. Where the word adapts, only the failure is known."""
@@ -244,19 +236,19 @@ class Bits:
                 bits.append(self.flip(child, task, 1 if task.measures else own))
             else:
                 bits.append(self.block_flip(child, own, measured=measured))
-        return self._combine(columns, bits)
+        return self.combine(columns, bits)
 
     def _revealed(self, module: Module | Leaf, logical: int) -> Bit:
         """Whether the `logical` acted as an error, with all else revealed. No decoder knows it better."""
         if isinstance(module, Module):
             blocks, letters, columns = revealing(best_branch(module.code, logical, module.planned_noise))
             children = (self.revealed(module.children[i], own) for i, own in zip(blocks, letters, strict=True))
-            return self._combine(columns, list(children))
+            return self.combine(columns, list(children))
         is_hard = self._strategy.rule.reweighs
         known = (
             self._hard(module.noisy, logical, True) if is_hard else self._sum(revealed_cosets(module.noisy, logical))
         )
-        return self._combine.parity([known, self._lost(module.erasure)]) if module.erasure else known
+        return self.combine.parity([known, self._lost(module.erasure)]) if module.erasure else known
 
 
 @lru_cache(maxsize=256)

@@ -172,8 +172,9 @@ def require_best_rule(strategy: Strategy) -> None:
 def _notes(run: _Run, top: Module, *, erasing: bool, chain: int) -> tuple[str, ...]:
     task, is_complete = run.strategy.task, run.strategy.sees_every_check
     is_whole = top.splits and is_complete and not top.loses_blocks
+    is_coarse = run.upper.combine.too_large
     reasons = {
-        "A code has too many records to sum finely, so the bounds rest on its logical words.": run.upper.too_large,
+        "A code has too many records to sum finely, so the bounds rest on its logical words.": is_coarse,
         "The result is bounded through its bits, one at a time.": len(task.observables(top.code)) > 1 and not is_whole,
         "The upper bound uses only the checks that one word measures.": is_complete and not top.splits,
         "The upper bound is that of the policy fixed, and the lower one holds for any decoder. "

@@ -62,7 +62,7 @@ def failure_by_depth(
     rates, frame = np.empty((len(tower.tasks), depth, _REPLICATES)), tower.strategy.thresholds.frame
     for replicate in range(_REPLICATES):
         dynamics = Dynamics(tower, max(LEAST_POPULATION, members // 2), _random(seed, 0, replicate))
-        for level, population in enumerate(islice(dynamics.levels(loss), depth)):
+        for level, population in enumerate(islice(dynamics.levels(loss, outermost=True), depth)):
             rates[:, level, replicate] = [population[task.letter].failure(frame) for task in tower.tasks]
             progress(1 / (_REPLICATES * depth))
 
@@ -113,7 +113,6 @@ def estimate_threshold(
         return _ALWAYS
     centres, widths = np.linspace(0, MOST_LOSS, 15_001), np.geomspace(0.03, 3, 12)[:, None]
     belief, small = np.ones((len(widths), len(centres))), max(LEAST_POPULATION, members // _PILOT_SHARE)
-
     belief[:, centres < at_least] = 0
 
     def quantile(share: float) -> float:

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from graphgkp.bounds.threshold.tower import Tower
 from graphgkp.exact.codes import pauli
+from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.numbers.scalars import Number, Real
 from graphgkp.exact.strategy import AVAILABLE, Problem, Status, Task
 from graphgkp.exact.task import TASK_OF_FLAG
@@ -60,24 +63,27 @@ class Dynamics:
     def letters(self) -> set[int]:
         """The tasks that a module may be asked for, and that matter."""
         tower, asked = self.tower, {task.letter for task in self.tower.tasks}
-        if tower.teleports:
+        if tower.strategy.teleports_children:
             return asked | {pauli.I}
         if pauli.I in asked or tower.rejects:
             return asked | set(pauli.BASES)
         return tower.reached(asked)
 
-    def levels(self, loss: Number) -> Iterator[Population]:
-        """The population at depth 1, 2 and so on. Each takes the same time."""
-        population = self._innermost(loss)
-        while True:
-            yield population
-            population = self._parents(population)
+    def levels(self, loss: Number, *, outermost: bool = False) -> Iterator[Population]:
+        """The population at depth 1, 2 and so on: children, or `outermost` modules, which may choose otherwise."""
+        strategy, at_level = self.tower.strategy, partial(self._innermost, loss)
+        for depth in count(1):
+            children = at_level(1 if strategy.policy.reads_records else 0)
+            yield at_level(0) if outermost and strategy.policy_at(0, depth).reads_records else children
+            at_level = partial(self._parents, children)
 
-    def _innermost(self, loss: Number) -> Population:
+    def _innermost(self, loss: Number, level: int) -> Population:
+        """At level 1 each has a parent of one block, which passes its result on unchanged."""
         tower, noisy = self.tower, self.tower.noisy(loss)
-        plain = replace(tower.strategy, thresholds=replace(tower.strategy.thresholds, frame=0))
+        codes = [graph_code("repetition:1")] * level + [tower.code]
+        plain = replace(tower.strategy, thresholds=replace(tower.strategy.thresholds, frame=0, module=0))
         tasks = (Task.MEMORY if plain.task is Task.MEMORY else Task.TRANSPORT, *TASK_OF_FLAG[1:])
-        experiments = {u: Experiment(tower.code, noisy, replace(plain, task=tasks[u])) for u in self.letters}
+        experiments = {u: Experiment(codes, noisy, replace(plain, task=tasks[u])) for u in self.letters}
         first, parts = experiments[min(experiments)], dict[int, list[Results]]()
         for start in range(0, self.size, first.chunk_shots):
             displacements = sample_displacements(first, min(first.chunk_shots, self.size - start), self.random)
@@ -89,7 +95,7 @@ class Dynamics:
                 parts.setdefault(letter, []).append(Results(logs, done, done, shots.confidence))
         return {u: Results(*(np.concatenate(x, axis=-1) for x in zip(*own, strict=True))) for u, own in parts.items()}
 
-    def _parents(self, below: Population) -> Population:
+    def _parents(self, below: Population, level: int) -> Population:
         """One level of RECUR-3 to RECUR-5. The weights are relative to the true error, so that error is I."""
         strategy, code, size = self.tower.strategy, self.tower.code, self.size
         weights, accepted = np.zeros((4, _IDLE + 1, size)), np.ones((_IDLE + 1, size), dtype=np.uint8)
@@ -102,19 +108,20 @@ class Dynamics:
         children = np.array([self.random.permutation(size) for _ in range(code.blocks)])
         population, errors = {}, np.zeros((size, limb_count(code.blocks)), dtype=np.int64)
         for letter in below:
-            problem, policy = Problem(code, TASK_OF_FLAG[letter], None, strategy.rule), strategy.policy_at(0, 2)
+            task, policy = TASK_OF_FLAG[letter], strategy.policy_at(0, 2)
+            serves_parent = policy.reads_records and strategy.serves_parent(level, task)
+            problem = Problem(code, task, None, strategy.rule, serves_parent)
             plans, picked = None, children
-            if not self.tower.teleports:
+            if not strategy.teleports_children:
                 plans = chosen_patterns(policy, problem, offers[children])
                 uses = plans.spelled().T.astype(np.int64)
                 picked = np.where(uses == 0, _IDLE, uses % OPEN) * size + children
             logs = np.ascontiguousarray(weights.reshape(4, -1).take(picked, axis=1).transpose(1, 0, 2))
             flags = accepted.ravel()[picked] * np.uint8(AVAILABLE)
             chosen = chosen_patterns(policy, problem, flags, logs) if plans is None else less_refused(plans, flags.T)
-            branches = resolved(code, problem.task, chosen)
+            branches = resolved(code, task, chosen)
             decisions = decide(Independent(logs, strategy.rule).weigh(code, branches, errors).logs)
             done = branches.patterns.exist
-            population[letter] = Results(
-                decisions.logs, done if plans is None else plans.exist, done, decisions.confidence
-            )
+            offered = done if plans is None else plans.exist
+            population[letter] = Results(decisions.logs, offered, done, decisions.confidence)
         return population

@@ -59,17 +59,10 @@ class Tower:
         thresholds = self.strategy.thresholds
         return bool(thresholds.rejects_blocks or thresholds.for_children or self.noisy("0.1").loses_blocks)
 
-    @property
-    def teleports(self) -> bool:
-        """Whether every child passes up a whole frame."""
-        return self.strategy.teleports_children
-
     def reads(self, letter: int) -> tuple[tuple[int, ...], Columns]:
         """The letters of the children that matter to this Pauli task when nothing is erased, and their code."""
-        policy, problem = (
-            self.strategy.policy_at(0, 2).before_records,
-            Problem(self.code, TASK_OF_FLAG[letter], None, self.strategy.rule),
-        )
+        policy = self.strategy.policy_at(0, 2).before_records
+        problem = Problem(self.code, TASK_OF_FLAG[letter], None, self.strategy.rule)
         branch = best_branch(self.code, letter) if policy.sees_every_check else fixed_branch(policy, problem)
         _, letters, columns = reading(branch)
         members, columns = relevant(columns)
@@ -84,7 +77,7 @@ class Tower:
     @cached_property
     def obstacle(self) -> str | None:
         """Why the failure stays away from zero at every loss, if the structure says so."""
-        if not self.strategy.sees_every_check and (self.teleports or not self.tasks[0].letter):
+        if not self.strategy.sees_every_check and (self.strategy.teleports_children or not self.tasks[0].letter):
             return "A transport ends on one physical block at any depth, and no check sees that block's error."
         limits = self._limits()
         if self.strategy.sees_every_check:

@@ -11,6 +11,7 @@ from typing import Any
 import sympy
 
 from graphgkp.errors import InputError
+from graphgkp.exact.choices import Choice
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.pauli import SignedPauli
 from graphgkp.exact.lattices.block import Block
@@ -22,7 +23,7 @@ from graphgkp.exact.numbers.balls import DEFAULT_DIGITS, certify
 from graphgkp.exact.numbers.distribution import Distribution
 from graphgkp.exact.numbers.forms import exact_weight
 from graphgkp.exact.numbers.scalars import Matrix, Number, Real, Vector, exact
-from graphgkp.exact.strategy import Choice, Rule
+from graphgkp.exact.strategy import Rule
 
 PARITIES = (pauli.label_of("XX"), pauli.label_of("ZZ"))
 DUAL_SHIFTS = (pauli.label_of("ZI"), pauli.label_of("XI"))

@@ -15,13 +15,14 @@ from graphgkp.exact.branches.branch import checks_within, representatives
 from graphgkp.exact.branches.flagged import reveal_most_checks
 from graphgkp.exact.branches.growth import greedy_plan, losses, safe_word
 from graphgkp.exact.branches.pattern import Flags, Pattern, allows, first_pattern, is_allowed
+from graphgkp.exact.choices import Choice
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode, block_order, flatten, require_one_qubit, side_by_side
 from graphgkp.exact.codes.pauli import SignedPauli, X, Y, Z
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.exact.numbers.scalars import Number, exact
 from graphgkp.exact.recursion.levels import leaf_count
-from graphgkp.exact.strategy import Choice, Interface, Rule, Strategy, Task, Thresholds
+from graphgkp.exact.strategy import Interface, Rule, Strategy, Task, Thresholds
 
 
 class FusionPolicy(Choice):

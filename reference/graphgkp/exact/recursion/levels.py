@@ -64,7 +64,8 @@ class Tower:
         return self.noises[0] if level == len(self.codes) - 1 and self.alike else None
 
     def problem(self, level: int, task: Task) -> Problem:
-        return Problem(self.codes[level], task, self.planned_noise(level), self.strategy.rule)
+        serves_parent = self.policy(level).reads_records and self.strategy.serves_parent(level, task)
+        return Problem(self.codes[level], task, self.planned_noise(level), self.strategy.rule, serves_parent)
 
     def least_confidence(self, level: int) -> Number:
         if level == 0:

@@ -87,15 +87,17 @@ def where_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     return _lanewise(lambda ir_, p, q, x, y: ir_.select(ir_.fcmp_ordered("<", p, q), x, y), a, b, then, otherwise)
 
 
-@_intrinsic
-def nearest(_: Any, x: Any) -> Any:
-    """The nearest integer, with halves going to the even one."""
-
+def _llvm_function(name: str) -> Callable[..., Any]:
     def emit(builder: Any, vector: Any) -> Any:
         kind = ir.FunctionType(_FLOATS, [_FLOATS])
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.rint.v{WIDTH}f64"), [vector])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64"), [vector])
 
-    return _lanewise(emit, x)
+    return _intrinsic(lambda _, x: _lanewise(emit, x))
+
+
+sqrt = _llvm_function("sqrt")
+nearest = _llvm_function("rint")
+"""The nearest integer, with halves going to the even one."""
 
 
 @_intrinsic

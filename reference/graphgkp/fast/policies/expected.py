@@ -1,4 +1,4 @@
-"""Choosing, for each record, the program with the least expected error (POLICY-4).
+"""Choosing, for each record, the program with the least expected error (POLICY-4), or the least overlap (RECUR-8).
 
 Lanes hold the shots. Errors are sums of positive terms, and are worked out again in logarithms where they underflow.
 """
@@ -21,6 +21,7 @@ from graphgkp.fast.kernels.lanes import (
     load,
     log,
     smaller,
+    sqrt,
     store,
     where_less,
 )
@@ -56,13 +57,14 @@ class Seen(NamedTuple):
     """[blocks, shots]."""
     drops_refused: bool
     """Whether a refused letter counts as not measured. If not, it rules its pattern out, as a refused output does."""
+    by_overlap: bool = False
 
 
 class Choices(NamedTuple):
     """For each shot."""
 
     best: Integers
-    """The first program whose error ties with the least, or `NONE`."""
+    """The first program whose cost ties with the least, or `NONE`."""
     log_error: Floats
 
 
@@ -75,14 +77,16 @@ class _Work(NamedTuple):
     refusals: Floats
     table: Floats
     errors: Floats
+    costs: Floats
+    """What the programs are ranked by: the errors, or the squared overlaps, which underflow no later."""
     spare: Floats
 
 
 @inner_allocating
 def _work_for(blocks: int, programs: int) -> _Work:
     size, table = 4 * blocks * WIDTH, aligned(WIDTH << MOST_BITS)
-    errors, spare = aligned(programs * WIDTH), aligned(2 * WIDTH)
-    return _Work(aligned(size), aligned(size), aligned(size), aligned(size), table, errors, spare)
+    errors, costs, spare = aligned(programs * WIDTH), aligned(programs * WIDTH), aligned(2 * WIDTH)
+    return _Work(aligned(size), aligned(size), aligned(size), aligned(size), table, errors, costs, spare)
 
 
 @inner
@@ -164,8 +168,20 @@ def _all_but_likeliest(semiring: int, table: Floats, size: int, values: int, err
 
 
 @inline
-def _run(semiring: int, program: Program, work: _Work) -> Lanes:
-    error, refusals, table = zero(semiring), filled(0.0), work.table
+def _overlap(semiring: int, table: Floats, size: int, values: int, overlap: Lanes) -> Lanes:
+    """Add the geometric mean of the masses of each two values with one syndrome."""
+    for first in range(0, size, values):
+        earlier = zero(semiring)
+        for key in range(first, first + values):
+            root = sqrt(load(table, key * WIDTH)) if semiring == SUM_PRODUCT else load(table, key * WIDTH) * 0.5
+            overlap, earlier = plus(semiring, overlap, times(semiring, root, earlier)), plus(semiring, earlier, root)
+    return overlap
+
+
+@inline
+def _run(semiring: int, program: Program, work: _Work, by_overlap: bool) -> tuple[Lanes, Lanes]:
+    """Its error and its cost."""
+    error, overlap, refusals, table = zero(semiring), zero(semiring), filled(0.0), work.table
     size = values = 0
     for step in program:
         at = (4 * step.block + step.letter) * WIDTH
@@ -181,47 +197,48 @@ def _run(semiring: int, program: Program, work: _Work) -> Lanes:
                 store(table, key * WIDTH, zero(semiring) if key else one(semiring))
         elif step.kind == END:
             error = _all_but_likeliest(semiring, table, size, values, error)
+            if by_overlap:
+                overlap = _overlap(semiring, table, size, values, overlap)
         else:
-            return where_less(0.0, refusals + (1.0 if step.kind == FAIL else 0.0), _NOT_ALLOWED, error)
-    return error
+            refusals = refusals + (1.0 if step.kind == FAIL else 0.0)
+            break
+    cost = times(semiring, overlap, overlap) if by_overlap else error
+    return where_less(0.0, refusals, _NOT_ALLOWED, error), where_less(0.0, refusals, _NOT_ALLOWED, cost)
 
 
 @inner
-def _run_each(semiring: int, programs: Programs, work: _Work) -> None:
-    """Fill the errors, and put their least in the spare lanes."""
+def _run_each(semiring: int, programs: Programs, work: _Work, by_overlap: bool) -> None:
+    """Fill the errors and the costs, and put the least cost in the spare lanes."""
     least = filled(_NOT_ALLOWED)
     for k in range(len(programs)):
-        error = _run(SUM_PRODUCT, programs[k], work) if semiring == SUM_PRODUCT else _run(LOG_SUM, programs[k], work)
+        if semiring == SUM_PRODUCT:
+            error, cost = _run(SUM_PRODUCT, programs[k], work, by_overlap)
+        else:
+            error, cost = _run(LOG_SUM, programs[k], work, by_overlap)
         store(work.errors, k * WIDTH, error)
-        least = smaller(least, error)
+        store(work.costs, k * WIDTH, cost)
+        least = smaller(least, cost)
     store(work.spare, 0, least)
-
-
-@inline
-def _is_trusted(least: Floats) -> bool:
-    trusted = True
-    for lane in range(WIDTH):
-        trusted &= least[lane] >= _SMALLEST_TRUSTED
-    return trusted
 
 
 @inner
 def _choose(programs: Programs, seen: Seen, shots: Integers, work: _Work, out: Choices) -> None:
     for first in range(0, len(shots), WIDTH):
-        own, semiring = shots[first : first + WIDTH], SUM_PRODUCT
-        while True:
+        own = shots[first : first + WIDTH]
+        for semiring in (SUM_PRODUCT, LOG_SUM):
             _load_records(semiring, seen, own, work)
-            _run_each(semiring, programs, work)
-            if semiring == LOG_SUM or _is_trusted(work.spare):
+            _run_each(semiring, programs, work, seen.by_overlap)
+            if min(work.spare[:WIDTH]) >= _SMALLEST_TRUSTED:
                 break
-            semiring = LOG_SUM
-        least, index = load(work.spare, 0), filled(0.0)
+        least, index, error = load(work.spare, 0), filled(0.0), one(semiring)
         ceiling = least * (1 + 1 / TIE_PARTS) if semiring == SUM_PRODUCT else least + 1 / TIE_PARTS
         for k in range(len(programs) - 1, -1, -1):
-            index = where_less(ceiling, load(work.errors, k * WIDTH), index, k)
+            cost = load(work.costs, k * WIDTH)
+            index = where_less(ceiling, cost, index, k)
+            error = where_less(ceiling, cost, error, load(work.errors, k * WIDTH))
         store(work.spare, WIDTH, where_less(least, _NOT_ALLOWED, index, NONE))
-        least = smaller(least, one(semiring))
-        store(work.spare, 0, log(least) if semiring == SUM_PRODUCT else least)
+        error = smaller(error, one(semiring))
+        store(work.spare, 0, log(error) if semiring == SUM_PRODUCT else error)
         for lane in range(len(own)):
             out.log_error[own[lane]], out.best[own[lane]] = work.spare[lane], work.spare[WIDTH + lane]
 

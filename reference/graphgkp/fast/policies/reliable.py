@@ -1,7 +1,7 @@
-"""`reliable` and `fixed` on a batch (POLICY-4, POLICY-6).
+"""`reliable` and `fixed` on a batch (POLICY-4, POLICY-6, RECUR-8).
 
 A small code compares every word. A larger one starts from the best of a pool of good words, and then changes one
-letter at a time for as long as that lowers the expected error.
+letter at a time for as long as that lowers the expected error, or in a child the overlap.
 """
 
 from functools import lru_cache, partial
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from graphgkp.exact.branches.growth import losses, safe_word
 from graphgkp.exact.branches.lightest import is_searchable
 from graphgkp.exact.branches.pattern import Pattern, allows
-from graphgkp.exact.branches.reliable import EXHAUSTIVE_BLOCKS, candidates, undominated
+from graphgkp.exact.branches.reliable import EXHAUSTIVE_BLOCKS, TIE_PARTS, candidates, undominated
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.codes.code import StabilizerCode
 from graphgkp.exact.policies import Problem
@@ -78,8 +78,11 @@ def _rich_words(problem: Problem, words: Bytes) -> Bytes:
 
 @lru_cache(maxsize=64)
 def _pool(problem: Problem) -> _Pool:
-    """The good words that differ where it matters. Empty if there is nothing to choose."""
+    """The word of `fixed`, and the good words that differ where it matters. Empty if there is nothing to choose."""
     code, words = problem.code, good_words(problem)[: 2_000_000 // problem.code.blocks]
+    if code.blocks <= EXHAUSTIVE_BLOCKS:
+        words = np.vstack([words[:1], _all_candidates(code, problem.task, all_allowed=True).words])
+        return _Pool(words, compiled(normalizer(code, problem.task), words, MOST_BITS, EVERY_PART))
     programs = compiled(normalizer(code, problem.task), words, SEARCH_WHOLE_BITS, EVERY_PART)
     work, used = surveyed(programs, code.blocks)
     if not len(words) or problem.sufficient:
@@ -94,7 +97,7 @@ def _pool(problem: Problem) -> _Pool:
 
 
 def _climbed(problem: Problem, pool: _Pool, seen: Seen, shots: int) -> Patterns:
-    """The pool's best word for each record, improved. It is given up for the word of `fixed` unless surely better."""
+    """The pool's best word for each record, improved; or the word of `fixed`, unless that surely errs as much."""
     basis = normalizer(problem.code, problem.task)
     if len(pool.programs):
         index, log_error = best_of(pool.programs, seen, shots)
@@ -106,7 +109,7 @@ def _climbed(problem: Problem, pool: _Pool, seen: Seen, shots: int) -> Patterns:
         climbing = np.flatnonzero(moves > 0)
         block, turn = np.divmod(moves[climbing] - 1, 2)
         rows[climbing, block], log_error[climbing] = (rows[climbing, block] + turn) % 3 + 1, found[climbing]
-    rows[log_error > _least_error(problem, pool, seen, shots)] = pool.words[0]
+    rows[log_error > _least_error(problem, pool, seen, shots) + 1 / TIE_PARTS] = pool.words[0]
     return distinct(rows)
 
 
@@ -156,8 +159,8 @@ def reliable_patterns(problem: Problem, flags: Bytes, logs: Floats) -> Patterns:
     if problem.sufficient and all_allowed:
         return _best_word(problem, shots)
     flags, logs = np.ascontiguousarray(flags), np.ascontiguousarray(logs)
-    if problem.code.blocks > EXHAUSTIVE_BLOCKS:
-        pool, seen = _pool(problem), Seen(logs, flags, drops_refused=True)
+    if problem.code.blocks > EXHAUSTIVE_BLOCKS or problem.serves_parent:
+        pool, seen = _pool(problem), Seen(logs, flags, drops_refused=True, by_overlap=problem.serves_parent)
         wishes = _climbed(problem, pool, seen, shots) if len(pool.words) else _best_word(problem, shots)
         return wishes if all_allowed else _rerouted(problem, wishes, flags.T)
     pool = _all_candidates(problem.code, problem.task, all_allowed=all_allowed)

@@ -93,10 +93,6 @@ class Experiment(Simulated[Counts]):
         return Tower(self.levels, self.noisy, self.strategy)
 
     @cached_property
-    def _parts(self) -> int:
-        return self.strategy.task.parts(self.levels[0])
-
-    @cached_property
     def _noise(self) -> LeafNoise:
         return LeafNoise(self.tower)
 
@@ -173,7 +169,7 @@ class Experiment(Simulated[Counts]):
             rejected_blocks=int(np.count_nonzero(leaves.offers != AVAILABLE)),
             inaccessible_modules=inaccessible,
             low_confidence_modules=low_confidence,
-            **error_counts(task, self._parts, left, bits),
+            **error_counts(task, task.parts(self.levels[0]), left, bits),
         )
 
     def count(self, normals: Floats) -> Counts:

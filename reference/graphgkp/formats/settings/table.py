@@ -89,12 +89,15 @@ def _without_children(values: Mapping[str, Any]) -> str:
     return "at depth 1" if values["depth"] == 1 else ""
 
 
-def _without_waiting_parent(values: Mapping[str, Any]) -> str:
+def _without_choosing_child(values: Mapping[str, Any]) -> str:
     policy, known = values["policy"], resolve_name(f"{_STRATEGY}Policy")
     reads_records = getattr(policy, "reads_records", policy in [each for each in known if each.reads_records])
-    if not reads_records or values["children"] != "on-demand" or values["task"] == "memory":
-        return "unless the policy reads records and children work on demand"
-    return _without_children(values)
+    chooses = reads_records and values["task"] != "memory"
+    return _without_children(values) if chooses else "unless the policy reads records"
+
+
+def _without_waiting_parent(values: Mapping[str, Any]) -> str:
+    return _without_choosing_child(values) if values["children"] == "on-demand" else "unless children work on demand"
 
 
 def _beside_word(values: Mapping[str, Any]) -> str:
@@ -157,6 +160,9 @@ GROUPS = {
         Setting("outer_policy", "choice", "fixed", "What stands in for a policy that reads records, in a parent that "
                 "must choose before its children measure.", engine_kind=f"{_STRATEGY}Policy", first="checks",
                 tasks=(MODULE,), idle=_without_waiting_parent),
+        Setting("child_aim", "choice", "overlap", "What a child lowers under the policy reliable: the overlap of its "
+                "posterior, which serves its parent, or its own error.", engine_kind=f"{_STRATEGY}ChildAim",
+                first="error", tasks=(MODULE,), idle=_without_choosing_child),
         Setting("interface", "choice", "basis", "Which local confidence lets a block be measured.",
                 engine_kind=f"{_STRATEGY}Interface", tasks=(MODULE, FUSION)),
         Setting("rejected", "choice", "retained", "What is kept of a rejected block's record.",

@@ -64,7 +64,8 @@ class Marker:
 
 def find_markers(shown: Sequence[Series], x: str, everything: Sequence[Series]) -> list[Marker]:
     """Each marker that applies to a curve in `shown`. Bare blocks and deeper levels are looked for in `everything`."""
-    of_the_code, of_the_depth = (*OF_THE_CODE, *DERIVED), ("depth", "children", "gamma_module", "outer_policy")
+    of_the_code = (*OF_THE_CODE, *DERIVED)
+    of_the_depth = ("depth", "children", "gamma_module", "outer_policy", "child_aim")
     unflagged = [policy for policy in Policy if policy.sees_every_check]
     bare = {
         key_of(each.settings, of_the_code): each.failure

@@ -110,6 +110,7 @@ def _later_contents(own: Experiment | FusionExperiment) -> list[Any]:
         outer, inner = own.strategy.policy_at(1, 3), own.strategy.policy_at(1, 2)
         later += [str(outer)] if len(own.levels) > 1 and outer not in (inner, Policy.CHECKS) else []
         later += ["revised"] if was_revised(inner, own.levels) else []
+        later += ["overlap"] if inner.reads_records and own.strategy.serves_parent(len(own.levels) - 1, Task.X) else []
     return later
 
 
