@@ -6,7 +6,7 @@ name with dashes.
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
@@ -80,7 +80,7 @@ class Claim:
     kernel: tuple[str, ...]
     """The names of the kernel's theorems that prove it, or a part of it, in general."""
     correction: Correction | None
-    on_graphs: bool
+    on_graphs: bool = False
     """Whether the function takes a graph code, and runs on every one in scope."""
     quick: bool
 
@@ -121,7 +121,6 @@ def claim(
         argued=argued,
         kernel=tuple(kernel.split()),
         correction=correction,
-        on_graphs=False,
         quick=quick,
     )
 
@@ -130,13 +129,5 @@ def graph_claim(
     domain: str = "", *, argued: str = "", kernel: str = "", correction: Correction | None = None
 ) -> Decorator:
     """Make an exhaustive claim of a function of one graph code. `domain` says what else ranges, for each graph."""
-    return lambda function: Claim(
-        function=function,
-        evidence=Evidence.EXHAUSTIVE,
-        domain=domain,
-        argued=argued,
-        kernel=tuple(kernel.split()),
-        correction=correction,
-        on_graphs=True,
-        quick=False,
-    )
+    make = claim(Evidence.EXHAUSTIVE, domain, argued=argued, kernel=kernel, correction=correction, quick=False)
+    return lambda function: replace(make(function), on_graphs=True)

@@ -1,7 +1,6 @@
 """`graphgkp prove`: arguments and printing only."""
 
 import json
-import os
 import shlex
 from pathlib import Path
 
@@ -10,10 +9,6 @@ import click
 from graphgkp.cli.options import force_option
 from graphgkp.cli.progress import progress_bar
 from graphgkp_proofs.claim import DEFAULT_VERTICES, THOROUGH_VERTICES
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _write_adapter(program: Path, *, force: bool) -> None:
@@ -75,6 +70,8 @@ def command(
       graphgkp prove eq:carry_intertwining
       graphgkp prove cube-polynomial --json
     """
+    import loky
+
     from graphgkp_proofs import outcome
     from graphgkp_proofs.coq.checking import check_kernel
     from graphgkp_proofs.runner import run_claims
@@ -95,7 +92,7 @@ def command(
         lines = (f"{claim.id}: {claim.statement}" for claim in chosen)
         click.echo(json.dumps({"version": outcome.FORMAT_VERSION, "claims": stated}) if as_json else "\n".join(lines))
         return
-    workers, checked = workers or min(_cores(), 8), None
+    workers, checked = workers or min(loky.cpu_count(), 8), None
     if kernel:
         wanted = {name for claim in chosen for name in claim.kernel} if names or quick else None
         with progress_bar("Checking the kernel", 1) as advance:

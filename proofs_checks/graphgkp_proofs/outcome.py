@@ -7,6 +7,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from graphgkp.errors import InputError
+from graphgkp.pages.page import table_text
+from graphgkp.pages.section import Table
 from graphgkp_proofs import spec
 from graphgkp_proofs.claim import Claim, Verdict
 from graphgkp_proofs.coq.checking import PRIMITIVE_ARITHMETIC, KernelRun
@@ -158,12 +160,11 @@ def _kernel_state(row: Record) -> str:
 
 
 def table(rows: Sequence[Record]) -> str:
-    lines = [("claim", "verdict", "evidence", "checks", "kernel", "")]
+    lines = []
     for row in rows:
         note = "" if row["verdict"] == row["expected"] else f"EXPECTED {row['expected']}"
         lines.append((row["id"], row["verdict"], row["evidence"], f"{row['checks']:,}", _kernel_state(row), note))
-    formats = [f"{side}{max(len(line[k]) for line in lines)}" for k, side in enumerate("<<<><<")]
-    return "\n".join("  ".join(map(format, line, formats)).rstrip() for line in lines)
+    return table_text(Table(("claim", "verdict", "evidence", "checks", "kernel", ""), lines))
 
 
 def _fields(title: str, fields: Iterable[tuple[str, str | None]]) -> str:

@@ -1,14 +1,13 @@
 """Run claims, and turn what happens into verdicts."""
 
-import multiprocessing
-import os
-import signal
-import threading
 import time
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
+from graphgkp.errors import InputError
+from graphgkp.sampling.executors import open_executor
 from graphgkp_proofs.claim import DEFAULT_VERTICES, Claim, Inconclusive, Tally, Verdict, Violated
 from graphgkp_proofs.registry import claims
 from graphgkp_proofs.tools.domains import graph_codes
@@ -69,34 +68,18 @@ def run_claim(claim: Claim, vertices: int = DEFAULT_VERTICES) -> Result:
     return Result(claim.id, *judgement, Tally.count - before, time.process_time() - start)
 
 
-def _run_named(name: str, vertices: int) -> Result:
+def _run_named(vertices: int, name: str) -> Result:
     return run_claim(claims()[name], vertices)
-
-
-def _follow_parent() -> None:
-    """A worker ends quietly on an interrupt, and never outlives the command."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    threading.Thread(target=watch, daemon=True).start()
 
 
 def run_claims(chosen: Sequence[Claim], *, vertices: int = DEFAULT_VERTICES, workers: int = 1) -> Iterator[Result]:
     """Each result as it is finished. Only claims over graphs are worth a process, and workers take those first."""
-    workers = min(workers, sum(claim.on_graphs for claim in chosen))
-    if workers <= 1:
-        yield from (run_claim(claim, vertices) for claim in chosen)
-        return
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), initializer=_follow_parent)
-    try:
-        ordered = sorted(chosen, key=lambda claim: not claim.on_graphs)
-        names = {pool.submit(_run_named, claim.id, vertices): claim.id for claim in ordered}
-        for future in as_completed(names):
-            lost = Result(names[future], Verdict.UNDECIDED, "", "A worker process died. Try --workers 1.", 0, 0.0)
-            yield lost if future.exception() else future.result()
-    finally:
-        pool.shutdown(cancel_futures=True)
+    workers = max(1, min(workers, sum(claim.on_graphs for claim in chosen)))
+    unfinished = [claim.id for claim in sorted(chosen, key=lambda claim: not claim.on_graphs)]
+    next_name = partial(next, iter(tuple(unfinished)), None)
+    with suppress(InputError), open_executor(workers=workers) as execute:  # It gives up if its workers keep dying.
+        for result in execute(partial(_run_named, vertices), next_name):
+            unfinished.remove(result.id)
+            yield result
+    for name in unfinished:
+        yield Result(name, Verdict.UNDECIDED, "", "A worker process died. Try --workers 1.", 0, 0.0)

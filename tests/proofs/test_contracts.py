@@ -34,27 +34,22 @@ def test_serving_requests_calls_every_contracted_function():
 
 
 def unbounded_loop(count: int) -> bool:
-    """True, but with a path for every count.
-
-    post: __return__
-    """
+    """True, but with a path for every count."""
     return sum(1 for _ in range(count)) >= 0
 
 
 def unreachable(count: int) -> bool:
-    """
-    pre: count < 0 < count
-    post: __return__
-    """
     return True
 
 
-def no_contract(count: int) -> bool:
-    return True
+def crashing(count: int) -> bool:
+    return 1 // count <= 1
 
 
-@pytest.mark.parametrize("function", [unbounded_loop, unreachable, no_contract])
-def test_anything_short_of_all_paths_is_no_proof(function, monkeypatch):
+@pytest.mark.parametrize(
+    ("function", "given"), [(unbounded_loop, None), (unreachable, lambda count: count < 0 < count), (crashing, None)]
+)
+def test_anything_short_of_all_paths_is_no_proof(function, given, monkeypatch):
     monkeypatch.setattr(contracts, "_SECONDS", 0.3)
     with pytest.raises(Inconclusive):
-        contracts.confirm(function)
+        contracts.confirm(function, given)

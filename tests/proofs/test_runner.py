@@ -1,9 +1,11 @@
 """A verdict is earned: how each way that a check can end is judged."""
 
 import multiprocessing
+import os
 
 import pytest
 
+from graphgkp_proofs import runner
 from graphgkp_proofs.claim import Evidence, Inconclusive, Verdict, claim, graph_claim, needs, repaired, require
 from graphgkp_proofs.registry import claims
 from graphgkp_proofs.runner import run_claim, run_claims
@@ -67,11 +69,16 @@ def test_a_claim_over_graphs_sees_each_one():
     assert run_claim(every).checks == 480
 
 
-def test_a_dead_worker_leaves_its_claims_undecided():
+def test_a_dead_worker_s_claims_are_run_again():
     before = set(multiprocessing.active_children())
     chosen = [claims()[name] for name in ("pair-set", "branch-fibers", "recursive-lattice")]
-    results = run_claims(chosen, workers=2)
+    results = run_claims(chosen, vertices=5, workers=2)
     assert next(results).verdict is Verdict.HOLDS
-    for worker in set(multiprocessing.active_children()) - before:
-        worker.kill()
+    next(iter(set(multiprocessing.active_children()) - before)).terminate()
+    assert [result.verdict for result in results] == [Verdict.HOLDS] * 2
+
+
+def test_workers_that_keep_dying_leave_their_claims_undecided(monkeypatch):
+    monkeypatch.setattr(runner, "_run_named", lambda *_: os._exit(1))
+    results = run_claims([claims()[name] for name in ("pair-set", "branch-fibers")], workers=2)
     assert [(r.verdict, r.problem[:21]) for r in results] == [(Verdict.UNDECIDED, "A worker process died")] * 2

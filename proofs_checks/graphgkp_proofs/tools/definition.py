@@ -6,6 +6,7 @@ None of the package's lattice search or sector recursion is used. Combs are Arb'
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from functools import reduce
 from typing import TypeVar
 
 from flint import acb, arb, ctx, fmpq
@@ -16,6 +17,7 @@ from graphgkp_proofs.claim import require
 from graphgkp_proofs.tools.labels import span
 
 K = TypeVar("K", bound=Hashable)
+V = TypeVar("V", bound=Hashable)
 
 RESIDUALS = (
     ("-0.1955", "-0.0664"),
@@ -43,6 +45,7 @@ def number(text: str | int) -> arb:
     return arb(fmpq(value.numerator, value.denominator))
 
 
+@working_precision()
 def agree(left: arb, right: arb, what: str, /, **case: object) -> None:
     """Two balls overlap, and are so narrow that their values share `_DIGITS` digits."""
     close = left.overlaps(right) and abs(left - right) <= abs(right).lower() * arb(10) ** -_DIGITS
@@ -72,6 +75,7 @@ def square_weights(residual: Sequence[str], variance: str, rule: Rule) -> list[a
     return [q[x] * p[z] for z in (0, 1) for x in (0, 1)]
 
 
+@working_precision()
 def label_weights(blocks: int, rule: Rule) -> list[arb]:
     """The weight of each of the 4^n labels at the stated record, by the label's value."""
     weights = [arb(1)]
@@ -81,17 +85,16 @@ def label_weights(blocks: int, rule: Rule) -> list[arb]:
 
 
 def largest(values: Sequence[arb]) -> arb:
-    result = values[0]
-    for value in values[1:]:
-        result = result.max(value)
-    return result
+    return reduce(arb.max, values)
 
 
+@working_precision()
 def score(weights: Sequence[arb], rule: Rule) -> arb:
     """A sector's weight from those of its labels."""
     return sum(weights, arb(0)) if rule.sums else largest(weights)
 
 
+@working_precision()
 def sector_scores(code: StabilizerCode, rule: Rule) -> dict[int, arb]:
     """The weight of each sector at the stated record, by its smallest label."""
     weights, checks, scores = label_weights(code.blocks, rule), span(code.check_labels), {}
@@ -104,15 +107,16 @@ def sector_scores(code: StabilizerCode, rule: Rule) -> dict[int, arb]:
     return scores
 
 
-def pushed(weights: Mapping[K, arb], function: Callable[[K], int]) -> dict[int, arb]:
+@working_precision()
+def pushed(weights: Mapping[K, arb], function: Callable[[K], V]) -> dict[V, arb]:
     """The distribution of `function(key)`, from weights that are not normalised."""
-    whole, sums = sum(weights.values(), arb(0)), dict[int, arb]()
+    whole, sums = sum(weights.values(), arb(0)), dict[V, arb]()
     for key, weight in weights.items():
         value = function(key)
         sums[value] = sums.get(value, arb(0)) + weight / whole
     return sums
 
 
-def same_distribution(found: Mapping[int, arb], wanted: Mapping[int, arb], what: str, /, **case: object) -> None:
+def same_distribution(found: Mapping[K, arb], wanted: Mapping[K, arb], what: str, /, **case: object) -> None:
     for key in {*found, *wanted}:
         agree(found.get(key, arb(0)), wanted.get(key, arb(0)), what, value=key, **case)

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator
 from functools import cache
-from itertools import permutations
 
 import networkx
 
@@ -23,13 +22,9 @@ Edges = tuple[tuple[int, int], ...]
 
 
 def _distinct_roots(graph: networkx.Graph) -> list[int]:
-    """One vertex of each orbit of the graph's automorphisms."""
-    edges, roots = {frozenset(edge) for edge in graph.edges}, set(graph)
-    degrees = [graph.degree[vertex] for vertex in range(len(graph))]
-    for image in permutations(range(len(graph))):
-        if [degrees[v] for v in image] == degrees and all({image[a], image[b]} in edges for a, b in edges):
-            roots -= {vertex for vertex in roots if image[vertex] < vertex}
-    return sorted(roots)
+    """The least vertex of each orbit of the graph's automorphisms."""
+    automorphisms = list(networkx.vf2pp_all_isomorphisms(graph, graph))
+    return sorted({min(image[vertex] for image in automorphisms) for vertex in graph})
 
 
 @cache

@@ -72,6 +72,10 @@ def integers(names: str) -> list[Any]:
     return [Term(z3.Int(name)) for name in names.split()]
 
 
+def reals(names: str) -> list[Any]:
+    return [Term(z3.Real(name)) for name in names.split()]
+
+
 def between(low: int, high: int, *terms: Any) -> Any:
     return z3.And([z3.And(low <= formula(term), formula(term) <= high) for term in terms])
 

@@ -70,10 +70,8 @@ def lift_carry() -> None:
 def compiled_determinant(code: StabilizerCode) -> None:
     """The product lattice has index 2^(n-1) in L_G, so |det M_G| = 2 and the logical quotient is F_2^2 (COMPILE-4)."""
     compiled, n = on_squares(code), code.blocks
-    rows, form = (
-        fmpz_mat(square_steps(compiled.lattice.generator)),
-        fmpz_mat(2 * n, 2 * n, map(int, symplectic_form(n))),
-    )
+    rows = fmpz_mat(square_steps(compiled.lattice.generator))
+    form = fmpz_mat(2 * n, 2 * n, map(int, symplectic_form(n)))
     require(abs(rows.det()) == 2 * 2**n, "|det M_G| = 2", det_of_sqrt2_M=rows.det())
     require(rows * form * rows.transpose() == 2 * fmpz_mat(compiled.lattice.gram), "the Gram matrix is M J M^T")
     require(4**n == 2 ** (n - 1) * fmpz_mat(compiled.hermite).det(), "the index is 2^(n-1)")

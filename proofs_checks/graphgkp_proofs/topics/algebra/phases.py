@@ -154,6 +154,5 @@ def compiled_stabilizers(code: StabilizerCode) -> None:
     checks, lift = list(code.fiber(pauli.I)), doubled_lifts(compiled.product.blocks)
     points = fmpq_mat(fmpz_mat([lift(check) for check in checks])) * fmpq_mat(fmpz_mat(compiled.hermite)).inv()
     for check, point in zip(checks, points.tolist(), strict=True):
-        require(
-            compiled.lattice.phase([int(x.p) for x in point]) == code.signed(check).sign, "the sign is kept", s=check
-        )
+        phase = compiled.lattice.phase([int(x.p) for x in point])
+        require(phase == code.signed(check).sign, "the sign is kept", s=check)

@@ -86,12 +86,9 @@ def soft_frame_update() -> None:
     incoming, errors = dict(enumerate((41, 7, 3, 2))), dict(enumerate((5, 29, 13, 1)))
     for (x, z), byproduct in product(_CLIFFORDS, range(4)):
         [found] = track_frames([Step(posterior=errors, clifford=(x, z), byproduct=byproduct)], incoming)
-        with working_precision():
-            moved = {
-                (f, f % 2 * x ^ f // 2 * z ^ byproduct ^ g): incoming[f] * errors[g] for f in incoming for g in errors
-            }
-            wanted = pushed({key: number(weight) for key, weight in moved.items()}, lambda key: key[1])
-            same_distribution(found.soft, wanted, "it is that image", T=(x, z), byproduct=byproduct)
+        moved = {(f, f % 2 * x ^ f // 2 * z ^ byproduct ^ g): incoming[f] * errors[g] for f in incoming for g in errors}
+        wanted = pushed({key: number(weight) for key, weight in moved.items()}, lambda key: key[1])
+        same_distribution(found.soft, wanted, "it is that image", T=(x, z), byproduct=byproduct)
 
 
 @claim(

@@ -164,15 +164,14 @@ def fusion_posterior() -> None:
     for rule, word in product(LIKELIHOODS, ("IIII", "XIII", "IZYI", "ZZII")):
         error, strategy = pauli.label_of(word), FusionStrategy(policy=FusionPolicy.TRANSVERSAL, rule=rule)
         found = fuse((code, code), noisy, RESIDUALS[:4], strategy, faulty_state(state, error))
-        with working_precision():
-            weights, stabilizers = label_weights(4, rule), span(operator.label for operator in state[:2])
-            kept = {
-                u ^ error: score([weights[u ^ s] for s in stabilizers], rule)
-                for u in range(256)
-                if not pauli.pairing(check, u ^ error)
-            }
-            wanted = pushed(kept, lambda u: pauli.pairing(xx, u) + 2 * pauli.pairing(zz, u))
-            same_distribution(found.posterior, wanted, "it is the definition's", rule=rule, error=word)
+        weights, stabilizers = label_weights(4, rule), span(operator.label for operator in state[:2])
+        kept = {
+            u ^ error: score([weights[u ^ s] for s in stabilizers], rule)
+            for u in range(256)
+            if not pauli.pairing(check, u ^ error)
+        }
+        wanted = pushed(kept, lambda u: pauli.pairing(xx, u) + 2 * pauli.pairing(zz, u))
+        same_distribution(found.posterior, wanted, "it is the definition's", rule=rule, error=word)
 
 
 @claim(

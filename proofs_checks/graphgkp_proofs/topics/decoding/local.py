@@ -84,9 +84,8 @@ def local_confidences() -> None:
             for basis, ratio in odds.items():
                 agree(found.bases[basis].confidence, abs(ratio.log()), "a basis confidence is right", basis=basis)
             passing = [basis for basis, ratio in odds.items() if abs(ratio.log()) > 2]
-        require(
-            found.flags == WHOLE * (whole > 2) + sum(1 << b for b in passing), "the flags follow", residual=residual
-        )
+        flags = WHOLE * (whole > 2) + sum(1 << basis for basis in passing)
+        require(found.flags == flags, "the flags follow", residual=residual)
         mixed |= len(passing) in (1, 2)
     require(mixed, "some block passes in one basis and fails in another")
 

@@ -11,8 +11,8 @@ from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import StabilizerCode, graph_code
 from graphgkp.exact.codes.graph import rooted_graph
 from graphgkp.exact.codes.section import pure_error_section
-from graphgkp.exact.decoding.decoder import Decoding, Record, decode, multiplicity_factors
-from graphgkp.exact.noise.channel import NoisyBlocks, noisy_blocks
+from graphgkp.exact.decoding.decoder import Record, decode, multiplicity_factors
+from graphgkp.exact.noise.channel import noisy_blocks
 from graphgkp.exact.strategy import LIKELIHOODS, Rejected, Rule, Task
 from graphgkp_proofs.claim import Evidence, claim, graph_claim, repaired, require
 from graphgkp_proofs.tools.algebra import identical
@@ -27,24 +27,16 @@ from graphgkp_proofs.tools.definition import (
     working_precision,
 )
 from graphgkp_proofs.tools.domains import POLICY_BRANCHES, policy_branches
+from graphgkp_proofs.tools.measuring import decode_stated
 from graphgkp_proofs.tools.solver import prove
 
 _CUBE_OUTCOMES = (None, 0, 0, 1, 0, 0, 0)
+_ALTERNATING = (1, 0, 1, 0, 1)
 _TWO_RECORDS = (("0", "0"), ("0.35", "0.35"))
 
 
 def _branch(graph: str, task: Task, word: str) -> Branch:
     return require_branch(graph_code(graph), task, pauli.label_of(word))
-
-
-def _decode_alternating(branch: Branch, noisy: NoisyBlocks, rule: Rule) -> Decoding:
-    """At the stated residuals, with outcomes or check bits 1, 0, 1, ..."""
-    n = branch.code.blocks
-    bits = [1 - block % 2 for block in range(n)]
-    if branch.word is None:
-        return decode(branch, noisy, Record(residuals=RESIDUALS[:n], syndrome=bits[:-1]), rule)
-    outcomes = [bit if pauli.letter_at(branch.word, block) else None for block, bit in enumerate(bits)]
-    return decode(branch, noisy, Record(residuals=RESIDUALS[:n], outcomes=outcomes), rule)
 
 
 @claim(
@@ -64,13 +56,12 @@ def decoder_definition() -> None:
         complete_branch(graph_code(pentagon), Task.MEMORY),
     ]
     for branch, rule in product(branches, LIKELIHOODS):
-        found = _decode_alternating(branch, noisy_blocks("square", VARIANCE, branch.code.blocks), rule)
+        found = decode_stated(branch, _ALTERNATING, rule)
         offset = found.characters.raw if branch.task.letter else 0
-        with working_precision():
-            scores = sector_scores(branch.code, rule)
-            kept = {u: score for u, score in scores.items() if branch.observed_syndrome(u) == found.characters.syndrome}
-            wanted = {flip ^ offset: chance for flip, chance in pushed(kept, branch.transfer).items()}
-            same_distribution(found.posterior, wanted, "it is the definition's", word=branch.word, rule=rule)
+        scores = sector_scores(branch.code, rule)
+        kept = {u: score for u, score in scores.items() if branch.observed_syndrome(u) == found.characters.syndrome}
+        wanted = {flip ^ offset: chance for flip, chance in pushed(kept, branch.transfer).items()}
+        same_distribution(found.posterior, wanted, "it is the definition's", word=branch.word, rule=rule)
 
 
 @claim(
@@ -82,14 +73,13 @@ def joint_likelihood() -> None:
     """The weight of a sector's coset of L_G, under the joint covariance, is the sum or the largest of the products of
     the blocks' weights when the blocks are independent (SECTOR-4, SECTOR-6).
     """
-    code = graph_code("triangle")
+    code, joint = graph_code("triangle"), noisy_blocks("square", VARIANCE, 2).as_one_group()
     branch, section = _branch("triangle", Task.X, "ZZ"), pure_error_section(code)
     for rule in LIKELIHOODS:
-        found = _decode_alternating(branch, noisy_blocks("square", VARIANCE, 2).as_one_group(), rule)
-        with working_precision():
-            scores = sector_scores(code, rule)
-            for label, chance in pushed(scores, int).items():
-                agree(found.sectors[section.sector_of(label)], chance, "the two routes agree", label=label, rule=rule)
+        found = decode(branch, joint, Record(residuals=RESIDUALS[:2], outcomes=(1, 0)), rule)
+        scores = sector_scores(code, rule)
+        for label, chance in pushed(scores, int).items():
+            agree(found.sectors[section.sector_of(label)], chance, "the two routes agree", label=label, rule=rule)
 
 
 @claim(
@@ -123,7 +113,7 @@ def frame_error_probability() -> None:
     chance = right / (right + wrong)
     identical(1 / (1 + sympy.exp(sympy.log(chance / (1 - chance)))), 1 - chance, "the identity holds")
     branch = _branch("decorated-pentagon", Task.TRANSPORT, "XZIZI")
-    found = _decode_alternating(branch, noisy_blocks("square", VARIANCE, 5), Rule.CLOSEST_COSET)
+    found = decode_stated(branch, _ALTERNATING, Rule.CLOSEST_COSET)
     with working_precision():
         agree(found.decision.error, 1 / (1 + found.decision.confidence.exp()), "the package's values obey it")
         agree(found.decision.error, 1 - found.posterior[found.decision.value], "the error is 1 - p")
@@ -138,8 +128,7 @@ def _cube_with_rejected_block(rule: Rule) -> list[arb]:
 
 def _rejected_record_changes_nothing() -> str:
     first, second = _cube_with_rejected_block(Rule.EXACT)
-    with working_precision():
-        agree(first, second, "the two posteriors are equal")
+    agree(first, second, "the two posteriors are equal")
     return (
         "On the cube branch IXZXZXZ at variance 0.04, under the exact rule, the rejected block's residuals (0, 0) and "
         f"(0.35, 0.35) both give P(0) = {first.str(20, radius=False)}."
@@ -188,12 +177,9 @@ def rejected_record_under_correlation() -> None:
     for correlation in (0, sympy.Rational(9, 10)):
         covariance = sympy.Matrix(4, 4, lambda i, j, rho=correlation: {0: 1, 2: rho}.get(abs(i - j), 0)) / 25
         noisy = noisy_blocks("square", covariance, 2)
-        kept, dropped = (
-            decode(branch, noisy, Record(residuals=(("0.3", "0"), last), outcomes=(0, None)), rejected=mode).posterior[
-                0
-            ]
-            for last, mode in ((("-0.3", "0"), Rejected.RETAINED), (None, Rejected.IGNORED))
-        )
+        whole, cut = (Record(residuals=(("0.3", "0"), last), outcomes=(0, None)) for last in (("-0.3", "0"), None))
+        kept = decode(branch, noisy, whole, rejected=Rejected.RETAINED).posterior[0]
+        dropped = decode(branch, noisy, cut, rejected=Rejected.IGNORED).posterior[0]
         moved = abs(kept - dropped) > 0.1 if correlation else kept.overlaps(dropped)
         require(moved, "it matters with correlation alone", correlation=correlation, kept=kept, dropped=dropped)
 

@@ -21,7 +21,6 @@ from graphgkp_proofs.tools.definition import (
     label_weights,
     pushed,
     same_distribution,
-    working_precision,
 )
 from graphgkp_proofs.tools.points import square_steps
 
@@ -83,7 +82,6 @@ def posterior_recursion() -> None:
         device = faulty_state([*flat.checks, flat.logical(task.letter)], error)
         run = run_protocol(levels, noisy, RESIDUALS[:6], Strategy(task=task, children=mode), device)
         branch = require_branch(flat, task, run.word)
-        with working_precision():
-            weights = enumerate(label_weights(6, Rule.EXACT))
-            kept = {u ^ error: weight for u, weight in weights if not branch.observed_syndrome(u ^ error)}
-            same_distribution(run.posterior or {}, pushed(kept, branch.transfer), "they agree", task=task, mode=mode)
+        weights = enumerate(label_weights(6, Rule.EXACT))
+        kept = {u ^ error: weight for u, weight in weights if not branch.observed_syndrome(u ^ error)}
+        same_distribution(run.posterior or {}, pushed(kept, branch.transfer), "they agree", task=task, mode=mode)

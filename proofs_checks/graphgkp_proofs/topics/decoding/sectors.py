@@ -1,10 +1,8 @@
 """Sectors: the partition, the recursion that weighs them, and what does not depend on how they are named."""
 
-from functools import cache
-from typing import Any
+from functools import cache, partial, reduce
 
 import sympy
-import z3
 from flint import arb, ctx
 
 from graphgkp.exact.branches.convolution import merge
@@ -17,7 +15,7 @@ from graphgkp_proofs.claim import Evidence, claim, graph_claim, require
 from graphgkp_proofs.tools.algebra import identical
 from graphgkp_proofs.tools.domains import POLICY_BRANCHES, policy_branches
 from graphgkp_proofs.tools.labels import span
-from graphgkp_proofs.tools.solver import Term, formula, prove
+from graphgkp_proofs.tools.solver import formula, prove, reals
 
 
 def _sectors(code: StabilizerCode) -> list[Sector]:
@@ -79,16 +77,11 @@ def semiring_step() -> None:
     """Under either rule, combining weights is associative and commutative, and commutes with multiplying in the next
     block (SECTOR-5).
     """
-    terms: list[Any] = [Term(x) for x in z3.Reals("a b c")]
-    a, b, c = terms
-    given = [formula(term) >= 0 for term in terms]
-    for rule in LIKELIHOODS:
-        prove(merge(rule.sums, a, b) * c == merge(rule.sums, a * c, b * c), "it distributes", given=given)
-        prove(
-            merge(rule.sums, merge(rule.sums, a, b), c) == merge(rule.sums, b, merge(rule.sums, c, a)),
-            "order is free",
-            given=given,
-        )
+    a, b, c = reals("a b c")
+    given = [formula(term) >= 0 for term in (a, b, c)]
+    for combine in (partial(merge, rule.sums) for rule in LIKELIHOODS):
+        prove(combine(a, b) * c == combine(a * c, b * c), "it distributes", given=given)
+        prove(combine(combine(a, b), c) == combine(b, combine(c, a)), "order is free", given=given)
 
 
 @graph_claim(
@@ -130,12 +123,10 @@ def multiplicity_factorisation() -> None:
     the same for every sector (SECTOR-10).
     """
     least, *others = sympy.symbols("E:3", real=True)
-    first, second, third = (sympy.exp(-energy / 2) for energy in (least, *others))
+    weights = [sympy.exp(-energy / 2) for energy in (least, *others)]
     factor = sum(sympy.exp(-(energy - least) / 2) for energy in (least, *others))
-    identical(
-        merge(Rule.EXACT.sums, merge(Rule.EXACT.sums, first, second), third), first * factor, "the sum factorises"
-    )
-    terms: list[Any] = [Term(x) for x in z3.Reals("a b")]
+    identical(reduce(partial(merge, Rule.EXACT.sums), weights), weights[0] * factor, "the sum factorises")
+    terms = reals("a b")
     summed, greatest = (formula(merge(rule.sums, *terms)) for rule in (Rule.EXACT, Rule.CLOSEST_COSET))
     prove(summed >= greatest, "R >= 1", given=[formula(term) >= 0 for term in terms])
     w, v, r, s = sympy.symbols("w v R S", positive=True)

@@ -10,24 +10,12 @@ from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.codes.pauli import SignedPauli
 from graphgkp.exact.codes.section import Sector, pure_error_section
-from graphgkp.exact.decoding.decoder import Record, decode
-from graphgkp.exact.noise.channel import noisy_blocks
-from graphgkp.exact.strategy import LIKELIHOODS, Rule, Task
+from graphgkp.exact.strategy import LIKELIHOODS, Task
 from graphgkp_proofs.claim import Evidence, claim, require
 from graphgkp_proofs.tools.algebra import identical
-from graphgkp_proofs.tools.definition import (
-    RESIDUALS,
-    STATED_RECORD,
-    VARIANCE,
-    agree,
-    label_weights,
-    pushed,
-    same_distribution,
-    score,
-    working_precision,
-)
+from graphgkp_proofs.tools.definition import STATED_RECORD, label_weights, pushed, same_distribution, score
 from graphgkp_proofs.tools.labels import span, sparse
-from graphgkp_proofs.tools.measuring import require_true_records
+from graphgkp_proofs.tools.measuring import decode_stated, require_true_records
 
 _PURE_ERRORS = tuple(map(sparse, ("Z2", "Z4", "Z5", "Z6", "Z3", "Z7")))
 _REPRESENTATIVE, _CHECKS = sparse("X2 Z5 Z7"), (sparse("Z3 Z5 X6 Z7"), sparse("X2 Z3 X4 Z7"))
@@ -102,22 +90,18 @@ def cube_outcome_map() -> None:
 @claim(Evidence.CERTIFIED, f"Both rules at {STATED_RECORD}: all 64 possible sectors, from their 64 terms each.")
 def cube_posterior() -> None:
     """The printed sector score and pushforward give the decoder's posteriors on that branch (SECTOR-9, FRAME-2)."""
-    branch, outcomes = _found_branch(), (None, 1, 1, 0, 1, 0, 1)
-    code, (_, m2, m3, m4, m5, m6, m7) = branch.code, (bit or 0 for bit in outcomes)
-    record, section = Record(residuals=RESIDUALS, outcomes=outcomes), pure_error_section(code, "paper")
+    branch, outcomes = _found_branch(), (0, 1, 1, 0, 1, 0, 1)
+    code, (_, m2, m3, m4, m5, m6, m7) = branch.code, outcomes
     for rule in LIKELIHOODS:
-        found = decode(branch, noisy_blocks("square", VARIANCE, 7), record, rule, section=section)
-        with working_precision():
-            weights = label_weights(7, rule)
-            scores = {
-                Sector(s, e): score([weights[u] for u in span(code.check_labels, error ^ code.logical(e).label)], rule)
-                for s, error in enumerate(span(_PURE_ERRORS))
-                for e in pauli.LETTERS
-                if s >> 3 & 1 == m3 ^ m5 ^ m6 ^ m7 and (s ^ s >> 1) & 1 == m2 ^ m3 ^ m4 ^ m7
-            }
-            whole = score(list(scores.values()), Rule.EXACT)
-            require(set(found.sectors) == set(scores), "the same sectors are possible", rule=rule)
-            for sector, weight in scores.items():
-                agree(found.sectors[sector], weight / whole, "the sector posterior is as printed", sector=sector)
-            wanted = pushed(scores, lambda sector: m2 ^ m5 ^ m7 ^ sector.syndrome % 2 ^ sector.letter // 2)
-            same_distribution(found.posterior, wanted, "the outcome posterior is as printed", rule=rule)
+        found = decode_stated(branch, outcomes, rule, section=pure_error_section(code, "paper"))
+        weights = label_weights(7, rule)
+        scores = {
+            Sector(s, e): score([weights[u] for u in span(code.check_labels, error ^ code.logical(e).label)], rule)
+            for s, error in enumerate(span(_PURE_ERRORS))
+            for e in pauli.LETTERS
+            if s >> 3 & 1 == m3 ^ m5 ^ m6 ^ m7 and (s ^ s >> 1) & 1 == m2 ^ m3 ^ m4 ^ m7
+        }
+        require(set(found.sectors) == set(scores), "the same sectors are possible", rule=rule)
+        same_distribution(found.sectors, pushed(scores, lambda sector: sector), "the sector posterior is as printed")
+        wanted = pushed(scores, lambda sector: m2 ^ m5 ^ m7 ^ sector.syndrome % 2 ^ sector.letter // 2)
+        same_distribution(found.posterior, wanted, "the outcome posterior is as printed", rule=rule)

@@ -19,23 +19,13 @@ from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.code import graph_code
 from graphgkp.exact.codes.section import Sector, pure_error_section
 from graphgkp.exact.decoding.controller import angle_sign, corrected_bit, step_of
-from graphgkp.exact.decoding.decoder import Record, decode
-from graphgkp.exact.noise.channel import noisy_blocks
 from graphgkp.exact.strategy import LIKELIHOODS, Task
 from graphgkp_proofs.claim import Evidence, claim, needs, require
 from graphgkp_proofs.tools.algebra import identical
-from graphgkp_proofs.tools.definition import (
-    RESIDUALS,
-    STATED_RECORD,
-    VARIANCE,
-    pushed,
-    same_distribution,
-    sector_scores,
-    working_precision,
-)
+from graphgkp_proofs.tools.definition import STATED_RECORD, pushed, same_distribution, sector_scores
 from graphgkp_proofs.tools.domains import unit_errors
 from graphgkp_proofs.tools.labels import span, sparse
-from graphgkp_proofs.tools.measuring import require_true_records
+from graphgkp_proofs.tools.measuring import decode_stated, on_measured, require_true_records
 
 _NAME = "decorated-pentagon"
 _PURE_ERRORS = tuple(map(sparse, ("Z2", "X4", "Z5", "X5")))
@@ -68,7 +58,7 @@ def _branch(erased: int) -> Branch:
 
 def _require_parities(branch: Branch, sums: tuple[int, int]) -> None:
     """In every record, d_X and d_Z are the parities of the outcomes on these labels' supports."""
-    for outcomes in product(*((0, 1) if pauli.letter_at(branch.word or 0, block) else (None,) for block in range(5))):
+    for outcomes in dict.fromkeys(on_measured(branch, bits) for bits in product((0, 1), repeat=5)):
         wanted = gf2.pack(sum(outcomes[block] or 0 for block in pauli.support(label)) % 2 for label in sums)
         require(characters(branch, outcomes).raw == wanted, "the byproduct is as printed", outcomes=outcomes)
 
@@ -177,26 +167,23 @@ def pentagon_posteriors() -> None:
     """The two printed sums give the decoder's frame posteriors. For output 5, summing out the syndrome first gives
     another distribution (FRAME-2).
     """
-    code, noisy = graph_code(_NAME), noisy_blocks("square", VARIANCE, 5)
+    code = graph_code(_NAME)
     section = pure_error_section(code, "paper")
     for erased, rule in product((5, 3), LIKELIHOODS):
-        branch = _branch(erased)
-        outcomes = [0 if pauli.letter_at(branch.word or 0, block) else None for block in range(5)]
-        found = decode(branch, noisy, Record(residuals=RESIDUALS[:5], outcomes=outcomes), rule).posterior
-        with working_precision():
-            scores = {section.sector_of(label): weight for label, weight in sector_scores(code, rule).items()}
-            wanted = pushed(scores, partial(_printed_frame, erased))
-            same_distribution(found, wanted, "the posterior is as printed", row=erased, rule=rule)
-            early = pushed(scores, lambda sector: sector.letter)[pauli.I]
-            require(erased == 5 or abs(early - wanted[pauli.I]) > 0.01, "the order of the sums matters", rule=rule)
+        found = decode_stated(_branch(erased), [0] * 5, rule).posterior
+        scores = {section.sector_of(label): weight for label, weight in sector_scores(code, rule).items()}
+        wanted = pushed(scores, partial(_printed_frame, erased))
+        same_distribution(found, wanted, "the posterior is as printed", row=erased, rule=rule)
+        early = pushed(scores, lambda sector: sector.letter)[pauli.I]
+        require(erased == 5 or abs(early - wanted[pauli.I]) > 0.01, "the order of the sums matters", rule=rule)
 
 
 @claim(Evidence.EXHAUSTIVE, "All 8 records of the output-5 branch, every estimate of the frame and both raw bits.")
 def pentagon_controller() -> None:
     """The angle's sign is (-1)^(m_1 + m_2 + f_X), and the corrected bit is the raw one plus m_4 + f_Z (CONTROL-4)."""
-    branch, noisy = _branch(3), noisy_blocks("square", VARIANCE, 5)
+    branch = _branch(3)
     for m1, m2, m4 in product((0, 1), repeat=3):
-        step = step_of(decode(branch, noisy, Record(residuals=RESIDUALS[:5], outcomes=(m1, m2, None, m4, None))))
+        step = step_of(decode_stated(branch, (m1, m2, 0, m4, 0)))
         for f_x, f_z, raw in product((0, 1), repeat=3):
             frame = step.advance(pauli.I, f_x + 2 * f_z)
             wanted = ((-1) ** (m1 ^ m2 ^ f_x), raw ^ m4 ^ f_z)
