@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from graphgkp.cli.options import force_option
+from graphgkp.cli.options import force_option, json_option
 from graphgkp.cli.progress import progress_bar
 from graphgkp_proofs.claim import DEFAULT_VERTICES, THOROUGH_VERTICES
 
@@ -41,7 +41,7 @@ def _write_adapter(program: Path, *, force: bool) -> None:
 @click.option("--quick", is_flag=True, help="Only the claims that the report runs, in a few seconds.")
 @click.option("--list", "listing", is_flag=True, help="State the claims, and run none.")
 @click.option("--workers", type=click.IntRange(1, 256), help="Processes to use.  [default: one a core, up to 8]")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@json_option
 @force_option
 def command(
     names: tuple[str, ...],

@@ -19,6 +19,7 @@ from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.pauli import SignedPauli, X, Z
 from graphgkp.exact.noise.channel import NoisyBlocks
 from graphgkp.fast import local_posteriors
+from graphgkp.fast.numbers.arrays import letter_rows
 from graphgkp.formats.text.arrays import Array
 from graphgkp.protocol.request import Request
 from graphgkp.protocol.shapes import Json
@@ -64,14 +65,6 @@ def _sparse_checks(branch: Branch) -> tuple[SignedPauli, ...]:
     return (*own, *basis)
 
 
-def letter_rows(operators: tuple[SignedPauli, ...], blocks: int) -> Array:
-    """[operators, blocks]: each letter as x + 2z."""
-    size = -(-blocks // 4)
-    packed = np.frombuffer(b"".join(each.label.to_bytes(size, "little") for each in operators), np.uint8)
-    letters = packed[:, None] >> np.arange(0, 8, 2, dtype=np.uint8) & 3
-    return letters.reshape(len(operators), 4 * size)[:, :blocks]
-
-
 @lru_cache(maxsize=256)
 def wiring_of(branch: Branch) -> Wiring:
     """A measured block has one flip. A block that keeps its qubit has an X flip and, after all those, a Z flip."""
@@ -82,7 +75,7 @@ def wiring_of(branch: Branch) -> Wiring:
     places, errors = [flip.block for flip in flips], np.array([flip.letter for flip in flips])
 
     def anticommuting(operators: tuple[SignedPauli, ...]) -> Array:
-        letters = letter_rows(operators, blocks)[:, places]
+        letters = letter_rows([each.label for each in operators], blocks)[:, places]
         return np.asarray((letters != 0) & (letters != errors), dtype=np.uint8)
 
     checks = _sparse_checks(branch)

@@ -8,10 +8,10 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from graphgkp.decoders import letter_rows
 from graphgkp.exact.codes import gf2, pauli
 from graphgkp.exact.codes.pauli import SignedPauli
 from graphgkp.fast.kernels.jit import Floats, Integers
+from graphgkp.fast.numbers.arrays import letter_rows
 from graphgkp.formats.text.arrays import Array
 
 Operators = tuple[SignedPauli, ...]
@@ -21,10 +21,6 @@ _ODD = np.uint64(0x9E3779B97F4A7C15)
 
 def label_of(letters: Integers) -> int:
     return sum(pauli.single(int(letter), block) for block, letter in enumerate(letters))
-
-
-def letters_of(label: int, blocks: int) -> Integers:
-    return np.array([pauli.letter_at(label, block) for block in range(blocks)])
 
 
 def error_bits(letters: Array) -> Array:
@@ -40,7 +36,7 @@ def _product(bits: Array, matrix: Array) -> Integers:
 
 @lru_cache(maxsize=64)
 def _pairing_columns(operators: Operators, blocks: int) -> Array:
-    letters = letter_rows(operators, blocks)
+    letters = letter_rows([each.label for each in operators], blocks)
     return np.hstack([letters >> 1, letters & 1]).T.astype(np.float32)
 
 
@@ -89,7 +85,7 @@ class Products:
 def of_single_blocks(operators: Operators, blocks: int) -> Products:
     """Where each block is one measurement."""
     signs = np.array([operator.sign for operator in operators], dtype=np.int64)
-    return Products((letter_rows(operators, blocks) > 0).astype(np.uint8), signs)
+    return Products((letter_rows([each.label for each in operators], blocks) > 0).astype(np.uint8), signs)
 
 
 def of_measurements(operators: Operators, measured: Operators) -> Products:

@@ -1,8 +1,6 @@
 """An audit as one JSON object."""
 
-import math
 from dataclasses import asdict
-from typing import Any
 
 from graphgkp.audit.ablations import AblationStudy
 from graphgkp.audit.answers import EVENTS
@@ -17,7 +15,7 @@ from graphgkp.protocol.shapes import Json
 
 
 def audit_json(audit: Audit) -> Json:
-    """Strict JSON: a figure with no data is null, and an infinite one is the text "inf"."""
+    """In the JSON, a figure with no data becomes null, and an infinite one the text "inf"."""
     decoders, rule = _decoders(audit.compared), str(audit.plan.rule)
     for name, threshold in audit.thresholds.items():
         decoders[name]["calibration"] = list(map(asdict, calibration_curve(audit.compared.scores[name])))
@@ -28,7 +26,7 @@ def audit_json(audit: Audit) -> Json:
 
     found = audit.multiplicities
     multiplicity = found and {name: _spread(getattr(found, name)) for name in ("likeliest", "deviation", "range")}
-    whole = {
+    return {
         "confidence": CONFIDENCE,
         "shots": audit.compared.shots,
         "rules": {name: decoders.get(name) for name in (REFERENCE, rule)},
@@ -41,18 +39,6 @@ def audit_json(audit: Audit) -> Json:
         "worst_case": left_out("worst_case") if audit.worst_case is None else {"upper": audit.worst_case},
         "ablations": {study.noise: _study(study) for study in audit.ablations},
     }
-    return dict(strict(whole))
-
-
-def strict(value: Any) -> Any:
-    """The value with NaN as None and infinities as text, at any depth."""
-    if isinstance(value, dict):
-        return {key: strict(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
-        return list(map(strict, value))
-    if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else str(value)
-    return value
 
 
 def _decoders(compared: Compared) -> dict[str, Json]:

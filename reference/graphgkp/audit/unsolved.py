@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from graphgkp.audit.parities import error_bits, letters_of, values_of
+from graphgkp.audit.parities import error_bits, values_of
 from graphgkp.errors import InputError
 from graphgkp.exact.branches.branch import Branch, by_value_bit
 from graphgkp.exact.codes.code import StabilizerCode
@@ -14,7 +14,7 @@ from graphgkp.exact.recursion.levels import Tower
 from graphgkp.exact.strategy import Strategy
 from graphgkp.fast import Shots
 from graphgkp.fast.kernels.jit import Floats
-from graphgkp.fast.numbers.arrays import letters_in_limbs, shots_first
+from graphgkp.fast.numbers.arrays import letter_rows, letters_in_limbs, shots_first
 from graphgkp.fast.recursion.leaves import LeafNoise, Leaves
 
 _CHUNK_BLOCKS = 1 << 17
@@ -75,7 +75,7 @@ class Unsolved:
             classes=classes,
             log_weights=nothing,
             flags=shots_first(leaves.flags, shots),
-            word=np.tile(letters_of(branch.word or 0, blocks), (shots, 1)),
+            word=np.tile(letter_rows([branch.word or 0], blocks).astype(np.int64), (shots, 1)),
             output=zeros - 1,
             inaccessible_modules=zeros[:, None],
             low_confidence_modules=zeros[:, None],

@@ -20,6 +20,7 @@ from graphgkp.errors import InputError
 from graphgkp.exact.codes import pauli
 from graphgkp.exact.strategy import Status
 from graphgkp.fast.kernels.jit import Floats
+from graphgkp.fast.numbers.arrays import letter_rows
 from graphgkp.protocol.shapes import Json
 
 USER = "yours"
@@ -150,7 +151,7 @@ class UserDecoder:
             own = output if isinstance(output, Mapping) else {}
             status[index] = own.get("status") == Status.INACCESSIBLE
             if "word" in own:
-                word[index] = parities.letters_of(pauli.label_of(own["word"], blocks), blocks)
+                word[index] = letter_rows([pauli.label_of(own["word"], blocks)], blocks)[0]
             if not status[index]:
                 if (logs := self._read_one(output, request, index).logs) is None:
                     self._fail("invalid_reply", index, "gave no posterior, which the op shot needs.", request)

@@ -65,6 +65,12 @@ def with_infinities_as_text(text: str) -> str:
     return re.sub(_STRING + "|(-?)Infinity", lambda x: x[0] if x[1] is None else f'"{x[1]}inf"', text)
 
 
+def strict_json(value: Any) -> Any:
+    """The value as strict JSON holds it, with NaN as None and infinities as text. An object gives its attributes."""
+    text = json.dumps(value, default=lambda other: other.tolist() if hasattr(other, "tolist") else vars(other))
+    return json.loads(text, parse_constant={"NaN": None, "Infinity": "inf", "-Infinity": "-inf"}.get)
+
+
 def _too_deep() -> InputError:
     return InputError("too_large", f"The JSON is nested more than {file_limits.NESTING} deep, which is the limit.")
 

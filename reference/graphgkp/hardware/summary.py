@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from graphgkp.audit.calibration import calibration_curve
 from graphgkp.audit.comparison import REFERENCE, Compared
 from graphgkp.audit.plots import plot_calibration, say_if_empty
-from graphgkp.audit.summary import score_json, strict
+from graphgkp.audit.summary import score_json
+from graphgkp.formats.values import strict_json
 from graphgkp.hardware.design import Design
 from graphgkp.hardware.sweep import Sweep, extra_failure, overclaim
 from graphgkp.pages.figures import COLOURS, GREY, MARKERS, figure, figure_bytes, plot_intervals
@@ -55,7 +56,7 @@ def sweep_json(sweep: Sweep, settings: Mapping[str, Any]) -> Json:
         "cheapest": chosen,
         "widths": [_setting(sweep, design, sweep.sample) for design in sweep.designs],
     }
-    return dict(strict(whole))
+    return dict(strict_json(whole))
 
 
 def _conclusion(sweep: Sweep) -> str:

@@ -7,7 +7,7 @@ from importlib.metadata import entry_points
 from typing import Any
 
 from graphgkp.audit.comparison import CLOSEST, share
-from graphgkp.audit.summary import score_json, strict
+from graphgkp.audit.summary import score_json
 from graphgkp.audit.tables import number
 from graphgkp.conformance.runner import verify_engine
 from graphgkp.exact.codes.code import is_small
@@ -59,8 +59,8 @@ class Report(Result):
             "distance": self.code["distance"],
             "passed": self.passed,
             "checks": [{"title": x.title, "passed": x.passed, "summary": x.summary} for x in self.checks],
-            "worst_difference": strict(self.worst_difference),
-            "curves": strict(curves),
+            "worst_difference": self.worst_difference,
+            "curves": curves,
             "tasks": {task: [{"loss": x} | own for x, own in found.items()] for task, found in self.tasks.items()},
         }
 

@@ -1,6 +1,5 @@
 """What every study returns: a result that prints, plots, shows in a notebook and gives its command's JSON."""
 
-import json
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -11,16 +10,13 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from graphgkp.errors import InputError
 from graphgkp.formats.settings.table import is_notable
 from graphgkp.formats.text.outputs import PICTURES, picture_file
+from graphgkp.formats.values import strict_json
 from graphgkp.intervals import Interval
 from graphgkp.pages.page import parts_text, printable, render_page, render_parts, settings_text
 from graphgkp.pages.section import Image, Section, Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-def _plain(value: Any) -> Any:
-    return value.tolist() if hasattr(value, "tolist") else vars(value)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -61,7 +57,7 @@ class Result(ABC):
         header = {"format": f"graphgkp-{self.kind}", "version": self.version}
         fields = header | self.figures() | ({"settings": dict(self.settings)} if self.settings else {})
         fields |= {} if self.seconds is None else {"seconds": round(self.seconds, 3)}
-        return dict(json.loads(json.dumps(fields, default=_plain)))
+        return dict(strict_json(fields))
 
     def heading(self) -> str:
         return settings_text({name: value for name, value in self.settings.items() if is_notable(name, value)})

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from graphgkp.cli.implementations import ending_in_order, implementation_files
-from graphgkp.cli.options import Count, force_option, json_option, refuse_typed
+from graphgkp.cli.options import Count, force_option, json_option, refuse_typed, threads_option
 from graphgkp.cli.progress import progress_bar
 from graphgkp.cli.settings import remark, setting_options, show
 from graphgkp.errors import InputError
@@ -45,7 +45,7 @@ _BY_SIZE = "fewer for large codes]"
 @click.option(
     "--shots", type=Count(min=1), help=f"[default: 200000, or 1000 if your decoder takes no batches; {_BY_SIZE}"
 )
-@click.option("--workers", type=Count(min=1), default=1, show_default=True, help="The result is the same.")
+@threads_option
 @click.option("--target-error", default=0.01, show_default=True, help="The accepted error to calibrate a threshold to.")
 @click.option("--ablation-shots", type=Count(min=0), help=f"0 leaves them out.  [default: 10000; {_BY_SIZE}")
 @click.option("--correlation", default=0.8, show_default=True, help="Of paired blocks, in the correlated ablations.")

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from graphgkp.cli.options import Count, Decorator, json_option
+from graphgkp.cli.options import Count, Decorator, json_option, threads_option
 from graphgkp.cli.plot_file import PlotFile, plot_options
 from graphgkp.cli.progress import progress_bar
 from graphgkp.cli.settings import remark, setting_options
@@ -44,7 +44,7 @@ def _bits_option(name: str, default: str | None, text: str) -> Decorator:
     "--calibration-tolerance", type=float, help="Also how far the claimed error may be from the actual one, as a share."
 )
 @click.option("--shots", type=Count(min=1), default=100_000, show_default=True)
-@click.option("--workers", type=Count(min=1), default=1, show_default=True, help="The result is the same.")
+@threads_option
 @plot_options("graphgkp-widths.png")
 @json_option
 def command(

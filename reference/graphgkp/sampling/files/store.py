@@ -5,7 +5,6 @@
 """
 
 import csv
-import io
 import json
 import math
 from collections import Counter
@@ -14,6 +13,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from graphgkp.errors import InputError
+from graphgkp.formats.text.csv_text import csv_lines
 from graphgkp.intervals import Interval, binomial_interval
 from graphgkp.sampling.files.journal import LineFormat, Unreadable
 from graphgkp.sampling.point import STORED, VERSION, VERSION_KEY
@@ -118,12 +118,11 @@ def _parse(line: str) -> Row | None:
 
 
 def _write(row: Row) -> str:
-    tally, line = row.tally, io.StringIO()
+    tally = row.tally
     custom = {**tally.custom, "batches": len(row.batches), "batch_index": sum(row.batches)}
     objects = (json.dumps(dict(each), separators=(",", ":"), sort_keys=True) for each in (row.metadata, custom))
     numbers = (tally.shots, tally.errors, tally.discards, f"{tally.seconds:.4f}")
-    csv.writer(line, lineterminator="").writerow([*numbers, row.metadata["rule"], row.strong_id, *objects])
-    return line.getvalue()
+    return csv_lines([[*numbers, row.metadata["rule"], row.strong_id, *objects]]).removesuffix("\n")
 
 
 COUNT_FILE = LineFormat("a sweep's count file", ",".join(COLUMNS), _is_header, _parse, _write)
