@@ -47,6 +47,8 @@ class Threshold(Result):
     limits: dict[str, float | None]
     """The losses at which a thermal input's coherent information vanishes, and at which no code keeps a qubit."""
     curves: tuple[Curve, ...]
+    has_words: bool
+    """Whether modules measure words, which a policy may choose otherwise at a smaller loss (BOUND-17)."""
 
     def worst_curves(self) -> dict[float, list[Interval]]:
         """By loss, the worst task's failure at each depth."""
@@ -81,7 +83,8 @@ class Threshold(Result):
         else:
             lines = [f"Estimate: the threshold is at a loss of {estimate.text()}, sampled, with its 95% interval."]
         if not isinstance(certified, str):
-            lines.append(f"Certified: the failure tends to zero at every loss up to {certified:g}.")
+            proviso = ", with the words that are taken at that loss" if self.has_words else ""
+            lines.append(f"Certified: the failure tends to zero at every loss up to {certified:g}{proviso}.")
         elif certified != estimate:
             lines.append(f"No certificate. {certified}")
         reached = {name: loss for name, loss in self.limits.items() if loss is not None}
@@ -176,6 +179,7 @@ def threshold(
         certified_below=certified,
         limits={name: tower.loss_at(variance) for name, (variance, _) in _LIMITS.items()},
         curves=tuple(curve for at_loss in curves for curve in at_loss),
+        has_words=not tower.strategy.sees_every_check,
         settings=described | {"depth": depth, "population": members, "effort": effort},
         seconds=time.perf_counter() - started,
         remarks=own.remarks,
