@@ -75,8 +75,9 @@ def test_the_estimate_meets_a_separate_model():
 @pytest.mark.parametrize(
     ("tower", "reason"),
     [
-        ({"graph": "single-block"}, "one physical block"),
-        ({"graph": "triangle", "whole": True}, "one physical block"),
+        ({"graph": "single-block"}, "one innermost module"),
+        ({"graph": "cube", "outer_policy": "minimal"}, "one innermost module"),
+        ({"graph": "triangle", "whole": True}, "one innermost module"),
         ({"graph": "triangle", "task": "memory"}, "one physical block"),
         ({"graph": "cube", "task": "transport"}, "A transport"),
         ({"graph": "cube", "children": "teleport"}, "A transport"),

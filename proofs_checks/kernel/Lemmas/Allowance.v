@@ -38,7 +38,7 @@ by apply: Rabs_le; numbers.
 Qed.
 
 Lemma summed_error {l s} : summed l s -> INR (length l) <= 1e6 ->
-  1 <= INR (length l) /\ s - finite_sum id l within (2 * u * (INR (length l) - 1) * (finite_sum Rabs l + u)).
+  1 <= INR (length l) /\ s - finite_sum id l within (2 * u * (INR (length l) - 1) * finite_sum Rabs l).
 Proof.
 have size m : finite_sum id m within finite_sum Rabs m by elim: m => /= [|x m]; [|have := own_size x; rewrite /id]; lra.
 elim=> [x _|a b all x y r _ IHa _ IHb P H]; first by rewrite /= /id; lra.
@@ -49,7 +49,8 @@ move: (size a) (size b) A B N Na Nb {IHa IHb}; move: (finite_sum Rabs a) (finite
 have ? : 0 <= (n - 1) * X <= 1e6 * X by nra.
 have ? : 0 <= (m - 1) * Y <= 1e6 * Y by nra.
 have ? : 0 <= (m - 1) * X /\ 0 <= (n - 1) * Y by nra.
-by have := rounded (1.5 * (X + Y) + u / 2) H ltac:(numbers); numbers.
+have ? : Rabs (x + y) <= 1.5 * (X + Y) by apply: Rabs_le; numbers.
+by move/Rabs_le_between: H; numbers.
 Qed.
 
 Lemma exp_power x n : 0 <= x -> (1 + x) ^ n <= exp (INR n * x).
@@ -145,10 +146,10 @@ have NW : N <= N * W by clear - N1 W1; nra.
 have ? : G * N <= G * (N * W) by apply: Rmult_le_compat_l; lra.
 have Ge : G <= G * N <= G * 1e6 /\ 0 <= G * e <= G * 0.001 /\ G <= G * W by clear - Gp N1 HN He W1; nra.
 have Hw : whole - W within (136 * u * N * W).
-  suff : (N - 1) * (finite_sum Rabs (map fst shares) + u) <= N * (1.01 * W) by numbers.
+  suff : (N - 1) * finite_sum Rabs (map fst shares) <= N * (1.01 * W) by numbers.
   by apply: Rmult_le_compat; have := sum_ge0 Rabs (map fst shares) Rabs_pos; numbers.
 have Hd : weighted - D within (280 * u * G * N * W).
-  suff : (N - 1) * (finite_sum Rabs (map snd shares) + u) <= N * (4 * (G * W)) by numbers.
+  suff : (N - 1) * finite_sum Rabs (map snd shares) <= N * (4 * (G * W)) by numbers.
   by apply: Rmult_le_compat; have := sum_ge0 Rabs (map snd shares) Rabs_pos; numbers.
 have [_ Lw] := ln_near (x := W) ltac:(lra) Hw ltac:(numbers).
 have ? : 0 <= ln W <= N - 1 by split; [rewrite -ln_1; apply: ln_le|have := exp_ineq1_le (ln W); rewrite exp_ln]; lra.
@@ -308,4 +309,45 @@ have : (1 + a / 4) * (1 + a / 5) <= 1 + 0.9 * a by clear - A; nra.
 suff : exp z * (1 + 0.9 * a) <= exp x + 2 * exp (-700) by clear - A Y Ez; nra.
 have ? := exp_pos (-700); rewrite /z /Rmax; case: Rle_dec => _; first by clear - A Ex; have := exp_pos (-700); nra.
 have := exp_below x' x; have := Rmult_le_compat_l _ (1 + 0.9 * a) (1 + (x - x')) (Rlt_le _ _ (exp_pos x')) ltac:(numbers); lra.
+Qed.
+
+Lemma swing_error {S n side truth result} : 0 <= S <= 1e8 -> 0 <= INR n <= 1e6 -> side = 1 \/ side = -1 -> computed_swing S n side truth result ->
+  result within (1.2 * (S + 1)) /\ exists2 more, 0 <= more & result - (truth + side * (more + allowance S n)) within (32 * u * (S + 1)).
+Proof.
+move=> HS Hn Side [v [a [b [ca [cb [rq [rp [slack [v' [a' [b' [da [db [x [y [s [w [-> [[V [A C]] [[Q P] [Sl [V' [Ra [Rb [Rda [Rdb [Rx [Ry [Rs [Rw Rr]]]]]]]]]]]]]]]]]]]]]]]]]]]]]].
+have axis p p' c d r z : 2 * Rabs p <= S -> 2 * Rabs c <= S + 1 -> 0 <= r <= 1 / 16 -> rounds p p' -> rounds (p' - c) d -> rounds (Rabs d * r) z ->
+    0 <= Rabs (p - c) * r <= (S + 1) / 16 /\ z - Rabs (p - c) * r within (u * (S + 1)).
+  clear - HS => ? ? Hr Rp Rd Rz; have := own_size p; have := own_size c => ? ?; have ? := rounded S Rp ltac:(lra).
+  have ? := rounded (1.1 * (S + 1)) Rd ltac:(numbers); have ? : 0 <= Rabs (p - c) <= S + 1 by split; [apply: Rabs_pos|apply: Rabs_le; lra].
+  have E : Rabs d - Rabs (p - c) within (3 * u * (S + 1)) by rewrite /Rabs; do 2 case: Rcase_abs; numbers.
+  have ? := product E (ltac:(lra) : r within (1 / 16)); have ? : 0 <= Rabs (p - c) * r <= (S + 1) / 16 by nra.
+  by have := rounded ((S + 1) / 8) Rz ltac:(numbers); numbers.
+have := Rabs_pos a; have := Rabs_pos b; have := Rabs_pos ca; have := Rabs_pos cb => ? ? ? ?.
+have ? := axis a a' ca da rq x ltac:(lra) ltac:(lra) Q Ra Rda Rx; have ? := axis b b' cb db rp y ltac:(lra) ltac:(lra) P Rb Rdb Ry.
+move/Rabs_le_between: V => V; move/Rabs_le_between: V' => V'; have ? : 0 <= allowance S n - u by rewrite /allowance; numbers.
+have ? := rounded (S + 1) Rs ltac:(numbers); have ? := rounded (S + 1) Rw ltac:(numbers).
+have ? := rounded (1.2 * (S + 1)) Rr ltac:(case: Side => ->; numbers); clear axis Rr.
+by split; [|exists (slack + u - allowance S n)]; case: Side => E; subst side; numbers.
+Qed.
+
+Lemma dropped_term S n side x computed other top d y : 0 <= S <= 1e8 -> 0 <= INR n <= 1e6 -> side = 1 \/ side = -1 ->
+  computed_swing S n side x computed -> computed_swing S n 1 other top -> rounds (computed - top) d -> d <= 0 ->
+  let z := Rmax d (-700) in Rabs (y - exp z) <= 128 * u * (1 + Rabs z) * exp z ->
+  let spare := 1 + allowance S n / 4 in
+  (side = 1 -> spare * exp (x - top) <= y) /\ (side = -1 -> spare * y <= exp (x - top) + 2 * exp (-700)).
+Proof.
+move=> HS Hn Side /(swing_error HS Hn Side) [? [more M ?]] /(swing_error HS Hn (or_introl eq_refl)) [? _] Rd D z Y spare.
+have ? := rounded (2.4 * (S + 1)) Rd ltac:(lra); have ? : 0 <= spare by rewrite /spare /allowance; numbers.
+have [up down] := swung_term S n side (x - top + side * more) d y HS Hn Side ltac:(numbers) ltac:(apply: Rabs_le; numbers) Y.
+have mono p q : p <= q -> exp p <= exp q by case=> [/exp_increasing|->]; lra.
+split=> E; [apply: Rle_trans (up E); apply: Rmult_le_compat_l => //|apply: Rle_trans (down E) _; apply: Rplus_le_compat_r].
+all: by apply: mono; rewrite E; lra.
+Qed.
+
+Lemma swing_exists side : computed_swing 1 1 side (side / 16) (side * (1 / 16 + 1 / 100)).
+Proof.
+have R x y : x = y -> rounds x y by move=> ->; apply: exactly.
+exists 0, (1 / 2), 0, (- (1 / 2)), 0, (1 / 16), 0, (1 / 100), 0, (1 / 2), 0, 1, 0, (1 / 16), 0, (1 / 16), (1 / 16 + 1 / 100).
+rewrite (_ : 1 / 2 - - (1 / 2) = 1) ?Rminus_0_r ?Rabs_Ropp ?Rabs_R0 ?Rabs_R1 ?(Rabs_pos_eq (1 / 2)) /allowance /=; try lra.
+by repeat split; try apply: R; numbers.
 Qed.

@@ -119,3 +119,20 @@ move: (u + _) (v + _) J K => a b J K; have : 0 <= energy c a (- b).
   by apply: (Rmult_le_reg_l _ _ _ F); have := pow2_ge_0 (first c * a - cross c * b); have := pow2_ge_0 b; rewrite /energy; nra.
 by rewrite /energy; nra.
 Qed.
+
+Lemma kept_moved n c letter u v j k :
+  kept_weight n c letter (u + IZR j) (v + IZR k) = kept_weight n c (xorb (fst letter) (Z.odd j), xorb (snd letter) (Z.odd k)) u v.
+Proof.
+have moved j' k' (points : list (Z * Z)) own : let shifted := List.map (fun z => (fst z + j', snd z + k')%Z) points in
+    List.NoDup points /\ (length points <= n)%nat /\ List.Forall (fun z => (Z.odd (fst z), Z.odd (snd z)) = own) points ->
+    List.NoDup shifted /\ (length shifted <= n)%nat /\
+    List.Forall (fun z => (Z.odd (fst z), Z.odd (snd z)) = (xorb (fst own) (Z.odd j'), xorb (snd own) (Z.odd k'))) shifted.
+  move=> /= [N [L F]]; rewrite List.map_length; split; last split=> //.
+    by apply: FinFun.Injective_map_NoDup N => -[a b] [a' b'] [/= ? ?]; f_equal; lia.
+  by apply/List.Forall_map; apply: List.Forall_impl F => z <-; rewrite /= !Z.odd_add.
+have back x y : xorb (xorb x y) y = x by case: x; case: y.
+congr real; apply: Lub_Rbar_eqset => y; split=> -[points [H ->]]; eexists; split; [exact: (moved j k _ _ H)| | |].
+- by rewrite sum_map; apply: sum_ext => z _; rewrite /= !plus_IZR; do 2 f_equal; ring.
+- by have := moved (- j)%Z (- k)%Z _ _ H; rewrite /= !Z.odd_opp !back -surjective_pairing; apply.
+by rewrite sum_map; apply: sum_ext => z _; rewrite /= !plus_IZR !opp_IZR; do 2 f_equal; ring.
+Qed.

@@ -4,10 +4,11 @@ From GraphGKP Require Import Model.Gaussian Model.Rounding.
 Import ListNotations.
 Local Open Scope R_scope.
 
-(* A sum in any order and any grouping. *)
+(* A sum in any order and any grouping. An addition that underflows is exact. *)
 Inductive summed : list R -> R -> Prop :=
   | alone x : summed [x] x
-  | together l m all s t r : summed l s -> summed m t -> Permutation (l ++ m) all -> rounds (s + t) r -> summed all r.
+  | together l m all s t r : summed l s -> summed m t -> Permutation (l ++ m) all ->
+      Rabs (r - (s + t)) <= u * Rabs (s + t) -> summed all r.
 
 (* An exponent k (c + a q + b p), whose numbers are themselves rounded. *)
 Definition computed_exponent (k c a b q p result : R) : Prop := exists k' c' a' b' x y s t,
@@ -41,3 +42,12 @@ Definition computed_group S G n (letters : list (list (R * R))) (result : R * R)
 
 (* 2^-42 (4 + S + N), where the four letters have N terms in all. *)
 Definition allowance (S : R) (n : nat) : R := 2048 * u * (4 + S + 4 * INR n).
+
+(* A term's exponent v at a box's centre, moved to one side by its swing over the box and by the slack; and that as it is
+   computed. The term has the slopes a and b, the group's leading term ca and cb, and the box the radii rq and rp. *)
+Definition computed_swing (S : R) (n : nat) (side truth result : R) : Prop := exists v a b ca cb rq rp slack v' a' b' da db x y s w,
+  truth = v + side * (Rabs (a - ca) * rq + Rabs (b - cb) * rp) /\
+  (Rabs v <= S /\ 2 * (Rabs a + Rabs b) <= S /\ 2 * (Rabs ca + Rabs cb) <= S + 1) /\ (0 <= rq <= 1 / 16 /\ 0 <= rp <= 1 / 16) /\
+  allowance S n - u <= slack <= 1 / 100 /\ Rabs (v' - v) <= 16 * u * (S + 1) /\
+  rounds a a' /\ rounds b b' /\ rounds (a' - ca) da /\ rounds (b' - cb) db /\ rounds (Rabs da * rq) x /\ rounds (Rabs db * rp) y /\
+  rounds (x + y) s /\ rounds (s + slack) w /\ rounds (v' + side * w) result.

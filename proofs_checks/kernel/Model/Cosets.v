@@ -1,5 +1,5 @@
 (* A block in the coordinates of a basis of its logical displacements, on the decoder's own cell (BOUND-4, LOCAL-1). *)
-From Coq Require Import Reals.
+From Coq Require Import Reals List.
 From Coquelicot Require Import Coquelicot.
 From GraphGKP Require Import Model.Gaussian Model.Blocks.
 Local Open Scope R_scope.
@@ -27,3 +27,8 @@ Definition rebased (c : cosets) (a b a' b' : Z) : cosets :=
 (* The weight of a letter at the residual (u, v). *)
 Definition letter_weight (rule : rule) (c : cosets) (letter : bool * bool) (u v : R) : R :=
   weight_over rule (fun z => (Z.odd (fst z), Z.odd (snd z)) = letter) (fun z => gauss (energy c (u + IZR (fst z)) (v + IZR (snd z)))).
+
+(* The same for a decoder that keeps the letter's n largest terms. *)
+Definition kept_weight (n : nat) (c : cosets) (letter : bool * bool) (u v : R) : R :=
+  largest_over (fun points => NoDup points /\ (length points <= n)%nat /\ List.Forall (fun z => (Z.odd (fst z), Z.odd (snd z)) = letter) points)
+               (finite_sum (fun z => gauss (energy c (u + IZR (fst z)) (v + IZR (snd z))))).

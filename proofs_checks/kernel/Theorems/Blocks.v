@@ -1,7 +1,7 @@
 (* From a block's true channel to listed ones, for every line and plane. Definitions: Model/Blocks.v. *)
 From Coq Require Import Reals List.
 From GraphGKP Require Import Model.Gaussian Model.Bounds Model.Blocks.
-From GraphGKP Require Lemmas.Totals Lemmas.Blocks.
+From GraphGKP Require Lemmas.Totals Lemmas.Blocks Lemmas.Masses.
 Import ListNotations.
 Local Open Scope R_scope.
 
@@ -62,6 +62,13 @@ Theorem true_module_is_channel states :
      Forall (fun b => closed states (fst b) /\ is_channel (snd b)) blocks -> is_channel (module_totals states blocks)) /\
   forall blocks g, module_totals states (map (fun b => (fst b, listed (snd b))) blocks) g = total g (module states blocks).
 Proof. exact (conj (Totals.totals_are_channel states) (Totals.totals_of_listed states)). Qed.
+
+(* Between a true channel and a worse or better list of any mass lies a list of mass exactly 1. So it may stand for the
+   true channel wherever a theorem is about lists. *)
+Theorem enclosure_has_a_list truth c : is_channel truth -> proper c ->
+  (at_most truth (listed c) -> exists worse, proper worse /\ total Rplus worse = 1 /\ at_most truth (listed worse) /\ no_worse worse c) /\
+  (at_most (listed c) truth -> exists better, proper better /\ total Rplus better = 1 /\ no_worse c better /\ at_most (listed better) truth).
+Proof. intro H; apply (Masses.lists_between H). Qed.
 
 (* A better channel stays better if the mass that it lacks goes to an output that is never wrong. *)
 Theorem deficit_keeps_the_order truth c deficit : is_channel truth -> 0 <= deficit <= 1 - total Rplus c ->

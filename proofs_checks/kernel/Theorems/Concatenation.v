@@ -5,7 +5,8 @@ From GraphGKP Require Lemmas.Concatenation Computed.CubeThreshold.
 Import ListNotations.
 Local Open Scope R_scope.
 
-(* For any code and any depth, the flat code has the channel that comes of iterating one module. *)
+(* For any nonzero columns, repeated at every level with one channel on every block, the flat code has the channel that
+   comes of iterating one module. *)
 Theorem flat_code_is_the_iterated_module checks code depth block :
   Forall (fun column => 0 < column < 2 ^ S checks)%nat code -> proper block ->
   let (bits, columns) := flat_code checks code depth in

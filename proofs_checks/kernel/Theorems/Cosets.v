@@ -23,6 +23,11 @@ Theorem residuals_repeat rule c letter u v j k : is_definite c ->
   letter_weight rule c (xorb (fst letter) (Z.odd j), xorb (snd letter) (Z.odd k)) u v.
 Proof. apply Lemmas.Cosets.letters_moved. Qed.
 
+(* The same holds where only each letter's largest terms are kept. *)
+Theorem kept_terms_repeat n c letter u v j k :
+  kept_weight n c letter (u + IZR j) (v + IZR k) = kept_weight n c (xorb (fst letter) (Z.odd j), xorb (snd letter) (Z.odd k)) u v.
+Proof. apply Lemmas.Cosets.kept_moved. Qed.
+
 (* No residual makes a block certain: each letter weighs at least a fixed share of any other. *)
 Theorem odds_are_bounded c : is_definite c -> exists2 floor, 0 < floor &
   forall u v letter other, floor * letter_weight Exact c other u v <= letter_weight Exact c letter u v.

@@ -14,7 +14,8 @@ Theorem less_energy_is_worse G G' along across : (along || across)%bool = true -
   (forall a b, energy G' a b <= energy G a b) -> at_most (lattice_channel G along across) (lattice_channel G' along across).
 Proof. intro; now apply Lemmas.Loss.less_energy. Qed.
 
-(* On any lattice, for any of its bits, any other noise and either order of the amplifier, a smaller loss gives a better channel. *)
+(* On any lattice of one mode, for any of its bits, any other noise and either order of the amplifier, a
+   smaller loss gives a better channel. *)
 Theorem smaller_loss_is_better e f along across others after loss greater :
   fst e * snd f <> snd e * fst f -> (along || across)%bool = true -> loss <= greater < 1 -> definite (with_loss others after loss) ->
   let channel l := lattice_channel (energy_gram e f (with_loss others after l)) along across in

@@ -73,8 +73,8 @@ Theorem kept_terms_are_found k :
     finite_sum f' some = kept k (map f' terms) -> kept k (map f terms) <= c * c * finite_sum f some.
 Proof. split; [intros; now apply Lemmas.Boxes.smaller_never_kept|apply Lemmas.Boxes.chosen_by_estimates]. Qed.
 
-(* The whole infinite sum's log-weight is then within 2^-50 of the listed terms'. That, and choosing the terms by their
-   computed exponents, together take less than a quarter of the allowance. *)
+(* If the unlisted terms weigh at most 2^-50 of a listed one, the whole sum's log-weight is within 2^-50 of the listed terms'.
+   That, and choosing the terms by their computed exponents, together take less than a quarter of the allowance. *)
 Theorem spare_covers_the_rest T (P : T -> Prop) (term : T -> R) listed nearest S n : (forall t, 0 < term t) -> 0 <= S -> NoDup listed ->
   (forall t, In t listed -> P t) -> In nearest listed -> sums_to_at_most (fun t => P t /\ ~ In t listed) term (8 * u * term nearest) ->
   0 <= ln (sum_over P term) - ln (finite_sum term listed) <= 8 * u /\ 8 * u + 2 * (16 * u * (S + 1)) <= allowance S n / 4.
@@ -103,17 +103,22 @@ Theorem slack_covers_rounding S G n h corner corner' centre centre' slope slope'
   fst corner - (fst centre + snd centre * eq + slope * ep) + slack / 4 <= result.
 Proof. apply Lemmas.Allowance.difference_error. Qed.
 
-(* A term of the bound on dropped terms, computed with the allowance in its exponent, is on its side of the truth with a
+(* However it rounds, a term of the bound on dropped terms, taken over the group's largest, is on its side of the truth with a
    quarter of the allowance to spare for the sums and the unlisted terms. *)
-Theorem slack_covers_a_dropped_term S n side x x' y : 0 <= S <= 1e8 -> 0 <= INR n <= 1e6 -> side = 1 \/ side = -1 ->
-  - 3 * (S + 1) <= x' <= 0 -> Rabs (x' - (x + side * allowance S n)) <= 64 * u * (S + 1) ->
-  let z := Rmax x' (-700) in Rabs (y - exp z) <= 128 * u * (1 + Rabs z) * exp z ->
-  let spare := 1 + allowance S n / 4 in (side = 1 -> spare * exp x <= y) /\ (side = -1 -> spare * y <= exp x + 2 * exp (-700)).
-Proof. apply Lemmas.Allowance.swung_term. Qed.
+Theorem slack_covers_a_dropped_term S n side x computed other top d y : 0 <= S <= 1e8 -> 0 <= INR n <= 1e6 -> side = 1 \/ side = -1 ->
+  computed_swing S n side x computed -> computed_swing S n 1 other top -> rounds (computed - top) d -> d <= 0 ->
+  let z := Rmax d (-700) in Rabs (y - exp z) <= 128 * u * (1 + Rabs z) * exp z ->
+  let spare := 1 + allowance S n / 4 in
+  (side = 1 -> spare * exp (x - top) <= y) /\ (side = -1 -> spare * y <= exp (x - top) + 2 * exp (-700)).
+Proof. apply Lemmas.Allowance.dropped_term. Qed.
+
+(* A term that swings by 1/16 has such a computation, to either side. *)
+Example swings_exist side : computed_swing 1 1 side (side / 16) (side * (1 / 16 + 1 / 100)).
+Proof. apply Lemmas.Allowance.swing_exists. Qed.
 
 (* A sum of up to a million numbers, in any order, is within 2^-52 of their sizes' total for each addition. *)
 Theorem sums_within_their_error l s : summed l s -> INR (length l) <= 1e6 ->
-  Rabs (s - finite_sum id l) <= 2 * u * (INR (length l) - 1) * (finite_sum Rabs l + u).
+  Rabs (s - finite_sum id l) <= 2 * u * (INR (length l) - 1) * finite_sum Rabs l.
 Proof. intros H N; apply Rabs_le, (Lemmas.Allowance.summed_error H N). Qed.
 
 (* A group of one term has a computed log-weight, and rounding down to a whole number is a rounding. *)

@@ -4,7 +4,7 @@ From mathcomp Require Import ssreflect ssrfun ssrbool eqtype ssrnat seq.
 From GraphGKP Require Import Model.Pauli Model.Gaussian Model.Decoding Model.Recursion Model.Controller.
 From GraphGKP Require Lemmas.Recursion.
 
-(* On any concatenation of independent blocks, read without noise, and any possible record, the posterior that is passed up gives each outcome or frame the chance
+(* Under the exact rule, on any concatenation of independent blocks, read without noise, and any possible record, the posterior that is passed up gives each outcome or frame the chance
    that the flat code gives it, on the same measurements. *)
 Theorem recursion_gives_the_flat_posterior t event : (forall w, List.In w (leaves t) -> forall a, (0 <= w a)%R) ->
   let n := size (leaves t) in joint_weight n (flat_weight t) Exact (passes (flat_tests t)) <> 0%R ->

@@ -61,7 +61,7 @@ def test_claims_name_only_theorems_that_exist_and_few_are_argued():
     names = Counter(theorem.name for theorem in theorems())
     assert [name for name, count in names.items() if count > 1] == []
     assert {name for claim in claims().values() for name in claim.kernel} <= set(names)
-    assert sum(bool(claim.argued) for claim in claims().values()) <= 11
+    assert sum(bool(claim.argued) for claim in claims().values()) <= 10
 
 
 def test_the_manual_gives_every_theorem_in_a_sentence():

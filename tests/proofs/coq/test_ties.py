@@ -11,15 +11,18 @@ import pytest
 import sympy
 from flint import arb
 
-from graphgkp import Noise
+from graphgkp import Noise, Task, graph_code
 from graphgkp.bounds.error.approximation import Approximation, BlockWeights
 from graphgkp.bounds.error.cell import _Cell
 from graphgkp.bounds.failure import blocks, overlaps, words
 from graphgkp.bounds.failure.channels import Channel
 from graphgkp.bounds.failure.combining import Combiner, bit_of
+from graphgkp.bounds.failure.modules import reading
 from graphgkp.bounds.planar import independent_blocks
 from graphgkp.bounds.rounding import Side
-from graphgkp.exact.codes import pauli
+from graphgkp.exact.branches.branch import require_branch
+from graphgkp.exact.codes import gf2, pauli
+from graphgkp.exact.codes.code import flatten
 from graphgkp_proofs.coq.build import built, coqc
 from graphgkp_proofs.coq.programs import Rejected
 from proofs.coq.changing import changed
@@ -157,3 +160,31 @@ def test_a_fault_in_the_python_breaks_the_tie(tie, fault):
 def test_a_fault_in_the_model_breaks_the_tie(tmp_path, tie, fault):
     with pytest.raises(Rejected, match="Numerical evaluation failed"):
         _hold(tie, changed(tmp_path, *fault))
+
+
+CUBE_COLUMNS, CUBE_WORDS = [2, 4, 8, 7, 14, 13, 11], {"X": "ZXZXZXZ", "Z": "XZXZXZX"}
+
+
+def _two_levels(columns):
+    """`flat_code 3 columns 2`. Coq counts in unary, so it can evaluate that on a few of the cube's columns alone."""
+    return [outer * (inner & 1) ^ inner >> 1 << 4 + 3 * k for k, outer in enumerate(columns) for inner in columns]
+
+
+def test_the_kernels_flat_cube_is_the_engines():
+    """PROOF-3."""
+    few = CUBE_COLUMNS[3:6]
+    expected = f"(13, {_listed(map(str, _two_levels(few)))})"
+    goal = f"flat_code 3 {_listed(map(str, few))} 2 = {expected} /\\ cube_columns = {_listed(map(str, CUBE_COLUMNS))}"
+    header = (
+        "From GraphGKP Require Import Model.Figures Model.Concatenation. Require Import List. Import ListNotations."
+    )
+    with built(["Model/Concatenation.v"]) as folder:
+        (file := folder.parent / "Tie.v").write_text(f"{header}\nGoal {goal}. vm_compute; split; reflexivity. Qed.")
+        coqc(folder, file)
+
+    word = pauli.label_of("".join(CUBE_WORDS[letter] for letter in CUBE_WORDS["X"]))
+    read = reading(require_branch(flatten((graph_code("cube"),) * 2), Task.X, word))
+    outcome, *checks = gf2.transpose([column for _, column in sorted(zip(read.blocks, read.columns, strict=True))], 25)
+    its_outcome, *its_checks = gf2.transpose(_two_levels(CUBE_COLUMNS), 25)
+    spans = [checks, its_checks, [*checks, *its_checks, outcome ^ its_outcome], [*checks, outcome]]
+    assert [len(gf2.echelon(rows)) for rows in spans] == [24, 24, 24, 25]

@@ -42,7 +42,7 @@ def _form(left: Any, right: Any) -> Any:
 @claim(
     Evidence.SYMBOLIC,
     "Every real vector of one mode, on every smooth wavefunction.",
-    argued="A one-parameter group is fixed by its generator. Several modes are a tensor product.",
+    kernel="displacement_is_the_exponential displacement_shifts_quadratures position_and_momentum momenta_commute",
 )
 def displacement_operator() -> None:
     """D(v) = exp(-i sqrt(2 pi) v^T J x) shifts the quadratures by sqrt(2 pi) v, and [x_j, x_k] = i J_jk (LATTICE-1)."""

@@ -100,7 +100,8 @@ def block_enclosure() -> None:
     kernel="true_module_is_enclosed true_module_is_channel worse_blocks_give_a_worse_module module_is_channel "
     "module_ignores_layout unlinked_blocks_drop part_is_one_block one_record_stands_for_its_orbit "
     "channels_lie_between deficit_keeps_the_order failure_below_bhattacharyya true_union_step votes_bound_the_failure "
-    "revealed_flips_are_better words_less_overlaps votes_give_the_overlap failure_alone_gives_channels",
+    "revealed_flips_are_better words_less_overlaps votes_give_the_overlap failure_alone_gives_channels "
+    "enclosure_has_a_list flip_is_a_module",
     quick=False,
 )
 def module_enclosure() -> None:
@@ -134,7 +135,7 @@ def module_enclosure() -> None:
     kernel="residuals_repeat largest_terms_are_convex box_bound rounded_odds_bound dropped_terms_bound weights_factor "
     "unlisted_terms_are_small grid_holds_the_near_points kept_terms_are_found spare_covers_the_rest "
     "exponent_within_its_error log_weight_within_allowance slack_covers_rounding slack_covers_a_dropped_term "
-    "sums_within_their_error log_odds_errors_add errors_add_on_a_word closest_coset_bound",
+    "sums_within_their_error log_odds_errors_add errors_add_on_a_word closest_coset_bound kept_terms_repeat",
     quick=False,
 )
 def log_odds_error() -> None:

@@ -48,9 +48,9 @@ def _decimals(theorem: str) -> list[str]:
     Evidence.CERTIFIED,
     "Square blocks at sigma 0.5: one block's memory, its X with a threshold and with losses, and two levels of "
     "repetition:3 under the hard rule.",
-    argued="That the bounds for frames, other policies, thresholds, lost modes and chains hold on every code, and that "
-    "a flip or a revealed error of a frame is such a module.",
-    kernel="true_module_is_enclosed true_module_is_channel exact_rule_is_optimal",
+    argued="That the bounds for frames, other policies, thresholds, lost modes and chains hold on every code.",
+    kernel="true_module_is_enclosed true_module_is_channel exact_rule_is_optimal flip_is_a_module "
+    "revealed_error_is_a_module no_decision_beats_the_channel",
     quick=False,
 )
 def failure_interval() -> None:
@@ -77,6 +77,8 @@ def failure_interval() -> None:
 @claim(
     Evidence.EXHAUSTIVE,
     "X on the triangle, the decorated pentagon, the cube and family-5 to family-7; every set of flips, to depth 64.",
+    argued="That a lightest word, expanded level by level, is an error of the flat code that changes the result and no "
+    "measured check; and the same for blocks of several modes, or under correlated noise.",
     kernel="growth_is_decided odds_are_bounded unseen_error_keeps_failure output_error_is_unseen",
     quick=False,
 )
@@ -95,8 +97,8 @@ def threshold_obstacle() -> None:
 @claim(
     Evidence.CERTIFIED,
     "X on the cube, family-6 and family-7; every set of flips. Smaller losses are covered under the same words.",
-    kernel="union_step concatenation_converges smaller_loss_is_better less_energy_is_worse shorter_step_is_worse "
-    "decisions_keep_the_order true_modules_keep_the_order",
+    kernel="true_union_step true_module_is_channel concatenation_converges smaller_loss_is_better "
+    "less_energy_is_worse shorter_step_is_worse decisions_keep_the_order true_modules_keep_the_order",
     quick=False,
 )
 def cube_basin() -> None:
@@ -114,7 +116,7 @@ def cube_basin() -> None:
     Evidence.CERTIFIED,
     "The kernel's theorem covers every loss up to 0.254. The package's certificate is run at that and at 0.26.",
     kernel="cube_threshold cube_columns_are_the_cubes flat_code_is_the_iterated_module exact_rule_beats_the_bins "
-    "flat_cube_threshold",
+    "flat_cube_threshold flip_is_a_module",
     quick=False,
 )
 def cube_threshold_certificate() -> None:
@@ -149,9 +151,8 @@ def rate_past_coherent_information() -> None:
 @claim(
     Evidence.CERTIFIED,
     "repetition:3 and repetition:5 on square blocks at sigma 0.5, under the hard rule; every error.",
-    argued="That a flip given one word, and an error with all else revealed, are such modules, and tell no more and no "
-    "less than the record; also with lost modes and hard decisions.",
-    kernel="entropy_is_a_score true_module_is_enclosed frame_entropy_is_enclosed frame_entropy_by_chain_rule",
+    kernel="entropy_is_a_score true_module_is_enclosed frame_entropy_is_enclosed frame_entropy_by_chain_rule "
+    "flip_is_a_module revealed_error_is_a_module",
     quick=False,
 )
 def rate_enclosure() -> None:

@@ -130,8 +130,8 @@ def bell_homodyne() -> None:
     kernel="homodyne_rows_are_orthonormal bell_weight_is_two_combs one_homodyne_is_one_comb",
 )
 def bell_likelihood() -> None:
-    """On two square blocks under isotropic noise, the parity posterior of a Bell record is a product of two combs. With
-    one quadrature missing, its parity is uniform (FUSION-3).
+    """On two square blocks under isotropic noise and the uniform prior, the parity posterior of a Bell record is a
+    product of two combs. With one quadrature missing, its parity is uniform (FUSION-3).
     """
     noisy, record = noisy_blocks("square", VARIANCE, 2), ("0.21", "-0.08")
     for rule, missing in product(LIKELIHOODS, (None, *Quadrature)):

@@ -86,7 +86,8 @@ class Tower:
             weight = min(limits[task.letter] for task in self.tasks)
         if weight == math.inf:
             return None
-        blocks = "one physical block" if weight == 1 else f"{weight:.0f} physical blocks"
+        unit = "physical block" if self.strategy.sees_every_check else "innermost module"
+        blocks = f"one {unit}" if weight == 1 else f"{weight:.0f} {unit}s"
         proviso = " That is with nothing erased." if self.rejects and not self.strategy.sees_every_check else ""
         return f"However deep the code, an error on {blocks} can change the result unseen.{proviso}"
 
