@@ -226,7 +226,7 @@ MUTANTS = {
     "lost-modes": ("topics.decoding.beyond", "lost_modes", "[arb(1)] * 4", "[arb(2), *[arb(1)] * 3]"),
     "injection-circuit": ("decoding.injection", "inject", "Z: first[Z] * wrong[X]", "Z: first[Z] * wrong[Y]"),
     "failure-interval": ("bounds.failure.modules", "Bits.frame_failure", "sum(risks[:2])", "risks[0]"),
-    "threshold-obstacle": ("bounds.threshold.tower", "Tower._limits", "own == 1", "own <= 3"),
+    "threshold-obstacle": ("bounds.threshold.tower", "Tower._limits", "own == 1", "own < 1"),
     "cube-basin": ("bounds.threshold.certificate", "_union_step", "value if value", "value / 2 if value"),
     "cube-threshold-certificate": (
         "bounds.threshold.certificate",

@@ -63,8 +63,7 @@ Theorem true_module_is_channel states :
   forall blocks g, module_totals states (map (fun b => (fst b, listed (snd b))) blocks) g = total g (module states blocks).
 Proof. exact (conj (Totals.totals_are_channel states) (Totals.totals_of_listed states)). Qed.
 
-(* Between a true channel and a worse or better list of any mass lies a list of mass exactly 1. So it may stand for the
-   true channel wherever a theorem is about lists. *)
+(* Between a true channel and a worse or better list of any mass lies a list of mass exactly 1. *)
 Theorem enclosure_has_a_list truth c : is_channel truth -> proper c ->
   (at_most truth (listed c) -> exists worse, proper worse /\ total Rplus worse = 1 /\ at_most truth (listed worse) /\ no_worse worse c) /\
   (at_most (listed c) truth -> exists better, proper better /\ total Rplus better = 1 /\ no_worse c better /\ at_most (listed better) truth).

@@ -26,7 +26,7 @@ Theorem no_decision_beats_the_channel (K : eqType) blocks (seen : word -> K) (bi
   (left_given Rmin blocks seen bit <= chance_of blocks (fun u => decide (seen u) != bit u))%R.
 Proof. exact: Lemmas.Views.any_decision. Qed.
 
-(* Two blocks with the check ZZ and the observable ZI meet the hypotheses of both, with any weights. *)
+(* Two blocks with the check ZZ and the observable ZI meet the hypotheses of both, with any weights that are not negative. *)
 Example views_of_a_pair w :
   let flips := [:: View 3 pI pZ w; View 2 pI pZ w] in let revealed := [:: View 3 pX pZ w; View 2 pX pZ w] in
   [/\ has_checks 1 flips, has_checks 1 revealed, map (row_of flips) [:: 0; 1] = [:: [:: pZ; pI]; [:: pZ; pZ]] &

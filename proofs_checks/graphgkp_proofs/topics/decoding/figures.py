@@ -48,7 +48,8 @@ def _decimals(theorem: str) -> list[str]:
     Evidence.CERTIFIED,
     "Square blocks at sigma 0.5: one block's memory, its X with a threshold and with losses, and two levels of "
     "repetition:3 under the hard rule.",
-    argued="That the bounds for frames, other policies, thresholds, lost modes and chains hold on every code.",
+    argued="That the bounds for frames, other policies, thresholds, lost modes and chains hold on every code, and that "
+    "a block whose error is known up to one letter has the channel of a sublattice of index 2.",
     kernel="true_module_is_enclosed true_module_is_channel exact_rule_is_optimal flip_is_a_module "
     "revealed_error_is_a_module no_decision_beats_the_channel",
     quick=False,
@@ -76,7 +77,7 @@ def failure_interval() -> None:
 
 @claim(
     Evidence.EXHAUSTIVE,
-    "X on the triangle, the decorated pentagon, the cube and family-5 to family-7; every set of flips, to depth 64.",
+    "X on the triangle, the decorated pentagon, the cube and family-5 to family-11; every set of flips, to depth 64.",
     argued="That a lightest word, expanded level by level, is an error of the flat code that changes the result and no "
     "measured check; and the same for blocks of several modes, or under correlated noise.",
     kernel="growth_is_decided odds_are_bounded unseen_error_keeps_failure output_error_is_unseen",
@@ -86,7 +87,7 @@ def threshold_obstacle() -> None:
     """With nothing erased, a Pauli task has no threshold if its lightest logical word stops growing, and that is
     decided rightly (BOUND-14).
     """
-    for name in ("triangle", "decorated-pentagon", "cube", *(f"family-{k}" for k in range(5, 8))):
+    for name in ("triangle", "decorated-pentagon", "cube", *(f"family-{k}" for k in range(5, 12))):
         tower, weights = _tower(name), dict.fromkeys(pauli.BASES, 1)
         words = {letter: _words(tower, letter) for letter in pauli.BASES}
         for _ in range(64):
@@ -151,8 +152,10 @@ def rate_past_coherent_information() -> None:
 @claim(
     Evidence.CERTIFIED,
     "repetition:3 and repetition:5 on square blocks at sigma 0.5, under the hard rule; every error.",
+    argued="That a block whose error is known up to one letter has the channel of a sublattice of index 2, and that a "
+    "lost mode adds one independent bit.",
     kernel="entropy_is_a_score true_module_is_enclosed frame_entropy_is_enclosed frame_entropy_by_chain_rule "
-    "flip_is_a_module revealed_error_is_a_module",
+    "flip_is_a_module revealed_error_is_a_module recursion_gives_the_flat_posterior",
     quick=False,
 )
 def rate_enclosure() -> None:
