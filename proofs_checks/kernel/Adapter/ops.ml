@@ -141,27 +141,32 @@ let rec subsets count = function
   | [] -> []
   | first :: rest -> List.map (List.cons first) (subsets (count - 1) rest) @ subsets count rest
 
+(* A representative of each of the task's observables that the word measures, apart from the outputs. *)
+let observed c task w outputs =
+  Branch.representatives c w (fun i -> List.mem (of_nat i) outputs) (Task_field.observables c task)
+
+(* The first outputs with which the word performs the task, and those representatives. *)
+let performing c (task : Task_field.task) w =
+  let count = match task with Measuring _ -> 0 | Moving qubits -> List.length qubits in
+  let unmeasured = List.filter (fun i -> not (Pauli.occupied (List.nth w i))) (List.init (size c) Fun.id) in
+  if count > 0 && List.length unmeasured > most_outputs then
+    unsupported (Printf.sprintf "more than %d possible outputs" most_outputs);
+  List.find_map (fun outputs -> Option.map (fun qs -> (outputs, qs)) (observed c task w outputs)) (subsets count unmeasured)
+
+let of_outputs outputs = if outputs = [] then [] else [ ("outputs", of_list of_int outputs) ]
+
 let branch c given =
   let w = label c "word" given in
   let operators = of_list (fun u -> of_signed (signed c u)) in
-  let observed outputs labels =
-    let found = Branch.representatives c w (fun i -> List.mem (of_nat i) outputs) labels in
-    Option.map (fun qs -> [ ("observables", operators qs) ]) found in
   let found =
     match Task_field.read c given with
-    | Measuring labels -> observed [] labels
     | Moving [ _ ] as task ->
         let describe ((output, x), z) =
           let on_output u = of_word [ List.nth u (of_nat output) ] in
           [ ("observables", operators [ x; z ]); ("output", of_int (of_nat output));
             ("orientation", of_list on_output [ x; z ]) ] in
         Option.map describe (Branch.transport_of (fst (Task_field.one_part c task)) w)
-    | Moving qubits ->
-        let labels = List.concat_map (fun qubit -> List.map (Task_field.on_qubit c qubit) [ 'X'; 'Z' ]) qubits in
-        let unmeasured = List.filter (fun i -> not (Pauli.occupied (List.nth w i))) (List.init (size c) Fun.id) in
-        if List.length unmeasured > most_outputs then unsupported (Printf.sprintf "more than %d possible outputs" most_outputs);
-        let on outputs = Option.map (List.cons ("outputs", of_list of_int outputs)) (observed outputs labels) in
-        List.find_map on (subsets (List.length qubits) unmeasured) in
+    | task -> Option.map (fun (outputs, qs) -> ("observables", operators qs) :: of_outputs outputs) (performing c task w) in
   let _, checks = Option.get (Branch.branch_coset c w none_free (letter 'I')) in
   ("accessible", Bool (found <> None)) :: ("checks", operators checks) :: Option.value found ~default:[]
 
@@ -191,7 +196,7 @@ let flags c given =
   let each = indexed [] (sized (size c) "available" (list of_block (required "available" given))) in
   fun i (x, z) -> List.exists (fun (x', z') -> Bool.equal x x' && Bool.equal z z') (each i)
 
-let select_branch c t given =
+let select_one_part c t given =
   let flags = flags c given in
   let lightest () =
     if is_listed c t then Policy.lightest c t flags else Sweep.run c (fun e -> Trellis.trellis_lightest e c t flags) in
@@ -214,6 +219,25 @@ let select_branch c t given =
   [ ("word", or_null (fun (w, _) -> of_word w) chosen);
     ("output", or_null (fun o -> of_int (of_nat o)) (Option.bind chosen snd)) ]
 
+(* POLICY-3 on a task of several parts. *)
+let select_parts c task fixed given =
+  let flags = flags c given and w = word (size c) fixed in
+  match performing c task w with
+  | None -> refuse "inaccessible" "The word does not perform the task."
+  | Some (outputs, _) ->
+      let rest, _ = Policy.less_refused flags (w, None) in
+      let is_allowed output = Policy.allowed flags (rest, Some (to_nat output)) in
+      if List.for_all is_allowed outputs && observed c task rest outputs <> None then
+        ("word", of_word rest) :: ("output", Null) :: of_outputs outputs
+      else [ ("word", Null); ("output", Null) ]
+
+let select_branch c given =
+  match (Task_field.read c given, optional "word" given, optional "policy" given) with
+  | ((Measuring (_ :: _ :: _) | Moving (_ :: _ :: _)) as task), Some fixed, None -> select_parts c task fixed given
+  | task, _, _ ->
+      let c, t = Task_field.one_part c task in
+      select_one_part c t given
+
 let parity_action given =
   let xx, zz = Branch.parity_action (word 2 (required "error" given)) in
   [ ("xx", of_bit xx); ("zz", of_bit zz) ]
@@ -231,7 +255,7 @@ let protocol =
     ("teleportation_pairs", ([ "graph" ], on_code teleportation_pairs));
     ("branch", ([ "graph"; "task"; "word" ], on_code branch));
     ("signed_outcomes", ([ "graph"; "word"; "outcomes"; "operators"; "incoming_frame" ], on_code signed_outcomes));
-    ("select_branch", ([ "graph"; "task"; "available"; "policy"; "word" ], on_task select_branch));
+    ("select_branch", ([ "graph"; "task"; "available"; "policy"; "word" ], on_code select_branch));
     ("parity_action", ([ "error" ], parity_action)) ]
 
 (* The sector recursion on rational weights, which is no op of the protocol. `weights` has the weights of I, X, Y and Z

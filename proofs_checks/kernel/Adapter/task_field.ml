@@ -33,6 +33,10 @@ let read c given =
   | [ names ] -> measuring c names
   | _ -> refuse "invalid_value" "The task here is some logicals, or a transport."
 
+let observables c = function
+  | Measuring labels -> labels
+  | Moving qubits -> List.concat_map (fun qubit -> List.map (on_qubit c qubit) [ 'X'; 'Z' ]) qubits
+
 (* The same code with the labels a and b as its first qubit's X and Z. They replace the qubit on which b lies. *)
 let focused (c : Code.code) qubit a b =
   let apart u = if Pauli.pairing u a then Pauli.add u b else u in

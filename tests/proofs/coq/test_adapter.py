@@ -147,6 +147,19 @@ def requests_on_several_qubits(draw):
     for task in (*labels, ",".join(labels[1:]), "transport:1", "transport", "transport:1,0"):
         yield "branch", {"graph": graph, "task": task, "word": "".join(draw.choices("IIXYZ", k=blocks))}
         yield "signed_operator", {"graph": listed, "word": "".join(draw.choices("IXYZ", k=blocks))}
+    for task in (",".join(labels[1:]), "transport", "transport:1,0"):
+        words = ["".join(draw.choices("IXYZ", k=blocks)) for _ in range(40)]
+        word = next((word for word in words if performs(graph, task, word)), words[0])
+        for _ in range(3):
+            flags = draw.choices(["WXYZ", "XYZ", "WXZ", ""], [14, 1, 1, 1], k=blocks)
+            yield "select_branch", {"graph": graph, "task": task, "word": word, "available": flags}
+
+
+def performs(graph, task, word):
+    try:
+        return answer("branch", {"graph": graph, "task": task, "word": word})["accessible"]
+    except InputError:
+        return False
 
 
 def normative(op, reply):
